@@ -1,0 +1,5 @@
+std = "luajit"
+globals = { "vim" }
+max_line_length = 120
+exclude_files = { "node_modules", ".tools" }
+files["lua/codex/generated"] = { max_line_length = false }

@@ -1,0 +1,20 @@
+-- Generated from src/commands/table.ts by `npm run generate`.
+return {
+  { name = "Codex", replacement = "call v:lua.require'codex.command'.run({'name': 'Codex', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Toggle the Codex terminal. Hiding it keeps Codex running.", bang = true, bar = true } },
+  { name = "CodexFocus", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexFocus', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Open the terminal and focus it.", bar = true } },
+  { name = "CodexClose", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexClose', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "End this project's Codex terminal.", bar = true } },
+  { name = "CodexClearInput", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexClearInput', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Clear the draft. Up in Codex brings it back.", bar = true } },
+  { name = "CodexSend", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexSend', 'text': <q-args>, 'bang': <bang>0, 'selects': 'always', 'range': <range>, 'line1': <line1>, 'line2': <line2>})", attributes = { desc = "Add the selection, range or current line to the draft.", range = true, bar = true } },
+  { name = "CodexAddBuffer", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexAddBuffer', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Add a reference to the current file to the draft, and focus Codex.", bar = true } },
+  { name = "CodexMentionFile", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexMentionFile', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Add a reference to a file, by default the current one, to the draft.", nargs = "?", complete = "customlist,v:lua.require'codex.complete'.file" } },
+  { name = "CodexMentionDirectory", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexMentionDirectory', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Add a reference to a directory, by default the current file's, to the draft.", nargs = "?", complete = "customlist,v:lua.require'codex.complete'.directory" } },
+  { name = "CodexResume", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexResume', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Pick an earlier thread: `/resume` if Codex is running, else `codex resume`.", bang = true, bar = true } },
+  { name = "CodexModel", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexModel', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Choose the model and reasoning effort.", bar = true } },
+  { name = "CodexStatus", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexStatus', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Show the session's status.", bar = true } },
+  { name = "CodexPermissions", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexPermissions', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Choose what Codex may do without asking.", bar = true } },
+  { name = "CodexCompact", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexCompact', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Summarise the thread to free context.", bar = true } },
+  { name = "CodexDiff", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexDiff', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Show the git diff, untracked files included.", bar = true } },
+  { name = "CodexReview", replacement = "call v:lua.require'codex.command'.run({'name': 'CodexReview', 'text': <q-args>, 'bang': <bang>0, 'keeps': 1})", attributes = { desc = "Ask Codex for a code review.", nargs = "?" } },
+  { name = "CodexQueue", replacement = "call v:lua.require'codex.queue'.pick()", attributes = { desc = "List waiting and undelivered text, to resend, yank, drop or force it.", bar = true } },
+  { name = "CodexLog", replacement = "call v:lua.require'codex.log'.show()", attributes = { desc = "Show the plugin's log.", bar = true } },
+}

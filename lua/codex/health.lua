@@ -1,0 +1,76 @@
+local M = {}
+
+local TIMEOUT_MS = 10000
+
+---@param command string[]
+---@param options vim.SystemOpts?
+---@return vim.SystemCompleted?
+local function run(command, options)
+  local ok, process = pcall(vim.system, command, options)
+  return ok and process:wait(TIMEOUT_MS) or nil
+end
+
+local function check_host()
+  local host = require("codex.host")
+  local check = run(vim.list_extend(host.command(), { "--check" }), { cwd = host.root })
+  if not check then
+    return vim.health.error("Node is not on PATH.", "Install Node 20.19 or later.")
+  elseif check.code ~= 0 then
+    return vim.health.error(host.explain_exit(check.code) or check.stderr)
+  end
+  vim.health.ok("The host is built, and Node can run it")
+  local pid = host.pid()
+  vim.health.info(pid and "The host is running as process " .. pid or "The host starts on first use")
+end
+
+local function check_options()
+  local problems = require("codex.config").problems
+  if not problems then
+    return vim.health.info("The options are checked when the host starts")
+  elseif #problems == 0 then
+    return vim.health.ok("The options are valid")
+  end
+  for _, problem in ipairs(problems) do
+    vim.health.error(problem, "See :help codex-options")
+  end
+end
+
+local function check_codex()
+  local launch = require("codex.config").get().launch
+  local program = vim.fs.normalize(tostring(launch.cmd), { expand_env = false })
+  local version = run({ program, "--version" }, { env = launch.env })
+  if not version or version.code ~= 0 then
+    return vim.health.error(
+      ('Cannot run "%s".'):format(program),
+      "Install Codex (npm install -g @openai/codex) or set launch.cmd."
+    )
+  end
+  vim.health.ok(require("codex.log").redact(vim.trim(version.stdout)))
+end
+
+local function check_terminals()
+  local wanted = require("codex.config").get().terminal.provider
+  local has_snacks = require("codex.terminal.snacks").is_available()
+  if wanted == "snacks" and not has_snacks then
+    vim.health.error("snacks.nvim is not installed.", 'Install it, or set terminal.provider = "auto".')
+  else
+    vim.health.ok("Terminal provider: " .. (wanted ~= "native" and has_snacks and "snacks" or "native"))
+  end
+  for _, terminal in ipairs(require("codex.terminal.jobs").running()) do
+    vim.health.info("Codex is running in " .. terminal.root)
+  end
+  local texts = #require("codex.queue").texts()
+  if texts > 0 then
+    vim.health.warn(texts .. " text(s) have not reached Codex.", "See :CodexQueue.")
+  end
+end
+
+function M.check()
+  vim.health.start("codex.nvim")
+  check_host()
+  check_options()
+  check_codex()
+  check_terminals()
+end
+
+return M

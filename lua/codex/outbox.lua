@@ -1,0 +1,170 @@
+--- Every request stays here until the host settles it, so a host crash loses and repeats nothing.
+--- Text that could not be delivered stays longer, for :CodexQueue.
+local host = require("codex.host")
+local limits = require("codex.generated.limits")
+local log = require("codex.log")
+
+local M = {}
+
+---@alias codex.Callback fun(ok: boolean, err: string?)
+
+---@class codex.Request
+---@field id integer
+---@field action string
+---@field args table
+---@field context codex.Snapshot
+---@field progress table? the host's note on the last thing it typed for this request
+---@field draft string? the user's draft, set aside while a slash command runs
+
+---@class codex.Entry
+---@field request codex.Request
+---@field on_done codex.Callback?
+---@field text string? what is at stake; without it a failed request is forgotten
+---@field kept string? why it was not delivered
+
+---@type table<integer, codex.Entry>
+local entries = {}
+local last_id, count = 0, 0
+
+---@param entry codex.Entry
+local function add(entry)
+  last_id, count = last_id + 1, count + 1
+  entry.request.id = last_id
+  entries[last_id] = entry
+end
+
+---@param id integer
+local function remove(id)
+  entries[id], count = nil, count - 1
+end
+
+---@param id integer
+---@return codex.Entry?
+function M.get(id)
+  return entries[id]
+end
+
+---@return codex.Entry[] oldest first
+function M.list()
+  local list = vim.tbl_values(entries)
+  table.sort(list, function(a, b)
+    return a.request.id < b.request.id
+  end)
+  return list
+end
+
+--- Holds text for :CodexQueue, from where it can go back into the composer.
+---@param text string
+---@param context codex.Snapshot
+---@param reason string
+function M.keep(text, context, reason)
+  add({ request = { action = "send", args = { text = text }, context = context }, text = text, kept = reason })
+end
+
+---@param request { action: string, args: table, context: codex.Snapshot }
+---@param extra { on_done: codex.Callback?, text: string? }
+---@return boolean ok
+---@return string? err
+function M.post(request, extra)
+  if extra.text and count >= limits.queue_length then
+    return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
+  end
+  local entry = { request = request, on_done = extra.on_done, text = extra.text }
+  local ok, err = host.start()
+  if ok or entry.text then
+    entry.kept = err
+    add(entry)
+    host.notify("request", request)
+  end
+  return ok, err
+end
+
+---@class codex.Outcome
+---@field reason string? set if the request failed
+---@field text string? the undelivered text, as the host had prepared it
+---@field delivered boolean? it failed, but its text is with Codex
+
+---@param id integer
+---@param outcome codex.Outcome
+function M.settle(id, outcome)
+  local entry = entries[id]
+  if not entry or entry.kept then
+    return
+  end
+  local request, on_done, reason = entry.request, entry.on_done, outcome.reason
+  entry.text = outcome.text or entry.text
+  if reason and entry.text and not outcome.delivered then
+    entry.kept, entry.on_done = reason, nil
+  else
+    remove(id)
+  end
+  if reason and (request.draft or "") ~= "" then
+    M.keep(request.draft, request.context, "your draft, set aside: " .. reason)
+  end
+  request.progress, request.draft = nil, nil
+  if on_done then
+    vim.schedule(function()
+      on_done(reason == nil, reason)
+    end)
+  end
+end
+
+--- Settles requests that ended together, with one message for all of them.
+---@param results { id: integer, outcome: codex.Outcome }[]
+function M.settle_all(results)
+  local reason, kept = nil, false
+  for _, result in ipairs(results) do
+    local entry = entries[result.id]
+    if entry and result.outcome.reason then
+      reason, kept = result.outcome.reason, kept or (entry.request.draft or "") ~= ""
+    end
+    M.settle(result.id, result.outcome)
+    kept = kept or entries[result.id] ~= nil
+  end
+  if reason then
+    log.notify("warn", reason .. (kept and " Text kept in :CodexQueue." or ""))
+  end
+end
+
+---@param reason string
+function M.fail_all(reason)
+  for _, entry in ipairs(M.list()) do
+    M.settle(entry.request.id, { reason = reason })
+  end
+end
+
+--- Records what is about to be typed. Refuses if the user has dropped one of the requests.
+---@param ids integer[]
+---@param progress table
+---@return boolean
+function M.record(ids, progress)
+  for _, id in ipairs(ids) do
+    if not entries[id] or entries[id].kept then
+      return false
+    end
+  end
+  for _, id in ipairs(ids) do
+    entries[id].request.progress = progress
+  end
+  return true
+end
+
+---@param id integer
+function M.drop(id)
+  if entries[id] and not entries[id].kept then
+    host.notify("drop", id)
+    M.settle(id, { reason = "Dropped from the queue.", delivered = true })
+  elseif entries[id] then
+    remove(id)
+  end
+end
+
+function M.replay()
+  for _, entry in ipairs(M.list()) do
+    if not entry.kept then
+      host.notify("request", entry.request)
+    end
+  end
+end
+
+return M

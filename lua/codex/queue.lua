@@ -1,0 +1,88 @@
+--- :CodexQueue. It needs no host, because a dead host is one reason why text is kept.
+local log = require("codex.log")
+local outbox = require("codex.outbox")
+
+local M = {}
+
+local PREVIEW_CHARS = 50
+
+---@param entry codex.Entry
+---@return string
+local function describe(entry)
+  local one_line = entry.text:sub(1, 4 * PREVIEW_CHARS):gsub("[%c%s]+", " ")
+  local start = vim.fn.strcharpart(one_line, 0, PREVIEW_CHARS)
+  return ("%s  [%s]"):format(start, entry.kept and "kept: " .. entry.kept:match("[^\n]*") or "waiting")
+end
+
+---@param entry codex.Entry
+---@param request table
+local function replace(entry, request)
+  -- It may have been delivered while the picker was open.
+  if outbox.get(entry.request.id) then
+    outbox.drop(entry.request.id)
+    local ok, err = outbox.post(request, { text = entry.text })
+    if not ok then
+      log.notify("error", err)
+    end
+  end
+end
+
+---@type table<string, fun(entry: codex.Entry)>
+local choices = {
+  resend = function(entry)
+    local request = entry.request
+    replace(entry, { action = request.action, args = request.args, context = request.context })
+  end,
+  yank = function(entry)
+    require("codex.register").yank(entry.text)
+  end,
+  drop = function(entry)
+    outbox.drop(entry.request.id)
+  end,
+  force = function(entry)
+    replace(entry, { action = "force", args = { text = entry.text }, context = entry.request.context })
+  end,
+}
+
+local LABELS = {
+  resend = "Resend",
+  yank = "Yank",
+  drop = "Drop",
+  force = "Force: paste now, whatever is on screen (no Enter)",
+}
+
+---@return codex.Entry[]
+function M.texts()
+  return vim.tbl_filter(function(entry)
+    return entry.text ~= nil
+  end, outbox.list())
+end
+
+function M.pick()
+  local entries = M.texts()
+  if #entries == 0 then
+    return log.notify("info", "The Codex queue is empty.")
+  end
+  vim.ui.select(entries, { prompt = "Codex queue", format_item = describe }, function(entry)
+    if not entry then
+      return
+    end
+    local names = entry.kept and { "resend", "yank", "drop", "force" } or { "yank", "drop", "force" }
+    local options = {
+      prompt = describe(entry),
+      format_item = function(name)
+        return LABELS[name]
+      end,
+    }
+    -- Some pickers cannot open while the previous one is closing.
+    vim.schedule(function()
+      vim.ui.select(names, options, function(name)
+        if name then
+          choices[name](entry)
+        end
+      end)
+    end)
+  end)
+end
+
+return M

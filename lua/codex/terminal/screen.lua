@@ -1,0 +1,86 @@
+--- Sends the host a terminal's screen when it changes. What it means is the host's business.
+local host = require("codex.host")
+
+local M = {}
+
+-- Neovim copies output into the buffer about 10 ms after it arrives.
+local REFRESH_MS = 20
+-- After we type, the answer is reported without delay for this long.
+local EAGER_MS = 1000
+
+---@param callback fun()
+function M.after_refresh(callback)
+  vim.defer_fn(callback, REFRESH_MS)
+end
+
+--- A terminal is as tall as its tallest window, and keeps its size while hidden.
+---@param terminal codex.Terminal
+function M.measure(terminal)
+  local heights = vim.tbl_map(vim.fn.winheight, vim.fn.win_findbuf(terminal.buf))
+  terminal.height = #heights > 0 and math.max(unpack(heights)) or terminal.height
+end
+
+---@param terminal codex.Terminal
+function M.report(terminal)
+  if terminal.exit_code or terminal.cursor.drawing or not vim.api.nvim_buf_is_loaded(terminal.buf) then
+    return
+  end
+  M.measure(terminal)
+  terminal.reported_at = vim.uv.now()
+  local rows = vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 1, -1, false)
+  local position = terminal.cursor.position
+  host.notify("screen", {
+    buf = terminal.buf,
+    rows = rows,
+    title = vim.b[terminal.buf].term_title or "",
+    frame = terminal.cursor.frame,
+    cursor = position and {
+      row = position.row,
+      col = position.col,
+      left = vim.fn.matchstr(rows[position.row] or "", ("^.*\\%%<%dv"):format(position.col + 1)),
+    },
+  })
+end
+
+---@param terminal codex.Terminal
+---@return integer milliseconds until the next report may go
+local function pause(terminal)
+  local now = vim.uv.now()
+  if now - terminal.typed_at < EAGER_MS then
+    return 0
+  end
+  return terminal.reported_at + require("codex.config").get().terminal.startup.retry_interval_ms - now
+end
+
+--- Reports right after a refresh, when rows and cursor agree, and once more when output rests.
+---@param terminal codex.Terminal
+---@return fun() on_output
+function M.watch(terminal)
+  local function report()
+    M.report(terminal)
+  end
+  local scheduled = false
+  local function report_soon()
+    if not scheduled then
+      scheduled = true
+      vim.schedule(function()
+        scheduled = false
+        report()
+      end)
+    end
+  end
+  vim.api.nvim_buf_attach(terminal.buf, false, {
+    on_lines = function()
+      if pause(terminal) <= 0 then
+        report_soon()
+      end
+    end,
+  })
+  return function()
+    if not terminal.timer:is_closing() then
+      terminal.timer:start(math.max(REFRESH_MS, pause(terminal)), 0, report_soon)
+    end
+  end
+end
+
+return M

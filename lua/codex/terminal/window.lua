@@ -1,0 +1,131 @@
+--- Showing, hiding and focusing a terminal, the same for every provider.
+local jobs = require("codex.terminal.jobs")
+local layout = require("codex.layout")
+
+local M = {}
+
+---@class codex.WindowMaker
+---@field is_available fun(): boolean
+---@field open fun(terminal: codex.Terminal, options: table): integer opens a window without entering it
+---@field close fun(terminal: codex.Terminal, win: integer)
+
+---@param terminal codex.Terminal
+---@return codex.WindowMaker
+local function maker(terminal)
+  return require("codex.terminal." .. terminal.provider)
+end
+
+---@param win integer
+---@return vim.fn.winsaveview.ret? view if the user has scrolled away from the end
+local function scrolled_view(win)
+  return vim.api.nvim_win_call(win, function()
+    return vim.fn.line("w$") < vim.fn.line("$") and vim.fn.winsaveview() or nil
+  end)
+end
+
+--- Neovim follows a terminal's output only while the cursor is on the last line.
+---@param win integer
+---@param view vim.fn.winsaveview.ret?
+local function place_view(win, view)
+  vim.api.nvim_win_call(win, function()
+    vim.fn.winrestview(view or { lnum = vim.fn.line("$") })
+  end)
+end
+
+--- Makes sure that the current tab shows the terminal.
+---@param buf integer
+---@return integer win
+function M.show(buf)
+  local terminal = assert(jobs.get(buf), "the Codex terminal is gone")
+  local win = layout.window_of(buf)
+  if not win then
+    win = maker(terminal).open(terminal, require("codex.config").get().terminal)
+    place_view(win, terminal.view)
+  end
+  return win
+end
+
+---@param terminal codex.Terminal
+---@param win integer
+local function hide(terminal, win)
+  terminal.view = scrolled_view(win)
+  require("codex.terminal.screen").measure(terminal)
+  layout.make_closable(win)
+  maker(terminal).close(terminal, win)
+end
+
+---@param terminal codex.Terminal
+function M.hide_everywhere(terminal)
+  for _, win in ipairs(vim.fn.win_findbuf(terminal.buf)) do
+    pcall(hide, terminal, win)
+  end
+end
+
+---@param buf integer
+function M.focus(buf)
+  local win = M.show(buf)
+  vim.api.nvim_set_current_win(win)
+  if jobs.is_alive(buf) and not scrolled_view(win) then
+    vim.cmd.startinsert()
+  end
+end
+
+---@param buf integer
+function M.toggle(buf)
+  local win = layout.window_of(buf)
+  if win then
+    hide(assert(jobs.get(buf)), win)
+  else
+    M.focus(buf)
+  end
+end
+
+--- Returns to the user's code. A float would cover it, so it is hidden.
+---@return boolean ok
+---@return string? err
+function M.leave()
+  local win, target = vim.api.nvim_get_current_win(), layout.code_window()
+  if not target then
+    return false, "This tab has no other window."
+  end
+  local terminal = jobs.get(vim.api.nvim_get_current_buf())
+  vim.cmd.stopinsert()
+  vim.api.nvim_set_current_win(target)
+  if terminal and layout.is_float(win) then
+    hide(terminal, win)
+  end
+  return true
+end
+
+--- Gives a started terminal its buffer options and keys.
+---@param terminal codex.Terminal
+function M.adopt(terminal)
+  local buf, options = terminal.buf, require("codex.config").get().terminal
+  vim.bo[buf].buflisted, vim.bo[buf].bufhidden = false, "hide"
+  if vim.bo[buf].filetype == "" then
+    vim.bo[buf].filetype = "codex_terminal"
+  end
+  place_view(M.show(buf))
+
+  ---@param key string|false
+  ---@param action string|function
+  ---@param desc string
+  local function map(key, action, desc)
+    if key then
+      vim.keymap.set("t", key, action, { buffer = buf, desc = "Codex: " .. desc })
+    end
+  end
+  local keys, codex = options.keymaps, require("codex")
+  map(keys.toggle, function()
+    M.toggle(buf)
+  end, "hide the terminal")
+  map(keys.clear_input, codex.clear_input, "clear the draft")
+  map(keys.close, codex.close, "end the session")
+  if keys.nav and not layout.is_float(M.show(buf)) then
+    for direction, letter in pairs({ left = "h", down = "j", up = "k", right = "l" }) do
+      map(keys.nav[direction], "<Cmd>wincmd " .. letter .. "<CR>", "go to the window " .. direction)
+    end
+  end
+end
+
+return M

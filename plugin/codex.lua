@@ -1,0 +1,14 @@
+if vim.g.loaded_codex then
+  return
+end
+vim.g.loaded_codex = true
+
+if vim.fn.has("nvim-0.11") == 0 then
+  vim.notify("codex.nvim needs Neovim 0.11 or later. Please upgrade Neovim.", vim.log.levels.ERROR)
+  return
+end
+
+-- The commands exist before the host does, so that a lazy loader can replay one at once.
+for _, command in ipairs(require("codex.generated.commands")) do
+  vim.api.nvim_create_user_command(command.name, command.replacement, command.attributes)
+end

@@ -1,0 +1,78 @@
+// Writes what derives from the command table and the option schema. `--check` only compares.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { commands, definitionOf } from "../src/commands/table";
+import { limits } from "../src/config/limits";
+import { configSchema } from "../src/config/schema";
+import { luaModule } from "./generate/lua";
+import { commandEntries, optionEntries, type Entry } from "./generate/reference";
+
+const HELP_WIDTH = 78;
+const pathOf = (file: string) => join(__dirname, "..", file);
+const read = (file: string) => (existsSync(pathOf(file)) ? readFileSync(pathOf(file), "utf8") : "");
+
+/** Replaces what stands between the line `start` and the line that `end` matches, or the end. */
+function splice(text: string, start: RegExp, end: RegExp, body: string): string {
+  const match = start.exec(text);
+  if (!match) throw new Error(`The marker ${start} is missing.`);
+  const from = match.index + match[0].length;
+  const length = text.slice(from).search(end);
+  return `${text.slice(0, from)}\n\n${body}\n${length < 0 ? "" : `\n${text.slice(from + length)}`}`;
+}
+
+function markdown(file: string, head: string[], rows: string[][]): string {
+  const table = [head, head.map(() => "---"), ...rows]
+    .map((cells) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`)
+    .join("\n");
+  return splice(read(file), /^<!-- generated -->$/m, /^<!-- end -->$/m, table);
+}
+
+function helpEntry({ tag, usage, text }: Entry): string {
+  const lines = text.match(new RegExp(`\\S.{0,${HELP_WIDTH - 5}}(?=\\s|$)|\\S+`, "g")) ?? [];
+  const indented = lines.map((line) => `    ${line}`);
+  return [`*${tag}*`.padStart(HELP_WIDTH), usage, ...indented].join("\n");
+}
+
+function help(): string {
+  const options = optionEntries().map((option) => ({
+    ...option,
+    text: `${option.text} Takes: ${option.type}. Default: \`${option.fallback}\``,
+  }));
+  const fill = (text: string, heading: RegExp, entries: Entry[]) =>
+    splice(text, heading, /^=+$/m, entries.map(helpEntry).join("\n\n"));
+  const withCommands = fill(read("doc/codex.txt"), /\*codex-commands\*$/m, commandEntries());
+  return fill(withCommands, /\*codex-options\*$/m, options);
+}
+
+const files = {
+  "lua/codex/generated/commands.lua": luaModule(
+    commands.map(definitionOf),
+    "src/commands/table.ts",
+  ),
+  "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
+  "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
+  "doc/codex.txt": help(),
+  "docs/commands.md": markdown(
+    "docs/commands.md",
+    ["Command", "What it does"],
+    commandEntries().map(({ usage, text }) => [`\`${usage}\``, text]),
+  ),
+  "docs/configuration.md": markdown(
+    "docs/configuration.md",
+    ["Option", "Takes", "Default", "Meaning"],
+    optionEntries().map(({ usage, type, fallback, text }) => [
+      `\`${usage}\``,
+      type,
+      `\`${fallback}\``,
+      text,
+    ]),
+  ),
+};
+
+for (const [file, text] of Object.entries(files)) {
+  if (read(file) === text) continue;
+  if (process.argv.includes("--check")) {
+    console.error(`${file} is out of date. Run: npm run generate`);
+    process.exitCode = 1;
+  } else writeFileSync(pathOf(file), text);
+}

@@ -1,0 +1,11 @@
+// Usage: node scripts/with-tools.mjs <arguments for node>. Runs them with the toolchain in place.
+import { spawnSync } from "node:child_process";
+import { prepare, root } from "./toolchain.mjs";
+
+const env = { ...process.env, ...prepare() };
+const { status } = spawnSync(process.execPath, process.argv.slice(2), {
+  cwd: root,
+  env,
+  stdio: "inherit",
+});
+process.exit(status ?? 1);

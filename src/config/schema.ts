@@ -1,0 +1,120 @@
+import * as z from "zod";
+import { luaFunction, luaList, luaMap, section } from "./lua";
+
+const key = (fallback: string | false, purpose: string) =>
+  z
+    .union([z.string().min(1), z.literal(false)], "expected a key or false")
+    .default(fallback)
+    .describe(purpose);
+
+const percent = (fallback: number, most: number, purpose: string) =>
+  z.number().min(10).max(most).default(fallback).describe(purpose);
+
+const milliseconds = (fallback: number, purpose: string) =>
+  z
+    .int()
+    .min(0)
+    .max(2 ** 31 - 1)
+    .default(fallback)
+    .describe(purpose);
+
+const BORDERS = ["none", "single", "double", "rounded", "solid", "shadow", "bold"] as const;
+const border = z
+  .union(
+    [z.enum(BORDERS), z.array(z.union([z.string(), z.array(z.string())]))],
+    `expected one of ${BORDERS.join(", ")}, or a list of characters`,
+  )
+  .default("rounded")
+  .describe("The float's border, as for `nvim_open_win()`.");
+
+const launch = section({
+  cmd: z.string().min(1).default("codex").describe("The Codex program: a name on PATH, or a path."),
+  args: luaList(z.string()).default([]).describe("Arguments for Codex."),
+  env: luaMap(z.union([z.string(), z.number().transform(String)], "expected a string"))
+    .default({})
+    .describe("Extra environment for Codex, such as `CODEX_HOME`. Never logged."),
+  cwd: z.string().min(1).optional().describe("Run one session here instead of one per project."),
+  auto_start: z.boolean().default(false).describe("Open Codex, unfocused, just after `setup()`."),
+});
+
+const project = section({
+  root: luaFunction
+    .optional()
+    .describe("Gets `{ bufnr, file, cwd }`; returns the project's folder, or nil for the default."),
+  markers: luaList(z.string())
+    .default([".hg", ".jj", "package.json", "pyproject.toml", "Cargo.toml", "go.mod"])
+    .describe("Names that mark a project's folder when there is no LSP root and no git root."),
+});
+
+const startup = section({
+  readiness: z
+    .enum(["screen", "grace"])
+    .default("screen")
+    .describe(
+      "`screen` types only when it sees the composer. `grace` types blindly after `grace_ms`, for a Codex whose screen cannot be read; its Enter can answer a dialog.",
+    ),
+  timeout_ms: milliseconds(15_000, "Warn when text has waited this long. It keeps waiting."),
+  retry_interval_ms: milliseconds(50, "The pause between looks at a changing screen."),
+  grace_ms: milliseconds(2000, 'With `readiness = "grace"`, the wait after Codex starts.'),
+});
+
+const keymaps = section({
+  toggle: key("<C-q>", "Terminal-mode key that hides the terminal."),
+  clear_input: key("<M-c>", "Terminal-mode key that clears the draft."),
+  close: key(false, "Terminal-mode key that ends the session."),
+  nav: z.preprocess(
+    (nav) => (nav === false ? { left: false, down: false, up: false, right: false } : nav),
+    section({
+      left: key("<M-h>", "Go to the window on the left. `nav = false` turns off all four."),
+      down: key("<M-j>", "Go to the window below."),
+      up: key("<M-k>", "Go to the window above."),
+      right: key("<M-l>", "Go to the window on the right."),
+    }),
+  ),
+});
+
+const terminal = section({
+  provider: z
+    .enum(["auto", "native", "snacks"])
+    .default("auto")
+    .describe("What makes the window. `auto` prefers snacks.nvim."),
+  window: z.enum(["vsplit", "hsplit", "float"]).default("vsplit").describe("The kind of window."),
+  auto_close: z.boolean().default(false).describe("Close the window when Codex exits cleanly."),
+  provider_opts: luaMap(luaMap(z.unknown()))
+    .default({})
+    .describe(
+      "Options by provider name. `snacks` takes those of `Snacks.terminal`, such as `win`.",
+    ),
+  vsplit: section({
+    side: z.enum(["left", "right"]).default("right").describe("The side of a vertical split."),
+    size_pct: percent(40, 90, "Its width, in percent."),
+  }),
+  hsplit: section({
+    side: z.enum(["top", "bottom"]).default("bottom").describe("The side of a horizontal split."),
+    size_pct: percent(30, 90, "Its height, in percent."),
+  }),
+  float: section({
+    width_pct: percent(80, 100, "The float's width, in percent."),
+    height_pct: percent(80, 100, "The float's height, in percent."),
+    border,
+    title: z.string().default(" Codex ").describe("The float's title."),
+    title_pos: z.enum(["left", "center", "right"]).default("center").describe("Its place."),
+  }),
+  startup,
+  keymaps,
+});
+
+export const configSchema = section({
+  launch,
+  project,
+  log: section({
+    level: z
+      .enum(["debug", "info", "warn", "error"])
+      .default("warn")
+      .describe("The least level that `:CodexLog` records."),
+    verbose: z.boolean().default(false).describe("Record everything, and each change of screen."),
+  }),
+  terminal,
+});
+
+export type Config = z.output<typeof configSchema>;

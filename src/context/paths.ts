@@ -1,0 +1,51 @@
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
+import { fail, succeed, type Result } from "../outcome";
+import { asDirectory, displayPath, isInside, reference } from "./format";
+import type { Snapshot } from "./snapshot";
+
+/** Resolves links as far as the path exists. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+  }
+}
+
+/** Roots are real paths, so a file reached through a link to the project is still inside it. */
+export function projectPath(root: string, path: string): string {
+  const isLinkedIn = !isInside(root, path) && isInside(root, realPath(path));
+  return displayPath(root, isLinkedIn ? realPath(path) : path);
+}
+
+/** A path is literal. Only if no such file exists do `%`, `~/` and backslashes mean more. */
+export function findPath(typed: string, { cwd, file }: Snapshot): string | undefined {
+  const expanded = typed.replace(/^~(?=\/|$)/, homedir);
+  const readings = [typed, expanded, expanded.replace(/\\(.)/g, "$1")];
+  const found = readings.map((path) => resolve(cwd, path)).find((path) => existsSync(path));
+  if (found !== undefined || file === undefined) return found;
+  if (typed === "%:h") return dirname(file);
+  return typed === "%" || resolve(cwd, typed) === file ? file : undefined;
+}
+
+export function mentionOf(
+  kind: "file" | "directory",
+  typed: string | undefined,
+  context: Snapshot,
+): Result<string> {
+  const fallback = context.file ?? (kind === "directory" ? context.cwd : undefined);
+  const path = typed === undefined ? fallback : findPath(typed, context);
+  if (path === undefined) {
+    return fail(
+      typed === undefined
+        ? "This buffer has no file. Save it, or send its text with :%CodexSend."
+        : `There is no ${kind} ${typed} in ${context.cwd}. Check the path.`,
+    );
+  }
+  const isDirectory = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  const target = kind === "directory" && !isDirectory ? dirname(path) : path;
+  const shown = projectPath(context.root, target);
+  return succeed(reference(kind === "directory" || isDirectory ? asDirectory(shown) : shown));
+}

@@ -1,0 +1,15 @@
+// eslint-disable-next-line no-control-regex -- finding control characters is the point
+const CONTROLS = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g;
+const CONTROL_PICTURES = 0x2400;
+
+export const codePointLabel = (character: string): string =>
+  `<U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}>`;
+
+/** Shows control characters as symbols (ESC as ␛), so that no text can act as a key. */
+export function visible(text: string): string {
+  return text.replaceAll("\r\n", "\n").replace(CONTROLS, (control) => {
+    const code = control.charCodeAt(0);
+    if (code < 0x20) return String.fromCharCode(CONTROL_PICTURES + code);
+    return code === 0x7f ? "␡" : codePointLabel(control);
+  });
+}

@@ -1,0 +1,19 @@
+import type { Editor } from "./editor";
+
+export type Level = "debug" | "info" | "warn" | "error";
+
+export interface Log {
+  /** Records in `:CodexLog`. */
+  write(level: Level, message: string): void;
+  /** Tells the user too. Keep it to one short line: a longer one raises a hit-enter prompt. */
+  notify(level: Level, message: string): void;
+}
+
+export function createLog(editor: Editor): Log {
+  const lua = editor.module<Log>("log");
+  const nowhereToReport = () => {};
+  return {
+    write: (level, message) => void lua.write(level, message).catch(nowhereToReport),
+    notify: (level, message) => void lua.notify(level, message).catch(nowhereToReport),
+  };
+}

@@ -1,0 +1,20 @@
+import { dispatchRequests } from "./commands/dispatch";
+import { commands, definitionOf } from "./commands/table";
+import { createContainer } from "./container";
+import { connectNeovim } from "./editor/neovim";
+
+const editor = connectNeovim({
+  reader: process.stdin,
+  writer: process.stdout,
+  onDisconnect: () => process.exit(0),
+});
+const container = createContainer({ editor });
+
+// A failed call into Neovim spoils one operation. A restart would not help the others.
+process.on("unhandledRejection", (error) => {
+  container.log.write("error", (error instanceof Error && error.stack) || String(error));
+});
+
+dispatchRequests(container);
+void editor.module<{ attach(): void }>("host").attach();
+for (const command of commands) void editor.defineCommand(definitionOf(command));

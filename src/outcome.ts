@@ -1,0 +1,18 @@
+/** How an operation ended. A failure's reason is a sentence for the user: cause, then remedy. */
+export type Outcome = { ok: true } | Failure;
+
+export interface Failure {
+  ok: false;
+  reason: string;
+  /** The text reached Codex all the same, so it must not be offered for sending again. */
+  delivered?: boolean;
+}
+
+export type Result<T> = { ok: true; value: T } | Failure;
+
+export const OK: Outcome = { ok: true };
+export const succeed = <T>(value: T): Result<T> => ({ ok: true, value });
+export const fail = (reason: string): Failure => ({ ok: false, reason });
+
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);

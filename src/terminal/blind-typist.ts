@@ -1,0 +1,28 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { fail, OK, type Outcome } from "../outcome";
+import { encodePaste, KEYS } from "./keys";
+import { isPast, type Step } from "./progress";
+import type { Line, Typist } from "./typist";
+
+/** Time for Codex to act on one write before the next. */
+const STEP_MS = 300;
+
+/** For `readiness = "grace"`: trusts the clock instead of the screen. */
+export function createBlindTypist(line: Line, readyAt: number): Typist {
+  const wait = (ms: number) => delay(Math.max(0, ms), undefined, { signal: line.signal });
+  const ready = () => wait(Math.max(readyAt - performance.now(), line.progress() ? STEP_MS : 0));
+
+  async function write(step: Step, bytes: string): Promise<Outcome> {
+    if (line.progress()?.step === step || isPast(line.progress(), step)) return OK;
+    await ready();
+    return (await line.write(bytes, { step })) ? OK : fail("Codex is not running.");
+  }
+
+  return {
+    ready,
+    paste: (step, compose) => write(step, encodePaste(compose(undefined))),
+    press: (key) => write("key", key === "clear" ? KEYS.clear : KEYS.enter),
+    emptied: ready,
+    rest: ready,
+  };
+}

@@ -1,0 +1,133 @@
+// What each kind of request does in the composer.
+import { visible } from "../context/visible";
+import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import { KEYS, looksLikeCommand, opensPopup } from "./keys";
+import { isPast, type Captured } from "./progress";
+import type { ComposerView } from "./screen";
+import type { Line, Typist } from "./typist";
+
+export interface TextErrand {
+  kind: "text";
+  text: string;
+  submit: boolean;
+  /** A reference must not run into the word before it. */
+  standsApart: boolean;
+}
+
+export type Errand =
+  TextErrand | { kind: "slash"; text: string } | { kind: "submit" | "clear" | "copy" };
+
+export interface Desk {
+  line: Line;
+  typist: Typist;
+  /** The draft that Ctrl-G handed over, or nothing if none comes in time. */
+  captured(): Promise<Captured | undefined>;
+  /** A draft that an earlier host set aside. */
+  draftAside: string | undefined;
+  yank(text: string): Promise<void>;
+}
+
+/** Joins texts into one paste, with the spaces that keep them text. */
+export function composeText(parts: TextErrand[], view: ComposerView | undefined): string {
+  let text = "";
+  let endsInWord = view === undefined || view.word !== "";
+  for (const part of parts) {
+    text += (part.standsApart && endsInWord ? " " : "") + visible(part.text);
+    if (part.text !== "") endsInWord = /\S/.test(part.text.slice(-1));
+  }
+  const isAtStart = view === undefined || (view.draft.row === 0 && view.draft.col === 0);
+  if (isAtStart && looksLikeCommand(text)) text = ` ${text}`;
+  const submits = parts.at(-1)?.submit === true;
+  return submits && opensPopup((view?.word ?? "") + text) ? `${text} ` : text;
+}
+
+export async function deliverText(parts: TextErrand[], { line, typist }: Desk): Promise<Outcome> {
+  const pasted = await typist.paste("paste", (view) => composeText(parts, view));
+  if (!pasted.ok || !parts.at(-1)?.submit) return pasted;
+  const view = isPast(line.progress(), "paste") ? undefined : await typist.ready();
+  if (view?.startsWithSlash || view?.isShellMode) {
+    return { ...fail("Not submitted: your draft would run as a command."), delivered: true };
+  }
+  return typist.press("submit");
+}
+
+async function captureDraft(desk: Desk, options: { take: boolean }): Promise<Result<Captured>> {
+  const { line, typist } = desk;
+  while (line.progress()?.step !== "capture") {
+    const view = await typist.ready();
+    if (view?.isEmpty) return succeed({ text: "", taken: true });
+    await line.write(KEYS.externalEditor, { step: "capture", ...options }, view?.cursor);
+  }
+  const captured = await desk.captured();
+  return captured
+    ? succeed(captured)
+    : fail("Could not read your draft, which needs Ctrl-G bound in Codex. Send or clear it first.");
+}
+
+async function runSlashCommand(command: string, desk: Desk): Promise<Outcome> {
+  const { line, typist } = desk;
+  let draft = desk.draftAside ?? "";
+  if (!isPast(line.progress(), "capture")) {
+    const captured = await captureDraft(desk, { take: true });
+    if (!captured.ok) return captured;
+    if (!captured.value.taken) {
+      return fail("Your draft has an image, which cannot be set aside. Send or clear it first.");
+    }
+    draft = captured.value.text;
+    await typist.emptied();
+  }
+  const pasted = await typist.paste("paste", () => (opensPopup(command) ? `${command} ` : command));
+  if (!pasted.ok) return pasted;
+  const view = isPast(line.progress(), "paste") ? undefined : await typist.ready();
+  // Typed into meanwhile, the line would be a message to the model.
+  if (view && !view.startsWithSlash) return fail("The draft changed, so the command did not run.");
+  const ran = await typist.press("submit");
+  if (!ran.ok) return ran;
+  await typist.rest();
+  if (draft === "") return OK;
+  const restored = await typist.paste("restore", () => draft);
+  return restored.ok ? OK : { ...restored, delivered: true };
+}
+
+async function copyDraft(desk: Desk): Promise<Outcome> {
+  if (isPast(desk.line.progress(), "capture")) return OK;
+  const captured = await captureDraft(desk, { take: false });
+  if (!captured.ok) return captured;
+  const { text } = captured.value;
+  if (text === "") return fail("The Codex draft is empty, so nothing was copied.");
+  await desk.yank(text);
+  await desk.typist.rest();
+  // Codex trims the end of a draft that comes back from the editor.
+  return desk.typist.paste("restore", () => text.slice(text.trimEnd().length), {
+    inShellMode: true,
+  });
+}
+
+/** Ctrl-C quits Codex when the composer is empty, so a space goes in first. Up undoes it. */
+async function clearDraft({ line, typist }: Desk): Promise<Outcome> {
+  if (!line.progress() && (await typist.ready())?.isEmpty) return OK;
+  const padded = await typist.paste("paste", () => " ", { inShellMode: true });
+  return padded.ok ? typist.press("clear") : padded;
+}
+
+async function submitDraft({ typist }: Desk): Promise<Outcome> {
+  const closePopup = (view?: ComposerView) => (opensPopup(view?.word ?? "@") ? " " : "");
+  const padded = await typist.paste("paste", closePopup, { inShellMode: true });
+  return padded.ok ? typist.press("submit") : padded;
+}
+
+/** Only texts come several at a time. */
+export function runErrands([first, ...more]: [Errand, ...Errand[]], desk: Desk): Promise<Outcome> {
+  switch (first.kind) {
+    case "text":
+      return deliverText([first, ...more.filter((errand) => errand.kind === "text")], desk);
+    case "slash":
+      return runSlashCommand(visible(first.text), desk);
+    case "submit":
+      return submitDraft(desk);
+    case "clear":
+      return clearDraft(desk);
+    case "copy":
+      return copyDraft(desk);
+  }
+}

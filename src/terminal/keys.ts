@@ -1,0 +1,26 @@
+// How Codex reads what is typed into it.
+import { visible } from "../context/visible";
+
+export const KEYS = { enter: "\r", tab: "\t", clear: "\x03", externalEditor: "\x07" } as const;
+
+const IMAGE_PATH = /\.(?:png|jpe?g|gif|webp|bmp|tiff?|ico)["']?\s*$/i;
+
+const bracket = (text: string): string => (text === "" ? "" : `\x1b[200~${text}\x1b[201~`);
+
+/** The bytes that put `text` into the composer, and can do nothing else. */
+export function encodePaste(text: string): string {
+  const safe = visible(text);
+  // Codex trims a message's leading space only if it is not part of a long paste.
+  // A slash command's name, too, must stand outside one.
+  const lead = /^(?: (?=[!/])|\/[\w:-]+ )/.exec(safe)?.[0].length ?? 0;
+  // A paste that is the path of an image would become an attachment; two halves stay text.
+  const cut = IMAGE_PATH.exec(safe.slice(-200));
+  const half = cut ? safe.length - cut[0].length + 1 : safe.length;
+  return [safe.slice(0, lead), safe.slice(lead, half), safe.slice(half)].map(bracket).join("");
+}
+
+/** At the start of a message, `!` runs a shell command and `/` a slash command. */
+export const looksLikeCommand = (text: string): boolean => /^[!/]/.test(text);
+
+/** After `@file` or `$skill` a popup is open, where Enter completes instead of submitting. */
+export const opensPopup = (text: string): boolean => /(?:^|\s)[@$]\S*$/.test(text.slice(-4096));

@@ -1,0 +1,82 @@
+import { limits } from "../config/limits";
+import { fail, messageOf, type Outcome } from "../outcome";
+import type { Errand } from "./errands";
+import type { Progress } from "./progress";
+
+export interface Job {
+  id: number;
+  errand: Errand;
+  progress?: Progress;
+  draft?: string;
+}
+
+export type Batch = [Job, ...Job[]];
+
+export interface QueueParts {
+  deliver(batch: Batch, signal: AbortSignal): Promise<Outcome>;
+  settle(jobs: Job[], outcome: Outcome): void;
+}
+
+/** Texts that follow one another go as one paste; a submit ends the run. */
+function nextBatch([first, ...later]: Batch): Batch {
+  const batch: Batch = [first];
+  let length = 0;
+  for (const job of later) {
+    const last = batch.at(-1)?.errand;
+    if (last?.kind !== "text" || last.submit || job.errand.kind !== "text") break;
+    length += last.text.length;
+    if (length + job.errand.text.length > limits.message_chars) break;
+    if (job.progress?.batch !== first.progress?.batch) break;
+    batch.push(job);
+  }
+  return batch;
+}
+
+/** Delivers one terminal's jobs, in order. */
+export class SendQueue {
+  private jobs: Job[] = [];
+  private running?: { batch: Batch; abort: AbortController };
+  private isDraining = false;
+
+  constructor(private readonly parts: QueueParts) {}
+
+  push(job: Job): void {
+    this.jobs.push(job);
+    if (!this.isDraining) void this.drain();
+  }
+
+  /** The user dropped it; Neovim has already settled it. */
+  remove(id: number): void {
+    this.jobs = this.jobs.filter((job) => job.id !== id);
+    if (this.running?.batch.some((job) => job.id === id)) this.running.abort.abort();
+  }
+
+  failAll(reason: string): number {
+    const jobs = this.jobs.splice(0);
+    this.running?.abort.abort();
+    if (jobs.length > 0) this.parts.settle(jobs, fail(reason));
+    return jobs.length;
+  }
+
+  private async drain(): Promise<void> {
+    this.isDraining = true;
+    for (;;) {
+      // Lets requests that arrived together, and those replayed after a crash, join one batch.
+      await new Promise(setImmediate);
+      const [first, ...later] = this.jobs;
+      if (!first) break;
+      const { batch, abort } = (this.running = {
+        batch: nextBatch([first, ...later]),
+        abort: new AbortController(),
+      });
+      const outcome = await this.parts
+        .deliver(batch, abort.signal)
+        .catch((error: unknown) => fail(`Could not type into Codex: ${messageOf(error)}.`));
+      this.running = undefined;
+      if (abort.signal.aborted) continue;
+      this.jobs.splice(0, batch.length);
+      this.parts.settle(batch, outcome);
+    }
+    this.isDraining = false;
+  }
+}

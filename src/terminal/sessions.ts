@@ -1,0 +1,152 @@
+import { EventEmitter } from "node:events";
+import { homedir } from "node:os";
+import * as z from "zod";
+import type { Config } from "../config/schema";
+import type { Settings } from "../config/settings";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import type { Outbox } from "../editor/outbox";
+import { succeed, type Result } from "../outcome";
+import type { Delivery, Terminal } from "./delivery";
+import type { Handle, TerminalProvider } from "./providers/provider";
+import { chooseProvider, PROVIDER_NAMES, type Providers } from "./providers/registry";
+import { handleOfBuffer } from "./providers/windowed";
+import { SendQueue } from "./queue";
+import { lastWords } from "./screen";
+import type { Screens } from "./screens";
+
+export interface Session extends Terminal {
+  root: string;
+  buf: number;
+  queue: SendQueue;
+  /** A dead session keeps its window, so that the user can read why it ended. */
+  isAlive: boolean;
+}
+
+const terminalSchema = z.object({
+  buf: z.number(),
+  root: z.string(),
+  provider: z.enum(PROVIDER_NAMES),
+  alive: z.boolean(),
+});
+
+const exitSchema = z.object({
+  buf: z.number(),
+  code: z.number(),
+  closed: z.boolean(),
+  rows: z.array(z.string()),
+});
+
+export const codexProgram = (launch: Config["launch"]): string =>
+  launch.cmd.replace(/^~(?=[\\/])/, homedir);
+
+interface Parts {
+  editor: Editor;
+  settings: Settings;
+  log: Log;
+  outbox: Outbox;
+  providers: Providers;
+  screens: Screens;
+  deliver: Delivery;
+}
+
+/** One Codex terminal for each project. */
+export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }> {
+  private readonly byRoot = new Map<string, Session>();
+
+  constructor(private readonly parts: Parts) {
+    super();
+    const { editor, providers } = parts;
+    editor.on("terminal", terminalSchema, ({ buf, root, provider, alive }) => {
+      this.register(root, providers[provider], handleOfBuffer(buf), alive);
+    });
+    editor.on("exit", exitSchema, (exit) => this.onExit(exit));
+    editor.on("drop", z.number(), (id) => {
+      for (const session of this.byRoot.values()) session.queue.remove(id);
+    });
+  }
+
+  alive(root: string): Session | undefined {
+    const session = this.byRoot.get(root);
+    return session?.isAlive ? session : undefined;
+  }
+
+  /** Shows the project's session, starting one if need be. `args` go to a new Codex only. */
+  async open(root: string, options: { focus: boolean; args?: string[] }): Promise<Result<Session>> {
+    const running = this.alive(root);
+    if (running && (await running.provider.is_alive(running.handle))) {
+      await running.provider.focus(running.handle, { enter: options.focus });
+      return succeed(running);
+    }
+    await this.close(root);
+    const { launch, terminal } = this.parts.settings();
+    const provider = await chooseProvider(this.parts.providers, terminal.provider);
+    if (!provider.ok) return provider;
+    const argv = [codexProgram(launch), ...launch.args, ...(options.args ?? [])];
+    const handle = await provider.value.open({ root, argv, env: launch.env, focus: options.focus });
+    if (!handle.ok) return handle;
+    this.parts.log.write("info", `Started Codex in ${root}`);
+    return succeed(this.register(root, provider.value, handle.value, true));
+  }
+
+  async close(root: string): Promise<void> {
+    const session = this.byRoot.get(root);
+    if (!session) return;
+    this.byRoot.delete(root);
+    this.end(session, "The Codex session was closed.");
+    await session.provider.close(session.handle);
+  }
+
+  private register(root: string, provider: TerminalProvider, handle: Handle, isAlive: boolean) {
+    const { screens, deliver, outbox, settings, log } = this.parts;
+    const buf = provider.get_bufnr(handle);
+    const session: Session = {
+      ...{ root, buf, provider, handle, isAlive },
+      screen: screens.of(buf),
+      startedAt: performance.now(),
+      queue: new SendQueue({
+        deliver: (batch, signal) => deliver(session, batch, signal),
+        settle: (jobs, outcome) =>
+          outbox.settle(
+            jobs.map(({ id, errand }) => ({
+              id,
+              text: errand.kind === "text" ? errand.text : undefined,
+            })),
+            outcome,
+          ),
+      }),
+    };
+    let shown = "";
+    session.screen.subscribe(() => {
+      const { kind } = session.screen.view;
+      if (kind !== shown && settings().log.verbose) log.write("debug", `Screen: ${kind}`);
+      shown = kind;
+    });
+    this.byRoot.set(root, session);
+    if (isAlive) this.emit("open", session);
+    return session;
+  }
+
+  /** Returns whether any request was still waiting, in which case the user has heard `reason`. */
+  private end(session: Session, reason: string): boolean {
+    this.parts.screens.forget(session.buf);
+    if (!session.isAlive) return false;
+    session.isAlive = false;
+    this.emit("close", session);
+    return session.queue.failAll(reason) > 0;
+  }
+
+  private onExit({ buf, code, closed, rows }: z.infer<typeof exitSchema>): void {
+    const session = [...this.byRoot.values()].find((each) => each.buf === buf);
+    if (!session) return;
+    const { log, settings } = this.parts;
+    const wasReady = session.screen.view.kind === "composer" || session.screen.frame > 0;
+    const isOrdinary = closed || (code === 0 && wasReady);
+    const output = isOrdinary || wasReady ? "" : `\n${lastWords(rows)}\n`.trimEnd();
+    const reason = closed
+      ? "The Codex session was closed."
+      : `Codex exited with code ${code}.${output}`;
+    if (!this.end(session, reason) && !isOrdinary) log.notify("error", reason);
+    if (closed || (isOrdinary && settings().terminal.auto_close)) void this.close(session.root);
+  }
+}

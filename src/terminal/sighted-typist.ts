@@ -1,0 +1,149 @@
+import { fail, OK, type Outcome } from "../outcome";
+import { encodePaste, KEYS } from "./keys";
+import { isPast, type Step } from "./progress";
+import {
+  endsInPaste,
+  isSameDraft,
+  showsPaste,
+  tailOf,
+  type ComposerView,
+  type Draft,
+  type View,
+} from "./screen";
+import type { Line, PasteOptions, Typist } from "./typist";
+import type { ScreenWatcher } from "./watcher";
+
+/** Codex holds approvals back for a second after a paste, so a key within this time is safe. */
+const TYPING_GUARD_MS = 500;
+/** How long a live composer may show no sign of a write before that counts as its answer. */
+const ECHO_MS = 3000;
+const ECHO_MS_PER_BYTE = 0.02;
+const REST_MS = 500;
+
+const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
+const asUp = (view: View) => (view.kind === "composer" && view.isUp ? view : undefined);
+
+/** Looks before it types, and looks again to see that Codex took it. */
+export class SightedTypist implements Typist {
+  private pastedAt = -Infinity;
+
+  constructor(
+    private readonly line: Line,
+    private readonly screen: ScreenWatcher,
+    private readonly retryMs: number,
+  ) {}
+
+  ready(): Promise<ComposerView> {
+    return this.screen.until(asUp, this.line.signal);
+  }
+
+  async paste(
+    step: Step,
+    compose: (view: ComposerView) => string,
+    options: PasteOptions = {},
+  ): Promise<Outcome> {
+    if (isPast(this.line.progress(), step)) return OK;
+    let written = this.line.progress()?.step === step ? { frame: -1, bytes: 0 } : undefined;
+    for (;;) {
+      while (!written) {
+        // The provisional composer will do: nothing counts as delivered until the session is up.
+        const view = await this.screen.until((now) => {
+          const composer = asComposer(now);
+          return composer?.isShellMode && !options.inShellMode ? undefined : composer;
+        }, this.line.signal);
+        const text = compose(view);
+        if (text === "") return OK;
+        const [frame, startedAt] = [this.screen.frame, performance.now()];
+        const note = { step, before: view.draft, tail: tailOf(text) };
+        if (await this.line.write(encodePaste(text), note, view.cursor)) {
+          written = { frame, bytes: text.length };
+          this.pastedAt = startedAt;
+        } else await this.nextLook(view);
+      }
+      const fate = await this.fateOfPaste(written);
+      if (fate === "arrived") return OK;
+      if (fate === "unknown") return fail("Could not see the text arrive in Codex.");
+      written = undefined;
+    }
+  }
+
+  async press(key: "submit" | "clear"): Promise<Outcome> {
+    if (isPast(this.line.progress(), "key")) return OK;
+    while (this.line.progress()?.step !== "key") {
+      const view = await this.ready();
+      if (view.isEmpty) return OK;
+      const isGuarded = performance.now() - this.pastedAt < TYPING_GUARD_MS;
+      // During a turn an approval can appear at any instant. Tab queues, and answers nothing.
+      const submit = view.isWorking && !isGuarded ? KEYS.tab : KEYS.enter;
+      if (key === "clear" && view.isWorking && !isGuarded) {
+        return fail("Codex was too busy to clear the draft safely. Try again.");
+      }
+      const bytes = key === "clear" ? KEYS.clear : submit;
+      if (!(await this.line.write(bytes, { step: "key", before: view.draft }, view.cursor))) {
+        await this.nextLook(view);
+      }
+    }
+    const before = this.line.progress()?.before;
+    const isGone = (view: View) =>
+      view.kind !== "composer" || !before || view.draft.head !== before.head || view.isEmpty;
+    for (;;) {
+      const frame = this.screen.frame;
+      if (await this.screen.until((v) => isGone(v) || undefined, this.line.signal, ECHO_MS)) break;
+      if (this.screen.frame > frame) {
+        return { ...fail("Codex did not take the draft; it is still there."), delivered: true };
+      }
+      // Codex has drawn nothing, so it has not read the key yet.
+      await this.nextFrame(frame);
+    }
+    return OK;
+  }
+
+  async emptied(): Promise<void> {
+    const isEmpty = (view: View) => asUp(view)?.isEmpty || undefined;
+    await this.screen.until(isEmpty, this.line.signal, ECHO_MS);
+  }
+
+  async rest(): Promise<void> {
+    const isBusy = (view: View) => (asUp(view) ? undefined : true);
+    do await this.ready();
+    while (await this.screen.until(isBusy, this.line.signal, REST_MS));
+  }
+
+  /** A dialog that opens as we paste swallows the text; the draft afterwards tells. */
+  private async fateOfPaste(written: { frame: number; bytes: number }) {
+    const { before, tail = "" } = this.line.progress() ?? {};
+    if (!before) return "arrived";
+    let wasInterrupted = written.frame < 0;
+    for (;;) {
+      wasInterrupted ||= !asUp(this.screen.view);
+      await this.ready();
+      const sign = await this.screen.until(
+        (view) => {
+          const draft = asUp(view)?.draft;
+          return !draft ? "interrupted" : showsPaste(before, draft, tail) ? "arrived" : undefined;
+        },
+        this.line.signal,
+        ECHO_MS + written.bytes * ECHO_MS_PER_BYTE,
+      );
+      if (sign === "arrived") return sign;
+      if (sign === "interrupted") wasInterrupted = true;
+      else if (this.screen.frame === written.frame) await this.nextFrame(written.frame);
+      else return judgeSilence(before, (await this.ready()).draft, tail, wasInterrupted);
+    }
+  }
+
+  private nextFrame(frame: number) {
+    return this.screen.until(() => this.screen.frame > frame || undefined, this.line.signal);
+  }
+
+  private nextLook(seen: View) {
+    return this.screen.until((view) => view !== seen || undefined, this.line.signal, this.retryMs);
+  }
+}
+
+function judgeSilence(before: Draft, now: Draft, tail: string, wasInterrupted: boolean) {
+  // The same line again in a scrolled composer changes nothing that can be seen.
+  if (endsInPaste(now, tail) && !wasInterrupted) return "arrived";
+  const isUnchanged = isSameDraft({ ...before, row: now.row, col: now.col }, now);
+  return wasInterrupted && isUnchanged ? "dropped" : "unknown";
+}

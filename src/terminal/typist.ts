@@ -1,0 +1,39 @@
+import type { Outcome } from "../outcome";
+import type { Progress, Step } from "./progress";
+import type { ComposerView } from "./screen";
+
+/** One delivery's line to the terminal. */
+export interface Line {
+  signal: AbortSignal;
+  /** The last write made for this delivery, perhaps by an earlier host. */
+  progress(): Progress | undefined;
+  /** False if nothing was written, as when the cursor is no longer at `cursor`. */
+  write(
+    bytes: string,
+    note: Omit<Progress, "batch">,
+    cursor?: ComposerView["cursor"],
+  ): Promise<boolean>;
+}
+
+export interface PasteOptions {
+  /** Shell mode holds text back, since there it would be a command. */
+  inShellMode?: boolean;
+}
+
+/** Types into the composer. A step that `progress` shows as made is not made again. */
+export interface Typist {
+  /** Waits for the composer. A typist that cannot see has no view of it. */
+  ready(): Promise<ComposerView | undefined>;
+  /** `compose` may fit the text to the draft that it joins. */
+  paste(
+    step: Step,
+    compose: (view: ComposerView | undefined) => string,
+    options?: PasteOptions,
+  ): Promise<Outcome>;
+  /** Presses a key that empties the composer. */
+  press(key: "submit" | "clear"): Promise<Outcome>;
+  /** Waits until Codex shows that its draft was taken away. */
+  emptied(): Promise<void>;
+  /** Waits until a slash command is over: its dialog closed, its new thread loaded. */
+  rest(): Promise<void>;
+}

@@ -1,0 +1,54 @@
+import { readScreen, type Screen, type View } from "./screen";
+
+/** The latest reading of one terminal's screen, and a way to wait for the next. */
+export class ScreenWatcher {
+  view: View = { kind: "unknown" };
+  frame = 0;
+  private wasUp = false;
+  private readonly listeners = new Set<() => void>();
+
+  update(screen: Screen): void {
+    const view = readScreen(screen);
+    // A draft can push the footer out of a small window.
+    if (view.kind === "composer") view.isUp = this.wasUp ||= view.isUp;
+    this.view = view;
+    this.frame = screen.frame;
+    for (const listener of [...this.listeners]) listener();
+  }
+
+  /** Returns a function that unsubscribes. */
+  subscribe(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Resolves with the first answer of `look`, or with nothing once `ms` have passed. */
+  until<T>(look: (view: View) => T | undefined, signal: AbortSignal): Promise<T>;
+  until<T>(
+    look: (view: View) => T | undefined,
+    signal: AbortSignal,
+    ms: number,
+  ): Promise<T | undefined>;
+  async until<T>(look: (view: View) => T | undefined, signal: AbortSignal, ms?: number) {
+    signal.throwIfAborted();
+    const answer =
+      look(this.view) ??
+      (await new Promise<T | undefined>((resolve) => {
+        const finish = (value?: T) => {
+          clearTimeout(timer);
+          unsubscribe();
+          signal.removeEventListener("abort", giveUp);
+          resolve(value);
+        };
+        const giveUp = () => finish();
+        const timer = ms === undefined ? undefined : setTimeout(giveUp, ms);
+        const unsubscribe = this.subscribe(() => {
+          const value = look(this.view);
+          if (value !== undefined) finish(value);
+        });
+        signal.addEventListener("abort", giveUp);
+      }));
+    signal.throwIfAborted();
+    return answer;
+  }
+}

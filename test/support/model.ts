@@ -1,0 +1,131 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { json } from "node:stream/consumers";
+
+type Item = Record<string, unknown>;
+
+/** One answer of the model: output items, or an HTTP failure. */
+export interface Reply {
+  items?: Item[];
+  /** Streamed as an assistant message, one delta for each entry. */
+  deltas?: string[];
+  /** Keeps the stream open, after the deltas, until it settles. */
+  hold?: Promise<unknown>;
+  failure?: { status: number; body: unknown };
+}
+
+interface InputEntry {
+  role?: string;
+  content?: { text?: string; type?: string }[];
+  output?: unknown;
+}
+
+export interface ModelRequest {
+  model: string;
+  input: InputEntry[];
+  reasoning?: { effort?: string };
+}
+
+let nextId = 0;
+
+export const say = (...deltas: string[]): Reply => ({ deltas });
+
+export const callTool = (name: string, args: unknown): Reply => ({
+  items: [
+    { type: "function_call", call_id: `call_${++nextId}`, name, arguments: JSON.stringify(args) },
+  ],
+});
+
+export const askToRun = (cmd: string, justification = "The test needs it"): Reply =>
+  callTool("exec_command", { cmd, sandbox_permissions: "require_escalated", justification });
+
+export const applyPatch = (...body: string[]): Reply => ({
+  items: [
+    {
+      type: "custom_tool_call",
+      call_id: `call_${++nextId}`,
+      name: "apply_patch",
+      input: ["*** Begin Patch", ...body, "*** End Patch"].join("\n"),
+    },
+  ],
+});
+
+const textOf = (entry: InputEntry | undefined): string =>
+  entry?.content?.map((part) => part.text ?? "").join("") ?? "";
+
+async function stream(response: ServerResponse, reply: Reply): Promise<void> {
+  if (reply.failure) {
+    response.writeHead(reply.failure.status, { "content-type": "application/json" });
+    response.end(JSON.stringify(reply.failure.body));
+    return;
+  }
+  response.writeHead(200, { "content-type": "text/event-stream" });
+  const emit = (type: string, fields: Item) =>
+    response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...fields })}\n\n`);
+  const id = `resp_${++nextId}`;
+  emit("response.created", { response: { id } });
+  for (const item of reply.items ?? []) {
+    emit("response.output_item.added", { item });
+    emit("response.output_item.done", { item });
+  }
+  const message = { type: "message", id: `msg_${id}`, role: "assistant" };
+  if (reply.deltas) {
+    emit("response.output_item.added", { item: { ...message, content: [] } });
+    for (const delta of reply.deltas) emit("response.output_text.delta", { delta });
+  }
+  await reply.hold;
+  if (reply.deltas) {
+    const content = [{ type: "output_text", text: reply.deltas.join("") }];
+    emit("response.output_item.done", { item: { ...message, content } });
+  }
+  const usage = { input_tokens: 40_000, output_tokens: 100, total_tokens: 40_100 };
+  emit("response.completed", { response: { id, usage } });
+  response.end();
+}
+
+/** A Responses API on loopback that plays queued replies and records what Codex sent. */
+export async function startModel(fallback: (prompt: string) => Reply = () => say("Done.")) {
+  const replies: Reply[] = [];
+  const requests: ModelRequest[] = [];
+  const prompts: string[] = [];
+  const toolOutputs: string[] = [];
+
+  async function answer(request: IncomingMessage, response: ServerResponse) {
+    if (request.method !== "POST") return void response.writeHead(404).end();
+    const body = (await json(request)) as ModelRequest;
+    const last = body.input.at(-1);
+    if (textOf(last).startsWith("Generate a concise")) {
+      return stream(response, say('{"title":"Scripted thread"}'));
+    }
+    requests.push(body);
+    if (last?.role === "user") {
+      // Messages sent during a turn arrive together; Codex's own context notes are XML.
+      const start = body.input.findLastIndex((entry) => entry.role !== "user") + 1;
+      const texts = body.input.slice(start).map(textOf);
+      prompts.push(...texts.filter((text) => !/^<[a-z_]+>\n[^]*<\/[a-z_]+>\s*$/.test(text)));
+    } else {
+      const output = last?.output;
+      toolOutputs.push(typeof output === "string" ? output : JSON.stringify(output));
+    }
+    return stream(response, replies.shift() ?? fallback(textOf(last)));
+  }
+
+  const server = createServer((request, response) => {
+    answer(request, response).catch(() => response.destroy());
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`,
+    requests,
+    prompts,
+    toolOutputs,
+    script: (...next: Reply[]) => void replies.push(...next),
+    stop() {
+      server.closeAllConnections();
+      server.close();
+    },
+  };
+}
+
+export type Model = Awaited<ReturnType<typeof startModel>>;
