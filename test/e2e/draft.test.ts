@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import { say } from "../support/model";
+import { becomes } from "../support/poll";
+import { startWorld } from "../support/world";
+
+describe("the draft", () => {
+  it("survives a slash command byte for byte, long pastes included", async () => {
+    const { nvim, terminal, modelGets, settled } = await startWorld();
+    const long = "a long\tpaste é\n".repeat(300);
+    await terminal.open();
+    await terminal.paste("before  \n\n");
+    await terminal.paste(long);
+    await terminal.paste(" after \n");
+    await terminal.shows(/Pasted Content/);
+    await nvim.command("CodexModel");
+    await terminal.shows(/Select Model/);
+    await terminal.type("\x1b");
+    await settled();
+    await nvim.codex("send('end', { submit = true })");
+    await modelGets(`before  \n\n${long} after \nend`);
+  });
+
+  it("is kept for :CodexQueue if Codex ends during the slash command", async () => {
+    const { nvim, terminal, queue } = await startWorld();
+    await nvim.codex("send('my draft')");
+    await nvim.command("CodexPermissions");
+    await terminal.shows(/› 1\./);
+    await nvim.command("CodexClose");
+    await becomes(async () => (await queue()).map(({ text }) => text), ["my draft"]);
+  });
+
+  it("is copied whole and left in place", async () => {
+    const { nvim, modelGets, settled } = await startWorld();
+    const text = `${"copy me ".repeat(400)}\n`;
+    await nvim.codex("send(...)", text);
+    await nvim.codex("copy_input()");
+    await settled();
+    assert.equal(await nvim.get("vim.fn.getreg('\"')"), text);
+    await nvim.codex("send('!', { submit = true })");
+    await modelGets(`${text}!`);
+  });
+
+  it("is cleared, and clearing nothing neither quits Codex nor stops a turn", async () => {
+    const { nvim, terminal, model, submit, settled, modelGets } = await startWorld();
+    let release;
+    model.script({ ...say("thinking on"), hold: new Promise((resolve) => (release = resolve)) });
+    await nvim.codex("send('unwanted')");
+    for (let times = 0; times < 3; times++) await nvim.command("CodexClearInput");
+    await submit("wanted");
+    await modelGets("wanted");
+    await nvim.codex("send('also unwanted')");
+    for (let times = 0; times < 3; times++) await nvim.command("CodexClearInput");
+    await settled();
+    release();
+    await terminal.shows(/thinking on/);
+    assert.doesNotMatch(await terminal.screen(), /unwanted|interrupted/i);
+    assert.deepEqual(await nvim.codex("is_running()"), [true]);
+  });
+});
+
+describe("slash commands", () => {
+  it("runs /status, /diff and /compact", async () => {
+    const { nvim, terminal, submit, modelGets, model, settled } = await startWorld({
+      files: { "new.txt": "untracked words\n" },
+    });
+    await submit("hello");
+    await modelGets("hello");
+    await terminal.shows(/Done\./);
+    await nvim.command("CodexCompact");
+    await becomes(() => model.requests.length, 2);
+    await terminal.shows(/compacted/i);
+    await nvim.command("CodexDiff");
+    await terminal.shows(/untracked words/);
+    await terminal.type("q");
+    await settled();
+    await nvim.command("CodexStatus");
+    await terminal.shows(/Directory/);
+  });
+
+  it("passes arguments", async () => {
+    const { nvim, model } = await startWorld();
+    await nvim.codex("execute_slash_command({ command = 'review', args = 'mind | \"quotes\"' })");
+    await becomes(() => model.prompts.at(-1), 'mind | "quotes"');
+  });
+
+  it("resumes: --last and a picker when stopped, /resume when running", async () => {
+    const { nvim, terminal, submit, settled } = await startWorld();
+    await submit("remember me");
+    await terminal.shows(/Done\./);
+    await nvim.command("CodexClose");
+    await settled();
+    await nvim.command("CodexResume!");
+    await terminal.shows(/remember me[^]*Done\./);
+    const pid = await terminal.pid();
+    await nvim.command("CodexResume");
+    await terminal.shows(/Resume a previous/);
+    assert.equal(await terminal.pid(), pid);
+    await nvim.command("CodexClose");
+    await settled();
+    await nvim.codex("resume()");
+    await terminal.shows(/Resume a previous/);
+  });
+});

@@ -1,0 +1,149 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { becomes } from "../support/poll";
+import { kill } from "../support/processes";
+import { ASK_FIRST } from "../support/sandbox";
+import { startWorld } from "../support/world";
+
+const IMPATIENT = "{ terminal = { startup = { timeout_ms = 1500 } } }";
+
+describe("the send queue", () => {
+  it("holds at the trust dialog, warns, and delivers once the user has answered", async () => {
+    const world = await startWorld({ trusted: false, setup: IMPATIENT });
+    const { nvim, terminal } = world;
+    await world.submit("first");
+    await terminal.shows(/trust/i);
+    await nvim.says(/Still waiting/);
+    await nvim.says(/shows a dialog/);
+    assert.doesNotMatch(readFileSync(world.configFile, "utf8"), /trust_level/);
+    await terminal.type("\r");
+    await world.modelGets("first");
+    assert.equal((await nvim.messages()).filter((text) => /dialog/.test(text)).length, 1);
+  });
+
+  it("holds at the login screen", async () => {
+    const { nvim, terminal, submit, queue } = await startWorld({ loggedOut: true, setup: IMPATIENT });
+    await submit("hello");
+    await nvim.says(/shows a dialog/);
+    await nvim.says(/Still waiting/);
+    await terminal.shows(/1\. Sign in with ChatGPT/);
+    assert.deepEqual(await queue(), [{ text: "hello" }]);
+  });
+
+  it("never answers an approval", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, setup: IMPATIENT });
+    await world.terminal.open();
+    await world.raiseApproval();
+    await world.nvim.lua("T.messages = {}");
+    await world.submit("yes");
+    await world.nvim.says(/Still waiting/);
+    await world.terminal.shows(/Would you like to run/);
+    await world.terminal.type("\x1b");
+    await becomes(() => world.model.prompts.at(-1), "yes");
+    assert.equal(world.project.has("approved"), false);
+  });
+
+  it("holds while a picker is up", async () => {
+    const { nvim, terminal, submit, modelGets } = await startWorld();
+    await nvim.command("CodexModel");
+    await terminal.shows(/Select Model/);
+    await submit("after");
+    await nvim.says(/shows a dialog/);
+    await terminal.type("\x1b");
+    await modelGets("after");
+  });
+
+  it("holds while the user is in shell mode", async () => {
+    const { nvim, terminal, submit, modelGets } = await startWorld();
+    await terminal.open();
+    await terminal.type("!");
+    await terminal.shows(/^! /m);
+    await submit("touch ran");
+    await nvim.says(/shell mode/);
+    await terminal.type("\x7f");
+    await modelGets("touch ran");
+  });
+
+  it("delivers to a terminal that is hidden during start-up", async () => {
+    const { nvim, submit, modelGets } = await startWorld();
+    await submit("unseen");
+    await nvim.command("Codex");
+    await modelGets("unseen");
+    assert.deepEqual(await nvim.windows(), [""]);
+  });
+
+  it("delivers to a narrow window", async () => {
+    const setup = "{ terminal = { vsplit = { size_pct = 10 } } }";
+    const { submit, modelGets } = await startWorld({ setup });
+    const text = "a sentence that wraps many times\nin twenty columns, and then some more";
+    await submit(text);
+    await modelGets(text);
+  });
+
+  it("delivers in the Normal mode of Codex's Vim mode", async () => {
+    const { nvim, terminal, submit, modelGets, settled } = await startWorld();
+    await nvim.codex("send_command('vim')");
+    await settled();
+    await terminal.type("\x1b");
+    await terminal.shows(/Normal/i);
+    await submit("dd ihello");
+    await modelGets("dd ihello");
+  });
+
+  it("keeps what Codex's exit stranded, and resends, yanks or drops it", async () => {
+    const { nvim, terminal, queue, modelGets } = await startWorld();
+    await nvim.command("CodexModel");
+    await terminal.shows(/Select Model/);
+    await nvim.codex("send('spare ')");
+    await nvim.codex("send('wanted', { submit = true, on_done = T.on_done })");
+    await nvim.says(/shows a dialog/);
+    kill(await terminal.pid(), "SIGTERM");
+    await nvim.says(/Codex exited.*Text kept in :CodexQueue/s);
+    await becomes(() => nvim.get("T.results[1] and T.results[1].ok"), false);
+
+    for (const [text, choice] of [
+      [/spare/, /Yank/],
+      [/spare/, /Drop/],
+      [/wanted.*kept/, /Resend/],
+    ]) {
+      await nvim.command("CodexQueue");
+      await nvim.pick(text);
+      await nvim.pick(choice);
+    }
+    await modelGets("wanted");
+    assert.equal(await nvim.get("vim.fn.getreg('\"')"), "spare ");
+    await becomes(queue, []);
+  });
+
+  it("keeps waiting text when the session is closed", async () => {
+    const { nvim, submit, queue, terminal } = await startWorld({ loggedOut: true });
+    await submit("precious");
+    await terminal.shows(/Sign in/);
+    await nvim.command("CodexClose");
+    await becomes(queue, [{ text: "precious", kept: "The Codex session was closed." }]);
+  });
+
+  it("forces held text in, without Enter", async () => {
+    const { nvim, terminal, submit, queue, project } = await startWorld();
+    await terminal.open();
+    await terminal.type("!");
+    await terminal.shows(/^! /m);
+    await submit("touch ran");
+    await nvim.says(/shell mode/);
+    await nvim.command("CodexQueue");
+    await nvim.pick(/touch ran.*waiting/);
+    await nvim.pick(/Force/);
+    await terminal.shows(/^! touch ran/m);
+    await becomes(queue, []);
+    assert.equal(project.has("ran"), false);
+  });
+
+  it('types after grace_ms alone with readiness = "grace"', async () => {
+    const { submit, project } = await startWorld({
+      setup: `{ launch = { cmd = "sh", args = { "-c", "head -n 1 > typed" } },
+        terminal = { startup = { readiness = "grace", grace_ms = 100 } } }`,
+    });
+    await submit("blind");
+    await becomes(() => project.read("typed"), "\x1b[200~blind\x1b[201~\n");
+  });
+});

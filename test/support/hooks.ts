@@ -1,0 +1,3 @@
+import { cleanUp } from "./cleanup";
+
+export const mochaHooks = { afterEach: cleanUp };

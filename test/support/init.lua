@@ -1,0 +1,49 @@
+-- The user's config in every test: it records what the plugin says and picks.
+_G.T = { messages = {}, events = {}, results = {} }
+
+vim.o.columns, vim.o.lines, vim.o.swapfile = 200, 50, false
+
+function vim.notify(message)
+  table.insert(T.messages, message)
+end
+
+function vim.ui.select(items, options, choose)
+  T.picker = {
+    prompt = options.prompt,
+    labels = vim.tbl_map(options.format_item or tostring, items),
+    choose = function(index)
+      T.picker = nil
+      choose(items[index], index)
+    end,
+  }
+end
+
+function vim.ui.input(options, answer)
+  T.input = { prompt = options.prompt, answer = answer }
+end
+
+function T.on_done(ok, err)
+  table.insert(T.results, { ok = ok, err = err })
+end
+
+vim.api.nvim_create_autocmd("User", {
+  pattern = "Codex*",
+  callback = function(event)
+    table.insert(T.events, { name = event.match, data = event.data })
+  end,
+})
+
+function T.buffers(filetype)
+  return vim.tbl_filter(function(buf)
+    return vim.bo[buf].filetype == filetype
+  end, vim.api.nvim_list_bufs())
+end
+
+function T.text(buf)
+  return buf and table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n") or ""
+end
+
+--- The newest Codex terminal.
+function T.terminal()
+  return table.remove(T.buffers("codex_terminal"))
+end

@@ -1,0 +1,23 @@
+import assert from "node:assert/strict";
+import { setTimeout as delay } from "node:timers/promises";
+
+const PATIENCE_MS = Number(process.env.TEST_PATIENCE_MS ?? 30_000);
+
+/** Retries `check` until it stops throwing. */
+export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
+  const deadline = performance.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (performance.now() > deadline) throw error;
+      await delay(15);
+    }
+  }
+}
+
+export const becomes = (read: () => unknown, expected: unknown) =>
+  eventually(async () => assert.deepEqual(await read(), expected));
+
+export const comesToMatch = (read: () => string | Promise<string>, pattern: RegExp) =>
+  eventually(async () => assert.match(await read(), pattern));

@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import { askToRun } from "./model";
+import { startNeovim, type Neovim, type NeovimOptions } from "./neovim";
+import { becomes, comesToMatch, eventually } from "./poll";
+import { kill } from "./processes";
+import { createSandbox, type SandboxOptions } from "./sandbox";
+
+/** The newest Codex terminal, as its user sees it and types into it. */
+function terminalOf(nvim: Neovim) {
+  const screen = (): Promise<string> => nvim.get("T.text(T.terminal())");
+  const shows = (pattern: RegExp) => comesToMatch(screen, pattern);
+  const type = (bytes: string) =>
+    nvim.lua("vim.api.nvim_chan_send(vim.bo[T.terminal()].channel, ...)", bytes);
+  return {
+    ...{ screen, shows, type },
+    paste: (text: string) => type(`\x1b[200~${text}\x1b[201~`),
+    pid: (): Promise<number> => nvim.get("vim.b[T.terminal()].terminal_job_pid"),
+    async open() {
+      await nvim.codex("open(false)");
+      await shows(/default ·/);
+    },
+  };
+}
+
+/** Real Neovim with the plugin, in a project, with real Codex on PATH and a scripted model. */
+export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
+  const sandbox = await createSandbox(options);
+  const nvim = await startNeovim(sandbox, options);
+  const terminal = terminalOf(nvim);
+  const { model } = sandbox;
+  const hostPid = () => nvim.get('require("codex.host").pid()');
+  const submit = (text: string) => nvim.codex("send(..., { submit = true })", text);
+  return {
+    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit },
+    modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),
+    /** What :CodexQueue lists. */
+    queue: (): Promise<{ text: string; kept?: string }[]> =>
+      nvim.get(`vim.tbl_map(function(entry)
+        return { text = entry.text, kept = entry.kept }
+      end, require("codex.queue").texts())`),
+    /** Waits until the host has dealt with every request so far. */
+    settled: () =>
+      becomes(
+        () => nvim.get('#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())'),
+        0,
+      ),
+    /** Starts a turn that stops at the approval of `touch approved`. */
+    async raiseApproval() {
+      model.script(askToRun("touch approved"));
+      await submit("run it");
+      await terminal.shows(/Would you like to run/);
+    },
+    async killHost() {
+      const pid = await eventually(async () => (await hostPid()) ?? assert.fail("no host"));
+      kill(pid);
+      await eventually(async () => assert.notEqual(await hostPid(), pid));
+    },
+  };
+}
+
+export type World = Awaited<ReturnType<typeof startWorld>>;
