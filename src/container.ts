@@ -29,7 +29,7 @@ export function createContainer(given: Pick<Container, "editor"> & Partial<Conta
   const outbox = given.outbox ?? createOutbox(editor);
   const screens = given.screens ?? createScreens(editor);
   const providers = given.providers ?? createProviders(editor, screens);
-  const deliver = given.deliver ?? createDelivery(editor, settings, log);
+  const deliver = given.deliver ?? createDelivery(editor, settings);
   const base = { editor, log, settings, outbox, screens, providers, deliver };
   const sessions = given.sessions ?? new Sessions(base);
   const actions = given.actions ?? createTerminalActions(sessions, outbox);

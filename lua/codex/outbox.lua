@@ -98,8 +98,10 @@ function M.settle(id, outcome)
   else
     remove(id)
   end
-  if reason and (request.draft or "") ~= "" then
-    M.keep(request.draft, request.context, "your draft, set aside: " .. reason)
+  local is_back = not reason and request.progress and request.progress.step == "restore"
+  if (request.draft or "") ~= "" and not is_back then
+    M.keep(request.draft, request.context, "your draft, set aside for a slash command")
+    log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
   end
   request.progress, request.draft = nil, nil
   if on_done then
@@ -114,10 +116,7 @@ end
 function M.settle_all(results)
   local reason, kept = nil, false
   for _, result in ipairs(results) do
-    local entry = entries[result.id]
-    if entry and result.outcome.reason then
-      reason, kept = result.outcome.reason, kept or (entry.request.draft or "") ~= ""
-    end
+    reason = entries[result.id] and result.outcome.reason or reason
     M.settle(result.id, result.outcome)
     kept = kept or entries[result.id] ~= nil
   end

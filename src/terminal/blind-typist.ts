@@ -20,6 +20,7 @@ export function createBlindTypist(line: Line, readyAt: number): Typist {
 
   return {
     ready,
+    readyForCommands: ready,
     paste: (step, compose) => write(step, encodePaste(compose(undefined))),
     press: (key) => write("key", key === "clear" ? KEYS.clear : KEYS.enter),
     emptied: ready,

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import type { Settings } from "../config/settings";
 import type { Editor } from "../editor/editor";
-import type { Log } from "../editor/log";
 import type { Outcome } from "../outcome";
 import { createBlindTypist } from "./blind-typist";
 import { runErrands, type Errand } from "./errands";
@@ -36,38 +35,13 @@ function lineTo({ provider, handle }: Terminal, batch: Batch, signal: AbortSigna
   };
 }
 
-/** Carries out one batch of a terminal's queue, and tells the user while it is held up. */
-export function createDelivery(editor: Editor, settings: Settings, log: Log) {
+/** Carries out one batch of a terminal's queue. */
+export function createDelivery(editor: Editor, settings: Settings) {
   const register = editor.module<{ yank(text: string): void }>("register");
   const awaitingDraft = new Map<number, (captured: Captured) => void>();
   editor.on("draft", z.object({ id: z.number(), captured: capturedSchema }), ({ id, captured }) =>
     awaitingDraft.get(id)?.(captured),
   );
-
-  /** Returns a function that ends the watch. */
-  function reportHoldUps({ screen }: Terminal, [job]: Batch): () => void {
-    // A slash command's own dialog is no hold-up.
-    const isHeld = () => job.progress?.step !== "key" && job.progress?.step !== "restore";
-    let hasTold = false;
-    const look = () => {
-      const { view } = screen;
-      const isShellMode = view.kind === "composer" && view.isShellMode;
-      const blocks = view.kind === "dialog" || (isShellMode && job.errand.kind === "text");
-      if (hasTold || !blocks || !isHeld()) return;
-      hasTold = true;
-      const cause = isShellMode ? "is in shell mode" : "shows a dialog";
-      log.notify("info", `Codex ${cause}; your text follows afterwards.`);
-    };
-    look();
-    const unsubscribe = screen.subscribe(look);
-    const timer = setTimeout(() => {
-      if (isHeld()) log.notify("warn", "Still waiting for Codex's composer. See :CodexQueue.");
-    }, settings().terminal.startup.timeout_ms);
-    return () => {
-      clearTimeout(timer);
-      unsubscribe();
-    };
-  }
 
   return async (terminal: Terminal, batch: Batch, signal: AbortSignal): Promise<Outcome> => {
     const { readiness, grace_ms, retry_interval_ms } = settings().terminal.startup;
@@ -75,7 +49,6 @@ export function createDelivery(editor: Editor, settings: Settings, log: Log) {
     const line = lineTo(terminal, batch, signal);
     const isBlind = readiness === "grace";
     const handedOver = new Promise<Captured>((resolve) => awaitingDraft.set(job.id, resolve));
-    const stopReporting = isBlind ? undefined : reportHoldUps(terminal, batch);
     try {
       return await runErrands(batch.map(({ errand }) => errand) as [Errand, ...Errand[]], {
         line,
@@ -89,7 +62,6 @@ export function createDelivery(editor: Editor, settings: Settings, log: Log) {
         yank: (text) => register.yank(text),
       });
     } finally {
-      stopReporting?.();
       awaitingDraft.delete(job.id);
     }
   };

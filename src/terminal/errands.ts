@@ -54,9 +54,10 @@ export async function deliverText(parts: TextErrand[], { line, typist }: Desk): 
 async function captureDraft(desk: Desk, options: { take: boolean }): Promise<Result<Captured>> {
   const { line, typist } = desk;
   while (line.progress()?.step !== "capture") {
-    const view = await typist.ready();
+    const view = await typist.readyForCommands();
     if (view?.isEmpty) return succeed({ text: "", taken: true });
-    await line.write(KEYS.externalEditor, { step: "capture", ...options }, view?.cursor);
+    const note = { step: "capture", ...options } as const;
+    if (!(await line.write(KEYS.externalEditor, note, view?.cursor))) await typist.rest();
   }
   const captured = await desk.captured();
   return captured
@@ -83,7 +84,12 @@ async function runSlashCommand(command: string, desk: Desk): Promise<Outcome> {
   if (view && !view.startsWithSlash) return fail("The draft changed, so the command did not run.");
   const ran = await typist.press("submit");
   if (!ran.ok) return ran;
-  await typist.rest();
+  const after = await typist.rest();
+  // Nothing on screen tells when start-up is over, except this refusal.
+  if (view && after && after.earlyRefusals > view.earlyRefusals) {
+    await line.write("", { step: "capture", captured: { text: draft, taken: true } });
+    return runSlashCommand(command, desk);
+  }
   if (draft === "") return OK;
   const restored = await typist.paste("restore", () => draft);
   return restored.ok ? OK : { ...restored, delivered: true };

@@ -1,7 +1,8 @@
+import { EventEmitter } from "node:events";
 import { limits } from "../config/limits";
-import { fail, messageOf, type Outcome } from "../outcome";
+import { fail, messageOf, OK, type Outcome } from "../outcome";
 import type { Errand } from "./errands";
-import type { Progress } from "./progress";
+import { isPast, type Progress } from "./progress";
 
 export interface Job {
   id: number;
@@ -33,26 +34,41 @@ function nextBatch([first, ...later]: Batch): Batch {
 }
 
 /** Delivers one terminal's jobs, in order. */
-export class SendQueue {
+export class SendQueue extends EventEmitter<{ change: [] }> {
   private jobs: Job[] = [];
   private running?: { batch: Batch; abort: AbortController };
   private isDraining = false;
 
-  constructor(private readonly parts: QueueParts) {}
+  constructor(private readonly parts: QueueParts) {
+    super();
+  }
+
+  /** The first job that still needs the composer. A slash command's own dialog holds up nothing. */
+  waiting(): Job | undefined {
+    return this.jobs.find((job) => !isPast(job.progress, "paste"));
+  }
 
   push(job: Job): void {
     this.jobs.push(job);
+    this.emit("change");
     if (!this.isDraining) void this.drain();
   }
 
   /** The user dropped it; Neovim has already settled it. */
   remove(id: number): void {
     this.jobs = this.jobs.filter((job) => job.id !== id);
+    this.emit("change");
     if (this.running?.batch.some((job) => job.id === id)) this.running.abort.abort();
   }
 
   failAll(reason: string): number {
     const jobs = this.jobs.splice(0);
+    this.emit("change");
+    const [first] = jobs;
+    // The command did run: it may be the very `/quit` that ended Codex.
+    if (first?.errand.kind === "slash" && first.progress?.step === "key") {
+      this.parts.settle(jobs.splice(0, 1), OK);
+    }
     this.running?.abort.abort();
     if (jobs.length > 0) this.parts.settle(jobs, fail(reason));
     return jobs.length;
@@ -75,6 +91,7 @@ export class SendQueue {
       this.running = undefined;
       if (abort.signal.aborted) continue;
       this.jobs.splice(0, batch.length);
+      this.emit("change");
       this.parts.settle(batch, outcome);
     }
     this.isDraining = false;

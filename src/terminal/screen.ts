@@ -10,6 +10,7 @@ export const screenSchema = z.object({
   cursor: z.object({ row: z.number(), col: z.number(), left: z.string() }).optional(),
 });
 export type Screen = z.infer<typeof screenSchema>;
+export type Cursor = NonNullable<Screen["cursor"]>;
 
 /** The visible part of the draft, without white space, so that wrapping does not matter. */
 export const draftSchema = z.object({
@@ -24,7 +25,7 @@ export type Draft = z.infer<typeof draftSchema>;
 export interface ComposerView {
   kind: "composer";
   draft: Draft;
-  cursor: { row: number; col: number };
+  cursor: Cursor;
   /** False for the provisional composer at start-up, which a dialog may yet replace. */
   isUp: boolean;
   isEmpty: boolean;
@@ -33,6 +34,8 @@ export interface ComposerView {
   startsWithSlash: boolean;
   /** The word that the cursor is at the end of. */
   word: string;
+  /** How many commands in view Codex refused because it was still starting. */
+  earlyRefusals: number;
 }
 
 export type View = ComposerView | { kind: "dialog"; needsAnswer: boolean } | { kind: "unknown" };
@@ -49,6 +52,7 @@ const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
 const WORKING = /\besc to interrupt\b/;
+const TOO_EARLY = /until\s+startup\s+completes/g;
 const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
 const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
@@ -79,7 +83,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
   return {
     kind: "composer",
     draft: isEmpty ? { ...draft, rest: "" } : draft,
-    cursor: { row: cursor.row, col: cursor.col },
+    cursor,
     isUp: !title.startsWith("term://") || footer.some((row) => SESSION_FOOTER.test(row)),
     isEmpty,
     isShellMode: prompt.startsWith("!"),
@@ -88,6 +92,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
       [...rows.slice(Math.max(0, top - 4), top), ...footer].some((row) => WORKING.test(row)),
     startsWithSlash: prompt[GUTTER] === "/",
     word: left.slice(left.search(/\S*$/)),
+    earlyRefusals: rows.slice(0, top).join(" ").match(TOO_EARLY)?.length ?? 0,
   };
 }
 

@@ -8,6 +8,7 @@ import type { Log } from "../editor/log";
 import type { Outbox } from "../editor/outbox";
 import { succeed, type Result } from "../outcome";
 import type { Delivery, Terminal } from "./delivery";
+import { reportHoldUps } from "./hold-ups";
 import type { Handle, TerminalProvider } from "./providers/provider";
 import { chooseProvider, PROVIDER_NAMES, type Providers } from "./providers/registry";
 import { handleOfBuffer } from "./providers/windowed";
@@ -116,6 +117,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
           ),
       }),
     };
+    reportHoldUps(session, this.parts);
     let shown = "";
     session.screen.subscribe(() => {
       const { kind } = session.screen.view;

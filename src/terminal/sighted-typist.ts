@@ -37,6 +37,13 @@ export class SightedTypist implements Typist {
     return this.screen.until(asUp, this.line.signal);
   }
 
+  async readyForCommands(): Promise<ComposerView> {
+    await this.ready();
+    const left = (this.screen.upAt ?? 0) + REST_MS - performance.now();
+    if (left > 0) await this.screen.until(() => undefined, this.line.signal, left);
+    return this.ready();
+  }
+
   async paste(
     step: Step,
     compose: (view: ComposerView) => string,
@@ -103,10 +110,11 @@ export class SightedTypist implements Typist {
     await this.screen.until(isEmpty, this.line.signal, ECHO_MS);
   }
 
-  async rest(): Promise<void> {
+  async rest(): Promise<ComposerView> {
     const isBusy = (view: View) => (asUp(view) ? undefined : true);
     do await this.ready();
     while (await this.screen.until(isBusy, this.line.signal, REST_MS));
+    return this.ready();
   }
 
   /** A dialog that opens as we paste swallows the text; the draft afterwards tells. */

@@ -24,6 +24,8 @@ export interface PasteOptions {
 export interface Typist {
   /** Waits for the composer. A typist that cannot see has no view of it. */
   ready(): Promise<ComposerView | undefined>;
+  /** Also waits out the moment after start-up in which Codex refuses slash commands. */
+  readyForCommands(): Promise<ComposerView | undefined>;
   /** `compose` may fit the text to the draft that it joins. */
   paste(
     step: Step,
@@ -35,5 +37,5 @@ export interface Typist {
   /** Waits until Codex shows that its draft was taken away. */
   emptied(): Promise<void>;
   /** Waits until a slash command is over: its dialog closed, its new thread loaded. */
-  rest(): Promise<void>;
+  rest(): Promise<ComposerView | undefined>;
 }

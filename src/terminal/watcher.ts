@@ -4,13 +4,17 @@ import { readScreen, type Screen, type View } from "./screen";
 export class ScreenWatcher {
   view: View = { kind: "unknown" };
   frame = 0;
-  private wasUp = false;
+  /** When the session was first seen to be up. */
+  upAt: number | undefined;
   private readonly listeners = new Set<() => void>();
 
   update(screen: Screen): void {
     const view = readScreen(screen);
     // A draft can push the footer out of a small window.
-    if (view.kind === "composer") view.isUp = this.wasUp ||= view.isUp;
+    if (view.kind === "composer") {
+      if (view.isUp) this.upAt ??= performance.now();
+      view.isUp = this.upAt !== undefined;
+    }
     this.view = view;
     this.frame = screen.frame;
     for (const listener of [...this.listeners]) listener();

@@ -17,7 +17,9 @@ async function hostIn(plugins: string[], terminal: object) {
   defer(() => socket.destroy());
   const editor = connectNeovim({ reader: socket, writer: socket, onDisconnect() {} });
   const { providers } = createContainer({ editor });
-  await editor.module<{ accept(...args): void }>("config").accept(resolveConfig({ terminal }).config, []);
+  await editor
+    .module<{ accept(...args): void }>("config")
+    .accept(resolveConfig({ terminal }).config, []);
   await nvim.lua(`local newest = table.remove(vim.api.nvim_list_chans()).id
     require("codex.host").notify = function(...) pcall(vim.rpcnotify, newest, ...) end`);
   return { sandbox, nvim, providers };
@@ -31,11 +33,17 @@ for (const name of ["native", "snacks"]) {
         const { sandbox, nvim, providers } = await hostIn(plugins, { window });
         const provider = providers[name];
         assert.equal(await provider.is_available(), true);
-        const opened = await provider.open({ root: sandbox.project.root, argv, env: {}, focus: false });
+        const opened = await provider.open({
+          root: sandbox.project.root,
+          argv,
+          env: {},
+          focus: false,
+        });
         assert.ok(opened.ok, opened.reason);
         const handle = opened.value;
         const buf = provider.get_bufnr(handle);
-        const shows = (pattern: RegExp) => comesToMatch(() => nvim.get("T.text(...)", buf), pattern);
+        const shows = (pattern: RegExp) =>
+          comesToMatch(() => nvim.get("T.text(...)", buf), pattern);
         const isShown = async () => (await nvim.get("vim.fn.bufwinid(...)", buf)) > 0;
         const isFocused = async () => (await nvim.get("vim.fn.bufnr()")) === buf;
         return { sandbox, nvim, provider, handle, buf, shows, isShown, isFocused };
@@ -111,12 +119,18 @@ for (const name of ["native", "snacks"]) {
 describe("choosing a provider", () => {
   it("falls back to native, and refuses a named one that is missing", async () => {
     const { providers } = await hostIn([], {});
-    assert.deepEqual(await chooseProvider(providers, "auto"), { ok: true, value: providers.native });
+    assert.deepEqual(await chooseProvider(providers, "auto"), {
+      ok: true,
+      value: providers.native,
+    });
     assert.match(JSON.stringify(await chooseProvider(providers, "snacks")), /not installed/);
   });
 
   it("prefers snacks", async function () {
     const { providers } = await hostIn([realPlugin(this, "snacks.nvim")], {});
-    assert.deepEqual(await chooseProvider(providers, "auto"), { ok: true, value: providers.snacks });
+    assert.deepEqual(await chooseProvider(providers, "auto"), {
+      ok: true,
+      value: providers.snacks,
+    });
   });
 });

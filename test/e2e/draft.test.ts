@@ -65,7 +65,7 @@ describe("slash commands", () => {
     });
     await submit("hello");
     await modelGets("hello");
-    await terminal.shows(/Done\./);
+    await terminal.shows(/Done\.[^]*Worked for/);
     await nvim.command("CodexCompact");
     await becomes(() => model.requests.length, 2);
     await terminal.shows(/compacted/i);
@@ -74,7 +74,7 @@ describe("slash commands", () => {
     await terminal.type("q");
     await settled();
     await nvim.command("CodexStatus");
-    await terminal.shows(/Directory/);
+    await terminal.shows(/Token usage/);
   });
 
   it("passes arguments", async () => {

@@ -9,7 +9,8 @@ import { startWorld } from "../support/world";
 describe("the host", () => {
   it("is not started by setup(), which defines no global key", async () => {
     const { nvim, processes } = await startWorld();
-    const keymaps = "vim.tbl_map(function(m) return #vim.api.nvim_get_keymap(m) end, { '', '!', 't' })";
+    const keymaps =
+      "vim.tbl_map(function(m) return #vim.api.nvim_get_keymap(m) end, { '', '!', 't' })";
     const before = await nvim.get(keymaps);
     await nvim.codex("setup()");
     await nvim.codex("setup({})");
@@ -24,7 +25,9 @@ describe("the host", () => {
         vim.api.nvim_get_commands({}))`);
     const atLoad = await read();
     assert.deepEqual(
-      Object.keys(atLoad).filter((name) => name.startsWith("Codex")).sort(),
+      Object.keys(atLoad)
+        .filter((name) => name.startsWith("Codex"))
+        .sort(),
       commands.map(({ name }) => name).sort(),
     );
     await nvim.command("delcommand Codex | CodexClose");

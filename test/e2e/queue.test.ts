@@ -22,7 +22,10 @@ describe("the send queue", () => {
   });
 
   it("holds at the login screen", async () => {
-    const { nvim, terminal, submit, queue } = await startWorld({ loggedOut: true, setup: IMPATIENT });
+    const { nvim, terminal, submit, queue } = await startWorld({
+      loggedOut: true,
+      setup: IMPATIENT,
+    });
     await submit("hello");
     await nvim.says(/shows a dialog/);
     await nvim.says(/Still waiting/);

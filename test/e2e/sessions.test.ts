@@ -22,7 +22,9 @@ describe("sessions", () => {
   });
 
   it("finds the root by resolver, LSP, git, marker and cwd, in that order", async () => {
-    const { nvim, project, home } = await startWorld({ files: { "pkg/go.mod": "", "pkg/x/a": "" } });
+    const { nvim, project, home } = await startWorld({
+      files: { "pkg/go.mod": "", "pkg/x/a": "" },
+    });
     const root = () => nvim.get('require("codex.project").root()');
     await nvim.command("edit pkg/x/a");
     await nvim.lua(
@@ -33,7 +35,10 @@ describe("sessions", () => {
       project.path("pkg/x"),
     );
     await becomes(root, project.path("pkg/x"));
-    await nvim.lua("local home = ...; require('codex').setup({ project = { root = function() return home end } })", home);
+    await nvim.lua(
+      "local home = ...; require('codex').setup({ project = { root = function() return home end } })",
+      home,
+    );
     assert.equal(await root(), home);
     await nvim.lua("require('codex').setup(); vim.lsp.buf_detach_client(0, T.client)");
     assert.equal(await root(), project.root);
@@ -53,7 +58,9 @@ describe("sessions", () => {
   });
 
   it("names the remedy when Codex is missing, and keeps the text", async () => {
-    const { nvim, submit, queue } = await startWorld({ setup: "{ launch = { cmd = 'no-codex' } }" });
+    const { nvim, submit, queue } = await startWorld({
+      setup: "{ launch = { cmd = 'no-codex' } }",
+    });
     await submit("precious");
     await nvim.says(/Cannot run "no-codex". Install Codex .* or set launch.cmd/);
     assert.equal((await queue())[0].text, "precious");

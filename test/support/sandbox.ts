@@ -32,6 +32,12 @@ remote_plugin = false
 daemon_updates = false
 `;
 
+/** The server's socket lies outside its home, behind a link. */
+function removeSocket(codexHome: string) {
+  const link = join(codexHome, "app-server-control", "app-server-control.sock");
+  if (fs.existsSync(link)) fs.rmSync(fs.realpathSync(link));
+}
+
 /** Codex copies 400 MB into each new home for its server, so the sandboxes share one copy. */
 async function sharedPackages() {
   const home = join(codex, "..", "..", "..", "home");
@@ -41,6 +47,7 @@ async function sharedPackages() {
     const env = { PATH: process.env.PATH, HOME: home, CODEX_HOME: home };
     spawnSync(codex, ["app-server", "daemon", "start"], { env, stdio: "ignore" });
     await endProcessesWith(`CODEX_HOME=${home}`);
+    removeSocket(home);
     fs.mkdirSync(join(home, "packages"), { recursive: true });
     fs.writeFileSync(join(home, "ready"), "");
   }
@@ -57,6 +64,7 @@ export async function createSandbox(options: SandboxOptions = {}) {
   defer(async () => {
     model.stop();
     await endProcessesWith(marker);
+    removeSocket(codexHome);
     fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   });
 
@@ -102,7 +110,10 @@ ${OFFLINE}`,
     for (const [file, content] of Object.entries(files)) write(file, content);
     git("init", "--quiet", "--initial-branch=main");
     if (trusted) {
-      fs.appendFileSync(configFile, `[projects.${JSON.stringify(root)}]\ntrust_level = "trusted"\n`);
+      fs.appendFileSync(
+        configFile,
+        `[projects.${JSON.stringify(root)}]\ntrust_level = "trusted"\n`,
+      );
     }
     const read = (file: string) => fs.readFileSync(path(file), "utf8");
     return { root, path, write, read, git, has: (file: string) => fs.existsSync(path(file)) };

@@ -41,7 +41,10 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
     /** Waits until the host has dealt with every request so far. */
     settled: () =>
       becomes(
-        () => nvim.get('#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())'),
+        () =>
+          nvim.get(
+            '#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())',
+          ),
         0,
       ),
     /** Starts a turn that stops at the approval of `touch approved`. */

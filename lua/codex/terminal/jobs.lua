@@ -168,7 +168,7 @@ function M.open(launch)
 end
 
 ---@class codex.Guard
----@field cursor { row: integer, col: integer }? write only if the cursor still stands here
+---@field cursor codex.SeenCursor? write only if the cursor still stands here
 ---@field ids integer[]
 ---@field progress table
 
@@ -181,7 +181,8 @@ function M.write(buf, bytes, guard)
   local terminal = terminals[buf]
   if not M.is_alive(buf) then
     return false
-  elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, terminal.cursor.position) then
+  elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, screen.cursor(terminal)) then
+    screen.report(terminal)
     return false
   elseif guard and not require("codex.outbox").record(guard.ids, guard.progress) then
     return false

@@ -20,6 +20,21 @@ function M.measure(terminal)
   terminal.height = #heights > 0 and math.max(unpack(heights)) or terminal.height
 end
 
+---@alias codex.SeenCursor { row: integer, col: integer, left: string } `left` is its row, up to it
+
+---@param terminal codex.Terminal
+---@return codex.SeenCursor?
+function M.cursor(terminal)
+  local position = terminal.cursor.position
+  if not position then
+    return nil
+  end
+  local line = vim.api.nvim_buf_line_count(terminal.buf) - terminal.height + position.row
+  local text = vim.fn.getbufoneline(terminal.buf, math.max(line, position.row))
+  local left = vim.fn.matchstr(text, ("^.*\\%%<%dv"):format(position.col + 1))
+  return { row = position.row, col = position.col, left = left }
+end
+
 ---@param terminal codex.Terminal
 function M.report(terminal)
   if terminal.exit_code or terminal.cursor.drawing or not vim.api.nvim_buf_is_loaded(terminal.buf) then
@@ -28,17 +43,12 @@ function M.report(terminal)
   M.measure(terminal)
   terminal.reported_at = vim.uv.now()
   local rows = vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 1, -1, false)
-  local position = terminal.cursor.position
   host.notify("screen", {
     buf = terminal.buf,
     rows = rows,
     title = vim.b[terminal.buf].term_title or "",
     frame = terminal.cursor.frame,
-    cursor = position and {
-      row = position.row,
-      col = position.col,
-      left = vim.fn.matchstr(rows[position.row] or "", ("^.*\\%%<%dv"):format(position.col + 1)),
-    },
+    cursor = M.cursor(terminal),
   })
 end
 

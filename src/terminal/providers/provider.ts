@@ -1,5 +1,6 @@
 import type { Result } from "../../outcome";
 import type { Progress } from "../progress";
+import type { Cursor } from "../screen";
 
 /** Only the provider that made a handle knows what is in it. */
 export type Handle = { readonly __handle: unique symbol };
@@ -13,7 +14,7 @@ export interface Launch {
 
 /** Makes a write conditional, and records it for the requests that it serves. */
 export interface Guard {
-  cursor?: { row: number; col: number };
+  cursor?: Cursor;
   ids: number[];
   progress: Progress;
 }
