@@ -1,6 +1,7 @@
 import { dispatchRequests } from "./commands/dispatch";
 import { commands, definitionOf } from "./commands/table";
 import { createContainer } from "./container";
+import { traceOf } from "./editor/log";
 import { connectNeovim } from "./editor/neovim";
 
 const editor = connectNeovim({
@@ -12,7 +13,7 @@ const container = createContainer({ editor });
 
 // A failed call into Neovim spoils one operation. A restart would not help the others.
 process.on("unhandledRejection", (error) => {
-  container.log.write("error", (error instanceof Error && error.stack) || String(error));
+  container.log.write("error", traceOf(error));
 });
 
 dispatchRequests(container);

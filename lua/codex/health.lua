@@ -65,12 +65,28 @@ local function check_terminals()
   end
 end
 
+local function check_link()
+  local link = require("codex.state").link
+  if not link then
+    vim.health.info("The link to Codex's app server is made on first use")
+  elseif link.problem then
+    vim.health.warn(
+      "The terminal is not linked to the editor: " .. require("codex.log").redact(link.problem),
+      "It works in full. State and reloads follow its screen and the file system; answer approvals in it."
+    )
+  end
+  if link and link.kind then
+    vim.health.ok("Connected to the " .. link.kind .. " app server")
+  end
+end
+
 function M.check()
   vim.health.start("codex.nvim")
   check_host()
   check_options()
   check_codex()
   check_terminals()
+  check_link()
 end
 
 return M

@@ -56,6 +56,7 @@ local function on_exit(code, stderr)
   end
   if problem then
     crash_times = {}
+    require("codex.state").reset()
     log.notify("error", problem)
     require("codex.outbox").fail_all(problem)
   end
@@ -116,6 +117,7 @@ function M.attach()
   attached = true
   M.notify("options", require("codex.config").export())
   require("codex.terminal.jobs").replay()
+  require("codex.state").replay()
   require("codex.outbox").replay()
 end
 

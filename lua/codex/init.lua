@@ -74,7 +74,7 @@ end
 
 ---@return boolean
 function M.is_focused()
-  return vim.b.codex_root ~= nil
+  return vim.b.codex_view ~= nil
 end
 
 ---@param text string
@@ -199,6 +199,29 @@ M.show_diff = slash("diff")
 ---@return boolean ok, string? err
 function M.review(instructions)
   return M.execute_slash_command({ command = "review", args = instructions })
+end
+
+---@return boolean ok, string? err
+function M.interrupt()
+  return post("interrupt")
+end
+
+--- Follows a Codex that runs in another terminal, without opening one here.
+---@return boolean ok, string? err
+function M.follow()
+  return post("follow")
+end
+
+--- Returns at once, and starts nothing.
+---@return codex.Status
+function M.status()
+  return require("codex.status").get()
+end
+
+--- Plain text with no `%` in it; empty while there is nothing to tell.
+---@return string
+function M.statusline()
+  return require("codex.status").line()
 end
 
 ---@return table

@@ -53,6 +53,19 @@ function M.list()
   return list
 end
 
+---@param root string
+---@return integer waiting
+---@return integer kept
+function M.count_texts(root)
+  local waiting, kept = 0, 0
+  for _, entry in pairs(entries) do
+    if entry.text and entry.request.context.root == root then
+      waiting, kept = waiting + (entry.kept and 0 or 1), kept + (entry.kept and 1 or 0)
+    end
+  end
+  return waiting, kept
+end
+
 --- Holds text for :CodexQueue, from where it can go back into the composer.
 ---@param text string
 ---@param context codex.Snapshot

@@ -3,11 +3,16 @@ local config = require("codex.config")
 
 local M = {}
 
+--- Resolves links as far as the path exists.
 ---@param path string
 ---@return string
 function M.real(path)
   path = vim.fs.normalize(vim.fn.fnamemodify(path, ":p"), { expand_env = false })
-  return vim.fs.normalize(vim.uv.fs_realpath(path) or path, { expand_env = false })
+  local real = vim.uv.fs_realpath(path)
+  if not real and vim.fs.dirname(path) ~= path then
+    real = vim.fs.joinpath(M.real(vim.fs.dirname(path)), vim.fs.basename(path))
+  end
+  return vim.fs.normalize(real or path, { expand_env = false })
 end
 
 ---@param folder string
@@ -75,7 +80,7 @@ end
 ---@return string?
 local function in_use(folder, boundary)
   local found
-  for _, root in ipairs(require("codex.state").roots()) do
+  for _, root in ipairs(require("codex.state").active_roots()) do
     if M.contains(root, folder) and M.contains(boundary or root, root) and #root > #(found or "") then
       found = root
     end

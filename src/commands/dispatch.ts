@@ -1,9 +1,8 @@
 import * as z from "zod";
-import type { Editor } from "../editor/editor";
-import type { Log } from "../editor/log";
-import type { Outbox } from "../editor/outbox";
+import type { Container } from "../container";
+import { traceOf } from "../editor/log";
 import { fail, messageOf } from "../outcome";
-import { QUEUED, requestSchema, type Action, type Request } from "./request";
+import { QUEUED, requestSchema, type Handled, type Request } from "./request";
 import { commands } from "./table";
 
 const invocationSchema = z.object({ name: z.string(), text: z.string(), bang: z.boolean() });
@@ -18,30 +17,35 @@ function expandCommand(request: Request): Request {
   return { ...request, action: command.action, args };
 }
 
-/** Runs requests one after another, so that they act in the order the user made them. */
-export function dispatchRequests(parts: {
-  editor: Editor;
-  outbox: Outbox;
-  log: Log;
-  actions: Record<string, Action>;
-}): void {
-  const { editor, outbox, log, actions } = parts;
+/**
+ * Terminal requests run one after another, in the order the user made them. The others may wait
+ * for a server or for the user, so they run beside that line and never hold it up.
+ */
+export function dispatchRequests({ editor, outbox, log, actions, loader }: Container): void {
+  async function settle({ id }: Request, run: () => Handled | Promise<Handled>) {
+    let handled: Handled;
+    try {
+      handled = await run();
+    } catch (error) {
+      log.write("error", traceOf(error));
+      const cause = /E\d+: .*/.exec(messageOf(error))?.[0] ?? messageOf(error).split("\n")[0];
+      handled = fail(`codex.nvim could not do that: ${cause}.`);
+    }
+    if (handled !== QUEUED) outbox.settle([{ id }], handled);
+  }
 
-  async function handle(raw: Request) {
-    const request = expandCommand(raw);
-    const run = actions[request.action];
+  async function runLinked(request: Request): Promise<Handled> {
+    const run = (await loader.load(request.context.root)).actions[request.action];
     return run ? run(request) : fail("codex.nvim was updated while running. Restart Neovim.");
   }
 
   let last = Promise.resolve();
-  editor.on("request", requestSchema, (request) => {
-    last = last.then(async () => {
-      const handled = await handle(request).catch((error: unknown) => {
-        log.write("error", (error instanceof Error && error.stack) || String(error));
-        const cause = /E\d+: .*/.exec(messageOf(error))?.[0] ?? messageOf(error).split("\n")[0];
-        return fail(`codex.nvim could not do that: ${cause}.`);
-      });
-      if (handled !== QUEUED) outbox.settle([{ id: request.id }], handled);
-    });
+  editor.on("request", requestSchema, (raw) => {
+    const request = expandCommand(raw);
+    const inLine = actions.terminal[request.action];
+    const beside = actions.link[request.action] ?? runLinked;
+    last = last.then(() =>
+      inLine ? settle(request, () => inLine(request)) : void settle(request, () => beside(request)),
+    );
   });
 }

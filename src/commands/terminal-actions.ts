@@ -1,13 +1,12 @@
 import * as z from "zod";
 import { limits } from "../config/limits";
+import type { Core } from "../container";
 import { formatSelection } from "../context/format";
 import { mentionOf, projectPath } from "../context/paths";
 import { visible } from "../context/visible";
-import type { Outbox } from "../editor/outbox";
 import { fail, OK, type Outcome } from "../outcome";
 import { composeText, type Errand } from "../terminal/errands";
 import { encodePaste } from "../terminal/keys";
-import type { Sessions } from "../terminal/sessions";
 import { action, QUEUED, type Action, type Handled, type Request } from "./request";
 
 const flag = (fallback: boolean) => z.boolean().default(fallback);
@@ -22,7 +21,7 @@ function checkLength(text: string): Outcome {
     : OK;
 }
 
-export function createTerminalActions(sessions: Sessions, outbox: Outbox): Record<string, Action> {
+export function createTerminalActions({ sessions, outbox }: Core): Record<string, Action> {
   /** The project whose window is already in view for the requests that arrive in this tick. */
   let justShown: string | undefined;
 

@@ -115,6 +115,14 @@ export const configSchema = section({
     verbose: z.boolean().default(false).describe("Record everything, and each change of screen."),
   }),
   terminal,
+  app_server: section({
+    mode: z
+      .enum(["auto", "shared", "private", "off"])
+      .default("auto")
+      .describe(
+        "`shared` joins the server that Codex terminals use. `private` runs one for the chat alone. `auto` is shared if the terminal would be.",
+      ),
+  }),
 });
 
 export type Config = z.output<typeof configSchema>;

@@ -8,6 +8,8 @@ export const snapshotSchema = z.object({
   cwd: z.string(),
   file: z.string().optional(),
   filetype: z.string(),
+  /** The request that the user could see, or the oldest one. */
+  approval: z.string().optional(),
   selection: selectionSchema.optional(),
 });
 

@@ -9,6 +9,9 @@ export interface Log {
   notify(level: Level, message: string): void;
 }
 
+export const traceOf = (error: unknown): string =>
+  (error instanceof Error && error.stack) || String(error);
+
 export function createLog(editor: Editor): Log {
   const lua = editor.module<Log>("log");
   const nowhereToReport = () => {};

@@ -1,7 +1,13 @@
 // How Codex reads what is typed into it.
 import { visible } from "../context/visible";
 
-export const KEYS = { enter: "\r", tab: "\t", clear: "\x03", externalEditor: "\x07" } as const;
+export const KEYS = {
+  enter: "\r",
+  tab: "\t",
+  clear: "\x03",
+  interrupt: "\x1b",
+  externalEditor: "\x07",
+} as const;
 
 const IMAGE_PATH = /\.(?:png|jpe?g|gif|webp|bmp|tiff?|ico)["']?\s*$/i;
 

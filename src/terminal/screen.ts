@@ -60,6 +60,10 @@ const TAIL_LENGTH = 12;
 
 const squeeze = (text: string): string => text.replace(/[\s\p{M}\p{Cf}]/gu, "");
 
+/** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
+export const hasOwnTitle = ({ title }: Pick<Screen, "title">): boolean =>
+  !title.startsWith("term://");
+
 function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined {
   if (!cursor || cursor.col <= GUTTER) return undefined;
   const at = cursor.row - 1;
@@ -84,7 +88,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
     kind: "composer",
     draft: isEmpty ? { ...draft, rest: "" } : draft,
     cursor,
-    isUp: !title.startsWith("term://") || footer.some((row) => SESSION_FOOTER.test(row)),
+    isUp: hasOwnTitle({ title }) || footer.some((row) => SESSION_FOOTER.test(row)),
     isEmpty,
     isShellMode: prompt.startsWith("!"),
     isWorking:

@@ -1,7 +1,6 @@
 import { EventEmitter } from "node:events";
-import { homedir } from "node:os";
 import * as z from "zod";
-import type { Config } from "../config/schema";
+import { codexProgram } from "../config/program";
 import type { Settings } from "../config/settings";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
@@ -37,9 +36,6 @@ const exitSchema = z.object({
   closed: z.boolean(),
   rows: z.array(z.string()),
 });
-
-export const codexProgram = (launch: Config["launch"]): string =>
-  launch.cmd.replace(/^~(?=[\\/])/, homedir);
 
 interface Parts {
   editor: Editor;

@@ -1,4 +1,4 @@
-import { readScreen, type Screen, type View } from "./screen";
+import { hasOwnTitle, readScreen, type Screen, type View } from "./screen";
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -11,10 +11,8 @@ export class ScreenWatcher {
   update(screen: Screen): void {
     const view = readScreen(screen);
     // A draft can push the footer out of a small window.
-    if (view.kind === "composer") {
-      if (view.isUp) this.upAt ??= performance.now();
-      view.isUp = this.upAt !== undefined;
-    }
+    if (view.kind === "composer" ? view.isUp : hasOwnTitle(screen)) this.upAt ??= performance.now();
+    if (view.kind === "composer") view.isUp = this.upAt !== undefined;
     this.view = view;
     this.frame = screen.frame;
     for (const listener of [...this.listeners]) listener();

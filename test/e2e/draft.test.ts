@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { say } from "../support/model";
+import { held } from "../support/model";
 import { becomes } from "../support/poll";
 import { startWorld } from "../support/world";
 
@@ -42,8 +42,8 @@ describe("the draft", () => {
 
   it("is cleared, and clearing nothing neither quits Codex nor stops a turn", async () => {
     const { nvim, terminal, model, submit, settled, modelGets } = await startWorld();
-    let release;
-    model.script({ ...say("thinking on"), hold: new Promise((resolve) => (release = resolve)) });
+    const reply = held("thinking on");
+    model.script(reply);
     await nvim.codex("send('unwanted')");
     for (let times = 0; times < 3; times++) await nvim.command("CodexClearInput");
     await submit("wanted");
@@ -51,7 +51,7 @@ describe("the draft", () => {
     await nvim.codex("send('also unwanted')");
     for (let times = 0; times < 3; times++) await nvim.command("CodexClearInput");
     await settled();
-    release();
+    reply.release();
     await terminal.shows(/thinking on/);
     assert.doesNotMatch(await terminal.screen(), /unwanted|interrupted/i);
     assert.deepEqual(await nvim.codex("is_running()"), [true]);

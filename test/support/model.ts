@@ -37,6 +37,14 @@ export const callTool = (name: string, args: unknown): Reply => ({
   ],
 });
 
+export const run = (cmd: string): Reply => callTool("exec_command", { cmd });
+
+/** A reply that stays open until `release`. */
+export function held(...deltas: string[]) {
+  let release: (value?: unknown) => void;
+  return { deltas, hold: new Promise((resolve) => (release = resolve)), release: () => release() };
+}
+
 export const askToRun = (cmd: string, justification = "The test needs it"): Reply =>
   callTool("exec_command", { cmd, sandbox_permissions: "require_escalated", justification });
 

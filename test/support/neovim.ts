@@ -62,6 +62,11 @@ export async function startNeovim(sandbox: Sandbox, options: NeovimOptions = {})
       get(`vim.tbl_map(function(win)
         return vim.bo[vim.api.nvim_win_get_buf(win)].filetype
       end, vim.api.nvim_tabpage_list_wins(0))`),
+    /** Answers `vim.ui.input` once it asks `prompt`. */
+    async answer(prompt: RegExp, text: string) {
+      await comesToMatch(() => get("T.input and T.input.prompt or ''"), prompt);
+      await lua("local input = T.input; T.input = nil; input.answer(...)", text);
+    },
     /** Chooses the first entry of `vim.ui.select` that matches. */
     pick: (label: RegExp) =>
       eventually(async () => {

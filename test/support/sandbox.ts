@@ -14,6 +14,8 @@ export interface SandboxOptions {
   files?: Record<string, string | Buffer>;
   /** Top-level lines for Codex's config.toml. */
   toml?: string;
+  /** Codex features to turn on. */
+  features?: string[];
   trusted?: boolean;
   /** Leaves out the scripted model, so that Codex asks for a login. */
   loggedOut?: boolean;
@@ -93,7 +95,7 @@ base_url = "${model.url}"
 wire_api = "responses"
 request_max_retries = 0
 stream_max_retries = 0
-${OFFLINE}`,
+${OFFLINE}${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
   );
 
   function addProject(name: string, files: SandboxOptions["files"] = {}, trusted = true) {

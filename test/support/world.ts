@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { askToRun } from "./model";
+import { askToRun, type Reply } from "./model";
 import { startNeovim, type Neovim, type NeovimOptions } from "./neovim";
 import { becomes, comesToMatch, eventually } from "./poll";
 import { kill } from "./processes";
@@ -47,6 +47,20 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
           ),
         0,
       ),
+    status: async () => (await nvim.codex("status()"))[0],
+    /** The data of each `User Codex<name>` so far. */
+    events: async (name: string) =>
+      (await nvim.get("T.events"))
+        .filter((event) => event.name === `Codex${name}`)
+        .map((event) => event.data),
+    /** Runs a turn through the terminal, until the editor has seen it end. */
+    async turn(...replies: Reply[]) {
+      const ended = "#vim.tbl_filter(function(e) return e.name == 'CodexTurnEnd' end, T.events)";
+      const before = await nvim.get(ended);
+      model.script(...replies);
+      await submit("go");
+      await becomes(() => nvim.get(ended), before + 1);
+    },
     /** Starts a turn that stops at the approval of `touch approved`. */
     async raiseApproval() {
       model.script(askToRun("touch approved"));

@@ -57,6 +57,9 @@ local function finish(terminal, code)
   end
   terminal.exit_code = code
   terminal.timer:close()
+  if terminal.job then
+    require("codex.state").emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
+  end
   local function report()
     local loaded = vim.api.nvim_buf_is_loaded(terminal.buf)
     host.notify("exit", {
@@ -129,7 +132,7 @@ function M.open(launch)
     reported_at = 0,
   }
   terminals[buf] = terminal
-  vim.b[buf].codex_root = launch.root
+  vim.b[buf].codex_root, vim.b[buf].codex_view = launch.root, "terminal"
 
   local window = require("codex.terminal.window")
   local on_output
@@ -164,13 +167,14 @@ function M.open(launch)
   if launch.focus then
     window.focus(buf)
   end
+  require("codex.state").emit("SessionOpen", { root = launch.root, bufnr = buf })
   return { buf = buf }
 end
 
 ---@class codex.Guard
 ---@field cursor codex.SeenCursor? write only if the cursor still stands here
----@field ids integer[]
----@field progress table
+---@field ids integer[]?
+---@field progress table?
 
 --- Checks, records and writes in one step, so a dialog or a host crash cannot come between.
 ---@param buf integer
@@ -184,7 +188,7 @@ function M.write(buf, bytes, guard)
   elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, screen.cursor(terminal)) then
     screen.report(terminal)
     return false
-  elseif guard and not require("codex.outbox").record(guard.ids, guard.progress) then
+  elseif guard and guard.ids and not require("codex.outbox").record(guard.ids, guard.progress) then
     return false
   end
   terminal.typed_at = vim.uv.now()

@@ -15,8 +15,8 @@ export interface Launch {
 /** Makes a write conditional, and records it for the requests that it serves. */
 export interface Guard {
   cursor?: Cursor;
-  ids: number[];
-  progress: Progress;
+  ids?: number[];
+  progress?: Progress;
 }
 
 export interface TerminalProvider {

@@ -1,3 +1,4 @@
+import { cannotRun } from "../../config/program";
 import type { Editor } from "../../editor/editor";
 import { fail, succeed } from "../../outcome";
 import type { Screens } from "../screens";
@@ -36,7 +37,7 @@ export function createWindowedProvider(
       if (buf !== undefined) return succeed(handleOfBuffer(buf));
       return fail(
         /not executable/.test(error ?? "")
-          ? `Cannot run "${launch.argv[0]}". Install Codex (npm install -g @openai/codex) or set launch.cmd.`
+          ? cannotRun(launch.argv[0])
           : `Cannot start Codex in ${launch.root}: ${error}.`,
       );
     },

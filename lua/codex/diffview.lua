@@ -1,0 +1,166 @@
+--- Before and after, file by file, in a tab of its own: diff mode is per tab, so the user's
+--- windows and diffs are left alone.
+local card = require("codex.card")
+local layout = require("codex.layout")
+local scratch = require("codex.scratch")
+
+---@class codex.FileView
+---@field path string
+---@field label string
+---@field before string[]
+---@field after string[]
+---@field filetype string?
+
+---@class codex.DiffOptions
+---@field title string
+---@field lines string[]
+---@field files codex.FileView[]
+---@field keys codex.Key[]
+---@field vars table<string, any> buffer variables
+---@field on_dismiss fun()? the user closed it
+
+---@class codex.DiffView
+---@field options codex.DiffOptions
+---@field index integer
+---@field wins { head: integer, before: integer, after: integer }
+---@field is_closed boolean?
+---@field private origin integer
+---@field private group integer
+local View = {}
+View.__index = View
+
+local HEAD_SHARE = 0.3
+
+---@return codex.Key[]
+function View:keys()
+  local keys = vim.list_slice(self.options.keys)
+  local function step(lhs, label, by)
+    local function run()
+      self:show((self.index + by - 1) % #self.options.files + 1)
+    end
+    keys[#keys + 1] = #self.options.files > 1 and { lhs = lhs, label = label, run = run } or nil
+  end
+  step("]f", "Next file", 1)
+  step("[f", "Previous file", -1)
+  local function close()
+    self:dismiss()
+  end
+  keys[#keys + 1] = { lhs = "q", label = "Close", run = close }
+  return keys
+end
+
+---@param win integer
+---@param lines string[]
+---@param filetype string?
+---@return integer buf
+function View:fill(win, lines, filetype)
+  local buf = scratch.create(lines)
+  for name, value in pairs(self.options.vars) do
+    vim.b[buf][name] = value
+  end
+  vim.api.nvim_win_set_buf(win, buf)
+  vim.bo[buf].filetype = filetype or ""
+  card.map(buf, self:keys())
+  return buf
+end
+
+---@param index integer
+function View:show(index)
+  local options, wins = self.options, self.wins
+  local file = options.files[index]
+  self.index = index
+  local lines = vim.list_slice(options.lines)
+  for each, listed in ipairs(options.files) do
+    lines[#lines + 1] = (each == index and "▸ " or "  ") .. listed.label
+  end
+  local head = self:fill(wins.head, {}, "codex_diff")
+  card.draw(head, { title = options.title, lines = lines, keys = self:keys(), width = vim.o.columns })
+  layout.plain(wins.head)
+  vim.wo[wins.head][0].wrap = true
+  local height = vim.api.nvim_win_text_height(wins.head, {}).all
+  vim.api.nvim_win_set_height(wins.head, math.min(height, math.floor(vim.o.lines * HEAD_SHARE)))
+
+  local filetype = file.filetype or vim.filetype.match({ filename = file.path, contents = file.after })
+  vim.api.nvim_win_call(wins.after, function()
+    vim.cmd.diffoff({ bang = true })
+  end)
+  for _, side in ipairs({ "before", "after" }) do
+    vim.b[self:fill(wins[side], file[side], filetype)].codex_label = side .. ": " .. file.label
+    vim.wo[wins[side]][0].winbar = "%<%{b:codex_label}"
+    vim.api.nvim_win_call(wins[side], vim.cmd.diffthis)
+  end
+  vim.api.nvim_win_call(wins.after, function()
+    vim.cmd("silent! normal! gg" .. (file.before[1] == file.after[1] and "]c" or ""))
+  end)
+end
+
+--- Keeps the user's place, as far as it still exists.
+---@param files codex.FileView[]
+function View:replace(files)
+  local path, line = self.options.files[self.index].path, vim.fn.line(".", self.wins.after)
+  if #files == 0 then
+    return self:close()
+  end
+  self.options.files = files
+  for index, file in ipairs(files) do
+    if file.path == path then
+      self:show(index)
+      return vim.api.nvim_win_set_cursor(self.wins.after, { math.min(line, #file.after), 0 })
+    end
+  end
+  self:show(math.min(self.index, #files))
+end
+
+function View:close()
+  if self.is_closed then
+    return
+  end
+  self.is_closed = true
+  vim.api.nvim_del_augroup_by_id(self.group)
+  if vim.list_contains(vim.tbl_values(self.wins), vim.api.nvim_get_current_win()) then
+    pcall(vim.api.nvim_set_current_win, self.origin)
+  end
+  for _, win in pairs(self.wins) do
+    if vim.api.nvim_win_is_valid(win) then
+      layout.make_closable(win)
+      vim.api.nvim_win_close(win, true)
+    end
+  end
+end
+
+function View:dismiss()
+  if not self.is_closed then
+    self:close()
+    if self.options.on_dismiss then
+      self.options.on_dismiss()
+    end
+  end
+end
+
+---@param options codex.DiffOptions
+---@return codex.DiffView
+return function(options)
+  local self = setmetatable({ options = options, origin = vim.api.nvim_get_current_win() }, View)
+  vim.cmd.stopinsert()
+  vim.cmd.sbuffer({ scratch.create({}), mods = { tab = vim.fn.tabpagenr() } })
+  local after = vim.api.nvim_get_current_win()
+  self.wins = {
+    after = after,
+    before = vim.api.nvim_open_win(scratch.create({}), false, { split = "left", win = after }),
+    head = vim.api.nvim_open_win(scratch.create({}), false, { split = "above", win = -1 }),
+  }
+  self.group = vim.api.nvim_create_augroup("codex.diffview." .. after, {})
+  vim.api.nvim_create_autocmd("WinClosed", {
+    group = self.group,
+    pattern = vim.tbl_map(tostring, vim.tbl_values(self.wins)),
+    callback = vim.schedule_wrap(function()
+      -- The user closed the tab, which takes them to the next one, not back.
+      if not self.is_closed and not vim.api.nvim_win_is_valid(after) then
+        pcall(vim.api.nvim_set_current_win, self.origin)
+      end
+      self:dismiss()
+    end),
+  })
+  self:show(1)
+  return self
+end

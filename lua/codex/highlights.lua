@@ -1,0 +1,26 @@
+--- Every highlight group, each a default link that a colour scheme or the user may override.
+local LINKS = {
+  CodexTitle = "Title",
+  CodexKey = "Special",
+  CodexMuted = "Comment",
+  CodexUser = "Function",
+  CodexCommand = "Statement",
+  CodexTool = "Type",
+  CodexError = "DiagnosticError",
+  CodexAdded = "Added",
+  CodexRemoved = "Removed",
+}
+
+local function define()
+  for name, link in pairs(LINKS) do
+    vim.api.nvim_set_hl(0, name, { link = link, default = true })
+  end
+end
+
+define()
+vim.api.nvim_create_autocmd("ColorScheme", {
+  group = vim.api.nvim_create_augroup("codex.highlights", {}),
+  callback = define,
+})
+
+return LINKS

@@ -1,0 +1,25 @@
+local M = {}
+
+--- Replaces our own list if it is the current one, and otherwise leaves the user's in the history.
+---@param title string
+---@param items vim.quickfix.entry[]
+function M.set(title, items)
+  vim.fn.setqflist({}, M.is_current(title) and "r" or " ", { title = title, items = items })
+end
+
+---@param title string
+---@return boolean
+function M.is_current(title)
+  return vim.fn.getqflist({ title = 0 }).title == title
+end
+
+--- Leaves the focus where it is.
+function M.show()
+  if vim.fn.getcmdwintype() == "" and vim.fn.getqflist({ winid = 0 }).winid == 0 then
+    vim.api.nvim_win_call(0, function()
+      vim.cmd.copen({ mods = { split = "botright" } })
+    end)
+  end
+end
+
+return M

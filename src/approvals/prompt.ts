@@ -1,0 +1,180 @@
+// What the user sees of a request, and what they may answer.
+import type { FileChange } from "../appserver/items";
+import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
+import { unambiguous } from "../context/visible";
+import type { Dialogs } from "../editor/dialogs";
+import { askQuestions, fieldsOf, fillForm } from "./forms";
+
+export interface Choice {
+  /** `:CodexAccept` gives accept, its bang session, and `:CodexReject` decline, else cancel. */
+  role: "accept" | "session" | "decline" | "cancel" | "other";
+  label: string;
+  /** The answer for the server, or nothing if the user backs out of a form. */
+  result(dialogs: Dialogs): object | Promise<object | undefined>;
+}
+
+export interface Prompt {
+  kind: "command" | "network" | "patch" | "permissions" | "question" | "elicitation";
+  title: string;
+  lines: string[];
+  choices: Choice[];
+  changes?: FileChange[];
+}
+
+const DECISIONS: Record<string, [Choice["role"], string]> = {
+  accept: ["accept", "Accept"],
+  acceptForSession: ["session", "Accept for the session"],
+  decline: ["decline", "Reject"],
+  cancel: ["cancel", "Reject and stop the turn"],
+  acceptWithExecpolicyAmendment: ["other", "Always accept commands that start with"],
+  applyNetworkPolicyAmendment: ["other", "Save the network rule"],
+};
+const USUAL_DECISIONS = ["accept", "acceptForSession", "decline", "cancel"];
+
+const leavesOf = (value: unknown): string[] =>
+  typeof value === "object" ? Object.values(value ?? {}).flatMap(leavesOf) : [`${value as string}`];
+
+function decisionChoice(decision: Decision): Choice {
+  const name = typeof decision === "string" ? decision : (Object.keys(decision)[0] ?? "");
+  const [role, label] = DECISIONS[name] ?? ["other", name];
+  const detail = typeof decision === "string" ? "" : `: ${leavesOf(decision).join(" ")}`;
+  return { role, label: label + detail, result: () => ({ decision }) };
+}
+
+const field = (name: string, value: string | null | undefined) =>
+  value ? [`${name}: ${value}`] : [];
+
+/** Every setting of a permission profile, known to us or not, one to a line. */
+function permissionLines(value: unknown, path: string[] = []): string[] {
+  if (value === null || value === undefined) return [];
+  const name = path.join(" ");
+  if (Array.isArray(value)) return value.map((entry) => `${name}: ${leavesOf(entry).join(" ")}`);
+  if (typeof value !== "object") return [`${name}: ${value as string}`];
+  return Object.entries(value).flatMap(([key, child]) => permissionLines(child, [...path, key]));
+}
+
+function commandPrompt(params: RequestParams<"item/commandExecution/requestApproval">): Prompt {
+  const network = params.networkApprovalContext;
+  return {
+    kind: network ? "network" : "command",
+    title: network ? "Allow this network access?" : "Run this command?",
+    lines: [
+      ...field("Host", network?.host),
+      ...field("Protocol", network?.protocol),
+      ...(params.command ? [`$ ${params.command}`, ""] : []),
+      ...field("Folder", params.cwd),
+      ...field("Reason", params.reason),
+      ...permissionLines(params.additionalPermissions, ["With"]),
+    ],
+    choices: (params.availableDecisions ?? USUAL_DECISIONS).map(decisionChoice),
+  };
+}
+
+function patchPrompt(
+  params: RequestParams<"item/fileChange/requestApproval">,
+  changes: FileChange[] | undefined,
+): Prompt {
+  return {
+    kind: "patch",
+    title: "Apply this patch?",
+    lines: [
+      ...field("Reason", params.reason),
+      ...field("Also allows writing under", params.grantRoot),
+      ...(changes ? [] : ["Codex did not send this patch's text. Read it in the terminal."]),
+    ],
+    choices: USUAL_DECISIONS.map(decisionChoice),
+    changes,
+  };
+}
+
+function permissionsPrompt(params: RequestParams<"item/permissions/requestApproval">): Prompt {
+  const { permissions } = params;
+  return {
+    kind: "permissions",
+    title: "Grant these permissions?",
+    lines: [
+      ...permissionLines(permissions),
+      ...field("Folder", params.cwd),
+      ...field("Reason", params.reason),
+    ],
+    choices: [
+      {
+        role: "accept",
+        label: "Grant for the turn",
+        result: () => ({ permissions, scope: "turn" }),
+      },
+      {
+        role: "session",
+        label: "Grant for the session",
+        result: () => ({ permissions, scope: "session" }),
+      },
+      { role: "decline", label: "Reject", result: () => ({ permissions: {}, scope: "turn" }) },
+    ],
+  };
+}
+
+function questionPrompt({ questions }: RequestParams<"item/tool/requestUserInput">): Prompt {
+  return {
+    kind: "question",
+    title: "Codex has a question",
+    lines: questions.flatMap(({ question, options }) => [
+      question,
+      ...(options ?? []).map(({ label, description }) => `  • ${label}: ${description}`),
+    ]),
+    choices: [
+      { role: "accept", label: "Answer", result: (dialogs) => askQuestions(dialogs, questions) },
+      { role: "decline", label: "Give no answer", result: () => ({ answers: {} }) },
+    ],
+  };
+}
+
+function elicitationPrompt(params: RequestParams<"mcpServer/elicitation/request">) {
+  const fields = params.url ? [] : fieldsOf(params.requestedSchema);
+  if (!fields) return undefined;
+  const accept = async (dialogs: Dialogs) => {
+    const content = await fillForm(dialogs, fields);
+    return content && { action: "accept", content: params.url ? null : content };
+  };
+  return {
+    kind: "elicitation",
+    title: `The MCP server ${params.serverName} asks`,
+    lines: [params.message, ...field("Open", params.url), ...fields.map((f) => `  • ${f.label}`)],
+    choices: [
+      { role: "accept", label: fields.length > 0 ? "Answer" : "Accept", result: accept },
+      { role: "decline", label: "Reject", result: () => ({ action: "decline" }) },
+      { role: "cancel", label: "Cancel", result: () => ({ action: "cancel" }) },
+    ],
+  } satisfies Prompt;
+}
+
+function build(method: string, params: unknown, patch: (id: string) => FileChange[] | undefined) {
+  const read = <Name extends keyof typeof serverRequests>(
+    name: Name,
+    toPrompt: (params: RequestParams<Name>) => Prompt | undefined,
+  ) => {
+    const parsed = name === method ? serverRequests[name].safeParse(params).data : undefined;
+    return parsed && toPrompt(parsed as RequestParams<Name>);
+  };
+  return (
+    read("item/commandExecution/requestApproval", commandPrompt) ??
+    read("item/fileChange/requestApproval", (asked) => patchPrompt(asked, patch(asked.itemId))) ??
+    read("item/permissions/requestApproval", permissionsPrompt) ??
+    read("item/tool/requestUserInput", questionPrompt) ??
+    read("mcpServer/elicitation/request", elicitationPrompt)
+  );
+}
+
+/** Nothing, for a request that we do not know how to show. */
+export function promptOf(...request: Parameters<typeof build>): Prompt | undefined {
+  const prompt = build(...request);
+  const oneLine = (text: string) => unambiguous(text).replaceAll("\n", "␊");
+  return (
+    prompt && {
+      ...prompt,
+      title: oneLine(prompt.title),
+      // Indented, so that a command's own lines cannot pass for our labels.
+      lines: prompt.lines.flatMap((line) => unambiguous(line).replaceAll("\n", "\n  ").split("\n")),
+      choices: prompt.choices.map((choice) => ({ ...choice, label: oneLine(choice.label) })),
+    }
+  );
+}

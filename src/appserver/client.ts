@@ -1,0 +1,119 @@
+import {
+  AbstractMessageReader,
+  AbstractMessageWriter,
+  createMessageConnection,
+  ErrorCodes,
+  ResponseError,
+  type DataCallback,
+  type Message,
+} from "vscode-jsonrpc/node";
+import * as z from "zod";
+import { fail, messageOf, succeed, type Result } from "../outcome";
+import { methods, type Method, type ParamsOf, type ResultOf } from "./protocol";
+import type { ServerRequest } from "./requests";
+import type { Transport } from "./transport";
+
+const REPLY_MS = 60_000;
+/** The result of a request that is left to another client; the writer drops it. */
+const NO_ANSWER = Symbol("no answer");
+
+export interface Client {
+  request<Name extends Method>(
+    method: Name,
+    params: ParamsOf<Name>,
+  ): Promise<Result<ResultOf<Name>>>;
+  close(): void;
+}
+
+export interface ClientHandlers {
+  onNotification(method: string, params: unknown): void;
+  onRequest(request: ServerRequest): void;
+  onClose(): void;
+}
+
+class Reader extends AbstractMessageReader {
+  private callback?: DataCallback;
+
+  listen(callback: DataCallback) {
+    this.callback = callback;
+    return { dispose() {} };
+  }
+
+  read(text: string): void {
+    try {
+      const message = JSON.parse(text) as Record<string, unknown>;
+      // Handlers are not told a request's id, which `serverRequest/resolved` refers to.
+      if ("method" in message && "id" in message) message.params = { ...message };
+      this.callback?.({ ...message, jsonrpc: "2.0" });
+    } catch {
+      // A wrapper script may print lines of its own.
+    }
+  }
+}
+
+class Writer extends AbstractMessageWriter {
+  constructor(private readonly transport: Transport) {
+    super();
+  }
+
+  write(message: Message & { result?: unknown }): Promise<void> {
+    if (message.result !== NO_ANSWER) this.transport.send(JSON.stringify(message));
+    return Promise.resolve();
+  }
+
+  end(): void {}
+}
+
+export async function connectClient(
+  transport: Transport,
+  handlers: ClientHandlers,
+): Promise<Result<Client>> {
+  const reader = new Reader();
+  const connection = createMessageConnection(reader, new Writer(transport));
+  let closedBecause: string | undefined;
+  transport.listen(
+    (text) => reader.read(text),
+    (lastWords) => {
+      closedBecause = `The Codex app server went away. ${lastWords || "Try again."}`;
+      connection.dispose();
+      handlers.onClose();
+    },
+  );
+  connection.onNotification((method, params) => handlers.onNotification(method, params));
+  connection.onRequest(
+    (_, message) =>
+      new Promise<unknown>((resolve) =>
+        handlers.onRequest({
+          ...(message as Pick<ServerRequest, "id" | "method" | "params">),
+          answer: resolve,
+          refuse: (reason) => resolve(new ResponseError(ErrorCodes.MethodNotFound, reason)),
+          leave: () => resolve(NO_ANSWER),
+        }),
+      ),
+  );
+  connection.listen();
+
+  const client: Client = {
+    async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
+      const timer = setTimeout(() => transport.close(), REPLY_MS);
+      try {
+        const result = methods[method][1].safeParse(await connection.sendRequest(method, params));
+        if (result.success) return succeed(result.data as ResultOf<Name>);
+        const problem = z.prettifyError(result.error).replace(/\s+/g, " ");
+        return fail(`Codex's reply to ${method} is new to codex.nvim; update it. ${problem}`);
+      } catch (error) {
+        return fail(closedBecause ?? `Codex refused: ${messageOf(error)}.`);
+      } finally {
+        clearTimeout(timer);
+      }
+    },
+    close: () => transport.close(),
+  };
+  const greeted = await client.request("initialize", {
+    clientInfo: { name: "codex_nvim", version: "0.1.0" },
+    capabilities: { experimentalApi: true },
+  });
+  if (greeted.ok) void connection.sendNotification("initialized");
+  else transport.close();
+  return greeted.ok ? succeed(client) : greeted;
+}

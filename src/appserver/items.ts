@@ -1,0 +1,58 @@
+// The things that happen in a turn. Only the fields that we use are named.
+import * as z from "zod";
+
+const text = z.string();
+const maybeText = text.nullish();
+
+export const fileChangeSchema = z.object({
+  path: text,
+  kind: z.object({ type: text, move_path: maybeText }),
+  /** A unified diff for an update; the whole content for an add or a delete. */
+  diff: text,
+});
+export type FileChange = z.infer<typeof fileChangeSchema>;
+
+const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
+  z.object({ type: z.literal(type), id: text, ...shape });
+
+export const knownItemSchema = z.discriminatedUnion("type", [
+  item("userMessage", {
+    clientId: maybeText,
+    content: z.array(z.object({ type: text, text: maybeText, path: maybeText })),
+  }),
+  item("agentMessage", { text }),
+  item("plan", { text }),
+  item("reasoning", { summary: z.array(text).default([]), content: z.array(text).default([]) }),
+  item("commandExecution", {
+    command: text,
+    status: text,
+    aggregatedOutput: maybeText,
+    exitCode: z.number().nullish(),
+  }),
+  item("fileChange", { changes: z.array(fileChangeSchema), status: text }),
+  item("mcpToolCall", {
+    server: text,
+    tool: text,
+    status: text,
+    arguments: z.unknown(),
+    result: z.object({ content: z.array(z.unknown()) }).nullish(),
+    error: z.object({ message: text }).nullish(),
+  }),
+  item("dynamicToolCall", { tool: text, status: text, arguments: z.unknown() }),
+  item("collabAgentToolCall", { tool: text, status: text, prompt: maybeText }),
+  item("webSearch", { query: text }),
+  item("imageView", { path: text }),
+  item("imageGeneration", { status: text, savedPath: maybeText }),
+  item("enteredReviewMode", { review: text }),
+  item("exitedReviewMode", { review: text }),
+  item("contextCompaction", {}),
+]);
+
+export const itemSchema = z.union([
+  knownItemSchema,
+  z
+    .object({ type: text, id: text })
+    .transform(({ type, id }) => ({ type: "unknown" as const, id, name: type })),
+]);
+export type Item = z.output<typeof itemSchema>;
+export type ItemOf<Type extends Item["type"]> = Extract<Item, { type: Type }>;

@@ -1,0 +1,116 @@
+import { EventEmitter } from "node:events";
+import { existsSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Log } from "../editor/log";
+import { fail, type Result } from "../outcome";
+import { connectClient, type Client } from "./client";
+import { usesSharedServer, type Plan } from "./plan";
+import { notifications, type Method, type Notifications, type ParamsOf } from "./protocol";
+import type { ServerRequest } from "./requests";
+import { openSocket } from "./socket";
+import type { Transport } from "./transport";
+
+/** A restarting server makes its socket a moment before it listens. */
+const RETRY_MS = [0, 100, 400, 1500];
+
+type Kind = "shared" | "private";
+
+/** The one connection to an app server. Listeners outlast it. */
+export class Link extends EventEmitter<{
+  connected: [];
+  disconnected: [];
+  request: [ServerRequest];
+}> {
+  readonly events = new EventEmitter<Notifications>();
+  kind: Kind | undefined;
+  private client: Client | undefined;
+  private connecting: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly plan: () => Plan,
+    private readonly log: Log,
+  ) {
+    super();
+    // "error" is the name of a notification, and must not throw when nobody listens.
+    this.events.on("error", () => {});
+  }
+
+  /** Joins the shared server if it is running. Starts nothing. */
+  async attach(): Promise<void> {
+    for (const pause of RETRY_MS) {
+      await delay(pause);
+      const plan = this.plan();
+      if (this.client || !usesSharedServer(plan) || !existsSync(plan.socket)) return;
+      await this.oneAtATime(() => this.joinShared(plan.socket));
+    }
+  }
+
+  /** Starts a server if there is none to join. */
+  ensure(): Promise<Result<Client>> {
+    return this.oneAtATime(async () => {
+      const plan = this.plan();
+      if (plan.mode === "off") return fail('This needs app_server.mode other than "off".');
+      const joined = usesSharedServer(plan) ? await this.joinShared(plan.socket) : undefined;
+      if (joined?.ok) return joined;
+      const { startPrivateServer, startSharedServer } = await import("./processes.js");
+      if (joined) {
+        const socket = await startSharedServer(plan);
+        const shared = socket.ok ? await this.joinShared(socket.value) : socket;
+        if (shared.ok || plan.mode === "shared") return shared;
+        this.log.write("info", shared.reason);
+      }
+      return this.adopt(startPrivateServer(plan), "private");
+    });
+  }
+
+  /** Fails if the link is down: only `ensure` starts a server. */
+  async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
+    return (
+      this.client?.request(method, params) ?? fail("The Codex app server went away. Try again.")
+    );
+  }
+
+  close(): void {
+    this.client?.close();
+  }
+
+  private oneAtATime(connect: () => Promise<Result<Client>>): Promise<Result<Client>> {
+    const attempt = this.connecting.then((): Result<Client> | Promise<Result<Client>> =>
+      this.client ? { ok: true, value: this.client } : connect(),
+    );
+    this.connecting = attempt.catch(() => {});
+    return attempt;
+  }
+
+  private async joinShared(socket: string): Promise<Result<Client>> {
+    const transport = await openSocket(socket);
+    return transport.ok ? this.adopt(transport.value, "shared") : transport;
+  }
+
+  private async adopt(transport: Transport, kind: Kind): Promise<Result<Client>> {
+    const connected = await connectClient(transport, {
+      onNotification: (method, params) => this.onNotification(method, params),
+      onRequest: (request) => this.emit("request", request),
+      onClose: () => {
+        if (!this.client) return;
+        this.client = this.kind = undefined;
+        this.log.write("warn", `Lost the ${kind} app server.`);
+        this.emit("disconnected");
+        void this.attach();
+      },
+    });
+    if (connected.ok) {
+      [this.client, this.kind] = [connected.value, kind];
+      this.log.write("info", `Linked to the ${kind} app server.`);
+      this.emit("connected");
+    }
+    return connected;
+  }
+
+  private onNotification(method: string, params: unknown): void {
+    if (!Object.hasOwn(notifications, method)) return;
+    const parsed = notifications[method as keyof Notifications].safeParse(params);
+    if (parsed.success) (this.events as EventEmitter).emit(method, parsed.data);
+    else this.log.write("warn", `Ignored a ${method} that codex.nvim cannot read.`);
+  }
+}

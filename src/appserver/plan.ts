@@ -1,0 +1,64 @@
+// Which app server the options lead to. Cheap, so that the rest loads only when there is one.
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { codexProgram } from "../config/program";
+import type { Config } from "../config/schema";
+
+export interface Plan {
+  mode: Config["app_server"]["mode"];
+  /** The Codex program, with the arguments of a wrapper such as `npx`. */
+  program: [string, ...string[]];
+  env: Record<string, string>;
+  /** Where the shared server listens, unless Codex says otherwise. */
+  socket: string;
+  /** The arguments that a private server needs to match the terminal. */
+  overrides: string[];
+  /** What the arguments choose for a new thread. */
+  thread: { model?: string; sandbox?: string; approvalPolicy?: string };
+  /** Why the terminal's thread is out of reach, if the options say so. */
+  whyUnlinked?: string;
+}
+
+const OVERRIDES = ["-c", "--config", "--enable", "--disable", "-p", "--profile"];
+const SUBCOMMANDS = ["resume", "fork"];
+
+/** The values of a flag, whether written `-f value`, `-fvalue` or `--flag=value`. */
+function valuesOf(args: string[], ...flags: string[]): [flag: string, value: string][] {
+  return args.flatMap((arg, index): [string, string][] => {
+    const flag = flags.find((name) => arg === name || arg.startsWith(name + (name[2] ? "=" : "")));
+    if (flag === undefined) return [];
+    const value = arg === flag ? args[index + 1] : arg.slice(flag.length).replace(/^=/, "");
+    return value === undefined ? [] : [[flag, value]];
+  });
+}
+
+export const codexHome = ({ env }: Config["launch"]): string =>
+  env.CODEX_HOME || process.env.CODEX_HOME || join(env.HOME ?? homedir(), ".codex");
+
+export function planOf({ launch, app_server: { mode } }: Config): Plan {
+  const { args } = launch;
+  const own = args.findIndex((arg) => arg.startsWith("-") || SUBCOMMANDS.includes(arg));
+  const isWrapped = !/codex(?:\.\w+)?$/.test(launch.cmd);
+  const overrides = valuesOf(args, ...OVERRIDES);
+  const last = (...flags: string[]) => valuesOf(args, ...flags).at(-1)?.[1];
+  const optOut = args.includes("--no-daemon") ? "--no-daemon" : overrides[0]?.[0];
+  return {
+    mode,
+    program: [codexProgram(launch), ...(isWrapped ? args.slice(0, own < 0 ? undefined : own) : [])],
+    env: launch.env,
+    socket: join(codexHome(launch), "app-server-control", "app-server-control.sock"),
+    overrides: overrides.flat(),
+    thread: {
+      model: last("-m", "--model"),
+      sandbox: last("-s", "--sandbox"),
+      approvalPolicy: last("-a", "--ask-for-approval"),
+    },
+    whyUnlinked:
+      mode === "off" || mode === "private"
+        ? `app_server.mode is "${mode}"`
+        : optOut && `launch.args has ${optOut}, which keeps Codex off its shared server`,
+  };
+}
+
+export const usesSharedServer = ({ mode, whyUnlinked }: Plan): boolean =>
+  mode === "shared" || (mode === "auto" && whyUnlinked === undefined);

@@ -1,0 +1,54 @@
+// The Codex processes that the link runs. Loaded on demand: following a terminal needs none.
+import { execa } from "execa";
+import { homedir } from "node:os";
+import * as z from "zod";
+import { cannotRun } from "../config/program";
+import { fail, succeed, type Result } from "../outcome";
+import type { Plan } from "./plan";
+import { lineSplitter, type Transport } from "./transport";
+
+// The first start copies Codex into its home.
+const START_MS = 60_000;
+const STDERR_CHARS = 4000;
+
+const causeIn = (stderr: string): string => /^error:.*/im.exec(stderr)?.[0] ?? stderr.trim();
+
+/** Starts the shared server, as plain `codex` would, and returns its socket. */
+export async function startSharedServer({ program, env }: Plan): Promise<Result<string>> {
+  const [file, ...wrapped] = program;
+  const daemon = (verb: string) =>
+    execa(file, [...wrapped, "app-server", "daemon", verb], {
+      ...{ env, cwd: homedir(), timeout: START_MS },
+      ...{ stdin: "ignore", reject: false },
+    } as const);
+  const started = await daemon("start");
+  if (started.code === "ENOENT") return fail(cannotRun(file));
+  const { stdout } = started.stdout.includes("socketPath") ? started : await daemon("version");
+  try {
+    return succeed(z.object({ socketPath: z.string() }).parse(JSON.parse(stdout)).socketPath);
+  } catch {
+    return fail(`Codex's shared server did not start. ${causeIn(started.stderr)}`);
+  }
+}
+
+/** It ends by itself when the host's end closes its stdin. */
+export function startPrivateServer({ program, env, overrides }: Plan): Transport {
+  const [file, ...wrapped] = program;
+  const options = { env, cwd: homedir(), buffer: false, reject: false };
+  const server = execa(file, [...wrapped, ...overrides, "app-server"], options);
+  let stderr = "";
+  server.stderr.on("data", (chunk: Buffer) => {
+    stderr = (stderr + chunk.toString()).slice(-STDERR_CHARS);
+  });
+  server.stdin.on("error", () => {});
+  return {
+    send: (message) => void server.stdin.write(`${message}\n`),
+    listen(onMessage, onClose) {
+      server.stdout.on("data", lineSplitter(onMessage));
+      void server.then(({ code }) =>
+        onClose(code === "ENOENT" ? cannotRun(file) : causeIn(stderr)),
+      );
+    },
+    close: () => void server.kill(),
+  };
+}

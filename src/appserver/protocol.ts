@@ -1,0 +1,189 @@
+// The part of the app server's protocol that we use. Other fields and methods are ignored.
+import * as z from "zod";
+import { itemSchema } from "./items";
+
+const text = z.string();
+const maybeText = text.nullish();
+const ignored = z.object({});
+const onThread = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.object({ threadId: text, ...shape });
+const page = <Entry extends z.ZodType>(entry: Entry) =>
+  z.object({ data: z.array(entry), nextCursor: maybeText });
+
+const status = z.object({ type: text, activeFlags: z.array(text).optional() });
+export type ThreadStatus = z.infer<typeof status>;
+
+const turnError = z.object({ message: text, codexErrorInfo: z.unknown().optional() });
+export type TurnError = z.infer<typeof turnError>;
+
+const turn = z.object({
+  id: text,
+  status: text,
+  items: z.array(itemSchema),
+  error: turnError.nullish(),
+  startedAt: z.number().nullish(),
+});
+export type Turn = z.output<typeof turn>;
+
+const thread = z.object({
+  id: text,
+  cwd: text,
+  status,
+  preview: text,
+  name: maybeText,
+  model: maybeText,
+  updatedAt: z.number(),
+  ephemeral: z.boolean(),
+  threadSource: maybeText,
+  parentThreadId: maybeText,
+});
+export type ThreadInfo = z.infer<typeof thread>;
+
+const opened = z.object({
+  thread,
+  model: text,
+  reasoningEffort: maybeText,
+  sandbox: z.object({ type: text }),
+});
+export type OpenedThread = z.infer<typeof opened>;
+
+const input = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("text"), text }),
+  z.object({ type: z.literal("localImage"), path: text }),
+  z.object({ type: z.literal("skill"), name: text, path: text }),
+]);
+export type Input = z.infer<typeof input>;
+
+const reviewTarget = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("uncommittedChanges") }),
+  z.object({ type: z.literal("baseBranch"), branch: text }),
+  z.object({ type: z.literal("commit"), sha: text }),
+  z.object({ type: z.literal("custom"), instructions: text }),
+]);
+export type ReviewTarget = z.infer<typeof reviewTarget>;
+
+const turnPage = { limit: z.int(), itemsView: z.literal("full") };
+const message = { input: z.array(input), clientUserMessageId: text };
+
+/** Each method's parameters and result. */
+export const methods = {
+  initialize: [
+    z.object({
+      clientInfo: z.object({ name: text, version: text }),
+      capabilities: z.object({ experimentalApi: z.boolean() }),
+    }),
+    ignored,
+  ],
+  "account/read": [ignored, z.object({ account: z.unknown(), requiresOpenaiAuth: z.boolean() })],
+  "thread/loaded/list": [ignored, page(text)],
+  "thread/read": [onThread({}), z.object({ thread })],
+  "thread/start": [
+    z.object({ cwd: text, model: maybeText, sandbox: maybeText, approvalPolicy: maybeText }),
+    opened,
+  ],
+  "thread/resume": [
+    onThread({ excludeTurns: z.boolean(), initialTurnsPage: z.object(turnPage) }),
+    opened.extend({ initialTurnsPage: page(turn).nullish() }),
+  ],
+  "thread/fork": [onThread({ excludeTurns: z.boolean() }), opened],
+  "thread/unsubscribe": [onThread({}), ignored],
+  "thread/archive": [onThread({}), ignored],
+  "thread/name/set": [onThread({ name: text }), ignored],
+  "thread/compact/start": [onThread({}), ignored],
+  "thread/settings/update": [
+    onThread({ model: maybeText, effort: maybeText, permissions: maybeText }),
+    ignored,
+  ],
+  "thread/list": [
+    z.object({
+      limit: z.int(),
+      cursor: maybeText,
+      cwd: maybeText,
+      sortKey: z.literal("updated_at"),
+    }),
+    page(thread),
+  ],
+  "thread/turns/list": [onThread({ ...turnPage, cursor: maybeText }), page(turn)],
+  "turn/start": [onThread(message), ignored],
+  "turn/steer": [onThread({ ...message, expectedTurnId: text }), ignored],
+  "turn/interrupt": [onThread({ turnId: text }), ignored],
+  "review/start": [onThread({ target: reviewTarget }), ignored],
+  "model/list": [
+    ignored,
+    page(
+      z.object({
+        model: text,
+        displayName: text,
+        description: text,
+        supportedReasoningEfforts: z.array(z.object({ reasoningEffort: text, description: text })),
+      }),
+    ),
+  ],
+  "permissionProfile/list": [
+    z.object({ cwd: text }),
+    page(z.object({ id: text, description: maybeText, allowed: z.boolean().default(true) })),
+  ],
+  "skills/list": [
+    z.object({ cwds: z.array(text) }),
+    page(
+      z.object({
+        skills: z.array(
+          z.object({ name: text, description: text, path: text, enabled: z.boolean() }),
+        ),
+      }),
+    ),
+  ],
+  fuzzyFileSearch: [
+    z.object({ query: text, roots: z.array(text) }),
+    z.object({ files: z.array(z.object({ path: text })) }),
+  ],
+} as const;
+
+export type Method = keyof typeof methods;
+export type ParamsOf<Name extends Method> = z.input<(typeof methods)[Name][0]>;
+export type ResultOf<Name extends Method> = z.output<(typeof methods)[Name][1]>;
+
+const itemEvent = onThread({ turnId: text, item: itemSchema });
+const delta = onThread({ itemId: text, delta: text });
+export const requestIdSchema = z.union([text, z.number()]);
+
+export const notifications = {
+  "thread/started": z.object({ thread }),
+  "thread/status/changed": onThread({ status }),
+  "thread/closed": onThread({}),
+  "thread/archived": onThread({}),
+  "thread/name/updated": onThread({ threadName: maybeText }),
+  "thread/settings/updated": onThread({
+    threadSettings: z.object({
+      model: text,
+      effort: maybeText,
+      sandboxPolicy: z.object({ type: text }),
+    }),
+  }),
+  "thread/tokenUsage/updated": onThread({
+    tokenUsage: z.object({
+      last: z.object({ totalTokens: z.number() }),
+      modelContextWindow: z.number().nullish(),
+    }),
+  }),
+  "turn/started": onThread({ turn }),
+  "turn/completed": onThread({ turn }),
+  "turn/diff/updated": onThread({ turnId: text, diff: text }),
+  "turn/plan/updated": onThread({
+    turnId: text,
+    explanation: maybeText,
+    plan: z.array(z.object({ step: text, status: text })),
+  }),
+  "item/started": itemEvent,
+  "item/completed": itemEvent,
+  "item/agentMessage/delta": delta,
+  "item/plan/delta": delta,
+  "item/reasoning/summaryTextDelta": delta,
+  "item/commandExecution/outputDelta": delta,
+  "serverRequest/resolved": onThread({ requestId: requestIdSchema }),
+  error: onThread({ error: turnError, willRetry: z.boolean() }),
+} as const;
+
+export type Notifications = {
+  [Name in keyof typeof notifications]: [z.output<(typeof notifications)[Name]>];
+};

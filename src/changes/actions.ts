@@ -1,0 +1,154 @@
+import { existsSync } from "node:fs";
+import * as z from "zod";
+import type { Link } from "../appserver/link";
+import { action, type Action } from "../commands/request";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import { lastTurn, newestThreadId } from "../threads/history";
+import type { ThreadStore } from "../threads/store";
+import type { Bytes } from "./bytes";
+import { changedFiles, compare, stepsBetween, type ChangedFile } from "./change-set";
+import { listingOf, versionOf, type Listing } from "./listing";
+import { hunksBetween, withoutHunk } from "./patch";
+import { labelOf } from "./preview";
+import type { Reloads } from "./reloads";
+import { modeInGit, writeAll, type Write } from "./undo";
+import { createWitness } from "./witness";
+
+interface LuaChanges {
+  show(listing: Listing, options: { open: boolean }): void;
+  refresh(listing: Listing): void;
+}
+
+const placeShape = {
+  path: z.string(),
+  version: z.string(),
+  side: z.enum(["before", "after"]),
+  line: z.number(),
+};
+type Place = z.infer<z.ZodObject<typeof placeShape>>;
+
+/** :CodexChanges, :CodexUndo and taking back one hunk. */
+export function createChangeActions(parts: {
+  editor: Editor;
+  link: Link;
+  store: ThreadStore;
+  reloads: Reloads;
+  log: Log;
+}): Record<string, Action> {
+  const { editor, link, store, reloads, log } = parts;
+  const lua = editor.module<LuaChanges>("changes");
+  const buffers = editor.module<{ unsaved(paths: string[]): string[] }>("buffers.reload");
+  const witness = createWitness(link, store);
+  /** What is left of each project's last turn, after what was taken back. */
+  const sets = new Map<string, { key: string; files: ChangedFile[] }>();
+
+  async function load(root: string): Promise<Result<ChangedFile[]>> {
+    const linked = await link.ensure();
+    if (!linked.ok) return linked;
+    const current = store.current(root);
+    const id = current?.hasTurns ? succeed(current.id) : await newestThreadId(link, root);
+    if (!id.ok) return id;
+    const turn = id.value === undefined ? succeed(undefined) : await lastTurn(link, id.value);
+    if (!turn.ok) return turn;
+    const changes = (turn.value?.items ?? []).flatMap((item) =>
+      item.type === "fileChange" && item.status === "completed" ? item.changes : [],
+    );
+    if (changes.length === 0) return fail("Codex's last turn in this project applied no patch.");
+    const key = `${turn.value?.id}:${changes.length}`;
+    if (sets.get(root)?.key !== key) {
+      sets.set(root, { key, files: changedFiles(changes, (path) => witness.patchOf(root, path)) });
+    }
+    const files = sets.get(root)?.files.filter((f) => f.steps.length > 0 || f.path !== f.origin);
+    return files?.length ? succeed(files) : fail("The last turn's patches are already taken back.");
+  }
+
+  async function refusal(root: string, files: ChangedFile[]): Promise<Outcome> {
+    const unsaved = await buffers.unsaved(files.map(({ path }) => path));
+    if (store.all(root).some((thread) => thread.activity !== "idle")) {
+      return fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
+    }
+    const names = unsaved.map((path) => labelOf(root, path)).join(", ");
+    return names ? fail(`Nothing was changed. Save or discard your edits first: ${names}.`) : OK;
+  }
+
+  async function undoFiles(root: string, files: ChangedFile[]): Promise<Outcome> {
+    const conflicts: string[] = [];
+    const [removals, restorations]: [Write[], Write[]] = [[], []];
+    const leaving = new Set(files.map(({ path }) => path));
+    for (const file of files) {
+      const { origin, path } = file;
+      const isInTheWay = !leaving.has(origin) && existsSync(origin);
+      const seen = isInTheWay ? fail("its old name is taken") : compare(file);
+      if (!seen.ok) {
+        conflicts.push(`${labelOf(root, path)} (${seen.reason})`);
+        continue;
+      }
+      if (origin !== path || seen.before === undefined) removals.push({ path, content: undefined });
+      if (seen.before === undefined) continue;
+      const isRemade = origin !== path || file.steps.some((step) => step.kind === "delete");
+      const mode = isRemade ? (witness.modeOf(root, origin) ?? modeInGit(root, origin)) : undefined;
+      restorations.push({ path: origin, content: seen.before, mode });
+    }
+    if (conflicts.length > 0)
+      return fail(`Nothing was undone, because of ${conflicts.join(", ")}.`);
+    const written = writeAll([...removals, ...restorations]);
+    if (!written.ok) return written;
+    const moves = files.map(({ origin, path }) => ({ from: path, to: origin }));
+    for (const file of files) Object.assign(file, { steps: [], path: file.origin });
+    await reloads.refresh(root, moves);
+    return OK;
+  }
+
+  function undoHunk(file: ChangedFile, before: Bytes, now: Bytes, place: Place): Outcome {
+    const hunk = hunksBetween(before, now).find((each) => {
+      const [start, count] =
+        place.side === "before" ? [each.oldStart, each.oldCount] : [each.newStart, each.newCount];
+      // A hunk with no line on this side lies between two, and either will do.
+      return place.line > start - Number(count === 0) && place.line <= start + Math.max(count, 1);
+    });
+    if (!hunk) return fail("There is no change on this line. Go to one with ]c.");
+    const content = withoutHunk(before, now, hunk);
+    const written = writeAll([{ path: file.path, content }]);
+    if (written.ok) file.steps = stepsBetween(before, content);
+    return written;
+  }
+
+  return {
+    changes: action({ only_list: z.boolean().default(false) }, async (args, { context }) => {
+      const files = await load(context.root);
+      if (files.ok) await lua.show(listingOf(context.root, files.value), { open: !args.only_list });
+      return files;
+    }),
+
+    undo: action({}, async (_, { context: { root } }) => {
+      const files = await load(root);
+      if (!files.ok) return files;
+      const allowed = await refusal(root, files.value);
+      const undone = allowed.ok ? await undoFiles(root, files.value) : allowed;
+      if (!undone.ok) return undone;
+      log.notify("info", `Took back Codex's patches to ${files.value.length} file(s).`);
+      await lua.refresh(listingOf(root, []));
+      return OK;
+    }),
+
+    undo_hunk: action(placeShape, async (place, { context: { root } }) => {
+      const files = await load(root);
+      if (!files.ok) return files;
+      const file = files.value.find(({ path }) => path === place.path);
+      const allowed = await refusal(root, file ? [file] : []);
+      if (!allowed.ok) return allowed;
+      const seen = file && compare(file);
+      let outcome: Outcome = fail("The file has changed since it was shown. Look again.");
+      if (file && seen?.ok && versionOf(seen.now) === place.version) {
+        const { before, now } = seen;
+        const isWhole = before === undefined || now === undefined || before === now;
+        outcome = isWhole ? await undoFiles(root, [file]) : undoHunk(file, before, now, place);
+        if (!isWhole) await reloads.refresh(root, [{ from: file.path, to: file.path }]);
+      }
+      await lua.refresh(listingOf(root, files.value));
+      return outcome;
+    }),
+  };
+}

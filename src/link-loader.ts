@@ -1,0 +1,124 @@
+import { existsSync } from "node:fs";
+import * as z from "zod";
+import { planOf, usesSharedServer } from "./appserver/plan";
+import { watchSocket } from "./appserver/socket-watch";
+import type { Core } from "./container";
+import type { Linked } from "./linked-container";
+import { followScreen } from "./status/screen-activity";
+
+const NO_SERVER = "no shared server is running. An older Codex has none.";
+const NO_THREAD = "its thread is not on the shared server.";
+
+/** Loads the app-server side when there is a server to follow, or an action needs one. */
+export class LinkLoader {
+  /** Present once loaded. */
+  linked: Linked | undefined;
+  private loading: Promise<Linked> | undefined;
+  private readonly roots = new Map<string, number>();
+  private readonly screens = new Map<string, () => void>();
+  private readonly searched = new Set<string>();
+  private attempts = 0;
+  private plan = "";
+  private report = "";
+  private stopWatching: (() => void) | undefined;
+  /** Settles when the latest search for threads has ended. */
+  private discovery: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly core: Core) {
+    const { editor, sessions } = core;
+    editor.on("project", z.object({ root: z.string(), since: z.number() }), ({ root, since }) => {
+      this.roots.set(root, since);
+    });
+    editor.on("follow", z.unknown(), () => this.attachUnlessStarting());
+    editor.on("options", z.unknown(), () => this.replan());
+    sessions.on("open", (session) => {
+      const isLinked = (root: string) => this.isLinked(root);
+      this.screens.set(session.root, followScreen(session, { ...core, isLinked }));
+      // Loading earlier would take the processor from a Codex that is starting.
+      const stop = session.screen.subscribe(() => {
+        if (session.screen.upAt === undefined) return;
+        stop();
+        void this.attach();
+      });
+    });
+    sessions.on("close", ({ root }) => {
+      this.screens.get(root)?.();
+      this.screens.delete(root);
+    });
+  }
+
+  /** Whether the link, and not the screen, tells what the project's terminal is doing. */
+  isLinked(root: string): boolean {
+    if (planOf(this.core.settings()).whyUnlinked) return false;
+    const hasThread = this.linked?.link.kind === "shared" && this.linked.store.all(root).length > 0;
+    return hasThread || this.attempts > 0;
+  }
+
+  /** Loads, and waits until what the shared server has is known. */
+  async load(root: string): Promise<Linked> {
+    const linked = await this.loadOnce();
+    if (!linked.link.kind || !this.searched.has(root)) await this.attach();
+    await this.discovery;
+    return linked;
+  }
+
+  /** Follows the shared server, now and whenever it starts anew. */
+  async attach(): Promise<void> {
+    const plan = planOf(this.core.settings());
+    if (usesSharedServer(plan)) {
+      this.stopWatching ??= watchSocket(plan.socket, () => this.attachUnlessStarting());
+    }
+    if (usesSharedServer(plan) && existsSync(plan.socket)) {
+      this.attempts++;
+      const { link, follower } = await this.loadOnce();
+      for (const root of this.roots.keys()) this.searched.add(root);
+      if (link.kind) this.discovery = follower.discover();
+      else await link.attach();
+      await this.discovery;
+      this.attempts--;
+    }
+    this.review();
+  }
+
+  private attachUnlessStarting(): void {
+    const sessions = [...this.roots.keys()].map((root) => this.core.sessions.alive(root));
+    if (!sessions.some((each) => each && each.screen.upAt === undefined)) void this.attach();
+  }
+
+  private loadOnce(): Promise<Linked> {
+    return (this.loading ??= import("./linked-container.js").then(({ createLinkedContainer }) => {
+      const linked = (this.linked = createLinkedContainer(this.core, this.roots));
+      linked.link.on("connected", () => (this.discovery = linked.follower.discover()));
+      linked.link.on("connected", () => this.review());
+      linked.link.on("disconnected", () => this.review());
+      linked.store.on("current", () => this.review());
+      return linked;
+    }));
+  }
+
+  private replan(): void {
+    const plan = JSON.stringify(planOf(this.core.settings()));
+    const hasChanged = this.plan !== "" && plan !== this.plan;
+    this.plan = plan;
+    if (!hasChanged) return;
+    this.stopWatching?.();
+    this.stopWatching = undefined;
+    this.linked?.link.close();
+    void this.attach();
+  }
+
+  /** Lets each screen take over or stand down, and tells :checkhealth why. */
+  private review(): void {
+    for (const look of this.screens.values()) look();
+    const kind = this.linked?.link.kind;
+    const isAnyUnlinked = [...this.screens.keys()].some((root) => !this.isLinked(root));
+    const cause = kind === "shared" ? NO_THREAD : NO_SERVER;
+    const problem = planOf(this.core.settings()).whyUnlinked ?? (isAnyUnlinked ? cause : undefined);
+    const report = JSON.stringify([kind, problem]);
+    if (report === this.report) return;
+    this.report = report;
+    void this.core.editor
+      .module<{ set_link(link: object): void }>("state")
+      .set_link({ kind, problem });
+  }
+}

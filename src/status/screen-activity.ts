@@ -1,0 +1,61 @@
+import type { Editor } from "../editor/editor";
+import type { Session } from "../terminal/sessions";
+import type { Board, State } from "./board";
+
+/** The spinner also flickers at start-up, and between the steps of a turn. */
+const STEADY_MS = 200;
+
+function stateOn({ screen: { view, upAt } }: Session): State | undefined {
+  if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
+  if (upAt === undefined) return "starting";
+  // A picker or an editor hides whether a turn is running.
+  if (view.kind !== "composer") return undefined;
+  return view.isWorking ? "working" : "idle";
+}
+
+/** Reads a terminal's state off its screen. While `isLinked`, the link knows better. */
+export function followScreen(
+  session: Session,
+  parts: { editor: Editor; board: Board; isLinked(root: string): boolean },
+) {
+  const { root } = session;
+  const { board } = parts;
+  const buffers = parts.editor.module<{ watch(root: string, on: boolean): void }>("buffers.watch");
+  let shown: State = "starting";
+  let coming: State = shown;
+  let isInTurn = false;
+  let isWatching = false;
+  let timer: NodeJS.Timeout | undefined;
+
+  function show(state: State) {
+    shown = state;
+    board.setScreen(root, state);
+    if (state === "waiting") board.announce(root, "Codex needs you. Open it with :Codex.");
+    if (state === "working" && !isInTurn) board.emit("TurnStart", { root });
+    if (isInTurn && (state === "idle" || state === "stopped")) {
+      board.emit("TurnEnd", { root });
+      if (state === "idle") board.announce(root, "Codex has finished.");
+    }
+    isInTurn = state === "working" || (isInTurn && state === "waiting");
+  }
+
+  function look() {
+    const isUp = session.screen.upAt !== undefined;
+    const isLinked = isUp && parts.isLinked(root);
+    const state = !session.isAlive ? "stopped" : isLinked ? "idle" : (stateOn(session) ?? shown);
+    if (isWatching !== (session.isAlive && isUp && !isLinked)) {
+      void buffers.watch(root, (isWatching = !isWatching));
+    }
+    if (isLinked) isInTurn = false;
+    if (state === coming) return;
+    coming = state;
+    clearTimeout(timer);
+    const mayFlicker = !isLinked && state !== "stopped" && (isInTurn || state === "working");
+    if (state !== shown && mayFlicker) timer = setTimeout(() => show(state), STEADY_MS);
+    else if (state !== shown) show(state);
+  }
+
+  board.setScreen(root, shown);
+  session.screen.subscribe(look);
+  return look;
+}

@@ -1,0 +1,170 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Link } from "../appserver/link";
+import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
+import { isInside } from "../context/format";
+import { realPath } from "../context/paths";
+import type { Result } from "../outcome";
+import type { ThreadStore } from "./store";
+import { activityOf, type Thread } from "./thread";
+
+/** A thread turns active a moment before it can be resumed. */
+const RESUME_RETRY_MS = [20, 50, 100, 200, 400, 800, 1600];
+
+interface Parts {
+  link: Link;
+  store: ThreadStore;
+  /** The projects in use, each with the time of its first use, in seconds. */
+  roots: ReadonlyMap<string, number>;
+  /** Whether a view shows the thread. */
+  isShown(thread: Thread): boolean;
+}
+
+/** Decides which threads are followed. A subscription keeps a thread loaded, so few are held. */
+export class Follower {
+  private readonly strangers = new Set<string>();
+  private readonly subscribing = new Set<Thread>();
+
+  constructor(private readonly parts: Parts) {
+    const { link, store } = parts;
+    link.on("disconnected", () => {
+      this.strangers.clear();
+      for (const thread of store.all()) {
+        thread.isSubscribed = false;
+        if (parts.isShown(thread) && thread.hasTurns) store.abandonTurn(thread);
+        else store.forget(thread);
+      }
+    });
+    link.events.on("thread/started", ({ thread: info }) => {
+      const isNew = !store.get(info.id);
+      const thread = this.admit(info);
+      if (thread && isNew) store.makeCurrent(thread);
+    });
+    link.events.on("thread/status/changed", ({ threadId, status }) => {
+      void this.onStatus(threadId, status);
+    });
+    for (const ending of ["thread/closed", "thread/archived"] as const) {
+      link.events.on(ending, ({ threadId }) => void this.onStatus(threadId, { type: "notLoaded" }));
+    }
+    store.on("turnEnd", () => setImmediate(() => this.letGo()));
+    store.on("current", () => setImmediate(() => this.letGo()));
+  }
+
+  /** Finds the loaded threads of the projects in use. */
+  async discover(): Promise<void> {
+    const { link, store, roots } = this.parts;
+    this.strangers.clear();
+    const loaded = await link.request("thread/loaded/list", {});
+    const read = (threadId: string) => link.request("thread/read", { threadId });
+    const replies = await Promise.all(loaded.ok ? loaded.value.data.map(read) : []);
+    const infos = replies.flatMap((reply) => (reply.ok ? [reply.value.thread] : []));
+    const hasCurrent = new Set([...roots.keys()].filter((root) => store.current(root)));
+    for (const info of infos.sort((a, b) => a.updatedAt - b.updatedAt)) {
+      const thread = this.admit(info);
+      if (!thread) continue;
+      if (!hasCurrent.has(thread.root)) store.makeCurrent(thread);
+      if (thread.hasTurns || thread.activity !== "idle") await this.subscribe(thread);
+    }
+    this.letGo();
+  }
+
+  /** Subscribes, and reports what was missed. The reply has the latest `turns` turns. */
+  async resume(
+    root: string,
+    threadId: string,
+    turns: number,
+  ): Promise<Result<ResultOf<"thread/resume">>> {
+    const { link, store, roots } = this.parts;
+    const wasLoaded = store.get(threadId) !== undefined;
+    const resumed = await link.request("thread/resume", {
+      threadId,
+      excludeTurns: true,
+      // Unlike thread/turns/list, this page has the items that are still running.
+      initialTurnsPage: { limit: turns, itemsView: "full" },
+    });
+    if (!resumed.ok) return resumed;
+    const thread = store.record(root, resumed.value);
+    const [latest] = resumed.value.initialTurnsPage?.data ?? [];
+    const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= (roots.get(root) ?? Infinity);
+    if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
+      store.catchUp(thread, latest);
+    }
+    thread.hasTurns = thread.isSubscribed = true;
+    return resumed;
+  }
+
+  /** Unsubscribes from idle threads that no view shows. They come back when they turn active. */
+  letGo(): void {
+    const { link, store } = this.parts;
+    for (const thread of store.all()) {
+      const isIdle = thread.activity === "idle" && !thread.turnId;
+      if (!thread.isSubscribed || !isIdle || this.parts.isShown(thread)) continue;
+      thread.isSubscribed = false;
+      void link.request("thread/unsubscribe", { threadId: thread.id });
+    }
+  }
+
+  /** A view has closed. An idle thread stays loaded for a while, but is no longer in use. */
+  leave(root: string): void {
+    const { store } = this.parts;
+    this.letGo();
+    for (const thread of store.all(root)) {
+      if (thread.activity === "idle" && !this.parts.isShown(thread)) store.forget(thread);
+    }
+  }
+
+  /** The innermost project in use that holds `cwd`, unless another repository lies between. */
+  private rootOf(cwd: string): string | undefined {
+    const { roots } = this.parts;
+    let folder = realPath(cwd);
+    if (![...roots.keys()].some((root) => isInside(root, folder))) return undefined;
+    for (; !roots.has(folder); folder = dirname(folder)) {
+      if (existsSync(join(folder, ".git")) || dirname(folder) === folder) return undefined;
+    }
+    return folder;
+  }
+
+  private admit(info: ThreadInfo): Thread | undefined {
+    const { store } = this.parts;
+    const isInternal = info.ephemeral || info.threadSource === "thread_title";
+    const root = store.get(info.id)?.root ?? (isInternal ? undefined : this.rootOf(info.cwd));
+    if (root !== undefined) return store.get(info.id) ?? store.record(root, { thread: info });
+    this.strangers.add(info.id);
+    return undefined;
+  }
+
+  private async onStatus(threadId: string, status: ThreadStatus): Promise<void> {
+    const { link, store } = this.parts;
+    let thread = store.get(threadId);
+    if (status.type === "notLoaded") {
+      this.strangers.delete(threadId);
+      return thread && store.forget(thread);
+    }
+    if (this.strangers.has(threadId)) return;
+    const wasIdle = !thread || thread.activity === "idle";
+    const isNew = !thread;
+    if (thread) thread.activity = activityOf(status);
+    else {
+      const read = await link.request("thread/read", { threadId });
+      thread = read.ok ? this.admit(read.value.thread) : undefined;
+    }
+    if (!thread) return;
+    const isActive = status.type === "active";
+    // A thread that appears idle was just resumed by someone.
+    if (wasIdle && (isActive || isNew)) store.makeCurrent(thread);
+    store.emit("change", thread.root);
+    if (isActive) await this.subscribe(thread);
+    this.letGo();
+  }
+
+  private async subscribe(thread: Thread): Promise<void> {
+    if (this.subscribing.has(thread)) return;
+    this.subscribing.add(thread);
+    for (const pause of RESUME_RETRY_MS) {
+      if (thread.isSubscribed || this.parts.store.get(thread.id) !== thread) break;
+      if (!(await this.resume(thread.root, thread.id, 1)).ok) await delay(pause);
+    }
+    this.subscribing.delete(thread);
+  }
+}

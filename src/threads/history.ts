@@ -1,0 +1,16 @@
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
+import { succeed, type Result } from "../outcome";
+
+export async function newestThreadId(
+  link: Link,
+  root: string,
+): Promise<Result<string | undefined>> {
+  const listed = await link.request("thread/list", { cwd: root, limit: 1, sortKey: "updated_at" });
+  return listed.ok ? succeed(listed.value.data[0]?.id) : listed;
+}
+
+export async function lastTurn(link: Link, threadId: string): Promise<Result<Turn | undefined>> {
+  const page = await link.request("thread/turns/list", { threadId, limit: 1, itemsView: "full" });
+  return page.ok ? succeed(page.value.data[0]) : page;
+}

@@ -1,0 +1,40 @@
+import type { Item, ItemOf } from "../appserver/items";
+import type { ThreadStatus } from "../appserver/protocol";
+
+export type Activity = "idle" | "working" | "waiting";
+
+/** What the editor knows of a thread. Its history stays on the server. */
+export interface Thread {
+  id: string;
+  root: string;
+  cwd: string;
+  name?: string;
+  model?: string;
+  effort?: string;
+  sandbox?: string;
+  context?: { used: number; window?: number };
+  activity: Activity;
+  /** A sub-agent's, or a review's of its own: followed, but never the current thread. */
+  isAside: boolean;
+  /** False while this editor is the only client known to have it. */
+  isInTerminal: boolean;
+  isSubscribed: boolean;
+  /** A thread with no turn cannot be resumed, so it lives only while someone is subscribed. */
+  hasTurns: boolean;
+  /** The running turn, by the id that steering and interrupting need. */
+  turnId?: string;
+  /** The turn that ended last, so that catching up does not report it again. */
+  endedTurnId?: string;
+  /** Items of the running turn that were reported as complete. */
+  completed: Set<string>;
+  /** Patches that have started and may await approval. */
+  patches: Map<string, ItemOf<"fileChange">>;
+}
+
+export function activityOf({ type, activeFlags }: ThreadStatus): Activity {
+  if (type !== "active") return "idle";
+  return activeFlags?.length ? "waiting" : "working";
+}
+
+export type Phase = "started" | "completed";
+export type ItemEvent = [thread: Thread, item: Item, phase: Phase];

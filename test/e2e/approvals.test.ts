@@ -1,0 +1,173 @@
+import assert from "node:assert/strict";
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { applyPatch, askToRun, callTool, type Reply } from "../support/model";
+import { becomes, comesToMatch } from "../support/poll";
+import { ASK_FIRST } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const files = { "a.lua": "local a = 1\nreturn a\n", x: "1\n", y: "2\n" };
+const patch = () =>
+  applyPatch(
+    "*** Update File: a.lua",
+    "@@",
+    "-local a = 1",
+    "+local a = 2",
+    "*** Add File: b.py",
+    "+b = 1",
+  );
+
+const pending = ({ status }: World, count: number) =>
+  becomes(async () => (await status()).approvals, count);
+const card = ({ nvim }: World) => nvim.get("T.text(T.buffers('codex_approval')[1])");
+
+async function ask(world: World, ...replies: Reply[]) {
+  world.model.script(...replies);
+  await world.submit("go");
+  await pending(world, 1);
+}
+
+async function open({ nvim }: World) {
+  await nvim.command("CodexApprovals");
+  await becomes(() => nvim.get("vim.b.codex_approval ~= nil"), true);
+}
+
+describe("approvals", () => {
+  it("shows a command in full with the server's decisions, and answers by key", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    await ask(world, askToRun("touch approved # \u202eevil\x1b", "Because"));
+    await world.terminal.shows(/Would you like to run/);
+    assert.equal(await card(world), "");
+    await open(world);
+    const text = await card(world);
+    assert.match(text, /\$ .*touch approved # <U\+202E>evil␛/);
+    assert.match(text, new RegExp(`Folder: ${world.project.root}\nReason: Because`));
+    assert.match(text, /ga Accept[^]*gx Reject and stop/);
+    assert.doesNotMatch(text, /for the session/);
+    await world.nvim.command("CodexAccept!");
+    await world.nvim.says(/does not offer that answer/);
+    await world.nvim.keys("ga");
+    await becomes(() => world.project.has("approved"), true);
+    await world.terminal.shows(/Done\./);
+    assert.equal(await card(world), "");
+  });
+
+  it("opens by itself out of sight, takes no key, and closes on the terminal's answer", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    const { nvim, terminal } = world;
+    await terminal.open();
+    await nvim.command("Codex");
+    await becomes(nvim.windows, [""]);
+    await nvim.keys("i");
+    world.model.script(askToRun("touch approved"));
+    await terminal.type("\x1b[200~go\x1b[201~\r");
+    await comesToMatch(() => card(world), /Run this command/);
+    await nvim.says(/Codex needs you/);
+    await nvim.keys("ga y<CR>");
+    await becomes(() => nvim.get("T.text(0)"), "ga y\n");
+    await terminal.shows(/Would you like to run/);
+    await terminal.type("\x1b");
+    await becomes(() => card(world), "");
+    assert.equal(world.project.has("approved"), false);
+  });
+
+  it("opens a patch in diff mode, and leaves the user's windows and diffs as they were", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, files });
+    const { nvim, project } = world;
+    await nvim.command("edit x | diffsplit y | tabnew | tabfirst");
+    await ask(world, patch());
+    const layout = () =>
+      nvim.get(
+        "{ vim.fn.winlayout(), vim.fn.winrestcmd(), vim.fn.win_getid(), vim.wo.diff, vim.fn.tabpagenr('$') }",
+      );
+    const diffs = () =>
+      nvim.get(`vim.iter(vim.api.nvim_tabpage_list_wins(0)):map(function(win)
+        local buf = vim.api.nvim_win_get_buf(win)
+        return vim.wo[win].diff and vim.bo[buf].filetype .. ":" .. T.text(buf) or nil
+      end):totable()`);
+    const before = await layout();
+    await open(world);
+    assert.deepEqual(await diffs(), ["lua:local a = 1\nreturn a", "lua:local a = 2\nreturn a"]);
+    await nvim.keys("]f");
+    await becomes(diffs, ["python:", "python:b = 1"]);
+    await nvim.keys(":tabclose<CR>");
+    await nvim.says(/still pending/);
+    await becomes(layout, before);
+    await open(world);
+    await nvim.keys("gs");
+    await becomes(() => project.read("b.py"), "b = 1\n");
+    await becomes(layout, before);
+  });
+
+  it("gives a restarted host the pending patch, which can be rejected", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, files });
+    await ask(world, patch());
+    await world.killHost();
+    await becomes(async () => (await world.events("ApprovalRequested")).length, 2);
+    await open(world);
+    assert.match(await world.nvim.get("T.text(0)"), /local a = 2/);
+    await world.nvim.command("CodexReject");
+    await comesToMatch(() => world.model.toolOutputs.join(), /rejected/);
+    assert.equal(world.project.has("b.py"), false);
+  });
+
+  it("queues several requests", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    world.model.script({ items: [...askToRun("touch one").items, ...askToRun("touch two").items] });
+    await world.submit("go");
+    await pending(world, 2);
+    await world.nvim.command("CodexAccept");
+    await pending(world, 1);
+    await world.nvim.command("CodexAccept");
+    await becomes(() => ["one", "two"].map(world.project.has), [true, true]);
+    await world.nvim.command("CodexAccept");
+    await world.nvim.says(/not waiting for an answer/);
+  });
+
+  it("grants permissions", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, features: ["request_permissions_tool"] });
+    const permissions = { network: { enabled: true } };
+    await ask(world, callTool("request_permissions", { reason: "To fetch", permissions }));
+    await open(world);
+    assert.match(await card(world), /network enabled: true[^]*Reason: To fetch/);
+    await world.nvim.command("CodexAccept!");
+    await comesToMatch(() => world.model.toolOutputs.join(), /"enabled":true.*"session"/);
+  });
+
+  it("answers a question, and leaves it pending when the user backs out", async () => {
+    const world = await startWorld({ features: ["default_mode_request_user_input"] });
+    const options = ["Red", "Blue"].map((label) => ({ label, description: "A colour" }));
+    const questions = [{ id: "colour", header: "Colour", question: "Which one?", options }];
+    await ask(world, callTool("request_user_input", { questions }));
+    await world.nvim.command("CodexAccept");
+    await becomes(() => world.nvim.get("T.picker and T.picker.prompt"), "Which one?");
+    await world.nvim.lua("T.picker.choose(nil)");
+    await world.nvim.says(/still pending/);
+    await world.nvim.command("CodexAccept");
+    await world.nvim.pick(/Blue/);
+    await comesToMatch(() => world.model.toolOutputs.join(), /"colour":{"answers":\["Blue"\]/);
+  });
+
+  it("fills in an MCP server's form", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    const { nvim } = world;
+    const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
+    appendFileSync(
+      world.configFile,
+      `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\nrequired = true\n`,
+    );
+    const [call] = callTool("order", {}).items;
+    await ask(world, { items: [{ ...call, namespace: "mcp__shop" }] });
+    await open(world);
+    assert.match(await card(world), /shop asks[^]*Your order\?/);
+    await nvim.keys("ga");
+    await nvim.answer(/^count $/, "9");
+    await nvim.answer(/integer from 1 to 5/, "2");
+    await nvim.pick(/leave out/);
+    await nvim.pick(/Large/);
+    await comesToMatch(
+      () => world.model.toolOutputs.join().replaceAll("\\", ""),
+      /"count":2,"size":"l"/,
+    );
+  });
+});

@@ -1,0 +1,122 @@
+import assert from "node:assert/strict";
+import { chmodSync, readFileSync, statSync } from "node:fs";
+import { applyPatch } from "../support/model";
+import { becomes } from "../support/poll";
+import { NEVER_ASK } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n12\n13\n14\n";
+const update = (file: string, ...lines: string[]) => [`*** Update File: ${file}`, "@@", ...lines];
+const quickfix = ({ nvim }: World) =>
+  nvim.get(`vim.tbl_map(function(entry)
+    return vim.fs.basename(vim.fn.bufname(entry.bufnr)) .. ":" .. entry.lnum .. " " .. entry.text
+  end, vim.fn.getqflist())`);
+
+describe("a turn's changes", () => {
+  it("are listed and shown, and one hunk is taken back", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
+    const { nvim, project } = world;
+    await nvim.command("edit a");
+    await world.turn(
+      applyPatch(...update("a", "-2", "+two", " 3", "-4", " 5")),
+      applyPatch(...update("a", " 13", "+more", " 14"), "*** Add File: b", "+b"),
+    );
+    await nvim.command("CodexChanges");
+    await becomes(
+      () => quickfix(world),
+      ["a:2 +1 -1 two", "a:4 +0 -1 4", "a:13 +1 -0 more", "b:1 added"],
+    );
+    assert.deepEqual(await nvim.get("{ vim.wo.diff, vim.fn.line('.') }"), [true, 2]);
+    await nvim.keys("]cdo");
+    const rest = LINES.replace("2", "two").replace("13", "13\nmore");
+    await becomes(() => project.read("a"), rest);
+    await becomes(async () => (await quickfix(world)).length, 3);
+    assert.equal(`${await nvim.get("T.text(vim.fn.bufnr('^a$'))")}\n`, rest);
+    await nvim.command("CodexUndo");
+    await becomes(() => [project.read("a"), project.has("b")], [LINES, false]);
+    await becomes(() => nvim.get("vim.fn.tabpagenr('$')"), 1);
+    await nvim.command("CodexUndo");
+    await nvim.says(/already taken back/);
+  });
+
+  it("are undone byte for byte, with modes", async () => {
+    const files = {
+      crlf: "é\r\nb\r\n",
+      mixed: "a\r\nb\nc\r\n",
+      bom: "\ufeffa\nb\n",
+      unended: "a\nb",
+      nul: "a\0z\nb\n",
+      long: `${"x".repeat(300_000)}\nb\n`,
+      "moved.sh": "a\nb\n",
+      "gone.sh": "#!/bin/sh\r\nexit",
+      replaced: "old\ncontent",
+    };
+    const { nvim, project, turn } = await startWorld({ toml: NEVER_ASK, files });
+    for (const name of ["moved.sh", "gone.sh", "crlf"]) chmodSync(project.path(name), 0o755);
+    project.git("add", ".");
+    const state = () =>
+      Object.keys(files).map((name) => [
+        readFileSync(project.path(name), "hex"),
+        statSync(project.path(name)).mode,
+      ]);
+    const before = state();
+    await turn(
+      applyPatch(
+        ...Object.keys(files)
+          .slice(0, 6)
+          .flatMap((name) => update(name, "-b", "+B")),
+        ...["*** Update File: moved.sh", "*** Move to: sub/there.sh", "@@", "-b", "+B"],
+        ...["*** Delete File: gone.sh", "*** Add File: replaced", "+new"],
+      ),
+    );
+    assert.equal(project.read("replaced"), "new\n");
+    await nvim.command("CodexUndo");
+    await nvim.says(/Took back Codex's patches to 9 file/);
+    assert.deepEqual(state(), before);
+    assert.equal(project.has("sub/there.sh"), false);
+  });
+
+  it("are undone around later edits, and not at all against them", async () => {
+    const { nvim, project, turn } = await startWorld({
+      toml: NEVER_ASK,
+      files: { a: LINES, b: "b\n" },
+    });
+    await turn(applyPatch(...update("a", "-2", "+two"), ...update("b", "-b", "+B")));
+    const latin1 = Buffer.from(`${project.read("a")}caf\xe9\n`, "latin1");
+    project.write("a", latin1);
+    project.write("b", "mine\n");
+    await nvim.command("CodexUndo");
+    await nvim.says(/Nothing was undone, because of b \(edited since\)/);
+    project.write("b", "B\n");
+    await nvim.command("edit b | call setline(1, 'unsaved') | CodexUndo");
+    await nvim.says(/Save or discard your edits first: b/);
+    assert.deepEqual(readFileSync(project.path("a")), latin1);
+    await nvim.command("edit! | CodexUndo");
+    await becomes(() => readFileSync(project.path("a"), "latin1"), `${LINES}caf\xe9\n`);
+    await becomes(() => nvim.get("T.text(0)"), "b");
+  });
+
+  it("never damage a Latin-1 or UTF-16 file", async () => {
+    const files = {
+      latin1: Buffer.from("caf\xe9\nb\n", "latin1"),
+      utf16: Buffer.from("\ufeffa\nb\n", "utf16le"),
+    };
+    const { nvim, project, turn, settled } = await startWorld({ toml: NEVER_ASK, files });
+    for (const [name, bytes] of Object.entries(files)) {
+      for (const patch of [update(name, "-b", "+B"), [`*** Delete File: ${name}`]]) {
+        await turn(applyPatch(...patch));
+        await nvim.command("CodexUndo");
+        await settled();
+        assert.deepEqual(readFileSync(project.path(name)), bytes);
+      }
+    }
+  });
+
+  it("are refused past the size limit", async () => {
+    const files = { big: `b\n${"filler line\n".repeat(400_000)}` };
+    const { nvim, turn } = await startWorld({ toml: NEVER_ASK, files });
+    await turn(applyPatch(...update("big", "-b", "+B")));
+    await nvim.command("CodexUndo");
+    await nvim.says(/big \(over the 4 MB limit for diffs\)/);
+  });
+});

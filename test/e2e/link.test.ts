@@ -1,0 +1,124 @@
+import assert from "node:assert/strict";
+import { held, run } from "../support/model";
+import { realPlugin } from "../support/neovim";
+import { daemon, startOutsideCodex } from "../support/outside";
+import { becomes, comesToMatch } from "../support/poll";
+import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const reaches = ({ status }: World, state: string) =>
+  becomes(async () => (await status()).state, state);
+
+describe("the link", () => {
+  it("reports state and events through a session's life", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    const { nvim, terminal, status, model } = world;
+    assert.deepEqual(await status(), { state: "stopped", queued: 0, kept: 0, approvals: 0 });
+    assert.deepEqual(await nvim.codex("statusline()"), [""]);
+    const reply = held("…");
+    model.script(reply);
+    const early = await nvim.get(
+      "require('codex').send('hi', { submit = true }) and require('codex').status()",
+    );
+    assert.deepEqual([early.state, early.queued], ["starting", 1]);
+    await reaches(world, "working");
+    await becomes(async () => (await world.events("TurnStart")).length, 1);
+    reply.release();
+    await reaches(world, "idle");
+    await becomes(async () => (await status()).thread_name, "Scripted thread");
+    await comesToMatch(
+      async () => (await nvim.codex("statusline()"))[0],
+      /^Codex idle · gpt.* · 40k\/\d+k$/,
+    );
+
+    await world.raiseApproval();
+    await becomes(async () => (await status()).approvals, 1);
+    await reaches(world, "waiting");
+    await terminal.type("y");
+    await becomes(async () => (await world.events("TurnEnd")).length, 2);
+    await nvim.command("CodexClose");
+    await reaches(world, "stopped");
+    const names = (await nvim.get("T.events")).map(({ name }) => name.slice(5));
+    assert.equal(
+      names.filter((name) => name !== "StatusChanged").join(" "),
+      "SessionOpen TurnStart TurnEnd TurnStart ApprovalRequested ApprovalResolved TurnEnd SessionClose",
+    );
+    assert.deepEqual(await nvim.messages(), []);
+  });
+
+  it("has a lualine component", async function () {
+    const world = await startWorld({ plugins: [realPlugin(this, "lualine.nvim")] });
+    await world.nvim.lua("require('lualine').setup({ sections = { lualine_x = { 'codex' } } })");
+    await world.terminal.open();
+    await comesToMatch(() => world.nvim.get("require('lualine').statusline(true)"), /Codex idle/);
+  });
+
+  it("follows another terminal's thread, and no other project's", async () => {
+    const world = await startWorld();
+    await world.nvim.command("CodexFollow");
+    const stranger = await startOutsideCodex(world.sandbox, world.addProject("other").root);
+    await stranger.submit("elsewhere");
+    await stranger.shows(/Done\./);
+    const outside = await startOutsideCodex(world.sandbox);
+    await outside.submit("here");
+    await world.nvim.says(/Codex has finished/);
+    await outside.shows(/Scripted thread/);
+    assert.deepEqual(await world.events("TurnEnd"), [
+      {
+        root: world.project.root,
+        thread_id: (await world.status()).thread_id,
+        status: "completed",
+      },
+    ]);
+    assert.deepEqual(await world.nvim.windows(), [""]);
+  });
+
+  it("reconnects after a server restart", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    await world.turn();
+    await world.nvim.command("CodexClose");
+    daemon(world.sandbox, "stop");
+    const outside = await startOutsideCodex(world.sandbox);
+    await outside.submit("again");
+    await becomes(async () => (await world.events("TurnEnd")).length, 2);
+  });
+
+  const unlinked = {
+    "--no-daemon": "launch = { args = { '--no-daemon' } }",
+    "-c": "launch = { args = { '-c', 'model_verbosity=\"low\"' } }",
+    '"off"': "app_server = { mode = 'off' }",
+  };
+  for (const [cause, setup] of Object.entries(unlinked)) {
+    it(`falls back to the screen and the file system with ${cause}`, async () => {
+      const world = await startWorld({
+        setup: `{ ${setup} }`,
+        toml: NEVER_ASK,
+        files: { a: "old\n" },
+      });
+      const { nvim } = world;
+      await nvim.command("edit a");
+      world.model.script(run("echo new > a"), held());
+      await world.submit("go");
+      await becomes(() => nvim.get("T.text(0)"), "new");
+      await reaches(world, "working");
+      await nvim.command("CodexInterrupt");
+      await world.terminal.shows(/interrupted/i);
+      await reaches(world, "idle");
+      await becomes(async () => (await world.events("TurnEnd")).length, 1);
+      await nvim.command("checkhealth codex");
+      assert.match(await nvim.get("T.text(0)"), new RegExp(`not linked.*${cause}`));
+    });
+  }
+
+  it("interrupts a turn", async () => {
+    const world = await startWorld();
+    world.model.script(held());
+    await world.submit("go");
+    await becomes(async () => (await world.events("TurnStart")).length, 1);
+    await world.nvim.command("CodexInterrupt");
+    await becomes(async () => (await world.events("TurnEnd"))[0]?.status, "interrupted");
+    await reaches(world, "idle");
+    await world.nvim.command("CodexInterrupt");
+    await world.nvim.says(/no turn to stop/);
+  });
+});
