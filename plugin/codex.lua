@@ -12,3 +12,7 @@ end
 for _, command in ipairs(require("codex.generated.commands")) do
   vim.api.nvim_create_user_command(command.name, command.replacement, command.attributes)
 end
+
+for _, plug in ipairs(require("codex.generated.plugs")) do
+  vim.api.nvim_set_keymap(plug.mode, plug.lhs, plug.rhs, { noremap = true, expr = plug.expr })
+end

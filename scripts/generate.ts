@@ -1,7 +1,9 @@
 // Writes what derives from the command table and the option schema. `--check` only compares.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { commands, definitionOf } from "../src/commands/table";
+import { definitionOf } from "../src/commands/definition";
+import { plugs } from "../src/commands/plugs";
+import { commands } from "../src/commands/table";
 import { limits } from "../src/config/limits";
 import { configSchema } from "../src/config/schema";
 import { luaModule } from "./generate/lua";
@@ -49,6 +51,7 @@ const files = {
     commands.map(definitionOf),
     "src/commands/table.ts",
   ),
+  "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
   "doc/codex.txt": help(),

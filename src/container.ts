@@ -1,4 +1,7 @@
-import { createLinkActions } from "./commands/link-actions";
+import { createCourier, type Courier } from "./commands/courier";
+import { createSideActions } from "./commands/side-actions";
+import { createTextActions } from "./commands/text-actions";
+import { createDialogs, type Dialogs } from "./editor/dialogs";
 import type { Action } from "./commands/request";
 import { createTerminalActions } from "./commands/terminal-actions";
 import { createSettings, type Settings } from "./config/settings";
@@ -23,11 +26,13 @@ export interface Core {
   providers: Providers;
   deliver: Delivery;
   sessions: Sessions;
+  courier: Courier;
+  dialogs: Dialogs;
 }
 
 export interface Container extends Core {
   loader: LinkLoader;
-  actions: Record<"terminal" | "link", Record<string, Action>>;
+  actions: Record<"inLine" | "beside", Record<string, Action>>;
 }
 
 /** Constructs the services. A test may pass any of them ready-made. */
@@ -41,11 +46,13 @@ export function createContainer(given: Pick<Container, "editor"> & Partial<Conta
   const providers = given.providers ?? createProviders(editor, screens);
   const deliver = given.deliver ?? createDelivery(editor, settings);
   const base = { editor, log, settings, outbox, board, screens, providers, deliver };
-  const core = { ...base, sessions: given.sessions ?? new Sessions(base) };
+  const sessions = given.sessions ?? new Sessions(base);
+  const courier = given.courier ?? createCourier({ editor, sessions, outbox });
+  const core = { ...base, sessions, courier, dialogs: given.dialogs ?? createDialogs(editor) };
   const loader = given.loader ?? new LinkLoader(core);
   const actions = given.actions ?? {
-    terminal: createTerminalActions(core),
-    link: createLinkActions(core, loader),
+    inLine: { ...createTerminalActions(core), ...createTextActions(core) },
+    beside: createSideActions(core, loader),
   };
   return { ...core, loader, actions };
 }

@@ -7,7 +7,10 @@ import { createChangeActions } from "./changes/actions";
 import { createReloads } from "./changes/reloads";
 import type { Action } from "./commands/request";
 import type { Core } from "./container";
-import { createDialogs } from "./editor/dialogs";
+import { createChatActions } from "./chat/actions";
+import { createChats } from "./chat/chats";
+import { createReviewActions } from "./review/actions";
+import { createThreadActions } from "./threads/actions";
 import { reportThreads } from "./status/link-activity";
 import { Follower } from "./threads/follower";
 import { interrupt } from "./threads/interrupt";
@@ -15,22 +18,32 @@ import { ThreadStore } from "./threads/store";
 import type { Thread } from "./threads/thread";
 
 export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, number>) {
-  const { editor, settings, log, sessions } = core;
+  const { editor, settings, log, sessions, dialogs } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
-  const dialogs = createDialogs(editor);
   const approvals = new Approvals({ link, store, dialogs, log });
   const reloads = createReloads(editor, store);
-  const isShown = (thread: Thread) =>
-    store.current(thread.root) === thread && sessions.alive(thread.root) !== undefined;
+  const hasTerminal = (root: string) => sessions.alive(root) !== undefined;
+  const isShown = (thread: Thread): boolean =>
+    chats.isShown(thread) ||
+    (hasTerminal(thread.root) && store.inTerminal.get(thread.root) === thread.id);
   const follower = new Follower({ link, store, roots, isShown });
-  const parts = { ...core, link, store, dialogs, approvals, reloads, follower };
+  const chats = createChats({ editor, link, store, follower });
+  const parts = { ...core, link, store, approvals, reloads, follower, chats };
 
   reportThreads(parts);
-  sessions.on("close", ({ root }) => follower.leave(root));
+  sessions.on("close", ({ root }) => {
+    const thread = store.get(store.inTerminal.get(root) ?? "");
+    if (thread) thread.isInTerminal = false;
+    store.inTerminal.delete(root);
+    follower.leave(root);
+  });
   const actions: Record<string, Action> = {
     ...presentApprovals(parts),
     ...createChangeActions(parts),
+    ...createChatActions(parts),
+    ...createThreadActions(parts),
+    ...createReviewActions(parts),
   };
   return { link, store, follower, actions, interrupt: (thread: Thread) => interrupt(link, thread) };
 }

@@ -1,5 +1,6 @@
 import { dispatchRequests } from "./commands/dispatch";
-import { commands, definitionOf } from "./commands/table";
+import { definitionOf } from "./commands/definition";
+import { commands } from "./commands/table";
 import { createContainer } from "./container";
 import { traceOf } from "./editor/log";
 import { connectNeovim } from "./editor/neovim";

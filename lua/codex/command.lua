@@ -8,7 +8,7 @@ local M = {}
 ---@field range integer
 ---@field line1 integer
 ---@field line2 integer
----@field selects ("always"|"if_given")? when the command takes a selection
+---@field selects ("always"|"if_given"|"entries")? when the command takes a selection
 ---@field keeps integer? set if the argument is the user's own text
 
 local seen_history = -1
@@ -25,7 +25,7 @@ end
 
 ---@param call codex.Invocation
 ---@return codex.SelectionOpts?
-local function selection_of(call)
+function M.selection_of(call)
   local selection = require("codex.selection")
   if not call.selects then
     return nil
@@ -41,13 +41,24 @@ local function selection_of(call)
 end
 
 ---@param call codex.Invocation
+---@return string?
+function M.text_of(call)
+  return call.text ~= "" and require("codex.utf8").repair(call.text) or nil
+end
+
+---@param call codex.Invocation
 function M.run(call)
-  local text = require("codex.utf8").repair(call.text)
+  local text = M.text_of(call)
   require("codex.request").post(
     "command",
-    { name = call.name, text = text, bang = call.bang == 1 },
-    { selection = selection_of(call), text = call.keeps and text ~= "" and text or nil }
+    { name = call.name, text = text or "", bang = call.bang == 1 },
+    { selection = M.selection_of(call), text = call.keeps and text }
   )
+end
+
+---@param call codex.Invocation
+function M.toggle(call)
+  require("codex")[call.bang == 1 and "focus" or "toggle"]()
 end
 
 return M

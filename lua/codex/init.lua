@@ -17,6 +17,23 @@ local function refuse(err)
   return require("codex.request").refuse(err)
 end
 
+---@return string root
+---@return codex.View
+local function view_in_use()
+  local root = require("codex.project").root()
+  return root, vim.b.codex_view or require("codex.view").of(root)
+end
+
+--- At once, and not when the window opens, so that the very next send goes there too.
+local function use_terminal()
+  require("codex.view").use(require("codex.project").root(), "terminal")
+end
+
+---@return codex.SelectionOpts?
+local function active_selection()
+  return require("codex.selection").is_active() and {} or nil
+end
+
 --- Optional, and may be called again: each call replaces the options.
 ---@param opts table? see `:help codex-options`
 function M.setup(opts)
@@ -39,6 +56,7 @@ end
 ---@param focus boolean? default true
 ---@return boolean ok, string? err
 function M.open(focus)
+  use_terminal()
   return post("open", { focus = focus ~= false })
 end
 
@@ -50,6 +68,7 @@ end
 
 ---@return boolean ok, string? err
 function M.toggle()
+  use_terminal()
   return post("toggle")
 end
 
@@ -116,7 +135,10 @@ end
 ---@return fun(opts: { on_done: codex.Callback? }?): boolean, string?
 local function on_draft(action)
   return function(opts)
-    if not M.is_running() and not require("codex.outbox").list()[1] then
+    local root, view = view_in_use()
+    if view == "chat" then
+      return require("codex.chat.input")[action](root, opts and opts.on_done)
+    elseif not M.is_running() and not require("codex.outbox").list()[1] then
       return refuse("Codex is not running, so it has no draft. Start it with :Codex.")
     end
     return post(action, nil, { on_done = opts and opts.on_done })
@@ -134,45 +156,25 @@ function M.send_selection(opts)
   return post("send_selection", { focus = opts.focus }, { selection = opts, on_done = opts.on_done })
 end
 
----@param kind "file"|"directory"
----@param path string?
----@param opts { bufnr: integer?, focus: boolean?, on_done: codex.Callback? }
----@return boolean ok, string? err
-local function mention(kind, path, opts)
-  local buf = not path and opts.bufnr ~= 0 and opts.bufnr or nil
-  if path ~= nil and (type(path) ~= "string" or path == "") then
-    return refuse("A path must be a string that is not empty.")
-  elseif buf and (type(buf) ~= "number" or not vim.api.nvim_buf_is_valid(buf)) then
-    return refuse("There is no buffer " .. tostring(buf) .. ".")
-  elseif not path and kind == "file" and not require("codex.project").file_of(buf or 0) then
-    return refuse("This buffer has no file. Save it, or send its text with :%CodexSend.")
-  end
-  return post(
-    "mention",
-    { kind = kind, path = path, focus = opts.focus },
-    { buf = buf, on_done = opts.on_done }
-  )
-end
-
 ---@param opts { path: string?, bufnr: integer?, focus: boolean?, on_done: codex.Callback? }?
 ---@return boolean ok, string? err
 function M.send_buffer(opts)
   opts = vim.tbl_extend("keep", opts or {}, { focus = true })
-  return mention("file", opts.path, opts)
+  return require("codex.mention").add("file", opts.path, opts)
 end
 
 ---@param path string? default: the current file
 ---@param opts { post_execute: codex.Callback? }?
 ---@return boolean ok, string? err
 function M.mention_file(path, opts)
-  return mention("file", path, { on_done = opts and opts.post_execute })
+  return require("codex.mention").add("file", path, { on_done = opts and opts.post_execute })
 end
 
 ---@param path string? default: the current file's directory
 ---@param opts { post_execute: codex.Callback? }?
 ---@return boolean ok, string? err
 function M.mention_directory(path, opts)
-  return mention("directory", path, { on_done = opts and opts.post_execute })
+  return require("codex.mention").add("directory", path, { on_done = opts and opts.post_execute })
 end
 
 ---@param opts { last: boolean? }?
@@ -185,7 +187,13 @@ end
 ---@return fun(): boolean, string?
 local function slash(name)
   return function()
-    return M.send_command(name)
+    local root, view = view_in_use()
+    if view == "terminal" then
+      return M.send_command(name)
+    elseif name == "diff" then
+      return require("codex.git").show_diff(root)
+    end
+    return post("chat_command", { name = name })
   end
 end
 
@@ -195,10 +203,49 @@ M.show_permissions = slash("permissions")
 M.compact = slash("compact")
 M.show_diff = slash("diff")
 
----@param instructions string?
+---@param instructions string? also `--base BRANCH` or `--commit SHA`; default: the uncommitted changes
 ---@return boolean ok, string? err
 function M.review(instructions)
-  return M.execute_slash_command({ command = "review", args = instructions })
+  return post(
+    "review",
+    { text = instructions },
+    { text = type(instructions) == "string" and instructions or nil }
+  )
+end
+
+--- Toggles the chat or, with text, opens it and sends that.
+---@param text string?
+---@return boolean ok, string? err
+function M.chat(text)
+  if text ~= nil and (type(text) ~= "string" or text == "") then
+    return refuse("codex.chat() takes nothing, or a string that is not empty.")
+  end
+  return require("codex.chat").run(text and require("codex.utf8").repair(text), active_selection())
+end
+
+--- Moves the thread between chat and terminal.
+---@return boolean ok, string? err
+function M.switch_view()
+  return post("switch_view")
+end
+
+---@param text string? with placeholders; asked for if absent
+---@param opts { focus: boolean?, on_done: codex.Callback? }?
+---@return boolean ok, string? err
+function M.ask(text, opts)
+  if text ~= nil and (type(text) ~= "string" or text == "") then
+    return refuse("codex.ask() takes nothing, or a string that is not empty.")
+  end
+  return require("codex.prompt.ask").run(
+    text,
+    vim.tbl_extend("force", opts or {}, { selection = active_selection() })
+  )
+end
+
+---@param name string? picked if absent
+---@return boolean ok, string? err
+function M.prompt(name)
+  return require("codex.prompt.library").run(name, active_selection())
 end
 
 ---@return boolean ok, string? err

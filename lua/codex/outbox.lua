@@ -20,6 +20,7 @@ local M = {}
 ---@field request codex.Request
 ---@field on_done codex.Callback?
 ---@field text string? what is at stake; without it a failed request is forgotten
+---@field take_back fun()? returns the text to where the user typed it
 ---@field kept string? why it was not delivered
 
 ---@type table<integer, codex.Entry>
@@ -68,23 +69,24 @@ end
 
 --- Holds text for :CodexQueue, from where it can go back into the composer.
 ---@param text string
----@param context codex.Snapshot
+---@param root string
 ---@param reason string
-function M.keep(text, context, reason)
+function M.keep(text, root, reason)
+  local context = { root = root, cwd = root, filetype = "" }
   add({ request = { action = "send", args = { text = text }, context = context }, text = text, kept = reason })
 end
 
 ---@param request { action: string, args: table, context: codex.Snapshot }
----@param extra { on_done: codex.Callback?, text: string? }
+---@param extra { on_done: codex.Callback?, text: string?, take_back: fun()? }
 ---@return boolean ok
 ---@return string? err
 function M.post(request, extra)
   if extra.text and count >= limits.queue_length then
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
-  local entry = { request = request, on_done = extra.on_done, text = extra.text }
+  local entry = { request = request, on_done = extra.on_done, text = extra.text, take_back = extra.take_back }
   local ok, err = host.start()
-  if ok or entry.text then
+  if ok or (entry.text and not entry.take_back) then
     entry.kept = err
     add(entry)
     host.notify("request", request)
@@ -96,6 +98,7 @@ end
 ---@field reason string? set if the request failed
 ---@field text string? the undelivered text, as the host had prepared it
 ---@field delivered boolean? it failed, but its text is with Codex
+---@field shown boolean? a window already shows the reason
 
 ---@param id integer
 ---@param outcome codex.Outcome
@@ -106,14 +109,17 @@ function M.settle(id, outcome)
   end
   local request, on_done, reason = entry.request, entry.on_done, outcome.reason
   entry.text = outcome.text or entry.text
-  if reason and entry.text and not outcome.delivered then
+  if reason and entry.take_back and not outcome.delivered then
+    remove(id)
+    entry.take_back()
+  elseif reason and entry.text and not outcome.delivered then
     entry.kept, entry.on_done = reason, nil
   else
     remove(id)
   end
   local is_back = not reason and request.progress and request.progress.step == "restore"
   if (request.draft or "") ~= "" and not is_back then
-    M.keep(request.draft, request.context, "your draft, set aside for a slash command")
+    M.keep(request.draft, request.context.root, "your draft, set aside for a slash command")
     log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
   end
   request.progress, request.draft = nil, nil
@@ -129,7 +135,7 @@ end
 function M.settle_all(results)
   local reason, kept = nil, false
   for _, result in ipairs(results) do
-    reason = entries[result.id] and result.outcome.reason or reason
+    reason = entries[result.id] and not result.outcome.shown and result.outcome.reason or reason
     M.settle(result.id, result.outcome)
     kept = kept or entries[result.id] ~= nil
   end
@@ -178,5 +184,26 @@ function M.replay()
     end
   end
 end
+
+for _, unsent in ipairs(require("codex.unsent").recover()) do
+  M.keep(unsent.text, unsent.root, "unsent when Neovim quit")
+end
+if count > 0 then
+  log.notify("info", count .. " text(s) that never reached Codex last time are in :CodexQueue.")
+end
+
+-- By now the prompt buffers have been unloaded, and have left their text here.
+vim.api.nvim_create_autocmd("VimLeave", {
+  group = vim.api.nvim_create_augroup("codex.outbox", {}),
+  callback = function()
+    local texts = {}
+    for _, entry in ipairs(M.list()) do
+      for _, text in ipairs({ entry.text or "", entry.request.draft }) do
+        texts[#texts + 1] = text ~= "" and { root = entry.request.context.root, text = text } or nil
+      end
+    end
+    require("codex.unsent").save(texts)
+  end,
+})
 
 return M

@@ -20,6 +20,8 @@ local function replace(entry, request)
   -- It may have been delivered while the picker was open.
   if outbox.get(entry.request.id) then
     outbox.drop(entry.request.id)
+    request.context.view = require("codex.view").of(request.context.root)
+    require("codex.state").use(request.context.root)
     local ok, err = outbox.post(request, { text = entry.text })
     if not ok then
       log.notify("error", err)

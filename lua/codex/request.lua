@@ -14,7 +14,9 @@ end
 ---@class codex.RequestOpts
 ---@field text string? the user's text in the request, kept if delivery fails
 ---@field on_done codex.Callback?
----@field buf integer? defaults to the current buffer
+---@field take_back fun()? gets the text back on a failure, in place of :CodexQueue
+---@field root string? default: the source's project
+---@field source { buf: integer, selection: codex.Selection? }? default: the current buffer
 ---@field selection codex.SelectionOpts? capture a selection
 
 ---@param action string
@@ -24,7 +26,9 @@ end
 ---@return string? err
 function M.post(action, args, opts)
   opts = opts or {}
-  local context, text = require("codex.snapshot").take(opts.buf), opts.text
+  local source = opts.source or {}
+  local context, text = require("codex.snapshot").take(source.buf, opts.root), opts.text
+  context.selection = source.selection
   if opts.selection then
     local selection, err = require("codex.selection").capture(opts.selection)
     if not selection then
@@ -38,7 +42,8 @@ function M.post(action, args, opts)
     )
   end
   local request = { action = action, args = next(args or {}) and args or vim.empty_dict(), context = context }
-  local ok, err = require("codex.outbox").post(request, { on_done = opts.on_done, text = text })
+  local ok, err =
+    require("codex.outbox").post(request, { on_done = opts.on_done, text = text, take_back = opts.take_back })
   if not ok then
     return M.refuse(err)
   end

@@ -5,6 +5,7 @@ local M = {}
 
 ---@class codex.Snapshot
 ---@field root string
+---@field view codex.View
 ---@field cwd string
 ---@field file string?
 ---@field filetype string
@@ -12,16 +13,19 @@ local M = {}
 ---@field selection codex.Selection?
 
 ---@param buf integer?
+---@param root string? default: the buffer's project
 ---@return codex.Snapshot
-function M.take(buf)
+function M.take(buf, root)
   buf = buf or vim.api.nvim_get_current_buf()
-  local root = project.root(buf)
+  root = root or project.root(buf)
+  local facts = require("codex.state").use(root)
   return {
     root = root,
-    approval = vim.b[buf].codex_approval or require("codex.state").use(root).requests[1],
+    view = vim.b.codex_root == root and vim.b.codex_view or require("codex.view").of(root),
     cwd = vim.fn.getcwd(),
     file = project.file_of(buf),
     filetype = vim.bo[buf].filetype,
+    approval = vim.b[buf].codex_approval or facts.requests[1],
   }
 end
 

@@ -92,6 +92,9 @@ function M.replay()
   if has_had_host then
     M.reset()
     host.notify("follow", true)
+    if package.loaded["codex.chat"] then
+      vim.schedule(require("codex.chat").replay)
+    end
   end
   has_had_host = true
 end

@@ -18,7 +18,7 @@ function expandCommand(request: Request): Request {
 }
 
 /**
- * Terminal requests run one after another, in the order the user made them. The others may wait
+ * Sends and terminal requests run one after another, in the order the user made them. The others may wait
  * for a server or for the user, so they run beside that line and never hold it up.
  */
 export function dispatchRequests({ editor, outbox, log, actions, loader }: Container): void {
@@ -42,8 +42,8 @@ export function dispatchRequests({ editor, outbox, log, actions, loader }: Conta
   let last = Promise.resolve();
   editor.on("request", requestSchema, (raw) => {
     const request = expandCommand(raw);
-    const inLine = actions.terminal[request.action];
-    const beside = actions.link[request.action] ?? runLinked;
+    const inLine = actions.inLine[request.action];
+    const beside = actions.beside[request.action] ?? runLinked;
     last = last.then(() =>
       inLine ? settle(request, () => inLine(request)) : void settle(request, () => beside(request)),
     );

@@ -33,3 +33,5 @@ export const action =
     const [issue] = args.error.issues;
     return { ok: false, reason: `Bad argument "${issue?.path.join(".")}". ${issue?.message}.` };
   };
+
+export const flag = (fallback: boolean) => z.boolean().default(fallback);

@@ -1,5 +1,3 @@
-import type { CommandDefinition } from "../editor/editor";
-
 export interface Invocation {
   /** The argument, if there is one. */
   text: string | undefined;
@@ -18,22 +16,21 @@ interface Described {
     /** The user's own words, which :CodexQueue keeps if they are not delivered. */
     isText?: boolean;
   };
-  /** `always` falls back to the cursor's line. */
-  selects?: "always" | "if_given";
+  /** `always` falls back to the cursor's line; `entries` are those of a file explorer. */
+  selects?: "always" | "if_given" | "entries";
 }
 
-/** A command stands for an action of the host, or for a Lua function that needs no host. */
+/** A command stands for an action of the host, or for a Lua function that must act at once. */
 export type Command = Described &
   (
     | { action: string; args?: (invocation: Invocation) => Record<string, unknown> }
     | { lua: [module: string, name: string] }
   );
 
-const slash = (name: string, command: string, summary: string): Command => ({
+const api = (name: string, command: string, summary: string): Command => ({
   name,
   summary,
-  action: "slash",
-  args: () => ({ name: command }),
+  lua: ["init", command],
 });
 
 export const commands: Command[] = [
@@ -41,16 +38,11 @@ export const commands: Command[] = [
     name: "Codex",
     summary: "Toggle the Codex terminal. Hiding it keeps Codex running.",
     bang: "open and focus it",
-    action: "toggle",
-    args: ({ bang }) => ({ only_open: bang }),
+    lua: ["command", "toggle"],
   },
-  { name: "CodexFocus", summary: "Open the terminal and focus it.", action: "open" },
+  api("CodexFocus", "focus", "Open the terminal and focus it."),
   { name: "CodexClose", summary: "End this project's Codex terminal.", action: "close" },
-  {
-    name: "CodexClearInput",
-    summary: "Clear the draft. Up in Codex brings it back.",
-    action: "clear_input",
-  },
+  api("CodexClearInput", "clear_input", "Clear the draft. Up in Codex brings it back."),
   {
     name: "CodexSend",
     summary: "Add the selection, range or current line to the draft.",
@@ -65,17 +57,18 @@ export const commands: Command[] = [
   },
   {
     name: "CodexMentionFile",
-    summary: "Add a reference to a file, by default the current one, to the draft.",
+    summary:
+      "Add a reference to a file, by default the current one, to the draft. In an explorer: the marked entries, or the one under the cursor.",
     argument: { label: "path", complete: "file" },
-    action: "mention",
-    args: ({ text }) => ({ kind: "file", path: text }),
+    selects: "entries",
+    lua: ["mention", "file_command"],
   },
   {
     name: "CodexMentionDirectory",
     summary: "Add a reference to a directory, by default the current file's, to the draft.",
     argument: { label: "path", complete: "directory" },
-    action: "mention",
-    args: ({ text }) => ({ kind: "directory", path: text }),
+    selects: "entries",
+    lua: ["mention", "directory_command"],
   },
   {
     name: "CodexResume",
@@ -84,17 +77,81 @@ export const commands: Command[] = [
     action: "resume",
     args: ({ bang }) => ({ last: bang }),
   },
-  slash("CodexModel", "model", "Choose the model and reasoning effort."),
-  slash("CodexStatus", "status", "Show the session's status."),
-  slash("CodexPermissions", "permissions", "Choose what Codex may do without asking."),
-  slash("CodexCompact", "compact", "Summarise the thread to free context."),
-  slash("CodexDiff", "diff", "Show the git diff, untracked files included."),
+  api("CodexModel", "set_model", "Choose the model and reasoning effort."),
+  api("CodexStatus", "show_status", "Show the session's status."),
+  api("CodexPermissions", "show_permissions", "Choose what Codex may do without asking."),
+  api("CodexCompact", "compact", "Summarise the thread to free context."),
+  api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
   {
     name: "CodexReview",
-    summary: "Ask Codex for a code review.",
-    argument: { label: "instructions", isText: true },
-    action: "slash",
-    args: ({ text }) => ({ name: "review", args: text }),
+    summary: "Review the uncommitted changes, or what the argument names.",
+    bang: "on a thread of its own",
+    argument: {
+      label: "--base BRANCH | --commit SHA | instructions",
+      complete: "review",
+      isText: true,
+    },
+    action: "review",
+    args: ({ text, bang }) => ({ text, apart: bang }),
+  },
+  {
+    name: "CodexFix",
+    summary:
+      "Ask Codex to fix the review finding under the cursor, in code or in the quickfix list.",
+    bang: "all findings",
+    lua: ["review", "fix"],
+  },
+  {
+    name: "CodexChat",
+    summary: "Toggle the chat. With text, open it and send the text.",
+    argument: { label: "text" },
+    selects: "if_given",
+    lua: ["chat", "command"],
+  },
+  {
+    name: "CodexImage",
+    summary: "Attach an image to the chat's input.",
+    argument: { label: "path", complete: "file" },
+    lua: ["chat", "attach_image"],
+  },
+  {
+    name: "CodexThreads",
+    summary: "Pick one of this project's threads, to open, fork, rename or archive it.",
+    bang: "from all projects",
+    action: "threads",
+    args: ({ bang }) => ({ all: bang }),
+  },
+  { name: "CodexNew", summary: "Start a new thread in the view in use.", action: "new_thread" },
+  {
+    name: "CodexSwitch",
+    summary: "Move the thread between chat and terminal.",
+    action: "switch_view",
+  },
+  {
+    name: "CodexAsk",
+    summary:
+      "Expand the placeholders in the text and submit it, with the selection if there is one.",
+    argument: { label: "text", complete: "placeholder" },
+    selects: "if_given",
+    lua: ["prompt.ask", "command"],
+  },
+  {
+    name: "CodexPrompt",
+    summary: "Run a prompt from the library, or pick one.",
+    argument: { label: "name", complete: "prompt" },
+    selects: "if_given",
+    lua: ["prompt.library", "command"],
+  },
+  {
+    name: "CodexCompose",
+    summary: "Write a prompt in a Markdown buffer.",
+    selects: "if_given",
+    lua: ["prompt.compose", "command"],
+  },
+  {
+    name: "CodexHistory",
+    summary: "Pick an earlier prompt into `:CodexCompose`.",
+    action: "history",
   },
   { name: "CodexInterrupt", summary: "Stop the running turn.", action: "interrupt" },
   {
@@ -136,33 +193,3 @@ export const commands: Command[] = [
   },
   { name: "CodexLog", summary: "Show the plugin's log.", lua: ["log", "show"] },
 ];
-
-const luaFunction = (module: string, name: string) => `v:lua.require'codex.${module}'.${name}`;
-
-/** The same definition serves the host and the generated manifest. */
-export function definitionOf(command: Command): CommandDefinition {
-  const { name, summary, bang, argument, selects } = command;
-  const invocation = [
-    `'name': '${name}', 'text': <q-args>, 'bang': <bang>0`,
-    ...(selects
-      ? [`'selects': '${selects}', 'range': <range>, 'line1': <line1>, 'line2': <line2>`]
-      : []),
-    ...(argument?.isText ? ["'keeps': 1"] : []),
-  ].join(", ");
-  return {
-    name,
-    replacement:
-      "lua" in command
-        ? `call ${luaFunction(...command.lua)}()`
-        : `call ${luaFunction("command", "run")}({${invocation}})`,
-    attributes: {
-      desc: summary,
-      bang: bang ? true : undefined,
-      range: selects ? true : undefined,
-      nargs: argument && "?",
-      // With an argument, a bar or a double quote is part of it.
-      bar: argument ? undefined : true,
-      complete: argument?.complete && `customlist,${luaFunction("complete", argument.complete)}`,
-    },
-  };
-}

@@ -1,57 +1,11 @@
 import * as z from "zod";
-import { limits } from "../config/limits";
 import type { Core } from "../container";
-import { formatSelection } from "../context/format";
-import { mentionOf, projectPath } from "../context/paths";
-import { visible } from "../context/visible";
-import { fail, OK, type Outcome } from "../outcome";
-import { composeText, type Errand } from "../terminal/errands";
+import { fail, OK } from "../outcome";
+import { composeText } from "../terminal/errands";
 import { encodePaste } from "../terminal/keys";
-import { action, QUEUED, type Action, type Handled, type Request } from "./request";
+import { action, flag, QUEUED, type Action } from "./request";
 
-const flag = (fallback: boolean) => z.boolean().default(fallback);
-
-function checkLength(text: string): Outcome {
-  const sent = visible(text);
-  const pairs = () => sent.match(/[\ud800-\udbff]/g)?.length ?? 0;
-  return sent.length > limits.message_chars && sent.length - pairs() > limits.message_chars
-    ? fail(
-        `Codex takes at most ${limits.message_chars} characters. Send less, or mention the file.`,
-      )
-    : OK;
-}
-
-export function createTerminalActions({ sessions, outbox }: Core): Record<string, Action> {
-  /** The project whose window is already in view for the requests that arrive in this tick. */
-  let justShown: string | undefined;
-
-  async function enqueue(request: Request, errand: Errand, focus: boolean): Promise<Handled> {
-    const { id, context, progress, draft } = request;
-    const text = errand.kind === "text" ? errand.text : undefined;
-    const refuse = (outcome: Outcome): Handled => {
-      outbox.settle([{ id, text }], outcome);
-      return QUEUED;
-    };
-    const length = checkLength("text" in errand ? errand.text : "");
-    if (!length.ok) return refuse(length);
-
-    let session = sessions.alive(context.root);
-    if (progress && !session) return refuse(fail("Codex exited during the delivery."));
-    if (!session || (!progress && (focus || justShown !== context.root))) {
-      const opened = await sessions.open(context.root, { focus });
-      if (!opened.ok) return refuse(opened);
-      session = opened.value;
-      justShown = context.root;
-      setImmediate(() => (justShown = undefined));
-    }
-    if (!session.isAlive) return refuse(fail("Codex exited."));
-    session.queue.push({ id, errand, progress, draft });
-    return QUEUED;
-  }
-
-  const addReference = (request: Request, text: string, focus: boolean) =>
-    enqueue(request, { kind: "text", text, submit: false, standsApart: true }, focus);
-
+export function createTerminalActions({ sessions, courier }: Core): Record<string, Action> {
   const onDraft = (kind: "submit" | "clear" | "copy") =>
     action({}, (_, request) => {
       const session = sessions.alive(request.context.root);
@@ -67,18 +21,12 @@ export function createTerminalActions({ sessions, outbox }: Core): Record<string
 
     close: action({}, (_, { context }) => sessions.close(context.root).then(() => OK)),
 
-    toggle: action({ only_open: flag(false) }, async ({ only_open }, { context }) => {
+    toggle: action({}, async (_, { context }) => {
       const session = sessions.alive(context.root);
-      if (!session || only_open) return sessions.open(context.root, { focus: true });
+      if (!session) return sessions.open(context.root, { focus: true });
       await session.provider.toggle(session.handle);
       return OK;
     }),
-
-    send: action(
-      { text: z.string(), submit: flag(false), focus: flag(false) },
-      ({ text, submit, focus }, request) =>
-        enqueue(request, { kind: "text", text, submit, standsApart: false }, focus),
-    ),
 
     force: action({ text: z.string() }, async ({ text }, { context }) => {
       const session = sessions.alive(context.root);
@@ -90,29 +38,14 @@ export function createTerminalActions({ sessions, outbox }: Core): Record<string
       return written ? OK : fail("Codex is not running. Resend the text instead.");
     }),
 
-    send_selection: action({ focus: flag(true) }, ({ focus }, request) => {
-      const { selection, root, file, filetype } = request.context;
-      if (!selection) return fail("Nothing is selected. Select some text or give a range.");
-      const path = file && projectPath(root, file);
-      return addReference(request, formatSelection(selection, { path, filetype }), focus);
-    }),
-
-    mention: action(
-      { kind: z.enum(["file", "directory"]), path: z.string().optional(), focus: flag(false) },
-      ({ kind, path, focus }, request) => {
-        const mention = mentionOf(kind, path, request.context);
-        return mention.ok ? addReference(request, `${mention.value} `, focus) : mention;
-      },
-    ),
-
     slash: action({ name: z.string(), args: z.string().default("") }, ({ name, args }, request) =>
-      enqueue(request, { kind: "slash", text: `/${name} ${args}`.trimEnd() }, true),
+      courier.slash(request, `/${name} ${args}`.trimEnd()),
     ),
 
     resume: action({ last: flag(false) }, ({ last }, request) => {
       const { root } = request.context;
       return sessions.alive(root)
-        ? enqueue(request, { kind: "slash", text: "/resume" }, true)
+        ? courier.slash(request, "/resume")
         : sessions.open(root, { focus: true, args: last ? ["resume", "--last"] : ["resume"] });
     }),
 

@@ -62,6 +62,7 @@ const keymaps = section({
   toggle: key("<C-q>", "Terminal-mode key that hides the terminal."),
   clear_input: key("<M-c>", "Terminal-mode key that clears the draft."),
   close: key(false, "Terminal-mode key that ends the session."),
+  switch: key("<M-t>", "Terminal-mode key that moves the thread to the chat."),
   nav: z.preprocess(
     (nav) => (nav === false ? { left: false, down: false, up: false, right: false } : nav),
     section({
@@ -80,6 +81,10 @@ const terminal = section({
     .describe("What makes the window. `auto` prefers snacks.nvim."),
   window: z.enum(["vsplit", "hsplit", "float"]).default("vsplit").describe("The kind of window."),
   auto_close: z.boolean().default(false).describe("Close the window when Codex exits cleanly."),
+  edit_in_neovim: z
+    .boolean()
+    .default(true)
+    .describe("Ctrl-G in Codex opens the draft in this Neovim, not in a nested `$VISUAL`."),
   provider_opts: luaMap(luaMap(z.unknown()))
     .default({})
     .describe(
@@ -104,7 +109,47 @@ const terminal = section({
   keymaps,
 });
 
+const size = (fallback: number, purpose: string) =>
+  z.number().positive().default(fallback).describe(`${purpose}: a fraction up to 1, else cells.`);
+
+const chatKeys = {
+  send: key("<CR>", "Normal-mode key that sends the input. `keymaps = false` turns off all."),
+  send_insert: key("<C-s>", "Insert-mode key that sends the input."),
+  open: key("<CR>", "In the transcript: go to `path:line`, toggle a fold or load earlier turns."),
+  goto_file: key("gf", "In the transcript: go to `path:line`."),
+  interrupt: key("<C-c>", "Normal-mode key that stops the turn."),
+  close: key("q", "Normal-mode key that hides the chat."),
+  switch: key("<M-t>", "Moves the thread to the terminal."),
+  context: key("<M-a>", "Toggles adding the active file or selection."),
+};
+
+const chat = section({
+  position: z
+    .enum(["left", "right", "top", "bottom", "float"])
+    .default("right")
+    .describe("Where the chat opens."),
+  width: size(0.4, "Its width at a side or as a float"),
+  height: size(0.6, "Its height at the top or bottom, or as a float"),
+  border,
+  footer: z.boolean().default(true).describe("Show the model, folder and context use."),
+  auto_context: z
+    .boolean()
+    .default(false)
+    .describe("Start with the active file or selection added."),
+  keymaps: z.preprocess(
+    (keys) =>
+      keys === false
+        ? Object.fromEntries(Object.keys(chatKeys).map((name) => [name, false]))
+        : keys,
+    section(chatKeys),
+  ),
+});
+
 export const configSchema = section({
+  view: z
+    .enum(["terminal", "chat"])
+    .default("terminal")
+    .describe("Where sends go until a view has been used."),
   launch,
   project,
   log: section({
@@ -115,6 +160,16 @@ export const configSchema = section({
     verbose: z.boolean().default(false).describe("Record everything, and each change of screen."),
   }),
   terminal,
+  chat,
+  prompts: luaMap(z.union([z.string().min(1), z.literal(false)], "expected a string or false"))
+    .default({})
+    .describe("Prompts for `:CodexPrompt`, by name. `false` removes a built-in one."),
+  placeholders: luaMap(luaFunction)
+    .default({})
+    .describe("Your own placeholders, by name. Each returns a string, or nil and a reason."),
+  mention: section({
+    write: z.boolean().default(false).describe("Save a mentioned file that has unsaved changes."),
+  }),
   app_server: section({
     mode: z
       .enum(["auto", "shared", "private", "off"])

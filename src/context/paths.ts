@@ -34,7 +34,7 @@ export function mentionOf(
   kind: "file" | "directory",
   typed: string | undefined,
   context: Snapshot,
-): Result<string> {
+): Result<{ target: string; text: string }> {
   const fallback = context.file ?? (kind === "directory" ? context.cwd : undefined);
   const path = typed === undefined ? fallback : findPath(typed, context);
   if (path === undefined) {
@@ -47,5 +47,6 @@ export function mentionOf(
   const isDirectory = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
   const target = kind === "directory" && !isDirectory ? dirname(path) : path;
   const shown = projectPath(context.root, target);
-  return succeed(reference(kind === "directory" || isDirectory ? asDirectory(shown) : shown));
+  const text = reference(kind === "directory" || isDirectory ? asDirectory(shown) : shown);
+  return succeed({ target, text });
 }

@@ -5,6 +5,7 @@ const selectionSchema = z.object({ text: z.string(), first: z.number(), last: z.
 /** The editor at the keypress, from lua/codex/snapshot.lua. */
 export const snapshotSchema = z.object({
   root: z.string(),
+  view: z.enum(["terminal", "chat"]),
   cwd: z.string(),
   file: z.string().optional(),
   filetype: z.string(),

@@ -3,7 +3,7 @@ import type { Editor } from "./editor";
 
 interface Settlement {
   id: number;
-  outcome: { reason?: string; text?: string; delivered?: boolean };
+  outcome: { reason?: string; text?: string; delivered?: boolean; shown?: boolean };
 }
 
 /** Tells Neovim how requests ended. On a failure it keeps their text and tells the user. */
@@ -14,7 +14,14 @@ export function createOutbox(editor: Editor) {
       void lua.settle_all(
         requests.map(({ id, text }) => ({
           id,
-          outcome: outcome.ok ? {} : { reason: outcome.reason, delivered: outcome.delivered, text },
+          outcome: outcome.ok
+            ? {}
+            : {
+                reason: outcome.reason,
+                delivered: outcome.delivered,
+                shown: outcome.isShown,
+                text,
+              },
         })),
       );
     },

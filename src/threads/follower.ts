@@ -5,7 +5,7 @@ import type { Link } from "../appserver/link";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
 import { isInside } from "../context/format";
 import { realPath } from "../context/paths";
-import type { Result } from "../outcome";
+import { succeed, type Result } from "../outcome";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
 
@@ -24,6 +24,7 @@ interface Parts {
 /** Decides which threads are followed. A subscription keeps a thread loaded, so few are held. */
 export class Follower {
   private readonly strangers = new Set<string>();
+  private readonly resuming = new Set<string>();
   private readonly subscribing = new Set<Thread>();
 
   constructor(private readonly parts: Parts) {
@@ -37,9 +38,10 @@ export class Follower {
       }
     });
     link.events.on("thread/started", ({ thread: info }) => {
+      // One that we start or fork is recorded from the reply, which comes first.
       const isNew = !store.get(info.id);
       const thread = this.admit(info);
-      if (thread && isNew) store.makeCurrent(thread);
+      if (thread && isNew) this.seenInTerminal(thread);
     });
     link.events.on("thread/status/changed", ({ threadId, status }) => {
       void this.onStatus(threadId, status);
@@ -63,7 +65,7 @@ export class Follower {
     for (const info of infos.sort((a, b) => a.updatedAt - b.updatedAt)) {
       const thread = this.admit(info);
       if (!thread) continue;
-      if (!hasCurrent.has(thread.root)) store.makeCurrent(thread);
+      if (!hasCurrent.has(thread.root)) this.seenInTerminal(thread);
       if (thread.hasTurns || thread.activity !== "idle") await this.subscribe(thread);
     }
     this.letGo();
@@ -77,12 +79,14 @@ export class Follower {
   ): Promise<Result<ResultOf<"thread/resume">>> {
     const { link, store, roots } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
+    this.resuming.add(threadId);
     const resumed = await link.request("thread/resume", {
       threadId,
       excludeTurns: true,
       // Unlike thread/turns/list, this page has the items that are still running.
       initialTurnsPage: { limit: turns, itemsView: "full" },
     });
+    this.resuming.delete(threadId);
     if (!resumed.ok) return resumed;
     const thread = store.record(root, resumed.value);
     const [latest] = resumed.value.initialTurnsPage?.data ?? [];
@@ -94,11 +98,20 @@ export class Follower {
     return resumed;
   }
 
+  async start(root: string, { isAside = false } = {}): Promise<Result<Thread>> {
+    const { link, store } = this.parts;
+    const started = await link.request("thread/start", { cwd: root, ...link.plan().thread });
+    if (!started.ok) return started;
+    const thread = store.record(root, started.value);
+    return succeed(Object.assign(thread, { isAside, isSubscribed: true, isInTerminal: false }));
+  }
+
   /** Unsubscribes from idle threads that no view shows. They come back when they turn active. */
   letGo(): void {
     const { link, store } = this.parts;
     for (const thread of store.all()) {
-      const isIdle = thread.activity === "idle" && !thread.turnId;
+      const isAboutToStart = thread.isAside && !thread.hasTurns;
+      const isIdle = thread.activity === "idle" && !thread.turnId && !isAboutToStart;
       if (!thread.isSubscribed || !isIdle || this.parts.isShown(thread)) continue;
       thread.isSubscribed = false;
       void link.request("thread/unsubscribe", { threadId: thread.id });
@@ -112,6 +125,12 @@ export class Follower {
     for (const thread of store.all(root)) {
       if (thread.activity === "idle" && !this.parts.isShown(thread)) store.forget(thread);
     }
+  }
+
+  private seenInTerminal(thread: Thread): void {
+    const { store } = this.parts;
+    if (!thread.isAside) store.inTerminal.set(thread.root, thread.id);
+    store.makeCurrent(thread);
   }
 
   /** The innermost project in use that holds `cwd`, unless another repository lies between. */
@@ -143,16 +162,18 @@ export class Follower {
     }
     if (this.strangers.has(threadId)) return;
     const wasIdle = !thread || thread.activity === "idle";
-    const isNew = !thread;
+    let isNew = !thread && !this.resuming.has(threadId);
     if (thread) thread.activity = activityOf(status);
     else {
       const read = await link.request("thread/read", { threadId });
+      isNew &&= !store.get(threadId);
       thread = read.ok ? this.admit(read.value.thread) : undefined;
     }
     if (!thread) return;
     const isActive = status.type === "active";
     // A thread that appears idle was just resumed by someone.
-    if (wasIdle && (isActive || isNew)) store.makeCurrent(thread);
+    if (isNew) this.seenInTerminal(thread);
+    else if (wasIdle && isActive) store.makeCurrent(thread);
     store.emit("change", thread.root);
     if (isActive) await this.subscribe(thread);
     this.letGo();

@@ -15,6 +15,8 @@ interface Events {
 
 /** The state of the followed threads, reduced from the server's events. */
 export class ThreadStore extends EventEmitter<Events> {
+  /** By project: the thread that a terminal has opened last. */
+  readonly inTerminal = new Map<string, string>();
   private readonly threads = new Map<string, Thread>();
   private readonly currentIds = new Map<string, string>();
 
@@ -111,7 +113,9 @@ export class ThreadStore extends EventEmitter<Events> {
     if (turn.id === thread.endedTurnId) return;
     this.startTurn(thread, turn);
     for (const item of turn.items) {
-      const isRunning = "status" in item && item.status === "inProgress";
+      // A message has no status: it may be streaming if nothing has come after it.
+      const mayStream = turn.status === "inProgress" && item === turn.items.at(-1);
+      const isRunning = "status" in item ? item.status === "inProgress" : mayStream;
       this.report(thread, item, isRunning ? "started" : "completed");
     }
     if (turn.status !== "inProgress") this.endTurn(thread, turn);

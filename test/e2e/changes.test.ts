@@ -3,14 +3,10 @@ import { chmodSync, readFileSync, statSync } from "node:fs";
 import { applyPatch } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
-import { startWorld, type World } from "../support/world";
+import { startWorld } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n12\n13\n14\n";
 const update = (file: string, ...lines: string[]) => [`*** Update File: ${file}`, "@@", ...lines];
-const quickfix = ({ nvim }: World) =>
-  nvim.get(`vim.tbl_map(function(entry)
-    return vim.fs.basename(vim.fn.bufname(entry.bufnr)) .. ":" .. entry.lnum .. " " .. entry.text
-  end, vim.fn.getqflist())`);
 
 describe("a turn's changes", () => {
   it("are listed and shown, and one hunk is taken back", async () => {
@@ -22,15 +18,12 @@ describe("a turn's changes", () => {
       applyPatch(...update("a", " 13", "+more", " 14"), "*** Add File: b", "+b"),
     );
     await nvim.command("CodexChanges");
-    await becomes(
-      () => quickfix(world),
-      ["a:2 +1 -1 two", "a:4 +0 -1 4", "a:13 +1 -0 more", "b:1 added"],
-    );
+    await becomes(world.quickfix, ["a:2 +1 -1 two", "a:4 +0 -1 4", "a:13 +1 -0 more", "b:1 added"]);
     assert.deepEqual(await nvim.get("{ vim.wo.diff, vim.fn.line('.') }"), [true, 2]);
     await nvim.keys("]cdo");
     const rest = LINES.replace("2", "two").replace("13", "13\nmore");
     await becomes(() => project.read("a"), rest);
-    await becomes(async () => (await quickfix(world)).length, 3);
+    await becomes(async () => (await world.quickfix()).length, 3);
     assert.equal(`${await nvim.get("T.text(vim.fn.bufnr('^a$'))")}\n`, rest);
     await nvim.command("CodexUndo");
     await becomes(() => [project.read("a"), project.has("b")], [LINES, false]);

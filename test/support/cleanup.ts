@@ -3,7 +3,17 @@ const undoings: (() => unknown)[] = [];
 /** Runs `undo` when the current test, or script, ends. The last one added runs first. */
 export const defer = (undo: () => unknown) => void undoings.push(undo);
 
+const witnesses: (() => Promise<string>)[] = [];
+
+/** `describe` says what was on screen, if the current test fails. */
+export const onFailure = (describe: () => Promise<string>) => void witnesses.push(describe);
+
+export async function explainFailure() {
+  for (const describe of witnesses) console.log(await describe().catch(String));
+}
+
 export async function cleanUp() {
+  witnesses.length = 0;
   const errors = [];
   for (const undo of undoings.splice(0).reverse()) {
     try {

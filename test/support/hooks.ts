@@ -1,3 +1,8 @@
-import { cleanUp } from "./cleanup";
+import { cleanUp, explainFailure } from "./cleanup";
 
-export const mochaHooks = { afterEach: cleanUp };
+export const mochaHooks = {
+  async afterEach(this: Mocha.Context) {
+    if (this.currentTest.state === "failed") await explainFailure();
+    await cleanUp();
+  },
+};

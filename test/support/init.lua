@@ -47,3 +47,13 @@ end
 function T.terminal()
   return table.remove(T.buffers("codex_terminal"))
 end
+
+function T.chat()
+  return T.text(T.buffers("codex_chat")[1])
+end
+
+function T.report()
+  local logs = package.loaded["codex.log"] and require("codex.log").entries() or {}
+  local screens = (T.text(T.terminal()) .. "\n" .. T.chat():sub(-2000)):gsub("%s*\n", "\n")
+  return screens .. vim.inspect({ messages = T.messages, logs = logs, error = vim.v.errmsg })
+end

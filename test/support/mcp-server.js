@@ -31,5 +31,6 @@ createInterface({ input: process.stdin }).on("line", (line) => {
     });
   } else if (id === "form") {
     send({ id: call, result: { content: [{ type: "text", text: JSON.stringify(result) }] } });
-  } else if (id !== undefined) send({ id, result: { tools } });
+  } else if (method === "tools/list") send({ id, result: { tools } });
+  else if (id !== undefined) send({ id, error: { code: -32601, message: "Unknown method" } });
 });

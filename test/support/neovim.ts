@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { defer } from "./cleanup";
+import { defer, onFailure } from "./cleanup";
 import { comesToMatch, eventually } from "./poll";
 import { checkout, nvimProgram, type Sandbox } from "./sandbox";
 
@@ -48,6 +48,12 @@ export async function startNeovim(sandbox: Sandbox, options: NeovimOptions = {})
   defer(() => {
     child.kill("SIGKILL");
     assert.doesNotMatch(stderr, /stack traceback/, "Neovim reported a Lua error");
+  });
+  onFailure(async () => {
+    const { blocking } = await client.mode;
+    return blocking || child.exitCode !== null
+      ? `Neovim does not answer. ${stderr}`
+      : get("T.report()");
   });
   if (options.setup) await lua(`require("codex").setup(${options.setup})`);
 

@@ -47,6 +47,19 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
           ),
         0,
       ),
+    chat: {
+      text: (): Promise<string> => nvim.get("T.chat()"),
+      shows: (pattern: RegExp) => comesToMatch(() => nvim.get("T.chat()"), pattern),
+      input: (): Promise<string> => nvim.get("T.text(T.buffers('codex_input')[1])"),
+      footer: (): Promise<string> =>
+        nvim.get(`vim.api.nvim_eval_statusline(vim.wo[vim.fn.bufwinid(T.buffers('codex_input')[1])].winbar,
+          { winid = vim.fn.bufwinid(T.buffers('codex_input')[1]), maxwidth = 200 }).str`),
+    },
+    quickfix: (): Promise<string[]> =>
+      nvim.get(`vim.tbl_map(function(entry)
+        local name = entry.bufnr > 0 and vim.fs.basename(vim.fn.bufname(entry.bufnr)) or ""
+        return name .. ":" .. entry.lnum .. " " .. entry.text
+      end, vim.fn.getqflist())`),
     status: async () => (await nvim.codex("status()"))[0],
     /** The data of each `User Codex<name>` so far. */
     events: async (name: string) =>

@@ -132,7 +132,7 @@ function M.open(launch)
     reported_at = 0,
   }
   terminals[buf] = terminal
-  vim.b[buf].codex_root, vim.b[buf].codex_view = launch.root, "terminal"
+  require("codex.view").claim(buf, launch.root, "terminal")
 
   local window = require("codex.terminal.window")
   local on_output

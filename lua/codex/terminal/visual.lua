@@ -34,16 +34,23 @@ end
 
 ---@param buf integer
 ---@param path string
----@return "done"|"declined"
-function M.offer(buf, path)
+---@param channel integer the client's, which waits until it is told to quit
+---@return "done"|"editing"|"declined"
+function M.offer(buf, path, channel)
   local terminal = require("codex.terminal.jobs").get(buf)
   local request = terminal and waiting_request(terminal.root)
-  if not request then
+  if not terminal or not (request or require("codex.config").get().terminal.edit_in_neovim) then
     return "declined"
   end
   local file = assert(io.open(path, "rb"))
   local draft = file:read("*a")
   file:close()
+  if not request then
+    require("codex.terminal.editing")(terminal, path, draft, function()
+      pcall(vim.rpcnotify, channel, "nvim_command", "qall!")
+    end)
+    return "editing"
+  end
   -- An image is attached to its label, and cannot be put back from text.
   local taken = request.progress.take and not draft:find("%[Image #%d+%]")
   if taken then

@@ -7,8 +7,13 @@ local function offer()
   local address = vim.env.CODEX_NVIM_SERVER
   local channel =
     vim.fn.sockconnect(address:match("^[%w.]+:%d+$") and "tcp" or "pipe", address, { rpc = true })
-  local call = { "terminal.visual", "offer", { tonumber(vim.env.CODEX_NVIM_TERMINAL), path } }
-  return vim.rpcrequest(channel, "nvim_exec_lua", "return require('codex.rpc')(...)", call) == "done"
+  local own_channel = vim.rpcrequest(channel, "nvim_get_api_info")[1]
+  local call = { "terminal.visual", "offer", { tonumber(vim.env.CODEX_NVIM_TERMINAL), path, own_channel } }
+  local answer = vim.rpcrequest(channel, "nvim_exec_lua", "return require('codex.rpc')(...)", call)
+  while answer == "editing" and next(vim.api.nvim_get_chan_info(channel)) do
+    vim.wait(60000)
+  end
+  return answer ~= "declined"
 end
 
 if vim.fs.basename(path):match("^%.tmp%w+%.md$") then

@@ -65,16 +65,24 @@ end
 function M.focus(buf)
   local win = M.show(buf)
   vim.api.nvim_set_current_win(win)
+  require("codex.view").use(jobs.get(buf).root, "terminal")
   if jobs.is_alive(buf) and not scrolled_view(win) then
     vim.cmd.startinsert()
   end
 end
 
 ---@param buf integer
-function M.toggle(buf)
+function M.conceal(buf)
   local win = layout.window_of(buf)
   if win then
     hide(assert(jobs.get(buf)), win)
+  end
+end
+
+---@param buf integer
+function M.toggle(buf)
+  if layout.window_of(buf) then
+    M.conceal(buf)
   else
     M.focus(buf)
   end
@@ -88,11 +96,13 @@ function M.leave()
   if not target then
     return false, "This tab has no other window."
   end
-  local terminal = jobs.get(vim.api.nvim_get_current_buf())
+  local terminal, root = jobs.get(vim.api.nvim_get_current_buf()), vim.b.codex_root
   vim.cmd.stopinsert()
   vim.api.nvim_set_current_win(target)
   if terminal and layout.is_float(win) then
     hide(terminal, win)
+  elseif layout.is_float(win) then
+    require("codex.chat").hide(root)
   end
   return true
 end
@@ -120,6 +130,7 @@ function M.adopt(terminal)
     M.toggle(buf)
   end, "hide the terminal")
   map(keys.clear_input, codex.clear_input, "clear the draft")
+  map(keys.switch, codex.switch_view, "move the thread to the chat")
   map(keys.close, codex.close, "end the session")
   if keys.nav and not layout.is_float(M.show(buf)) then
     for direction, letter in pairs({ left = "h", down = "j", up = "k", right = "l" }) do

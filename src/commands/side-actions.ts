@@ -1,12 +1,16 @@
 import type { Core } from "../container";
-import { planOf, usesSharedServer } from "../appserver/plan";
+import { codexHome, planOf, usesSharedServer } from "../appserver/plan";
+import { visible } from "../context/visible";
 import type { LinkLoader } from "../link-loader";
 import { fail, OK, type Outcome } from "../outcome";
+import { readHistory } from "../prompt/history";
 import { KEYS } from "../terminal/keys";
 import { action, type Action } from "./request";
 
-/** The actions that use the link where there is one, and never need it loaded. */
-export function createLinkActions(core: Core, loader: LinkLoader): Record<string, Action> {
+const LABEL_CHARS = 200;
+
+/** Actions that run beside the line of terminal requests, and never need the link loaded. */
+export function createSideActions(core: Core, loader: LinkLoader): Record<string, Action> {
   async function interruptByKey(root: string): Promise<Outcome> {
     const session = core.sessions.alive(root);
     const view = session?.screen.view;
@@ -24,6 +28,20 @@ export function createLinkActions(core: Core, loader: LinkLoader): Record<string
       const plan = planOf(core.settings());
       if (!usesSharedServer(plan)) return fail(`Cannot follow Codex: ${plan.whyUnlinked}.`);
       void loader.attach();
+      return OK;
+    }),
+
+    history: action({}, async (_, { context }) => {
+      const { launch } = core.settings();
+      const prompts = readHistory(codexHome(launch), launch.args);
+      if (!prompts.ok) return prompts;
+      const label = (text: string) => text.slice(0, LABEL_CHARS).replace(/\s+/g, " ");
+      const preview = (text: string) => visible(text.slice(0, 20 * LABEL_CHARS));
+      const chosen = await core.dialogs.select("Codex history", prompts.value, label, preview);
+      const composer = core.editor.module<{ add(root: string, text: string): void }>(
+        "prompt.compose",
+      );
+      if (chosen !== undefined) await composer.add(context.root, chosen);
       return OK;
     }),
 

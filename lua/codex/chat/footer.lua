@@ -1,0 +1,39 @@
+--- The line between the transcript and the input.
+local M = {}
+
+---@class codex.ChatFacts
+---@field thread_id string?
+---@field name string?
+---@field model string?
+---@field effort string?
+---@field cwd string?
+---@field activity ("idle"|"working"|"waiting")?
+---@field context { used: integer, window: integer? }?
+
+local ACTIVITIES = { working = "working…", waiting = "needs you: :CodexApprovals" }
+
+---@return string
+local function context_label()
+  local source = require("codex.prompt.source").current()
+  local file = require("codex.project").file_of(source.buf)
+  local selection = source.selection
+  if not (file or selection) then
+    return "+ no file"
+  end
+  local lines = selection and ("#L%d-%d"):format(selection.first, selection.last) or ""
+  return "+ " .. (file and vim.fs.basename(file) or "[No Name]") .. lines
+end
+
+---@param chat codex.Chat
+function M.draw(chat)
+  local facts, parts = chat.facts, {}
+  parts[#parts + 1] = ACTIVITIES[facts.activity]
+  parts[#parts + 1] = chat.with_context and context_label() or nil
+  parts[#parts + 1] = facts.model and vim.trim(facts.model .. " " .. (facts.effort or ""))
+  parts[#parts + 1] = facts.context and require("codex.status").tokens(facts.context)
+  parts[#parts + 1] = vim.fn.fnamemodify(facts.cwd or chat.root, ":~")
+  vim.b[chat.input].codex_footer = vim.fn.strtrans(table.concat(parts, " · "))
+  vim.cmd.redrawstatus({ bang = true })
+end
+
+return M

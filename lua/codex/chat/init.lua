@@ -1,0 +1,256 @@
+--- Each project's chat. Its buffers open at once; the host fills them when it is ready.
+local draft = require("codex.prompt.draft")
+local footer = require("codex.chat.footer")
+local request = require("codex.request")
+local transcript = require("codex.chat.transcript")
+local view = require("codex.view")
+local window = require("codex.chat.window")
+
+local M = {}
+
+---@class codex.Chat
+---@field root string
+---@field transcript integer
+---@field input integer
+---@field wins { transcript: integer?, input: integer? }
+---@field facts codex.ChatFacts
+---@field with_context boolean
+
+---@type table<string, codex.Chat>
+local chats = {}
+
+--- The window opens before the host has checked the options, so wrong ones give way here too.
+---@return table
+local function options()
+  local given, defaults = require("codex.config").get().chat, require("codex.generated.defaults").chat
+  local usable = vim.deepcopy(defaults)
+  for name, value in pairs(type(given) == "table" and given or {}) do
+    if type(value) == type(defaults[name]) or name == "border" or (name == "keymaps" and not value) then
+      usable[name] = value
+    end
+  end
+  return usable
+end
+
+---@param chat codex.Chat
+local function connect(chat)
+  request.post("chat_open", { thread_id = chat.facts.thread_id }, { root = chat.root })
+end
+
+--- When either buffer goes, so does the other; the draft keeps its text in :CodexQueue.
+---@param chat codex.Chat
+local function discard(chat)
+  if chats[chat.root] ~= chat then
+    return
+  end
+  chats[chat.root] = nil
+  require("codex.host").notify("chat_gone", chat.root)
+  vim.schedule(function()
+    window.close(chat)
+    for _, buf in ipairs({ chat.transcript, chat.input }) do
+      pcall(vim.api.nvim_buf_delete, buf, { force = true })
+    end
+  end)
+end
+
+---@param root string
+---@return codex.Chat
+local function create(root)
+  local settings = options()
+  local key = settings.keymaps and settings.keymaps.send_insert
+  ---@type codex.Chat
+  local chat = {
+    root = root,
+    transcript = transcript.create(),
+    input = draft.create(root, "Ask Codex." .. (key and (" %s sends."):format(key) or "")),
+    wins = {},
+    facts = {},
+    with_context = settings.auto_context,
+  }
+  chats[root] = chat
+  require("codex.prompt.completion").attach(chat.input, "[@$]")
+  require("codex.chat.keys")(chat, settings)
+  for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
+    view.claim(buf, root, "chat")
+    vim.bo[buf].filetype = filetype
+    vim.api.nvim_create_autocmd({ "BufUnload", "WinEnter" }, {
+      buffer = buf,
+      callback = function(event)
+        if event.event == "BufUnload" then
+          discard(chat)
+        elseif chats[root] == chat then
+          footer.draw(chat)
+        end
+      end,
+    })
+  end
+  footer.draw(chat)
+  return chat
+end
+
+---@param root string
+---@param how { focus: boolean }
+---@return codex.Chat
+function M.show(root, how)
+  local chat = chats[root] or create(root)
+  if not window.is_in_view(chat) then
+    if not pcall(window.open, chat, options()) then
+      window.open(chat, require("codex.generated.defaults").chat)
+    end
+    connect(chat)
+  end
+  view.use(root, "chat")
+  if how.focus then
+    draft.enter(chat.wins.input)
+  end
+  return chat
+end
+
+---@param root string
+function M.hide(root)
+  if chats[root] then
+    window.close(chats[root])
+  end
+end
+
+---@param root string
+---@return integer? buf
+function M.input_of(root)
+  return chats[root] and chats[root].input
+end
+
+--- Sends the input. If that fails, the text comes back into it.
+---@param root string
+---@param on_done codex.Callback?
+---@return boolean ok, string? err
+function M.submit(root, on_done)
+  local chat = chats[root]
+  local text = chat and draft.text(chat.input) or ""
+  if vim.trim(text) == "" then
+    return false, "The chat's input is empty."
+  end
+  local source = chat.with_context and require("codex.prompt.source").current() or { buf = chat.input }
+  local key = ("nvim-%d-%.0f"):format(vim.uv.os_getpid(), vim.uv.hrtime())
+  local ok, err = request.post("chat_send", { key = key, text = text, with_context = chat.with_context }, {
+    root = root,
+    source = source,
+    text = text,
+    on_done = on_done,
+    take_back = function()
+      M.give_back(root, text)
+    end,
+  })
+  if ok then
+    draft.set(chat.input, "")
+    if chat.wins.transcript then
+      pcall(
+        vim.api.nvim_win_set_cursor,
+        chat.wins.transcript,
+        { vim.api.nvim_buf_line_count(chat.transcript), 0 }
+      )
+    end
+  end
+  return ok, err
+end
+
+---@param root string
+---@param text string
+function M.give_back(root, text)
+  if not chats[root] then
+    return draft.rescue(root, text)
+  end
+  local typed = draft.text(chats[root].input)
+  draft.set(chats[root].input, typed == "" and text or text .. "\n\n" .. typed)
+end
+
+--- Puts a request's text into the input and settles it in one step, so a crash cannot repeat it.
+---@param id integer
+---@param text { text: string, submit: boolean, focus: boolean, standsApart: boolean }
+function M.accept(id, text)
+  local outbox = require("codex.outbox")
+  local entry = outbox.get(id)
+  if not entry or entry.kept then
+    return
+  end
+  local root, on_done = entry.request.context.root, entry.on_done
+  local chat = M.show(root, { focus = false })
+  local is_in_word = draft.text(chat.input):sub(-1):match("%S")
+  draft.append(chat.input, (text.standsApart and is_in_word and " " or "") .. text.text)
+  entry.on_done = not text.submit and on_done or nil
+  outbox.settle(id, {})
+  if text.submit then
+    local ok, err = M.submit(root, on_done)
+    if not ok and on_done then
+      on_done(false, err)
+    end
+  end
+  if text.focus then
+    draft.enter(chat.wins.input)
+  end
+end
+
+---@param root string
+---@param edits codex.Edit[]
+function M.edit(root, edits)
+  if chats[root] then
+    transcript.apply(chats[root].transcript, edits)
+  end
+end
+
+---@param root string
+---@param facts codex.ChatFacts
+function M.describe(root, facts)
+  if chats[root] then
+    chats[root].facts = facts
+    footer.draw(chats[root])
+  end
+end
+
+--- Introduces the chats to a restarted host.
+function M.replay()
+  for _, chat in pairs(chats) do
+    connect(chat)
+  end
+end
+
+---@param text string? sends it; without it the chat is toggled
+---@param selection codex.SelectionOpts? goes into the input first
+---@return boolean ok, string? err
+function M.run(text, selection)
+  local root = require("codex.project").root()
+  if not text and not selection and chats[root] and window.is_in_view(chats[root]) then
+    M.hide(root)
+    return true
+  end
+  view.use(root, "chat")
+  local ok, err = true, nil
+  if selection then
+    ok, err = request.post("send_selection", { focus = false }, { selection = selection })
+  end
+  if ok and text then
+    ok, err = request.post("send", { text = text, submit = true }, { text = text })
+  end
+  M.show(root, { focus = not text })
+  return ok, err
+end
+
+---@param call codex.Invocation
+function M.command(call)
+  M.run(require("codex.command").text_of(call), require("codex.command").selection_of(call))
+end
+
+---@param call codex.Invocation
+function M.attach_image(call)
+  local path = require("codex.project").real(call.text ~= "" and call.text or vim.api.nvim_buf_get_name(0))
+  local is_image = vim.list_contains({ "png", "jpg", "jpeg", "gif", "webp" }, path:lower():match("%.(%w+)$"))
+  if not is_image or vim.fn.filereadable(path) == 0 then
+    request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
+    return
+  end
+  local chat = M.show(require("codex.project").root(), { focus = false })
+  local is_mid_line = draft.text(chat.input):sub(-1):match("[^\n]")
+  draft.append(chat.input, ("%s![image](%s)\n"):format(is_mid_line and "\n" or "", path))
+  draft.enter(chat.wins.input)
+end
+
+return M

@@ -1,0 +1,56 @@
+--- The chat's buffer-local keys.
+local jump = require("codex.chat.jump")
+local request = require("codex.request")
+
+---@param chat codex.Chat
+---@param options table
+return function(chat, options)
+  local keys, actions = options.keymaps or {}, require("codex.chat")
+
+  ---@param buffers integer[]
+  ---@param modes string|string[]
+  ---@param name string
+  ---@param run fun(root: string)
+  local function map(buffers, modes, name, run)
+    for _, buf in ipairs(type(keys[name]) == "string" and keys[name] ~= "" and buffers or {}) do
+      vim.keymap.set(modes, keys[name], function()
+        run(chat.root)
+      end, { buffer = buf, nowait = true, desc = "Codex: " .. name:gsub("_", " ") })
+    end
+  end
+
+  ---@return boolean
+  local function go_to_place()
+    local place = jump.under_cursor(chat.root)
+    if place then
+      if options.position == "float" then
+        actions.hide(chat.root)
+      end
+      jump.go(place)
+    end
+    return place ~= nil
+  end
+
+  local both = { chat.transcript, chat.input }
+  map({ chat.input }, "n", "send", actions.submit)
+  map({ chat.input }, "i", "send_insert", actions.submit)
+  map({ chat.transcript }, "n", "open", function()
+    if vim.fn.line(".") == 1 then
+      request.post("chat_earlier")
+    elseif vim.fn.foldclosed(".") > 0 or not go_to_place() then
+      vim.cmd("silent! normal! za")
+    end
+  end)
+  map({ chat.transcript }, "n", "goto_file", function()
+    if not go_to_place() then
+      require("codex.log").notify("info", "There is no file's path under the cursor.")
+    end
+  end)
+  map(both, "n", "interrupt", require("codex").interrupt)
+  map(both, "n", "close", actions.hide)
+  map(both, { "n", "i" }, "switch", require("codex").switch_view)
+  map(both, { "n", "i" }, "context", function()
+    chat.with_context = not chat.with_context
+    require("codex.chat.footer").draw(chat)
+  end)
+end

@@ -1,0 +1,94 @@
+--- The chat's read-only buffer. The host decides what it says.
+local highlight = require("codex.chat.highlight")
+local scratch = require("codex.scratch")
+
+local M = {}
+
+--- By buffer, with an entry for each line.
+---@type table<integer, { styles: string[], folds: integer[] }>
+local notes = {}
+
+---@return integer buf
+function M.create()
+  local buf = scratch.create({ "Preparing…" })
+  vim.bo[buf].bufhidden = "hide"
+  notes[buf] = { styles = { "CodexMuted" }, folds = { 0 } }
+  highlight.attach(buf, function()
+    return notes[buf].styles
+  end)
+  vim.api.nvim_create_autocmd("BufUnload", {
+    buffer = buf,
+    callback = function()
+      highlight.attach(buf, nil)
+      notes[buf] = nil
+    end,
+  })
+  return buf
+end
+
+---@return integer
+function M.fold_level()
+  local note = notes[vim.api.nvim_get_current_buf()]
+  return note and note.folds[vim.v.lnum] or 0
+end
+
+---@return string[][]
+function M.fold_text()
+  return { { ("  … %d more lines"):format(vim.v.foldend - vim.v.foldstart + 1), "CodexMuted" } }
+end
+
+---@param win integer
+function M.dress(win)
+  local options = vim.wo[win][0]
+  options.foldexpr = "v:lua.require'codex.chat.transcript'.fold_level()"
+  options.foldtext = "v:lua.require'codex.chat.transcript'.fold_text()"
+  options.foldmethod, options.foldlevel, options.foldenable = "expr", 0, true
+  options.fillchars, options.smoothscroll, options.scrolloff = "fold: ,eob: ", true, 0
+  vim.api.nvim_win_call(win, function()
+    vim.cmd("normal! G$")
+  end)
+  highlight.refresh(vim.api.nvim_win_get_buf(win))
+end
+
+--- Costs as much as the lines from `at` on, which while streaming are few.
+---@param list any[]
+---@param at integer zero-based
+---@param remove integer
+---@param items any[]
+local function splice(list, at, remove, items)
+  local rest = vim.list_slice(list, at + remove + 1)
+  for index = #list, at + 1, -1 do
+    list[index] = nil
+  end
+  vim.list_extend(vim.list_extend(list, items), rest)
+end
+
+---@class codex.Edit
+---@field at integer
+---@field remove integer -1 for all that follow
+---@field columns [string[], string[], integer[]] texts, styles and fold levels
+
+---@param buf integer
+---@param edits codex.Edit[]
+function M.apply(buf, edits)
+  local note = notes[buf]
+  local following = vim.tbl_filter(function(win)
+    return vim.api.nvim_win_call(win, function()
+      return math.max(vim.fn.line("."), vim.fn.foldclosedend(".")) == vim.fn.line("$")
+    end)
+  end, vim.fn.win_findbuf(buf))
+  for _, edit in ipairs(edits) do
+    local remove = edit.remove < 0 and #note.styles - edit.at or edit.remove
+    splice(note.styles, edit.at, remove, edit.columns[2])
+    splice(note.folds, edit.at, remove, edit.columns[3])
+    scratch.write(buf, edit.at, edit.at + remove, edit.columns[1])
+    following = edit.remove < 0 and vim.fn.win_findbuf(buf) or following
+  end
+  for _, win in ipairs(following) do
+    local last = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1]
+    vim.api.nvim_win_set_cursor(win, { #note.styles, #last })
+  end
+  highlight.refresh(buf)
+end
+
+return M

@@ -1,0 +1,121 @@
+--- The chat's two windows, which open and close together.
+local layout = require("codex.layout")
+
+local M = {}
+
+local INPUT_LINES = 4
+
+---@param value number
+---@return codex.Size
+local function size(value)
+  return value <= 1 and { fraction = value } or { cells = math.floor(value) }
+end
+
+---@param chat codex.Chat
+---@param options table
+local function open_floats(chat, options)
+  local frame = options.border == "none" and 0 or 2
+  local function configs()
+    local whole = layout.measure({
+      position = "float",
+      border = options.border,
+      width = size(options.width),
+      height = size(options.height),
+    })
+    local shared = { relative = "editor", border = options.border, width = whole.width, col = whole.col }
+    local upper = math.max(1, whole.height - INPUT_LINES - frame)
+    return vim.tbl_extend("error", shared, { row = whole.row, height = upper }),
+      vim.tbl_extend("error", shared, { row = whole.row + upper + frame, height = INPUT_LINES })
+  end
+  local upper, lower = configs()
+  chat.wins.transcript = vim.api.nvim_open_win(chat.transcript, false, upper)
+  chat.wins.input = vim.api.nvim_open_win(chat.input, false, lower)
+  layout.on_editor_resize(chat.wins.transcript, function()
+    upper, lower = configs()
+    pcall(vim.api.nvim_win_set_config, chat.wins.transcript, upper)
+    pcall(vim.api.nvim_win_set_config, chat.wins.input, lower)
+  end)
+end
+
+---@param chat codex.Chat
+---@param options table
+local function open_splits(chat, options)
+  local placement =
+    { position = options.position, width = size(options.width), height = size(options.height) }
+  local is_beside = options.position == "left" or options.position == "right"
+  chat.wins.transcript = layout.open(chat.transcript, placement)
+  chat.wins.input = vim.api.nvim_open_win(
+    chat.input,
+    false,
+    { split = "below", win = chat.wins.transcript, height = INPUT_LINES }
+  )
+  vim.wo[chat.wins.input][0].winfixheight, vim.wo[chat.wins.input][0].winfixwidth = true, is_beside
+  local function fit()
+    if not is_beside then
+      local upper = layout.measure(placement).height - INPUT_LINES - 1
+      vim.api.nvim_win_set_height(chat.wins.input, INPUT_LINES)
+      vim.api.nvim_win_set_height(chat.wins.transcript, math.max(1, upper))
+    end
+    vim.api.nvim_win_set_height(chat.wins.input, INPUT_LINES)
+  end
+  fit()
+  layout.on_editor_resize(chat.wins.transcript, fit)
+end
+
+---@param chat codex.Chat
+---@return boolean
+function M.is_in_view(chat)
+  local win = chat.wins.input
+  return win ~= nil
+    and vim.api.nvim_win_is_valid(win)
+    and vim.api.nvim_win_get_tabpage(win) == vim.api.nvim_get_current_tabpage()
+end
+
+---@param chat codex.Chat
+function M.close(chat)
+  local wins = chat.wins
+  chat.wins = {}
+  if vim.list_contains(vim.tbl_values(wins), vim.api.nvim_get_current_win()) then
+    vim.cmd.stopinsert()
+    pcall(vim.api.nvim_set_current_win, layout.code_window())
+  end
+  for _, win in pairs(wins) do
+    if vim.api.nvim_win_is_valid(win) then
+      layout.make_closable(win)
+      vim.api.nvim_win_hide(win)
+    end
+  end
+end
+
+--- Leaves the focus where it is.
+---@param chat codex.Chat
+---@param options table
+function M.open(chat, options)
+  M.close(chat)
+  if options.position == "float" then
+    open_floats(chat, options)
+  else
+    open_splits(chat, options)
+  end
+  local wins = chat.wins
+  for _, win in pairs(wins) do
+    layout.plain(win)
+    local own = vim.wo[win][0]
+    own.wrap, own.linebreak, own.breakindent, own.winfixbuf = true, true, true, true
+    own.fillchars, own.winbar = "eob: ", ""
+    vim.api.nvim_create_autocmd("WinClosed", {
+      pattern = tostring(win),
+      once = true,
+      callback = vim.schedule_wrap(function()
+        if chat.wins == wins then
+          M.close(chat)
+        end
+      end),
+    })
+  end
+  -- Through a variable, whose text the statusline does not read as items.
+  vim.wo[wins.input][0].winbar = options.footer and "%#CodexMuted#%{b:codex_footer}%<" or ""
+  require("codex.chat.transcript").dress(wins.transcript)
+end
+
+return M

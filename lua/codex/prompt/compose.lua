@@ -1,0 +1,92 @@
+--- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
+local draft = require("codex.prompt.draft")
+
+local M = {}
+
+local HEIGHT = 12
+
+--- By project. `source` is the selection that the prompt was opened on, if any.
+---@type table<string, { buf: integer, source: codex.Source? }>
+local composers = {}
+
+--- A Markdown window whose Enter, CTRL-S and `q` all call `finish`, `q` with "hide".
+---@param buf integer
+---@param hint string
+---@param finish fun(how: "send"|"hide")
+function M.open_window(buf, hint, finish)
+  local layout = require("codex.layout")
+  local win = layout.window_of(buf) or layout.open(buf, { position = "bottom", height = { cells = HEIGHT } })
+  if vim.bo[buf].filetype == "" then
+    vim.bo[buf].filetype = "markdown"
+  end
+  vim.wo[win][0].winbar, vim.wo[win][0].wrap = "%#CodexMuted#" .. hint, true
+  for _, key in ipairs({ { "n", "<CR>", "send" }, { { "n", "i" }, "<C-s>", "send" }, { "n", "q", "hide" } }) do
+    vim.keymap.set(key[1], key[2], function()
+      finish(key[3])
+    end, { buffer = buf, nowait = true, desc = "Codex: " .. key[3] })
+  end
+  draft.enter(win)
+end
+
+---@param buf integer
+function M.hide(buf)
+  vim.cmd.stopinsert()
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    require("codex.layout").make_closable(win)
+    vim.api.nvim_win_hide(win)
+  end
+end
+
+---@param root string
+---@return boolean is_sent
+local function submit(root)
+  local composer = composers[root]
+  local text = draft.text(composer.buf)
+  local source = composer.source or require("codex.prompt.source").current()
+  if vim.trim(text) == "" or not require("codex.prompt.ask").submit(text, source, { root = root }) then
+    return false
+  end
+  composer.source = nil
+  draft.set(composer.buf, "")
+  return true
+end
+
+---@param root string
+---@param text string goes after what is there
+function M.add(root, text)
+  local composer = composers[root]
+  if not composer or not vim.api.nvim_buf_is_loaded(composer.buf) then
+    composer = { buf = draft.create(root, "Ask Codex. { completes placeholders, and @ paths.") }
+    composers[root] = composer
+    vim.bo[composer.buf].filetype = "markdown"
+    require("codex.prompt.completion").attach(composer.buf, "[@{]")
+  end
+  if text ~= "" then
+    draft.append(composer.buf, (draft.text(composer.buf) == "" and "" or "\n\n") .. text)
+  end
+  M.open_window(composer.buf, "Codex prompt: CTRL-S or Enter sends, q hides", function(how)
+    if how == "hide" or submit(root) then
+      M.hide(composer.buf)
+    end
+  end)
+end
+
+---@param selection codex.SelectionOpts?
+---@return boolean ok, string? err
+function M.run(selection)
+  local root = require("codex.project").root()
+  local source, err = require("codex.prompt.source").current(selection)
+  if not source then
+    return require("codex.request").refuse(err)
+  end
+  M.add(root, "")
+  composers[root].source = selection and source or nil
+  return true
+end
+
+---@param call codex.Invocation
+function M.command(call)
+  M.run(require("codex.command").selection_of(call))
+end
+
+return M

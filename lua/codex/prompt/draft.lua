@@ -1,0 +1,91 @@
+--- A buffer that the user writes a prompt in. Its text outlives the buffer, and Neovim.
+require("codex.highlights")
+
+local M = {}
+
+local namespace = vim.api.nvim_create_namespace("codex.draft")
+
+---@param buf integer
+---@return string
+function M.text(buf)
+  return require("codex.utf8").repair(table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n"))
+end
+
+---@param buf integer
+local function cursor_to_end(buf)
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), vim.v.maxcol })
+  end
+end
+
+---@param buf integer
+---@param text string
+function M.set(buf, text)
+  vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(text, "\n", { plain = true }))
+  cursor_to_end(buf)
+end
+
+---@param buf integer
+---@param text string
+function M.append(buf, text)
+  local last = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1]
+  vim.api.nvim_buf_set_lines(buf, -2, -1, false, vim.split(last .. text, "\n", { plain = true }))
+  cursor_to_end(buf)
+end
+
+---@param win integer
+function M.enter(win)
+  vim.api.nvim_set_current_win(win)
+  vim.api.nvim_win_set_cursor(win, { vim.fn.line("$"), 0 })
+  vim.cmd.startinsert({ bang = true })
+end
+
+---@param root string
+---@param text string
+function M.rescue(root, text)
+  if vim.trim(text) ~= "" then
+    require("codex.outbox").keep(text, root, "a prompt whose buffer was closed")
+    require("codex.log").notify("info", "Your unsent prompt is kept in :CodexQueue.")
+  end
+end
+
+---@param buf integer
+---@param placeholder string
+local function show_placeholder(buf, placeholder)
+  local function draw()
+    if not vim.api.nvim_buf_is_loaded(buf) then
+      return
+    end
+    vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+    if vim.api.nvim_buf_line_count(buf) == 1 and vim.fn.getbufoneline(buf, 1) == "" then
+      local text = { { placeholder, "CodexMuted" } }
+      vim.api.nvim_buf_set_extmark(buf, namespace, 0, 0, { virt_text = text, virt_text_pos = "overlay" })
+    end
+  end
+  draw()
+  vim.api.nvim_buf_attach(buf, false, {
+    on_lines = function()
+      vim.schedule(draw)
+    end,
+  })
+end
+
+---@param root string
+---@param placeholder string
+---@return integer buf
+function M.create(root, placeholder)
+  local buf = vim.api.nvim_create_buf(false, true)
+  vim.b[buf].codex_root = root
+  show_placeholder(buf, placeholder)
+  -- Loaded now, because it must already listen when Neovim quits.
+  require("codex.outbox")
+  vim.api.nvim_create_autocmd("BufUnload", {
+    buffer = buf,
+    callback = function()
+      M.rescue(root, M.text(buf))
+    end,
+  })
+  return buf
+end
+
+return M

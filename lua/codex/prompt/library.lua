@@ -1,0 +1,65 @@
+--- :CodexPrompt: ready-made prompts.
+local request = require("codex.request")
+
+local M = {}
+
+local BUILT_IN = {
+  explain = "Explain what this code does, and why: {this}",
+  fix = "Fix these diagnostics: {diagnostics}",
+  tests = "Write tests for this code, in the style of the project's other tests: {this}",
+  document = "Document this code, in the style of the project: {this}",
+  refactor = "Refactor this code to be easier to read, without changing what it does: {this}",
+  todo = "Implement this TODO, then remove the comment: {this}",
+}
+
+---@return table<string, string>
+local function prompts()
+  local all, own = vim.deepcopy(BUILT_IN), require("codex.config").given("prompts")
+  for name, text in pairs(type(own) == "table" and own or {}) do
+    all[tostring(name)] = type(text) == "string" and text or nil
+  end
+  return all
+end
+
+---@return string[]
+function M.names()
+  local names = vim.tbl_keys(prompts())
+  table.sort(names)
+  return names
+end
+
+---@param name string? picked if absent
+---@param selection codex.SelectionOpts?
+---@return boolean ok, string? err
+function M.run(name, selection)
+  local all = prompts()
+  if name and not all[name] then
+    return request.refuse(('There is no prompt "%s". Try: %s.'):format(name, table.concat(M.names(), ", ")))
+  end
+  local source, err = require("codex.prompt.source").current(selection)
+  if not source then
+    return request.refuse(err)
+  end
+  local how = { root = require("codex.project").root() }
+  if name then
+    return require("codex.prompt.ask").submit(all[name], source, how)
+  end
+  local function label(each)
+    return ("%s: %s"):format(each, all[each]:gsub("%s+", " "))
+  end
+  vim.ui.select(M.names(), { prompt = "Codex prompt", format_item = label }, function(chosen)
+    if chosen then
+      require("codex.prompt.ask").submit(all[chosen], source, how)
+    end
+  end)
+  return true
+end
+
+---@param call codex.Invocation
+function M.command(call)
+  local command = require("codex.command")
+  local name = command.text_of(call)
+  M.run(name and vim.trim(name), command.selection_of(call))
+end
+
+return M

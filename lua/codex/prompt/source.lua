@@ -1,0 +1,44 @@
+--- The code that a prompt is about: this window's or, from a Codex window, the last code window's.
+local selection = require("codex.selection")
+
+local M = {}
+
+---@class codex.Source
+---@field buf integer
+---@field cursor [integer, integer] as from nvim_win_get_cursor()
+---@field selection codex.Selection?
+---@field is_implied boolean? the selection was left behind, not given to the command
+
+--- The Visual area still counts while the cursor has not left its end.
+---@return codex.Selection?
+local function just_selected()
+  local cursor = vim.fn.getpos(".")
+  for _, mark in ipairs({ "'<", "'>" }) do
+    local at = vim.fn.getpos(mark)
+    if at[2] == cursor[2] and (vim.fn.visualmode() ~= "v" or math.abs(at[3] - cursor[3]) <= 1) then
+      local kind = vim.fn.visualmode() ~= "" and vim.fn.visualmode() or "V"
+      local ok, taken = pcall(selection.between, vim.fn.getpos("'<"), vim.fn.getpos("'>"), { type = kind })
+      return ok and taken or nil
+    end
+  end
+end
+
+---@param wanted codex.SelectionOpts? a selection in the current buffer
+---@return codex.Source? source
+---@return string? err
+function M.current(wanted)
+  local win = not wanted and vim.b.codex_root and require("codex.layout").code_window() or 0
+  local source = { buf = vim.fn.winbufnr(win), cursor = vim.api.nvim_win_get_cursor(win) }
+  if win ~= 0 then
+    source.selection, source.is_implied = vim.api.nvim_win_call(win, just_selected), true
+  elseif wanted then
+    local taken, err = selection.capture(wanted)
+    if not taken then
+      return nil, err
+    end
+    source.selection = taken
+  end
+  return source
+end
+
+return M

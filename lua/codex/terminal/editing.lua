@@ -1,0 +1,63 @@
+--- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back.
+local compose = require("codex.prompt.compose")
+local draft = require("codex.prompt.draft")
+
+---@param terminal codex.Terminal
+---@param path string Codex's temporary file
+---@param text string
+---@param release fun() lets Codex read the file
+return function(terminal, path, text, release)
+  local buf = vim.api.nvim_create_buf(false, true)
+  vim.b[buf].codex_root = terminal.root
+  vim.api.nvim_buf_set_name(buf, "codex://draft/" .. buf)
+  -- `:wq` is what fingers do in an editor that Codex has opened.
+  vim.bo[buf].buftype, vim.bo[buf].filetype = "acwrite", "markdown"
+  draft.set(buf, text)
+  require("codex.prompt.completion").attach(buf, "[@]")
+  vim.api.nvim_create_autocmd({ "BufWriteCmd", "BufModifiedSet", "QuitPre" }, {
+    buffer = buf,
+    callback = function()
+      vim.bo[buf].modified = false
+    end,
+  })
+  vim.bo[buf].modified = false
+
+  vim.api.nvim_create_autocmd({ "BufWinLeave", "BufUnload" }, {
+    buffer = buf,
+    callback = function()
+      if vim.b[buf].codex_returned then
+        return
+      end
+      vim.b[buf].codex_returned = true
+      local edited = draft.text(buf)
+      local is_wanted = vim.v.exiting == vim.NIL and not terminal.exit_code and vim.uv.fs_stat(path)
+      local file = is_wanted and io.open(path, "wb")
+      if file then
+        file:write(edited)
+        file:close()
+      else
+        draft.rescue(terminal.root, edited)
+      end
+      release()
+      vim.schedule(function()
+        compose.hide(buf)
+        pcall(vim.api.nvim_buf_delete, buf, { force = true })
+        if file and not terminal.exit_code then
+          require("codex.terminal.window").focus(terminal.buf)
+        end
+      end)
+    end,
+  })
+
+  local function open()
+    compose.open_window(buf, "Codex draft: CTRL-S, Enter or :q hands it back", function()
+      compose.hide(buf)
+    end)
+  end
+  if vim.fn.mode() ~= "t" then
+    return open()
+  end
+  -- Insert mode cannot start until Terminal mode has ended.
+  vim.api.nvim_create_autocmd("TermLeave", { once = true, callback = vim.schedule_wrap(open) })
+  vim.cmd.stopinsert()
+end

@@ -1,0 +1,99 @@
+import * as z from "zod";
+import { action, type Action, type Request } from "../commands/request";
+import { formatSelection, reference } from "../context/format";
+import { projectPath } from "../context/paths";
+import type { Dialogs } from "../editor/dialogs";
+import { OK, type Outcome } from "../outcome";
+import { newestThreadId } from "../threads/history";
+import type { Chat, ChatParts } from "./chat";
+import type { Chats } from "./chats";
+import { createChatCommands } from "./commands";
+import { skillsOf } from "./message";
+import { createSender } from "./sender";
+
+const COMPLETIONS = 30;
+
+/** The active file or selection, if the user has turned that on. */
+function contextOf({ context: { root, file, filetype, selection } }: Request): string {
+  const path = file && projectPath(root, file);
+  if (selection) return `\n\n${formatSelection(selection, { path, filetype })}`;
+  return path ? `\n\nActive file: ${reference(path)}` : "";
+}
+
+export function createChatActions(
+  parts: ChatParts & { chats: Chats; dialogs: Dialogs },
+): Record<string, Action> {
+  const { editor, link, store, chats } = parts;
+  const send = createSender(parts);
+  const commands = createChatCommands(parts);
+  const lua = editor.module<{ show(root: string, options: { focus: boolean }): void }>("chat");
+  const popup = editor.module<{ show(ticket: number, items: object[]): void }>("prompt.completion");
+
+  /** A failure shows in the window, and nowhere else. */
+  async function inChat(root: string, work: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
+    const chat = chats.of(root);
+    const outcome = await chat.inOrder(() => work(chat));
+    if (outcome.ok) return OK;
+    chat.note(outcome.reason, "CodexError");
+    return { ...outcome, isShown: true };
+  }
+
+  /** The terminal's thread takes over once it has a turn; an open chat never switches by itself. */
+  async function catchUp(chat: Chat, remembered?: string): Promise<Outcome> {
+    const current = store.current(chat.root);
+    const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
+    if (isNewer) return chat.show(current.id);
+    if (!chat.thread && remembered && (await chat.show(remembered)).ok) return OK;
+    // An unlinked terminal's turns are only on disk.
+    if (chat.thread?.hasTurns && link.kind === "private") {
+      const newest = await newestThreadId(link, chat.root);
+      if (newest.ok && newest.value && !store.get(newest.value)) return chat.show(newest.value);
+    }
+    return chat.ready();
+  }
+
+  editor.on(
+    "complete",
+    z.object({ ticket: z.number(), root: z.string(), word: z.string() }),
+    ({ ticket, root, word }) => {
+      const query = word.slice(1);
+      async function find() {
+        if (word.startsWith("$")) {
+          const skills = (await skillsOf(link, root)).filter(({ name }) => name.includes(query));
+          return skills.map(({ name, description }) => ({ word: `$${name}`, info: description }));
+        }
+        const found = await link.request("fuzzyFileSearch", { query, roots: [root] });
+        return (found.ok ? found.value.files : []).map(({ path }) => ({ word: reference(path) }));
+      }
+      void find().then((items) => popup.show(ticket, items.slice(0, COMPLETIONS)));
+    },
+  );
+
+  return {
+    chat_open: action({ thread_id: z.string().optional() }, ({ thread_id }, { context }) =>
+      inChat(context.root, (chat) => catchUp(chat, thread_id)),
+    ),
+
+    chat_send: action(
+      { key: z.string(), text: z.string(), with_context: z.boolean() },
+      ({ key, text, with_context }, request) => {
+        const message = { key, typed: text, text: text + (with_context ? contextOf(request) : "") };
+        return inChat(request.context.root, (chat) => send(chat, message, request));
+      },
+    ),
+
+    chat_earlier: action({}, (_, { context }) =>
+      inChat(context.root, (chat) => chat.loadEarlier()),
+    ),
+
+    chat_command: action({ name: z.string() }, async ({ name }, { context: { root } }) => {
+      await lua.show(root, { focus: false });
+      const ready = await inChat(root, (chat) => chat.ready());
+      const chat = chats.of(root);
+      // Out of the chat's line, which a picker would hold up for as long as it is open.
+      const outcome = ready.ok && chat.thread ? await commands[name]?.(chat, chat.thread) : ready;
+      chat.describe();
+      return outcome ?? OK;
+    }),
+  };
+}

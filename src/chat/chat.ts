@@ -1,0 +1,168 @@
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
+import type { Editor } from "../editor/editor";
+import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import type { Follower } from "../threads/follower";
+import { newestThreadId } from "../threads/history";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import { LOG_IN } from "./render";
+import { plain, type Row } from "./rows";
+import { Scribe } from "./scribe";
+import { Transcript, type Edit } from "./transcript";
+
+const PAGE_TURNS = 20;
+
+export interface ChatParts {
+  editor: Editor;
+  link: Link;
+  store: ThreadStore;
+  follower: Follower;
+}
+
+interface LuaChat {
+  edit(root: string, edits: { at: number; remove: number; columns: unknown[][] }[]): void;
+  describe(root: string, facts: object): void;
+}
+
+const packed = ({ at, remove, rows }: Edit) => ({
+  ...{ at, remove },
+  columns: [
+    rows.map((row) => row.text),
+    rows.map((row) => row.style),
+    rows.map((row) => Number(row.isFolded ?? false)),
+  ],
+});
+
+const head = (text: string): Row => ({ text, style: "CodexMuted" });
+
+/** One project's chat: which thread it shows. */
+export class Chat {
+  readonly transcript: Transcript;
+  scribe: Scribe;
+  thread: Thread | undefined;
+  private earlier: string | undefined;
+  private described = "";
+  private line: Promise<unknown> = Promise.resolve();
+  private readonly lua;
+
+  constructor(
+    readonly root: string,
+    private readonly parts: ChatParts,
+  ) {
+    this.lua = parts.editor.module<LuaChat>("chat");
+    this.transcript = new Transcript((edits) => this.lua.edit(root, edits.map(packed)));
+    this.scribe = new Scribe(root, this.transcript);
+    this.transcript.reset(head("Preparing…"));
+  }
+
+  /** Runs after whatever the chat is already doing, so that messages keep their order. */
+  inOrder<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.line.then(work);
+    this.line = done.catch(() => {});
+    return done;
+  }
+
+  /** The thread to send on: the one shown, else the project's current or newest, else a new one. */
+  async ready(): Promise<Result<Thread>> {
+    const { link, store, follower } = this.parts;
+    const usable = await this.connect();
+    if (!usable.ok) return usable;
+    const { thread } = this;
+    const isLive = thread && store.get(thread.id) === thread;
+    if (isLive && (thread.isSubscribed || !thread.hasTurns)) return succeed(thread);
+    if (thread?.hasTurns) return this.show(thread.id);
+    if (thread) return this.startNew();
+    await follower.discover();
+    const id = store.current(this.root)?.id;
+    const newest = id ? succeed(id) : await newestThreadId(link, this.root);
+    if (!newest.ok) return newest;
+    return newest.value ? this.show(newest.value) : this.startNew();
+  }
+
+  async show(threadId: string): Promise<Result<Thread>> {
+    const { store, follower } = this.parts;
+    const usable = await this.connect();
+    if (!usable.ok) return usable;
+    const known = store.get(threadId);
+    const resumed = await follower.resume(this.root, threadId, PAGE_TURNS);
+    const thread = store.get(threadId);
+    // A thread with no turn cannot be resumed; it is subscribed to when its first turn starts.
+    if (!resumed.ok) return known && !known.hasTurns ? succeed(this.adopt(known, [])) : resumed;
+    if (!thread) return fail("The thread has gone. Pick another with :CodexThreads.");
+    thread.isInTerminal = known?.isInTerminal ?? false;
+    const page = resumed.value.initialTurnsPage;
+    return succeed(this.adopt(thread, page?.data ?? [], page?.nextCursor ?? undefined));
+  }
+
+  async startNew(): Promise<Result<Thread>> {
+    const usable = await this.connect();
+    const thread = usable.ok ? await this.parts.follower.start(this.root) : usable;
+    return thread.ok ? succeed(this.adopt(thread.value, [])) : thread;
+  }
+
+  async loadEarlier(): Promise<Outcome> {
+    const { thread, earlier: cursor } = this;
+    if (!thread || !cursor) return OK;
+    const params = { threadId: thread.id, cursor, limit: PAGE_TURNS, itemsView: "full" } as const;
+    const page = await this.parts.link.request("thread/turns/list", params);
+    if (!page.ok) return page;
+    this.earlier = page.value.nextCursor ?? undefined;
+    this.scribe.history(page.value.data.toReversed());
+    this.transcript.setHead(this.head());
+    return OK;
+  }
+
+  /** Puts a line of our own at the end of the transcript. */
+  note(text: string, style = "CodexMuted"): void {
+    if (!this.thread) this.transcript.reset(head("Codex is not ready."));
+    this.transcript.put(`note:${performance.now()}`, plain(text, style));
+  }
+
+  /** Keeps the footer fresh. */
+  describe(): void {
+    const { id, model, effort, context, activity, name, hasTurns, cwd } = this.thread ?? {};
+    const facts = {
+      thread_id: hasTurns ? id : undefined,
+      model,
+      effort,
+      context,
+      activity,
+      name,
+      cwd,
+    };
+    if (this.described === JSON.stringify(facts)) return;
+    this.described = JSON.stringify(facts);
+    void this.lua.describe(this.root, facts);
+  }
+
+  private async connect(): Promise<Outcome> {
+    const linked = await this.parts.link.ensure();
+    if (!linked.ok) return linked;
+    const login = await this.parts.link.request("account/read", {});
+    const isLoggedOut = login.ok && login.value.requiresOpenaiAuth && !login.value.account;
+    return isLoggedOut ? fail(`You are not logged in to Codex. ${LOG_IN}`) : OK;
+  }
+
+  private head(): Row {
+    return head(this.earlier ? "↑ Earlier turns: press Enter on this line" : "Start of the thread");
+  }
+
+  /** `turns` are newest first. */
+  private adopt(thread: Thread, [latest, ...older]: Turn[], earlier?: string): Thread {
+    [this.thread, this.earlier] = [thread, earlier];
+    this.scribe.stop();
+    this.scribe = new Scribe(this.root, this.transcript);
+    this.transcript.reset(this.head());
+    this.scribe.history(older.toReversed());
+    for (const item of latest?.items ?? []) {
+      const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);
+      this.scribe.item(item, isRunning ? "started" : "completed");
+    }
+    if (latest && latest.status !== "inProgress") this.scribe.end(latest);
+    this.parts.store.makeCurrent(thread);
+    this.parts.follower.letGo();
+    this.describe();
+    return thread;
+  }
+}

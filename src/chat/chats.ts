@@ -1,0 +1,67 @@
+import * as z from "zod";
+import type { Thread } from "../threads/thread";
+import { Chat, type ChatParts } from "./chat";
+import { renderPlan } from "./render";
+import { plain } from "./rows";
+
+const DELTAS = [
+  "item/agentMessage/delta",
+  "item/plan/delta",
+  "item/reasoning/summaryTextDelta",
+  "item/commandExecution/outputDelta",
+] as const;
+
+/** Each project's chat, fed with the events of the thread that it shows. */
+export function createChats(parts: ChatParts) {
+  const { editor, link, store, follower } = parts;
+  const byRoot = new Map<string, Chat>();
+  function showing(threadId: string): Chat | undefined {
+    for (const chat of byRoot.values()) if (chat.thread?.id === threadId) return chat;
+    return undefined;
+  }
+
+  store.on("item", ({ id }, item, phase) => showing(id)?.scribe.item(item, phase));
+  store.on("turnEnd", ({ id }, turn) => showing(id)?.scribe.end(turn));
+  store.on("change", (root) => byRoot.get(root)?.describe());
+  for (const name of DELTAS) {
+    link.events.on(name, ({ threadId, itemId, delta }) =>
+      showing(threadId)?.scribe.delta(itemId, delta),
+    );
+  }
+  link.events.on("turn/plan/updated", (update) => {
+    showing(update.threadId)?.transcript.put(`plan:${update.turnId}`, renderPlan(update));
+  });
+  link.events.on("error", ({ threadId, error, willRetry }) => {
+    const key = `retry:${store.get(threadId)?.turnId}`;
+    if (willRetry) showing(threadId)?.transcript.put(key, plain(error.message, "CodexMuted"));
+  });
+  link.on("disconnected", () => {
+    for (const chat of byRoot.values()) {
+      chat.note("The Codex app server went away. Your next message reconnects.", "CodexError");
+    }
+  });
+  link.on("connected", () => {
+    for (const chat of byRoot.values()) {
+      const id = chat.thread?.hasTurns && chat.thread.id;
+      if (id) void chat.inOrder(async () => chat.thread?.id === id && chat.show(id));
+    }
+  });
+  editor.on("chat_gone", z.string(), (root) => {
+    byRoot.get(root)?.scribe.stop();
+    byRoot.delete(root);
+    follower.leave(root);
+  });
+
+  return {
+    showing,
+    isShown: (thread: Thread) => showing(thread.id) !== undefined,
+    find: (root: string) => byRoot.get(root),
+    of(root: string): Chat {
+      const chat = byRoot.get(root) ?? new Chat(root, parts);
+      byRoot.set(root, chat);
+      return chat;
+    },
+  };
+}
+
+export type Chats = ReturnType<typeof createChats>;

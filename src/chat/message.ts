@@ -1,0 +1,42 @@
+// From the text of the input buffer to what the server takes.
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Link } from "../appserver/link";
+import type { Input } from "../appserver/protocol";
+import { fenceAfter } from "./rows";
+
+const IMAGE_LINE = /^!\[[^\]]*\]\((.+\.(?:png|jpe?g|gif|webp))\)\s*$/i;
+
+/** A Markdown image on a line of its own, outside a code block, is an attachment. */
+function takeImages(root: string, text: string): { text: string; images: string[] } {
+  const images: string[] = [];
+  let fence = "";
+  const kept = text.split("\n").filter((line) => {
+    const name = fence === "" ? IMAGE_LINE.exec(line)?.[1] : undefined;
+    fence = fenceAfter(line, fence);
+    const path = name && resolve(root, name);
+    const isImage = path && statSync(path, { throwIfNoEntry: false })?.isFile();
+    if (isImage) images.push(path);
+    return !isImage;
+  });
+  return { text: kept.join("\n").trimEnd(), images };
+}
+
+export async function skillsOf(link: Link, root: string) {
+  const listed = await link.request("skills/list", { cwds: [root] });
+  const skills = listed.ok ? listed.value.data.flatMap((entry) => entry.skills) : [];
+  return skills.filter((skill) => skill.enabled);
+}
+
+export async function inputOf(link: Link, root: string, typed: string): Promise<Input[]> {
+  const { text, images } = takeImages(root, typed);
+  const named = new Set(text.match(/(?<=(?:^|\s)\$)[\w:-]*\w/g));
+  const skills = named.size > 0 ? await skillsOf(link, root) : [];
+  return [
+    ...(text === "" ? [] : [{ type: "text", text } as const]),
+    ...images.map((path) => ({ type: "localImage", path }) as const),
+    ...skills
+      .filter(({ name }) => named.has(name))
+      .map(({ name, path }) => ({ type: "skill", name, path }) as const),
+  ];
+}

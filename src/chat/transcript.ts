@@ -1,0 +1,115 @@
+import { BLANK, type Row } from "./rows";
+
+/** Replaces `remove` lines at the zero-based line `at`; -1 removes all that follow. */
+export interface Edit {
+  at: number;
+  remove: number;
+  rows: Row[];
+}
+
+interface Block {
+  start: number;
+  length: number;
+}
+
+const BATCH_MS = 30;
+/** The most rows in one call, so that the editor handles keys in between. */
+const BATCH_ROWS = 500;
+
+/** Where each block of the transcript is, and the edits that Neovim has yet to get. */
+export class Transcript {
+  private blocks: Block[] = [];
+  private readonly byKey = new Map<string, Block>();
+  private edits: Edit[] = [];
+  private isFlushing = false;
+
+  constructor(private readonly apply: (edits: Edit[]) => Promise<void>) {}
+
+  /** The first line is the head, which is never removed. */
+  reset(head: Row): void {
+    this.blocks = [{ start: 0, length: 1 }];
+    this.byKey.clear();
+    this.edits = [];
+    this.record({ at: 0, remove: -1, rows: [head] });
+  }
+
+  setHead(head: Row): void {
+    this.record({ at: 0, remove: 1, rows: [head] });
+  }
+
+  has(key: string): boolean {
+    return this.byKey.has(key);
+  }
+
+  /** Replaces a block, or adds it at the end. */
+  put(key: string, rows: Row[]): void {
+    if (rows.length === 0 && !this.has(key)) return;
+    const block = this.byKey.get(key) ?? this.add(key);
+    this.splice(block, block.length, rows.length > 0 ? [BLANK, ...rows] : []);
+  }
+
+  /** Replaces only the last `remove` rows of a block. */
+  extend(key: string, remove: number, rows: Row[]): void {
+    const block = this.byKey.get(key);
+    if (block) this.splice(block, remove, rows);
+  }
+
+  /** Adds finished history just below the head. */
+  prepend(blocks: Row[][]): void {
+    const [head] = this.blocks;
+    const rows = blocks.flatMap((each) => (each.length > 0 ? [BLANK, ...each] : []));
+    for (const block of this.blocks.slice(1)) block.start += rows.length;
+    if (head) head.length += rows.length;
+    this.record({ at: 1, remove: 0, rows });
+  }
+
+  private add(key: string): Block {
+    const last = this.blocks.at(-1);
+    const block = { start: last ? last.start + last.length : 0, length: 0 };
+    this.blocks.push(block);
+    this.byKey.set(key, block);
+    return block;
+  }
+
+  private splice(block: Block, remove: number, rows: Row[]): void {
+    this.record({ at: block.start + block.length - remove, remove, rows });
+    block.length += rows.length - remove;
+    for (const later of this.blocks.slice(this.blocks.lastIndexOf(block) + 1)) {
+      later.start += rows.length - remove;
+    }
+  }
+
+  private record(edit: Edit): void {
+    const last = this.edits.at(-1);
+    const offset = edit.at - (last?.at ?? 0);
+    if (last && offset >= 0 && offset + edit.remove === last.rows.length) {
+      last.rows.length = offset;
+      for (const row of edit.rows) last.rows.push(row);
+    } else this.edits.push({ ...edit, rows: [...edit.rows] });
+    if (this.isFlushing) return;
+    this.isFlushing = true;
+    setTimeout(() => void this.flush(), BATCH_MS);
+  }
+
+  private async flush(): Promise<void> {
+    try {
+      do await this.apply(this.takeBatch());
+      while (this.edits.reduce((sum, edit) => sum + edit.rows.length, 0) >= BATCH_ROWS);
+    } finally {
+      this.isFlushing = this.edits.length > 0;
+      if (this.isFlushing) setTimeout(() => void this.flush(), BATCH_MS);
+    }
+  }
+
+  private takeBatch(): Edit[] {
+    const batch: Edit[] = [];
+    for (let room = BATCH_ROWS, next; room > 0 && (next = this.edits[0]);) {
+      const rows = next.rows.splice(0, room);
+      batch.push({ ...next, rows });
+      room -= rows.length;
+      if (next.rows.length === 0) this.edits.shift();
+      else Object.assign(next, { at: next.at + rows.length, remove: 0 });
+    }
+    return batch;
+  }
+}

@@ -1,0 +1,33 @@
+import type { CommandDefinition } from "../editor/editor";
+import type { Command } from "./table";
+
+const luaFunction = (module: string, name: string) =>
+  `v:lua.require'codex${module === "init" ? "" : `.${module}`}'.${name}`;
+
+/** The same definition serves the host and the generated manifest. */
+export function definitionOf(command: Command): CommandDefinition {
+  const { name, summary, bang, argument, selects } = command;
+  const invocation = [
+    `'name': '${name}', 'text': <q-args>, 'bang': <bang>0`,
+    ...(selects
+      ? [`'selects': '${selects}', 'range': <range>, 'line1': <line1>, 'line2': <line2>`]
+      : []),
+    ...(argument?.isText ? ["'keeps': 1"] : []),
+  ].join(", ");
+  return {
+    name,
+    replacement:
+      "lua" in command
+        ? `call ${luaFunction(...command.lua)}(${bang || argument || selects ? `{${invocation}}` : ""})`
+        : `call ${luaFunction("command", "run")}({${invocation}})`,
+    attributes: {
+      desc: summary,
+      bang: bang ? true : undefined,
+      range: selects ? true : undefined,
+      nargs: argument && "?",
+      // With an argument, a bar or a double quote is part of it.
+      bar: argument ? undefined : true,
+      complete: argument?.complete && `customlist,${luaFunction("complete", argument.complete)}`,
+    },
+  };
+}

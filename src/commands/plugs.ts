@@ -1,0 +1,29 @@
+/** The `<Plug>` mappings. Mode `""` is Normal, Visual and Operator-pending. */
+export interface Plug {
+  mode: "" | "n";
+  lhs: string;
+  rhs: string;
+  expr?: boolean;
+}
+
+const OPERATOR = "v:lua.require'codex.operator'.start()";
+
+const command = (name: string, run: string): Plug => ({
+  mode: "",
+  lhs: `<Plug>(codex-${name})`,
+  rhs: `<Cmd>${run}<CR>`,
+});
+
+export const plugs: Plug[] = [
+  { mode: "", lhs: "<Plug>(codex-send)", rhs: OPERATOR, expr: true },
+  { mode: "n", lhs: "<Plug>(codex-send-line)", rhs: `${OPERATOR} . '_'`, expr: true },
+  command("toggle", "Codex"),
+  command("chat", "CodexChat"),
+  command("ask", "CodexAsk"),
+  command("prompt", "CodexPrompt"),
+  command("compose", "CodexCompose"),
+  command("mention", "CodexMentionFile"),
+  command("approvals", "CodexApprovals"),
+  command("changes", "CodexChanges"),
+  command("interrupt", "CodexInterrupt"),
+];

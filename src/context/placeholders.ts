@@ -1,0 +1,42 @@
+import * as z from "zod";
+import { fenced, lineReference, reference } from "./format";
+
+/** One line or block of a placeholder's value, from lua/codex/prompt/placeholders.lua. */
+export const partSchema = z.object({
+  path: z.string().optional(),
+  first: z.number().optional(),
+  last: z.number().optional(),
+  column: z.number().optional(),
+  text: z.string().optional(),
+  code: z.string().optional(),
+  language: z.string().optional(),
+});
+export type Part = z.infer<typeof partSchema>;
+
+function format(part: Part, showPath: (path: string) => string): string {
+  const path = part.path && showPath(part.path);
+  const place = part.first ? lineReference(path, part.first, part.last) : path && reference(path);
+  const line = [place && place + (part.column ? `C${part.column}` : ""), part.text];
+  const head = line.filter(Boolean).join(" ");
+  return part.code === undefined ? head : `${head}\n${fenced(part.code, part.language)}\n`;
+}
+
+/** One pass: braces in a value stay as they are, as do those of a name with no value. */
+export function expand(
+  template: string,
+  values: Record<string, Part[]>,
+  showPath: (path: string) => string,
+): string {
+  return template.replace(/\{(\w+)\}( ?)/g, (typed, name: string, space: string, at: number) => {
+    const parts = Object.hasOwn(values, name) ? values[name] : undefined;
+    if (!parts) return typed;
+    const lines = parts.map((part) => format(part, showPath));
+    const text = lines.length > 1 ? `\n${lines.join("\n")}\n` : lines.join("");
+    // A block or a list stands on lines of its own.
+    const isBlock = lines.length > 1 || parts[0]?.code !== undefined;
+    if (!isBlock) return text + space;
+    const rest = at + typed.length;
+    const opened = at === 0 || template[at - 1] === "\n" ? text.replace(/^\n/, "") : text;
+    return rest === template.length || template[rest] === "\n" ? opened.slice(0, -1) : opened;
+  });
+}

@@ -1,0 +1,72 @@
+// Codex's history.jsonl, which is only ever read.
+import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
+import { join } from "node:path";
+import * as z from "zod";
+import { fail, messageOf, succeed, type Result } from "../outcome";
+
+/** Room for a message at Codex's own limit. */
+const TAIL_BYTES = 2 * 2 ** 20;
+const MOST_PROMPTS = 500;
+
+const entrySchema = z.object({ text: z.string().min(1) });
+
+function decode(bytes: Buffer): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return bytes.toString("latin1");
+  }
+}
+
+/** The lines of the file's end. The first may be cut short, and is then skipped as damaged. */
+function tailLines(path: string): string[] {
+  const file = openSync(path, "r");
+  try {
+    const { size } = fstatSync(file);
+    const mark = Buffer.alloc(2);
+    readSync(file, mark, 0, 2, 0);
+    const start = Math.max(0, size - TAIL_BYTES) & ~1;
+    const tail = Buffer.alloc(size - start);
+    readSync(file, tail, 0, tail.length, start);
+    const wide = { fffe: "utf-16le", feff: "utf-16be" }[mark.toString("hex")];
+    if (wide) return new TextDecoder(wide).decode(tail).split(/[\r\n]/);
+    const lines = tail.toString("latin1").split(/[\r\n]/);
+    return lines.map((line) => decode(Buffer.from(line, "latin1")));
+  } finally {
+    closeSync(file);
+  }
+}
+
+function textOf(line: string): string | undefined {
+  try {
+    return entrySchema.parse(JSON.parse(line)).text;
+  } catch {
+    return undefined;
+  }
+}
+
+function isOff(home: string, args: string[]): boolean {
+  const config = join(home, "config.toml");
+  const settings = [existsSync(config) ? readFileSync(config, "utf8") : "", ...args].join("\n");
+  return /^[^#\n]*\bpersistence\s*=\s*["']?none\b/m.test(settings);
+}
+
+/** Newest first, each prompt once. */
+export function readHistory(home: string, args: string[]): Result<string[]> {
+  const path = join(home, "history.jsonl");
+  try {
+    if (isOff(home, args)) {
+      return fail(
+        'Codex\'s history is off. Remove persistence = "none" from its config to keep one.',
+      );
+    }
+    const prompts = new Set<string>();
+    for (const line of existsSync(path) ? tailLines(path).reverse() : []) {
+      const text = prompts.size < MOST_PROMPTS ? textOf(line) : undefined;
+      if (text) prompts.add(text);
+    }
+    return prompts.size > 0 ? succeed([...prompts]) : fail(`There are no prompts in ${path} yet.`);
+  } catch (error) {
+    return fail(`Cannot read Codex's history: ${messageOf(error)}.`);
+  }
+}

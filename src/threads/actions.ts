@@ -1,0 +1,154 @@
+// :CodexThreads, :CodexNew and :CodexSwitch.
+import * as z from "zod";
+import type { Link } from "../appserver/link";
+import type { ThreadInfo } from "../appserver/protocol";
+import type { Chat } from "../chat/chat";
+import type { Chats } from "../chat/chats";
+import { action, type Action, type Handled, type Request } from "../commands/request";
+import { projectPath } from "../context/paths";
+import { visible } from "../context/visible";
+import type { Core } from "../container";
+import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import { newestThreadId } from "./history";
+import type { ThreadStore } from "./store";
+
+const PAGE = 50;
+const LABEL_CHARS = 60;
+const PREVIEW_CHARS = 2000;
+const MORE = Symbol("more");
+
+const clip = (text: string) =>
+  text
+    .slice(0, 10 * LABEL_CHARS)
+    .replace(/\s+/g, " ")
+    .slice(0, LABEL_CHARS);
+
+function timeOf({ updatedAt }: ThreadInfo): string {
+  const local = updatedAt * 1000 - new Date(updatedAt * 1000).getTimezoneOffset() * 60_000;
+  return new Date(local).toISOString().slice(0, 16).replace("T", " ");
+}
+
+const previewOf = (thread: ThreadInfo): string =>
+  visible(
+    `# ${thread.name ?? "Unnamed thread"}\n\n${thread.cwd}\n${timeOf(thread)}\n\n${thread.preview.slice(0, PREVIEW_CHARS)}`,
+  );
+
+export function createThreadActions(
+  parts: Core & { link: Link; store: ThreadStore; chats: Chats },
+): Record<string, Action> {
+  const { editor, link, store, chats, dialogs, sessions, courier } = parts;
+  const lua = editor.module<{
+    show(root: string, options: { focus: boolean }): void;
+    hide(root: string): void;
+  }>("chat");
+  const windows = editor.module<{ conceal(buf: number): void }>("terminal.window");
+
+  async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
+    const chat = chats.of(root);
+    const opened = chat.inOrder(() => open(chat));
+    await lua.show(root, { focus: true });
+    return opened;
+  }
+
+  function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
+    const { root } = request.context;
+    const thread = store.get(threadId ?? "");
+    if (thread && link.kind === "shared") thread.isInTerminal = true;
+    if (thread) store.makeCurrent(thread);
+    if (sessions.alive(root))
+      return courier.slash(request, threadId ? `/resume ${threadId}` : "/new");
+    return sessions.open(root, { focus: true, args: threadId ? ["resume", threadId] : [] });
+  }
+
+  async function pick(root: string, isAll: boolean): Promise<Result<ThreadInfo | undefined>> {
+    const threads: ThreadInfo[] = [];
+    const label = (each: ThreadInfo | typeof MORE) =>
+      each === MORE
+        ? "More threads…"
+        : [timeOf(each), isAll && projectPath(root, each.cwd), each.name, clip(each.preview)]
+            .filter(Boolean)
+            .join("  ");
+    for (let cursor: string | undefined; ;) {
+      const params = {
+        cursor,
+        limit: PAGE,
+        cwd: isAll ? null : root,
+        sortKey: "updated_at",
+      } as const;
+      const page = await link.request("thread/list", params);
+      if (!page.ok) return page;
+      threads.push(...page.value.data);
+      if (threads.length === 0) return fail("There are no threads yet. Start one with :CodexNew.");
+      cursor = page.value.nextCursor ?? undefined;
+      const entries: (ThreadInfo | typeof MORE)[] = cursor ? [...threads, MORE] : threads;
+      const preview = (each: ThreadInfo | typeof MORE) => (each === MORE ? "" : previewOf(each));
+      const chosen = await dialogs.select("Codex threads", entries, label, preview);
+      if (chosen !== MORE) return succeed(chosen);
+    }
+  }
+
+  const verbs: Record<string, (thread: ThreadInfo, request: Request) => Promise<Handled>> = {
+    "Open in the chat": ({ id }, { context }) => inChat(context.root, (chat) => chat.show(id)),
+    "Open in the terminal": ({ id }, request) => inTerminal(request, id),
+    async Fork({ id }, request) {
+      const forked = await link.request("thread/fork", { threadId: id, excludeTurns: true });
+      if (!forked.ok) return forked;
+      const thread = store.record(request.context.root, forked.value);
+      Object.assign(thread, { hasTurns: true, isSubscribed: true, isInTerminal: false });
+      if (request.context.view === "terminal") return inTerminal(request, thread.id);
+      return inChat(request.context.root, (chat) => chat.show(thread.id));
+    },
+    async Rename({ id, name: old }) {
+      const name = (await dialogs.input("Name:", { initial: old ?? undefined }))?.trim();
+      return name ? link.request("thread/name/set", { threadId: id, name }) : OK;
+    },
+    async Archive({ id }) {
+      const archived = await link.request("thread/archive", { threadId: id });
+      const chat = archived.ok && chats.showing(id);
+      return chat ? chat.inOrder(() => chat.startNew()) : archived;
+    },
+  };
+
+  return {
+    threads: action({ all: z.boolean().default(false) }, async ({ all }, request) => {
+      const linked = await link.ensure();
+      const picked = linked.ok ? await pick(request.context.root, all) : linked;
+      if (!picked.ok || !picked.value) return picked;
+      const title = picked.value.name ?? clip(picked.value.preview);
+      const verb = await dialogs.select(title, Object.entries(verbs), ([name]) => name);
+      return verb ? verb[1](picked.value, request) : OK;
+    }),
+
+    new_thread: action({}, (_, request) =>
+      request.context.view === "chat"
+        ? inChat(request.context.root, (chat) => chat.startNew())
+        : inTerminal(request, undefined),
+    ),
+
+    switch_view: action({}, async (_, request) => {
+      const { root, view } = request.context;
+      const session = sessions.alive(root);
+      if (view === "chat") {
+        const thread = chats.find(root)?.thread;
+        if (link.kind === "private" && thread?.activity !== "idle" && thread?.hasTurns) {
+          return fail(
+            "This turn runs on a private server, which the terminal cannot join. Wait for it.",
+          );
+        }
+        await lua.hide(root);
+        const isThere = thread && thread.id === store.inTerminal.get(root);
+        if (session && (isThere || !thread)) return sessions.open(root, { focus: true });
+        if (thread) store.inTerminal.set(root, thread.id);
+        return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
+      }
+      if (session) await windows.conceal(session.buf);
+      return inChat(root, async (chat) => {
+        const linked = await link.ensure();
+        const known = session && (store.inTerminal.get(root) ?? store.current(root)?.id);
+        const id =
+          !linked.ok || link.kind === "shared" ? succeed(known) : await newestThreadId(link, root);
+        return id.ok && id.value ? chat.show(id.value) : chat.ready();
+      });
+    }),
+  };
+}

@@ -1,0 +1,75 @@
+import assert from "node:assert/strict";
+import { say } from "../support/model";
+import { becomes, comesToMatch } from "../support/poll";
+import { startWorld, type World } from "../support/world";
+
+const files = { "a b.lua": "1\n2\n3\n" };
+
+function verdict({ project }: World, ...lines: number[]) {
+  const findings = lines.map((line) => ({
+    ...{
+      title: `[P1] Bug — ${line}`,
+      body: "It breaks.\nBadly.",
+      confidence_score: 1,
+      priority: 1,
+    },
+    code_location: {
+      absolute_file_path: project.path("a b.lua"),
+      line_range: { start: line, end: line },
+    },
+  }));
+  const overall = {
+    overall_correctness: "",
+    overall_explanation: "Looked.",
+    overall_confidence_score: 1,
+  };
+  return say(JSON.stringify({ findings, ...overall }));
+}
+
+describe("reviews", () => {
+  it("from the terminal land in the quickfix list and diagnostics, and go back to be fixed", async () => {
+    const world = await startWorld({ files });
+    const { nvim, model } = world;
+    model.script(verdict(world, 1, 3));
+    await nvim.command("edit a\\ b.lua | CodexReview mind the gap");
+    await becomes(world.quickfix, ["a b.lua:1 [P1] Bug — 1", "a b.lua:3 [P1] Bug — 3"]);
+    assert.deepEqual(model.prompts, ["mind the gap"]);
+    assert.deepEqual(
+      await nvim.get("vim.tbl_map(function(d) return d.lnum end, vim.diagnostic.get())"),
+      [0, 2],
+    );
+    await nvim.codex("unfocus()");
+    await nvim.command("3 | CodexFix");
+    await becomes(
+      () => model.prompts.at(-1),
+      'Fix what the review found: @"a b.lua"#L3 [P1] Bug — 3\nIt breaks.\nBadly.',
+    );
+  });
+
+  it("take a branch or a commit, with completion, in the chat or apart", async () => {
+    const world = await startWorld({ files, setup: "{ view = 'chat' }" });
+    const { nvim, model, project, chat } = world;
+    project.git("add", ".");
+    project.git("commit", "--message", "first");
+    const sha = project.git("rev-parse", "--short", "HEAD").trim();
+    const complete = (line: string) => nvim.get("vim.fn.getcompletion(..., 'cmdline')", line);
+    assert.deepEqual(await complete("CodexReview --base m"), ["main"]);
+    assert.deepEqual(await complete("CodexReview! --commit "), [sha]);
+    await nvim.command("CodexReview --base nope");
+    await nvim.says(/Git does not know "nope"/);
+
+    model.script(verdict(world, 2), verdict(world), say("Fine, in plain prose."));
+    await nvim.command("CodexReview --base main");
+    await becomes(world.quickfix, ["a b.lua:2 [P1] Bug — 2"]);
+    await chat.shows(/Review started: .*main[^]*Review finished[^]*Bug — 2/);
+    await nvim.command(`CodexReview! --commit ${sha}`);
+    await becomes(world.quickfix, [":0 Looked."]);
+    assert.match(model.prompts.at(-1), new RegExp(sha));
+    assert.doesNotMatch(await chat.text(), new RegExp(sha));
+    assert.deepEqual(await nvim.get("vim.diagnostic.get()"), []);
+    await nvim.command("CodexReview");
+    await becomes(world.quickfix, [":0 Fine, in plain prose."]);
+    await comesToMatch(() => model.prompts.at(-1), /staged, unstaged/);
+    await nvim.says(/no findings/);
+  });
+});
