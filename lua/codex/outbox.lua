@@ -71,9 +71,11 @@ end
 ---@param text string
 ---@param root string
 ---@param reason string
+---@return integer id
 function M.keep(text, root, reason)
   local context = { root = root, cwd = root, filetype = "" }
   add({ request = { action = "send", args = { text = text }, context = context }, text = text, kept = reason })
+  return last_id
 end
 
 ---@param request { action: string, args: table, context: codex.Snapshot }

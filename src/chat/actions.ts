@@ -4,7 +4,6 @@ import { formatSelection, reference } from "../context/format";
 import { projectPath } from "../context/paths";
 import type { Dialogs } from "../editor/dialogs";
 import { OK, type Outcome } from "../outcome";
-import { newestThreadId } from "../threads/history";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
@@ -26,7 +25,7 @@ export function createChatActions(
   const { editor, link, store, chats } = parts;
   const send = createSender(parts);
   const commands = createChatCommands(parts);
-  const lua = editor.module<{ show(root: string, options: { focus: boolean }): void }>("chat");
+  const lua = editor.module<{ reveal(root: string, options: { focus: boolean }): void }>("chat");
   const popup = editor.module<{ show(ticket: number, items: object[]): void }>("prompt.completion");
 
   /** A failure shows in the window, and nowhere else. */
@@ -44,11 +43,6 @@ export function createChatActions(
     const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
     if (isNewer) return chat.show(current.id);
     if (!chat.thread && remembered && (await chat.show(remembered)).ok) return OK;
-    // An unlinked terminal's turns are only on disk.
-    if (chat.thread?.hasTurns && link.kind === "private") {
-      const newest = await newestThreadId(link, chat.root);
-      if (newest.ok && newest.value && !store.get(newest.value)) return chat.show(newest.value);
-    }
     return chat.ready();
   }
 
@@ -63,7 +57,9 @@ export function createChatActions(
           return skills.map(({ name, description }) => ({ word: `$${name}`, info: description }));
         }
         const found = await link.request("fuzzyFileSearch", { query, roots: [root] });
-        return (found.ok ? found.value.files : []).map(({ path }) => ({ word: reference(path) }));
+        const paths = found.ok ? found.value.files.map(({ path }) => path) : [];
+        const wanted = paths.filter((path) => !/^\.git(?:[\\/]|$)/.test(path));
+        return wanted.map((path) => ({ word: reference(path) }));
       }
       void find().then((items) => popup.show(ticket, items.slice(0, COMPLETIONS)));
     },
@@ -87,7 +83,7 @@ export function createChatActions(
     ),
 
     chat_command: action({ name: z.string() }, async ({ name }, { context: { root } }) => {
-      await lua.show(root, { focus: false });
+      await lua.reveal(root, { focus: false });
       const ready = await inChat(root, (chat) => chat.ready());
       const chat = chats.of(root);
       // Out of the chat's line, which a picker would hold up for as long as it is open.

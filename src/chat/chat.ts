@@ -12,6 +12,10 @@ import { Scribe } from "./scribe";
 import { Transcript, type Edit } from "./transcript";
 
 const PAGE_TURNS = 20;
+/** Only one server at a time can have a thread open. */
+export const LOCKED = fail(
+  "A Codex that is not on this server has the thread open. End it, or use :CodexNew.",
+);
 
 export interface ChatParts {
   editor: Editor;
@@ -77,7 +81,20 @@ export class Chat {
     const id = store.current(this.root)?.id;
     const newest = id ? succeed(id) : await newestThreadId(link, this.root);
     if (!newest.ok) return newest;
-    return newest.value ? this.show(newest.value) : this.startNew();
+    const shown = newest.value ? await this.show(newest.value) : undefined;
+    if (shown && shown !== LOCKED) return shown;
+    const started = await this.startNew();
+    if (shown && started.ok)
+      this.note("This is a new thread: another Codex has the last one open.");
+    return started;
+  }
+
+  /** Lets go of the thread, so that the next use chooses one afresh. */
+  release(): void {
+    this.scribe.stop();
+    this.thread = this.earlier = undefined;
+    this.transcript.reset(head("Preparing…"));
+    this.describe();
   }
 
   async show(threadId: string): Promise<Result<Thread>> {
@@ -87,6 +104,7 @@ export class Chat {
     const known = store.get(threadId);
     const resumed = await follower.resume(this.root, threadId, PAGE_TURNS);
     const thread = store.get(threadId);
+    if (!resumed.ok && resumed.reason.includes("active writer")) return LOCKED;
     // A thread with no turn cannot be resumed; it is subscribed to when its first turn starts.
     if (!resumed.ok) return known && !known.hasTurns ? succeed(this.adopt(known, [])) : resumed;
     if (!thread) return fail("The thread has gone. Pick another with :CodexThreads.");

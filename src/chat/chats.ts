@@ -36,7 +36,7 @@ export function createChats(parts: ChatParts) {
     if (willRetry) showing(threadId)?.transcript.put(key, plain(error.message, "CodexMuted"));
   });
   link.on("disconnected", () => {
-    for (const chat of byRoot.values()) {
+    for (const chat of [...byRoot.values()].filter(({ thread }) => thread)) {
       chat.note("The Codex app server went away. Your next message reconnects.", "CodexError");
     }
   });

@@ -30,7 +30,7 @@ export function createReviewActions(
 ): Record<string, Action> {
   const { editor, link, store, follower, chats, sessions, courier, log } = parts;
   const lua = editor.module<{ show(root: string, review: object): void }>("review");
-  const chatWindow = editor.module<{ show(root: string, options: { focus: boolean }): void }>(
+  const chatWindow = editor.module<{ reveal(root: string, options: { focus: boolean }): void }>(
     "chat",
   );
 
@@ -76,7 +76,7 @@ export function createReviewActions(
         if (!known.ok) return known;
         if (args.apart) return reviewApart(root, target);
         if (view === "chat") {
-          await chatWindow.show(root, { focus: false });
+          await chatWindow.reveal(root, { focus: false });
           const chat = chats.of(root);
           const thread = await chat.inOrder(() => chat.ready());
           return thread.ok ? start(thread.value, target) : thread;

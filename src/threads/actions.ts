@@ -2,14 +2,13 @@
 import * as z from "zod";
 import type { Link } from "../appserver/link";
 import type { ThreadInfo } from "../appserver/protocol";
-import type { Chat } from "../chat/chat";
 import type { Chats } from "../chat/chats";
 import { action, type Action, type Handled, type Request } from "../commands/request";
 import { projectPath } from "../context/paths";
 import { visible } from "../context/visible";
 import type { Core } from "../container";
-import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
-import { newestThreadId } from "./history";
+import { fail, OK, succeed, type Result } from "../outcome";
+import { createHandover } from "./handover";
 import type { ThreadStore } from "./store";
 
 const PAGE = 50;
@@ -36,29 +35,8 @@ const previewOf = (thread: ThreadInfo): string =>
 export function createThreadActions(
   parts: Core & { link: Link; store: ThreadStore; chats: Chats },
 ): Record<string, Action> {
-  const { editor, link, store, chats, dialogs, sessions, courier } = parts;
-  const lua = editor.module<{
-    show(root: string, options: { focus: boolean }): void;
-    hide(root: string): void;
-  }>("chat");
-  const windows = editor.module<{ conceal(buf: number): void }>("terminal.window");
-
-  async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
-    const chat = chats.of(root);
-    const opened = chat.inOrder(() => open(chat));
-    await lua.show(root, { focus: true });
-    return opened;
-  }
-
-  function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
-    const { root } = request.context;
-    const thread = store.get(threadId ?? "");
-    if (thread && link.kind === "shared") thread.isInTerminal = true;
-    if (thread) store.makeCurrent(thread);
-    if (sessions.alive(root))
-      return courier.slash(request, threadId ? `/resume ${threadId}` : "/new");
-    return sessions.open(root, { focus: true, args: threadId ? ["resume", threadId] : [] });
-  }
+  const { link, store, chats, dialogs } = parts;
+  const { inChat, inTerminal, switchView } = createHandover(parts);
 
   async function pick(root: string, isAll: boolean): Promise<Result<ThreadInfo | undefined>> {
     const threads: ThreadInfo[] = [];
@@ -125,30 +103,6 @@ export function createThreadActions(
         : inTerminal(request, undefined),
     ),
 
-    switch_view: action({}, async (_, request) => {
-      const { root, view } = request.context;
-      const session = sessions.alive(root);
-      if (view === "chat") {
-        const thread = chats.find(root)?.thread;
-        if (link.kind === "private" && thread?.activity !== "idle" && thread?.hasTurns) {
-          return fail(
-            "This turn runs on a private server, which the terminal cannot join. Wait for it.",
-          );
-        }
-        await lua.hide(root);
-        const isThere = thread && thread.id === store.inTerminal.get(root);
-        if (session && (isThere || !thread)) return sessions.open(root, { focus: true });
-        if (thread) store.inTerminal.set(root, thread.id);
-        return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
-      }
-      if (session) await windows.conceal(session.buf);
-      return inChat(root, async (chat) => {
-        const linked = await link.ensure();
-        const known = session && (store.inTerminal.get(root) ?? store.current(root)?.id);
-        const id =
-          !linked.ok || link.kind === "shared" ? succeed(known) : await newestThreadId(link, root);
-        return id.ok && id.value ? chat.show(id.value) : chat.ready();
-      });
-    }),
+    switch_view: action({}, (_, request) => switchView(request)),
   };
 }

@@ -97,7 +97,7 @@ describe("the chat", () => {
 
   it("steers and interrupts a turn", async () => {
     const world = await startWorld();
-    const { nvim, chat, model, modelGets } = world;
+    const { nvim, chat, model } = world;
     const first = held("working");
     model.script(first, held("steered"));
     await nvim.command("CodexChat one");
@@ -105,11 +105,10 @@ describe("the chat", () => {
     await nvim.command("CodexChat two");
     await world.settled();
     first.release();
-    await modelGets("one", "two");
+    await becomes(() => model.prompts.at(-1), "two");
     await chat.shows(/You\ntwo[^]*steered/);
     await toTranscript(world);
     await nvim.keys("<C-c>");
-    await nvim.command("CodexInterrupt");
     await chat.shows(/Interrupted$/);
     assert.equal((await world.events("TurnStart")).length, 1);
   });

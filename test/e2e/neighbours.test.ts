@@ -40,18 +40,23 @@ describe("file explorers", () => {
     it(`${name} gives the entry under the cursor, a range or the marked ones`, async function () {
       const world = await start(this, explorer.plugins);
       const { nvim } = world;
-      const goTo = (text: string) =>
-        eventually(() => nvim.lua("assert(vim.fn.search(..., 'cw') > 0)", text));
+      const at = (text: string, keys: string) =>
+        eventually(() =>
+          nvim.lua(
+            `local text, keys = ...
+            assert(vim.fn.search(text, "cw") > 0)
+            vim.api.nvim_feedkeys(vim.keycode(keys), "mx", false)`,
+            text,
+            keys,
+          ),
+        );
       await nvim.lua(explorer.open);
-      await goTo("sub");
-      await nvim.command("CodexMentionDirectory");
-      await goTo("a b.txt");
-      await nvim.command("CodexMentionFile");
-      await nvim.command(".,+1CodexMentionFile");
+      await at("sub", ":CodexMentionDirectory<CR>");
+      await at("a b.txt", ":CodexMentionFile<CR>:.,+1CodexMentionFile<CR>");
       const sent = '@sub/ @"a b.txt" @"a b.txt" @c.txt ';
       await mentioned(world, sent);
       if (!("mark" in explorer)) return;
-      await goTo("c.txt");
+      await at("c.txt", "");
       await nvim.keys(`${explorer.mark}gg:CodexMentionFile<CR>`);
       await mentioned(world, `${sent}@c.txt `);
     });
@@ -64,21 +69,21 @@ const pickers = {
     open: (
       source,
     ) => `require("snacks").picker.${source}({ search = ..., actions = { codex = pickers.snacks },
-      win = { input = { keys = { ["<F2>"] = { "codex", mode = "i" } } } } })`,
+      win = { input = { keys = { ["<C-y>"] = { "codex", mode = "i" } } } } })`,
     sources: ["files", "grep"],
   },
   Telescope: {
     plugins: ["telescope.nvim", "plenary.nvim"],
     open: (
       source,
-    ) => `require("telescope").setup({ defaults = { mappings = { i = { ["<F2>"] = pickers.telescope } } } })
+    ) => `require("telescope").setup({ defaults = { mappings = { i = { ["<C-y>"] = pickers.telescope } } } })
       require("telescope.builtin").${source}({ search = ..., search_file = ... })`,
     sources: ["find_files", "grep_string"],
   },
   "fzf-lua": {
     plugins: ["fzf-lua"],
     open: (source) =>
-      `require("fzf-lua").${source}({ search = ..., query = ..., actions = { f2 = pickers.fzf_lua } })`,
+      `require("fzf-lua").${source}({ search = ..., query = ..., actions = { ["ctrl-y"] = pickers.fzf_lua } })`,
     sources: ["files", "grep"],
   },
 };
@@ -96,7 +101,7 @@ describe("pickers", () => {
       for (const [source, query, listed, sent] of steps) {
         await world.nvim.lua(`local pickers = require("codex.pickers"); ${open(source)}`, query);
         await comesToMatch(() => world.nvim.get(everything), listed);
-        await world.nvim.keys("<F2>");
+        await world.nvim.keys("<C-y>");
         await mentioned(world, sent);
       }
     });

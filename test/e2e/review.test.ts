@@ -65,7 +65,7 @@ describe("reviews", () => {
     await nvim.command(`CodexReview! --commit ${sha}`);
     await becomes(world.quickfix, [":0 Looked."]);
     assert.match(model.prompts.at(-1), new RegExp(sha));
-    assert.doesNotMatch(await chat.text(), new RegExp(sha));
+    assert.equal((await chat.text()).match(/Review started/g).length, 1);
     assert.deepEqual(await nvim.get("vim.diagnostic.get()"), []);
     await nvim.command("CodexReview");
     await becomes(world.quickfix, [":0 Fine, in plain prose."]);

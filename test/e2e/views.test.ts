@@ -85,7 +85,7 @@ describe("the two views", () => {
     assert.equal(await nvim.get("T.terminal()"), null);
   });
 
-  it("both use a provider given in launch.args", async () => {
+  it("both use a provider given in launch.args, and still hand a thread over", async () => {
     const world = await startWorld({ loggedOut: true });
     const provider = `model_providers.proxy={name="proxy",base_url="${world.model.url}",wire_api="responses"}`;
     await world.nvim.codex("setup({ launch = { args = ... } })", [
@@ -96,9 +96,18 @@ describe("the two views", () => {
     ]);
     await world.submit("terminal");
     await world.terminal.shows(/Done\./);
+    await world.terminal.shows(/Scripted thread/);
+    await world.nvim.command("CodexChat");
+    await world.chat.shows(/new thread: another Codex has the last one open/);
+    await world.nvim.command("CodexFocus");
+    await becomes(() => world.nvim.get("vim.bo.filetype"), "codex_terminal");
+    await world.nvim.command("CodexSwitch");
+    await world.chat.shows(/You\nterminal/);
     await world.nvim.command("CodexChat chat");
-    await world.modelGets("terminal", "chat");
     await world.chat.shows(/You\nchat\n\nCodex\nDone/);
+    await becomes(async () => (await world.status()).state, "idle");
+    await world.nvim.command("CodexSwitch");
+    await world.terminal.shows(/› terminal[^]*› chat/);
   });
 
   it("keep projects apart, on a private server that ends with Neovim", async () => {
@@ -144,8 +153,7 @@ describe("threads", () => {
     await nvim.answer(/Name/, "100% mine");
     await settled();
     await act(/newer/, /Archive/);
-    await settled();
-    assert.doesNotMatch(await chat.text(), /newer/);
+    await becomes(chat.text, "Start of the thread");
     await act(/100% mine/, /Fork/);
     await settled();
     await exchange(world, "forked");

@@ -62,7 +62,7 @@ local function create(root)
   local chat = {
     root = root,
     transcript = transcript.create(),
-    input = draft.create(root, "Ask Codex." .. (key and (" %s sends."):format(key) or "")),
+    input = draft.create(root, "chat", "Ask Codex." .. (key and (" %s sends."):format(key) or "")),
     wins = {},
     facts = {},
     with_context = settings.auto_context,
@@ -90,8 +90,7 @@ end
 
 ---@param root string
 ---@param how { focus: boolean }
----@return codex.Chat
-function M.show(root, how)
+function M.reveal(root, how)
   local chat = chats[root] or create(root)
   if not window.is_in_view(chat) then
     if not pcall(window.open, chat, options()) then
@@ -103,7 +102,6 @@ function M.show(root, how)
   if how.focus then
     draft.enter(chat.wins.input)
   end
-  return chat
 end
 
 ---@param root string
@@ -173,7 +171,8 @@ function M.accept(id, text)
     return
   end
   local root, on_done = entry.request.context.root, entry.on_done
-  local chat = M.show(root, { focus = false })
+  M.reveal(root, { focus = false })
+  local chat = chats[root]
   local is_in_word = draft.text(chat.input):sub(-1):match("%S")
   draft.append(chat.input, (text.standsApart and is_in_word and " " or "") .. text.text)
   entry.on_done = not text.submit and on_done or nil
@@ -230,7 +229,7 @@ function M.run(text, selection)
   if ok and text then
     ok, err = request.post("send", { text = text, submit = true }, { text = text })
   end
-  M.show(root, { focus = not text })
+  M.reveal(root, { focus = not text })
   return ok, err
 end
 
@@ -247,7 +246,9 @@ function M.attach_image(call)
     request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
     return
   end
-  local chat = M.show(require("codex.project").root(), { focus = false })
+  local root = require("codex.project").root()
+  M.reveal(root, { focus = false })
+  local chat = chats[root]
   local is_mid_line = draft.text(chat.input):sub(-1):match("[^\n]")
   draft.append(chat.input, ("%s![image](%s)\n"):format(is_mid_line and "\n" or "", path))
   draft.enter(chat.wins.input)

@@ -56,7 +56,7 @@ end
 function M.add(root, text)
   local composer = composers[root]
   if not composer or not vim.api.nvim_buf_is_loaded(composer.buf) then
-    composer = { buf = draft.create(root, "Ask Codex. { completes placeholders, and @ paths.") }
+    composer = { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, and @ paths.") }
     composers[root] = composer
     vim.bo[composer.buf].filetype = "markdown"
     require("codex.prompt.completion").attach(composer.buf, "[@{]")

@@ -1,5 +1,6 @@
 --- A buffer that the user writes a prompt in. Its text outlives the buffer, and Neovim.
 require("codex.highlights")
+local outbox = require("codex.outbox")
 
 local M = {}
 
@@ -42,10 +43,11 @@ end
 
 ---@param root string
 ---@param text string
+---@return integer? id of its entry in the outbox
 function M.rescue(root, text)
-  if vim.trim(text) ~= "" then
-    require("codex.outbox").keep(text, root, "a prompt whose buffer was closed")
+  if text:find("%S") then
     require("codex.log").notify("info", "Your unsent prompt is kept in :CodexQueue.")
+    return outbox.keep(text, root, "a prompt whose buffer was closed")
   end
 end
 
@@ -70,19 +72,27 @@ local function show_placeholder(buf, placeholder)
   })
 end
 
+--- `:q!` unloads a buffer; the next one for the same purpose starts with its text.
+---@type table<string, integer?>
+local orphans = {}
+
 ---@param root string
+---@param purpose "chat"|"compose"
 ---@param placeholder string
 ---@return integer buf
-function M.create(root, placeholder)
+function M.create(root, purpose, placeholder)
   local buf = vim.api.nvim_create_buf(false, true)
   vim.b[buf].codex_root = root
   show_placeholder(buf, placeholder)
-  -- Loaded now, because it must already listen when Neovim quits.
-  require("codex.outbox")
+  local orphan = outbox.get(orphans[purpose .. root] or 0)
+  if orphan and orphan.kept then
+    M.set(buf, orphan.text)
+    outbox.drop(orphan.request.id)
+  end
   vim.api.nvim_create_autocmd("BufUnload", {
     buffer = buf,
     callback = function()
-      M.rescue(root, M.text(buf))
+      orphans[purpose .. root] = M.rescue(root, M.text(buf))
     end,
   })
   return buf

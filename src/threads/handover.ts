@@ -1,0 +1,106 @@
+// Opening a thread in a view, and moving it from one view to the other.
+import { once } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Link } from "../appserver/link";
+import { LOCKED, type Chat } from "../chat/chat";
+import type { Chats } from "../chat/chats";
+import type { Handled, Request } from "../commands/request";
+import type { Core } from "../container";
+import { fail, OK, type Outcome } from "../outcome";
+import type { Session } from "../terminal/sessions";
+import { newestThreadId } from "./history";
+import type { ThreadStore } from "./store";
+
+/** A Codex that was told to end holds its thread for a moment longer. */
+const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
+
+interface LuaChat {
+  reveal(root: string, options: { focus: boolean }): void;
+  hide(root: string): void;
+}
+
+export function createHandover(parts: Core & { link: Link; store: ThreadStore; chats: Chats }) {
+  const { editor, link, store, chats, sessions, courier } = parts;
+  const lua = editor.module<LuaChat>("chat");
+  const windows = editor.module<{ conceal(buf: number): void }>("terminal.window");
+
+  async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
+    const chat = chats.of(root);
+    const opened = chat.inOrder(() => open(chat));
+    await lua.reveal(root, { focus: true });
+    return opened;
+  }
+
+  /** A private server keeps its threads from the terminal for as long as it runs. */
+  async function stopPrivateServer(root: string): Promise<Outcome> {
+    if (store.all().some((thread) => thread.activity !== "idle")) {
+      return fail("A turn is running on the chat's private server. Wait for it to end.");
+    }
+    chats.find(root)?.release();
+    const stopped = once(link, "disconnected");
+    link.close();
+    await stopped;
+    return OK;
+  }
+
+  /** With no id, the terminal gets a new thread. */
+  async function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
+    const { root } = request.context;
+    const thread = store.get(threadId ?? "");
+    if (thread && link.kind === "private") {
+      const stopped = await stopPrivateServer(root);
+      if (!stopped.ok) return stopped;
+    } else if (thread) {
+      thread.isInTerminal = true;
+      store.inTerminal.set(root, thread.id);
+      store.makeCurrent(thread);
+    }
+    await lua.hide(root);
+    if (sessions.alive(root))
+      return courier.slash(request, threadId ? `/resume ${threadId}` : "/new");
+    return sessions.open(root, { focus: true, args: threadId ? ["resume", threadId] : [] });
+  }
+
+  /** A terminal on a server of its own must end before the chat can have its thread. */
+  async function takeOver(session: Session): Promise<Outcome> {
+    const { root, screen, queue } = session;
+    const { view } = screen;
+    if (view.kind !== "composer" || !view.isEmpty || view.isWorking || queue.waiting()) {
+      return fail(
+        "This terminal must end to hand its thread over. Finish its turn or draft first.",
+      );
+    }
+    await sessions.close(root);
+    return inChat(root, async (chat) => {
+      const newest = await newestThreadId(link, root);
+      if (!newest.ok || !newest.value) return chat.ready();
+      for (const pause of UNLOCK_RETRY_MS) {
+        const shown = await chat.show(newest.value);
+        if (shown !== LOCKED) return shown;
+        await delay(pause);
+      }
+      return LOCKED;
+    });
+  }
+
+  async function switchView(request: Request): Promise<Handled> {
+    const { root, view } = request.context;
+    const session = sessions.alive(root);
+    if (view === "chat") {
+      const thread = chats.find(root)?.thread;
+      if (!session || (thread && thread.id !== store.inTerminal.get(root))) {
+        return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
+      }
+      await lua.hide(root);
+      return sessions.open(root, { focus: true });
+    }
+    const linked = await link.ensure();
+    if (!linked.ok) return linked;
+    const id = session && store.inTerminal.get(root);
+    if (session && link.plan().whyUnlinked) return takeOver(session);
+    if (session) await windows.conceal(session.buf);
+    return inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
+  }
+
+  return { inChat, inTerminal, switchView };
+}
