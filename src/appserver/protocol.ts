@@ -62,6 +62,7 @@ const reviewTarget = z.discriminatedUnion("type", [
 ]);
 export type ReviewTarget = z.infer<typeof reviewTarget>;
 
+const skill = z.object({ name: text, description: text, path: text, enabled: z.boolean() });
 const turnPage = { limit: z.int(), itemsView: z.literal("full") };
 const message = { input: z.array(input), clientUserMessageId: text };
 
@@ -125,13 +126,7 @@ export const methods = {
   ],
   "skills/list": [
     z.object({ cwds: z.array(text) }),
-    page(
-      z.object({
-        skills: z.array(
-          z.object({ name: text, description: text, path: text, enabled: z.boolean() }),
-        ),
-      }),
-    ),
+    z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
   ],
   fuzzyFileSearch: [
     z.object({ query: text, roots: z.array(text) }),

@@ -1,4 +1,5 @@
 import { attach } from "neovim";
+import { EventEmitter } from "node:events";
 import type { Editor, Remote } from "./editor";
 
 const CALL_LUA = "return require('codex.rpc')(...)";
@@ -21,6 +22,8 @@ export function connectNeovim(channel: {
   const options = { logger } as unknown as Parameters<typeof attach>[0]["options"];
   const nvim = attach({ reader: channel.reader, writer: channel.writer, options });
   nvim.on("disconnect", channel.onDisconnect);
+  const events = new EventEmitter();
+  nvim.on("notification", (name: string, [payload]: unknown[]) => events.emit(name, payload));
 
   return {
     module: <Module>(module: string) =>
@@ -35,11 +38,8 @@ export function connectNeovim(channel: {
             );
           },
       }),
-    on(event, schema, handle) {
-      nvim.on("notification", (name: string, [payload]: unknown[]) => {
-        if (name === event) handle(schema.parse(payload));
-      });
-    },
+    on: (event, schema, handle) =>
+      void events.on(event, (payload) => handle(schema.parse(payload))),
     async defineCommand({ name, replacement, attributes }) {
       await nvim.request("nvim_create_user_command", [name, replacement, withoutNil(attributes)]);
     },

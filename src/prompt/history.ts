@@ -25,7 +25,8 @@ function tailLines(path: string): string[] {
     const { size } = fstatSync(file);
     const mark = Buffer.alloc(2);
     readSync(file, mark, 0, 2, 0);
-    const start = Math.max(0, size - TAIL_BYTES) & ~1;
+    // Even, for UTF-16.
+    const start = Math.max(0, size - (size % 2) - TAIL_BYTES);
     const tail = Buffer.alloc(size - start);
     readSync(file, tail, 0, tail.length, start);
     const wide = { fffe: "utf-16le", feff: "utf-16be" }[mark.toString("hex")];

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { draftSchema } from "./screen";
 
 /** The steps of a delivery, in order. Each writes to the terminal once. */
-export const STEPS = ["capture", "paste", "key", "restore"] as const;
+export const STEPS = ["capture", "paste", "pad", "key", "restore"] as const;
 export type Step = (typeof STEPS)[number];
 
 export const capturedSchema = z.object({ text: z.string(), taken: z.boolean() });

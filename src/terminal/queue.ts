@@ -45,7 +45,7 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
 
   /** The first job that still needs the composer. A slash command's own dialog holds up nothing. */
   waiting(): Job | undefined {
-    return this.jobs.find((job) => !isPast(job.progress, "paste"));
+    return this.jobs.find((job) => !isPast(job.progress, "pad"));
   }
 
   push(job: Job): void {

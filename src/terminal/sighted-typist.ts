@@ -79,13 +79,14 @@ export class SightedTypist implements Typist {
     while (this.line.progress()?.step !== "key") {
       const view = await this.ready();
       if (view.isEmpty) return OK;
-      const isGuarded = performance.now() - this.pastedAt < TYPING_GUARD_MS;
-      // During a turn an approval can appear at any instant. Tab queues, and answers nothing.
-      const submit = view.isWorking && !isGuarded ? KEYS.tab : KEYS.enter;
-      if (key === "clear" && view.isWorking && !isGuarded) {
-        return fail("Codex was too busy to clear the draft safely. Try again.");
+      // During a turn an approval can appear at any instant, unless something was just typed.
+      const isExposed = view.isWorking && performance.now() - this.pastedAt > TYPING_GUARD_MS;
+      if (isExposed && (key === "clear" || view.draft.rest === "")) {
+        await this.pad(view);
+        continue;
       }
-      const bytes = key === "clear" ? KEYS.clear : submit;
+      // A space would not be trimmed from the middle of a draft. Tab queues, and answers nothing.
+      const bytes = key === "clear" ? KEYS.clear : isExposed ? KEYS.tab : KEYS.enter;
       if (!(await this.line.write(bytes, { step: "key", before: view.draft }, view.cursor))) {
         await this.nextLook(view);
       }
@@ -115,6 +116,14 @@ export class SightedTypist implements Typist {
     do await this.ready();
     while (await this.screen.until(isBusy, this.line.signal, REST_MS));
     return this.ready();
+  }
+
+  /** Types a space, which makes Codex hold approvals back again. */
+  private async pad(view: ComposerView): Promise<void> {
+    const [frame, startedAt] = [this.screen.frame, performance.now()];
+    const note = { step: "pad", before: view.draft, tail: "" } as const;
+    if (!(await this.line.write(encodePaste(" "), note, view.cursor))) await this.nextLook(view);
+    else if ((await this.fateOfPaste({ frame, bytes: 1 })) === "arrived") this.pastedAt = startedAt;
   }
 
   /** A dialog that opens as we paste swallows the text; the draft afterwards tells. */

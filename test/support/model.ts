@@ -24,8 +24,11 @@ interface InputEntry {
 export interface ModelRequest {
   model: string;
   input: InputEntry[];
+  prompt_cache_key: string;
   reasoning?: { effort?: string };
 }
+
+const CODEX_NOTE = /^<[a-z_]+>\n[^]*<\/[a-z_]+>\s*$/;
 
 let nextId = 0;
 
@@ -111,7 +114,7 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
       // Messages sent during a turn arrive together; Codex's own context notes are XML.
       const start = body.input.findLastIndex((entry) => entry.role !== "user") + 1;
       const texts = body.input.slice(start).map(textOf);
-      prompts.push(...texts.filter((text) => !/^<[a-z_]+>\n[^]*<\/[a-z_]+>\s*$/.test(text)));
+      prompts.push(...texts.filter((text) => !CODEX_NOTE.test(text)));
     } else {
       const output = last?.output;
       toolOutputs.push(typeof output === "string" ? output : JSON.stringify(output));
@@ -128,6 +131,12 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     requests,
     prompts,
     toolOutputs,
+    /** All that the user has said, from each thread's latest request. A retry repeats nothing here. */
+    conversation: () =>
+      [...new Map(requests.map((request) => [request.prompt_cache_key, request])).values()]
+        .flatMap(({ input }) => input.filter(({ role }) => role === "user").map(textOf))
+        .filter((text) => !CODEX_NOTE.test(text))
+        .join("\n"),
     script: (...next: Reply[]) => void replies.push(...next),
     stop() {
       server.closeAllConnections();

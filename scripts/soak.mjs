@@ -1,0 +1,4 @@
+// `npm run soak`: the soak test, at length.
+process.env.SOAK_OPERATIONS ??= "1000";
+process.argv.push("test/e2e/soak.test.ts");
+await import("mocha/bin/mocha.js");

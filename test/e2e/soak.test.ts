@@ -1,0 +1,150 @@
+import fc from "fast-check";
+import assert from "node:assert/strict";
+import { askToRun, say } from "../support/model";
+import { eventually } from "../support/poll";
+import { kill } from "../support/processes";
+import { SEED } from "../support/property";
+import { ASK_FIRST } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const OPERATIONS = Number(process.env.SOAK_OPERATIONS ?? 60);
+const TOKEN = /<t\d+>/g;
+const DIALOG = /Would you like to run|Select Model/;
+
+/** Plays the user, who alone closes dialogs, and always says no. */
+function userOf(world: World) {
+  const { nvim, terminal } = world;
+  const accepted: string[] = [];
+  let asks = 0;
+
+  async function send(size: number, submit: boolean, prefix = "") {
+    const token = `<t${accepted.length}>`;
+    const text = `${prefix}${"filler ".repeat(size % 7 === 0 ? 400 : size % 7)}${token} `;
+    const call =
+      "send(..., { submit = select(2, ...), on_done = function(ok) T.results[#T.results + 1] = ok end })";
+    assert.deepEqual(await nvim.codex(call, text, submit), [true]);
+    accepted.push(token);
+  }
+
+  async function closeDialog() {
+    const isRunning = (await nvim.codex("is_running()"))[0];
+    if (isRunning && DIALOG.test(await terminal.screen()))
+      await terminal.type("\x1b[27u").catch(() => {});
+  }
+
+  const drain = () =>
+    eventually(async () => {
+      await closeDialog();
+      assert.deepEqual(
+        (await world.queue()).filter(({ kept }) => !kept),
+        [],
+      );
+    });
+
+  /** Submits what is in the composer, and waits until Codex has acted on all of it. */
+  async function flush() {
+    await send(1, true);
+    await drain();
+    await eventually(async () => {
+      await closeDialog();
+      const everything = world.model.prompts.join() + JSON.stringify(await world.queue());
+      if (everything.includes(accepted.at(-1))) return;
+      // An interrupted turn puts the messages that waited for it back into the composer.
+      if ((await world.status()).state === "idle") await nvim.codex("submit_input()");
+      await world.settled();
+      assert.fail(`${accepted.at(-1)} is nowhere`);
+    });
+  }
+
+  const operations = {
+    send: [10, (size) => send(size, false)],
+    submit: [8, (size) => send(size, true)],
+    toggle: [4, () => nvim.command("Codex")],
+    resize: [
+      3,
+      (size) => nvim.command(`set columns=${90 + (size % 110)} lines=${30 + (size % 20)}`),
+    ],
+    picker: [1, () => nvim.command("CodexModel")],
+    approval: [2, (size) => send(size, true, `ask${asks++} `)],
+    closeDialog: [3, closeDialog],
+    drain: [4, drain],
+    killHost: [
+      2,
+      async () => {
+        const pid = await world.hostPid();
+        if (pid) kill(pid);
+      },
+    ],
+    // What is in Codex's composer dies with Codex, so the kills come with only our queue at stake.
+    killTerminal: [
+      1,
+      async (size) => {
+        await flush();
+        const pid = await terminal.pid();
+        kill(-pid, "SIGSTOP");
+        await send(size, true);
+        kill(-pid);
+      },
+    ],
+    killServer: [
+      1,
+      async () => {
+        await flush();
+        for (const { pid } of world.processes(/app-server/)) kill(pid);
+      },
+    ],
+  } as const;
+  return { operations, accepted, flush };
+}
+
+describe("the soak", () => {
+  it(`loses, repeats and answers nothing in ${OPERATIONS} operations (seed ${SEED})`, async function () {
+    this.timeout(120_000 + OPERATIONS * 3000);
+    const asked = new Set<string>();
+    const world = await startWorld({
+      toml: ASK_FIRST,
+      fallback(prompt) {
+        const name = /ask\d+/.exec(prompt)?.[0];
+        return name && !asked.has(name) && asked.add(name)
+          ? askToRun("touch approved")
+          : say("Done.");
+      },
+    });
+    const { operations, accepted, flush } = userOf(world);
+    const names = Object.entries(operations).map(([name, [weight]]) => ({
+      weight,
+      arbitrary: fc.constant(name),
+    }));
+    const script = fc.sample(fc.noBias(fc.tuple(fc.oneof(...names), fc.nat(999))), {
+      seed: SEED,
+      numRuns: OPERATIONS,
+    });
+    for (const [name, size] of script) {
+      if (process.env.SOAK_TRACE) console.log(name, accepted.length);
+      await operations[name][1](size);
+    }
+    await flush();
+
+    const arrived = world.model.conversation().match(TOKEN);
+    const kept = JSON.stringify(await world.queue()).match(TOKEN) ?? [];
+    assert.deepEqual(
+      accepted.filter((token) => !arrived.includes(token) && !kept.includes(token)),
+      [],
+      "lost",
+    );
+    assert.deepEqual(
+      arrived,
+      accepted.filter((token) => arrived.includes(token)),
+      "repeated or out of order",
+    );
+    assert.equal(world.project.has("approved"), false, "an approval was answered");
+    assert.equal(
+      new Set(world.model.requests.map(({ model, reasoning }) => model + reasoning?.effort)).size,
+      1,
+      "a picker was answered",
+    );
+    console.log(
+      `      ${accepted.length} texts: ${arrived.length} arrived, ${kept.length} kept; ${asked.size} approvals`,
+    );
+  });
+});

@@ -1,0 +1,60 @@
+import fc from "fast-check";
+import assert from "node:assert/strict";
+import { itemSchema } from "../../src/appserver/items";
+import { renderItem, renderPlan } from "../../src/chat/render";
+import { MarkdownStream, plain } from "../../src/chat/rows";
+import { Transcript } from "../../src/chat/transcript";
+import { becomes } from "../support/poll";
+import { holds, textOf } from "../support/property";
+
+describe("the transcript", () => {
+  it("reads streamed Markdown the same however it is cut", () => {
+    holds(
+      fc.property(fc.array(textOf("```", "~~~", "lua", "\n", "\r\n", " ")), (deltas) => {
+        const stream = new MarkdownStream();
+        const rows = stream.feed("");
+        for (const delta of deltas) rows.splice(-1, 1, ...stream.feed(delta));
+        assert.deepEqual(rows, new MarkdownStream().feed(deltas.join("")));
+      }),
+    );
+  });
+
+  it("sends edits that add up to its blocks, in bounded batches", async () => {
+    const lines = ["stale"];
+    const transcript = new Transcript(async (edits) => {
+      assert.ok(edits.flatMap((edit) => edit.rows).length <= 500);
+      for (const { at, remove, rows } of edits) {
+        lines.splice(at, remove < 0 ? Infinity : remove, ...rows.map((row) => row.text));
+      }
+    });
+    const long = "x\n".repeat(1200);
+    transcript.reset({ text: "head", style: "" });
+    transcript.put("a", plain("first", ""));
+    transcript.put("b", plain("second", ""));
+    transcript.put("c", plain("third", ""));
+    transcript.extend("a", 1, plain(`${long}end`, ""));
+    transcript.prepend([plain("earlier", "")]);
+    transcript.put("b", []);
+    transcript.extend("c", 0, plain("more", ""));
+    await becomes(() => lines.join("\n"), `head\n\nearlier\n\n${long}end\n\nthird\nmore`);
+  });
+
+  it("shows plans, tool calls and an item that it does not know", () => {
+    const read = (rows) => rows.map((row) => row.text).join("\n");
+    const show = (item) => read(renderItem("/", itemSchema.parse({ id: "1", ...item })));
+    assert.equal(show({ type: "hologram", depth: 3 }), "[hologram]");
+    const call = { server: "s", tool: "t", arguments: { n: 1 }, status: "failed" };
+    assert.equal(
+      show({ type: "mcpToolCall", ...call, error: { message: "no" } }),
+      'Tool s.t {"n":1} (failed)\n  no',
+    );
+    const plan = [
+      { step: "Read", status: "completed" },
+      { step: "Fix", status: "inProgress" },
+    ];
+    assert.equal(
+      read(renderPlan({ threadId: "", turnId: "", plan })),
+      "Plan\n  [x] Read\n  [>] Fix",
+    );
+  });
+});
