@@ -124,6 +124,11 @@ function M.settle(id, outcome)
     M.keep(request.draft, request.context.root, "your draft, set aside for a slash command")
     log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
   end
+  local step = request.progress and request.progress.step
+  local in_draft = is_back and request.draft or (not reason and step == "paste" and entry.text)
+  if in_draft then
+    require("codex.terminal.pasted").add(request.context.root, in_draft)
+  end
   request.progress, request.draft = nil, nil
   if on_done then
     vim.schedule(function()

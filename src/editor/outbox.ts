@@ -15,7 +15,7 @@ export function createOutbox(editor: Editor) {
         requests.map(({ id, text }) => ({
           id,
           outcome: outcome.ok
-            ? {}
+            ? { text }
             : {
                 reason: outcome.reason,
                 delivered: outcome.delivered,

@@ -1,7 +1,15 @@
 import type { Settings } from "../config/settings";
 import type { Log } from "../editor/log";
 import type { Job, SendQueue } from "./queue";
+import type { View } from "./screen";
 import type { ScreenWatcher } from "./watcher";
+
+function causeOf(view: View, { errand }: Job): string | undefined {
+  if (view.kind === "dialog") return "shows a dialog";
+  if (view.kind === "offline") return "is reconnecting to its server";
+  const isShellMode = view.kind === "composer" && view.isShellMode;
+  return isShellMode && errand.kind === "text" ? "is in shell mode" : undefined;
+}
 
 /** Tells the user, once for each wait, why text has not reached the composer. */
 export function reportHoldUps(
@@ -21,11 +29,9 @@ export function reportHoldUps(
       const warn = () => log.notify("warn", "Still waiting for Codex's composer. See :CodexQueue.");
       if (job) timer = setTimeout(warn, timeout_ms);
     }
-    const { view } = screen;
-    const isShellMode = view.kind === "composer" && view.isShellMode && job?.errand.kind === "text";
-    if (!job || hasTold || !(view.kind === "dialog" || isShellMode)) return;
+    const cause = job && causeOf(screen.view, job);
+    if (!cause || hasTold) return;
     hasTold = true;
-    const cause = isShellMode ? "is in shell mode" : "shows a dialog";
     log.notify("info", `Codex ${cause}; your text follows afterwards.`);
   }
   screen.subscribe(look);

@@ -38,7 +38,7 @@ export interface ComposerView {
   earlyRefusals: number;
 }
 
-export type View = ComposerView | { kind: "dialog"; needsAnswer: boolean } | { kind: "unknown" };
+export type View = ComposerView | { kind: "dialog"; needsAnswer: boolean } | { kind: "offline" | "unknown" };
 
 const GUTTER = 2;
 const PROMPT_ROW = /^[›»!](?: |$)/;
@@ -52,6 +52,7 @@ const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
 const WORKING = /\besc to interrupt\b/;
+const OFFLINE = /^\S Reconnecting to server/;
 const TOO_EARLY = /until\s+startup\s+completes/g;
 const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
 const TITLE_SPINNER = /^[\u2800-\u28ff]/;
@@ -107,6 +108,8 @@ export function readScreen(screen: Screen): View {
   // Codex sets this title a moment before it shows a request that it held back for a typist.
   if (TITLE_NEEDS_ANSWER.test(screen.title)) return { kind: "dialog", needsAnswer: true };
   const composer = readComposer(screen);
+  // The composer stays while the server is away, but submits nothing.
+  if (composer && screen.rows.some((row) => OFFLINE.test(row))) return { kind: "offline" };
   if (composer) return composer;
   const hasDialog = screen.rows.some((row) => DIALOG_HINT.test(row) || CHOSEN_OPTION.test(row));
   return hasDialog ? { kind: "dialog", needsAnswer: false } : { kind: "unknown" };

@@ -95,7 +95,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   }
 
   private register(root: string, provider: TerminalProvider, handle: Handle, isAlive: boolean) {
-    const { screens, deliver, outbox, settings, log } = this.parts;
+    const { screens, deliver, outbox } = this.parts;
     const buf = provider.get_bufnr(handle);
     const session: Session = {
       ...{ root, buf, provider, handle, isAlive },
@@ -114,15 +114,24 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
       }),
     };
     reportHoldUps(session, this.parts);
-    let shown = "";
-    session.screen.subscribe(() => {
-      const { kind } = session.screen.view;
-      if (kind !== shown && settings().log.verbose) log.write("debug", `Screen: ${kind}`);
-      shown = kind;
-    });
+    this.watchScreen(session);
     this.byRoot.set(root, session);
     if (isAlive) this.emit("open", session);
     return session;
+  }
+
+  private watchScreen({ root, screen }: Session): void {
+    const { editor, settings, log } = this.parts;
+    const pasted = editor.module<{ clear(root: string): void }>("terminal.pasted");
+    let shown = "";
+    screen.subscribe(() => {
+      const { view } = screen;
+      const showing = view.kind === "composer" && view.isEmpty ? "empty composer" : view.kind;
+      if (showing === shown) return;
+      shown = showing;
+      if (showing === "empty composer") void pasted.clear(root);
+      if (settings().log.verbose) log.write("debug", `Screen: ${showing}`);
+    });
   }
 
   /** Returns whether any request was still waiting, in which case the user has heard `reason`. */

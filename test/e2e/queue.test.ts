@@ -118,6 +118,25 @@ describe("the send queue", () => {
     await becomes(queue, []);
   });
 
+  it("keeps what it had put into the draft of a Codex that crashes", async () => {
+    const { nvim, terminal, queue, settled, turn } = await startWorld();
+    await nvim.codex("send('submitted ')");
+    await turn();
+    await nvim.codex("send('drafted')");
+    await settled();
+    kill(-(await terminal.pid()));
+    await becomes(queue, [{ text: "drafted", kept: "in the draft when Codex failed" }]);
+  });
+
+  it("holds while Codex has lost its server, and starts that again", async () => {
+    const { terminal, submit, turn, processes, modelGets } = await startWorld();
+    await turn();
+    for (const { pid } of processes(/app-server/)) kill(pid);
+    await terminal.shows(/Reconnecting/);
+    await submit("after");
+    await modelGets("go", "after");
+  });
+
   it("keeps waiting text when the session is closed", async () => {
     const { nvim, submit, queue, terminal } = await startWorld({ loggedOut: true });
     await submit("precious");

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { askToRun, say } from "../support/model";
+import { onFailure } from "../support/cleanup";
+import { askToRun, say, textOf } from "../support/model";
 import { eventually } from "../support/poll";
 import { kill } from "../support/processes";
 import { SEED } from "../support/property";
@@ -41,18 +42,18 @@ function userOf(world: World) {
       );
     });
 
-  /** Submits what is in the composer, and waits until Codex has acted on all of it. */
+  /** Submits what is in the composer, and waits until the model has all of it. */
   async function flush() {
     await send(1, true);
-    await drain();
     await eventually(async () => {
-      await closeDialog();
-      const everything = world.model.prompts.join() + JSON.stringify(await world.queue());
-      if (everything.includes(accepted.at(-1))) return;
+      await drain();
+      const token = accepted.at(-1);
+      if (world.model.prompts.join().includes(token)) return;
+      if (JSON.stringify(await world.queue()).includes(token)) await send(1, true);
       // An interrupted turn puts the messages that waited for it back into the composer.
-      if ((await world.status()).state === "idle") await nvim.codex("submit_input()");
+      else if ((await world.status()).state === "idle") await nvim.codex("submit_input()");
       await world.settled();
-      assert.fail(`${accepted.at(-1)} is nowhere`);
+      assert.fail(`${token} is nowhere`);
     });
   }
 
@@ -75,12 +76,14 @@ function userOf(world: World) {
         if (pid) kill(pid);
       },
     ],
-    // What is in Codex's composer dies with Codex, so the kills come with only our queue at stake.
+    // A submitted message that waits inside Codex is out of our hands, so those go through first.
     killTerminal: [
       1,
       async (size) => {
         await flush();
         const pid = await terminal.pid();
+        await send(size, false);
+        if (size % 2) await drain();
         kill(-pid, "SIGSTOP");
         await send(size, true);
         kill(-pid);
@@ -95,6 +98,20 @@ function userOf(world: World) {
     ],
   } as const;
   return { operations, accepted, flush };
+}
+
+/** Tokens in the order that the model first saw them; twice if two messages have one. */
+function arrivals({ model }: World): string[] {
+  const seen = new Map<string, string>();
+  for (const { input, prompt_cache_key: thread } of model.requests) {
+    const said = input.filter(({ role }) => role === "user").map(textOf);
+    const counts = new Map<string, number>();
+    for (const token of said.join().match(TOKEN) ?? []) {
+      counts.set(token, (counts.get(token) ?? 0) + 1);
+      seen.set(`${thread} ${token} ${counts.get(token)}`, token);
+    }
+  }
+  return [...seen.values()];
 }
 
 describe("the soak", () => {
@@ -119,13 +136,15 @@ describe("the soak", () => {
       seed: SEED,
       numRuns: OPERATIONS,
     });
+    const done: string[] = [];
+    onFailure(async () => `Last operations: ${done.slice(-40).join(" ")}`);
     for (const [name, size] of script) {
-      if (process.env.SOAK_TRACE) console.log(name, accepted.length);
+      done.push(`${name}@${accepted.length}`);
       await operations[name][1](size);
     }
     await flush();
 
-    const arrived = world.model.conversation().match(TOKEN);
+    const arrived = arrivals(world);
     const kept = JSON.stringify(await world.queue()).match(TOKEN) ?? [];
     assert.deepEqual(
       accepted.filter((token) => !arrived.includes(token) && !kept.includes(token)),

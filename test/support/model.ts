@@ -62,7 +62,7 @@ export const applyPatch = (...body: string[]): Reply => ({
   ],
 });
 
-const textOf = (entry: InputEntry | undefined): string =>
+export const textOf = (entry: InputEntry | undefined): string =>
   entry?.content?.map((part) => part.text ?? "").join("") ?? "";
 
 async function stream(response: ServerResponse, reply: Reply): Promise<void> {
@@ -131,12 +131,6 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     requests,
     prompts,
     toolOutputs,
-    /** All that the user has said, from each thread's latest request. A retry repeats nothing here. */
-    conversation: () =>
-      [...new Map(requests.map((request) => [request.prompt_cache_key, request])).values()]
-        .flatMap(({ input }) => input.filter(({ role }) => role === "user").map(textOf))
-        .filter((text) => !CODEX_NOTE.test(text))
-        .join("\n"),
     script: (...next: Reply[]) => void replies.push(...next),
     stop() {
       server.closeAllConnections();
