@@ -81,7 +81,7 @@ local function open_float(approval, options)
       local is_cursor_high = vim.fn.win_screenpos(0)[1] + vim.fn.winline() < size.height + 5
       size.row, size.col = is_cursor_high and size.row * 2 or 0, size.col * 2
     end
-    local footer = needed > size.height and (" %d more lines "):format(needed - size.height) or ""
+    local footer = needed > size.height and (" ↓ %d more "):format(needed - size.height) or ""
     vim.api.nvim_win_set_config(
       win,
       vim.tbl_extend("force", config, size, { title = " Codex ", footer = footer })

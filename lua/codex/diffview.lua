@@ -29,7 +29,7 @@ local scratch = require("codex.scratch")
 local View = {}
 View.__index = View
 
-local HEAD_SHARE = 0.3
+local HEAD_SHARE = 0.45
 
 ---@return codex.Key[]
 function View:keys()
@@ -74,7 +74,8 @@ function View:show(index)
     lines[#lines + 1] = (each == index and "▸ " or "  ") .. listed.label
   end
   local head = self:fill(wins.head, {}, "codex_diff")
-  card.draw(head, { title = options.title, lines = lines, keys = self:keys(), width = vim.o.columns })
+  local title = ("%s  (file %d of %d)"):format(options.title, index, #options.files)
+  card.draw(head, { title = title, lines = lines, keys = self:keys(), width = vim.o.columns })
   layout.plain(wins.head)
   vim.wo[wins.head][0].wrap = true
   local height = vim.api.nvim_win_text_height(wins.head, {}).all

@@ -27,8 +27,22 @@ local M = {}
 local entries = {}
 local last_id, count = 0, 0
 
+local is_redraw_due = false
+
+--- The statusline counts these.
+local function redraw_soon()
+  if not is_redraw_due then
+    is_redraw_due = true
+    vim.schedule(function()
+      is_redraw_due = false
+      vim.cmd.redrawstatus({ bang = true })
+    end)
+  end
+end
+
 ---@param entry codex.Entry
 local function add(entry)
+  redraw_soon()
   last_id, count = last_id + 1, count + 1
   entry.request.id = last_id
   entries[last_id] = entry
@@ -36,6 +50,7 @@ end
 
 ---@param id integer
 local function remove(id)
+  redraw_soon()
   entries[id], count = nil, count - 1
 end
 
@@ -109,6 +124,7 @@ function M.settle(id, outcome)
   if not entry or entry.kept then
     return
   end
+  redraw_soon()
   local request, on_done, reason = entry.request, entry.on_done, outcome.reason
   entry.text = outcome.text or entry.text
   if reason and entry.take_back and not outcome.delivered then
@@ -119,7 +135,7 @@ function M.settle(id, outcome)
   else
     remove(id)
   end
-  local is_back = not reason and request.progress and request.progress.step == "restore"
+  local is_back = vim.tbl_get(request, "progress", "step") == "restore" and not outcome.delivered
   if (request.draft or "") ~= "" and not is_back then
     M.keep(request.draft, request.context.root, "your draft, set aside for a slash command")
     log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
@@ -151,10 +167,13 @@ function M.settle_all(results)
   end
 end
 
+--- A request that is half typed waits for the next host: only that can finish it exactly once.
 ---@param reason string
 function M.fail_all(reason)
   for _, entry in ipairs(M.list()) do
-    M.settle(entry.request.id, { reason = reason })
+    if not entry.request.progress then
+      M.settle(entry.request.id, { reason = reason })
+    end
   end
 end
 

@@ -15,14 +15,14 @@ local namespace = vim.api.nvim_create_namespace("codex.review")
 ---@field last integer
 ---@field priority integer?
 
----@type { root: string, findings: codex.Finding[] }
-local last = { root = "", findings = {} }
+---@type { root: string, findings: codex.Finding[], list: integer }
+local last = { root = "", findings = {}, list = -1 }
 
 ---@param findings codex.Finding[]
 local function set_diagnostics(findings)
   vim.diagnostic.reset(namespace)
   local by_buffer = vim.defaulttable()
-  for index, finding in ipairs(findings) do
+  for _, finding in ipairs(findings) do
     table.insert(by_buffer[vim.fn.bufadd(finding.path)], {
       lnum = math.max(0, finding.first - 1),
       end_lnum = math.max(0, finding.last - 1),
@@ -30,7 +30,6 @@ local function set_diagnostics(findings)
       severity = vim.diagnostic.severity[(finding.priority or 2) <= 1 and "ERROR" or "WARN"],
       message = vim.trim(finding.title .. "\n" .. finding.body),
       source = "codex",
-      user_data = index,
     })
   end
   for buf, diagnostics in pairs(by_buffer) do
@@ -41,7 +40,6 @@ end
 ---@param root string
 ---@param review { summary: string, findings: codex.Finding[] }
 function M.show(root, review)
-  last = { root = root, findings = review.findings }
   set_diagnostics(review.findings)
   local items = {}
   for index, finding in ipairs(review.findings) do
@@ -57,26 +55,37 @@ function M.show(root, review)
     log.notify("info", "The review has no findings on any line. Its text is in the quickfix list.")
   end
   quickfix.set(TITLE, items)
+  last = { root = root, findings = review.findings, list = vim.fn.getqflist({ id = 0 }).id }
   quickfix.show()
+end
+
+--- The quickfix list follows edits, so it knows where each finding is now.
+local function follow_edits()
+  for _, entry in ipairs(vim.fn.getqflist({ id = last.list, items = 0 }).items or {}) do
+    local finding = last.findings[entry.user_data]
+    if finding then
+      finding.first, finding.last = entry.lnum, entry.lnum + finding.last - finding.first
+    end
+  end
 end
 
 ---@return codex.Finding?
 local function under_cursor()
+  local line, project = vim.fn.line("."), require("codex.project")
   if vim.bo.buftype == "quickfix" then
-    local entry = quickfix.is_current(TITLE) and vim.fn.getqflist()[vim.fn.line(".")]
+    local entry = quickfix.is_current(TITLE) and vim.fn.getqflist()[line]
     return entry and last.findings[entry.user_data] or nil
   end
-  local line = vim.fn.line(".") - 1
-  for _, diagnostic in ipairs(vim.diagnostic.get(0, { namespace = namespace })) do
-    if diagnostic.lnum <= line and line <= diagnostic.end_lnum then
-      return last.findings[diagnostic.user_data]
-    end
-  end
+  local path = project.real(vim.api.nvim_buf_get_name(0))
+  return vim.iter(last.findings):find(function(finding)
+    return project.real(finding.path) == path and finding.first <= line and line <= finding.last
+  end)
 end
 
 ---@param call codex.Invocation
 function M.fix(call)
   local request = require("codex.request")
+  follow_edits()
   local parts = vim.tbl_map(function(finding)
     local text = vim.trim(finding.title .. "\n" .. finding.body)
     return { path = finding.path, first = finding.first, last = finding.last, text = text }

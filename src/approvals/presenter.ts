@@ -77,6 +77,8 @@ export function presentApprovals(parts: {
     void offerOldest(approval.thread.root);
   });
 
+  parts.editor.on("hidden", z.string(), (root) => void offerOldest(root));
+
   const NONE = fail("Codex is not waiting for an answer.");
   return {
     approvals: action({}, async (_, { context }) => {

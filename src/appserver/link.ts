@@ -12,6 +12,7 @@ import type { Transport } from "./transport";
 
 /** A restarting server makes its socket a moment before it listens. */
 const RETRY_MS = [0, 100, 400, 1500];
+const STARTS_A_TURN: Method[] = ["turn/start", "review/start", "thread/compact/start"];
 
 type Kind = "shared" | "private";
 
@@ -22,6 +23,8 @@ export class Link extends EventEmitter<{
   request: [ServerRequest];
 }> {
   readonly events = new EventEmitter<Notifications>();
+  /** Threads on which we have asked for a turn; the follower takes each out as it starts. */
+  readonly ownTurns = new Set<string>();
   kind: Kind | undefined;
   private client: Client | undefined;
   private connecting: Promise<unknown> = Promise.resolve();
@@ -65,9 +68,12 @@ export class Link extends EventEmitter<{
 
   /** Fails if the link is down: only `ensure` starts a server. */
   async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
-    return (
-      this.client?.request(method, params) ?? fail("The Codex app server went away. Try again.")
-    );
+    const own =
+      STARTS_A_TURN.includes(method) && "threadId" in params ? params.threadId : undefined;
+    if (typeof own === "string") this.ownTurns.add(own);
+    const reply = await this.client?.request(method, params);
+    if (typeof own === "string" && !reply?.ok) this.ownTurns.delete(own);
+    return reply ?? fail("The Codex app server went away. Try again.");
   }
 
   close(): void {

@@ -21,6 +21,7 @@ const turn = z.object({
   status: text,
   items: z.array(itemSchema),
   error: turnError.nullish(),
+  rootTurnId: maybeText,
   startedAt: z.number().nullish(),
 });
 export type Turn = z.output<typeof turn>;

@@ -53,7 +53,12 @@ export function createChangeActions(parts: {
     const turn = id.value === undefined ? succeed(undefined) : await lastTurn(link, id.value);
     if (!turn.ok) return turn;
     const changes = (turn.value?.items ?? []).flatMap((item) =>
-      item.type === "fileChange" && item.status === "completed" ? item.changes : [],
+      item.type === "fileChange" && item.status === "completed"
+        ? item.changes.map((each) => ({
+            ...each,
+            after: witness.contentAfter(root, item.id, each.path),
+          }))
+        : [],
     );
     if (changes.length === 0) return fail("Codex's last turn in this project applied no patch.");
     const key = `${turn.value?.id}:${changes.length}`;
@@ -89,7 +94,8 @@ export function createChangeActions(parts: {
       if (seen.before === undefined) continue;
       const isRemade = origin !== path || file.steps.some((step) => step.kind === "delete");
       const mode = isRemade ? (witness.modeOf(root, origin) ?? modeInGit(root, origin)) : undefined;
-      restorations.push({ path: origin, content: seen.before, mode });
+      const linkTo = isRemade ? witness.linkOf(root, origin) : undefined;
+      restorations.push({ path: origin, content: seen.before, mode, linkTo });
     }
     if (conflicts.length > 0)
       return fail(`Nothing was undone, because of ${conflicts.join(", ")}.`);

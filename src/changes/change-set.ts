@@ -1,10 +1,16 @@
 import type { FileChange } from "../appserver/items";
 import { bytesOf, readBytes, type Bytes } from "./bytes";
-import { diffOf, parseDiff, patchBetween, reverted, type Patch } from "./patch";
+import { diffOf, parseDiff, reverted, withoutChange, type Patch } from "./patch";
 import { isTooLarge, TOO_LARGE } from "./preview";
 
 /** One thing that a patch did to a file. An update with no patch cannot be undone. */
-type Step = { kind: "add" | "delete"; content: Bytes } | { kind: "update"; patch?: Patch };
+type Step =
+  | { kind: "add" | "delete"; content: Bytes }
+  | { kind: "update"; patch?: Patch; after?: Bytes }
+  | { kind: "rewrite"; before: Bytes; after: Bytes };
+
+/** `after` is the file just after the patch, if the editor saw it then. */
+export type SeenChange = FileChange & { after?: Bytes };
 
 /** What a turn did to one file, followed through its moves. */
 export interface ChangedFile {
@@ -17,14 +23,14 @@ export interface ChangedFile {
 export type Comparison =
   { ok: true; before: Bytes | undefined; now: Bytes | undefined } | { ok: false; reason: string };
 
-const stepOf = (change: FileChange): Step =>
+const stepOf = (change: SeenChange): Step =>
   change.kind.type === "add" || change.kind.type === "delete"
     ? { kind: change.kind.type, content: bytesOf(change.diff) }
-    : { kind: "update", patch: parseDiff(diffOf(change)) };
+    : { kind: "update", patch: parseDiff(diffOf(change)), after: change.after };
 
 /** `turnPatch` gives the whole turn's patch to a file that existed before the turn. */
 export function changedFiles(
-  changes: FileChange[],
+  changes: SeenChange[],
   turnPatch: (path: string) => Patch | undefined,
 ): ChangedFile[] {
   const files = new Map<string, ChangedFile>();
@@ -51,15 +57,24 @@ export function changedFiles(
 
 const CONFLICT = { ok: false, reason: "edited since" } as const;
 
+function withoutStep(step: Exclude<Step, { content: Bytes }>, now: Bytes): Bytes | undefined {
+  if (step.kind === "rewrite") return withoutChange(step.before, step.after, now);
+  const { patch, after } = step;
+  const before = patch && after !== undefined ? reverted(after, patch) : undefined;
+  if (before !== undefined && after !== undefined) return withoutChange(before, after, now);
+  return patch && reverted(now, patch);
+}
+
 /** Works back from the file on disk, so that later edits elsewhere in it survive. */
 export function compare({ path, steps }: ChangedFile): Comparison {
   if (isTooLarge(path)) return { ok: false, reason: TOO_LARGE };
   const now = readBytes(path);
   let before = now;
   for (const step of steps.toReversed()) {
-    if (step.kind === "update") {
-      if (!step.patch) return { ok: false, reason: "Codex wrote over its old content" };
-      before = before === undefined ? undefined : reverted(before, step.patch);
+    if (step.kind === "update" && !step.patch) {
+      return { ok: false, reason: "Codex wrote over its old content" };
+    } else if (step.kind === "update" || step.kind === "rewrite") {
+      before = before === undefined ? undefined : withoutStep(step, before);
       if (before === undefined) return CONFLICT;
     } else {
       if (before !== (step.kind === "add" ? step.content : undefined)) return CONFLICT;
@@ -71,4 +86,4 @@ export function compare({ path, steps }: ChangedFile): Comparison {
 
 /** The steps that are left of a file's change, once part of it has been taken back. */
 export const stepsBetween = (before: Bytes, now: Bytes): Step[] =>
-  before === now ? [] : [{ kind: "update", patch: patchBetween(before, now) }];
+  before === now ? [] : [{ kind: "rewrite", before, after: now }];

@@ -25,12 +25,20 @@ export function applied(content: Bytes, patch: Patch): Bytes | undefined {
   return result === false ? undefined : result;
 }
 
-export const reverted = (content: Bytes, patch: Patch): Bytes | undefined =>
-  applied(content, reversePatch(patch));
+/** Only at the very lines that the patch names: a block elsewhere may look just the same. */
+export function reverted(content: Bytes, patch: Patch): Bytes | undefined {
+  const lines = content.split("\n");
+  const isInPlace = patch.hunks.every(({ newStart, lines: body }) =>
+    body
+      .filter((line) => line[0] === " " || line[0] === "+")
+      .every((line, index) => lines[newStart - 1 + index] === line.slice(1)),
+  );
+  return isInPlace ? applied(content, reversePatch(patch)) : undefined;
+}
 
 /** Nothing, if the two are too different to compare in reasonable time. */
-export const patchBetween = (before: Bytes, after: Bytes, context = 3): Patch | undefined =>
-  structuredPatch("", "", before, after, undefined, undefined, { context, timeout: DIFF_MS });
+const patchBetween = (before: Bytes, after: Bytes): Patch | undefined =>
+  structuredPatch("", "", before, after, undefined, undefined, { context: 0, timeout: DIFF_MS });
 
 /** A run of changed lines. Starts count from 0. */
 export interface Hunk {
@@ -44,7 +52,7 @@ const linesOf = (content: Bytes): Bytes[] => content.match(/[^\n]*\n|[^\n]+/g) ?
 
 export function hunksBetween(before: Bytes, after: Bytes): Hunk[] {
   const whole = { oldStart: 1, newStart: 1, oldLines: Infinity, newLines: Infinity };
-  return (patchBetween(before, after, 0)?.hunks ?? [whole]).map((hunk) => ({
+  return (patchBetween(before, after)?.hunks ?? [whole]).map((hunk) => ({
     oldStart: hunk.oldStart - 1,
     oldCount: hunk.oldLines,
     newStart: hunk.newStart - 1,
@@ -59,4 +67,23 @@ export function withoutHunk(before: Bytes, after: Bytes, hunk: Hunk): Bytes {
     ...linesOf(before).slice(hunk.oldStart, hunk.oldStart + hunk.oldCount),
     ...lines.slice(hunk.newStart + hunk.newCount),
   ].join("");
+}
+
+/** Takes the change from `before` to `after` out of `now`. Nothing, if a later edit touches it. */
+export function withoutChange(before: Bytes, after: Bytes, now: Bytes): Bytes | undefined {
+  if (after === now) return before;
+  const edits = hunksBetween(after, now);
+  const [oldLines, lines] = [linesOf(before), linesOf(now)];
+  const pieces: Bytes[][] = [];
+  let [from, shift, next] = [0, 0, 0];
+  for (const hunk of hunksBetween(before, after)) {
+    for (let edit; (edit = edits[next]) && edit.oldStart <= hunk.newStart + hunk.newCount; next++) {
+      if (edit.oldStart + edit.oldCount >= hunk.newStart) return undefined;
+      shift += edit.newCount - edit.oldCount;
+    }
+    pieces.push(lines.slice(from, hunk.newStart + shift));
+    pieces.push(oldLines.slice(hunk.oldStart, hunk.oldStart + hunk.oldCount));
+    from = hunk.newStart + shift + hunk.newCount;
+  }
+  return [...pieces.flat(), ...lines.slice(from)].join("");
 }

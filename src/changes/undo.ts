@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fail, messageOf, OK, type Outcome } from "../outcome";
 import { bufferOf, readBytes, type Bytes } from "./bytes";
@@ -9,12 +9,15 @@ export interface Write {
   path: string;
   content: Bytes | undefined;
   mode?: number;
+  /** It was a symbolic link, and its content is the target's. */
+  linkTo?: string;
 }
 
 /** In place, so that links, owner and mode stay as they are. */
-function put({ path, content, mode }: Write): void {
+function put({ path, content, mode, linkTo }: Write): void {
   if (content === undefined) return rmSync(path, { force: true });
   mkdirSync(dirname(path), { recursive: true });
+  if (linkTo !== undefined) return symlinkSync(linkTo, path);
   writeFileSync(path, bufferOf(content), { mode });
   if (mode !== undefined) chmodSync(path, mode);
 }

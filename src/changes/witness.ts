@@ -1,14 +1,20 @@
 // A turn's history says less than an undo needs. The rest is noted while the turn runs.
-import { statSync } from "node:fs";
+import { readlinkSync, statSync } from "node:fs";
 import type { Link } from "../appserver/link";
 import type { ThreadStore } from "../threads/store";
+import { readBytes, type Bytes } from "./bytes";
 import { parseDiff, type Patch } from "./patch";
+import { isTooLarge } from "./preview";
 
 interface Notes {
   /** The whole turn's diff: the only record of what an added file replaced. */
   diff: string;
   /** Codex reports every file as mode 644, and loses the mode of one that it moves. */
   modes: Map<string, number>;
+  /** Where each patched symbolic link pointed. */
+  links: Map<string, string>;
+  /** Each file just after a patch, by item and path: it tells that patch from later edits. */
+  contents: Map<string, Bytes | undefined>;
 }
 
 /** Names in the diff are relative to a folder that it does not give, so the longest match wins. */
@@ -28,14 +34,24 @@ function patchIn(diff: string, path: string): Patch | undefined {
 export function createWitness(link: Link, store: ThreadStore) {
   const byRoot = new Map<string, Notes>();
   store.on("turnStart", ({ root, isAside }) => {
-    if (!isAside) byRoot.set(root, { diff: "", modes: new Map() });
+    const notes = { diff: "", modes: new Map(), links: new Map(), contents: new Map() };
+    if (!isAside) byRoot.set(root, notes);
   });
   store.on("item", ({ root }, item, phase) => {
-    const modes = byRoot.get(root)?.modes;
-    if (item.type !== "fileChange" || phase !== "started") return;
-    for (const { path } of item.changes) {
-      const mode = statSync(path, { throwIfNoEntry: false })?.mode;
-      if (mode !== undefined && !modes?.has(path)) modes?.set(path, mode & 0o7777);
+    const notes = byRoot.get(root);
+    if (item.type !== "fileChange" || !notes) return;
+    for (const { path, kind } of item.changes) {
+      try {
+        const target = kind.move_path ?? path;
+        if (phase === "started" && !notes.modes.has(path)) {
+          notes.modes.set(path, statSync(path).mode & 0o7777);
+          notes.links.set(path, readlinkSync(path));
+        } else if (phase === "completed" && kind.type === "update" && !isTooLarge(target)) {
+          notes.contents.set(`${item.id}:${path}`, readBytes(target));
+        }
+      } catch {
+        // The file is new, gone or no link: there is nothing more to note.
+      }
     }
   });
   link.events.on("turn/diff/updated", ({ threadId, diff }) => {
@@ -46,6 +62,9 @@ export function createWitness(link: Link, store: ThreadStore) {
 
   return {
     modeOf: (root: string, path: string) => byRoot.get(root)?.modes.get(path),
+    linkOf: (root: string, path: string) => byRoot.get(root)?.links.get(path),
+    contentAfter: (root: string, itemId: string, path: string) =>
+      byRoot.get(root)?.contents.get(`${itemId}:${path}`),
     /** The whole turn's patch to a file that existed before it. */
     patchOf: (root: string, path: string) => patchIn(byRoot.get(root)?.diff ?? "", path),
   };

@@ -3,7 +3,7 @@ import type { Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
 import type { Follower } from "../threads/follower";
-import { newestThreadId } from "../threads/history";
+import { newestThreadId, outerTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { LOG_IN } from "./render";
@@ -102,6 +102,8 @@ export class Chat {
     const usable = await this.connect();
     if (!usable.ok) return usable;
     const known = store.get(threadId);
+    // The server does not have the text of a reply that is still streaming.
+    if (known?.isSubscribed && known === this.thread) return succeed(known);
     const resumed = await follower.resume(this.root, threadId, PAGE_TURNS);
     const thread = store.get(threadId);
     if (!resumed.ok && resumed.reason.includes("active writer")) return LOCKED;
@@ -126,7 +128,7 @@ export class Chat {
     const page = await this.parts.link.request("thread/turns/list", params);
     if (!page.ok) return page;
     this.earlier = page.value.nextCursor ?? undefined;
-    this.scribe.history(page.value.data.toReversed());
+    this.scribe.history(outerTurns(page.value.data).toReversed());
     this.transcript.setHead(this.head());
     return OK;
   }

@@ -20,6 +20,7 @@ function endingOf({ status, error }: Turn): Row[] {
 export class Scribe {
   private readonly streams = new Map<string, { markdown: MarkdownStream; length: number }>();
   private readonly running = new Map<string, Item>();
+  private isReviewing = false;
   private readonly stale = new Set<string>();
 
   constructor(
@@ -37,6 +38,11 @@ export class Scribe {
   }
 
   item(item: Item, phase: Phase): void {
+    if (item.type === "enteredReviewMode" || item.type === "exitedReviewMode") {
+      this.isReviewing = item.type === "enteredReviewMode";
+    }
+    // This is Codex's own prompt to its reviewer.
+    if (this.isReviewing && item.type === "userMessage") return;
     const streamed = this.streams.get(item.id);
     this.streams.delete(item.id);
     if (phase === "started") this.running.set(item.id, { ...item });
@@ -66,6 +72,7 @@ export class Scribe {
 
   end(turn: Turn): void {
     this.streams.clear();
+    this.isReviewing = false;
     this.transcript.put(`end:${turn.id}`, endingOf(turn));
     // A command may run on in the background, and report when it ends.
     for (const [id, item] of this.running) {

@@ -1,7 +1,7 @@
 import type { Link } from "../appserver/link";
 import type { Request } from "../commands/request";
 import type { Editor } from "../editor/editor";
-import { OK, type Outcome } from "../outcome";
+import { fail, OK, type Outcome } from "../outcome";
 import { lastTurn } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
@@ -61,9 +61,12 @@ export function createSender(parts: {
     const expectedTurnId = thread.turnId;
     const steered =
       expectedTurnId && (await link.request("turn/steer", { ...params, expectedTurnId }));
+    if (steered && steered.ok) return steered;
     // The turn may have ended in the meantime.
-    if (steered && (steered.ok || thread.turnId === expectedTurnId)) return steered;
-    return link.request("turn/start", params);
+    const started = await link.request("turn/start", params);
+    return !started.ok && /NotSteerable/i.test(started.reason)
+      ? fail("Codex is reviewing or compacting. Send again when it has finished.")
+      : started;
   }
 
   return async (chat: Chat, message: Message, { id, progress }: Request): Promise<Outcome> => {

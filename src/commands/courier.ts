@@ -31,7 +31,12 @@ export function createCourier(parts: { editor: Editor; sessions: Sessions; outbo
     return QUEUED;
   }
 
-  async function enqueue(request: Request, errand: Errand, focus: boolean): Promise<Handled> {
+  async function enqueue(
+    request: Request,
+    errand: Errand,
+    focus: boolean,
+    onDone?: () => void,
+  ): Promise<Handled> {
     const { id, context, progress, draft } = request;
     let session = sessions.alive(context.root);
     if (progress && !session)
@@ -44,7 +49,7 @@ export function createCourier(parts: { editor: Editor; sessions: Sessions; outbo
       setImmediate(() => (justShown = undefined));
     }
     if (!session.isAlive) return refuse(request, errand, fail("Codex exited."));
-    session.queue.push({ id, errand, progress, draft });
+    session.queue.push({ id, errand, progress, draft, onDone });
     return QUEUED;
   }
 
@@ -57,7 +62,8 @@ export function createCourier(parts: { editor: Editor; sessions: Sessions; outbo
       await chat.accept(request.id, { ...text, text: visible(text.text), focus });
       return QUEUED;
     },
-    slash: (request: Request, text: string) => enqueue(request, { kind: "slash", text }, true),
+    slash: (request: Request, text: string, onDone?: () => void) =>
+      enqueue(request, { kind: "slash", text }, true, onDone),
   };
 }
 

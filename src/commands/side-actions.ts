@@ -47,6 +47,8 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
 
     interrupt: action({}, async (_, { context: { root } }) => {
       const { linked } = loader;
+      const screen = core.sessions.alive(root)?.screen;
+      if (screen) screen.mayStopAt = performance.now();
       const busy = linked?.store.all(root).filter((thread) => thread.activity !== "idle") ?? [];
       const thread = busy.find((each) => each === linked?.store.current(root)) ?? busy[0];
       return linked && thread ? linked.interrupt(thread) : interruptByKey(root);

@@ -30,12 +30,11 @@ export function createTerminalActions({ sessions, courier }: Core): Record<strin
 
     force: action({ text: z.string() }, async ({ text }, { context }) => {
       const session = sessions.alive(context.root);
-      const paste = composeText(
-        [{ kind: "text", text, submit: false, standsApart: false }],
-        undefined,
-      );
+      const paste = composeText([{ kind: "text", text, submit: false, separator: "" }], undefined);
       const written = await session?.provider.send(session.handle, encodePaste(paste));
-      return written ? OK : fail("Codex is not running. Resend the text instead.");
+      if (!written) return fail("Codex is not running. Resend the text instead.");
+      const isLikelyLost = session?.screen.view.kind === "dialog";
+      return isLikelyLost ? fail("Pasted, but Codex shows a dialog, which drops a paste.") : OK;
     }),
 
     slash: action({ name: z.string(), args: z.string().default("") }, ({ name, args }, request) =>

@@ -11,11 +11,13 @@ import { action, flag, type Action, type Request } from "./request";
 export function createTextActions({ editor, courier }: Core): Record<string, Action> {
   const buffers = editor.module<{ before_mention(path: string): void }>("mention");
   const addReference = (request: Request, text: string, focus: boolean) =>
-    courier.text(request, { text, submit: false, standsApart: true, focus });
+    courier.text(request, { text, submit: false, separator: " ", focus });
 
   return {
-    send: action({ text: z.string(), submit: flag(false), focus: flag(false) }, (args, request) =>
-      courier.text(request, { ...args, standsApart: false }),
+    send: action(
+      { text: z.string(), submit: flag(false), focus: flag(false), is_prompt: flag(false) },
+      ({ is_prompt, ...args }, request) =>
+        courier.text(request, { ...args, separator: is_prompt ? "\n\n" : "" }),
     ),
 
     send_selection: action({ focus: flag(true) }, ({ focus }, request) => {
@@ -45,7 +47,7 @@ export function createTextActions({ editor, courier }: Core): Record<string, Act
       { template: z.string(), values: luaMap(z.array(partSchema)), focus: flag(false) },
       ({ template, values, focus }, request) => {
         const text = expand(template, values, (path) => projectPath(request.context.root, path));
-        return courier.text(request, { text, submit: true, standsApart: true, focus });
+        return courier.text(request, { text, submit: true, separator: "\n\n", focus });
       },
     ),
   };

@@ -128,7 +128,7 @@ const chat = section({
     .enum(["left", "right", "top", "bottom", "float"])
     .default("right")
     .describe("Where the chat opens."),
-  width: size(0.4, "Its width at a side or as a float"),
+  width: size(0.4, "Its width at a side or as a float (there 0.8 unless set)"),
   height: size(0.6, "Its height at the top or bottom, or as a float"),
   border,
   footer: z.boolean().default(true).describe("Show the model, folder and context use."),

@@ -5,7 +5,7 @@ export type Level = "debug" | "info" | "warn" | "error";
 export interface Log {
   /** Records in `:CodexLog`. */
   write(level: Level, message: string): void;
-  /** Tells the user too. Keep it to one short line: a longer one raises a hit-enter prompt. */
+  /** Tells the user too. Keep it to one short line: a longer one is cut to fit. */
   notify(level: Level, message: string): void;
 }
 
@@ -13,10 +13,13 @@ export const traceOf = (error: unknown): string =>
   (error instanceof Error && error.stack) || String(error);
 
 export function createLog(editor: Editor): Log {
-  const lua = editor.module<Log>("log");
+  const lua = editor.module<
+    Pick<Log, "write"> & { notify(level: Level, message: string, options: object): void }
+  >("log");
   const nowhereToReport = () => {};
   return {
     write: (level, message) => void lua.write(level, message).catch(nowhereToReport),
-    notify: (level, message) => void lua.notify(level, message).catch(nowhereToReport),
+    notify: (level, message) =>
+      void lua.notify(level, message, { is_unasked: true }).catch(nowhereToReport),
   };
 }

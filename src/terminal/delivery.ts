@@ -25,10 +25,10 @@ function lineTo({ provider, handle }: Terminal, batch: Batch, signal: AbortSigna
   return {
     signal,
     progress: () => batch[0].progress,
-    async write(bytes, note, cursor) {
+    async write(bytes, note, conditions) {
       signal.throwIfAborted();
       const progress = { ...note, batch: batch[0].id };
-      const written = await provider.send(handle, bytes, { cursor, ids, progress });
+      const written = await provider.send(handle, bytes, { ...conditions, ids, progress });
       if (written) for (const job of batch) job.progress = progress;
       return written;
     },

@@ -10,8 +10,8 @@ export interface TextErrand {
   kind: "text";
   text: string;
   submit: boolean;
-  /** A reference must not run into the word before it. */
-  standsApart: boolean;
+  /** What sets it apart from a draft: a space for a reference, a blank line for a prompt. */
+  separator: "" | " " | "\n\n";
 }
 
 export type Errand =
@@ -27,15 +27,19 @@ export interface Desk {
   yank(text: string): Promise<void>;
 }
 
+/** These leave the composer as it is, so the draft can go back before the user types on. */
+const ONLY_A_DIALOG = /^\/(?:status|model|permissions|diff)$/;
+
 /** Joins texts into one paste, with the spaces that keep them text. */
 export function composeText(parts: TextErrand[], view: ComposerView | undefined): string {
   let text = "";
   let endsInWord = view === undefined || view.word !== "";
-  for (const part of parts) {
-    text += (part.standsApart && endsInWord ? " " : "") + visible(part.text);
-    if (part.text !== "") endsInWord = /\S/.test(part.text.slice(-1));
-  }
   const isAtStart = view === undefined || (view.draft.row === 0 && view.draft.col === 0);
+  for (const { separator, text: next } of parts) {
+    const isMidLine = text === "" ? !isAtStart && view.draft.col > 0 : !text.endsWith("\n");
+    text += ((separator === " " ? endsInWord : isMidLine) ? separator : "") + visible(next);
+    if (next !== "") endsInWord = /\S/.test(next.slice(-1));
+  }
   if (isAtStart && looksLikeCommand(text)) text = ` ${text}`;
   const submits = parts.at(-1)?.submit === true;
   return submits && opensPopup((view?.word ?? "") + text) ? `${text} ` : text;
@@ -57,7 +61,8 @@ async function captureDraft(desk: Desk, options: { take: boolean }): Promise<Res
     const view = await typist.readyForCommands();
     if (view?.isEmpty) return succeed({ text: "", taken: true });
     const note = { step: "capture", ...options } as const;
-    if (!(await line.write(KEYS.externalEditor, note, view?.cursor))) await typist.rest();
+    if (!(await line.write(KEYS.externalEditor, note, { cursor: view?.cursor })))
+      await typist.rest();
   }
   const captured = await desk.captured();
   return captured
@@ -82,17 +87,23 @@ async function runSlashCommand(command: string, desk: Desk): Promise<Outcome> {
   const view = isPast(line.progress(), "paste") ? undefined : await typist.ready();
   // Typed into meanwhile, the line would be a message to the model.
   if (view && !view.startsWithSlash) return fail("The draft changed, so the command did not run.");
-  const ran = await typist.press("submit");
-  if (!ran.ok) return ran;
-  const after = await typist.rest();
-  // Nothing on screen tells when start-up is over, except this refusal.
-  if (view && after && after.earlyRefusals > view.earlyRefusals) {
-    await line.write("", { step: "capture", captured: { text: draft, taken: true } });
-    return runSlashCommand(command, desk);
+  let outcome = await typist.press("submit");
+  if (outcome.ok) {
+    const after = await typist.rest({ isBrief: ONLY_A_DIALOG.test(command) });
+    // Nothing on screen tells when start-up is over, except this refusal.
+    if (view && after && after.earlyRefusals > view.earlyRefusals) {
+      await line.write("", { step: "capture", captured: { text: draft, taken: true } });
+      return runSlashCommand(command, desk);
+    }
+  } else {
+    // A command that Codex refuses stays in the composer, where the draft belongs.
+    await line.write("", { step: "pad" });
+    await typist.press("clear");
+    outcome = fail(`Codex did not run ${command.split(" ")[0]}. Its terminal says why.`);
   }
-  if (draft === "") return OK;
+  if (draft === "") return outcome;
   const restored = await typist.paste("restore", () => draft);
-  return restored.ok ? OK : { ...restored, delivered: true };
+  return restored.ok ? outcome : { ...restored, delivered: true };
 }
 
 async function copyDraft(desk: Desk): Promise<Outcome> {

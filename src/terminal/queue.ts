@@ -9,6 +9,8 @@ export interface Job {
   errand: Errand;
   progress?: Progress;
   draft?: string;
+  /** Called if it succeeds. */
+  onDone?: () => void;
 }
 
 export type Batch = [Job, ...Job[]];
@@ -70,6 +72,10 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
       this.parts.settle(jobs.splice(0, 1), OK);
     }
     this.running?.abort.abort();
+    // A draft that was on its way back has not been seen to arrive.
+    if (jobs[0]?.progress?.step === "restore") {
+      this.parts.settle(jobs.splice(0, 1), { ...fail(reason), delivered: true });
+    }
     if (jobs.length > 0) this.parts.settle(jobs, fail(reason));
     return jobs.length;
   }
@@ -92,6 +98,7 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
       if (abort.signal.aborted) continue;
       this.jobs.splice(0, batch.length);
       this.emit("change");
+      if (outcome.ok) for (const job of batch) job.onDone?.();
       this.parts.settle(batch, outcome);
     }
     this.isDraining = false;

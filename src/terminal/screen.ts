@@ -31,6 +31,8 @@ export interface ComposerView {
   isEmpty: boolean;
   isShellMode: boolean;
   isWorking: boolean;
+  /** Messages wait in Codex for the turn to end. Enter would steer past them. */
+  hasFollowUps: boolean;
   startsWithSlash: boolean;
   /** The word that the cursor is at the end of. */
   word: string;
@@ -38,12 +40,12 @@ export interface ComposerView {
   earlyRefusals: number;
 }
 
-export type View = ComposerView | { kind: "dialog"; needsAnswer: boolean } | { kind: "offline" | "unknown" };
+export type View =
+  ComposerView | { kind: "dialog"; needsAnswer: boolean } | { kind: "offline" | "unknown" };
 
 const GUTTER = 2;
 const PROMPT_ROW = /^[›»!](?: |$)/;
 const CONTINUATION_ROW = /^(?: {2}|\s*$)/;
-const SCROLL_MARK = /\s[↑↓]$/;
 const PLACEHOLDER = "AskCodextodoanything";
 // Each hint starts a segment of the footer; a thread's name there may hold any words.
 const DIALOG_HINT =
@@ -52,6 +54,8 @@ const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
 const WORKING = /\besc to interrupt\b/;
+const FOLLOW_UPS = /^\S Queued follow-up|^ +\S+ edit last queued/;
+const UNCONFIRMED = /^\S Couldn.t confirm whether/;
 const OFFLINE = /^\S Reconnecting to server/;
 const TOO_EARLY = /until\s+startup\s+completes/g;
 const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
@@ -59,11 +63,16 @@ const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
 const TAIL_LENGTH = 12;
 
-const squeeze = (text: string): string => text.replace(/[\s\p{M}\p{Cf}]/gu, "");
+// Arrows also mark a scrolled draft, and a leading `!` turns into the prompt.
+const squeeze = (text: string): string => text.replace(/[↑↓!\s\p{M}\p{Cf}]/gu, "");
 
 /** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
 export const hasOwnTitle = ({ title }: Pick<Screen, "title">): boolean =>
   !title.startsWith("term://");
+
+/** After a lost connection, Codex pauses its queue at a message that may or may not have gone. */
+export const showsPausedQueue = ({ rows }: Screen): boolean =>
+  rows.some((row) => UNCONFIRMED.test(row));
 
 function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined {
   if (!cursor || cursor.col <= GUTTER) return undefined;
@@ -79,7 +88,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
   const footer = rows.slice(Math.max(gap, at) + 1, end);
   if (footer.some((row) => DIALOG_HINT.test(row))) return undefined;
 
-  const cells = (row: string) => row.trimEnd().replace(SCROLL_MARK, "").slice(GUTTER);
+  const cells = (row: string) => row.slice(GUTTER);
   const left = cursor.left.slice(GUTTER);
   const head = squeeze(rows.slice(top, at).map(cells).join("") + left);
   const rest = squeeze(cells(rows[at] ?? "")).slice(squeeze(left).length);
@@ -95,6 +104,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
     isWorking:
       TITLE_SPINNER.test(title) ||
       [...rows.slice(Math.max(0, top - 4), top), ...footer].some((row) => WORKING.test(row)),
+    hasFollowUps: rows.slice(0, top).some((row) => FOLLOW_UPS.test(row)),
     startsWithSlash: prompt[GUTTER] === "/",
     word: left.slice(left.search(/\S*$/)),
     earlyRefusals: rows.slice(0, top).join(" ").match(TOO_EARLY)?.length ?? 0,

@@ -13,12 +13,18 @@ import {
 import type { Line, PasteOptions, Typist } from "./typist";
 import type { ScreenWatcher } from "./watcher";
 
-/** Codex holds approvals back for a second after a paste, so a key within this time is safe. */
+/**
+ * The screen is always a little old, and an approval can appear at any instant. But Codex holds
+ * approvals back for a second after a paste, so a key within this time of one that was seen is safe.
+ */
 const TYPING_GUARD_MS = 500;
 /** How long a live composer may show no sign of a write before that counts as its answer. */
 const ECHO_MS = 3000;
 const ECHO_MS_PER_BYTE = 0.02;
 const REST_MS = 500;
+const NEXT_PAGE_MS = 60;
+const STOPPING_MS = 1000;
+const MOST_PADS = 20;
 
 const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
 const asUp = (view: View) => (view.kind === "composer" && view.isUp ? view : undefined);
@@ -62,7 +68,7 @@ export class SightedTypist implements Typist {
         if (text === "") return OK;
         const [frame, startedAt] = [this.screen.frame, performance.now()];
         const note = { step, before: view.draft, tail: tailOf(text) };
-        if (await this.line.write(encodePaste(text), note, view.cursor)) {
+        if (await this.line.write(encodePaste(text), note, { cursor: view.cursor })) {
           written = { frame, bytes: text.length };
           this.pastedAt = startedAt;
         } else await this.nextLook(view);
@@ -76,18 +82,27 @@ export class SightedTypist implements Typist {
 
   async press(key: "submit" | "clear"): Promise<Outcome> {
     if (isPast(this.line.progress(), "key")) return OK;
-    while (this.line.progress()?.step !== "key") {
-      const view = await this.ready();
+    for (let pads = 0; this.line.progress()?.step !== "key";) {
+      const view = await this.steady();
       if (view.isEmpty) return OK;
-      // During a turn an approval can appear at any instant, unless something was just typed.
-      const isExposed = view.isWorking && performance.now() - this.pastedAt > TYPING_GUARD_MS;
-      if (isExposed && (key === "clear" || view.draft.rest === "")) {
+      const isExposed = performance.now() - this.pastedAt > TYPING_GUARD_MS;
+      const isQueueing = view.hasFollowUps && !this.screen.isQueuePaused;
+      const isMessage = key === "submit" && !view.startsWithSlash && !view.isShellMode;
+      // Tab queues, and answers nothing. A space would not be trimmed from the middle of a draft.
+      const queues = isMessage && (isQueueing || (isExposed && view.draft.rest !== ""));
+      if (isExposed && !queues) {
+        if (++pads > MOST_PADS) {
+          return {
+            ...fail("Codex is too slow to type into safely. See its draft."),
+            delivered: true,
+          };
+        }
         await this.pad(view);
         continue;
       }
-      // A space would not be trimmed from the middle of a draft. Tab queues, and answers nothing.
-      const bytes = key === "clear" ? KEYS.clear : isExposed ? KEYS.tab : KEYS.enter;
-      if (!(await this.line.write(bytes, { step: "key", before: view.draft }, view.cursor))) {
+      const bytes = key === "clear" ? KEYS.clear : queues ? KEYS.tab : KEYS.enter;
+      const guard = { cursor: view.cursor, pasted_within_ms: queues ? undefined : TYPING_GUARD_MS };
+      if (!(await this.line.write(bytes, { step: "key", before: view.draft }, guard))) {
         await this.nextLook(view);
       }
     }
@@ -111,18 +126,39 @@ export class SightedTypist implements Typist {
     await this.screen.until(isEmpty, this.line.signal, ECHO_MS);
   }
 
-  async rest(): Promise<ComposerView> {
+  async rest({ isBrief = false } = {}): Promise<ComposerView> {
     const isBusy = (view: View) => (asUp(view) ? undefined : true);
-    do await this.ready();
-    while (await this.screen.until(isBusy, this.line.signal, REST_MS));
+    for (let ms = REST_MS; await this.screen.until(isBusy, this.line.signal, ms);) {
+      await this.ready();
+      if (isBrief) ms = NEXT_PAGE_MS;
+    }
     return this.ready();
+  }
+
+  /** The composer, once Codex is not between two states in which a key means different things. */
+  private async steady(): Promise<ComposerView> {
+    for (;;) {
+      const view = await this.ready();
+      // A message sent while a turn is being stopped runs, and also comes back as a draft.
+      const left = this.screen.mayStopAt + STOPPING_MS - performance.now();
+      if (left > 0) await this.screen.until(() => undefined, this.line.signal, left);
+      else if (!view.hasFollowUps || view.isWorking || this.screen.isQueuePaused) return view;
+      else {
+        // Follow-ups with no turn running either start one soon, or are paused.
+        const hasMoved = (now: View) =>
+          now.kind !== "composer" || now.isWorking || !now.hasFollowUps || undefined;
+        const moved = await this.screen.until(hasMoved, this.line.signal, ECHO_MS);
+        if (!moved) this.screen.isQueuePaused = true;
+      }
+    }
   }
 
   /** Types a space, which makes Codex hold approvals back again. */
   private async pad(view: ComposerView): Promise<void> {
     const [frame, startedAt] = [this.screen.frame, performance.now()];
     const note = { step: "pad", before: view.draft, tail: "" } as const;
-    if (!(await this.line.write(encodePaste(" "), note, view.cursor))) await this.nextLook(view);
+    if (!(await this.line.write(encodePaste(" "), note, { cursor: view.cursor })))
+      await this.nextLook(view);
     else if ((await this.fateOfPaste({ frame, bytes: 1 })) === "arrived") this.pastedAt = startedAt;
   }
 
@@ -132,8 +168,10 @@ export class SightedTypist implements Typist {
     if (!before) return "arrived";
     let wasInterrupted = written.frame < 0;
     for (;;) {
-      wasInterrupted ||= !asUp(this.screen.view);
-      await this.ready();
+      await this.screen.until((view) => {
+        wasInterrupted ||= !asComposer(view);
+        return asUp(view);
+      }, this.line.signal);
       const sign = await this.screen.until(
         (view) => {
           const draft = asUp(view)?.draft;
@@ -159,8 +197,8 @@ export class SightedTypist implements Typist {
 }
 
 function judgeSilence(before: Draft, now: Draft, tail: string, wasInterrupted: boolean) {
-  // The same line again in a scrolled composer changes nothing that can be seen.
-  if (endsInPaste(now, tail) && !wasInterrupted) return "arrived";
-  const isUnchanged = isSameDraft({ ...before, row: now.row, col: now.col }, now);
-  return wasInterrupted && isUnchanged ? "dropped" : "unknown";
+  // Some text is drawn unlike it was sent; the same line again in a scrolled draft shows no change.
+  if (!wasInterrupted)
+    return endsInPaste(now, tail) || !isSameDraft(before, now) ? "arrived" : "unknown";
+  return isSameDraft({ ...before, row: now.row, col: now.col }, now) ? "dropped" : "unknown";
 }

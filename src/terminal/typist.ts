@@ -1,5 +1,6 @@
 import type { Outcome } from "../outcome";
 import type { Progress, Step } from "./progress";
+import type { Conditions } from "./providers/provider";
 import type { ComposerView } from "./screen";
 
 /** One delivery's line to the terminal. */
@@ -7,12 +8,8 @@ export interface Line {
   signal: AbortSignal;
   /** The last write made for this delivery, perhaps by an earlier host. */
   progress(): Progress | undefined;
-  /** False if nothing was written, as when the cursor is no longer at `cursor`. */
-  write(
-    bytes: string,
-    note: Omit<Progress, "batch">,
-    cursor?: ComposerView["cursor"],
-  ): Promise<boolean>;
+  /** False if nothing was written, as when a condition no longer holds. */
+  write(bytes: string, note: Omit<Progress, "batch">, conditions?: Conditions): Promise<boolean>;
 }
 
 export interface PasteOptions {
@@ -37,5 +34,5 @@ export interface Typist {
   /** Waits until Codex shows that its draft was taken away. */
   emptied(): Promise<void>;
   /** Waits until a slash command is over: its dialog closed, its new thread loaded. */
-  rest(): Promise<ComposerView | undefined>;
+  rest(options?: { isBrief: boolean }): Promise<ComposerView | undefined>;
 }

@@ -1,4 +1,4 @@
-import { hasOwnTitle, readScreen, type Screen, type View } from "./screen";
+import { hasOwnTitle, readScreen, showsPausedQueue, type Screen, type View } from "./screen";
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -6,6 +6,10 @@ export class ScreenWatcher {
   frame = 0;
   /** When the session was first seen to be up. */
   upAt: number | undefined;
+  /** Codex's own queue of follow-ups is not moving, so nothing should join it. */
+  isQueuePaused = false;
+  /** When the user last did something that may stop the turn, such as closing an approval. */
+  mayStopAt = -Infinity;
   private readonly listeners = new Set<() => void>();
 
   update(screen: Screen): void {
@@ -13,6 +17,16 @@ export class ScreenWatcher {
     // A draft can push the footer out of a small window.
     if (view.kind === "composer" ? view.isUp : hasOwnTitle(screen)) this.upAt ??= performance.now();
     if (view.kind === "composer") view.isUp = this.upAt !== undefined;
+    if (showsPausedQueue(screen)) this.isQueuePaused = true;
+    else if (view.kind === "composer" && !view.hasFollowUps) this.isQueuePaused = false;
+    const { view: last } = this;
+    if (
+      last.kind === "dialog" &&
+      view.kind === "composer" &&
+      (last.needsAnswer || view.isWorking)
+    ) {
+      this.mayStopAt = performance.now();
+    }
     this.view = view;
     this.frame = screen.frame;
     for (const listener of [...this.listeners]) listener();

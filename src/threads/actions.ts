@@ -1,13 +1,15 @@
 // :CodexThreads, :CodexNew and :CodexSwitch.
+import { existsSync } from "node:fs";
 import * as z from "zod";
 import type { Link } from "../appserver/link";
 import type { ThreadInfo } from "../appserver/protocol";
 import type { Chats } from "../chat/chats";
 import { action, type Action, type Handled, type Request } from "../commands/request";
-import { projectPath } from "../context/paths";
+import { projectPath, realPath } from "../context/paths";
 import { visible } from "../context/visible";
 import type { Core } from "../container";
 import { fail, OK, succeed, type Result } from "../outcome";
+import type { Follower } from "./follower";
 import { createHandover } from "./handover";
 import type { ThreadStore } from "./store";
 
@@ -33,9 +35,12 @@ const previewOf = (thread: ThreadInfo): string =>
   );
 
 export function createThreadActions(
-  parts: Core & { link: Link; store: ThreadStore; chats: Chats },
+  parts: Core & { link: Link; store: ThreadStore; follower: Follower; chats: Chats },
 ): Record<string, Action> {
   const { link, store, chats, dialogs } = parts;
+  const requests = parts.editor.module<{ post(name: string, args: object, opts: object): void }>(
+    "request",
+  );
   const { inChat, inTerminal, switchView } = createHandover(parts);
 
   async function pick(root: string, isAll: boolean): Promise<Result<ThreadInfo | undefined>> {
@@ -65,16 +70,24 @@ export function createThreadActions(
     }
   }
 
+  const projectOf = (cwd: string, { context }: Request) =>
+    parts.follower.rootOf(cwd) ?? (existsSync(cwd) ? realPath(cwd) : context.root);
+
+  /** In the views of the thread's own project, where paths and replies belong. */
+  async function open({ id, cwd }: { id: string; cwd: string }, view: string, request: Request) {
+    await requests.post("open_thread", { id, view }, { root: projectOf(cwd, request) });
+    return OK;
+  }
+
   const verbs: Record<string, (thread: ThreadInfo, request: Request) => Promise<Handled>> = {
-    "Open in the chat": ({ id }, { context }) => inChat(context.root, (chat) => chat.show(id)),
-    "Open in the terminal": ({ id }, request) => inTerminal(request, id),
-    async Fork({ id }, request) {
+    "Open in the chat": (thread, request) => open(thread, "chat", request),
+    "Open in the terminal": (thread, request) => open(thread, "terminal", request),
+    async Fork({ id, cwd }, request) {
       const forked = await link.request("thread/fork", { threadId: id, excludeTurns: true });
       if (!forked.ok) return forked;
-      const thread = store.record(request.context.root, forked.value);
+      const thread = store.record(projectOf(cwd, request), forked.value);
       Object.assign(thread, { hasTurns: true, isSubscribed: true, isInTerminal: false });
-      if (request.context.view === "terminal") return inTerminal(request, thread.id);
-      return inChat(request.context.root, (chat) => chat.show(thread.id));
+      return open(thread, request.context.view, request);
     },
     async Rename({ id, name: old }) {
       const name = (await dialogs.input("Name:", { initial: old ?? undefined }))?.trim();
@@ -96,6 +109,12 @@ export function createThreadActions(
       const verb = await dialogs.select(title, Object.entries(verbs), ([name]) => name);
       return verb ? verb[1](picked.value, request) : OK;
     }),
+
+    open_thread: action({ id: z.string(), view: z.string() }, ({ id, view }, request) =>
+      view === "chat"
+        ? inChat(request.context.root, (chat) => chat.show(id))
+        : inTerminal(request, id),
+    ),
 
     new_thread: action({}, (_, request) =>
       request.context.view === "chat"

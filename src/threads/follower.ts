@@ -6,6 +6,7 @@ import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
 import { isInside } from "../context/format";
 import { realPath } from "../context/paths";
 import { succeed, type Result } from "../outcome";
+import { outerTurns } from "./history";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
 
@@ -80,16 +81,28 @@ export class Follower {
     const { link, store, roots } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
     this.resuming.add(threadId);
+    const read = wasLoaded ? undefined : await link.request("thread/read", { threadId });
     const resumed = await link.request("thread/resume", {
       threadId,
       excludeTurns: true,
       // Unlike thread/turns/list, this page has the items that are still running.
-      initialTurnsPage: { limit: turns, itemsView: "full" },
+      initialTurnsPage: { limit: Math.max(turns, 2), itemsView: "full" },
     });
     this.resuming.delete(threadId);
     if (!resumed.ok) return resumed;
+    // After a review, this reply alone calls an idle thread active.
+    const known = store.get(threadId)?.activity;
+    const activity =
+      known ?? activityOf(read?.ok ? read.value.thread.status : resumed.value.thread.status);
     const thread = store.record(root, resumed.value);
-    const [latest] = resumed.value.initialTurnsPage?.data ?? [];
+    thread.activity = activity;
+    store.emit("change", root);
+    const page = resumed.value.initialTurnsPage;
+    if (page)
+      page.data = outerTurns(page.data).filter(
+        (turn) => activity !== "idle" || turn.status !== "inProgress",
+      );
+    const [latest] = page?.data ?? [];
     const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= (roots.get(root) ?? Infinity);
     if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
       store.catchUp(thread, latest);
@@ -127,14 +140,15 @@ export class Follower {
     }
   }
 
-  private seenInTerminal(thread: Thread): void {
+  seenInTerminal(thread: Thread): void {
     const { store } = this.parts;
+    thread.isInTerminal = true;
     if (!thread.isAside) store.inTerminal.set(thread.root, thread.id);
     store.makeCurrent(thread);
   }
 
   /** The innermost project in use that holds `cwd`, unless another repository lies between. */
-  private rootOf(cwd: string): string | undefined {
+  rootOf(cwd: string): string | undefined {
     const { roots } = this.parts;
     let folder = realPath(cwd);
     if (![...roots.keys()].some((root) => isInside(root, folder))) return undefined;
@@ -173,6 +187,7 @@ export class Follower {
     const isActive = status.type === "active";
     // A thread that appears idle was just resumed by someone.
     if (isNew) this.seenInTerminal(thread);
+    else if (wasIdle && isActive && !link.ownTurns.delete(threadId)) this.seenInTerminal(thread);
     else if (wasIdle && isActive) store.makeCurrent(thread);
     store.emit("change", thread.root);
     if (isActive) await this.subscribe(thread);

@@ -8,6 +8,7 @@ import type { Handled, Request } from "../commands/request";
 import type { Core } from "../container";
 import { fail, OK, type Outcome } from "../outcome";
 import type { Session } from "../terminal/sessions";
+import type { Follower } from "./follower";
 import { newestThreadId } from "./history";
 import type { ThreadStore } from "./store";
 
@@ -19,8 +20,10 @@ interface LuaChat {
   hide(root: string): void;
 }
 
-export function createHandover(parts: Core & { link: Link; store: ThreadStore; chats: Chats }) {
-  const { editor, link, store, chats, sessions, courier } = parts;
+export function createHandover(
+  parts: Core & { link: Link; store: ThreadStore; follower: Follower; chats: Chats },
+) {
+  const { editor, link, store, follower, chats, sessions, courier } = parts;
   const lua = editor.module<LuaChat>("chat");
   const windows = editor.module<{ conceal(buf: number): void }>("terminal.window");
 
@@ -47,18 +50,35 @@ export function createHandover(parts: Core & { link: Link; store: ThreadStore; c
   async function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
     const { root } = request.context;
     const thread = store.get(threadId ?? "");
+    const session = sessions.alive(root);
+    const shown = store.get(store.inTerminal.get(root) ?? "");
+    if (session && thread && thread === shown) {
+      await lua.hide(root);
+      return sessions.open(root, { focus: true });
+    }
+    const view = session?.screen.view;
+    if (
+      session &&
+      ((view?.kind === "composer" && view.isWorking) || (shown && shown.activity !== "idle"))
+    ) {
+      return fail("The terminal is busy on another thread. Wait for its turn to end.");
+    }
     if (thread && link.kind === "private") {
       const stopped = await stopPrivateServer(root);
       if (!stopped.ok) return stopped;
-    } else if (thread) {
-      thread.isInTerminal = true;
-      store.inTerminal.set(root, thread.id);
-      store.makeCurrent(thread);
     }
+    const onArrival = () => {
+      if (thread && link.kind === "shared") follower.seenInTerminal(thread);
+    };
     await lua.hide(root);
-    if (sessions.alive(root))
-      return courier.slash(request, threadId ? `/resume ${threadId}` : "/new");
-    return sessions.open(root, { focus: true, args: threadId ? ["resume", threadId] : [] });
+    if (session)
+      return courier.slash(request, threadId ? `/resume ${threadId}` : "/new", onArrival);
+    const opened = await sessions.open(root, {
+      focus: true,
+      args: threadId ? ["resume", threadId] : [],
+    });
+    if (opened.ok) onArrival();
+    return opened;
   }
 
   /** A terminal on a server of its own must end before the chat can have its thread. */
@@ -88,9 +108,8 @@ export function createHandover(parts: Core & { link: Link; store: ThreadStore; c
     const session = sessions.alive(root);
     if (view === "chat") {
       const thread = chats.find(root)?.thread;
-      if (!session || (thread && thread.id !== store.inTerminal.get(root))) {
-        return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
-      }
+      const isThere = session && (!thread || thread.id === store.inTerminal.get(root));
+      if (!isThere) return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
       await lua.hide(root);
       return sessions.open(root, { focus: true });
     }

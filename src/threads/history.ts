@@ -2,6 +2,14 @@ import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { succeed, type Result } from "../outcome";
 
+/** A review runs in a turn inside its own, which holds only Codex's prompt to the reviewer. */
+export function outerTurns(turns: Turn[]): Turn[] {
+  const ids = new Set(turns.map(({ id }) => id));
+  return turns.filter(
+    ({ id, rootTurnId }) => !rootTurnId || rootTurnId === id || !ids.has(rootTurnId),
+  );
+}
+
 export async function newestThreadId(
   link: Link,
   root: string,

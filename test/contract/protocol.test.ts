@@ -40,7 +40,7 @@ function alternatives(node, root) {
 }
 
 /** Fields that older Codex releases do not send, and that we can do without. */
-const NEWER = /\.(?:model|threadSource|parentThreadId|allowed)$/;
+const NEWER = /\.(?:model|rootTurnId|threadSource|parentThreadId|allowed)$/;
 
 /** What is wrong with `ours`, which we send or read, given Codex's schema. */
 function mismatches(ours, theirs, root, path: string, isSent: boolean): string[] {

@@ -26,9 +26,7 @@ describe("buffers", () => {
     const { nvim, turn, project } = await startWorld({ files, toml: NEVER_ASK });
     await nvim.command("edit a | call setline(3, 'mine')");
     await turn(editA(), run("true"));
-    await becomes(nvim.messages, [
-      "a changed on disk; your unsaved edits stay. See :CodexCompare.",
-    ]);
+    await becomes(nvim.messages, ["a changed on disk; your edits stay. See :CodexCompare."]);
     assert.equal(await nvim.get("T.text(0)"), "one\ntwo\nmine");
     await nvim.keys(":CodexCompare<CR>ggdo:quit<CR>");
     await becomes(

@@ -89,6 +89,21 @@ describe("a turn's changes", () => {
     await becomes(() => nvim.get("T.text(0)"), "b");
   });
 
+  it("are not undone in a block that only looks the same", async () => {
+    const block = (value: number) => `a\nb\nc\nreturn ${value}\nd\ne\nf\n`;
+    const { nvim, project, turn } = await startWorld({
+      toml: NEVER_ASK,
+      files: { a: block(1) + block(2) },
+    });
+    await turn(applyPatch(...update("a", "-return 1", "+return 2")));
+    project.write("a", block(42) + block(2));
+    await nvim.command("CodexUndo");
+    await nvim.says(/edited since/);
+    project.write("a", `moved\n${block(2)}${block(2)}`);
+    await nvim.command("CodexUndo");
+    await becomes(() => project.read("a"), `moved\n${block(1)}${block(2)}`);
+  });
+
   it("never damage a Latin-1 or UTF-16 file", async () => {
     const files = {
       latin1: Buffer.from("caf\xe9\nb\n", "latin1"),

@@ -55,7 +55,7 @@ describe("the chat", () => {
       callTool("view_image", { path: project.path("p.png") }),
       say("See `a b.txt:3`."),
     );
-    await nvim.command("CodexChat go");
+    await nvim.keys(":CodexChat<CR>go<C-s>");
     await turnsEnded(world, 1);
     await chat.shows(/See `a b/);
     for (const item of [

@@ -29,6 +29,30 @@ describe("the draft", () => {
     await becomes(async () => (await queue()).map(({ text }) => text), ["my draft"]);
   });
 
+  it("comes back after a command that Codex refuses, and as a shell command", async () => {
+    const { nvim, terminal, model, submit, modelGets, settled, queue } = await startWorld();
+    model.script(held());
+    await submit("busy");
+    await modelGets("busy");
+    await terminal.paste("!echo hi");
+    await terminal.shows(/echo hi/);
+    await nvim.command("CodexCompact");
+    await nvim.says(/Codex did not run \/compact/);
+    await settled();
+    await terminal.shows(/^! ?echo hi/m);
+    assert.deepEqual(await queue(), []);
+  });
+
+  it("is submitted as it is with the cursor in its middle", async () => {
+    const { nvim, terminal, settled, modelGets } = await startWorld();
+    await nvim.codex("send('middle')");
+    await settled();
+    await terminal.type("\x1b[D\x1b[D\x1b[200~-\x1b[201~");
+    await terminal.shows(/midd-le/);
+    await nvim.codex("submit_input()");
+    await modelGets("midd-le");
+  });
+
   it("is copied whole and left in place", async () => {
     const { nvim, modelGets, settled } = await startWorld();
     const text = `${"copy me ".repeat(400)}\n`;

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { askToRun } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST } from "../support/sandbox";
@@ -44,6 +45,39 @@ describe("the send queue", () => {
     await world.terminal.type("\x1b");
     await becomes(() => world.model.prompts.at(-1), "yes");
     assert.equal(world.project.has("approved"), false);
+  });
+
+  it("does not answer an approval that opens while Neovim is frozen after the paste", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, setup: IMPATIENT });
+    const { nvim, terminal, model, project } = world;
+    model.script(
+      askToRun("touch started; until test -e frozen; do sleep 0.1; done"),
+      askToRun("touch approved"),
+    );
+    await world.submit("go");
+    await terminal.shows(/Would you like to run/);
+    await terminal.type("y");
+    await becomes(() => project.has("started"), true);
+    await nvim.lua(`local jobs = require("codex.terminal.jobs")
+      local write = jobs.write
+      function jobs.write(buf, bytes, guard)
+        if bytes == "\\r" then
+          jobs.write = write
+          io.open("frozen", "w"):close()
+          vim.uv.sleep(3000) -- The fault itself.
+          T.messages = {}
+        end
+        return write(buf, bytes, guard)
+      end`);
+    await world.submit("follow-up");
+    await becomes(() => project.has("frozen"), true);
+    await terminal.shows(/\$ touch approved/);
+    await nvim.says(/shows a dialog/);
+    await terminal.type("\x1b");
+    await becomes(() => model.prompts.at(-1), "follow-up");
+    await world.submit("next");
+    await becomes(() => model.prompts.at(-1), "next");
+    assert.equal(project.has("approved"), false);
   });
 
   it("holds while a picker is up", async () => {
@@ -158,6 +192,18 @@ describe("the send queue", () => {
     await terminal.shows(/^! touch ran/m);
     await becomes(queue, []);
     assert.equal(project.has("ran"), false);
+  });
+
+  it("keeps a copy of text that is forced into a dialog", async () => {
+    const { nvim, terminal, submit, queue } = await startWorld({ loggedOut: true });
+    await submit("precious");
+    await terminal.shows(/Sign in/);
+    await nvim.says(/shows a dialog/);
+    await nvim.command("CodexQueue");
+    await nvim.pick(/precious/);
+    await nvim.pick(/Force/);
+    await nvim.says(/drops a paste/);
+    assert.equal((await queue())[0].text, "precious");
   });
 
   it('types after grace_ms alone with readiness = "grace"', async () => {

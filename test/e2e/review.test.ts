@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { say } from "../support/model";
+import { startNeovim } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
 import { startWorld, type World } from "../support/world";
 
@@ -39,11 +40,23 @@ describe("reviews", () => {
       [0, 2],
     );
     await nvim.codex("unfocus()");
-    await nvim.command("3 | CodexFix");
+    await nvim.command("call append(0, 'moved') | 4 | CodexFix");
     await becomes(
       () => model.prompts.at(-1),
-      'Fix what the review found: @"a b.lua"#L3 [P1] Bug — 3\nIt breaks.\nBadly.',
+      'Fix what the review found: @"a b.lua"#L4 [P1] Bug — 3\nIt breaks.\nBadly.',
     );
+  });
+
+  it("leave a thread that another Neovim can go on with", async () => {
+    const world = await startWorld({ files, setup: "{ view = 'chat' }" });
+    await world.turn();
+    world.model.script(verdict(world, 1));
+    await world.nvim.command("CodexReview");
+    await world.nvim.says(/1 finding/);
+    const nvim = await startNeovim(world.sandbox);
+    await nvim.command("CodexChat next");
+    await comesToMatch(() => nvim.get("T.chat()"), /Badly\.\n\nYou\nnext\n\nCodex\nDone\.$/);
+    await becomes(() => nvim.get("require('codex').status().state"), "idle");
   });
 
   it("take a branch or a commit, with completion, in the chat or apart", async () => {

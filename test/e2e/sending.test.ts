@@ -34,6 +34,8 @@ describe("sending", () => {
     const cases = [
       ["!touch ran", "!touch ran"],
       ["/new", "/new"],
+      ["down ↓\nok", "down ↓\nok"],
+      ["x = 1 -- ﾃﾞｰﾀを読む", "x = 1 -- ﾃﾞｰﾀを読む"],
       [`/${long}`, `/${long}`],
       ["see @a.txt", "see @a.txt"],
       ["use $skill", "use $skill"],

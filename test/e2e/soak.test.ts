@@ -36,6 +36,8 @@ function userOf(world: World) {
   const drain = () =>
     eventually(async () => {
       await closeDialog();
+      // A host that has given up starts again on the next command.
+      if (!(await world.hostPid())) await nvim.codex("follow()");
       assert.deepEqual(
         (await world.queue()).filter(({ kept }) => !kept),
         [],
@@ -48,10 +50,13 @@ function userOf(world: World) {
     await eventually(async () => {
       await drain();
       const token = accepted.at(-1);
-      if (world.model.prompts.join().includes(token)) return;
+      if (world.model.prompts.join().includes(token)) {
+        // The model can have a message before the terminal has heard that it went.
+        return assert.doesNotMatch(await terminal.screen(), /Queued follow-up|esc to interrupt/);
+      }
       if (JSON.stringify(await world.queue()).includes(token)) await send(1, true);
       // An interrupted turn puts the messages that waited for it back into the composer.
-      else if ((await world.status()).state === "idle") await nvim.codex("submit_input()");
+      else await nvim.codex("submit_input()");
       await world.settled();
       assert.fail(`${token} is nowhere`);
     });
@@ -139,6 +144,7 @@ describe("the soak", () => {
     const done: string[] = [];
     onFailure(async () => `Last operations: ${done.slice(-40).join(" ")}`);
     for (const [name, size] of script) {
+      globalThis.TRACE?.(`OP ${name}@${accepted.length}`);
       done.push(`${name}@${accepted.length}`);
       await operations[name][1](size);
     }

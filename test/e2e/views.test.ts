@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import { held } from "../support/model";
 import { realPlugin, startNeovim } from "../support/neovim";
-import { becomes, comesToMatch } from "../support/poll";
+import { becomes, comesToMatch, eventually } from "../support/poll";
 import { startWorld, type World } from "../support/world";
 
 const CHAT = "{ view = 'chat' }";
@@ -60,6 +61,29 @@ describe("the two views", () => {
     await exchange(world, "three");
     assert.deepEqual(conversation(world), ["one", "two", "three"]);
     assert.deepEqual(await nvim.messages(), []);
+  });
+
+  it("do not hand a thread to a terminal that is busy with another", async () => {
+    const world = await startWorld();
+    const { nvim, chat } = world;
+    world.model.script(held());
+    await world.submit("busy");
+    await world.modelGets("busy");
+    await nvim.command("CodexChat");
+    await chat.shows(/busy/);
+    await nvim.command("CodexNew");
+    await world.settled();
+    await exchange(world, "other");
+    await nvim.command("CodexSwitch");
+    await nvim.says(/busy on another thread/);
+    await nvim.command("CodexInterrupt");
+    await world.terminal.shows(/interrupted/i);
+    await becomes(async () => (await world.status()).state, "idle");
+    await eventually(async () => {
+      await nvim.command("CodexSwitch");
+      await world.settled();
+      assert.match(await world.terminal.screen(), /› other/);
+    });
   });
 
   it("run the model, permissions, status, compact and diff commands natively in the chat", async () => {
@@ -174,7 +198,11 @@ describe("threads", () => {
     await world.nvim.command("CodexThreads!");
     await world.nvim.pick(/project .*here/);
     await world.nvim.pick(/in the chat/);
-    await comesToMatch(() => world.nvim.get("T.text(T.buffers('codex_chat')[2])"), /You\nhere/);
+    await becomes(
+      () => world.nvim.get("{ vim.b.codex_root, vim.fn.tabpagenr() }"),
+      [world.project.root, 2],
+    );
+    await world.chat.shows(/You\nhere/);
   });
 
   it("have a preview in the snacks picker", async function () {

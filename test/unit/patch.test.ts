@@ -2,7 +2,14 @@ import { createTwoFilesPatch } from "diff";
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { bytesOf } from "../../src/changes/bytes";
-import { applied, hunksBetween, parseDiff, reverted, withoutHunk } from "../../src/changes/patch";
+import {
+  applied,
+  hunksBetween,
+  parseDiff,
+  reverted,
+  withoutChange,
+  withoutHunk,
+} from "../../src/changes/patch";
 import { holds, textOf } from "../support/property";
 
 const content = textOf(
@@ -42,6 +49,16 @@ describe("patches", () => {
           const hunks = hunksBetween(before, now);
           now = withoutHunk(before, now, hunks[choice % hunks.length]);
         }
+      }),
+    );
+  });
+
+  it("reverse under a later edit elsewhere, and keep that edit", () => {
+    const unique = "one\ntwo\nthree\n";
+    holds(
+      fc.property(content, content, textOf("new\n"), (before, after, added) => {
+        const merged = withoutChange(unique + before, unique + after, added + unique + after);
+        assert.equal(merged, added + unique + before);
       }),
     );
   });

@@ -114,7 +114,7 @@ local function warn(buffers, message)
     return vim.fn.fnamemodify(vim.api.nvim_buf_get_name(buf), ":~:.")
   end, buffers)
   if #names > 0 then
-    log.notify("warn", message:format(table.concat(names, ", ")))
+    log.notify("warn", message:format(table.concat(names, ", ")), { is_unasked = true })
   end
 end
 
@@ -145,7 +145,7 @@ function M.refresh(root, touched)
   if #fates.conflict > 0 then
     require("codex.buffers.compare").last_conflict = fates.conflict[1]
   end
-  warn(fates.conflict, "%s changed on disk; your unsaved edits stay. See :CodexCompare.")
+  warn(fates.conflict, "%s changed on disk; your edits stay. See :CodexCompare.")
   warn(fates.deleted, "%s was deleted. Its buffer stays; :write brings it back.")
   if next(changed) then
     local paths = vim.tbl_keys(changed)

@@ -31,7 +31,10 @@ function M.draw(chat)
   parts[#parts + 1] = chat.with_context and context_label() or nil
   parts[#parts + 1] = facts.model and vim.trim(facts.model .. " " .. (facts.effort or ""))
   parts[#parts + 1] = facts.context and require("codex.status").tokens(facts.context)
-  parts[#parts + 1] = vim.fn.fnamemodify(facts.cwd or chat.root, ":~")
+  local folder = vim.fn.fnamemodify(facts.cwd or chat.root, ":~")
+  local width = chat.wins.input and vim.fn.winwidth(chat.wins.input) or math.huge
+  local is_tight = vim.fn.strdisplaywidth(table.concat(parts, " · ") .. " · " .. folder) > width
+  parts[#parts + 1] = is_tight and vim.fs.basename(folder) or folder
   vim.b[chat.input].codex_footer = vim.fn.strtrans(table.concat(parts, " · "))
   vim.cmd.redrawstatus({ bang = true })
 end

@@ -16,6 +16,8 @@ local M = {}
 ---@field facts codex.ChatFacts
 ---@field with_context boolean
 
+local FLOAT_WIDTH = 0.8
+
 ---@type table<string, codex.Chat>
 local chats = {}
 
@@ -28,6 +30,9 @@ local function options()
     if type(value) == type(defaults[name]) or name == "border" or (name == "keymaps" and not value) then
       usable[name] = value
     end
+  end
+  if usable.position == "float" and not require("codex.config").given("chat", "width") then
+    usable.width = FLOAT_WIDTH
   end
   return usable
 end
@@ -84,6 +89,11 @@ local function create(root)
       end,
     })
   end
+  vim.api.nvim_buf_attach(chat.input, false, {
+    on_lines = vim.schedule_wrap(function()
+      window.fit_input(chat)
+    end),
+  })
   footer.draw(chat)
   return chat
 end
@@ -163,7 +173,7 @@ end
 
 --- Puts a request's text into the input and settles it in one step, so a crash cannot repeat it.
 ---@param id integer
----@param text { text: string, submit: boolean, focus: boolean, standsApart: boolean }
+---@param text { text: string, submit: boolean, focus: boolean, separator: string }
 function M.accept(id, text)
   local outbox = require("codex.outbox")
   local entry = outbox.get(id)
@@ -173,8 +183,8 @@ function M.accept(id, text)
   local root, on_done = entry.request.context.root, entry.on_done
   M.reveal(root, { focus = false })
   local chat = chats[root]
-  local is_in_word = draft.text(chat.input):sub(-1):match("%S")
-  draft.append(chat.input, (text.standsApart and is_in_word and " " or "") .. text.text)
+  local needs_it = draft.text(chat.input):sub(-1):match(text.separator == " " and "%S" or "[^\n]")
+  draft.append(chat.input, (needs_it and text.separator or "") .. text.text)
   entry.on_done = not text.submit and on_done or nil
   outbox.settle(id, {})
   if text.submit then
@@ -227,7 +237,7 @@ function M.run(text, selection)
     ok, err = request.post("send_selection", { focus = false }, { selection = selection })
   end
   if ok and text then
-    ok, err = request.post("send", { text = text, submit = true }, { text = text })
+    ok, err = request.post("send", { text = text, submit = true, is_prompt = true }, { text = text })
   end
   M.reveal(root, { focus = not text })
   return ok, err

@@ -31,6 +31,20 @@ return function(chat, options)
     return place ~= nil
   end
 
+  -- Between floats, Neovim's own window keys do not go up and down.
+  for buf, way in
+    pairs(
+      options.position == "float"
+          and options.keymaps
+          and { [chat.input] = { "k", "transcript" }, [chat.transcript] = { "j", "input" } }
+        or {}
+    )
+  do
+    vim.keymap.set("n", "<C-w>" .. way[1], function()
+      vim.fn.win_gotoid(chat.wins[way[2]])
+    end, { buffer = buf, desc = "Codex: go to the " .. way[2] })
+  end
+
   local both = { chat.transcript, chat.input }
   map({ chat.input }, "n", "send", actions.submit)
   map({ chat.input }, "i", "send_insert", actions.submit)

@@ -12,6 +12,7 @@ local notes = {}
 function M.create()
   local buf = scratch.create({ "Preparing…" })
   vim.bo[buf].bufhidden = "hide"
+  vim.api.nvim_buf_set_name(buf, ("codex://%d/chat"):format(buf))
   notes[buf] = { styles = { "CodexMuted" }, folds = { 0 } }
   highlight.attach(buf, function()
     return notes[buf].styles
@@ -26,10 +27,32 @@ function M.create()
   return buf
 end
 
----@return integer
-function M.fold_level()
-  local note = notes[vim.api.nvim_get_current_buf()]
-  return note and note.folds[vim.v.lnum] or 0
+--- Makes the current window's folds for these lines anew. They are manual, because Neovim does not
+--- update other folds in Insert mode, where the user is while a reply streams.
+---@param folds integer[]
+---@param first integer
+---@param last integer
+local function fold(folds, first, last)
+  while folds[first - 1] == 1 do
+    first = first - 1
+  end
+  local view, line = vim.fn.winsaveview(), first
+  for each = first, last do
+    if vim.fn.foldlevel(each) > 0 then
+      vim.cmd(("keepjumps call cursor(%d, 1) | normal! zD"):format(each))
+    end
+  end
+  while line <= last do
+    local stop = line
+    while folds[stop] == 1 do
+      stop = stop + 1
+    end
+    if stop > line then
+      vim.cmd.fold({ range = { line, stop - 1 } })
+    end
+    line = stop + 1
+  end
+  vim.fn.winrestview(view)
 end
 
 ---@return string[][]
@@ -40,12 +63,12 @@ end
 ---@param win integer
 function M.dress(win)
   local options = vim.wo[win][0]
-  options.foldexpr = "v:lua.require'codex.chat.transcript'.fold_level()"
   options.foldtext = "v:lua.require'codex.chat.transcript'.fold_text()"
-  options.foldmethod, options.foldlevel, options.foldenable = "expr", 0, true
+  options.foldmethod, options.foldlevel, options.foldenable = "manual", 0, true
   options.fillchars, options.smoothscroll, options.scrolloff = "fold: ,eob: ", true, 0
   vim.api.nvim_win_call(win, function()
-    vim.cmd("normal! G$")
+    vim.cmd("normal! zEG$")
+    fold(notes[vim.api.nvim_get_current_buf()].folds, 1, vim.fn.line("$"))
   end)
   highlight.refresh(vim.api.nvim_win_get_buf(win))
 end
@@ -82,6 +105,13 @@ function M.apply(buf, edits)
     splice(note.styles, edit.at, remove, edit.columns[2])
     splice(note.folds, edit.at, remove, edit.columns[3])
     scratch.write(buf, edit.at, edit.at + remove, edit.columns[1])
+    for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+      vim.api.nvim_win_call(win, function()
+        if vim.wo.foldmethod == "manual" then
+          fold(note.folds, edit.at + 1, edit.at + #edit.columns[1])
+        end
+      end)
+    end
     following = edit.remove < 0 and vim.fn.win_findbuf(buf) or following
   end
   for _, win in ipairs(following) do

@@ -3,7 +3,7 @@ local layout = require("codex.layout")
 
 local M = {}
 
-local INPUT_LINES = 4
+local INPUT_LINES, MOST_INPUT_SHARE = 4, 0.4
 
 ---@param value number
 ---@return codex.Size
@@ -62,6 +62,31 @@ local function open_splits(chat, options)
   layout.on_editor_resize(chat.wins.transcript, fit)
 end
 
+--- Lets the input of a split chat grow with its text.
+---@param chat codex.Chat
+function M.fit_input(chat)
+  local input, upper = chat.wins.input, chat.wins.transcript
+  if
+    not (input and vim.api.nvim_win_is_valid(input) and vim.api.nvim_win_is_valid(upper))
+    or layout.is_float(input)
+  then
+    return
+  end
+  local both = vim.api.nvim_win_get_height(input) + vim.api.nvim_win_get_height(upper)
+  local most = math.max(INPUT_LINES, math.floor(both * MOST_INPUT_SHARE))
+  local rows = vim.api.nvim_buf_line_count(chat.input)
+  rows = rows < most and vim.api.nvim_win_text_height(input, {}).all or most
+  local height = math.max(INPUT_LINES, math.min(most, rows + 1))
+  -- Only on a change, so that a size that the user has set stays while they type.
+  if height ~= (vim.w[input].codex_height or INPUT_LINES) then
+    vim.w[input].codex_height = height
+    vim.api.nvim_win_set_height(upper, both - height)
+    vim.api.nvim_win_call(input, function()
+      vim.fn.winrestview({ topline = height < most and 1 or nil, lnum = vim.fn.line(".") })
+    end)
+  end
+end
+
 ---@param chat codex.Chat
 ---@return boolean
 function M.is_in_view(chat)
@@ -116,6 +141,7 @@ function M.open(chat, options)
   -- Through a variable, whose text the statusline does not read as items.
   vim.wo[wins.input][0].winbar = options.footer and "%#CodexMuted#%{b:codex_footer}%<" or ""
   require("codex.chat.transcript").dress(wins.transcript)
+  M.fit_input(chat)
 end
 
 return M

@@ -80,7 +80,16 @@ function M.run(selection)
     return require("codex.request").refuse(err)
   end
   M.add(root, "")
-  composers[root].source = selection and source or nil
+  if selection then
+    local composer = composers[root]
+    local text = draft.text(composer.buf)
+    composer.source = source
+    -- It shows that a selection is attached, and deleting it detaches that.
+    source.is_implied = true
+    if not text:find("{selection}", 1, true) then
+      draft.append(composer.buf, (text == "" and "" or "\n") .. "{selection}\n")
+    end
+  end
   return true
 end
 

@@ -13,7 +13,8 @@ function M.text(buf)
 end
 
 ---@param buf integer
-local function cursor_to_end(buf)
+local function after_change(buf)
+  vim.bo[buf].modified = false
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), vim.v.maxcol })
   end
@@ -22,8 +23,11 @@ end
 ---@param buf integer
 ---@param text string
 function M.set(buf, text)
+  if buf == vim.api.nvim_get_current_buf() and vim.fn.pumvisible() == 1 and vim.fn.mode() == "i" then
+    vim.fn.complete(vim.fn.col("."), {})
+  end
   vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(text, "\n", { plain = true }))
-  cursor_to_end(buf)
+  after_change(buf)
 end
 
 ---@param buf integer
@@ -31,7 +35,21 @@ end
 function M.append(buf, text)
   local last = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1]
   vim.api.nvim_buf_set_lines(buf, -2, -1, false, vim.split(last .. text, "\n", { plain = true }))
-  cursor_to_end(buf)
+  after_change(buf)
+end
+
+--- Makes `:w` and `:wq` harmless, as fingers expect, and never lets the buffer hold up `:qa`.
+---@param buf integer
+---@param purpose string
+function M.name(buf, purpose)
+  vim.api.nvim_buf_set_name(buf, ("codex://%d/%s"):format(buf, purpose))
+  vim.bo[buf].buftype = "acwrite"
+  vim.api.nvim_create_autocmd({ "BufWriteCmd", "BufModifiedSet", "BufLeave", "QuitPre" }, {
+    buffer = buf,
+    callback = function()
+      vim.bo[buf].modified = false
+    end,
+  })
 end
 
 ---@param win integer
@@ -83,6 +101,7 @@ local orphans = {}
 function M.create(root, purpose, placeholder)
   local buf = vim.api.nvim_create_buf(false, true)
   vim.b[buf].codex_root = root
+  M.name(buf, purpose == "chat" and "prompt" or purpose)
   show_placeholder(buf, placeholder)
   local orphan = outbox.get(orphans[purpose .. root] or 0)
   if orphan and orphan.kept then

@@ -154,8 +154,8 @@ end
 ---@return string? err
 function M.resolve(template, source, root)
   local all, values = M.all(), {}
-  for name in template:gmatch("{([%w_]+)}") do
-    if all[name] and not values[name] then
+  for dollar, name in template:gmatch("(%$?){([%w_]+)}") do
+    if dollar == "" and all[name] and not values[name] then
       local parts, why_not = all[name](source, root)
       if not parts or #parts == 0 then
         return nil, ("Not sent: {%s} has nothing to give, because %s."):format(name, why_not)

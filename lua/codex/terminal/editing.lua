@@ -9,18 +9,10 @@ local draft = require("codex.prompt.draft")
 return function(terminal, path, text, release)
   local buf = vim.api.nvim_create_buf(false, true)
   vim.b[buf].codex_root = terminal.root
-  vim.api.nvim_buf_set_name(buf, "codex://draft/" .. buf)
-  -- `:wq` is what fingers do in an editor that Codex has opened.
-  vim.bo[buf].buftype, vim.bo[buf].filetype = "acwrite", "markdown"
+  draft.name(buf, "draft")
+  vim.bo[buf].filetype = "markdown"
   draft.set(buf, text)
   require("codex.prompt.completion").attach(buf, "[@]")
-  vim.api.nvim_create_autocmd({ "BufWriteCmd", "BufModifiedSet", "QuitPre" }, {
-    buffer = buf,
-    callback = function()
-      vim.bo[buf].modified = false
-    end,
-  })
-  vim.bo[buf].modified = false
 
   vim.api.nvim_create_autocmd({ "BufWinLeave", "BufUnload" }, {
     buffer = buf,

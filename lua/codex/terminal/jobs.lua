@@ -16,6 +16,7 @@ local M = {}
 ---@field cursor codex.Cursor
 ---@field timer uv.uv_timer_t
 ---@field typed_at integer
+---@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
 ---@field reported_at integer
 ---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
 
@@ -99,6 +100,9 @@ local function watch_buffer(terminal)
     buffer = terminal.buf,
     callback = function()
       screen.measure(terminal)
+      vim.schedule(function()
+        host.notify("hidden", terminal.root)
+      end)
     end,
   })
   vim.api.nvim_create_autocmd("BufUnload", {
@@ -174,6 +178,7 @@ end
 
 ---@class codex.Guard
 ---@field cursor codex.SeenCursor? write only if the cursor still stands here
+---@field pasted_within_ms integer? write only if the last paste is no older
 ---@field ids integer[]?
 ---@field progress table?
 
@@ -184,7 +189,10 @@ end
 ---@return boolean written
 function M.write(buf, bytes, guard)
   local terminal = terminals[buf]
+  local now = vim.uv.hrtime() / 1e6
   if not M.is_alive(buf) then
+    return false
+  elseif guard and guard.pasted_within_ms and now - (terminal.pasted_at or 0) > guard.pasted_within_ms then
     return false
   elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, screen.cursor(terminal)) then
     screen.report(terminal)
@@ -193,6 +201,7 @@ function M.write(buf, bytes, guard)
     return false
   end
   terminal.typed_at = vim.uv.now()
+  terminal.pasted_at = guard and guard.ids and vim.startswith(bytes, "\27[200~") and now or terminal.pasted_at
   return (pcall(vim.api.nvim_chan_send, terminal.job, bytes))
 end
 

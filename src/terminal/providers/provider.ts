@@ -12,9 +12,14 @@ export interface Launch {
   focus: boolean;
 }
 
-/** Makes a write conditional, and records it for the requests that it serves. */
-export interface Guard {
+/** Checked by Neovim at the moment of the write, which may be long after the host asked. */
+export interface Conditions {
   cursor?: Cursor;
+  pasted_within_ms?: number;
+}
+
+/** Makes a write conditional, and records it for the requests that it serves. */
+export interface Guard extends Conditions {
   ids?: number[];
   progress?: Progress;
 }
