@@ -18,7 +18,8 @@ local crash_times = {}
 
 ---@return string[]
 function M.command()
-  return { "node", M.root .. "/rplugin/codex/host.js" }
+  -- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
+  return { "node", "--max-semi-space-size=1", M.root .. "/rplugin/codex/host.js" }
 end
 
 ---@param code integer
@@ -103,10 +104,33 @@ function M.pid()
   return ok and pid > 0 and pid or nil
 end
 
+---@type codex.Request[]
+local unsent = {}
+
+local function flush()
+  local requests = unsent
+  unsent = {}
+  if #requests > 0 and attached then
+    pcall(vim.rpcnotify, channel, "requests", requests)
+  end
+end
+
+--- Requests made in one go travel together, so that the host can paste their texts as one.
+---@param request codex.Request
+function M.request(request)
+  if attached then
+    table.insert(unsent, request)
+    if #unsent == 1 then
+      vim.schedule(flush)
+    end
+  end
+end
+
 --- Drops the event while no host listens: `attach` gives the next one all that it needs.
 ---@param event string
 ---@param payload any
 function M.notify(event, payload)
+  flush()
   if attached then
     pcall(vim.rpcnotify, channel, event, payload)
   end
@@ -114,7 +138,7 @@ end
 
 --- Called by the host once it listens. Replays what Neovim holds for it.
 function M.attach()
-  attached = true
+  attached, unsent = true, {}
   M.notify("options", require("codex.config").export())
   require("codex.terminal.jobs").replay()
   require("codex.state").replay()

@@ -31,7 +31,7 @@ local is_redraw_due = false
 
 --- The statusline counts these.
 local function redraw_soon()
-  if not is_redraw_due then
+  if not is_redraw_due and package.loaded["codex.status"] then
     is_redraw_due = true
     vim.schedule(function()
       is_redraw_due = false
@@ -106,7 +106,7 @@ function M.post(request, extra)
   if ok or (entry.text and not entry.take_back) then
     entry.kept = err
     add(entry)
-    host.notify("request", request)
+    host.request(request)
   end
   return ok, err
 end
@@ -206,7 +206,7 @@ end
 function M.replay()
   for _, entry in ipairs(M.list()) do
     if not entry.kept then
-      host.notify("request", entry.request)
+      host.request(entry.request)
     end
   end
 end

@@ -4,7 +4,7 @@ import type { Editor } from "../editor/editor";
 import type { Outbox } from "../editor/outbox";
 import { fail, OK, type Outcome } from "../outcome";
 import type { Errand, TextErrand } from "../terminal/errands";
-import type { Sessions } from "../terminal/sessions";
+import type { Session, Sessions } from "../terminal/sessions";
 import { QUEUED, type Handled, type Request } from "./request";
 
 type Text = Omit<TextErrand, "kind"> & { focus: boolean };
@@ -23,12 +23,20 @@ function checkLength(text: string): Outcome {
 export function createCourier(parts: { editor: Editor; sessions: Sessions; outbox: Outbox }) {
   const { editor, sessions, outbox } = parts;
   const chat = editor.module<{ accept(id: number, text: Text): void }>("chat");
-  /** The project whose window is already in view for the requests that arrive in this tick. */
-  let justShown: string | undefined;
+  /** The sessions that are already in view for the requests that arrive in this tick. */
+  const justShown = new Set<Session>();
 
   function refuse({ id }: Request, errand: Errand, outcome: Outcome): Handled {
     outbox.settle([{ id, text: errand.kind === "text" ? errand.text : undefined }], outcome);
     return QUEUED;
+  }
+
+  /** Not awaited: the paste needs no window. A terminal that has just gone fails the paste anyway. */
+  function show(session: Session): void {
+    if (justShown.has(session)) return;
+    justShown.add(session);
+    setImmediate(() => justShown.delete(session));
+    session.provider.focus(session.handle, { enter: false }).catch(() => {});
   }
 
   async function enqueue(
@@ -41,13 +49,11 @@ export function createCourier(parts: { editor: Editor; sessions: Sessions; outbo
     let session = sessions.alive(context.root);
     if (progress && !session)
       return refuse(request, errand, fail("Codex exited during the delivery."));
-    if (!session || (!progress && (focus || justShown !== context.root))) {
+    if (!session || (focus && !progress)) {
       const opened = await sessions.open(context.root, { focus });
       if (!opened.ok) return refuse(request, errand, opened);
       session = opened.value;
-      justShown = context.root;
-      setImmediate(() => (justShown = undefined));
-    }
+    } else if (!progress) show(session);
     if (!session.isAlive) return refuse(request, errand, fail("Codex exited."));
     session.queue.push({ id, errand, progress, draft, onDone });
     return QUEUED;

@@ -40,12 +40,13 @@ export function dispatchRequests({ editor, outbox, log, actions, loader }: Conta
   }
 
   let last = Promise.resolve();
-  editor.on("request", requestSchema, (raw) => {
+  function dispatch(raw: Request) {
     const request = expandCommand(raw);
     const inLine = actions.inLine[request.action];
     const beside = actions.beside[request.action] ?? runLinked;
     last = last.then(() =>
       inLine ? settle(request, () => inLine(request)) : void settle(request, () => beside(request)),
     );
-  });
+  }
+  editor.on("requests", z.array(requestSchema), (requests) => requests.forEach(dispatch));
 }

@@ -8,6 +8,7 @@ import { KEYS } from "../terminal/keys";
 import { action, type Action } from "./request";
 
 const LABEL_CHARS = 200;
+const NO_TURN = fail("Codex has no turn to stop.");
 
 /** Actions that run beside the line of terminal requests, and never need the link loaded. */
 export function createSideActions(core: Core, loader: LinkLoader): Record<string, Action> {
@@ -16,7 +17,7 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
     const view = session?.screen.view;
     if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");
     if (!session || view?.kind !== "composer" || !view.isWorking) {
-      return fail("Codex has no turn to stop.");
+      return NO_TURN;
     }
     const guard = { cursor: view.cursor };
     const written = await session.provider.send(session.handle, KEYS.interrupt, guard);
@@ -46,12 +47,14 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
     }),
 
     interrupt: action({}, async (_, { context: { root } }) => {
-      const { linked } = loader;
+      const isLinked = loader.isLinked(root);
+      const linked = isLinked ? await loader.load(root) : loader.linked;
       const screen = core.sessions.alive(root)?.screen;
       if (screen) screen.mayStopAt = performance.now();
       const busy = linked?.store.all(root).filter((thread) => thread.activity !== "idle") ?? [];
       const thread = busy.find((each) => each === linked?.store.current(root)) ?? busy[0];
-      return linked && thread ? linked.interrupt(thread) : interruptByKey(root);
+      if (linked && thread) return linked.interrupt(thread);
+      return isLinked ? NO_TURN : interruptByKey(root);
     }),
   };
 }

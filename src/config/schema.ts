@@ -117,7 +117,8 @@ const chatKeys = {
   send_insert: key("<C-s>", "Insert-mode key that sends the input."),
   open: key("<CR>", "In the transcript: go to `path:line`, toggle a fold or load earlier turns."),
   goto_file: key("gf", "In the transcript: go to `path:line`."),
-  interrupt: key("<C-c>", "Normal-mode key that stops the turn."),
+  // Not Ctrl-C, which Neovim swallows whenever it is busy drawing the stream.
+  interrupt: key("<M-x>", "Stops the turn."),
   close: key("q", "Normal-mode key that hides the chat."),
   switch: key("<M-t>", "Moves the thread to the terminal."),
   context: key("<M-a>", "Toggles adding the active file or selection."),

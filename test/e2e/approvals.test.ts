@@ -65,8 +65,7 @@ describe("approvals", () => {
     await nvim.says(/Codex needs you/);
     await nvim.keys("ga y<CR>");
     await becomes(() => nvim.get("T.text(0)"), "ga y\n");
-    await terminal.shows(/Would you like to run/);
-    await terminal.type("\x1b");
+    await terminal.answer("\x1b");
     await becomes(() => card(world), "");
     assert.equal(world.project.has("approved"), false);
   });

@@ -108,7 +108,7 @@ describe("the chat", () => {
     await becomes(() => model.prompts.at(-1), "two");
     await chat.shows(/You\ntwo[^]*steered/);
     await toTranscript(world);
-    await nvim.keys("<C-c>");
+    await nvim.keys("<M-x>");
     await chat.shows(/Interrupted$/);
     assert.equal((await world.events("TurnStart")).length, 1);
   });

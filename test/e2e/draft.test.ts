@@ -36,11 +36,14 @@ describe("the draft", () => {
     await modelGets("busy");
     await terminal.paste("!echo hi");
     await terminal.shows(/echo hi/);
-    await nvim.command("CodexCompact");
-    await nvim.says(/Codex did not run \/compact/);
+    await nvim.codex("send_command('resume elsewhere')");
+    await nvim.says(/Codex did not run \/resume/);
     await settled();
     await terminal.shows(/^! ?echo hi/m);
-    assert.deepEqual(await queue(), []);
+    assert.deepEqual(
+      (await queue()).map(({ text }) => text),
+      ["elsewhere"],
+    );
   });
 
   it("is submitted as it is with the cursor in its middle", async () => {

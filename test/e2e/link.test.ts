@@ -34,7 +34,7 @@ describe("the link", () => {
     await world.raiseApproval();
     await becomes(async () => (await status()).approvals, 1);
     await reaches(world, "waiting");
-    await terminal.type("y");
+    await terminal.answer("y");
     await becomes(async () => (await world.events("TurnEnd")).length, 2);
     await nvim.command("CodexClose");
     await reaches(world, "stopped");

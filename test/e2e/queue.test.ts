@@ -41,8 +41,7 @@ describe("the send queue", () => {
     await world.nvim.lua("T.messages = {}");
     await world.submit("yes");
     await world.nvim.says(/Still waiting/);
-    await world.terminal.shows(/Would you like to run/);
-    await world.terminal.type("\x1b");
+    await world.terminal.answer("\x1b");
     await becomes(() => world.model.prompts.at(-1), "yes");
     assert.equal(world.project.has("approved"), false);
   });
@@ -55,8 +54,7 @@ describe("the send queue", () => {
       askToRun("touch approved"),
     );
     await world.submit("go");
-    await terminal.shows(/Would you like to run/);
-    await terminal.type("y");
+    await terminal.answer("y", /\$ touch started/);
     await becomes(() => project.has("started"), true);
     await nvim.lua(`local jobs = require("codex.terminal.jobs")
       local write = jobs.write
@@ -73,7 +71,7 @@ describe("the send queue", () => {
     await becomes(() => project.has("frozen"), true);
     await terminal.shows(/\$ touch approved/);
     await nvim.says(/shows a dialog/);
-    await terminal.type("\x1b");
+    await terminal.answer("\x1b");
     await becomes(() => model.prompts.at(-1), "follow-up");
     await world.submit("next");
     await becomes(() => model.prompts.at(-1), "next");

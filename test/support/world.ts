@@ -14,6 +14,19 @@ function terminalOf(nvim: Neovim) {
   return {
     ...{ screen, shows, type },
     paste: (text: string) => type(`\x1b[200~${text}\x1b[201~`),
+    /** Codex ignores a key that comes just as its dialog opens, so this presses until it counts. */
+    async answer(key: string, dialog = /Would you like to run/) {
+      await shows(dialog);
+      let pressedAt = -Infinity;
+      await eventually(async () => {
+        if (!dialog.test(await screen())) return;
+        if (performance.now() - pressedAt > 2000) {
+          pressedAt = performance.now();
+          await type(key);
+        }
+        assert.fail("The dialog is still open.");
+      });
+    },
     pid: (): Promise<number> => nvim.get("vim.b[T.terminal()].terminal_job_pid"),
     async open() {
       await nvim.codex("open(false)");

@@ -60,7 +60,7 @@ return function(chat, options)
       require("codex.log").notify("info", "There is no file's path under the cursor.")
     end
   end)
-  map(both, "n", "interrupt", require("codex").interrupt)
+  map(both, { "n", "i" }, "interrupt", require("codex").interrupt)
   map(both, "n", "close", actions.hide)
   map(both, { "n", "i" }, "switch", require("codex").switch_view)
   map(both, { "n", "i" }, "context", function()

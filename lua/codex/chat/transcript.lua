@@ -108,7 +108,8 @@ function M.apply(buf, edits)
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do
       vim.api.nvim_win_call(win, function()
         if vim.wo.foldmethod == "manual" then
-          fold(note.folds, edit.at + 1, edit.at + #edit.columns[1])
+          -- Ctrl-C can abort an Ex command, and must not cost the edits that follow.
+          pcall(fold, note.folds, edit.at + 1, edit.at + #edit.columns[1])
         end
       end)
     end

@@ -1,0 +1,31 @@
+// `npm run bench [name…]`: prints the table of docs/performance.md.
+import { idle, memory } from "./memory";
+import { heading } from "./report";
+import { patches, replies, selections, threads } from "./scale";
+import { firstSend, load, readySend } from "./sending";
+
+const benchmarks = {
+  load,
+  firstSend,
+  readySend,
+  memory,
+  replies,
+  selections,
+  threads,
+  patches,
+  idle,
+};
+
+async function main(names: string[]) {
+  const unknown = names.find((name) => !(name in benchmarks));
+  if (unknown) {
+    console.error(
+      `There is no benchmark "${unknown}". Choose from: ${Object.keys(benchmarks).join(", ")}.`,
+    );
+    process.exit(2);
+  }
+  heading();
+  for (const name of names.length > 0 ? names : Object.keys(benchmarks)) await benchmarks[name]();
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,100 @@
+-- Stopwatches that run inside Neovim, so that no RPC time of the benchmark's own is counted.
+local M = {}
+
+local function now()
+  return vim.uv.hrtime() / 1e6
+end
+
+local function wait_for(condition)
+  assert(vim.wait(30000, condition, 1), "timed out")
+end
+
+local function shows(buf, text)
+  return buf and T.text(buf):find(text, 1, true) ~= nil
+end
+
+local function paste(buf, text)
+  vim.api.nvim_chan_send(vim.bo[buf].channel, "\27[200~" .. text .. "\27[201~")
+end
+
+-- The provisional composer does not count: a dialog may yet replace it.
+local function is_delivered(buf, text)
+  return shows(buf, text) and shows(buf, "default ·")
+end
+
+function M.bare_start()
+  local start = now()
+  vim.cmd("botright 80vsplit | terminal codex")
+  local buf = vim.api.nvim_get_current_buf()
+  wait_for(function()
+    return shows(buf, "›")
+  end)
+  paste(buf, "marker")
+  wait_for(function()
+    return is_delivered(buf, "marker")
+  end)
+  return now() - start
+end
+
+function M.first_send()
+  local start = now()
+  require("codex").send("marker")
+  wait_for(function()
+    return is_delivered(T.terminal(), "marker")
+  end)
+  return now() - start
+end
+
+local count = 0
+
+--- Until the last of `texts` is in the composer, which shows a long paste as a label.
+function M.send(texts, is_bare)
+  count = count + 1
+  local buf, marker = T.terminal(), "<" .. count .. ">"
+  local start = now()
+  for index = 1, texts do
+    local text = index == texts and marker or "x"
+    if is_bare then
+      paste(buf, text)
+    else
+      require("codex").send(text)
+    end
+  end
+  wait_for(function()
+    return shows(buf, marker)
+  end)
+  return now() - start
+end
+
+--- Runs `work`, and returns how long it took and the longest time that the editor was not free.
+function M.stall(work, is_done)
+  collectgarbage()
+  local timer, start = vim.uv.new_timer(), now()
+  local last, longest = start, 0
+  timer:start(
+    0,
+    1,
+    vim.schedule_wrap(function()
+      longest, last = math.max(longest, now() - last), now()
+    end)
+  )
+  local function check()
+    if not is_done() then
+      return vim.defer_fn(check, 5)
+    end
+    timer:close()
+    T.measured = { total = now() - start, stall = math.max(longest, now() - last) }
+  end
+  T.measured = nil
+  vim.schedule(function()
+    work()
+    vim.defer_fn(check, 5)
+  end)
+end
+
+function M.chat_ends_with(text)
+  local buf = T.buffers("codex_chat")[1]
+  return buf and vim.fn.getbufoneline(buf, "$") == text
+end
+
+_G.probe = M

@@ -1,0 +1,52 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { connect } from "node:net";
+import { join } from "node:path";
+import { cleanUp } from "../test/support/cleanup";
+import { becomes, eventually } from "../test/support/poll";
+import { startWorld, type World } from "../test/support/world";
+
+/** A UI that throws away what it is sent, so that it takes no time from the editor. */
+async function attachScreen({ nvim }: World) {
+  const request = "{ 0, 1, 'nvim_ui_attach', { 200, 50, { ext_linegrid = true } } }";
+  const socket = connect(await nvim.get("vim.v.servername")).on("error", () => {});
+  socket
+    .resume()
+    .write(
+      Buffer.from(await nvim.get(`vim.base64.encode(vim.mpack.encode(${request}))`), "base64"),
+    );
+  await becomes(() => nvim.get("#vim.api.nvim_list_uis()"), 1);
+}
+
+/** Runs `measure` in a fresh sandbox. A UI is attached, so that drawing is paid for. */
+export async function inWorld<T>(
+  options: Parameters<typeof startWorld>[0],
+  measure: (world: World) => Promise<T>,
+): Promise<T> {
+  try {
+    const world = await startWorld(options);
+    await attachScreen(world);
+    await world.nvim.lua("dofile(...)", join(__dirname, "probe.lua"));
+    return await measure(world);
+  } finally {
+    await cleanUp();
+  }
+}
+
+/** `work` and `isDone` are Lua: a statement and an expression. */
+export async function timed({ nvim }: World, work: string, isDone: string) {
+  await nvim.lua(`probe.stall(function() ${work} end, function() return ${isDone} end)`);
+  const read = async () => (await nvim.get("T.measured")) ?? Promise.reject(new Error(work));
+  return eventually(read) as Promise<{ total: number; stall: number }>;
+}
+
+export const residentMegabytes = (pid: number) =>
+  Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024;
+
+/** Linux alone reports these. */
+export function kernelCount(pid: number, name: "VmHWM" | "voluntary_ctxt_switches") {
+  const path = `/proc/${pid}/status`;
+  return existsSync(path)
+    ? Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(readFileSync(path, "utf8"))[1])
+    : NaN;
+}
