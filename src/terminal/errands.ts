@@ -1,7 +1,7 @@
 // What each kind of request does in the composer.
 import { visible } from "../context/visible";
 import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
-import { KEYS, looksLikeCommand, opensPopup } from "./keys";
+import { disarmed, KEYS, opensPopup } from "./keys";
 import { isPast, type Captured } from "./progress";
 import type { ComposerView } from "./screen";
 import type { Line, Typist } from "./typist";
@@ -40,7 +40,7 @@ export function composeText(parts: TextErrand[], view: ComposerView | undefined)
     text += ((separator === " " ? endsInWord : isMidLine) ? separator : "") + visible(next);
     if (next !== "") endsInWord = /\S/.test(next.slice(-1));
   }
-  if (isAtStart && looksLikeCommand(text)) text = ` ${text}`;
+  if (!view?.draft.head) text = disarmed(text, { isAtStart, version: view?.version });
   const submits = parts.at(-1)?.submit === true;
   return submits && opensPopup((view?.word ?? "") + text) ? `${text} ` : text;
 }

@@ -25,8 +25,16 @@ export function encodePaste(text: string): string {
   return [safe.slice(0, lead), safe.slice(lead, half), safe.slice(half)].map(bracket).join("");
 }
 
-/** At the start of a message, `!` runs a shell command and `/` a slash command. */
-export const looksLikeCommand = (text: string): boolean => /^[!/]/.test(text);
+/** The first release known to take " !" as text. Codex 0.160 trims the space first, and runs it. */
+const SPACE_PROTECTS_FROM = 177;
+const ZERO_WIDTH_SPACE = "\u200b";
+
+/** Keeps the start of a message from running as a shell (`!`) or slash (`/`) command. */
+export function disarmed(text: string, place: { isAtStart: boolean; version?: number }): string {
+  if (/^\s*!/.test(text) && (place.version ?? 0) < SPACE_PROTECTS_FROM)
+    return ZERO_WIDTH_SPACE + text;
+  return place.isAtStart && /^[!/]/.test(text) ? ` ${text}` : text;
+}
 
 /** After `@file` or `$skill` a popup is open, where Enter completes instead of submitting. */
 export const opensPopup = (text: string): boolean => /(?:^|\s)[@$]\S*$/.test(text.slice(-4096));

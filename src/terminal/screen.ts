@@ -38,6 +38,8 @@ export interface ComposerView {
   word: string;
   /** How many commands in view Codex refused because it was still starting. */
   earlyRefusals: number;
+  /** Codex's, if its banner was seen; see `versionOn`. */
+  version?: number;
 }
 
 export type View =
@@ -67,12 +69,17 @@ const TAIL_LENGTH = 12;
 const squeeze = (text: string): string => text.replace(/[↑↓!\s\p{M}\p{Cf}]/gu, "");
 
 /** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
-export const hasOwnTitle = ({ title }: Pick<Screen, "title">): boolean =>
-  !title.startsWith("term://");
+export const hasOwnTitle = ({ title }: Screen): boolean => !title.startsWith("term://");
 
 /** After a lost connection, Codex pauses its queue at a message that may or may not have gone. */
 export const showsPausedQueue = ({ rows }: Screen): boolean =>
   rows.some((row) => UNCONFIRMED.test(row));
+
+/** From the banner, as `major * 1000 + minor`. */
+export function versionOn({ rows }: Screen): number | undefined {
+  const [, major, minor] = /OpenAI Codex \(v(\d+)\.(\d+)\./.exec(rows.join("\n")) ?? [];
+  return minor === undefined ? undefined : Number(major) * 1000 + Number(minor);
+}
 
 function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined {
   if (!cursor || cursor.col <= GUTTER) return undefined;
@@ -98,7 +105,7 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
     kind: "composer",
     draft: isEmpty ? { ...draft, rest: "" } : draft,
     cursor,
-    isUp: hasOwnTitle({ title }) || footer.some((row) => SESSION_FOOTER.test(row)),
+    isUp: footer.some((row) => SESSION_FOOTER.test(row)),
     isEmpty,
     isShellMode: prompt.startsWith("!"),
     isWorking:

@@ -23,6 +23,7 @@ const ECHO_MS = 3000;
 const ECHO_MS_PER_BYTE = 0.02;
 const REST_MS = 500;
 const NEXT_PAGE_MS = 60;
+const REDRAW_MS = 200;
 const STOPPING_MS = 1000;
 const MOST_PADS = 20;
 
@@ -111,7 +112,13 @@ export class SightedTypist implements Typist {
       view.kind !== "composer" || !before || view.draft.head !== before.head || view.isEmpty;
     for (;;) {
       const frame = this.screen.frame;
-      if (await this.screen.until((v) => isGone(v) || undefined, this.line.signal, ECHO_MS)) break;
+      if (await this.screen.until((v) => isGone(v) || undefined, this.line.signal, ECHO_MS)) {
+        // A screen that cannot be read may be just a redraw, with the draft still there after it.
+        const isRead = (view: View) => view.kind !== "unknown" || undefined;
+        await this.screen.until(isRead, this.line.signal, REDRAW_MS);
+        if (isGone(this.screen.view)) break;
+        continue;
+      }
       if (this.screen.frame > frame) {
         return { ...fail("Codex did not take the draft; it is still there."), delivered: true };
       }

@@ -1,4 +1,14 @@
-import { hasOwnTitle, readScreen, showsPausedQueue, type Screen, type View } from "./screen";
+import {
+  hasOwnTitle,
+  readScreen,
+  showsPausedQueue,
+  versionOn,
+  type Screen,
+  type View,
+} from "./screen";
+
+/** The title comes a moment before Codex takes Enter. It serves where the footer does not show. */
+const AFTER_TITLE_MS = 700;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -10,13 +20,22 @@ export class ScreenWatcher {
   isQueuePaused = false;
   /** When the user last did something that may stop the turn, such as closing an approval. */
   mayStopAt = -Infinity;
+  private titleTimer: NodeJS.Timeout | undefined;
+  private version: number | undefined;
   private readonly listeners = new Set<() => void>();
 
   update(screen: Screen): void {
     const view = readScreen(screen);
     // A draft can push the footer out of a small window.
-    if (view.kind === "composer" ? view.isUp : hasOwnTitle(screen)) this.upAt ??= performance.now();
-    if (view.kind === "composer") view.isUp = this.upAt !== undefined;
+    if (view.kind === "composer" && view.isUp) this.upAt ??= performance.now();
+    if (this.upAt === undefined && hasOwnTitle(screen)) {
+      this.titleTimer ??= setTimeout(() => this.comeUp(), AFTER_TITLE_MS);
+    }
+    this.version ??= versionOn(screen);
+    if (view.kind === "composer") {
+      view.isUp = this.upAt !== undefined;
+      view.version = this.version;
+    }
     if (showsPausedQueue(screen)) this.isQueuePaused = true;
     else if (view.kind === "composer" && !view.hasFollowUps) this.isQueuePaused = false;
     const { view: last } = this;
@@ -29,6 +48,12 @@ export class ScreenWatcher {
     }
     this.view = view;
     this.frame = screen.frame;
+    for (const listener of [...this.listeners]) listener();
+  }
+
+  private comeUp(): void {
+    this.upAt ??= performance.now();
+    if (this.view.kind === "composer") this.view = { ...this.view, isUp: true };
     for (const listener of [...this.listeners]) listener();
   }
 

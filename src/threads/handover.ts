@@ -116,7 +116,7 @@ export function createHandover(
     const linked = await link.ensure();
     if (!linked.ok) return linked;
     const id = session && store.inTerminal.get(root);
-    if (session && link.plan().whyUnlinked) return takeOver(session);
+    if (session && (link.kind === "private" || link.plan().whyUnlinked)) return takeOver(session);
     if (session) await windows.conceal(session.buf);
     return inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
   }

@@ -3,7 +3,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, askToRun, callTool, type Reply } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
-import { ASK_FIRST } from "../support/sandbox";
+import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 const files = { "a.lua": "local a = 1\nreturn a\n", x: "1\n", y: "2\n" };
@@ -33,6 +33,8 @@ async function open({ nvim }: World) {
 }
 
 describe("approvals", () => {
+  before(needsSharedServer);
+
   it("shows a command in full with the server's decisions, and answers by key", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
     await ask(world, askToRun("touch approved # \u202eevil\x1b", "Because"));

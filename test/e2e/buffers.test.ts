@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { applyPatch, run } from "../support/model";
 import { becomes } from "../support/poll";
-import { NEVER_ASK } from "../support/sandbox";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
 const files = { a: "one\ntwo\nthree\n", b: "bee\n", c: "sea\n" };
@@ -36,7 +36,8 @@ describe("buffers", () => {
     assert.equal(project.read("a"), "ONE\ntwo\nthree\n");
   });
 
-  it("follow created, deleted and renamed files", async () => {
+  it("follow created, deleted and renamed files", async function () {
+    needsSharedServer.call(this);
     const { nvim, turn } = await startWorld({ files, toml: NEVER_ASK });
     await nvim.command("edit new | edit b | edit c");
     await turn(

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { applyPatch } from "../support/model";
 import { becomes } from "../support/poll";
-import { NEVER_ASK } from "../support/sandbox";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n12\n13\n14\n";
@@ -32,7 +32,8 @@ describe("a turn's changes", () => {
     await nvim.says(/already taken back/);
   });
 
-  it("are undone byte for byte, with modes", async () => {
+  it("are undone byte for byte, with modes", async function () {
+    needsSharedServer.call(this);
     const files = {
       crlf: "é\r\nb\r\n",
       mixed: "a\r\nb\nc\r\n",
@@ -89,7 +90,8 @@ describe("a turn's changes", () => {
     await becomes(() => nvim.get("T.text(0)"), "b");
   });
 
-  it("are not undone in a block that only looks the same", async () => {
+  it("are not undone in a block that only looks the same", async function () {
+    needsSharedServer.call(this);
     const block = (value: number) => `a\nb\nc\nreturn ${value}\nd\ne\nf\n`;
     const { nvim, project, turn } = await startWorld({
       toml: NEVER_ASK,

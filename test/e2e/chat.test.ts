@@ -3,7 +3,7 @@ import { applyPatch, askToRun, callTool, held, run, say } from "../support/model
 import { realPlugin } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
 import { kill } from "../support/processes";
-import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
+import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 const PNG = Buffer.from(
@@ -168,7 +168,8 @@ describe("the chat", () => {
     });
   }
 
-  it("comes back after the host or the server dies, and repeats nothing", async () => {
+  it("comes back after the host or the server dies, and repeats nothing", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld();
     const { nvim, chat, modelGets } = world;
     await nvim.command("CodexChat one");

@@ -87,12 +87,10 @@ describe("the draft", () => {
 
 describe("slash commands", () => {
   it("runs /status, /diff and /compact", async () => {
-    const { nvim, terminal, submit, modelGets, model, settled } = await startWorld({
+    const { nvim, terminal, turn, model, settled } = await startWorld({
       files: { "new.txt": "untracked words\n" },
     });
-    await submit("hello");
-    await modelGets("hello");
-    await terminal.shows(/Done\.[^]*Worked for/);
+    await turn();
     await nvim.command("CodexCompact");
     await becomes(() => model.requests.length, 2);
     await terminal.shows(/compacted/i);

@@ -3,14 +3,15 @@ import { held, run } from "../support/model";
 import { realPlugin } from "../support/neovim";
 import { daemon, startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch } from "../support/poll";
-import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
+import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 const reaches = ({ status }: World, state: string) =>
   becomes(async () => (await status()).state, state);
 
 describe("the link", () => {
-  it("reports state and events through a session's life", async () => {
+  it("reports state and events through a session's life", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
     const { nvim, terminal, status, model } = world;
     assert.deepEqual(await status(), { state: "stopped", queued: 0, kept: 0, approvals: 0 });
@@ -53,7 +54,8 @@ describe("the link", () => {
     await comesToMatch(() => world.nvim.get("require('lualine').statusline(true)"), /Codex idle/);
   });
 
-  it("follows another terminal's thread, and no other project's", async () => {
+  it("follows another terminal's thread, and no other project's", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld();
     await world.nvim.command("CodexFollow");
     const stranger = await startOutsideCodex(world.sandbox, world.addProject("other").root);
@@ -73,7 +75,8 @@ describe("the link", () => {
     assert.deepEqual(await world.nvim.windows(), [""]);
   });
 
-  it("reconnects after a server restart", async () => {
+  it("reconnects after a server restart", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
     await world.turn();
     await world.nvim.command("CodexClose");
@@ -89,7 +92,8 @@ describe("the link", () => {
     '"off"': "app_server = { mode = 'off' }",
   };
   for (const [cause, setup] of Object.entries(unlinked)) {
-    it(`falls back to the screen and the file system with ${cause}`, async () => {
+    it(`falls back to the screen and the file system with ${cause}`, async function () {
+      if (cause === "--no-daemon") needsSharedServer.call(this);
       const world = await startWorld({
         setup: `{ ${setup} }`,
         toml: NEVER_ASK,
@@ -110,7 +114,8 @@ describe("the link", () => {
     });
   }
 
-  it("interrupts a turn", async () => {
+  it("interrupts a turn", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld();
     world.model.script(held());
     await world.submit("go");

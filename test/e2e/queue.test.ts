@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { askToRun } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
-import { ASK_FIRST } from "../support/sandbox";
+import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
 const IMPATIENT = "{ terminal = { startup = { timeout_ms = 1500 } } }";
@@ -92,7 +92,7 @@ describe("the send queue", () => {
     const { nvim, terminal, submit, modelGets } = await startWorld();
     await terminal.open();
     await terminal.type("!");
-    await terminal.shows(/^! /m);
+    await terminal.shows(/^! *$/m);
     await submit("touch ran");
     await nvim.says(/shell mode/);
     await terminal.type("\x7f");
@@ -160,7 +160,8 @@ describe("the send queue", () => {
     await becomes(queue, [{ text: "drafted", kept: "in the draft when Codex failed" }]);
   });
 
-  it("holds while Codex has lost its server, and starts that again", async () => {
+  it("holds while Codex has lost its server, and starts that again", async function () {
+    needsSharedServer.call(this);
     const { terminal, submit, turn, processes, modelGets } = await startWorld();
     await turn();
     for (const { pid } of processes(/app-server/)) kill(pid);
@@ -181,7 +182,7 @@ describe("the send queue", () => {
     const { nvim, terminal, submit, queue, project } = await startWorld();
     await terminal.open();
     await terminal.type("!");
-    await terminal.shows(/^! /m);
+    await terminal.shows(/^! *$/m);
     await submit("touch ran");
     await nvim.says(/shell mode/);
     await nvim.command("CodexQueue");

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { say } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
+import { needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 const files = { "a b.lua": "1\n2\n3\n" };
@@ -28,7 +29,8 @@ function verdict({ project }: World, ...lines: number[]) {
 }
 
 describe("reviews", () => {
-  it("from the terminal land in the quickfix list and diagnostics, and go back to be fixed", async () => {
+  it("from the terminal land in the quickfix list and diagnostics, and go back to be fixed", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ files });
     const { nvim, model } = world;
     model.script(verdict(world, 1, 3));
@@ -47,7 +49,8 @@ describe("reviews", () => {
     );
   });
 
-  it("leave a thread that another Neovim can go on with", async () => {
+  it("leave a thread that another Neovim can go on with", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ files, setup: "{ view = 'chat' }" });
     await world.turn();
     world.model.script(verdict(world, 1));

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { becomes } from "../support/poll";
+import { codexMinor } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
 describe("sending", () => {
@@ -32,7 +33,8 @@ describe("sending", () => {
     const { submit, modelGets, project } = await startWorld({ files });
     const long = "x".repeat(3000);
     const cases = [
-      ["!touch ran", "!touch ran"],
+      ["!touch ran", `${codexMinor < 177 ? "\u200b" : ""}!touch ran`],
+      ["\n!touch ran", `${codexMinor < 177 ? "\u200b\n" : ""}!touch ran`],
       ["/new", "/new"],
       ["down ↓\nok", "down ↓\nok"],
       ["x = 1 -- ﾃﾞｰﾀを読む", "x = 1 -- ﾃﾞｰﾀを読む"],

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { held } from "../support/model";
 import { realPlugin, startNeovim } from "../support/neovim";
 import { becomes, comesToMatch, eventually } from "../support/poll";
+import { needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 const CHAT = "{ view = 'chat' }";
@@ -21,7 +22,8 @@ async function exchange(world: World, text: string) {
 }
 
 describe("the two views", () => {
-  it("share the terminal's thread, and send to the one used last", async () => {
+  it("share the terminal's thread, and send to the one used last", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ files: { a: "x\n" } });
     const { nvim, chat, terminal } = world;
     await exchange(world, "from the terminal");
@@ -63,7 +65,8 @@ describe("the two views", () => {
     assert.deepEqual(await nvim.messages(), []);
   });
 
-  it("do not hand a thread to a terminal that is busy with another", async () => {
+  it("do not hand a thread to a terminal that is busy with another", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld();
     const { nvim, chat } = world;
     world.model.script(held());
@@ -149,7 +152,8 @@ describe("the two views", () => {
 });
 
 describe("threads", () => {
-  it("resume in the chat on their latest page, with earlier ones on demand", async () => {
+  it("resume in the chat on their latest page, with earlier ones on demand", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ setup: CHAT });
     for (let turn = 1; turn <= 22; turn++) await exchange(world, `turn ${turn}`);
     const nvim = await startNeovim(world.sandbox);

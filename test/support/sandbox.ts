@@ -9,6 +9,12 @@ import { endProcessesWith, processesWith } from "./processes";
 export const checkout = join(__dirname, "..", "..");
 export const codex = process.env.TEST_CODEX;
 export const nvimProgram = process.env.TEST_NVIM;
+export const codexMinor = Number(/codex-0\.(\d+)/.exec(codex ?? "")?.[1]);
+
+/** Skips a test of the link between terminal and editor, on a Codex that has none. */
+export function needsSharedServer(this: Mocha.Context) {
+  if (codexMinor < 160) this.skip();
+}
 
 export interface SandboxOptions {
   files?: Record<string, string | Buffer>;

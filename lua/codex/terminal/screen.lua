@@ -32,6 +32,8 @@ function M.cursor(terminal)
   local line = vim.api.nvim_buf_line_count(terminal.buf) - terminal.height + position.row
   local text = vim.fn.getbufoneline(terminal.buf, math.max(line, position.row))
   local left = vim.fn.matchstr(text, ("^.*\\%%<%dv"):format(position.col + 1))
+  -- Blanks that the program has skipped over are not in the buffer.
+  left = left .. (" "):rep(position.col - 1 - vim.fn.strdisplaywidth(left))
   return { row = position.row, col = position.col, left = left }
 end
 

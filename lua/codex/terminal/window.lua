@@ -116,6 +116,20 @@ function M.adopt(terminal)
     vim.bo[buf].filetype = "codex_terminal"
   end
   place_view(M.show(buf))
+  vim.api.nvim_create_autocmd("WinLeave", {
+    buffer = buf,
+    desc = "Follow Codex's output from the next window, unless the user has scrolled back",
+    callback = function()
+      local win = vim.api.nvim_get_current_win()
+      if not scrolled_view(win) then
+        vim.schedule(function()
+          if vim.fn.winbufnr(win) == buf and win ~= vim.api.nvim_get_current_win() then
+            place_view(win)
+          end
+        end)
+      end
+    end,
+  })
 
   ---@param key string|false
   ---@param action string|function
