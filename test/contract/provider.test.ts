@@ -106,6 +106,10 @@ for (const name of ["native", "snacks"]) {
         await shows(/500/);
         await provider.focus(handle);
         await becomes(() => nvim.get("vim.fn.mode()"), "t");
+        await provider.toggle(handle);
+        await becomes(() => nvim.get("vim.fn.mode()"), "n");
+        await provider.toggle(handle);
+        await becomes(() => nvim.get("vim.fn.mode()"), "t");
         await nvim.keys("<C-\\><C-n>100Gzt");
         await becomes(() => nvim.get("vim.fn.line('w0')"), 100);
         await provider.toggle(handle);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { becomes } from "../support/poll";
+import { becomes, comesToMatch } from "../support/poll";
 import { codexMinor } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
@@ -30,7 +30,7 @@ describe("sending", () => {
 
   it("keeps text as text", async () => {
     const files = { "a.txt": "", "p.png": "" };
-    const { submit, modelGets, project } = await startWorld({ files });
+    const { submit, modelGets, project, terminal, nvim } = await startWorld({ files });
     const long = "x".repeat(3000);
     const cases = [
       ["!touch ran", `${codexMinor < 177 ? "\u200b" : ""}!touch ran`],
@@ -49,6 +49,8 @@ describe("sending", () => {
     for (const [index, [text]] of cases.entries()) {
       await submit(text);
       await modelGets(...cases.slice(0, index + 1).map(([, arrives]) => arrives));
+      await terminal.shows(/Done\.[^›]*› Ask Codex/);
+      await comesToMatch(() => nvim.get("vim.b[T.terminal()].term_title"), /^\w/);
     }
     assert.equal(project.has("ran"), false);
   });

@@ -52,6 +52,7 @@ describe("the two views", () => {
     await chat.shows(/Start of the thread/);
     await switchTo(["", "codex_terminal"], "t");
     await terminal.shows(/default ·/);
+    await becomes(async () => (await world.status()).state, "idle");
     await switchTo(["", "codex_chat", "codex_input"], "i");
     await nvim.command("CodexNew");
     await world.settled();
@@ -123,7 +124,7 @@ describe("the two views", () => {
     ]);
     await world.submit("terminal");
     await world.terminal.shows(/Done\./);
-    await world.terminal.shows(/Scripted thread/);
+    await becomes(async () => (await world.status()).state, "idle");
     await world.nvim.command("CodexChat");
     await world.chat.shows(/new thread: another Codex has the last one open/);
     await world.nvim.command("CodexFocus");

@@ -56,7 +56,7 @@ end
 function M.enter(win)
   vim.api.nvim_set_current_win(win)
   vim.api.nvim_win_set_cursor(win, { vim.fn.line("$"), 0 })
-  vim.cmd.startinsert({ bang = true })
+  require("codex.typing")()
 end
 
 ---@param root string

@@ -41,15 +41,7 @@ return function(terminal, path, text, release)
     end,
   })
 
-  local function open()
-    compose.open_window(buf, "Codex draft: CTRL-S, Enter or :q hands it back", function()
-      compose.hide(buf)
-    end)
-  end
-  if vim.fn.mode() ~= "t" then
-    return open()
-  end
-  -- Insert mode cannot start until Terminal mode has ended.
-  vim.api.nvim_create_autocmd("TermLeave", { once = true, callback = vim.schedule_wrap(open) })
-  vim.cmd.stopinsert()
+  compose.open_window(buf, "Codex draft: CTRL-S, Enter or :q hands it back", function()
+    compose.hide(buf)
+  end)
 end

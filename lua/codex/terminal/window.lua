@@ -18,7 +18,12 @@ end
 ---@param win integer
 ---@return vim.fn.winsaveview.ret? view if the user has scrolled away from the end
 local function scrolled_view(win)
+  if win == vim.api.nvim_get_current_win() and vim.fn.mode() == "t" then
+    return nil
+  end
   return vim.api.nvim_win_call(win, function()
+    -- Only asking for the top line brings the view up to date with the cursor.
+    vim.fn.line("w0")
     return vim.fn.line("w$") < vim.fn.line("$") and vim.fn.winsaveview() or nil
   end)
 end
@@ -64,10 +69,11 @@ end
 ---@param buf integer
 function M.focus(buf)
   local win = M.show(buf)
+  local is_scrolled = scrolled_view(win)
   vim.api.nvim_set_current_win(win)
   require("codex.view").use(jobs.get(buf).root, "terminal")
-  if jobs.is_alive(buf) and not scrolled_view(win) then
-    vim.cmd.startinsert()
+  if jobs.is_alive(buf) and not is_scrolled then
+    require("codex.typing")()
   end
 end
 
