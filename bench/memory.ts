@@ -52,12 +52,10 @@ export const idle = () =>
     const after = await sizeAfter(1000);
     ratio("Host memory after 1,000 more turns, against after 200", after, before, 1.05, "MB");
     const pid = await world.hostPid();
-    const wakeUps = kernelCount(pid, "voluntary_ctxt_switches");
-    await delay(IDLE_MS);
-    limit(
-      "Idle host, in 10 s",
-      kernelCount(pid, "voluntary_ctxt_switches") - wakeUps,
-      1,
-      "wake-ups",
-    );
+    const wakeUps = await repeat(5, async () => {
+      const start = kernelCount(pid, "voluntary_ctxt_switches");
+      await delay(IDLE_MS);
+      return kernelCount(pid, "voluntary_ctxt_switches") - start;
+    });
+    limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
   });

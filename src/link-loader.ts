@@ -104,8 +104,10 @@ export class LinkLoader {
   private loadOnce(): Promise<Linked> {
     return (this.loading ??= import("./linked-container.js").then(({ createLinkedContainer }) => {
       const linked = (this.linked = createLinkedContainer(this.core, this.roots));
-      linked.link.on("connected", () => (this.discovery = linked.follower.discover()));
-      linked.link.on("connected", () => this.review());
+      linked.link.on("connected", () => {
+        this.discovery = linked.follower.discover();
+        this.review();
+      });
       linked.link.on("disconnected", () => this.review());
       linked.store.on("current", () => this.review());
       return linked;

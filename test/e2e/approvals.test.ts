@@ -112,6 +112,14 @@ describe("approvals", () => {
     assert.equal(world.project.has("b.py"), false);
   });
 
+  it("opens by itself when the terminal that shows it is hidden", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    await world.raiseApproval();
+    await pending(world, 1);
+    await world.nvim.command("Codex");
+    await comesToMatch(() => card(world), /Run this command/);
+  });
+
   it("queues several requests", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
     world.model.script({ items: [...askToRun("touch one").items, ...askToRun("touch two").items] });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { applyPatch, askToRun, callTool, held, run, say } from "../support/model";
-import { realPlugin } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
@@ -130,6 +130,32 @@ describe("the chat", () => {
     await chat.shows(/You\none\n\nCodex\npartial$/);
   });
 
+  it("goes on while its window is closed", async () => {
+    const { nvim, chat, model } = await startWorld();
+    const reply = held("partial");
+    model.script(reply);
+    await nvim.command("CodexChat one");
+    await chat.shows(/partial/);
+    await nvim.lua("vim.api.nvim_win_close(vim.fn.bufwinid(T.buffers('codex_chat')[1]), true)");
+    await becomes(nvim.windows, [""]);
+    reply.release();
+    await nvim.says(/Codex has finished/);
+    await nvim.command("CodexChat two");
+    await chat.shows(/partial\n\nYou\ntwo/);
+  });
+
+  it("shows a plan and an MCP tool call", async () => {
+    const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
+    const toml = `tools.update_plan.enabled = true\nmcp_servers.shop = { command = "node", args = [${server}], required = true }`;
+    const { nvim, chat, model } = await startWorld({ toml: `${NEVER_ASK}\n${toml}` });
+    const [order] = callTool("order", { n: 1 }).items;
+    model.script(callTool("update_plan", { plan: [{ step: "Read", status: "in_progress" }] }), {
+      items: [{ ...order, namespace: "mcp__shop" }],
+    });
+    await nvim.command("CodexChat go");
+    await chat.shows(/Plan\n {2}\[>\] Read\n\nTool shop.order {"n":1}/);
+  });
+
   it("answers approvals in the editor", async () => {
     const { nvim, model, project, status } = await startWorld({ toml: ASK_FIRST });
     model.script(askToRun("touch approved"));
@@ -219,33 +245,5 @@ describe("the chat", () => {
     );
     assert.match(sent, /data:image\/png/);
     assert.match(sent, /Rub it well/);
-  });
-
-  for (const [position, size, before, after] of [
-    ["left", "width = 50", [50, 43], [50, 23]],
-    ["right", "width = 0.25", [50, 43], [25, 23]],
-    ["top", "height = 0.5", [200, 19], [100, 9]],
-    ["bottom", "height = 15", [200, 10], [100, 10]],
-    ["float", "width = 0.5, height = 20", [100, 14], [50, 14]],
-  ]) {
-    it(`keeps its size at the ${position} position`, async () => {
-      const { nvim } = await startWorld({
-        setup: `{ app_server = { mode = "off" }, chat = { position = "${position}", ${size}, keymaps = false, footer = false } }`,
-      });
-      const measure = () =>
-        nvim.get(`vim.api.nvim_buf_call(T.buffers("codex_chat")[1], function()
-          return { vim.fn.winwidth(0), vim.fn.winheight(0) } end)`);
-      await nvim.command("CodexChat");
-      assert.deepEqual(await measure(), before);
-      assert.deepEqual(await nvim.get("{ vim.wo.winbar, vim.fn.maparg('q', 'n') }"), ["", ""]);
-      await nvim.command("set columns=100 lines=30");
-      await becomes(measure, after);
-    });
-  }
-
-  it("has a lualine extension", async function () {
-    const { nvim } = await startWorld({ plugins: [realPlugin(this, "lualine.nvim")] });
-    await nvim.lua("require('lualine').setup({ extensions = { 'codex' } }); vim.cmd.CodexChat()");
-    await comesToMatch(() => nvim.get("require('lualine').statusline(true)"), /Prompt.*Codex idle/);
   });
 });

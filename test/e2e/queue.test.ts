@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { askToRun } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
@@ -32,6 +33,20 @@ describe("the send queue", () => {
     await nvim.says(/Still waiting/);
     await terminal.shows(/1\. Sign in with ChatGPT/);
     assert.deepEqual(await queue(), [{ text: "hello" }]);
+  });
+
+  it("holds at the update prompt", async () => {
+    const world = await startWorld({ setup: IMPATIENT });
+    const config = readFileSync(world.configFile, "utf8");
+    writeFileSync(world.configFile, config.replace("on_startup = false", "on_startup = true"));
+    // A fresh note of a newer release, so that Codex asks nobody.
+    const note = { latest_version: "9.0.0", last_checked_at: new Date().toISOString() };
+    writeFileSync(join(world.codexHome, "version.json"), JSON.stringify(note));
+    await world.submit("after");
+    await world.terminal.shows(/1\. Update now/);
+    await world.nvim.says(/shows a dialog/);
+    await world.terminal.answer("\x1b", /1\. Update now/);
+    await world.modelGets("after");
   });
 
   it("never answers an approval", async () => {

@@ -144,7 +144,6 @@ describe("the soak", () => {
     const done: string[] = [];
     onFailure(async () => `Last operations: ${done.slice(-40).join(" ")}`);
     for (const [name, size] of script) {
-      globalThis.TRACE?.(`OP ${name}@${accepted.length}`);
       done.push(`${name}@${accepted.length}`);
       await operations[name][1](size);
     }

@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { realPlugin } from "../support/neovim";
+import { becomes, comesToMatch } from "../support/poll";
+import { startWorld } from "../support/world";
+
+describe("the chat's window", () => {
+  for (const [position, size, before, after] of [
+    ["left", "width = 50", [50, 43], [50, 23]],
+    ["right", "width = 0.25", [50, 43], [25, 23]],
+    ["top", "height = 0.5", [200, 19], [100, 9]],
+    ["bottom", "height = 15", [200, 10], [100, 10]],
+    ["float", "width = 0.5, height = 20", [100, 14], [50, 14]],
+  ]) {
+    it(`keeps its size at the ${position} position`, async () => {
+      const { nvim } = await startWorld({
+        setup: `{ app_server = { mode = "off" }, chat = { position = "${position}", ${size}, keymaps = false, footer = false } }`,
+      });
+      const measure = () =>
+        nvim.get(`vim.api.nvim_buf_call(T.buffers("codex_chat")[1], function()
+          return { vim.fn.winwidth(0), vim.fn.winheight(0) } end)`);
+      await nvim.command("CodexChat");
+      assert.deepEqual(await measure(), before);
+      assert.deepEqual(await nvim.get("{ vim.wo.winbar, vim.fn.maparg('q', 'n') }"), ["", ""]);
+      await nvim.command("set columns=100 lines=30");
+      await becomes(measure, after);
+    });
+  }
+
+  it("has a lualine extension", async function () {
+    const { nvim } = await startWorld({ plugins: [realPlugin(this, "lualine.nvim")] });
+    await nvim.lua("require('lualine').setup({ extensions = { 'codex' } }); vim.cmd.CodexChat()");
+    await comesToMatch(() => nvim.get("require('lualine').statusline(true)"), /Prompt.*Codex idle/);
+  });
+});

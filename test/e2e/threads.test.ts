@@ -1,0 +1,92 @@
+import assert from "node:assert/strict";
+import { conversation, exchange } from "../support/conversation";
+import { realPlugin, startNeovim } from "../support/neovim";
+import { becomes, comesToMatch } from "../support/poll";
+import { needsSharedServer } from "../support/sandbox";
+import { startWorld } from "../support/world";
+
+const CHAT = "{ view = 'chat' }";
+
+describe("threads", () => {
+  it("resume in the chat on their latest page, with earlier ones on demand", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ setup: CHAT });
+    for (let turn = 1; turn <= 22; turn++) await exchange(world, `turn ${turn}`);
+    const nvim = await startNeovim(world.sandbox);
+    const text = () => nvim.get("T.chat()");
+    await nvim.command("CodexChat");
+    await comesToMatch(text, /^↑ Earlier turns.*\n\nYou\nturn 3\n[^]*turn 22/);
+    await nvim.keys("<Esc><C-w>kgg<CR>");
+    await comesToMatch(text, /^Start of the thread\n\nYou\nturn 1\n[^]*turn 2\n[^]*turn 3\n/);
+  });
+
+  it("are picked, renamed, forked, opened and archived", async () => {
+    const world = await startWorld({ setup: CHAT });
+    const { nvim, chat, terminal, settled } = world;
+    async function act(thread: RegExp, verb: RegExp) {
+      await nvim.command("CodexThreads");
+      await nvim.pick(thread);
+      await nvim.pick(verb);
+    }
+    await exchange(world, "older");
+    await nvim.command("CodexNew");
+    await settled();
+    await exchange(world, "newer");
+    assert.deepEqual(conversation(world), ["newer"]);
+    await act(/older/, /Rename/);
+    await nvim.answer(/Name/, "100% mine");
+    await settled();
+    await act(/newer/, /Archive/);
+    await becomes(chat.text, "Start of the thread");
+    await act(/100% mine/, /Fork/);
+    await settled();
+    await exchange(world, "forked");
+    assert.deepEqual(conversation(world), ["older", "forked"]);
+    await nvim.command("CodexThreads");
+    await becomes(() => nvim.get("T.picker and #T.picker.labels"), 2);
+    await nvim.lua("T.picker.choose(2)");
+    await nvim.pick(/in the terminal/);
+    await terminal.shows(/› older/);
+    assert.doesNotMatch(await terminal.screen(), /› forked/);
+  });
+
+  it("are listed a page at a time, newest first", async () => {
+    const world = await startWorld({ setup: CHAT });
+    for (let thread = 1; thread <= 52; thread++) {
+      await world.nvim.command("CodexNew");
+      await world.settled();
+      await exchange(world, `thread ${thread}`);
+    }
+    await world.nvim.command("CodexThreads");
+    await world.nvim.pick(/More threads/);
+    await becomes(() => world.nvim.get("T.picker and #T.picker.labels"), 52);
+    const times = (await world.nvim.get("T.picker.labels")).map((label) => label.slice(0, 16));
+    assert.deepEqual(times, times.toSorted().reverse());
+  });
+
+  it("of other projects are listed with the bang", async () => {
+    const world = await startWorld({ setup: CHAT });
+    await exchange(world, "here");
+    await world.nvim.command(`tabnew | tcd ${world.addProject("other").root} | CodexThreads`);
+    await world.nvim.says(/no threads yet/);
+    await world.nvim.command("CodexThreads!");
+    await world.nvim.pick(/project .*here/);
+    await world.nvim.pick(/in the chat/);
+    await becomes(
+      () => world.nvim.get("{ vim.b.codex_root, vim.fn.tabpagenr() }"),
+      [world.project.root, 2],
+    );
+    await world.chat.shows(/You\nhere/);
+  });
+
+  it("have a preview in the snacks picker", async function () {
+    const world = await startWorld({ setup: CHAT, plugins: [realPlugin(this, "snacks.nvim")] });
+    await exchange(world, "preview me");
+    await world.nvim.command("CodexThreads");
+    const preview =
+      "Snacks.picker.get()[1] and T.text(Snacks.picker.get()[1].preview.win.buf) or ''";
+    await comesToMatch(() => world.nvim.get(preview), /^# .*\n\n.*project\n.*\n\npreview me/);
+    await world.nvim.keys("<CR>");
+    await world.nvim.pick(/in the chat/);
+  });
+});

@@ -1,0 +1,16 @@
+import { becomes } from "./poll";
+import type { World } from "./world";
+
+/** The user's messages in the model's latest request, which show what thread it is. */
+export const conversation = ({ model }: World) =>
+  model.requests
+    .at(-1)
+    .input.filter(({ role }) => role === "user")
+    .map(({ content }) => content[0].text)
+    .filter((text) => model.prompts.includes(text));
+
+export async function exchange(world: World, text: string) {
+  const ended = (await world.events("TurnEnd")).length;
+  await world.submit(text);
+  await becomes(async () => (await world.events("TurnEnd")).length, ended + 1);
+}
