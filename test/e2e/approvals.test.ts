@@ -67,7 +67,7 @@ describe("approvals", () => {
     await nvim.says(/Codex needs you/);
     await nvim.keys("ga y<CR>");
     await becomes(() => nvim.get("T.text(0)"), "ga y\n");
-    await terminal.answer("\x1b");
+    await terminal.answer("n");
     await becomes(() => card(world), "");
     assert.equal(world.project.has("approved"), false);
   });

@@ -45,7 +45,7 @@ describe("the send queue", () => {
     await world.submit("after");
     await world.terminal.shows(/1\. Update now/);
     await world.nvim.says(/shows a dialog/);
-    await world.terminal.answer("\x1b", /1\. Update now/);
+    await world.terminal.answer("2", /1\. Update now/);
     await world.modelGets("after");
   });
 
@@ -56,7 +56,7 @@ describe("the send queue", () => {
     await world.nvim.lua("T.messages = {}");
     await world.submit("yes");
     await world.nvim.says(/Still waiting/);
-    await world.terminal.answer("\x1b");
+    await world.terminal.answer("n");
     await becomes(() => world.model.prompts.at(-1), "yes");
     assert.equal(world.project.has("approved"), false);
   });
@@ -86,7 +86,7 @@ describe("the send queue", () => {
     await becomes(() => project.has("frozen"), true);
     await terminal.shows(/\$ touch approved/);
     await nvim.says(/shows a dialog/);
-    await terminal.answer("\x1b");
+    await terminal.answer("n");
     await becomes(() => model.prompts.at(-1), "follow-up");
     await world.submit("next");
     await becomes(() => model.prompts.at(-1), "next");

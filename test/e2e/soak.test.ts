@@ -10,7 +10,6 @@ import { startWorld, type World } from "../support/world";
 
 const OPERATIONS = Number(process.env.SOAK_OPERATIONS ?? 60);
 const TOKEN = /<t\d+>/g;
-const DIALOG = /Would you like to run|Select Model/;
 
 /** Plays the user, who alone closes dialogs, and always says no. */
 function userOf(world: World) {
@@ -28,9 +27,11 @@ function userOf(world: World) {
   }
 
   async function closeDialog() {
-    const isRunning = (await nvim.codex("is_running()"))[0];
-    if (isRunning && DIALOG.test(await terminal.screen()))
-      await terminal.type("\x1b[27u").catch(() => {});
+    const screen = (await nvim.codex("is_running()"))[0] ? await terminal.screen() : "";
+    const key = /Would you like to run/.test(screen)
+      ? "n"
+      : /Select Model/.test(screen) && "\x1b[27u";
+    if (key) await terminal.type(key).catch(() => {});
   }
 
   const drain = () =>

@@ -14,7 +14,10 @@ function terminalOf(nvim: Neovim) {
   return {
     ...{ screen, shows, type },
     paste: (text: string) => type(`\x1b[200~${text}\x1b[201~`),
-    /** Codex ignores a key that comes just as its dialog opens, so this presses until it counts. */
+    /**
+     * Codex ignores a key that comes just as its dialog opens, so this presses until it counts.
+     * Esc will not do: one that comes so early makes Codex ignore the next ones too.
+     */
     async answer(key: string, dialog = /Would you like to run/) {
       await shows(dialog);
       let pressedAt = -Infinity;
