@@ -143,7 +143,9 @@ function M.settle(id, outcome)
   local step = request.progress and request.progress.step
   local in_draft = is_back and request.draft or (not reason and step == "paste" and entry.text)
   if in_draft then
-    require("codex.terminal.pasted").add(request.context.root, in_draft)
+    require("codex.terminal.pasted").drafted(request.context.root, in_draft)
+  elseif not reason and step == "key" and entry.text and not entry.take_back then
+    require("codex.terminal.pasted").emptied(request.context.root, entry.text)
   end
   request.progress, request.draft = nil, nil
   if on_done then

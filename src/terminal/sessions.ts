@@ -7,6 +7,7 @@ import type { Log } from "../editor/log";
 import type { Outbox } from "../editor/outbox";
 import { succeed, type Result } from "../outcome";
 import type { Delivery, Terminal } from "./delivery";
+import { guardPastedText } from "./pasted";
 import { reportHoldUps } from "./hold-ups";
 import type { Handle, TerminalProvider } from "./providers/provider";
 import { chooseProvider, PROVIDER_NAMES, type Providers } from "./providers/registry";
@@ -114,24 +115,10 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
       }),
     };
     reportHoldUps(session, this.parts);
-    this.watchScreen(session);
+    guardPastedText(session, this.parts);
     this.byRoot.set(root, session);
     if (isAlive) this.emit("open", session);
     return session;
-  }
-
-  private watchScreen({ root, screen }: Session): void {
-    const { editor, settings, log } = this.parts;
-    const pasted = editor.module<{ clear(root: string): void }>("terminal.pasted");
-    let shown = "";
-    screen.subscribe(() => {
-      const { view } = screen;
-      const showing = view.kind === "composer" && view.isEmpty ? "empty composer" : view.kind;
-      if (showing === shown) return;
-      shown = showing;
-      if (showing === "empty composer") void pasted.clear(root);
-      if (settings().log.verbose) log.write("debug", `Screen: ${showing}`);
-    });
   }
 
   /** Returns whether any request was still waiting, in which case the user has heard `reason`. */

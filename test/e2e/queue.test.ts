@@ -185,6 +185,21 @@ describe("the send queue", () => {
     await modelGets("go", "after");
   });
 
+  it("keeps a copy of a message that was submitted as the server died", async function () {
+    needsSharedServer.call(this);
+    const { nvim, turn, processes, queue, settled, submit, terminal } = await startWorld();
+    await turn();
+    const servers = processes(/app-server/);
+    for (const { pid } of servers) kill(pid, "SIGSTOP");
+    await submit("in flight");
+    await settled();
+    for (const { pid } of servers) kill(pid);
+    await terminal.shows(/Reconnecting/);
+    await nvim.codex("send('wakes the server')");
+    await nvim.says(/not sure that your last message went/);
+    assert.match((await queue()).find(({ kept }) => kept).text, /in flight$/);
+  });
+
   it("keeps waiting text when the session is closed", async () => {
     const { nvim, submit, queue, terminal } = await startWorld({ loggedOut: true });
     await submit("precious");

@@ -39,10 +39,7 @@ function userOf(world: World) {
       await closeDialog();
       // A host that has given up starts again on the next command.
       if (!(await world.hostPid())) await nvim.codex("follow()");
-      assert.deepEqual(
-        (await world.queue()).filter(({ kept }) => !kept),
-        [],
-      );
+      assert.equal(await world.unsettled(), 0);
     });
 
   /** Submits what is in the composer, and waits until the model has all of it. */
@@ -53,12 +50,12 @@ function userOf(world: World) {
       const token = accepted.at(-1);
       if (world.model.prompts.join().includes(token)) {
         // The model can have a message before the terminal has heard that it went.
-        return assert.doesNotMatch(await terminal.screen(), /Queued follow-up|esc to interrupt/);
+        return assert.doesNotMatch(await terminal.screen(), /esc to interrupt/);
       }
       if (JSON.stringify(await world.queue()).includes(token)) await send(1, true);
       // An interrupted turn puts the messages that waited for it back into the composer.
       else await nvim.codex("submit_input()");
-      await world.settled();
+      await drain();
       assert.fail(`${token} is nowhere`);
     });
   }
@@ -150,8 +147,11 @@ describe("the soak", () => {
     }
     await flush();
 
-    const arrived = arrivals(world);
+    const everArrived = arrivals(world);
     const kept = JSON.stringify(await world.queue()).match(TOKEN) ?? [];
+    // Codex may yet send, late, a message that it was unsure of; the user has been told of those.
+    const arrived = everArrived.filter((token) => !kept.includes(token));
+    assert.equal(new Set(everArrived).size, everArrived.length, "repeated");
     assert.deepEqual(
       accepted.filter((token) => !arrived.includes(token) && !kept.includes(token)),
       [],
@@ -160,7 +160,7 @@ describe("the soak", () => {
     assert.deepEqual(
       arrived,
       accepted.filter((token) => arrived.includes(token)),
-      "repeated or out of order",
+      "out of order",
     );
     assert.equal(world.project.has("approved"), false, "an approval was answered");
     assert.equal(

@@ -45,9 +45,11 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
   const terminal = terminalOf(nvim);
   const { model } = sandbox;
   const hostPid = () => nvim.get('require("codex.host").pid()');
+  const unsettled = () =>
+    nvim.get('#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())');
   const submit = (text: string) => nvim.codex("send(..., { submit = true })", text);
   return {
-    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit },
+    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit, unsettled },
     modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),
     /** What :CodexQueue lists. */
     queue: (): Promise<{ text: string; kept?: string }[]> =>
@@ -55,14 +57,7 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
         return { text = entry.text, kept = entry.kept }
       end, require("codex.queue").texts())`),
     /** Waits until the host has dealt with every request so far. */
-    settled: () =>
-      becomes(
-        () =>
-          nvim.get(
-            '#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())',
-          ),
-        0,
-      ),
+    settled: () => becomes(unsettled, 0),
     chat: {
       text: (): Promise<string> => nvim.get("T.chat()"),
       shows: (pattern: RegExp) => comesToMatch(() => nvim.get("T.chat()"), pattern),

@@ -58,7 +58,7 @@ local function finish(terminal, code)
   end
   terminal.exit_code = code
   terminal.timer:close()
-  require("codex.terminal.pasted")[code == 0 and "clear" or "rescue"](terminal.root)
+  require("codex.terminal.pasted").ended(terminal.root, code)
   if terminal.job then
     require("codex.state").emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
   end

@@ -1,29 +1,71 @@
---- What we have put into each terminal's draft since it was last empty. A crash of Codex would take
---- that along, so it then goes back to :CodexQueue.
+--- Text that Codex has, but could still lose: in its draft if it crashes, or submitted just as its
+--- server dies. Then the text goes back to :CodexQueue.
 local M = {}
 
----@type table<string, string[]>
-local by_root = {}
+-- A terminal notices within this time that its server has gone.
+local IN_FLIGHT_MS = 1000
+
+---@class codex.Pasted
+---@field draft string[] put into the draft since it was last empty
+---@field submitted { text: string, at: integer }[] gone from the draft a moment ago
+
+---@type table<string, codex.Pasted>
+local by_root = vim.defaulttable(function()
+  return { draft = {}, submitted = {} }
+end)
+
+---@param root string
+---@param texts string[]
+---@param reason string
+---@param message string
+local function keep(root, texts, reason, message)
+  local text = table.concat(texts)
+  if text ~= "" then
+    require("codex.outbox").keep(text, root, reason)
+    require("codex.log").notify("warn", message, { is_unasked = true })
+  end
+end
+
+--- Older texts have long since reached the server.
+---@param root string
+function M.forget_old(root)
+  local submitted = by_root[root].submitted
+  while submitted[1] and vim.uv.now() - submitted[1].at > IN_FLIGHT_MS do
+    table.remove(submitted, 1)
+  end
+end
 
 ---@param root string
 ---@param text string
-function M.add(root, text)
-  by_root[root] = by_root[root] or {}
-  table.insert(by_root[root], text)
+function M.drafted(root, text)
+  table.insert(by_root[root].draft, text)
 end
 
 ---@param root string
-function M.clear(root)
+---@param text string? what came with the key, after the draft
+function M.emptied(root, text)
+  local pasted = by_root[root]
+  M.forget_old(root)
+  table.insert(pasted.submitted, { text = table.concat(pasted.draft) .. (text or ""), at = vim.uv.now() })
+  pasted.draft = {}
+end
+
+---@param root string
+function M.unconfirmed(root)
+  local message = "Codex is not sure that your last message went. A copy is in :CodexQueue."
+  local texts = vim.tbl_map(function(each)
+    return each.text
+  end, by_root[root].submitted)
+  keep(root, texts, "perhaps not sent: the server died", message)
+  by_root[root].submitted = {}
+end
+
+---@param root string
+---@param exit_code integer
+function M.ended(root, exit_code)
+  local message = "What you had sent to Codex's draft is kept in :CodexQueue."
+  keep(root, exit_code == 0 and {} or by_root[root].draft, "in the draft when Codex failed", message)
   by_root[root] = nil
-end
-
----@param root string
-function M.rescue(root)
-  if by_root[root] then
-    require("codex.outbox").keep(table.concat(by_root[root]), root, "in the draft when Codex failed")
-    require("codex.log").notify("warn", "What you had sent to Codex's draft is kept in :CodexQueue.")
-  end
-  M.clear(root)
 end
 
 return M
