@@ -50,7 +50,7 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
       const isLinked = loader.isLinked(root);
       const linked = isLinked ? await loader.load(root) : loader.linked;
       const screen = core.sessions.alive(root)?.screen;
-      if (screen) screen.mayStopAt = performance.now();
+      if (screen) screen.unsteadyAt = performance.now();
       const busy = linked?.store.all(root).filter((thread) => thread.activity !== "idle") ?? [];
       const thread = busy.find((each) => each === linked?.store.current(root)) ?? busy[0];
       if (linked && thread) return linked.interrupt(thread);

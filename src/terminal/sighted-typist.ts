@@ -24,7 +24,7 @@ const ECHO_MS_PER_BYTE = 0.02;
 const REST_MS = 500;
 const NEXT_PAGE_MS = 60;
 const REDRAW_MS = 200;
-const STOPPING_MS = 1000;
+const UNSTEADY_MS = 1000;
 const MOST_PADS = 20;
 
 const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
@@ -107,6 +107,8 @@ export class SightedTypist implements Typist {
         await this.nextLook(view);
       }
     }
+    // Until this message's turn has started, the next would land behind the paused ones.
+    if (this.screen.isQueuePaused) this.screen.unsteadyAt = performance.now();
     const before = this.line.progress()?.before;
     const isGone = (view: View) =>
       view.kind !== "composer" || !before || view.draft.head !== before.head || view.isEmpty;
@@ -147,7 +149,7 @@ export class SightedTypist implements Typist {
     for (;;) {
       const view = await this.ready();
       // A message sent while a turn is being stopped runs, and also comes back as a draft.
-      const left = this.screen.mayStopAt + STOPPING_MS - performance.now();
+      const left = this.screen.unsteadyAt + UNSTEADY_MS - performance.now();
       if (left > 0) await this.screen.until(() => undefined, this.line.signal, left);
       else if (!view.hasFollowUps || view.isWorking || this.screen.isQueuePaused) return view;
       else {

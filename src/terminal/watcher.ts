@@ -18,8 +18,8 @@ export class ScreenWatcher {
   upAt: number | undefined;
   /** Codex's own queue of follow-ups is not moving, so nothing should join it. */
   isQueuePaused = false;
-  /** When the user last did something that may stop the turn, such as closing an approval. */
-  mayStopAt = -Infinity;
+  /** When a turn may last have begun to stop or start, as on closing an approval. */
+  unsteadyAt = -Infinity;
   private titleTimer: NodeJS.Timeout | undefined;
   private version: number | undefined;
   private readonly listeners = new Set<() => void>();
@@ -44,7 +44,7 @@ export class ScreenWatcher {
       view.kind === "composer" &&
       (last.needsAnswer || view.isWorking)
     ) {
-      this.mayStopAt = performance.now();
+      this.unsteadyAt = performance.now();
     }
     this.view = view;
     this.frame = screen.frame;
