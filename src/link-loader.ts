@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { planOf, usesSharedServer } from "./appserver/plan";
+import { reviveServerFor } from "./appserver/revival";
 import { watchSocket } from "./appserver/socket-watch";
 import type { Core } from "./container";
 import type { Linked } from "./linked-container";
 import { followScreen } from "./status/screen-activity";
-import type { Session } from "./terminal/sessions";
 
 const NO_SERVER = "no shared server is running. An older Codex has none.";
 const NO_THREAD = "its thread is not on the shared server.";
@@ -41,7 +41,7 @@ export class LinkLoader {
         stop();
         void this.attach();
       });
-      this.reviveServerFor(session);
+      reviveServerFor(session, core);
     });
     sessions.on("close", ({ root }) => {
       this.screens.get(root)?.();
@@ -80,20 +80,6 @@ export class LinkLoader {
       this.attempts--;
     }
     this.review();
-  }
-
-  /** A terminal waits for its dead server, but does not start it again. Waiting text does. */
-  private reviveServerFor({ screen, queue }: Session): void {
-    let hasTried = false;
-    const look = () => {
-      if (screen.view.kind === "composer") hasTried = false;
-      if (hasTried || screen.view.kind !== "offline" || !queue.waiting()) return;
-      hasTried = true;
-      if (!usesSharedServer(planOf(this.core.settings()))) return;
-      void this.loadOnce().then(({ link }) => link.ensure());
-    };
-    screen.subscribe(look);
-    queue.on("change", look);
   }
 
   private attachUnlessStarting(): void {
