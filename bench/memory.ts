@@ -1,21 +1,28 @@
 import { spawn } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { becomes } from "../test/support/poll";
+import { becomes, eventually } from "../test/support/poll";
 import type { World } from "../test/support/world";
 import { limit, median, ratio, repeat } from "./report";
 import { inWorld, kernelCount, residentMegabytes } from "./setting";
 
 const IDLE_MS = 10_000;
 
+async function bareNode() {
+  const bare = spawn(process.execPath, ["-e", "process.stdin.resume()"]);
+  await delay(1000);
+  const size = residentMegabytes(bare.pid);
+  bare.kill();
+  return size;
+}
+
 export async function memory() {
   const runs = await repeat(3, () =>
     inWorld({}, async ({ turn, hostPid }) => {
-      const bare = spawn(process.execPath, ["-e", "process.stdin.resume()"]);
       await turn();
-      await delay(1000);
-      const sizes = [residentMegabytes(await hostPid()), residentMegabytes(bare.pid)];
-      bare.kill();
-      return sizes;
+      const floor = await bareNode();
+      return [residentMegabytes(await hostPid()), floor];
     }),
   );
   const [host, floor] = [0, 1].map((column) => median(runs.map((run) => run[column])));
@@ -39,23 +46,42 @@ export async function runTurns({ nvim }: World, count: number) {
   }
 }
 
+const PROBE = `--expose-gc --require ${JSON.stringify(join(__dirname, "host-probe.js"))}`;
+
 export const idle = () =>
-  inWorld({}, async (world) => {
-    async function sizeAfter(turns: number) {
+  inWorld({ env: { NODE_OPTIONS: PROBE } }, async (world) => {
+    async function after(turns: number) {
       await runTurns(world, turns);
       world.model.requests.length = 0;
-      // V8 gives memory back once it has been idle for a while.
-      await delay(3 * IDLE_MS);
-      return residentMegabytes(await world.hostPid());
+      await delay(IDLE_MS);
+      const file = join(world.home, "host-probe.json");
+      rmSync(file, { force: true });
+      process.kill(await world.hostPid(), "SIGUSR2");
+      return eventually(() => JSON.parse(readFileSync(file, "utf8")));
     }
-    const before = await sizeAfter(200);
-    const after = await sizeAfter(1000);
-    ratio("Host memory after 1,000 more turns, against after 200", after, before, 1.05, "MB");
+    const [before, now] = [await after(200), await after(1000)];
+    ratio(
+      "Host's live heap after 1,000 more turns, against after 200",
+      now.live,
+      before.live,
+      1.05,
+      "MB",
+    );
+    limit("Idle host's timers", now.timers, 1, "timers");
+    // Until V8 has tidied its heap, it wakes every eight seconds.
+    await delay(6 * IDLE_MS);
     const pid = await world.hostPid();
-    const wakeUps = await repeat(5, async () => {
+    const wakeUps = await repeat(3, async () => {
       const start = kernelCount(pid, "voluntary_ctxt_switches");
       await delay(IDLE_MS);
       return kernelCount(pid, "voluntary_ctxt_switches") - start;
     });
     limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
+    ratio(
+      "Host memory after those 1,200 turns",
+      residentMegabytes(pid),
+      await bareNode(),
+      1.7,
+      "MB",
+    );
   });

@@ -69,5 +69,3 @@ export function createWitness(link: Link, store: ThreadStore) {
     patchOf: (root: string, path: string) => patchIn(byRoot.get(root)?.diff ?? "", path),
   };
 }
-
-export type Witness = ReturnType<typeof createWitness>;
