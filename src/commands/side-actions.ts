@@ -8,11 +8,12 @@ import { KEYS } from "../terminal/keys";
 import { action, type Action } from "./request";
 
 const LABEL_CHARS = 200;
+const INTERRUPT_TRIES = 50;
 const NO_TURN = fail("Codex has no turn to stop.");
 
 /** Actions that run beside the line of terminal requests, and never need the link loaded. */
 export function createSideActions(core: Core, loader: LinkLoader): Record<string, Action> {
-  async function interruptByKey(root: string): Promise<Outcome> {
+  async function interruptByKey(root: string, tries = INTERRUPT_TRIES): Promise<Outcome> {
     const session = core.sessions.alive(root);
     const view = session?.screen.view;
     if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");
@@ -21,7 +22,11 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
     }
     const guard = { cursor: view.cursor };
     const written = await session.provider.send(session.handle, KEYS.interrupt, guard);
-    return written ? OK : fail("Codex's screen changed just then. Try again.");
+    if (written) return OK;
+    // Neovim has reported the screen that made it refuse.
+    return tries > 0
+      ? interruptByKey(root, tries - 1)
+      : fail("Codex's screen keeps changing. Try again.");
   }
 
   return {

@@ -98,7 +98,7 @@ describe("installation", function () {
     const nvim = await startNeovim(sandbox, { install: join(folder, "package") });
     await sendsASelection(nvim, sandbox);
     await nvim.command("CodexChat");
-    await becomes(() => nvim.get("T.chat():find('hello') ~= nil"), true);
+    await becomes(() => nvim.get("T.chat():find('Start of the thread') ~= nil"), true);
   });
 
   it("works with vim.pack, as the manual says", async function () {
@@ -115,7 +115,7 @@ describe("installation", function () {
     const plugins = [realPlugin(this, "lazy.nvim")];
     const sandbox = await createSandbox({ files });
     const repository = await publish(sandbox);
-    const spec = luaBlockIn("README.md").replace(/dir = .*/, `url = "file://${repository.root}",`);
+    const spec = luaBlockIn("README.md").replace(/url = .*/, `url = "file://${repository.root}",`);
     async function start() {
       const nvim = await startNeovim(sandbox, { install: false, plugins, env: npmEnv });
       await nvim.lua(`vim.g.loaded_node_provider, vim.g.mapleader = 0, ","

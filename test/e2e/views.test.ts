@@ -25,7 +25,8 @@ describe("the two views", () => {
     await chat.shows(/You\ntyped there/);
   });
 
-  it("hand a thread over with one key, with or without a turn", async () => {
+  it("hand a thread over with one key, with or without a turn", async function () {
+    needsSharedServer.call(this);
     const world = await startWorld({ setup: CHAT });
     const { nvim, chat, terminal } = world;
     const switchTo = async (windows: string[], mode: string) => {
