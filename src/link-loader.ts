@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
-import { planOf, usesSharedServer } from "./appserver/plan";
+import { planOf, usesSharedServer, type Plan } from "./appserver/plan";
 import { reviveServerFor } from "./appserver/revival";
 import { watchSocket } from "./appserver/socket-watch";
 import type { Core } from "./container";
@@ -19,7 +19,8 @@ export class LinkLoader {
   private readonly screens = new Map<string, () => void>();
   private readonly searched = new Set<string>();
   private attempts = 0;
-  private plan = "";
+  /** Kept, because each change of a screen asks for it. */
+  private knownPlan: Plan | undefined;
   private report = "";
   private stopWatching: (() => void) | undefined;
   /** Settles when the latest search for threads has ended. */
@@ -49,9 +50,13 @@ export class LinkLoader {
     });
   }
 
+  private get plan(): Plan {
+    return (this.knownPlan ??= planOf(this.core.settings()));
+  }
+
   /** Whether the link, and not the screen, tells what the project's terminal is doing. */
   isLinked(root: string): boolean {
-    if (planOf(this.core.settings()).whyUnlinked) return false;
+    if (this.plan.whyUnlinked) return false;
     const hasThread = this.linked?.link.kind === "shared" && this.linked.store.all(root).length > 0;
     return hasThread || this.attempts > 0;
   }
@@ -66,7 +71,7 @@ export class LinkLoader {
 
   /** Follows the shared server, now and whenever it starts anew. */
   async attach(): Promise<void> {
-    const plan = planOf(this.core.settings());
+    const { plan } = this;
     if (usesSharedServer(plan)) {
       this.stopWatching ??= watchSocket(plan.socket, () => this.attachUnlessStarting());
     }
@@ -101,9 +106,9 @@ export class LinkLoader {
   }
 
   private replan(): void {
-    const plan = JSON.stringify(planOf(this.core.settings()));
-    const hasChanged = this.plan !== "" && plan !== this.plan;
-    this.plan = plan;
+    const last = this.knownPlan;
+    this.knownPlan = undefined;
+    const hasChanged = JSON.stringify(this.plan) !== JSON.stringify(last ?? this.plan);
     if (!hasChanged) return;
     this.stopWatching?.();
     this.stopWatching = undefined;
@@ -117,7 +122,7 @@ export class LinkLoader {
     const kind = this.linked?.link.kind;
     const isAnyUnlinked = [...this.screens.keys()].some((root) => !this.isLinked(root));
     const cause = kind === "shared" ? NO_THREAD : NO_SERVER;
-    const problem = planOf(this.core.settings()).whyUnlinked ?? (isAnyUnlinked ? cause : undefined);
+    const problem = this.plan.whyUnlinked ?? (isAnyUnlinked ? cause : undefined);
     const report = JSON.stringify([kind, problem]);
     if (report === this.report) return;
     this.report = report;

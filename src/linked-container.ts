@@ -33,7 +33,7 @@ export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, num
 
   reportThreads(parts);
   sessions.on("close", ({ root }) => {
-    const thread = store.get(store.inTerminal.get(root) ?? "");
+    const thread = store.ofTerminal(root);
     if (thread) thread.isInTerminal = false;
     store.inTerminal.delete(root);
     follower.leave(root);

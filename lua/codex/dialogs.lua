@@ -41,7 +41,7 @@ end
 ---@param prompt string
 ---@param choices codex.Choice[]
 ---@param done fun(index: integer?)
-function M.choose(prompt, choices, done)
+local function choose(prompt, choices, done)
   local has_snacks, snacks = pcall(require, "snacks")
   if choices[1] and choices[1].preview and has_snacks and snacks.picker then
     return with_snacks(prompt, choices, done)
@@ -59,7 +59,7 @@ end
 ---@param choices codex.Choice[]
 function M.select(id, prompt, choices)
   vim.schedule(function()
-    M.choose(prompt, choices, function(index)
+    choose(prompt, choices, function(index)
       host.notify("dialog", { id = id, index = index })
     end)
   end)

@@ -1,7 +1,7 @@
 // What the user sees of a request, and what they may answer.
 import type { FileChange } from "../appserver/items";
 import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
-import { unambiguous } from "../context/visible";
+import { unambiguous, unambiguousLine } from "../context/visible";
 import type { Dialogs } from "../editor/dialogs";
 import { askQuestions, fieldsOf, fillForm } from "./forms";
 
@@ -167,14 +167,16 @@ function build(method: string, params: unknown, patch: (id: string) => FileChang
 /** Nothing, for a request that we do not know how to show. */
 export function promptOf(...request: Parameters<typeof build>): Prompt | undefined {
   const prompt = build(...request);
-  const oneLine = (text: string) => unambiguous(text).replaceAll("\n", "␊");
   return (
     prompt && {
       ...prompt,
-      title: oneLine(prompt.title),
+      title: unambiguousLine(prompt.title),
       // Indented, so that a command's own lines cannot pass for our labels.
       lines: prompt.lines.flatMap((line) => unambiguous(line).replaceAll("\n", "\n  ").split("\n")),
-      choices: prompt.choices.map((choice) => ({ ...choice, label: oneLine(choice.label) })),
+      choices: prompt.choices.map((choice) => ({
+        ...choice,
+        label: unambiguousLine(choice.label),
+      })),
     }
   );
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import type { Link } from "../appserver/link";
-import { action, type Action } from "../commands/request";
+import { action, flag, type Action } from "../commands/request";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
@@ -122,7 +122,7 @@ export function createChangeActions(parts: {
   }
 
   return {
-    changes: action({ only_list: z.boolean().default(false) }, async (args, { context }) => {
+    changes: action({ only_list: flag(false) }, async (args, { context }) => {
       const files = await load(context.root);
       if (files.ok) await lua.show(listingOf(context.root, files.value), { open: !args.only_list });
       return files;

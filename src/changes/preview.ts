@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import type { FileChange } from "../appserver/items";
 import { limits } from "../config/limits";
 import { projectPath } from "../context/paths";
-import { unambiguous } from "../context/visible";
+import { unambiguousLine } from "../context/visible";
 import { bytesOf, displayLines, readBytes } from "./bytes";
 import { applied, diffOf, parseDiff } from "./patch";
 
@@ -22,7 +22,7 @@ export const isTooLarge = (path: string): boolean =>
   (statSync(path, { throwIfNoEntry: false })?.size ?? 0) > limits.diff_bytes;
 
 export const labelOf = (root: string, path: string): string =>
-  unambiguous(projectPath(root, path)).replaceAll("\n", "␊");
+  unambiguousLine(projectPath(root, path));
 
 export function summaryOf(root: string, change: FileChange): string {
   const { path, kind } = change;

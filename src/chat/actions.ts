@@ -9,6 +9,7 @@ import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
 import { skillsOf } from "./message";
 import { createSender } from "./sender";
+import type { ChatWindow } from "./window";
 
 const COMPLETIONS = 30;
 
@@ -25,7 +26,7 @@ export function createChatActions(
   const { editor, link, store, chats } = parts;
   const send = createSender(parts);
   const commands = createChatCommands(parts);
-  const lua = editor.module<{ reveal(root: string, options: { focus: boolean }): void }>("chat");
+  const lua = editor.module<ChatWindow>("chat");
   const popup = editor.module<{ show(ticket: number, items: object[]): void }>("prompt.completion");
 
   /** A failure shows in the window, and nowhere else. */

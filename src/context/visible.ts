@@ -20,3 +20,5 @@ const INVISIBLES = /[\u00ad\u061c\u180e\u200b-\u200f\u2028-\u202e\u2060-\u2069\u
 /** For text that the user approves: it shows every character that it has. */
 export const unambiguous = (text: string): string =>
   visible(text.replaceAll("\r", "␍")).replace(INVISIBLES, codePointLabel);
+
+export const unambiguousLine = (text: string): string => unambiguous(text).replaceAll("\n", "␊");

@@ -4,7 +4,8 @@ import * as z from "zod";
 import type { Link } from "../appserver/link";
 import type { ReviewTarget } from "../appserver/protocol";
 import type { Chats } from "../chat/chats";
-import { action, type Action } from "../commands/request";
+import type { ChatWindow } from "../chat/window";
+import { action, flag, type Action } from "../commands/request";
 import type { Core } from "../container";
 import { fail, OK, type Outcome } from "../outcome";
 import type { Follower } from "../threads/follower";
@@ -30,9 +31,7 @@ export function createReviewActions(
 ): Record<string, Action> {
   const { editor, link, store, follower, chats, sessions, courier, log } = parts;
   const lua = editor.module<{ show(root: string, review: object): void }>("review");
-  const chatWindow = editor.module<{ reveal(root: string, options: { focus: boolean }): void }>(
-    "chat",
-  );
+  const chatWindow = editor.module<ChatWindow>("chat");
 
   // A review that failed or was stopped also leaves review mode, with no verdict.
   const verdicts = new WeakMap<Thread, string>();
@@ -65,29 +64,26 @@ export function createReviewActions(
   }
 
   return {
-    review: action(
-      { text: z.string().optional(), apart: z.boolean().default(false) },
-      async (args, request) => {
-        const { root, view } = request.context;
-        const parsed = parseTarget(args.text);
-        if (!parsed.ok) return parsed;
-        const target = parsed.value;
-        const known = await checkRevision(root, target);
-        if (!known.ok) return known;
-        if (args.apart) return reviewApart(root, target);
-        if (view === "chat") {
-          await chatWindow.reveal(root, { focus: false });
-          const chat = chats.of(root);
-          const thread = await chat.inOrder(() => chat.ready());
-          return thread.ok ? start(thread.value, target) : thread;
-        }
-        const thread = store.get(store.inTerminal.get(root) ?? "");
-        if (!sessions.alive(root) || !thread?.hasTurns || request.progress) {
-          return courier.slash(request, `/review ${instructionsFor(target)}`);
-        }
-        await sessions.open(root, { focus: false });
-        return start(thread, target);
-      },
-    ),
+    review: action({ text: z.string().optional(), apart: flag(false) }, async (args, request) => {
+      const { root, view } = request.context;
+      const parsed = parseTarget(args.text);
+      if (!parsed.ok) return parsed;
+      const target = parsed.value;
+      const known = await checkRevision(root, target);
+      if (!known.ok) return known;
+      if (args.apart) return reviewApart(root, target);
+      if (view === "chat") {
+        await chatWindow.reveal(root, { focus: false });
+        const chat = chats.of(root);
+        const thread = await chat.inOrder(() => chat.ready());
+        return thread.ok ? start(thread.value, target) : thread;
+      }
+      const thread = store.ofTerminal(root);
+      if (!sessions.alive(root) || !thread?.hasTurns || request.progress) {
+        return courier.slash(request, `/review ${instructionsFor(target)}`);
+      }
+      await sessions.open(root, { focus: false });
+      return start(thread, target);
+    }),
   };
 }

@@ -24,6 +24,8 @@ export interface Session extends Terminal {
   isAlive: boolean;
 }
 
+const CLOSED = "The Codex session was closed.";
+
 const terminalSchema = z.object({
   buf: z.number(),
   root: z.string(),
@@ -91,7 +93,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const session = this.byRoot.get(root);
     if (!session) return;
     this.byRoot.delete(root);
-    this.end(session, "The Codex session was closed.");
+    this.end(session, CLOSED);
     await session.provider.close(session.handle);
   }
 
@@ -137,9 +139,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const wasReady = session.screen.view.kind === "composer" || session.screen.frame > 0;
     const isOrdinary = closed || (code === 0 && wasReady);
     const output = isOrdinary || wasReady ? "" : `\n${lastWords(rows)}\n`.trimEnd();
-    const reason = closed
-      ? "The Codex session was closed."
-      : `Codex exited with code ${code}.${output}`;
+    const reason = closed ? CLOSED : `Codex exited with code ${code}.${output}`;
     if (!this.end(session, reason) && !isOrdinary) log.notify("error", reason);
     if (closed || (isOrdinary && settings().terminal.auto_close)) void this.close(session.root);
   }

@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { Link } from "../appserver/link";
 import type { ThreadInfo } from "../appserver/protocol";
 import type { Chats } from "../chat/chats";
-import { action, type Action, type Handled, type Request } from "../commands/request";
+import { action, flag, type Action, type Handled, type Request } from "../commands/request";
 import { projectPath, realPath } from "../context/paths";
 import { visible } from "../context/visible";
 import type { Core } from "../container";
@@ -101,7 +101,7 @@ export function createThreadActions(
   };
 
   return {
-    threads: action({ all: z.boolean().default(false) }, async ({ all }, request) => {
+    threads: action({ all: flag(false) }, async ({ all }, request) => {
       const linked = await link.ensure();
       const picked = linked.ok ? await pick(request.context.root, all) : linked;
       if (!picked.ok || !picked.value) return picked;

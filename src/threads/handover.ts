@@ -4,6 +4,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import { LOCKED, type Chat } from "../chat/chat";
 import type { Chats } from "../chat/chats";
+import type { ChatWindow } from "../chat/window";
 import type { Handled, Request } from "../commands/request";
 import type { Core } from "../container";
 import { fail, OK, type Outcome } from "../outcome";
@@ -15,16 +16,11 @@ import type { ThreadStore } from "./store";
 /** A Codex that was told to end holds its thread for a moment longer. */
 const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
 
-interface LuaChat {
-  reveal(root: string, options: { focus: boolean }): void;
-  hide(root: string): void;
-}
-
 export function createHandover(
   parts: Core & { link: Link; store: ThreadStore; follower: Follower; chats: Chats },
 ) {
   const { editor, link, store, follower, chats, sessions, courier } = parts;
-  const lua = editor.module<LuaChat>("chat");
+  const lua = editor.module<ChatWindow>("chat");
   const windows = editor.module<{ conceal(buf: number): void }>("terminal.window");
 
   async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
@@ -51,7 +47,7 @@ export function createHandover(
     const { root } = request.context;
     const thread = store.get(threadId ?? "");
     const session = sessions.alive(root);
-    const shown = store.get(store.inTerminal.get(root) ?? "");
+    const shown = store.ofTerminal(root);
     if (session && thread && thread === shown) {
       await lua.hide(root);
       return sessions.open(root, { focus: true });

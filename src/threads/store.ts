@@ -75,6 +75,10 @@ export class ThreadStore extends EventEmitter<Events> {
     return this.threads.get(this.currentIds.get(root) ?? "");
   }
 
+  ofTerminal(root: string): Thread | undefined {
+    return this.threads.get(this.inTerminal.get(root) ?? "");
+  }
+
   makeCurrent(thread: Thread): void {
     if (thread.isAside || this.current(thread.root) === thread) return;
     this.currentIds.set(thread.root, thread.id);
