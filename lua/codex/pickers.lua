@@ -24,11 +24,11 @@ end
 
 ---@param prompt_bufnr integer
 function M.telescope(prompt_bufnr)
-  local state = require("telescope.actions.state")
-  local entries = state.get_current_picker(prompt_bufnr):get_multi_selection()
+  local picker = require("telescope.actions.state").get_current_picker(prompt_bufnr)
+  local entries = picker:get_multi_selection()
   local places = vim.tbl_map(function(entry)
     return { path = entry.path or entry.filename, line = entry.text and entry.lnum }
-  end, #entries > 0 and entries or { state.get_selected_entry() })
+  end, #entries > 0 and entries or { picker:get_selection() })
   require("telescope.actions").close(prompt_bufnr)
   mention(places)
 end

@@ -96,7 +96,7 @@ describe("pickers", () => {
       const everything = "vim.fn.join(vim.tbl_map(T.text, vim.fn.tabpagebuflist()))";
       const steps = [
         [sources[0], "c.txt", /c\.txt[^]*\by\b|\by\b[^]*c\.txt/, "@c.txt "],
-        [sources[1], "needle", /a b\.txt.*needle/, '@c.txt @"a b.txt"#L2 '],
+        [sources[1], "needle", /^(?=[^]*a b\.txt.*needle)[^]*\bx\nneedle/, '@c.txt @"a b.txt"#L2 '],
       ] as const;
       for (const [source, query, listed, sent] of steps) {
         await world.nvim.lua(`local pickers = require("codex.pickers"); ${open(source)}`, query);
