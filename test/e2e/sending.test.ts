@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { held } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { codexMinor } from "../support/sandbox";
 import { startWorld } from "../support/world";
@@ -26,6 +27,19 @@ describe("sending", () => {
     await becomes(() => nvim.get("T.results"), [{ ok: true }]);
     assert.deepEqual(await nvim.codex("is_focused()"), [false]);
     assert.deepEqual(await nvim.codex("is_running()"), [true]);
+  });
+
+  it("steers a turn that the model has not yet answered, even with the same text", async () => {
+    const { model, submit, settled, modelGets } = await startWorld();
+    const silence = { ...held(), deltas: undefined };
+    model.script(silence);
+    await submit("again");
+    await modelGets("again");
+    await submit("again");
+    await settled();
+    // Only the newer releases of Codex give up on the first request by themselves.
+    if (codexMinor < 177) silence.release();
+    await modelGets("again", "again");
   });
 
   it("keeps text as text", async () => {

@@ -16,6 +16,7 @@ export interface Reply {
 }
 
 interface InputEntry {
+  id?: string;
   role?: string;
   content?: { text?: string; type?: string }[];
   output?: unknown;
@@ -28,6 +29,7 @@ export interface ModelRequest {
   reasoning?: { effort?: string };
 }
 
+/** Codex adds notes of its own as user messages, in XML. */
 const CODEX_NOTE = /^<[a-z_]+>\n[^]*<\/[a-z_]+>\s*$/;
 
 let nextId = 0;
@@ -101,6 +103,22 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   const requests: ModelRequest[] = [];
   const prompts: string[] = [];
   const toolOutputs: string[] = [];
+  const seenMessages = new Set<string>();
+
+  /**
+   * Messages sent during a turn arrive together. Codex also asks again, with the same messages,
+   * when a request fails or is steered before its first output; each counts once.
+   */
+  function newMessages({ input, prompt_cache_key: thread }: ModelRequest): string[] {
+    const start = input.findLastIndex((entry) => entry.role !== "user") + 1;
+    const texts: string[] = [];
+    for (const [offset, entry] of input.slice(start).entries()) {
+      const id = entry.id ?? `${thread} ${start + offset} ${textOf(entry)}`;
+      if (!seenMessages.has(id)) texts.push(textOf(entry));
+      seenMessages.add(id);
+    }
+    return texts;
+  }
 
   async function answer(request: IncomingMessage, response: ServerResponse) {
     if (request.method !== "POST") return void response.writeHead(404).end();
@@ -111,10 +129,7 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     }
     requests.push(body);
     if (last?.role === "user") {
-      // Messages sent during a turn arrive together; Codex's own context notes are XML.
-      const start = body.input.findLastIndex((entry) => entry.role !== "user") + 1;
-      const texts = body.input.slice(start).map(textOf);
-      prompts.push(...texts.filter((text) => !CODEX_NOTE.test(text)));
+      prompts.push(...newMessages(body).filter((text) => !CODEX_NOTE.test(text)));
     } else {
       const output = last?.output;
       toolOutputs.push(typeof output === "string" ? output : JSON.stringify(output));
