@@ -20,7 +20,8 @@ const reply = (count: number) =>
     await world.turn();
     const markdown = (n: number) =>
       n % 50 === 0
-        ? "```lua\n"
+        ? // Neovim has a Tree-sitter parser for the one, and only a syntax file for the other.
+          `\`\`\`${n % 100 === 0 ? "lua" : "typescript"}\n`
         : n % 50 === 25
           ? "```\n"
           : `local value_${n} = "a **line** of \`text\`"\n`;

@@ -38,6 +38,33 @@ describe("the chat", () => {
     assert.equal(await chat.input(), "third");
   });
 
+  it("colours code that has no Tree-sitter parser, and nothing past its block", async () => {
+    const { nvim, chat, model } = await startWorld();
+    const blocks = [
+      ["py", 'def é(): return "ü" + """unclosed'],
+      ["nosyntax", "plain"],
+      ["../syntax/nosyntax", "plain"],
+      ["Rust", "fn main"],
+    ];
+    model.script(say(...blocks.map(([name, code]) => `\`\`\`${name}\n${code}\n\`\`\`\nprose\n`)));
+    await nvim.command("CodexChat go");
+    await chat.shows(/fn main\n```\nprose$/);
+    const coloured = await nvim.lua(`local buf, found = T.buffers("codex_chat")[1], {}
+      for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(buf, -1, 0, -1, { details = true })) do
+        local _, row, column, details = unpack(mark)
+        if details.hl_group:match("^%l") then
+          local text = vim.api.nvim_buf_get_text(buf, row, column, details.end_row, details.end_col, {})
+          table.insert(found, details.hl_group .. " " .. table.concat(text, "\\n"))
+        end
+      end
+      return found`);
+    for (const span of ["pythonStatement return", "pythonString ü", "rustKeyword fn"]) {
+      assert.ok(coloured.includes(span), `${span} in ${coloured}`);
+    }
+    assert.doesNotMatch(coloured.join(), /prose|plain|`/);
+    assert.equal(await nvim.get("vim.g.syntax_on"), 1);
+  });
+
   it("shows each kind of item, folds long ones, and jumps to a place", async () => {
     const files = { "a b.txt": "1\n2\n3\n", "p.png": PNG };
     const world = await startWorld({ toml: NEVER_ASK, files });

@@ -16,6 +16,28 @@ local function mark(buf, row, column, options)
   vim.api.nvim_buf_set_extmark(buf, namespace, row, column, options)
 end
 
+local CODE_BLOCK = "(fenced_code_block (info_string (language) @language) (code_fence_content) @code)"
+
+--- Colours the code blocks that Tree-sitter has left plain.
+---@param buf integer
+---@param parser vim.treesitter.LanguageTree of `source`
+---@param source string
+---@param offset integer the buffer's row for the first line of `source`
+local function unparsed_code(buf, parser, source, offset)
+  local query = vim.treesitter.query.parse("markdown", CODE_BLOCK)
+  for _, match in query:iter_matches(parser:trees()[1]:root(), source) do
+    local language, code = vim.treesitter.get_node_text(match[1][1], source), match[2][1]
+    if not parser:children()[vim.treesitter.language.get_lang(language:lower())] then
+      local top, _, bottom = code:range()
+      local lines = vim.api.nvim_buf_get_lines(buf, top + offset, bottom + offset, false)
+      for _, span in ipairs(require("codex.chat.syntax").spans(language, lines)) do
+        local options = { end_col = span.end_column, hl_group = span.group, priority = 100 }
+        mark(buf, top + offset + span.row, span.column, options)
+      end
+    end
+  end
+end
+
 ---@param buf integer
 ---@param first integer one-based
 ---@param last integer
@@ -44,6 +66,7 @@ local function markdown(buf, first, last, fence)
       end
     end
   end)
+  unparsed_code(buf, parser, source, offset)
   parser:destroy()
 end
 
