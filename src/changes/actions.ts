@@ -13,7 +13,7 @@ import { listingOf, versionOf, type Listing } from "./listing";
 import { hunksBetween, withoutHunk } from "./patch";
 import { labelOf } from "./preview";
 import type { Reloads } from "./reloads";
-import { modeInGit, writeAll, type Write } from "./undo";
+import { modeInGit, removeNewFolders, writeAll, type Write } from "./undo";
 import { createWitness } from "./witness";
 
 interface LuaChanges {
@@ -42,7 +42,7 @@ export function createChangeActions(parts: {
   const buffers = editor.module<{ unsaved(paths: string[]): string[] }>("buffers.reload");
   const witness = createWitness(link, store);
   /** What is left of each project's last turn, after what was taken back. */
-  const sets = new Map<string, { key: string; files: ChangedFile[] }>();
+  const sets = new Map<string, { key: string; files: ChangedFile[]; startedAt: number }>();
 
   async function load(root: string): Promise<Result<ChangedFile[]>> {
     const linked = await link.ensure();
@@ -63,7 +63,8 @@ export function createChangeActions(parts: {
     if (changes.length === 0) return fail("Codex's last turn in this project applied no patch.");
     const key = `${turn.value?.id}:${changes.length}`;
     if (sets.get(root)?.key !== key) {
-      sets.set(root, { key, files: changedFiles(changes, (path) => witness.patchOf(root, path)) });
+      const files = changedFiles(changes, (path) => witness.patchOf(root, path));
+      sets.set(root, { key, files, startedAt: (turn.value?.startedAt ?? Infinity) * 1000 });
     }
     const files = sets.get(root)?.files.filter((f) => f.steps.length > 0 || f.path !== f.origin);
     return files?.length ? succeed(files) : fail("The last turn's patches are already taken back.");
@@ -101,6 +102,7 @@ export function createChangeActions(parts: {
       return fail(`Nothing was undone, because of ${conflicts.join(", ")}.`);
     const written = writeAll([...removals, ...restorations]);
     if (!written.ok) return written;
+    for (const { path } of removals) removeNewFolders(path, sets.get(root)?.startedAt ?? Infinity);
     const moves = files.map(({ origin, path }) => ({ from: path, to: origin }));
     for (const file of files) Object.assign(file, { steps: [], path: file.origin });
     await reloads.refresh(root, moves);

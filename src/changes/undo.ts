@@ -1,5 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  mkdirSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { fail, messageOf, OK, type Outcome } from "../outcome";
 import { bufferOf, readBytes, type Bytes } from "./bytes";
@@ -36,6 +44,21 @@ export function writeAll(writes: Write[]): Outcome {
   } catch (error) {
     for (const old of done.reverse()) if (readBytes(old.path) !== old.content) put(old);
     return fail(`Nothing was changed, because a file cannot be written: ${messageOf(error)}.`);
+  }
+}
+
+/** Removes the folders above `path` that are empty, and were made at `since` (ms) or later. */
+export function removeNewFolders(path: string, since: number): void {
+  try {
+    for (
+      let folder = dirname(path);
+      statSync(folder).birthtimeMs >= since;
+      folder = dirname(folder)
+    ) {
+      rmdirSync(folder);
+    }
+  } catch {
+    // It holds something else, or went with an earlier file.
   }
 }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { chmodSync, readFileSync, statSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { applyPatch } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
@@ -68,6 +68,23 @@ describe("a turn's changes", () => {
     await nvim.says(/Took back Codex's patches to 9 file/);
     assert.deepEqual(state(), before);
     assert.equal(project.has("sub/there.sh"), false);
+  });
+
+  it("are undone with the folders that they made, and no others", async () => {
+    const { nvim, project, turn } = await startWorld({ toml: NEVER_ASK });
+    mkdirSync(project.path("mine"));
+    // Codex gives a turn's start in whole seconds.
+    const second = Math.floor(Date.now() / 1000);
+    await becomes(() => Math.floor(Date.now() / 1000) > second, true);
+    const added = ["new/deep/a", "new/b", "mine/c", "used/d"];
+    await turn(applyPatch(...added.flatMap((file) => [`*** Add File: ${file}`, "+x"])));
+    project.write("used/later", "");
+    await nvim.command("CodexUndo");
+    await nvim.says(/Took back/);
+    assert.deepEqual(["new", "mine", "mine/c", "used/later"].filter(project.has), [
+      "mine",
+      "used/later",
+    ]);
   });
 
   it("are undone around later edits, and not at all against them", async () => {
