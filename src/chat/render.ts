@@ -5,6 +5,7 @@ import type { Notifications, TurnError } from "../appserver/protocol";
 import { diffOf } from "../changes/patch";
 import { summaryOf } from "../changes/preview";
 import { projectPath } from "../context/paths";
+import { withShortPlaces } from "../review/findings";
 import { foldedAfter, markdown, plain, type Row } from "./rows";
 
 const MESSAGE_ROWS = 12;
@@ -82,7 +83,7 @@ export function renderItem(root: string, item: Item): Row[] {
       return userMessage(shown.filter(Boolean).join("\n"));
     }
     case "agentMessage":
-      return item.text === "" ? [] : [AGENT_HEADING, ...markdown(item.text)];
+      return item.text === "" ? [] : [AGENT_HEADING, ...markdown(withShortPlaces(item.text, root))];
     case "plan":
       return [...tool("Proposed plan"), ...markdown(item.text)];
     case "reasoning": {

@@ -1,5 +1,6 @@
 import type { Item } from "../appserver/items";
 import type { Turn } from "../appserver/protocol";
+import { withShortPlaces } from "../review/findings";
 import type { Phase } from "../threads/thread";
 import { AGENT_HEADING, explainError, MOST_OUTPUT_CHARS, renderItem } from "./render";
 import { MarkdownStream, plain, type Row } from "./rows";
@@ -48,11 +49,12 @@ export class Scribe {
     if (phase === "started") this.running.set(item.id, { ...item });
     else this.running.delete(item.id);
     if (item.type === "agentMessage") {
+      const text = withShortPlaces(item.text, this.root);
       if (phase === "started") {
         this.transcript.put(item.id, []);
-        return this.delta(item.id, item.text);
+        return this.delta(item.id, text);
       }
-      if (streamed?.length === item.text.length && !item.text.endsWith("\n")) return;
+      if (streamed?.length === text.length && !text.endsWith("\n")) return;
     }
     this.transcript.put(keyOf(item), renderItem(this.root, item));
   }

@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { visible } from "../context/visible";
 
 export interface Finding {
@@ -13,6 +13,12 @@ export interface Finding {
 
 const HEADING = /^- (?:\[[ x]\] )?(.+):(\d+)-(\d+)$/;
 const SEPARATOR = " — ";
+
+/** Drops the project's folder from each finding's place, where it would fill a narrow window. */
+export const withShortPlaces = (text: string, root: string): string =>
+  text.replace(new RegExp(HEADING, "gm"), (line) =>
+    line.replace(`${SEPARATOR}${root}${sep}`, SEPARATOR),
+  );
 
 /** Codex gives findings only as text: `- title — path:first-last`, then an indented body. */
 export function parseReview(text: string, cwd: string): { summary: string; findings: Finding[] } {

@@ -77,7 +77,7 @@ describe("reviews", () => {
     model.script(verdict(world, 2), verdict(world), say("Fine, in plain prose."));
     await nvim.command("CodexReview --base main");
     await becomes(world.quickfix, ["a b.lua:2 [P1] Bug — 2"]);
-    await chat.shows(/Review started: .*main[^]*Review finished[^]*Bug — 2/);
+    await chat.shows(/Review started: .*main[^]*Review finished[^]*Bug — 2 — a b.lua:2-2\n/);
     await nvim.command(`CodexReview! --commit ${sha}`);
     await becomes(world.quickfix, [":0 Looked."]);
     assert.match(model.prompts.at(-1), new RegExp(sha));
