@@ -34,7 +34,7 @@ export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, num
   reportThreads(parts);
   sessions.on("close", ({ root }) => {
     const thread = store.ofTerminal(root);
-    if (thread) thread.isInTerminal = false;
+    if (thread) thread.hasOtherClient = false;
     store.inTerminal.delete(root);
     follower.leave(root);
   });

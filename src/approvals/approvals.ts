@@ -69,7 +69,7 @@ export class Approvals extends EventEmitter<{
     const patchOf = (itemId: string) => thread?.patches.get(itemId)?.changes;
     const prompt = promptOf(request.method, request.params, patchOf);
     if (!thread || !prompt) {
-      if (link.kind === "shared" && (thread?.isInTerminal ?? true)) return request.leave();
+      if (link.kind === "shared" && (thread?.hasOtherClient ?? true)) return request.leave();
       log.notify(
         "warn",
         `Refused Codex's request ${request.method}: only its terminal can answer.`,

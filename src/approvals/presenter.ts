@@ -50,7 +50,7 @@ export function presentApprovals(parts: {
 
   async function terminalShows({ thread }: Approval): Promise<boolean> {
     const session = sessions.alive(thread.root);
-    if (!session || !thread.isInTerminal || !(await lua.is_in_view(session.buf))) return false;
+    if (!session || !thread.hasOtherClient || !(await lua.is_in_view(session.buf))) return false;
     const never = new AbortController().signal;
     const look = () => session.screen.view.kind === "dialog" || undefined;
     return (await session.screen.until(look, never, TERMINAL_DIALOG_MS)) ?? false;

@@ -110,7 +110,7 @@ export class Chat {
     // A thread with no turn cannot be resumed; it is subscribed to when its first turn starts.
     if (!resumed.ok) return known && !known.hasTurns ? succeed(this.adopt(known, [])) : resumed;
     if (!thread) return fail("The thread has gone. Pick another with :CodexThreads.");
-    thread.isInTerminal = known?.isInTerminal ?? false;
+    thread.hasOtherClient = known?.hasOtherClient ?? false;
     const page = resumed.value.initialTurnsPage;
     return succeed(this.adopt(thread, page?.data ?? [], page?.nextCursor ?? undefined));
   }

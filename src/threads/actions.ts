@@ -86,7 +86,7 @@ export function createThreadActions(
       const forked = await link.request("thread/fork", { threadId: id, excludeTurns: true });
       if (!forked.ok) return forked;
       const thread = store.record(projectOf(cwd, request), forked.value);
-      Object.assign(thread, { hasTurns: true, isSubscribed: true, isInTerminal: false });
+      Object.assign(thread, { hasTurns: true, isSubscribed: true, hasOtherClient: false });
       return open(thread, request.context.view, request);
     },
     async Rename({ id, name: old }) {

@@ -90,17 +90,13 @@ export class Follower {
     });
     this.resuming.delete(threadId);
     if (!resumed.ok) return resumed;
-    // After a review, this reply alone calls an idle thread active.
-    const known = store.get(threadId)?.activity;
-    const activity =
-      known ?? activityOf(read?.ok ? read.value.thread.status : resumed.value.thread.status);
+    // After a review, this reply alone calls an idle thread active, and one of its turns running.
+    if (read?.ok) resumed.value.thread.status = read.value.thread.status;
     const thread = store.record(root, resumed.value);
-    thread.activity = activity;
-    store.emit("change", root);
     const page = resumed.value.initialTurnsPage;
     if (page)
       page.data = outerTurns(page.data).filter(
-        (turn) => activity !== "idle" || turn.status !== "inProgress",
+        (turn) => thread.activity !== "idle" || turn.status !== "inProgress",
       );
     const [latest] = page?.data ?? [];
     const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= (roots.get(root) ?? Infinity);
@@ -116,7 +112,7 @@ export class Follower {
     const started = await link.request("thread/start", { cwd: root, ...link.plan().thread });
     if (!started.ok) return started;
     const thread = store.record(root, started.value);
-    return succeed(Object.assign(thread, { isAside, isSubscribed: true, isInTerminal: false }));
+    return succeed(Object.assign(thread, { isAside, isSubscribed: true, hasOtherClient: false }));
   }
 
   /** Unsubscribes from idle threads that no view shows. They come back when they turn active. */
@@ -142,7 +138,7 @@ export class Follower {
 
   seenInTerminal(thread: Thread): void {
     const { store } = this.parts;
-    thread.isInTerminal = true;
+    thread.hasOtherClient = true;
     if (!thread.isAside) store.inTerminal.set(thread.root, thread.id);
     store.makeCurrent(thread);
   }

@@ -86,17 +86,17 @@ export class ThreadStore extends EventEmitter<Events> {
     this.emit("change", thread.root);
   }
 
+  /** A known thread keeps its activity, which events report better than replies do. */
   record(
     root: string,
     { thread: info, ...settings }: { thread: ThreadInfo } & Partial<OpenedThread>,
   ) {
     const thread: Thread = this.threads.get(info.id) ?? {
-      ...{ id: info.id, root, cwd: info.cwd, activity: "idle", hasTurns: false },
-      ...{ isAside: Boolean(info.parentThreadId), isInTerminal: true, isSubscribed: false },
+      ...{ id: info.id, root, cwd: info.cwd, activity: activityOf(info.status), hasTurns: false },
+      ...{ isAside: Boolean(info.parentThreadId), hasOtherClient: true, isSubscribed: false },
       ...{ completed: new Set(), patches: new Map() },
     };
     this.threads.set(info.id, thread);
-    thread.activity = activityOf(info.status);
     thread.hasTurns ||= info.preview !== "";
     thread.name = info.name ?? thread.name;
     thread.model = settings.model ?? info.model ?? thread.model;

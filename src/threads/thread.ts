@@ -17,7 +17,7 @@ export interface Thread {
   /** A sub-agent's, or a review's of its own: followed, but never the current thread. */
   isAside: boolean;
   /** False while this editor is the only client known to have it. */
-  isInTerminal: boolean;
+  hasOtherClient: boolean;
   isSubscribed: boolean;
   /** A thread with no turn cannot be resumed, so it lives only while someone is subscribed. */
   hasTurns: boolean;
