@@ -50,8 +50,7 @@ export async function startNeovim(sandbox: Sandbox, options: NeovimOptions = {})
     assert.doesNotMatch(stderr, /stack traceback/, "Neovim reported a Lua error");
   });
   onFailure(async () => {
-    const { blocking } = await client.mode;
-    return blocking || child.exitCode !== null
+    return child.exitCode !== null || (await client.mode).blocking
       ? `Neovim does not answer. ${stderr}`
       : get("T.report()");
   });
