@@ -53,6 +53,17 @@ local LABELS = {
   force = "Force: paste now, whatever is on screen (no Enter)",
 }
 
+---@param entry codex.Entry
+---@return string[]
+local function choices_for(entry)
+  if entry.kept then
+    return { "resend", "yank", "drop", "force" }
+  end
+  -- Codex has no way to take back a chat message that waits for its turn.
+  local is_with_codex = entry.request.action == "chat_send" and entry.request.progress
+  return is_with_codex and { "yank" } or { "yank", "drop", "force" }
+end
+
 ---@return codex.Entry[]
 function M.texts()
   return vim.tbl_filter(function(entry)
@@ -69,7 +80,7 @@ function M.pick()
     if not entry then
       return
     end
-    local names = entry.kept and { "resend", "yank", "drop", "force" } or { "yank", "drop", "force" }
+    local names = choices_for(entry)
     local options = {
       prompt = describe(entry),
       format_item = function(name)

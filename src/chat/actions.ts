@@ -1,8 +1,9 @@
 import * as z from "zod";
-import { action, type Action, type Request } from "../commands/request";
+import { action, QUEUED, type Action, type Handled, type Request } from "../commands/request";
 import { formatSelection, reference } from "../context/format";
 import { projectPath } from "../context/paths";
 import type { Dialogs } from "../editor/dialogs";
+import type { Outbox } from "../editor/outbox";
 import { OK, type Outcome } from "../outcome";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
@@ -21,7 +22,7 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createChatActions(
-  parts: ChatParts & { chats: Chats; dialogs: Dialogs },
+  parts: ChatParts & { chats: Chats; dialogs: Dialogs; outbox: Outbox },
 ): Record<string, Action> {
   const { editor, link, store, chats } = parts;
   const send = createSender(parts);
@@ -30,10 +31,10 @@ export function createChatActions(
   const popup = editor.module<{ show(ticket: number, items: object[]): void }>("prompt.completion");
 
   /** A failure shows in the window, and nowhere else. */
-  async function inChat(root: string, work: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
+  async function inChat(root: string, work: (chat: Chat) => Promise<Handled>): Promise<Handled> {
     const chat = chats.of(root);
     const outcome = await chat.inOrder(() => work(chat));
-    if (outcome.ok) return OK;
+    if (outcome === QUEUED || outcome.ok) return outcome;
     chat.note(outcome.reason, "CodexError");
     return { ...outcome, isShown: true };
   }
@@ -88,7 +89,8 @@ export function createChatActions(
       const ready = await inChat(root, (chat) => chat.ready());
       const chat = chats.of(root);
       // Out of the chat's line, which a picker would hold up for as long as it is open.
-      const outcome = ready.ok && chat.thread ? await commands[name]?.(chat, chat.thread) : ready;
+      const thread = ready !== QUEUED && ready.ok ? chat.thread : undefined;
+      const outcome = thread ? await commands[name]?.(chat, thread) : ready;
       chat.describe();
       return outcome ?? OK;
     }),

@@ -1,13 +1,14 @@
 import type { Link } from "../appserver/link";
-import type { Request } from "../commands/request";
+import { QUEUED, type Handled, type Request } from "../commands/request";
 import type { Editor } from "../editor/editor";
+import type { Outbox } from "../editor/outbox";
 import { fail, OK, type Outcome } from "../outcome";
-import { lastTurn } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
 import type { Chats } from "./chats";
 import { inputOf } from "./message";
+import { createReceipts, type Watch } from "./receipts";
 import { userMessage } from "./render";
 
 export interface Message {
@@ -19,41 +20,33 @@ export interface Message {
   text: string;
 }
 
-/** Sends a message once, and hands it back to the user if Codex never acts on it. */
+const DROPPED: Outcome = { ...fail("Codex stopped before it read the message."), isShown: true };
+
+/**
+ * Sends a message once. One that steers a turn can wait inside Codex for minutes, so its request
+ * stays in Neovim's outbox until the thread has it. If that never happens, the user gets it back.
+ */
 export function createSender(parts: {
   editor: Editor;
+  outbox: Outbox;
   link: Link;
   store: ThreadStore;
   chats: Chats;
 }) {
-  const { editor, link, store, chats } = parts;
-  const outbox = editor.module<{ record(ids: number[], progress: object): boolean }>("outbox");
+  const { editor, outbox, link, store, chats } = parts;
+  const progress = editor.module<{ record(ids: number[], progress: object): boolean }>("outbox");
   const lua = editor.module<{ give_back(root: string, text: string): void }>("chat");
-  /** Messages that have had no answer yet, and whether the thread has them. */
-  const unanswered = new Map<Message, { thread: Thread; isRecorded: boolean }>();
+  const receipts = createReceipts(link, store);
 
-  store.on("item", (thread, item) => {
-    for (const [message, sent] of unanswered) {
-      if (sent.thread !== thread) continue;
-      if (item.type === "userMessage") sent.isRecorded ||= item.clientId === message.key;
-      else if (sent.isRecorded) unanswered.delete(message);
-    }
+  const watchOf = (thread: Thread, { key, typed }: Message, id: number): Watch => ({
+    ...{ thread, key },
+    onRecorded: () => outbox.settle([{ id }], OK),
+    onFailed: () => void lua.give_back(thread.root, typed),
+    onDropped() {
+      chats.showing(thread.id)?.transcript.put(key, []);
+      outbox.settle([{ id }], DROPPED);
+    },
   });
-  store.on("turnEnd", (thread, { status }) => {
-    for (const [message, sent] of [...unanswered].reverse()) {
-      if (sent.thread !== thread || (status === "completed" && !sent.isRecorded)) continue;
-      unanswered.delete(message);
-      if (sent.isRecorded && status !== "failed") continue;
-      if (!sent.isRecorded) chats.showing(thread.id)?.transcript.put(message.key, []);
-      void lua.give_back(thread.root, message.typed);
-    }
-  });
-
-  async function hasArrived(thread: Thread, { key }: Message): Promise<boolean> {
-    const turn = await lastTurn(link, thread.id);
-    const items = (turn.ok && turn.value?.items) || [];
-    return items.some((item) => item.type === "userMessage" && item.clientId === key);
-  }
 
   async function startOrSteer(thread: Thread, message: Message): Promise<Outcome> {
     const input = await inputOf(link, thread.root, message.text);
@@ -69,18 +62,21 @@ export function createSender(parts: {
       : started;
   }
 
-  return async (chat: Chat, message: Message, { id, progress }: Request): Promise<Outcome> => {
+  return async (chat: Chat, message: Message, request: Request): Promise<Handled> => {
     const ready = await chat.ready();
     if (!ready.ok) return ready;
+    const { id } = request;
     const thread = ready.value;
-    if (progress && (await hasArrived(thread, message))) return OK;
-    if (!(await outbox.record([id], { step: "key", batch: id }))) return OK;
+    const watch = watchOf(thread, message, id);
+    if (request.progress && (await receipts.hasArrived(watch))) return OK;
+    // Nothing tells whether an earlier host's message waits in the running turn.
+    watch.isUnsure = request.progress !== undefined && thread.activity !== "idle";
+    if (!watch.isUnsure && !(await progress.record([id], { step: "key", batch: id }))) return OK;
     chat.transcript.put(message.key, userMessage(message.text, thread.turnId ? " (waiting)" : ""));
     store.makeCurrent(thread);
-    unanswered.set(message, { thread, isRecorded: false });
-    const sent = await startOrSteer(thread, message);
-    // If the turn's end has already handed it back, once is enough.
-    if (sent.ok || !unanswered.delete(message)) return OK;
+    receipts.watch(watch);
+    const sent = watch.isUnsure ? OK : await startOrSteer(thread, message);
+    if (sent.ok || !receipts.cancel(watch)) return QUEUED;
     chat.transcript.put(message.key, []);
     return sent;
   };

@@ -130,7 +130,7 @@ describe("the chat", () => {
     await nvim.command("CodexChat one");
     await chat.shows(/working/);
     await nvim.command("CodexChat two");
-    await world.settled();
+    await chat.caughtUp();
     first.release();
     await becomes(() => model.prompts.at(-1), "two");
     await chat.shows(/You\ntwo[^]*steered/);

@@ -61,6 +61,11 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
     chat: {
       text: (): Promise<string> => nvim.get("T.chat()"),
       shows: (pattern: RegExp) => comesToMatch(() => nvim.get("T.chat()"), pattern),
+      /** The chat works in order, so its status shows only once Codex has taken what came before. */
+      async caughtUp() {
+        await nvim.command("CodexStatus");
+        await comesToMatch(() => nvim.get("T.chat()"), /^Model /m);
+      },
       input: (): Promise<string> => nvim.get("T.text(T.buffers('codex_input')[1])"),
       footer: (): Promise<string> =>
         nvim.get(`vim.api.nvim_eval_statusline(vim.wo[vim.fn.bufwinid(T.buffers('codex_input')[1])].winbar,
