@@ -9,6 +9,7 @@ import type { Action } from "./commands/request";
 import type { Core } from "./container";
 import { createChatActions } from "./chat/actions";
 import { createChats } from "./chat/chats";
+import { createReceipts } from "./chat/receipts";
 import { createReviewActions } from "./review/actions";
 import { createThreadActions } from "./threads/actions";
 import { reportThreads } from "./status/link-activity";
@@ -24,12 +25,14 @@ export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, num
   const approvals = new Approvals({ link, store, dialogs, log });
   const reloads = createReloads(editor, store);
   const hasTerminal = (root: string) => sessions.alive(root) !== undefined;
-  const isShown = (thread: Thread): boolean =>
-    chats.isShown(thread) ||
+  const receipts = createReceipts(link, store);
+  const isInUse = (thread: Thread): boolean =>
+    chats.showing(thread.id) !== undefined ||
+    receipts.isAwaited(thread.id) ||
     (hasTerminal(thread.root) && store.inTerminal.get(thread.root) === thread.id);
-  const follower = new Follower({ link, store, roots, isShown });
+  const follower = new Follower({ link, store, roots, isInUse });
   const chats = createChats({ editor, link, store, follower });
-  const parts = { ...core, link, store, approvals, reloads, follower, chats };
+  const parts = { ...core, link, store, approvals, reloads, follower, chats, receipts };
 
   reportThreads(parts);
   sessions.on("close", ({ root }) => {

@@ -106,7 +106,7 @@ export const methods = {
     page(thread),
   ],
   "thread/turns/list": [onThread({ ...turnPage, cursor: maybeText }), page(turn)],
-  "turn/start": [onThread(message), ignored],
+  "turn/start": [onThread(message), z.object({ turn: z.object({ id: text }) })],
   "turn/steer": [onThread({ ...message, expectedTurnId: text }), ignored],
   "turn/interrupt": [onThread({ turnId: text }), ignored],
   "review/start": [onThread({ target: reviewTarget }), ignored],

@@ -9,6 +9,7 @@ import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
 import { skillsOf } from "./message";
+import type { Receipts } from "./receipts";
 import { createSender } from "./sender";
 import type { ChatWindow } from "./window";
 
@@ -22,7 +23,7 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createChatActions(
-  parts: ChatParts & { chats: Chats; dialogs: Dialogs; outbox: Outbox },
+  parts: ChatParts & { chats: Chats; dialogs: Dialogs; outbox: Outbox; receipts: Receipts },
 ): Record<string, Action> {
   const { editor, link, store, chats } = parts;
   const send = createSender(parts);
@@ -41,6 +42,7 @@ export function createChatActions(
 
   /** The terminal's thread takes over once it has a turn; an open chat never switches by itself. */
   async function catchUp(chat: Chat, remembered?: string): Promise<Outcome> {
+    if (chat.isBufferBehind) chat.release();
     const current = store.current(chat.root);
     const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
     if (isNewer) return chat.show(current.id);

@@ -25,7 +25,8 @@ export interface ChatParts {
 }
 
 interface LuaChat {
-  edit(root: string, edits: { at: number; remove: number; columns: unknown[][] }[]): void;
+  /** False if the project has no chat buffer. */
+  edit(root: string, edits: { at: number; remove: number; columns: unknown[][] }[]): boolean;
   describe(root: string, facts: object): void;
 }
 
@@ -45,6 +46,8 @@ export class Chat {
   readonly transcript: Transcript;
   scribe: Scribe;
   thread: Thread | undefined;
+  /** Neovim has missed edits of the transcript, as when its buffer was wiped. */
+  isBufferBehind = false;
   private earlier: string | undefined;
   private described = "";
   private line: Promise<unknown> = Promise.resolve();
@@ -55,13 +58,15 @@ export class Chat {
     private readonly parts: ChatParts,
   ) {
     this.lua = parts.editor.module<LuaChat>("chat");
-    this.transcript = new Transcript((edits) => this.lua.edit(root, edits.map(packed)));
+    this.transcript = new Transcript(async (edits) => {
+      if (!(await this.lua.edit(root, edits.map(packed)))) this.isBufferBehind = true;
+    });
     this.scribe = new Scribe(root, this.transcript);
-    this.transcript.reset(head("Preparing…"));
+    this.startOver(head("Preparing…"));
   }
 
   /** Runs after whatever the chat is already doing, so that messages keep their order. */
-  inOrder<T>(work: () => Promise<T>): Promise<T> {
+  inOrder<T>(work: () => T | Promise<T>): Promise<T> {
     const done = this.line.then(work);
     this.line = done.catch(() => {});
     return done;
@@ -93,7 +98,7 @@ export class Chat {
   release(): void {
     this.scribe.stop();
     this.thread = this.earlier = undefined;
-    this.transcript.reset(head("Preparing…"));
+    this.startOver(head("Preparing…"));
     this.describe();
   }
 
@@ -135,7 +140,7 @@ export class Chat {
 
   /** Puts a line of our own at the end of the transcript. */
   note(text: string, style = "CodexMuted"): void {
-    if (!this.thread) this.transcript.reset(head("Codex is not ready."));
+    if (!this.thread) this.startOver(head("Codex is not ready."));
     this.transcript.put(`note:${performance.now()}`, plain(text, style));
   }
 
@@ -164,6 +169,11 @@ export class Chat {
     return isLoggedOut ? fail(`You are not logged in to Codex. ${LOG_IN}`) : OK;
   }
 
+  private startOver(top: Row): void {
+    this.isBufferBehind = false;
+    this.transcript.reset(top);
+  }
+
   private head(): Row {
     return head(this.earlier ? "↑ Earlier turns: press Enter on this line" : "Start of the thread");
   }
@@ -173,7 +183,7 @@ export class Chat {
     [this.thread, this.earlier] = [thread, earlier];
     this.scribe.stop();
     this.scribe = new Scribe(this.root, this.transcript);
-    this.transcript.reset(this.head());
+    this.startOver(this.head());
     this.scribe.history(older.toReversed());
     for (const item of latest?.items ?? []) {
       const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import type { Thread } from "../threads/thread";
 import { Chat, type ChatParts } from "./chat";
 import { renderPlan } from "./render";
 import { plain } from "./rows";
@@ -47,14 +46,18 @@ export function createChats(parts: ChatParts) {
     }
   });
   editor.on("chat_gone", z.string(), (root) => {
-    byRoot.get(root)?.scribe.stop();
-    byRoot.delete(root);
-    follower.leave(root);
+    // The chat outlasts its buffers, so that messages on their way stay ahead of later ones.
+    const chat = byRoot.get(root);
+    if (!chat) return;
+    chat.isBufferBehind = true;
+    void chat.inOrder(() => {
+      if (chat.isBufferBehind) chat.release();
+      follower.leave(root);
+    });
   });
 
   return {
     showing,
-    isShown: (thread: Thread) => showing(thread.id) !== undefined,
     find: (root: string) => byRoot.get(root),
     of(root: string): Chat {
       const chat = byRoot.get(root) ?? new Chat(root, parts);

@@ -1,15 +1,13 @@
-import type { Link } from "../appserver/link";
 import type { Item } from "../appserver/items";
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
 import { lastTurn } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
-import type { Thread } from "../threads/thread";
 
-/** What can become of a message that Codex was given. */
+/** A message, by its `clientUserMessageId`, and what to do for each fate that it can meet. */
 export interface Watch {
-  thread: Thread;
+  threadId: string;
   key: string;
-  /** Codex carries a message that it has taken into the next turn. This one may never have left. */
-  isUnsure?: boolean;
   /** The thread has it. */
   onRecorded(): void;
   /** Its turn was stopped, or its server died, while it waited inside Codex. */
@@ -18,55 +16,84 @@ export interface Watch {
   onFailed(): void;
 }
 
+type Stage =
+  /** Our request has no reply yet. A turn that ends meanwhile may be the one that took it. */
+  | { name: "sending"; ended?: Turn }
+  /** With no turn id, it has outlasted its turn, and Codex carries it into the next. */
+  | { name: "waiting"; turnId?: string }
+  /** An earlier host may have sent it, or died just before. */
+  | { name: "inherited" }
+  | { name: "unanswered" };
+
 const isMessage = (item: Item, key: string) => item.type === "userMessage" && item.clientId === key;
 
-/** Follows each message, by its `clientUserMessageId`, until Codex has answered or dropped it. */
+/** Follows each message until Codex has answered or dropped it. */
 export function createReceipts(link: Link, store: ThreadStore) {
-  const waiting = new Set<Watch>();
-  const unanswered = new Set<Watch>();
+  const stages = new Map<Watch, Stage>();
+  const watchesOf = (threadId: string) =>
+    [...stages].filter(([each]) => each.threadId === threadId);
 
-  async function hasArrived({ thread, key }: Pick<Watch, "thread" | "key">): Promise<boolean> {
-    const turn = await lastTurn(link, thread.id);
+  async function hasArrived({ threadId, key }: Watch): Promise<boolean> {
+    const turn = await lastTurn(link, threadId);
     return turn.ok && (turn.value?.items.some((item) => isMessage(item, key)) ?? false);
   }
 
-  /** Newest first, because each text goes back in front of the one before. */
-  async function conclude(watches: Watch[]): Promise<void> {
-    for (const watch of watches.toReversed()) {
-      if (unanswered.delete(watch)) watch.onFailed();
-      else if (!waiting.delete(watch)) continue;
-      // It may have been recorded before this host began to listen.
-      else if (watch.isUnsure && (await hasArrived(watch))) watch.onRecorded();
-      else watch.onDropped();
+  async function onTurnEnd(watch: Watch, stage: Stage, turn: Turn): Promise<void> {
+    switch (stage.name) {
+      case "sending":
+        stage.ended = turn;
+        return;
+      case "waiting":
+        if ((stage.turnId ?? turn.id) !== turn.id) return;
+        stage.turnId = undefined;
+        if (turn.status !== "completed" && stages.delete(watch)) watch.onDropped();
+        return;
+      case "inherited":
+        stages.delete(watch);
+        return (await hasArrived(watch)) ? watch.onRecorded() : watch.onDropped();
+      case "unanswered":
+        stages.delete(watch);
+        if (turn.status === "failed") watch.onFailed();
     }
   }
 
-  const of = (watches: Set<Watch>, thread: Thread) =>
-    [...watches].filter((watch) => watch.thread === thread);
-
-  store.on("item", (thread, item) => {
-    if (item.type !== "userMessage") {
-      for (const watch of of(unanswered, thread)) unanswered.delete(watch);
-    }
-    for (const watch of of(waiting, thread).filter(({ key }) => isMessage(item, key))) {
-      waiting.delete(watch);
-      unanswered.add(watch);
-      watch.onRecorded();
+  store.on("item", ({ id }, item) => {
+    for (const [watch, { name }] of watchesOf(id)) {
+      if (name === "unanswered") {
+        if (item.type !== "userMessage") stages.delete(watch);
+      } else if (isMessage(item, watch.key)) {
+        stages.set(watch, { name: "unanswered" });
+        watch.onRecorded();
+      }
     }
   });
-  store.on("turnEnd", (thread, { status }) => {
-    const recorded = of(unanswered, thread);
-    if (status !== "failed") for (const watch of recorded) unanswered.delete(watch);
-    const dropped = of(waiting, thread).filter((each) => each.isUnsure || status !== "completed");
-    void conclude([...recorded, ...dropped]);
+  // Newest first, here and below, because each text goes back in front of the one before.
+  store.on("turnEnd", ({ id }, turn) => {
+    for (const [watch, stage] of watchesOf(id).reverse()) void onTurnEnd(watch, stage, turn);
   });
   // The server can die before it has announced a turn, and then none ends.
-  link.on("disconnected", () => void conclude([...waiting]));
+  link.on("disconnected", () => {
+    for (const [watch, { name }] of [...stages].reverse()) {
+      stages.delete(watch);
+      if (name !== "unanswered") watch.onDropped();
+    }
+  });
 
   return {
     hasArrived,
-    watch: (watch: Watch) => void waiting.add(watch),
-    /** For a message that Codex refused. False if its fate was told in the meantime. */
-    cancel: (watch: Watch) => waiting.delete(watch),
+    isAwaited: (threadId: string) => watchesOf(threadId).length > 0,
+    sending: (watch: Watch) => void stages.set(watch, { name: "sending" }),
+    inherited: (watch: Watch) => void stages.set(watch, { name: "inherited" }),
+    /** False if its fate was told in the meantime. */
+    refused: (watch: Watch) => stages.get(watch)?.name === "sending" && stages.delete(watch),
+    taken(watch: Watch, turnId: string): void {
+      const last = stages.get(watch);
+      if (last?.name !== "sending") return;
+      const stage = { name: "waiting", turnId } as const;
+      stages.set(watch, stage);
+      if (last.ended) void onTurnEnd(watch, stage, last.ended);
+    },
   };
 }
+
+export type Receipts = ReturnType<typeof createReceipts>;

@@ -1,14 +1,15 @@
 import type { Link } from "../appserver/link";
+import type { Input } from "../appserver/protocol";
 import { QUEUED, type Handled, type Request } from "../commands/request";
 import type { Editor } from "../editor/editor";
 import type { Outbox } from "../editor/outbox";
-import { fail, OK, type Outcome } from "../outcome";
+import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
 import type { Chats } from "./chats";
 import { inputOf } from "./message";
-import { createReceipts, type Watch } from "./receipts";
+import type { Receipts, Watch } from "./receipts";
 import { userMessage } from "./render";
 
 export interface Message {
@@ -32,14 +33,14 @@ export function createSender(parts: {
   link: Link;
   store: ThreadStore;
   chats: Chats;
+  receipts: Receipts;
 }) {
-  const { editor, outbox, link, store, chats } = parts;
+  const { editor, outbox, link, store, chats, receipts } = parts;
   const progress = editor.module<{ record(ids: number[], progress: object): boolean }>("outbox");
   const lua = editor.module<{ give_back(root: string, text: string): void }>("chat");
-  const receipts = createReceipts(link, store);
 
   const watchOf = (thread: Thread, { key, typed }: Message, id: number): Watch => ({
-    ...{ thread, key },
+    ...{ threadId: thread.id, key },
     onRecorded: () => outbox.settle([{ id }], OK),
     onFailed: () => void lua.give_back(thread.root, typed),
     onDropped() {
@@ -48,16 +49,21 @@ export function createSender(parts: {
     },
   });
 
-  async function startOrSteer(thread: Thread, message: Message): Promise<Outcome> {
-    const input = await inputOf(link, thread.root, message.text);
-    const params = { threadId: thread.id, input, clientUserMessageId: message.key };
+  /** Gives the id of the turn that took the message. */
+  async function startOrSteer(
+    thread: Thread,
+    key: string,
+    input: Input[],
+  ): Promise<Result<string>> {
+    const params = { threadId: thread.id, input, clientUserMessageId: key };
     const expectedTurnId = thread.turnId;
     const steered =
       expectedTurnId && (await link.request("turn/steer", { ...params, expectedTurnId }));
-    if (steered && steered.ok) return steered;
+    if (steered && steered.ok) return succeed(expectedTurnId);
     // The turn may have ended in the meantime.
     const started = await link.request("turn/start", params);
-    return !started.ok && /NotSteerable/i.test(started.reason)
+    if (started.ok) return succeed(started.value.turn.id);
+    return /NotSteerable/i.test(started.reason)
       ? fail("Codex is reviewing or compacting. Send again when it has finished.")
       : started;
   }
@@ -65,19 +71,26 @@ export function createSender(parts: {
   return async (chat: Chat, message: Message, request: Request): Promise<Handled> => {
     const ready = await chat.ready();
     if (!ready.ok) return ready;
-    const { id } = request;
-    const thread = ready.value;
+    const [thread, { id }, { key, text }] = [ready.value, request, message];
     const watch = watchOf(thread, message, id);
+    const show = () =>
+      chat.transcript.put(key, userMessage(text, thread.turnId ? " (waiting)" : ""));
     if (request.progress && (await receipts.hasArrived(watch))) return OK;
     // Nothing tells whether an earlier host's message waits in the running turn.
-    watch.isUnsure = request.progress !== undefined && thread.activity !== "idle";
-    if (!watch.isUnsure && !(await progress.record([id], { step: "key", batch: id }))) return OK;
-    chat.transcript.put(message.key, userMessage(message.text, thread.turnId ? " (waiting)" : ""));
+    if (request.progress && thread.activity !== "idle") {
+      show();
+      receipts.inherited(watch);
+      return QUEUED;
+    }
+    const input = await inputOf(link, thread.root, text);
+    if (!(await progress.record([id], { step: "key", batch: id }))) return OK;
+    show();
     store.makeCurrent(thread);
-    receipts.watch(watch);
-    const sent = watch.isUnsure ? OK : await startOrSteer(thread, message);
-    if (sent.ok || !receipts.cancel(watch)) return QUEUED;
-    chat.transcript.put(message.key, []);
+    receipts.sending(watch);
+    const sent = await startOrSteer(thread, key, input);
+    if (sent.ok) receipts.taken(watch, sent.value);
+    if (sent.ok || !receipts.refused(watch)) return QUEUED;
+    chat.transcript.put(key, []);
     return sent;
   };
 }

@@ -34,8 +34,16 @@ export function dispatchRequests({ editor, outbox, log, actions, loader }: Conta
     if (handled !== QUEUED) outbox.settle([{ id }], handled);
   }
 
+  // A later load can finish first, and chat messages must still start in order.
+  let lastLoad: Promise<unknown> = Promise.resolve();
   async function runLinked(request: Request): Promise<Handled> {
-    const run = (await loader.load(request.context.root)).actions[request.action];
+    const loads = Promise.all([loader.load(request.context.root), lastLoad]);
+    lastLoad = loads.then(
+      () => {},
+      () => {},
+    );
+    const [{ actions: linkedActions }] = await loads;
+    const run = linkedActions[request.action];
     return run ? run(request) : fail("codex.nvim was updated while running. Restart Neovim.");
   }
 

@@ -18,14 +18,15 @@ interface Parts {
   store: ThreadStore;
   /** The projects in use, each with the time of its first use, in seconds. */
   roots: ReadonlyMap<string, number>;
-  /** Whether a view shows the thread. */
-  isShown(thread: Thread): boolean;
+  /** Whether a view shows the thread, or a message to it awaits its receipt. */
+  isInUse(thread: Thread): boolean;
 }
 
 /** Decides which threads are followed. A subscription keeps a thread loaded, so few are held. */
 export class Follower {
   private readonly strangers = new Set<string>();
-  private readonly resuming = new Set<string>();
+  /** Has a thread's id once for each resume that is under way. */
+  private readonly resuming: string[] = [];
   private readonly subscribing = new Set<Thread>();
 
   constructor(private readonly parts: Parts) {
@@ -34,7 +35,7 @@ export class Follower {
       this.strangers.clear();
       for (const thread of store.all()) {
         thread.isSubscribed = false;
-        if (parts.isShown(thread) && thread.hasTurns) store.abandonTurn(thread);
+        if (parts.isInUse(thread) && thread.hasTurns) store.abandonTurn(thread);
         else store.forget(thread);
       }
     });
@@ -80,18 +81,20 @@ export class Follower {
   ): Promise<Result<ResultOf<"thread/resume">>> {
     const { link, store, roots } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
-    this.resuming.add(threadId);
+    this.resuming.push(threadId);
+    // After a review, a resume calls an idle thread active. So the activity comes from this
+    // reply, and from the events that follow it.
     const read = wasLoaded ? undefined : await link.request("thread/read", { threadId });
+    const fresh = read?.ok && !store.get(threadId) && store.record(root, read.value);
     const resumed = await link.request("thread/resume", {
       threadId,
       excludeTurns: true,
       // Unlike thread/turns/list, this page has the items that are still running.
       initialTurnsPage: { limit: Math.max(turns, 2), itemsView: "full" },
     });
-    this.resuming.delete(threadId);
+    this.resuming.splice(this.resuming.indexOf(threadId), 1);
+    if (!resumed.ok && fresh && fresh.activity === "idle") store.forget(fresh);
     if (!resumed.ok) return resumed;
-    // After a review, this reply alone calls an idle thread active, and one of its turns running.
-    if (read?.ok) resumed.value.thread.status = read.value.thread.status;
     const thread = store.record(root, resumed.value);
     const page = resumed.value.initialTurnsPage;
     if (page)
@@ -121,7 +124,7 @@ export class Follower {
     for (const thread of store.all()) {
       const isAboutToStart = thread.isAside && !thread.hasTurns;
       const isIdle = thread.activity === "idle" && !thread.turnId && !isAboutToStart;
-      if (!thread.isSubscribed || !isIdle || this.parts.isShown(thread)) continue;
+      if (!thread.isSubscribed || !isIdle || this.isWanted(thread)) continue;
       thread.isSubscribed = false;
       void link.request("thread/unsubscribe", { threadId: thread.id });
     }
@@ -132,7 +135,7 @@ export class Follower {
     const { store } = this.parts;
     this.letGo();
     for (const thread of store.all(root)) {
-      if (thread.activity === "idle" && !this.parts.isShown(thread)) store.forget(thread);
+      if (thread.activity === "idle" && !this.isWanted(thread)) store.forget(thread);
     }
   }
 
@@ -154,6 +157,11 @@ export class Follower {
     return folder;
   }
 
+  /** An unsubscribe would undo a resume that has not been answered yet. */
+  private isWanted(thread: Thread): boolean {
+    return this.parts.isInUse(thread) || this.resuming.includes(thread.id);
+  }
+
   private admit(info: ThreadInfo): Thread | undefined {
     const { store } = this.parts;
     const isInternal = info.ephemeral || info.threadSource === "thread_title";
@@ -172,7 +180,7 @@ export class Follower {
     }
     if (this.strangers.has(threadId)) return;
     const wasIdle = !thread || thread.activity === "idle";
-    let isNew = !thread && !this.resuming.has(threadId);
+    let isNew = !thread && !this.resuming.includes(threadId);
     if (thread) thread.activity = activityOf(status);
     else {
       const read = await link.request("thread/read", { threadId });

@@ -1,19 +1,17 @@
 import assert from "node:assert/strict";
 import { startNeovim } from "../support/neovim";
 import { askToRun } from "../support/model";
-import { becomes } from "../support/poll";
+import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
-import { startWorld, type World } from "../support/world";
-
-const isAsking = ({ status }: World) => becomes(async () => (await status()).approvals, 1);
+import { startWorld } from "../support/world";
 
 /** A message waits inside Codex for as long as the turn that it steers is held at an approval. */
 async function steerHeldTurn() {
   const world = await startWorld({ toml: ASK_FIRST });
   world.model.script(askToRun("touch approved"));
   await world.nvim.command("CodexChat one");
-  await isAsking(world);
+  await becomes(async () => (await world.status()).approvals, 1);
   await world.nvim.command("CodexChat two");
   await world.chat.shows(/You \(waiting\)\ntwo/);
   await world.chat.caughtUp();
@@ -26,8 +24,11 @@ describe("a chat message that waits inside Codex", () => {
     const world = await steerHeldTurn();
     await world.killHost();
     await world.chat.shows(/^(?![^]*Model)[^]*You \(waiting\)\ntwo/);
-    await isAsking(world);
-    await world.nvim.command("CodexAccept");
+    // The new host has to hear of the request before it can be answered.
+    await eventually(async () => {
+      await world.nvim.command("CodexAccept");
+      assert.ok(world.project.has("approved"));
+    });
     await world.chat.shows(/You\ntwo\n\nCodex\nDone\.$/);
     await world.settled();
     assert.deepEqual([world.model.prompts, await world.chat.input()], [["one", "two"], ""]);
@@ -56,5 +57,26 @@ describe("a chat message that waits inside Codex", () => {
     await becomes(() => world.nvim.child.exitCode, 0);
     const next = await startNeovim(world.sandbox);
     assert.deepEqual(await next.get('require("codex.queue").texts()[1].text'), "two");
+  });
+});
+
+describe("a chat that is wiped and opened again", () => {
+  it("keeps its messages in order, and shows each once", async () => {
+    const { nvim, chat, modelGets, settled } = await startWorld();
+    const texts = Array.from({ length: 8 }, (_, n) => `text ${n}`);
+    for (const text of texts) {
+      await nvim.lua(
+        `vim.tbl_map(vim.cmd.bwipeout, T.buffers("codex_input"))
+        local chat, root = require("codex.chat"), require("codex.project").root()
+        chat.reveal(root, { focus = false })
+        vim.api.nvim_buf_set_lines(chat.input_of(root), 0, -1, false, { ... })
+        require("codex").submit_input()`,
+        text,
+      );
+    }
+    await modelGets(...texts);
+    await settled();
+    await chat.shows(/text 7\n\nCodex\nDone\.$/);
+    assert.deepEqual((await chat.text()).match(/text \d/g), texts);
   });
 });

@@ -200,10 +200,12 @@ end
 
 ---@param root string
 ---@param edits codex.Edit[]
+---@return boolean applied
 function M.edit(root, edits)
   if chats[root] then
     transcript.apply(chats[root].transcript, edits)
   end
+  return chats[root] ~= nil
 end
 
 ---@param root string
