@@ -6,7 +6,7 @@ import type { Follower } from "../threads/follower";
 import { newestThreadId, outerTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
-import { LOG_IN } from "./render";
+import { LOG_IN, userMessage } from "./render";
 import { plain, type Row } from "./rows";
 import { Scribe } from "./scribe";
 import { Transcript, type Edit } from "./transcript";
@@ -48,6 +48,8 @@ export class Chat {
   thread: Thread | undefined;
   /** Neovim has missed edits of the transcript, as when its buffer was wiped. */
   isBufferBehind = false;
+  /** By key: messages that Codex has not read yet, and that no history has. */
+  private readonly waiting = new Map<string, { threadId: string; rows: Row[] }>();
   private earlier: string | undefined;
   private described = "";
   private line: Promise<unknown> = Promise.resolve();
@@ -138,6 +140,18 @@ export class Chat {
     return OK;
   }
 
+  showWaiting(thread: Thread, key: string, text: string): void {
+    const rows = userMessage(text, thread.turnId ? " (waiting)" : "");
+    this.waiting.set(key, { threadId: thread.id, rows });
+    this.transcript.put(key, rows);
+  }
+
+  /** A message that Codex has read stays on screen, as an item of the thread. */
+  endWaiting(key: string, { wasRead }: { wasRead: boolean }): void {
+    this.waiting.delete(key);
+    if (!wasRead) this.transcript.put(key, []);
+  }
+
   /** Puts a line of our own at the end of the transcript. */
   note(text: string, style = "CodexMuted"): void {
     if (!this.thread) this.startOver(head("Codex is not ready."));
@@ -190,6 +204,9 @@ export class Chat {
       this.scribe.item(item, isRunning ? "started" : "completed");
     }
     if (latest && latest.status !== "inProgress") this.scribe.end(latest);
+    for (const [key, { threadId, rows }] of this.waiting) {
+      if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);
+    }
     this.parts.store.makeCurrent(thread);
     this.parts.follower.letGo();
     this.describe();

@@ -7,10 +7,8 @@ import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
-import type { Chats } from "./chats";
 import { inputOf } from "./message";
 import type { Receipts, Watch } from "./receipts";
-import { userMessage } from "./render";
 
 export interface Message {
   /** Unique, and the same for a restarted host. */
@@ -32,22 +30,24 @@ export function createSender(parts: {
   outbox: Outbox;
   link: Link;
   store: ThreadStore;
-  chats: Chats;
   receipts: Receipts;
 }) {
-  const { editor, outbox, link, store, chats, receipts } = parts;
+  const { editor, outbox, link, store, receipts } = parts;
   const progress = editor.module<{ record(ids: number[], progress: object): boolean }>("outbox");
   const lua = editor.module<{ give_back(root: string, text: string): void }>("chat");
 
-  const watchOf = (thread: Thread, { key, typed }: Message, id: number): Watch => ({
-    ...{ threadId: thread.id, key },
-    onRecorded: () => outbox.settle([{ id }], OK),
-    onFailed: () => void lua.give_back(thread.root, typed),
-    onDropped() {
-      chats.showing(thread.id)?.transcript.put(key, []);
-      outbox.settle([{ id }], DROPPED);
-    },
-  });
+  function watchOf(chat: Chat, thread: Thread, { key, typed }: Message, id: number): Watch {
+    const end = (outcome: Outcome) => () => {
+      chat.endWaiting(key, { wasRead: outcome.ok });
+      outbox.settle([{ id }], outcome);
+    };
+    return {
+      ...{ threadId: thread.id, key },
+      onRecorded: end(OK),
+      onDropped: end(DROPPED),
+      onFailed: () => void lua.give_back(thread.root, typed),
+    };
+  }
 
   /** Gives the id of the turn that took the message. */
   async function startOrSteer(
@@ -72,25 +72,23 @@ export function createSender(parts: {
     const ready = await chat.ready();
     if (!ready.ok) return ready;
     const [thread, { id }, { key, text }] = [ready.value, request, message];
-    const watch = watchOf(thread, message, id);
-    const show = () =>
-      chat.transcript.put(key, userMessage(text, thread.turnId ? " (waiting)" : ""));
+    const watch = watchOf(chat, thread, message, id);
     if (request.progress && (await receipts.hasArrived(watch))) return OK;
     // Nothing tells whether an earlier host's message waits in the running turn.
     if (request.progress && thread.activity !== "idle") {
-      show();
+      chat.showWaiting(thread, key, text);
       receipts.inherited(watch);
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text);
     if (!(await progress.record([id], { step: "key", batch: id }))) return OK;
-    show();
+    chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);
     receipts.sending(watch);
     const sent = await startOrSteer(thread, key, input);
     if (sent.ok) receipts.taken(watch, sent.value);
     if (sent.ok || !receipts.refused(watch)) return QUEUED;
-    chat.transcript.put(key, []);
+    chat.endWaiting(key, { wasRead: false });
     return sent;
   };
 }

@@ -64,16 +64,26 @@ describe("a chat that is wiped and opened again", () => {
   it("keeps its messages in order, and shows each once", async () => {
     const { nvim, chat, modelGets, settled } = await startWorld();
     const texts = Array.from({ length: 8 }, (_, n) => `text ${n}`);
-    for (const text of texts) {
-      await nvim.lua(
-        `vim.tbl_map(vim.cmd.bwipeout, T.buffers("codex_input"))
-        local chat, root = require("codex.chat"), require("codex.project").root()
+    await nvim.lua(
+      `local texts, outbox, chat = ..., require("codex.outbox"), require("codex.chat")
+      local root, record = require("codex.project").root(), outbox.record
+      local function submit(first, last)
         chat.reveal(root, { focus = false })
-        vim.api.nvim_buf_set_lines(chat.input_of(root), 0, -1, false, { ... })
-        require("codex").submit_input()`,
-        text,
-      );
-    }
+        for index = first, last do
+          vim.api.nvim_buf_set_lines(chat.input_of(root), 0, -1, false, { texts[index] })
+          chat.submit(root)
+        end
+      end
+      -- The wipe comes as the first message leaves, with others in line behind it.
+      function outbox.record(...)
+        outbox.record = record
+        vim.cmd.bwipeout(chat.input_of(root))
+        submit(7, 8)
+        return record(...)
+      end
+      submit(1, 6)`,
+      texts,
+    );
     await modelGets(...texts);
     await settled();
     await chat.shows(/text 7\n\nCodex\nDone\.$/);
