@@ -51,6 +51,8 @@ describe("file explorers", () => {
           ),
         );
       await nvim.lua(explorer.open);
+      // Some explorers draw a folder bit by bit.
+      for (const entry of ["c.txt", "a b.txt"]) await at(entry, "");
       await at("sub", ":CodexMentionDirectory<CR>");
       await at("a b.txt", ":CodexMentionFile<CR>:.,+1CodexMentionFile<CR>");
       const sent = '@sub/ @"a b.txt" @"a b.txt" @c.txt ';
