@@ -170,6 +170,9 @@ export const notifications = {
     explanation: maybeText,
     plan: z.array(z.object({ step: text, status: text })),
   }),
+  "hook/completed": onThread({
+    run: z.object({ status: text, entries: z.array(z.object({ text })) }),
+  }),
   "item/started": itemEvent,
   "item/completed": itemEvent,
   "item/agentMessage/delta": delta,

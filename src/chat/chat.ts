@@ -5,7 +5,7 @@ import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
 import type { Follower } from "../threads/follower";
 import { newestThreadId, outerTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
-import type { Thread } from "../threads/thread";
+import type { ItemEvent, Thread } from "../threads/thread";
 import { LOG_IN, userMessage } from "./render";
 import { plain, type Row } from "./rows";
 import { Scribe } from "./scribe";
@@ -50,6 +50,8 @@ export class Chat {
   isBufferBehind = false;
   /** By key: messages that Codex has not read yet, and that no history has. */
   private readonly waiting = new Map<string, { threadId: string; rows: Row[] }>();
+  /** The reply to a resume can be older than events that come before it. */
+  private missed: ItemEvent[] | undefined;
   private earlier: string | undefined;
   private described = "";
   private line: Promise<unknown> = Promise.resolve();
@@ -111,7 +113,9 @@ export class Chat {
     const known = store.get(threadId);
     // The server does not have the text of a reply that is still streaming.
     if (known?.isSubscribed && known === this.thread) return succeed(known);
+    const missed: ItemEvent[] = (this.missed = []);
     const resumed = await follower.resume(this.root, threadId, PAGE_TURNS);
+    this.missed = undefined;
     const thread = store.get(threadId);
     if (!resumed.ok && resumed.reason.includes("active writer")) return LOCKED;
     // A thread with no turn cannot be resumed; it is subscribed to when its first turn starts.
@@ -119,7 +123,16 @@ export class Chat {
     if (!thread) return fail("The thread has gone. Pick another with :CodexThreads.");
     thread.hasOtherClient = known?.hasOtherClient ?? false;
     const page = resumed.value.initialTurnsPage;
-    return succeed(this.adopt(thread, page?.data ?? [], page?.nextCursor ?? undefined));
+    const turns = page?.data ?? [];
+    const inHistory = new Set(turns.slice(1).flatMap(({ items }) => items.map(({ id }) => id)));
+    const news = missed.filter(([{ id }, item]) => id === threadId && !inHistory.has(item.id));
+    return succeed(this.adopt(thread, turns, page?.nextCursor ?? undefined, news));
+  }
+
+  onItem(...event: ItemEvent): void {
+    const [thread, item, phase] = event;
+    this.missed?.push(event);
+    if (thread.id === this.thread?.id) this.scribe.item(item, phase);
   }
 
   async startNew(): Promise<Result<Thread>> {
@@ -193,7 +206,12 @@ export class Chat {
   }
 
   /** `turns` are newest first. */
-  private adopt(thread: Thread, [latest, ...older]: Turn[], earlier?: string): Thread {
+  private adopt(
+    thread: Thread,
+    [latest, ...older]: Turn[],
+    earlier?: string,
+    news: ItemEvent[] = [],
+  ): Thread {
     [this.thread, this.earlier] = [thread, earlier];
     this.scribe.stop();
     this.scribe = new Scribe(this.root, this.transcript);
@@ -203,6 +221,7 @@ export class Chat {
       const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);
       this.scribe.item(item, isRunning ? "started" : "completed");
     }
+    for (const [, item, phase] of news) this.scribe.item(item, phase);
     if (latest && latest.status !== "inProgress") this.scribe.end(latest);
     for (const [key, { threadId, rows }] of this.waiting) {
       if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);

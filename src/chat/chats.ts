@@ -19,7 +19,7 @@ export function createChats(parts: ChatParts) {
     return undefined;
   }
 
-  store.on("item", ({ id }, item, phase) => showing(id)?.scribe.item(item, phase));
+  store.on("item", (...event) => byRoot.forEach((chat) => chat.onItem(...event)));
   store.on("turnEnd", ({ id }, turn) => showing(id)?.scribe.end(turn));
   store.on("change", (root) => byRoot.get(root)?.describe());
   for (const name of DELTAS) {
@@ -29,6 +29,11 @@ export function createChats(parts: ChatParts) {
   }
   link.events.on("turn/plan/updated", (update) => {
     showing(update.threadId)?.transcript.put(`plan:${update.turnId}`, renderPlan(update));
+  });
+  link.events.on("hook/completed", ({ threadId, run: { status, entries } }) => {
+    if (status !== "blocked" && status !== "stopped") return;
+    const lines = ["One of your Codex hooks objected.", ...entries.map(({ text }) => text)];
+    showing(threadId)?.note(lines.join("\n"), "CodexError");
   });
   link.events.on("error", ({ threadId, error, willRetry }) => {
     const key = `retry:${store.get(threadId)?.turnId}`;

@@ -1,8 +1,12 @@
+import { setTimeout as delay } from "node:timers/promises";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { lastTurn } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
+
+/** A turn that completes without a message leaves it to a new turn at once, unless a hook barred it. */
+const NEXT_TURN_MS = 1000;
 
 /** A message, by its `clientUserMessageId`, and what to do for each fate that it can meet. */
 export interface Watch {
@@ -10,7 +14,7 @@ export interface Watch {
   key: string;
   /** The thread has it. */
   onRecorded(): void;
-  /** Its turn was stopped, or its server died, while it waited inside Codex. */
+  /** A hook barred it; or its turn was stopped, or its server died, while it waited in Codex. */
   onDropped(): void;
   /** It was recorded, but the turn failed before any answer. */
   onFailed(): void;
@@ -19,7 +23,7 @@ export interface Watch {
 type Stage =
   /** Our request has no reply yet. A turn that ends meanwhile may be the one that took it. */
   | { name: "sending"; ended?: Turn }
-  /** With no turn id, it has outlasted its turn, and Codex carries it into the next. */
+  /** With no turn id, it has outlasted its turn. */
   | { name: "waiting"; turnId?: string }
   /** An earlier host may have sent it, or died just before. */
   | { name: "inherited" }
@@ -46,7 +50,11 @@ export function createReceipts(link: Link, store: ThreadStore) {
       case "waiting":
         if ((stage.turnId ?? turn.id) !== turn.id) return;
         stage.turnId = undefined;
-        if (turn.status !== "completed" && stages.delete(watch)) watch.onDropped();
+        if (turn.status === "completed") {
+          await delay(NEXT_TURN_MS);
+          if (store.get(watch.threadId)?.turnId) return;
+        }
+        if (stages.get(watch) === stage && stages.delete(watch)) watch.onDropped();
         return;
       case "inherited":
         stages.delete(watch);

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
-import { startNeovim } from "../support/neovim";
+import { spawn } from "node:child_process";
+import { appendFileSync } from "node:fs";
+import { createInterface } from "node:readline";
 import { askToRun } from "../support/model";
+import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
-import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
-import { startWorld } from "../support/world";
+import { ASK_FIRST, codex, needsSharedServer } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
 
 /** A message waits inside Codex for as long as the turn that it steers is held at an approval. */
 async function steerHeldTurn() {
@@ -57,6 +60,44 @@ describe("a chat message that waits inside Codex", () => {
     await becomes(() => world.nvim.child.exitCode, 0);
     const next = await startNeovim(world.sandbox);
     assert.deepEqual(await next.get('require("codex.queue").texts()[1].text'), "two");
+  });
+});
+
+/** Codex runs a hook only once the user has trusted it, by a hash that its server works out. */
+async function trustHook({ env, project, configFile }: World) {
+  const server = spawn(codex, ["app-server"], {
+    env,
+    cwd: project.root,
+    stdio: ["pipe", "pipe", "ignore"],
+  });
+  const ask = (id: number, method: string, params: object) =>
+    server.stdin.write(`${JSON.stringify({ id, method, params })}\n`);
+  ask(1, "initialize", { clientInfo: { name: "test", version: "0" } });
+  ask(2, "hooks/list", { cwds: [project.root] });
+  for await (const line of createInterface(server.stdout)) {
+    const { id, result } = JSON.parse(line);
+    if (id !== 2) continue;
+    const [{ key, currentHash }] = result.data[0].hooks;
+    appendFileSync(configFile, `[hooks.state."${key}"]\ntrusted_hash = "${currentHash}"\n`);
+    server.stdin.end();
+  }
+}
+
+describe("a chat message that a hook bars", () => {
+  it("comes back, with the hook's reason", async () => {
+    const world = await startWorld();
+    const hook = 'type = "command"\ncommand = "echo No secrets >&2; exit 2"';
+    appendFileSync(
+      world.configFile,
+      `[[hooks.UserPromptSubmit]]\n[[hooks.UserPromptSubmit.hooks]]\n${hook}\n`,
+    );
+    await trustHook(world);
+    await world.nvim.command("CodexChat my password");
+    await world.chat.shows(
+      /^Start of the thread\n\nOne of your Codex hooks objected.\nNo secrets$/,
+    );
+    await becomes(world.chat.input, "my password");
+    assert.deepEqual([world.model.prompts, await world.unsettled()], [[], 0]);
   });
 });
 
