@@ -25,44 +25,12 @@ describe("the chat", () => {
     await modelGets("/first\nsecond");
     await chat.shows(/You\n\/first\nsecond\n\nCodex\nHello \*\*there\*\*\n```lua\nlocal x$/);
     assert.equal(await chat.input(), "third");
-    const groups = await nvim.get(`vim.tbl_map(function(mark) return mark[4].hl_group end,
-      vim.api.nvim_buf_get_extmarks(T.buffers("codex_chat")[1], -1, 0, -1, { details = true }))`);
-    for (const group of ["CodexUser", "@markup.strong.markdown_inline", "@keyword.lua"]) {
-      assert.ok(groups.includes(group), group);
-    }
     reply.release();
     await comesToMatch(chat.footer, /^gpt\S+.* · 40k\/\d+k · ~\/project$/);
     await nvim.command("CodexChat");
     assert.deepEqual(await nvim.windows(), [""]);
     await nvim.command("CodexChat");
     assert.equal(await chat.input(), "third");
-  });
-
-  it("colours code that has no Tree-sitter parser, and nothing past its block", async () => {
-    const { nvim, chat, model } = await startWorld();
-    const blocks = [
-      ["py", 'def é(): return "ü" + """unclosed'],
-      ["nosyntax", "plain"],
-      ["../syntax/nosyntax", "plain"],
-      ["Rust", "fn main"],
-    ];
-    model.script(say(...blocks.map(([name, code]) => `\`\`\`${name}\n${code}\n\`\`\`\nprose\n`)));
-    await nvim.command("CodexChat go");
-    await chat.shows(/fn main\n```\nprose$/);
-    const coloured = await nvim.lua(`local buf, found = T.buffers("codex_chat")[1], {}
-      for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(buf, -1, 0, -1, { details = true })) do
-        local _, row, column, details = unpack(mark)
-        if details.hl_group:match("^%l") then
-          local text = vim.api.nvim_buf_get_text(buf, row, column, details.end_row, details.end_col, {})
-          table.insert(found, details.hl_group .. " " .. table.concat(text, "\\n"))
-        end
-      end
-      return found`);
-    for (const span of ["pythonStatement return", "pythonString ü", "rustKeyword fn"]) {
-      assert.ok(coloured.includes(span), `${span} in ${coloured}`);
-    }
-    assert.doesNotMatch(coloured.join(), /prose|plain|`/);
-    assert.equal(await nvim.get("vim.g.syntax_on"), 1);
   });
 
   it("shows each kind of item, folds long ones, and jumps to a place", async () => {

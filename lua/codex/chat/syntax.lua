@@ -1,5 +1,6 @@
 --- Colours code by Vim's syntax files, for the many languages that have no Tree-sitter parser.
 --- They run in a hidden buffer: included in the transcript, an unclosed string would run on.
+local pause = require("codex.chat.slices").pause
 local scratch = require("codex.scratch")
 
 local M = {}
@@ -65,13 +66,16 @@ local function read_line(spans, row, line)
   end
 end
 
+--- Runs in a job of `slices`.
 ---@param language string
 ---@param lines string[]
 ---@return codex.Span[]
 function M.spans(language, lines)
+  pause()
   local filetype, spans = filetype_of(language), {}
   if filetype then
     local buf = buffer_for(filetype)
+    pause()
     scratch.write(buf, 0, -1, lines)
     local deadline = vim.uv.hrtime() + BUDGET_NS
     vim.api.nvim_buf_call(buf, function()

@@ -1,0 +1,33 @@
+--- Runs work in short slices, so that the editor takes keys in between.
+local M = {}
+
+local SLICE_NS = 12e6
+local deadline = 0
+
+--- Call this between the steps of a job.
+function M.pause()
+  if vim.uv.hrtime() > deadline then
+    coroutine.yield()
+  end
+end
+
+--- The first slice runs at once. A job that fails is left where it got to.
+---@param jobs function[]
+---@param on_done function
+function M.run(jobs, on_done)
+  local threads = vim.tbl_map(coroutine.create, jobs)
+  local function slice()
+    deadline = vim.uv.hrtime() + SLICE_NS
+    while threads[1] do
+      coroutine.resume(threads[1])
+      if coroutine.status(threads[1]) == "suspended" then
+        return vim.defer_fn(slice, 0)
+      end
+      table.remove(threads, 1)
+    end
+    on_done()
+  end
+  slice()
+end
+
+return M
