@@ -18,14 +18,13 @@ const prepares = ({ queue }: World, text: string) =>
 describe(":CodexAsk", () => {
   for (const view of ["terminal", "chat"]) {
     it(`submits with the range in the ${view}, and from there means the last code window`, async () => {
-      const { nvim, modelGets, events } = await startWorld({
+      const { nvim, modelGets, playTurn } = await startWorld({
         files,
         setup: `{ view = "${view}" }`,
       });
       const first = `why | "so" {nope}\n\n${block("2", "  int x;")}`;
       await nvim.command("edit a.c");
-      await nvim.command('2CodexAsk why | "so" {nope}');
-      await becomes(async () => (await events("TurnEnd")).length, 1);
+      await playTurn(() => nvim.command('2CodexAsk why | "so" {nope}'));
       await nvim.command("wincmd b | CodexAsk");
       await nvim.answer(/Ask Codex/, "and {file}");
       await modelGets(first, "and @a.c");

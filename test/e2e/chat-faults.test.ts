@@ -32,7 +32,8 @@ describe("a chat message that waits inside Codex", () => {
       await world.nvim.command("CodexAccept");
       assert.ok(world.project.has("approved"));
     });
-    await world.chat.shows(/You\ntwo\n\nCodex\nDone\.$/);
+    // Codex 0.160 tells a new host of the held command only when it ends, so that comes between.
+    await world.chat.shows(/You\ntwo\n\n(\$ touch approved\n.*\n\n)?Codex\nDone\.$/);
     await world.settled();
     assert.deepEqual([world.model.prompts, await world.chat.input()], [["one", "two"], ""]);
   });
@@ -41,7 +42,7 @@ describe("a chat message that waits inside Codex", () => {
     needsSharedServer.call(this);
     const world = await steerHeldTurn();
     await world.killHost();
-    await world.chat.shows(/^(?![^]*Model)[^]*touch approved/);
+    await world.chat.shows(/^(?![^]*Model)[^]*You\none[^]*You \(waiting\)\ntwo/);
     await world.nvim.command("CodexInterrupt");
     await becomes(world.chat.input, "two");
     await world.chat.shows(/^(?![^]*two)[^]*Interrupted$/);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { askToRun, type Reply } from "./model";
+import { askToRun, held, say, type Reply } from "./model";
 import { startNeovim, type Neovim, type NeovimOptions } from "./neovim";
 import { becomes, comesToMatch, eventually } from "./poll";
 import { kill } from "./processes";
@@ -48,8 +48,29 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
   const unsettled = () =>
     nvim.get('#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())');
   const submit = (text: string) => nvim.codex("send(..., { submit = true })", text);
+  /** The data of each `User Codex<name>` so far. */
+  const events = async (name: string) =>
+    (await nvim.get("T.events"))
+      .filter((event) => event.name === `Codex${name}`)
+      .map((event) => event.data);
+  const count = async (name: string) => (await events(name)).length;
+
+  /** Holds the turn until the editor has seen it start: off the link, a short one goes unseen. */
+  async function playTurn(
+    start: () => Promise<unknown>,
+    ...[first = say("Done."), ...rest]: Reply[]
+  ) {
+    const [started, ended] = [await count("TurnStart"), await count("TurnEnd")];
+    const { hold, release } = held();
+    model.script({ hold, ...first }, ...rest);
+    await start();
+    await becomes(() => count("TurnStart"), started + 1);
+    release();
+    await becomes(() => count("TurnEnd"), ended + 1);
+  }
+
   return {
-    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit, unsettled },
+    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit, unsettled, events, playTurn },
     modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),
     /** What :CodexQueue lists. */
     queue: (): Promise<{ text: string; kept?: string }[]> =>
@@ -77,19 +98,8 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
         return name .. ":" .. entry.lnum .. " " .. entry.text
       end, vim.fn.getqflist())`),
     status: async () => (await nvim.codex("status()"))[0],
-    /** The data of each `User Codex<name>` so far. */
-    events: async (name: string) =>
-      (await nvim.get("T.events"))
-        .filter((event) => event.name === `Codex${name}`)
-        .map((event) => event.data),
     /** Runs a turn through the terminal, until the editor has seen it end. */
-    async turn(...replies: Reply[]) {
-      const ended = "#vim.tbl_filter(function(e) return e.name == 'CodexTurnEnd' end, T.events)";
-      const before = await nvim.get(ended);
-      model.script(...replies);
-      await submit("go");
-      await becomes(() => nvim.get(ended), before + 1);
-    },
+    turn: (...replies: Reply[]) => playTurn(() => submit("go"), ...replies),
     /** Starts a turn that stops at the approval of `touch approved`. */
     async raiseApproval() {
       model.script(askToRun("touch approved"));
