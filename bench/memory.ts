@@ -67,6 +67,14 @@ export const idle = () =>
       1.05,
       "MB",
     );
+    // V8 goes on optimising hot functions, so only the rest of the heap can stand still.
+    ratio(
+      "The same without V8's compiled code",
+      now.live - now.code,
+      before.live - before.code,
+      1.05,
+      "MB",
+    );
     limit("Idle host's timers", now.timers, 1, "timers");
     // Until V8 has tidied its heap, it wakes every eight seconds.
     await delay(6 * IDLE_MS);
