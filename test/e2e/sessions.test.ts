@@ -95,7 +95,8 @@ describe("sessions", () => {
     });
     const enter = async () => {
       await nvim.command("CodexFocus");
-      await becomes(() => nvim.get("vim.fn.mode()"), "t");
+      // The mode alone can be left over from the last visit.
+      await becomes(() => nvim.get("{ vim.bo.buftype, vim.fn.mode() }"), ["terminal", "t"]);
     };
     await nvim.codex("send('scribble')");
     await terminal.shows(/scribble/);

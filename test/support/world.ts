@@ -17,14 +17,16 @@ function terminalOf(nvim: Neovim) {
     /**
      * Codex ignores a key that comes just as its dialog opens, so this presses until it counts.
      * Esc will not do: one that comes so early makes Codex ignore the next ones too.
+     * The first press is as late as a user's, for a key in a start-up dialog's first instant can
+     * make Codex exit.
      */
     async answer(key: string, dialog = /Would you like to run/) {
       await shows(dialog);
-      let pressedAt = -Infinity;
+      let pressAt = performance.now() + 200;
       await eventually(async () => {
         if (!dialog.test(await screen())) return;
-        if (performance.now() - pressedAt > 2000) {
-          pressedAt = performance.now();
+        if (performance.now() > pressAt) {
+          pressAt = performance.now() + 2000;
           await type(key);
         }
         assert.fail("The dialog is still open.");
