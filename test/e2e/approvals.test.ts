@@ -102,9 +102,11 @@ describe("approvals", () => {
 
   it("gives a restarted host the pending patch, which can be rejected", async () => {
     const world = await startWorld({ toml: ASK_FIRST, files });
+    const announced = async () => (await world.events("ApprovalRequested")).length;
     await ask(world, patch());
+    await becomes(announced, 1);
     await world.killHost();
-    await becomes(async () => (await world.events("ApprovalRequested")).length, 2);
+    await becomes(announced, 2);
     await open(world);
     assert.match(await world.nvim.get("T.text(0)"), /local a = 2/);
     await world.nvim.command("CodexReject");
