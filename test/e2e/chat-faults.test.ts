@@ -6,8 +6,11 @@ import { askToRun } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
-import { ASK_FIRST, codex, needsSharedServer } from "../support/sandbox";
+import { ASK_FIRST, codex, codexMinor, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
+
+/** Codex 0.160 tells a new host of a held command only when it ends. */
+const listsHeldCommand = codexMinor > 160;
 
 /** A message waits inside Codex for as long as the turn that it steers is held at an approval. */
 async function steerHeldTurn() {
@@ -32,8 +35,11 @@ describe("a chat message that waits inside Codex", () => {
       await world.nvim.command("CodexAccept");
       assert.ok(world.project.has("approved"));
     });
-    // Codex 0.160 tells a new host of the held command only when it ends, so that comes between.
-    await world.chat.shows(/You\ntwo\n\n(\$ touch approved\n.*\n\n)?Codex\nDone\.$/);
+    await world.chat.shows(
+      listsHeldCommand
+        ? /You\ntwo\n\nCodex\nDone\.$/
+        : /You\ntwo\n\n\$ touch approved\n {2}exit 0\n\nCodex\nDone\.$/,
+    );
     await world.settled();
     assert.deepEqual([world.model.prompts, await world.chat.input()], [["one", "two"], ""]);
   });
@@ -43,6 +49,7 @@ describe("a chat message that waits inside Codex", () => {
     const world = await steerHeldTurn();
     await world.killHost();
     await world.chat.shows(/^(?![^]*Model)[^]*You\none[^]*You \(waiting\)\ntwo/);
+    if (listsHeldCommand) await world.chat.shows(/touch approved/);
     await world.nvim.command("CodexInterrupt");
     await becomes(world.chat.input, "two");
     await world.chat.shows(/^(?![^]*two)[^]*Interrupted$/);
