@@ -102,7 +102,7 @@ describe("approvals", () => {
 
   it("gives a restarted host the pending patch, which can be rejected", async () => {
     const world = await startWorld({ toml: ASK_FIRST, files });
-    const announced = async () => (await world.events("ApprovalRequested")).length;
+    const announced = () => world.eventCount("ApprovalRequested");
     await ask(world, patch());
     await becomes(announced, 1);
     await world.killHost();

@@ -11,7 +11,7 @@ const PNG = Buffer.from(
   "base64",
 );
 const turnsEnded = (world: World, count: number) =>
-  becomes(async () => (await world.events("TurnEnd")).length, count);
+  becomes(() => world.eventCount("TurnEnd"), count);
 const toTranscript = ({ nvim }: World) =>
   nvim.lua("vim.cmd.stopinsert(); vim.fn.win_gotoid(vim.fn.bufwinid(T.buffers('codex_chat')[1]))");
 
@@ -105,7 +105,7 @@ describe("the chat", () => {
     await toTranscript(world);
     await nvim.keys("<M-x>");
     await chat.shows(/Interrupted$/);
-    assert.equal((await world.events("TurnStart")).length, 1);
+    assert.equal(await world.eventCount("TurnStart"), 1);
   });
 
   it("survives being wiped mid-stream, and keeps the input", async () => {

@@ -23,7 +23,7 @@ describe("the link", () => {
     );
     assert.deepEqual([early.state, early.queued], ["starting", 1]);
     await reaches(world, "working");
-    await becomes(async () => (await world.events("TurnStart")).length, 1);
+    await becomes(() => world.eventCount("TurnStart"), 1);
     reply.release();
     await reaches(world, "idle");
     await becomes(async () => (await status()).thread_name, "Scripted thread");
@@ -36,7 +36,7 @@ describe("the link", () => {
     await becomes(async () => (await status()).approvals, 1);
     await reaches(world, "waiting");
     await terminal.answer("y");
-    await becomes(async () => (await world.events("TurnEnd")).length, 2);
+    await becomes(() => world.eventCount("TurnEnd"), 2);
     await nvim.command("CodexClose");
     await reaches(world, "stopped");
     const names = (await nvim.get("T.events")).map(({ name }) => name.slice(5));
@@ -83,7 +83,7 @@ describe("the link", () => {
     daemon(world.sandbox, "stop");
     const outside = await startOutsideCodex(world.sandbox);
     await outside.submit("again");
-    await becomes(async () => (await world.events("TurnEnd")).length, 2);
+    await becomes(() => world.eventCount("TurnEnd"), 2);
   });
 
   const unlinked = {
@@ -108,7 +108,7 @@ describe("the link", () => {
       await nvim.command("CodexInterrupt");
       await world.terminal.shows(/interrupted/i);
       await reaches(world, "idle");
-      await becomes(async () => (await world.events("TurnEnd")).length, 1);
+      await becomes(() => world.eventCount("TurnEnd"), 1);
       await nvim.command("checkhealth codex");
       assert.match(await nvim.get("T.text(0)"), new RegExp(`not linked.*${cause}`));
     });
@@ -119,7 +119,7 @@ describe("the link", () => {
     const world = await startWorld();
     world.model.script(held());
     await world.submit("go");
-    await becomes(async () => (await world.events("TurnStart")).length, 1);
+    await becomes(() => world.eventCount("TurnStart"), 1);
     await world.nvim.command("CodexInterrupt");
     await becomes(async () => (await world.events("TurnEnd"))[0]?.status, "interrupted");
     await reaches(world, "idle");

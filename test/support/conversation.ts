@@ -10,7 +10,7 @@ export const conversation = ({ model }: World) =>
     .filter((text) => model.prompts.includes(text));
 
 export async function exchange(world: World, text: string) {
-  const ended = (await world.events("TurnEnd")).length;
+  const ended = await world.eventCount("TurnEnd");
   await world.submit(text);
-  await becomes(async () => (await world.events("TurnEnd")).length, ended + 1);
+  await becomes(() => world.eventCount("TurnEnd"), ended + 1);
 }

@@ -55,24 +55,35 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
     (await nvim.get("T.events"))
       .filter((event) => event.name === `Codex${name}`)
       .map((event) => event.data);
-  const count = async (name: string) => (await events(name)).length;
+  const eventCount = async (name: string) => (await events(name)).length;
 
   /** Holds the turn until the editor has seen it start: off the link, a short one goes unseen. */
   async function playTurn(
     start: () => Promise<unknown>,
     ...[first = say("Done."), ...rest]: Reply[]
   ) {
-    const [started, ended] = [await count("TurnStart"), await count("TurnEnd")];
+    const [started, ended] = [await eventCount("TurnStart"), await eventCount("TurnEnd")];
     const { hold, release } = held();
     model.script({ hold, ...first }, ...rest);
     await start();
-    await becomes(() => count("TurnStart"), started + 1);
+    await becomes(() => eventCount("TurnStart"), started + 1);
     release();
-    await becomes(() => count("TurnEnd"), ended + 1);
+    await becomes(() => eventCount("TurnEnd"), ended + 1);
   }
 
   return {
-    ...{ ...sandbox, sandbox, nvim, terminal, hostPid, submit, unsettled, events, playTurn },
+    ...{
+      ...sandbox,
+      sandbox,
+      nvim,
+      terminal,
+      hostPid,
+      submit,
+      unsettled,
+      events,
+      eventCount,
+      playTurn,
+    },
     modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),
     /** What :CodexQueue lists. */
     queue: (): Promise<{ text: string; kept?: string }[]> =>
