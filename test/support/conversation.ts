@@ -1,4 +1,3 @@
-import { becomes } from "./poll";
 import type { World } from "./world";
 
 /** The user's messages in the model's latest request, which show what thread it is. */
@@ -9,8 +8,4 @@ export const conversation = ({ model }: World) =>
     .map(({ content }) => content[0].text)
     .filter((text) => model.prompts.includes(text));
 
-export async function exchange(world: World, text: string) {
-  const ended = await world.eventCount("TurnEnd");
-  await world.submit(text);
-  await becomes(() => world.eventCount("TurnEnd"), ended + 1);
-}
+export const exchange = (world: World, text: string) => world.playTurn(() => world.submit(text));
