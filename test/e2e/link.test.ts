@@ -39,6 +39,7 @@ describe("the link", () => {
     await becomes(() => world.eventCount("TurnEnd"), 2);
     await nvim.command("CodexClose");
     await reaches(world, "stopped");
+    await becomes(() => world.eventCount("SessionClose"), 1);
     const names = (await nvim.get("T.events")).map(({ name }) => name.slice(5));
     assert.equal(
       names.filter((name) => name !== "StatusChanged").join(" "),
