@@ -3,7 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { cleanUp } from "../test/support/cleanup";
-import { say } from "../test/support/model";
+import { applyPatch, run, say, together } from "../test/support/model";
 import { eventually } from "../test/support/poll";
 import { checkout, codex, createSandbox, nvimProgram } from "../test/support/sandbox";
 import { startWorld } from "../test/support/world";
@@ -11,7 +11,20 @@ import { startWorld } from "../test/support/world";
 const files = {
   "greet.lua": 'local function greet(name)\n  return "Hello, " .. name\nend\n\nprint(greet(nil))\n',
 };
-const fallback = (prompt: string) => say(`The scripted model received:\n\n${prompt}`);
+
+/** Works in code mode, as Codex's default models do. A request with no prompt has a tool's output. */
+const fallback = (prompt: string) =>
+  prompt === ""
+    ? say("`greet` now copes with a missing name.")
+    : together(
+        run("cat greet.lua"),
+        applyPatch(
+          "*** Update File: greet.lua",
+          "@@",
+          '-  return "Hello, " .. name',
+          '+  return "Hello, " .. (name or "stranger")',
+        ),
+      );
 
 async function demonstrate() {
   console.log("No terminal: sending a selection through real Codex to a scripted local model.");

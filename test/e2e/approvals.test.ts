@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
-import { applyPatch, askToRun, callTool, type Reply } from "../support/model";
+import { applyPatch, askToRun, atOnce, callTool, useTool, type Reply } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
@@ -124,7 +124,7 @@ describe("approvals", () => {
 
   it("queues several requests", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
-    world.model.script({ items: [...askToRun("touch one").items, ...askToRun("touch two").items] });
+    world.model.script(atOnce(askToRun("touch one"), askToRun("touch two")));
     await world.submit("go");
     await pending(world, 2);
     await world.nvim.command("CodexAccept");
@@ -167,8 +167,7 @@ describe("approvals", () => {
       world.configFile,
       `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\nrequired = true\n`,
     );
-    const [call] = callTool("order", {}).items;
-    await ask(world, { items: [{ ...call, namespace: "mcp__shop" }] });
+    await ask(world, useTool("mcp__shop__order", {}));
     await open(world);
     assert.match(await card(world), /shop asks[^]*Your order\?/);
     await nvim.keys("ga");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { applyPatch, askToRun, callTool, held, run, say } from "../support/model";
+import { applyPatch, askToRun, held, run, say, useTool } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
@@ -47,7 +47,7 @@ describe("the chat", () => {
     model.script(
       { items: [{ type: "reasoning", id: "r", summary }, search, ...run("seq 30; exit 3").items] },
       applyPatch("*** Update File: a b.txt", "@@", "-2", "+two"),
-      callTool("view_image", { path: project.path("p.png") }),
+      useTool("view_image", { path: project.path("p.png") }),
       say("See `a b.txt:3`."),
     );
     await nvim.keys(":CodexChat<CR>go<C-s>");
@@ -143,10 +143,10 @@ describe("the chat", () => {
     const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
     const toml = `tools.update_plan.enabled = true\nmcp_servers.shop = { command = "node", args = [${server}], required = true }`;
     const { nvim, chat, model } = await startWorld({ toml: `${NEVER_ASK}\n${toml}` });
-    const [order] = callTool("order", { n: 1 }).items;
-    model.script(callTool("update_plan", { plan: [{ step: "Read", status: "in_progress" }] }), {
-      items: [{ ...order, namespace: "mcp__shop" }],
-    });
+    model.script(
+      useTool("update_plan", { plan: [{ step: "Read", status: "in_progress" }] }),
+      useTool("mcp__shop__order", { n: 1 }),
+    );
     await nvim.command("CodexChat go");
     await chat.shows(/Plan\n {2}\[>\] Read\n\nTool shop.order {"n":1}/);
   });

@@ -12,6 +12,8 @@ export interface Reply {
   deltas?: string[];
   /** Keeps the stream open, after the deltas, until it settles. */
   hold?: Promise<unknown>;
+  /** The sub-agent that this reply starts. */
+  agent?: { name: string; replies: Reply[] };
   failure?: { status: number; body: unknown };
 }
 
@@ -19,13 +21,14 @@ interface InputEntry {
   id?: string;
   role?: string;
   content?: { text?: string; type?: string }[];
-  output?: unknown;
+  output?: string | { text?: string }[];
 }
 
 export interface ModelRequest {
   model: string;
   input: InputEntry[];
   prompt_cache_key: string;
+  client_metadata?: Record<string, string>;
   reasoning?: { effort?: string };
 }
 
@@ -36,13 +39,51 @@ let nextId = 0;
 
 export const say = (...deltas: string[]): Reply => ({ deltas });
 
-export const callTool = (name: string, args: unknown): Reply => ({
+/** A call of one of the few tools that a model in code mode is offered directly. */
+export const callTool = (name: string, args: unknown, namespace?: string): Reply => ({
   items: [
-    { type: "function_call", call_id: `call_${++nextId}`, name, arguments: JSON.stringify(args) },
+    {
+      ...{ type: "function_call", call_id: `call_${++nextId}`, name, namespace },
+      arguments: JSON.stringify(args),
+    },
   ],
 });
 
-export const run = (cmd: string): Reply => callTool("exec_command", { cmd });
+/** Code mode, in which Codex's default models do all else: JavaScript that calls `tools`. */
+export const exec = (code: string): Reply & { code: string } => ({
+  code,
+  items: [{ type: "custom_tool_call", call_id: `call_${++nextId}`, name: "exec", input: code }],
+});
+
+export const useTool = (name: string, args: unknown) =>
+  exec(`text(await tools.${name}(${JSON.stringify(args)}));`);
+
+/** Several steps in one call. */
+export const together = (...steps: { code: string }[]) =>
+  exec(steps.map(({ code }) => code).join("\n"));
+
+export const atOnce = (...steps: { code: string }[]) =>
+  exec(`await Promise.all([${steps.map(({ code }) => `(async () => { ${code} })()`).join()}]);`);
+
+export const run = (cmd: string) => useTool("exec_command", { cmd });
+
+export const askToRun = (cmd: string, justification = "The test needs it") =>
+  useTool("exec_command", { cmd, sandbox_permissions: "require_escalated", justification });
+
+export const applyPatch = (...body: string[]) =>
+  useTool("apply_patch", ["*** Begin Patch", ...body, "*** End Patch"].join("\n"));
+
+/** Starts a sub-agent, which gives `replies` on a thread of its own. */
+export const spawnAgent = (name: string, ...replies: Reply[]): Reply => ({
+  ...callTool(
+    "spawn_agent",
+    { task_name: name, message: `Work as ${name}`, fork_turns: "none" },
+    "collaboration",
+  ),
+  agent: { name, replies },
+});
+
+export const waitForAgent = (): Reply => callTool("wait_agent", {}, "collaboration");
 
 /** A reply that stays open until `release`. */
 export function held(...deltas: string[]) {
@@ -50,22 +91,14 @@ export function held(...deltas: string[]) {
   return { deltas, hold: new Promise((resolve) => (release = resolve)), release: () => release() };
 }
 
-export const askToRun = (cmd: string, justification = "The test needs it"): Reply =>
-  callTool("exec_command", { cmd, sandbox_permissions: "require_escalated", justification });
-
-export const applyPatch = (...body: string[]): Reply => ({
-  items: [
-    {
-      type: "custom_tool_call",
-      call_id: `call_${++nextId}`,
-      name: "apply_patch",
-      input: ["*** Begin Patch", ...body, "*** End Patch"].join("\n"),
-    },
-  ],
-});
-
 export const textOf = (entry: InputEntry | undefined): string =>
   entry?.content?.map((part) => part.text ?? "").join("") ?? "";
+
+/** The name of the sub-agent that asks, if one does. */
+function agentOf({ client_metadata }: ModelRequest): string | undefined {
+  const { agent_name = "" } = JSON.parse(client_metadata?.["x-codex-turn-metadata"] ?? "{}");
+  return /^\/root\/(?:.*\/)?(.+)$/.exec(agent_name)?.[1];
+}
 
 async function stream(response: ServerResponse, reply: Reply): Promise<void> {
   if (reply.failure) {
@@ -100,6 +133,7 @@ async function stream(response: ServerResponse, reply: Reply): Promise<void> {
 /** A Responses API on loopback that plays queued replies and records what Codex sent. */
 export async function startModel(fallback: (prompt: string) => Reply = () => say("Done.")) {
   const replies: Reply[] = [];
+  const agentReplies = new Map<string, Reply[]>();
   const requests: ModelRequest[] = [];
   const prompts: string[] = [];
   const toolOutputs: string[] = [];
@@ -127,14 +161,18 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     if (textOf(last).startsWith("Generate a concise")) {
       return stream(response, say('{"title":"Scripted thread"}'));
     }
+    const agent = agentOf(body);
+    if (agent) return stream(response, agentReplies.get(agent)?.shift() ?? say("Done."));
     requests.push(body);
     if (last?.role === "user") {
       prompts.push(...newMessages(body).filter((text) => !CODEX_NOTE.test(text)));
     } else {
-      const output = last?.output;
-      toolOutputs.push(typeof output === "string" ? output : JSON.stringify(output));
+      const output = last?.output ?? [];
+      toolOutputs.push(typeof output === "string" ? output : textOf({ content: output }));
     }
-    return stream(response, replies.shift() ?? fallback(textOf(last)));
+    const reply = replies.shift() ?? fallback(textOf(last));
+    if (reply.agent) agentReplies.set(reply.agent.name, [...reply.agent.replies]);
+    return stream(response, reply);
   }
 
   const server = createServer((request, response) => {
