@@ -2,33 +2,15 @@ import type { Core } from "../container";
 import { codexHome, planOf, usesSharedServer } from "../appserver/plan";
 import { visible } from "../context/visible";
 import type { LinkLoader } from "../link-loader";
-import { fail, OK, type Outcome } from "../outcome";
+import { fail, OK } from "../outcome";
 import { readHistory } from "../prompt/history";
-import { KEYS } from "../terminal/keys";
+import { interruptByKey, NO_TURN } from "../terminal/interrupt";
 import { action, type Action } from "./request";
 
 const LABEL_CHARS = 200;
-const INTERRUPT_TRIES = 50;
-const NO_TURN = fail("Codex has no turn to stop.");
 
 /** Actions that run beside the line of terminal requests, and never need the link loaded. */
 export function createSideActions(core: Core, loader: LinkLoader): Record<string, Action> {
-  async function interruptByKey(root: string, tries = INTERRUPT_TRIES): Promise<Outcome> {
-    const session = core.sessions.alive(root);
-    const view = session?.screen.view;
-    if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");
-    if (!session || view?.kind !== "composer" || !view.isWorking) {
-      return NO_TURN;
-    }
-    const guard = { cursor: view.cursor };
-    const written = await session.provider.send(session.handle, KEYS.interrupt, guard);
-    if (written) return OK;
-    // Neovim has reported the screen that made it refuse.
-    return tries > 0
-      ? interruptByKey(root, tries - 1)
-      : fail("Codex's screen keeps changing. Try again.");
-  }
-
   return {
     follow: action({}, () => {
       const plan = planOf(core.settings());
@@ -59,7 +41,7 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
       const busy = linked?.store.all(root).filter((thread) => thread.activity !== "idle") ?? [];
       const thread = busy.find((each) => each === linked?.store.current(root)) ?? busy[0];
       if (linked && thread) return linked.interrupt(thread);
-      return isLinked ? NO_TURN : interruptByKey(root);
+      return isLinked ? NO_TURN : interruptByKey(core.sessions.alive(root));
     }),
   };
 }

@@ -71,11 +71,11 @@ describe("the send queue", () => {
     await world.submit("go");
     await terminal.answer("y", /\$ touch started/);
     await becomes(() => project.has("started"), true);
-    await nvim.lua(`local jobs = require("codex.terminal.jobs")
-      local write = jobs.write
-      function jobs.write(buf, bytes, guard)
+    await nvim.lua(`local input = require("codex.terminal.input")
+      local write = input.write
+      function input.write(buf, bytes, guard)
         if bytes == "\\r" then
-          jobs.write = write
+          input.write = write
           io.open("frozen", "w"):close()
           vim.uv.sleep(3000) -- The fault itself.
           T.messages = {}

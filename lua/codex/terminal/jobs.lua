@@ -176,35 +176,6 @@ function M.open(launch)
   return { buf = buf }
 end
 
----@class codex.Guard
----@field cursor codex.SeenCursor? write only if the cursor still stands here
----@field pasted_within_ms integer? write only if the last paste is no older
----@field ids integer[]?
----@field progress table?
-
---- Checks, records and writes in one step, so a dialog or a host crash cannot come between.
----@param buf integer
----@param bytes string
----@param guard codex.Guard?
----@return boolean written
-function M.write(buf, bytes, guard)
-  local terminal = terminals[buf]
-  local now = vim.uv.hrtime() / 1e6
-  if not M.is_alive(buf) then
-    return false
-  elseif guard and guard.pasted_within_ms and now - (terminal.pasted_at or 0) > guard.pasted_within_ms then
-    return false
-  elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, screen.cursor(terminal)) then
-    screen.report(terminal)
-    return false
-  elseif guard and guard.ids and not require("codex.outbox").record(guard.ids, guard.progress) then
-    return false
-  end
-  terminal.typed_at = vim.uv.now()
-  terminal.pasted_at = guard and guard.ids and vim.startswith(bytes, "\27[200~") and now or terminal.pasted_at
-  return (pcall(vim.api.nvim_chan_send, terminal.job, bytes))
-end
-
 --- Introduces the terminals to a new host.
 function M.replay()
   for _, terminal in pairs(terminals) do

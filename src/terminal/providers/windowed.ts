@@ -7,8 +7,11 @@ import type { Guard, Handle, Launch, TerminalProvider } from "./provider";
 interface Jobs {
   open(launch: Launch & { provider: string }): { buf?: number; error?: string };
   close(buf: number): void;
-  write(buf: number, bytes: string, guard?: Guard): boolean;
   is_alive(buf: number): boolean;
+}
+
+interface Input {
+  write(buf: number, bytes: string, guard?: Guard): boolean;
 }
 
 interface Windows {
@@ -28,6 +31,7 @@ export function createWindowedProvider(
   screens: Screens,
 ): TerminalProvider {
   const jobs = editor.module<Jobs>("terminal.jobs");
+  const input = editor.module<Input>("terminal.input");
   const windows = editor.module<Windows>("terminal.window");
   const maker = editor.module<{ is_available(): boolean }>(`terminal.${name}`);
   return {
@@ -42,7 +46,7 @@ export function createWindowedProvider(
       );
     },
     close: (handle) => jobs.close(bufferOf(handle)),
-    send: (handle, bytes, guard) => jobs.write(bufferOf(handle), bytes, guard),
+    send: (handle, bytes, guard) => input.write(bufferOf(handle), bytes, guard),
     focus: (handle, options) =>
       options?.enter === false ? windows.show(bufferOf(handle)) : windows.focus(bufferOf(handle)),
     toggle: (handle) => windows.toggle(bufferOf(handle)),

@@ -1,0 +1,20 @@
+import { fail, OK, type Outcome } from "../outcome";
+import { KEYS } from "./keys";
+import type { Session } from "./sessions";
+
+const TRIES = 50;
+export const NO_TURN = fail("Codex has no turn to stop.");
+
+/** Stops the turn of a terminal that is off the link. */
+export async function interruptByKey(session: Session | undefined): Promise<Outcome> {
+  for (let tries = 0; tries < TRIES; tries++) {
+    const view = session?.screen.view;
+    if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");
+    if (!session || view?.kind !== "composer" || !view.isWorking) return NO_TURN;
+    // On a refusal, Neovim has reported the screen that made it refuse.
+    if (await session.provider.send(session.handle, KEYS.interrupt, { cursor: view.cursor })) {
+      return OK;
+    }
+  }
+  return fail("Codex's screen keeps changing. Try again.");
+}
