@@ -13,6 +13,8 @@ const AFTER_TITLE_MS = 700;
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
   view: View = { kind: "unknown" };
+  /** What `view` was read from. */
+  raw: Screen | undefined;
   frame = 0;
   /** When the session was first seen to be up. */
   upAt: number | undefined;
@@ -47,6 +49,7 @@ export class ScreenWatcher {
       this.unsteadyAt = performance.now();
     }
     this.view = view;
+    this.raw = screen;
     this.frame = screen.frame;
     for (const listener of [...this.listeners]) listener();
   }
