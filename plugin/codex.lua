@@ -16,3 +16,24 @@ end
 for _, plug in ipairs(require("codex.generated.plugs")) do
   vim.api.nvim_set_keymap(plug.mode, plug.lhs, plug.rhs, { noremap = true, expr = plug.expr })
 end
+
+local group = vim.api.nvim_create_augroup("codex.session", {})
+local function after_session()
+  -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
+  vim.schedule(require("codex.session").after_load)
+end
+vim.api.nvim_create_autocmd("SessionLoadPost", { group = group, callback = after_session })
+if vim.fn.exists("##SessionLoadPre") == 1 then
+  vim.api.nvim_create_autocmd("SessionLoadPre", {
+    group = group,
+    callback = function()
+      if package.loaded["codex.scratch"] then
+        require("codex.session").before_load()
+      end
+    end,
+  })
+end
+-- A lazy loader may load us after the session.
+if vim.v.this_session ~= "" then
+  after_session()
+end

@@ -2,6 +2,7 @@
 --- so a key that was meant for something else cannot answer it.
 local card = require("codex.card")
 local layout = require("codex.layout")
+local reserve = require("codex.reserve")
 
 local M = {}
 
@@ -66,6 +67,7 @@ local function open_float(approval, options)
   local win =
     vim.api.nvim_open_win(buf, false, vim.tbl_extend("error", config, { focusable = options.enter }))
   layout.plain(win)
+  reserve(win)
   vim.wo[win][0].wrap = true
   local function fit()
     vim.api.nvim_win_set_width(win, math.min(MAX_WIDTH, vim.o.columns - 2))

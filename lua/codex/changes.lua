@@ -32,12 +32,19 @@ function M.show(listing, options)
   if not options.open or #listing.files == 0 then
     return quickfix.show()
   end
+  local seen = vim.fn.getqflist({ idx = 0 }).idx
   view = require("codex.diffview")({
     title = "Codex's last turn",
     lines = {},
     files = listing.files,
     keys = { { lhs = "do", label = "Take back this hunk", run = take_back } },
     vars = { codex_root = listing.root },
+    -- :cnext and its kin move through the diffs; any other way to open a file gives the file.
+    is_step = function(buf)
+      local list, before = vim.fn.getqflist({ idx = 0, items = 0 }), seen
+      seen = list.idx
+      return quickfix.is_current(TITLE) and seen ~= before and list.items[seen].bufnr == buf
+    end,
   })
 end
 

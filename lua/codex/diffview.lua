@@ -2,6 +2,7 @@
 --- windows and diffs are left alone.
 local card = require("codex.card")
 local layout = require("codex.layout")
+local reserve = require("codex.reserve")
 local scratch = require("codex.scratch")
 
 ---@class codex.FileView
@@ -17,6 +18,7 @@ local scratch = require("codex.scratch")
 ---@field files codex.FileView[]
 ---@field keys codex.Key[]
 ---@field vars table<string, any> buffer variables
+---@field is_step (fun(buf: integer): boolean)? whether a file that was just opened here is to be shown as its diff
 ---@field on_dismiss fun()? the user closed it
 
 ---@class codex.DiffView
@@ -49,16 +51,57 @@ function View:keys()
   return keys
 end
 
----@param win integer
+---@param path string
+---@return integer? index
+function View:find(path)
+  for index, file in ipairs(self.options.files) do
+    if file.path == path or file.path == vim.uv.fs_realpath(path) then
+      return index
+    end
+  end
+end
+
+---@param index integer
+---@param line integer
+function View:go(index, line)
+  self:show(index)
+  vim.api.nvim_win_call(self.wins.after, function()
+    vim.fn.cursor(math.min(line, vim.fn.line("$")), 1)
+    vim.cmd("normal! zv")
+  end)
+end
+
+---@param part "head"|"before"|"after"
+function View:reserve(part)
+  reserve(self.wins[part], {
+    origin = self.origin,
+    absorb = function(buf, line)
+      local is_step = self.options.is_step
+      local index = is_step and is_step(buf) and self:find(vim.api.nvim_buf_get_name(buf))
+      if index then
+        self:go(index, line)
+        vim.api.nvim_set_current_win(self.wins.after)
+      end
+      return index and true or false
+    end,
+    restore = function()
+      self:go(self.index, vim.fn.line(".", self.wins[part == "after" and "before" or "after"]))
+    end,
+  })
+end
+
+---@param part "head"|"before"|"after"
 ---@param lines string[]
 ---@param filetype string?
 ---@return integer buf
-function View:fill(win, lines, filetype)
-  local buf = scratch.create(lines)
+function View:fill(part, lines, filetype)
+  local win, buf = self.wins[part], scratch.create(lines)
+  scratch.name(buf, part == "head" and "files" or part)
   for name, value in pairs(self.options.vars) do
     vim.b[buf][name] = value
   end
   vim.api.nvim_win_set_buf(win, buf)
+  self:reserve(part)
   vim.bo[buf].filetype = filetype or ""
   card.map(buf, self:keys())
   return buf
@@ -73,7 +116,7 @@ function View:show(index)
   for each, listed in ipairs(options.files) do
     lines[#lines + 1] = (each == index and "▸ " or "  ") .. listed.label
   end
-  local head = self:fill(wins.head, {}, "codex_diff")
+  local head = self:fill("head", {}, "codex_diff")
   local title = ("%s  (file %d of %d)"):format(options.title, index, #options.files)
   card.draw(head, { title = title, lines = lines, keys = self:keys(), width = vim.o.columns })
   layout.plain(wins.head)
@@ -86,7 +129,7 @@ function View:show(index)
     vim.cmd.diffoff({ bang = true })
   end)
   for _, side in ipairs({ "before", "after" }) do
-    vim.b[self:fill(wins[side], file[side], filetype)].codex_label = side .. ": " .. file.label
+    vim.b[self:fill(side, file[side], filetype)].codex_label = side .. ": " .. file.label
     vim.wo[wins[side]][0].winbar = "%<%{b:codex_label}"
     vim.api.nvim_win_call(wins[side], vim.cmd.diffthis)
   end
@@ -103,11 +146,9 @@ function View:replace(files)
     return self:close()
   end
   self.options.files = files
-  for index, file in ipairs(files) do
-    if file.path == path then
-      self:show(index)
-      return vim.api.nvim_win_set_cursor(self.wins.after, { math.min(line, #file.after), 0 })
-    end
+  local index = self:find(path)
+  if index then
+    return self:go(index, line)
   end
   self:show(math.min(self.index, #files))
 end

@@ -1,4 +1,6 @@
 --- What the editor reads from git. Each call blocks, so none runs unless the user asks.
+local scratch = require("codex.scratch")
+
 local M = {}
 
 local TIMEOUT_MS = 5000
@@ -44,7 +46,8 @@ function M.show_diff(root)
   if not text then
     return require("codex.request").refuse("There is no diff: " .. why_not .. ".")
   end
-  local buf = require("codex.scratch").create(vim.split(text, "\n", { plain = true }), "diff")
+  local buf = scratch.create(vim.split(text, "\n", { plain = true }), "diff")
+  scratch.name(buf, "diff")
   vim.b[buf].codex_root = root
   vim.cmd.stopinsert()
   vim.cmd.sbuffer({ buf, mods = { tab = vim.fn.tabpagenr() } })

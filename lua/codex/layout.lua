@@ -1,4 +1,6 @@
 --- Opens windows at the editor's edge or centre, and keeps their size as the editor resizes.
+local sizes = require("codex.sizes")
+
 local M = {}
 
 ---@alias codex.Size { fraction: number?, cells: integer? }
@@ -12,6 +14,7 @@ local M = {}
 ---@field title_pos string?
 
 local SPLITS = { left = "left", right = "right", top = "above", bottom = "below" }
+local OPPOSITES = { left = "right", right = "left", top = "below", bottom = "above" }
 
 ---@param win integer
 ---@return boolean
@@ -26,12 +29,54 @@ function M.window_of(buf)
   return win > 0 and win or nil
 end
 
+---@return Iter wins the windows of this tab that are not ours, the last used first
+local function users_windows()
+  local candidates = { vim.api.nvim_get_current_win(), vim.fn.win_getid(vim.fn.winnr("#")) }
+  return vim.iter(vim.list_extend(candidates, vim.api.nvim_tabpage_list_wins(0))):filter(function(win)
+    return win > 0
+      and not M.is_float(win)
+      and not vim.w[win].codex_reserved
+      and not vim.b[vim.api.nvim_win_get_buf(win)].codex_root
+  end)
+end
+
 ---@return integer? win the window of this tab, not one of ours, that the user was in last
 function M.code_window()
-  local candidates = { vim.api.nvim_get_current_win(), vim.fn.win_getid(vim.fn.winnr("#")) }
-  return vim.iter(vim.list_extend(candidates, vim.api.nvim_tabpage_list_wins(0))):find(function(win)
-    return win > 0 and not M.is_float(win) and not vim.b[vim.api.nvim_win_get_buf(win)].codex_root
-  end)
+  return users_windows():next()
+end
+
+--- A start screen gives way to a file; a sidebar, a list, help or a shell does not.
+---@param win integer
+---@return boolean
+local function takes_files(win)
+  local options, kind = vim.wo[win], vim.bo[vim.api.nvim_win_get_buf(win)].buftype
+  local is_panel = options.winfixwidth
+    or options.winfixheight
+    or vim.list_contains({ "quickfix", "help", "terminal", "prompt" }, kind)
+  return not (options.winfixbuf or options.previewwindow) and (kind == "" or not is_panel)
+end
+
+--- A new window for code, across the editor from our panel.
+---@param buf integer
+---@return integer win
+local function open_code_window(buf)
+  local side = "left"
+  for _, win in ipairs(vim.api.nvim_tabpage_list_wins(0)) do
+    side = OPPOSITES[vim.w[win].codex_position] or side
+  end
+  local win = vim.api.nvim_open_win(buf, false, { split = side, win = -1 })
+  sizes.fit()
+  return win
+end
+
+--- Shows a buffer in a code window of this tab, made if need be. Leaves the focus where it is.
+---@param buf integer
+---@return integer win
+function M.show_file(buf)
+  local win = users_windows():filter(takes_files):find(function(each)
+    return vim.bo[vim.api.nvim_win_get_buf(each)].buftype == ""
+  end) or users_windows():find(takes_files)
+  return win and pcall(vim.api.nvim_win_set_buf, win, buf) and win or open_code_window(buf)
 end
 
 --- Neovim cannot close its last window, so that one gets a neighbour first.
@@ -47,8 +92,7 @@ function M.make_closable(win)
   table.sort(listed, function(a, b)
     return a.lastused > b.lastused
   end)
-  local buf = listed[1] and listed[1].bufnr or vim.api.nvim_create_buf(true, false)
-  vim.api.nvim_open_win(buf, false, { split = "left", win = -1 })
+  open_code_window(listed[1] and listed[1].bufnr or vim.api.nvim_create_buf(true, false))
 end
 
 ---@param placement codex.Placement
@@ -93,20 +137,17 @@ function M.on_editor_resize(win, fit)
   })
 end
 
---- Keeps a split at the share of the editor that it has now.
----@param win integer
-function M.keep_share(win)
-  local share = {
-    width = { fraction = vim.api.nvim_win_get_width(win) / vim.o.columns },
-    height = { fraction = vim.api.nvim_win_get_height(win) / M.measure({}).height },
-  }
-  M.on_editor_resize(win, function()
-    local size = M.measure(share)
-    if vim.wo[win].winfixwidth then
-      vim.api.nvim_win_set_width(win, size.width)
-    else
-      vim.api.nvim_win_set_height(win, size.height)
-    end
+--- Keeps splits, one or two above each other, at the size of their placement.
+---@param wins integer[] from the top
+---@param placement codex.Placement
+function M.hold(wins, placement)
+  local is_beside = placement.position == "left" or placement.position == "right"
+  for _, win in ipairs(wins) do
+    vim.w[win].codex_position = placement.position
+    vim.wo[win][0][is_beside and "winfixwidth" or "winfixheight"] = true
+  end
+  sizes.hold_panel(wins, placement.position, function()
+    return M.measure(placement)[is_beside and "width" or "height"]
   end)
 end
 
@@ -128,23 +169,32 @@ local function window_config(placement)
   return { height = size.height }
 end
 
+--- A split whose size is not held yet. Leaves the focus where it is.
+---@param buf integer
+---@param placement codex.Placement
+---@return integer win
+function M.split(buf, placement)
+  local config = window_config(placement)
+  config.split, config.win = SPLITS[placement.position], -1
+  return vim.api.nvim_open_win(buf, false, config)
+end
+
 --- Leaves the focus where it is.
 ---@param buf integer
 ---@param placement codex.Placement
 ---@return integer win
 function M.open(buf, placement)
-  local config = window_config(placement)
-  if placement.position ~= "float" then
-    config.split, config.win = SPLITS[placement.position], -1
+  local win
+  if placement.position == "float" then
+    win = vim.api.nvim_open_win(buf, false, window_config(placement))
+    M.on_editor_resize(win, function()
+      vim.api.nvim_win_set_config(win, window_config(placement))
+    end)
+  else
+    win = M.split(buf, placement)
+    M.hold({ win }, placement)
   end
-  local win = vim.api.nvim_open_win(buf, false, config)
   M.plain(win)
-  if placement.position ~= "float" then
-    vim.wo[win][0][config.width and "winfixwidth" or "winfixheight"] = true
-  end
-  M.on_editor_resize(win, function()
-    vim.api.nvim_win_set_config(win, window_config(placement))
-  end)
   return win
 end
 
@@ -155,6 +205,7 @@ function M.plain(win)
   for _, name in ipairs({ "number", "relativenumber", "spell", "list", "cursorline", "scrollbind", "diff" }) do
     options[name] = false
   end
+  options.cursorbind = false
   options.signcolumn, options.foldcolumn, options.statuscolumn, options.colorcolumn = "no", "0", "", ""
 end
 

@@ -1,4 +1,7 @@
 --- A bounded in-memory log. It lives here so that it outlasts a host crash.
+local reserve = require("codex.reserve")
+local scratch = require("codex.scratch")
+
 local M = {}
 
 ---@alias codex.Level "debug"|"info"|"warn"|"error"
@@ -109,8 +112,9 @@ function M.show()
   if #lines == 0 then
     lines = { 'The log is empty. Set log.level = "debug" to record more.' }
   end
-  local buf = require("codex.scratch").create(lines, "codex_log")
-  vim.api.nvim_open_win(buf, true, { split = "below", win = -1, height = 15 })
+  local buf = scratch.create(lines, "codex_log")
+  scratch.name(buf, "log")
+  reserve(vim.api.nvim_open_win(buf, true, { split = "below", win = -1, height = 15 }))
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buf, desc = "Close the log" })
 end
 

@@ -24,4 +24,28 @@ function M.create(lines, filetype)
   return buf
 end
 
+--- Neovim would keep the old name as another buffer.
+---@param buf integer
+---@param name string
+function M.rename(buf, name)
+  local old = vim.api.nvim_buf_get_name(buf)
+  if old == name then
+    return
+  end
+  vim.api.nvim_buf_set_name(buf, name)
+  for _, other in ipairs(old ~= "" and vim.api.nvim_list_bufs() or {}) do
+    if vim.api.nvim_buf_get_name(other) == old then
+      vim.api.nvim_buf_delete(other, { force = true })
+    end
+  end
+end
+
+--- Names a buffer of ours, which is also how it is known in a restored session.
+---@param buf integer
+---@param purpose string
+function M.name(buf, purpose)
+  vim.b[buf].codex_named = true
+  M.rename(buf, ("codex://%d/%s"):format(buf, purpose))
+end
+
 return M

@@ -2,6 +2,8 @@
 local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
 local request = require("codex.request")
+local session = require("codex.session")
+local sizes = require("codex.sizes")
 local transcript = require("codex.chat.transcript")
 local view = require("codex.view")
 local window = require("codex.chat.window")
@@ -61,6 +63,7 @@ end
 ---@param root string
 ---@return codex.Chat
 local function create(root)
+  session.remove_leftovers()
   local settings = options()
   local key = settings.keymaps and settings.keymaps.send_insert
   ---@type codex.Chat
@@ -89,11 +92,7 @@ local function create(root)
       end,
     })
   end
-  vim.api.nvim_buf_attach(chat.input, false, {
-    on_lines = vim.schedule_wrap(function()
-      window.fit_input(chat)
-    end),
-  })
+  vim.api.nvim_buf_attach(chat.input, false, { on_lines = vim.schedule_wrap(sizes.fit) })
   footer.draw(chat)
   return chat
 end

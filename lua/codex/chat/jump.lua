@@ -1,4 +1,6 @@
 --- Goes from a `path:line` in the transcript to that place.
+local layout = require("codex.layout")
+
 local M = {}
 
 local REACH = 300
@@ -52,10 +54,7 @@ end
 function M.go(place)
   local buf = vim.fn.bufadd(place.path)
   vim.bo[buf].buflisted = true
-  local win = require("codex.layout").code_window()
-  if not win or not pcall(vim.api.nvim_win_set_buf, win, buf) then
-    win = vim.api.nvim_open_win(buf, false, { split = "left", win = -1 })
-  end
+  local win = layout.show_file(buf)
   vim.api.nvim_set_current_win(win)
   vim.api.nvim_win_set_cursor(win, { math.max(1, math.min(place.line, vim.fn.line("$"))), 0 })
   vim.cmd("normal! zv")

@@ -12,7 +12,7 @@ local notes = {}
 function M.create()
   local buf = scratch.create({ "Preparing…" })
   vim.bo[buf].bufhidden = "hide"
-  vim.api.nvim_buf_set_name(buf, ("codex://%d/chat"):format(buf))
+  scratch.name(buf, "chat")
   notes[buf] = { styles = { "CodexMuted" }, folds = { 0 } }
   highlight.attach(buf, function()
     return notes[buf].styles

@@ -1,5 +1,8 @@
 --- The chat's two windows, which open and close together.
 local layout = require("codex.layout")
+local reserve = require("codex.reserve")
+local sizes = require("codex.sizes")
+local transcript = require("codex.chat.transcript")
 
 local M = {}
 
@@ -37,54 +40,51 @@ local function open_floats(chat, options)
   end)
 end
 
+--- The input's height follows its text, and takes the rows from the window above.
+---@param input integer
+---@return codex.Extent
+local function input_height(input)
+  local function get()
+    return vim.api.nvim_win_get_height(input)
+  end
+  return {
+    get = get,
+    wanted = function()
+      local upper = sizes.neighbour(input, "k")
+      local both = get() + (upper and vim.api.nvim_win_get_height(upper) or 0)
+      local most = math.max(INPUT_LINES, math.floor(both * MOST_INPUT_SHARE))
+      local rows = vim.fn.line("$", input)
+      rows = rows < most and vim.api.nvim_win_text_height(input, {}).all or most
+      return math.max(INPUT_LINES, math.min(most, rows + 1))
+    end,
+    adjust = function(chosen, wanted)
+      return wanted > chosen.wanted and math.max(wanted, chosen.cells) or chosen.cells
+    end,
+    set = function(height)
+      local upper = sizes.neighbour(input, "k")
+      if upper then
+        vim.fn.win_move_statusline(upper, get() - height)
+        vim.api.nvim_win_call(input, function()
+          -- Neovim scrolls back down if the cursor needs it.
+          vim.fn.winrestview({ topline = 1, lnum = vim.fn.line(".") })
+        end)
+      end
+    end,
+  }
+end
+
 ---@param chat codex.Chat
 ---@param options table
 local function open_splits(chat, options)
+  local wins = chat.wins
   local placement =
     { position = options.position, width = size(options.width), height = size(options.height) }
-  local is_beside = options.position == "left" or options.position == "right"
-  chat.wins.transcript = layout.open(chat.transcript, placement)
-  chat.wins.input = vim.api.nvim_open_win(
-    chat.input,
-    false,
-    { split = "below", win = chat.wins.transcript, height = INPUT_LINES }
-  )
-  vim.wo[chat.wins.input][0].winfixheight, vim.wo[chat.wins.input][0].winfixwidth = true, is_beside
-  local function fit()
-    if not is_beside then
-      local upper = layout.measure(placement).height - INPUT_LINES - 1
-      vim.api.nvim_win_set_height(chat.wins.input, INPUT_LINES)
-      vim.api.nvim_win_set_height(chat.wins.transcript, math.max(1, upper))
-    end
-    vim.api.nvim_win_set_height(chat.wins.input, INPUT_LINES)
-  end
-  fit()
-  layout.on_editor_resize(chat.wins.transcript, fit)
-end
-
---- Lets the input of a split chat grow with its text.
----@param chat codex.Chat
-function M.fit_input(chat)
-  local input, upper = chat.wins.input, chat.wins.transcript
-  if
-    not (input and vim.api.nvim_win_is_valid(input) and vim.api.nvim_win_is_valid(upper))
-    or layout.is_float(input)
-  then
-    return
-  end
-  local both = vim.api.nvim_win_get_height(input) + vim.api.nvim_win_get_height(upper)
-  local most = math.max(INPUT_LINES, math.floor(both * MOST_INPUT_SHARE))
-  local rows = vim.api.nvim_buf_line_count(chat.input)
-  rows = rows < most and vim.api.nvim_win_text_height(input, {}).all or most
-  local height = math.max(INPUT_LINES, math.min(most, rows + 1))
-  -- Only on a change, so that a size that the user has set stays while they type.
-  if height ~= (vim.w[input].codex_height or INPUT_LINES) then
-    vim.w[input].codex_height = height
-    vim.api.nvim_win_set_height(upper, both - height)
-    vim.api.nvim_win_call(input, function()
-      vim.fn.winrestview({ topline = height < most and 1 or nil, lnum = vim.fn.line(".") })
-    end)
-  end
+  wins.transcript = layout.split(chat.transcript, placement)
+  wins.input =
+    vim.api.nvim_open_win(chat.input, false, { split = "below", win = wins.transcript, height = INPUT_LINES })
+  vim.wo[wins.input][0].winfixheight = true
+  layout.hold({ wins.transcript, wins.input }, placement)
+  sizes.hold(wins.input, input_height(wins.input))
 end
 
 ---@param chat codex.Chat
@@ -126,8 +126,13 @@ function M.open(chat, options)
   for _, win in pairs(wins) do
     layout.plain(win)
     local own = vim.wo[win][0]
-    own.wrap, own.linebreak, own.breakindent, own.winfixbuf = true, true, true, true
+    own.wrap, own.linebreak, own.breakindent = true, true, true
     own.fillchars, own.winbar = "eob: ", ""
+    reserve(win, {
+      hide = function()
+        M.close(chat)
+      end,
+    })
     vim.api.nvim_create_autocmd("WinClosed", {
       pattern = tostring(win),
       once = true,
@@ -140,8 +145,8 @@ function M.open(chat, options)
   end
   -- Through a variable, whose text the statusline does not read as items.
   vim.wo[wins.input][0].winbar = options.footer and "%#CodexMuted#%{b:codex_footer}%<" or ""
-  require("codex.chat.transcript").dress(wins.transcript)
-  M.fit_input(chat)
+  transcript.dress(wins.transcript)
+  sizes.fit()
 end
 
 return M

@@ -1,5 +1,8 @@
 --- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
 local draft = require("codex.prompt.draft")
+local layout = require("codex.layout")
+local reserve = require("codex.reserve")
+local session = require("codex.session")
 
 local M = {}
 
@@ -14,8 +17,11 @@ local composers = {}
 ---@param hint string
 ---@param finish fun(how: "send"|"hide")
 function M.open_window(buf, hint, finish)
-  local layout = require("codex.layout")
-  local win = layout.window_of(buf) or layout.open(buf, { position = "bottom", height = { cells = HEIGHT } })
+  local win = layout.window_of(buf)
+  if not win then
+    win = layout.open(buf, { position = "bottom", height = { cells = HEIGHT } })
+    reserve(win)
+  end
   if vim.bo[buf].filetype == "" then
     vim.bo[buf].filetype = "markdown"
   end
@@ -32,7 +38,7 @@ end
 function M.hide(buf)
   vim.cmd.stopinsert()
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    require("codex.layout").make_closable(win)
+    layout.make_closable(win)
     vim.api.nvim_win_hide(win)
   end
 end
@@ -56,6 +62,7 @@ end
 function M.add(root, text)
   local composer = composers[root]
   if not composer or not vim.api.nvim_buf_is_loaded(composer.buf) then
+    session.remove_leftovers()
     composer = { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, and @ paths.") }
     composers[root] = composer
     vim.bo[composer.buf].filetype = "markdown"

@@ -1,7 +1,10 @@
 --- The Codex processes. Neovim owns them, so they outlast a host crash.
 local cursor = require("codex.terminal.cursor")
 local host = require("codex.host")
+local quit = require("codex.terminal.quit")
+local scratch = require("codex.scratch")
 local screen = require("codex.terminal.screen")
+local session = require("codex.session")
 
 local M = {}
 
@@ -124,6 +127,7 @@ end
 ---@param launch codex.Launch
 ---@return { buf: integer?, error: string? }
 function M.open(launch)
+  session.remove_leftovers()
   local buf = vim.api.nvim_create_buf(false, true)
   ---@type codex.Terminal
   local terminal = {
@@ -166,6 +170,9 @@ function M.open(launch)
     }
   end
   terminal.job, on_output = result, screen.watch(terminal)
+  -- Under its term:// name, a restored session would start another Codex.
+  scratch.name(buf, "terminal")
+  quit.watch()
   screen.measure(terminal)
   watch_buffer(terminal)
   window.adopt(terminal)

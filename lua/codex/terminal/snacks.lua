@@ -29,6 +29,7 @@ local M = {
       border = placement.border,
       title = placement.title,
       title_pos = placement.title_pos,
+      bo = { filetype = "codex_terminal" },
       wo = { winbar = "" },
       -- Codex gives Esc Esc a meaning of its own.
       keys = { term_normal = false },
@@ -44,6 +45,8 @@ local M = {
         end,
       })
     )
+    -- We move a file out of this window ourselves. Snacks would close it, or adopt the file.
+    window.fixbuf = function() end
     local win = window.win
     windows[win] = window
     vim.api.nvim_create_autocmd("WinClosed", {
@@ -54,7 +57,13 @@ local M = {
       end,
     })
     if not layout.is_float(win) then
-      layout.keep_share(win)
+      -- The user's snacks options may have changed the place and the size.
+      local whole = layout.measure({})
+      layout.hold({ win }, {
+        position = window.opts.position,
+        width = { fraction = vim.api.nvim_win_get_width(win) / whole.width },
+        height = { fraction = vim.api.nvim_win_get_height(win) / whole.height },
+      })
     end
     return win
   end,

@@ -1,6 +1,7 @@
 --- Showing, hiding and focusing a terminal, the same for every provider.
 local jobs = require("codex.terminal.jobs")
 local layout = require("codex.layout")
+local reserve = require("codex.reserve")
 
 local M = {}
 
@@ -46,6 +47,11 @@ function M.show(buf)
   if not win then
     win = maker(terminal).open(terminal, require("codex.config").get().terminal)
     place_view(win, terminal.view)
+    reserve(win, {
+      hide = function()
+        M.conceal(buf)
+      end,
+    })
   end
   return win
 end

@@ -1,0 +1,147 @@
+import assert from "node:assert/strict";
+import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
+import { becomes } from "../support/poll";
+import { startWorld } from "../support/world";
+
+const files = { a: "1\n2\n3\n4\n", b: "5\n6\n7\n8\n" };
+// These tests are about windows, so any program serves as the terminal's.
+const OFFLINE = `app_server = { mode = "off" }, launch = { cmd = "sh", args = { "-c", "cat" } }`;
+const CARD = `lua require("codex.approvals").open({ id = "1", root = vim.fn.getcwd(), title = "Run?", lines = {}, choices = {} })`;
+const CHANGES = `lua local function file(name)
+    return { path = vim.fn.getcwd() .. "/" .. name, label = name, before = { "old " .. name }, after = vim.fn.readfile(name) }
+  end
+  require("codex.changes").show({ root = vim.fn.getcwd(), files = { file("a"), file("b") }, entries = {
+    { filename = "a", lnum = 1 }, { filename = "a", lnum = 4 }, { filename = "b", lnum = 2 } } }, { open = true })`;
+
+/** The last part of the name of each window's buffer, in all tabs. */
+const shown = (nvim: Neovim): Promise<string[]> =>
+  nvim.get(`vim.iter(vim.api.nvim_list_wins()):map(function(win)
+    return vim.api.nvim_win_get_config(win).focusable and vim.fs.basename(vim.fn.bufname(vim.fn.winbufnr(win))) or nil
+  end):totable()`);
+const current = (nvim: Neovim) => nvim.get("vim.fn.expand('%:t')");
+const size = (nvim: Neovim, name: string): Promise<number[]> =>
+  nvim.get(
+    `vim.api.nvim_buf_call(vim.fn.bufnr("codex://*/" .. ...), function()
+      return { vim.api.nvim_win_get_width(0), vim.api.nvim_win_get_height(0) } end)`,
+    name,
+  );
+const windowOptions = (nvim: Neovim) =>
+  nvim.get(`vim.iter(vim.api.nvim_get_all_options_info()):fold({}, function(all, name, info)
+    if info.scope == "win" and name ~= "scroll" then all[name] = vim.wo[name] end
+    return all
+  end)`);
+
+const terminal = (provider: string, window: string) =>
+  `terminal = { provider = "${provider}", window = "${window}" }`;
+
+describe("our windows", () => {
+  for (const [title, options, command, name, kept] of [
+    ["the chat", "", "CodexChat", "prompt", ["chat", "prompt"]],
+    ["the chat on top", "chat = { position = 'top' }", "CodexChat", "prompt", ["chat", "prompt"]],
+    ["the chat below", "chat = { position = 'bottom' }", "CodexChat", "prompt", ["chat", "prompt"]],
+    ["the floating chat", "chat = { position = 'float' }", "CodexChat", "prompt", []],
+    ["the terminal", terminal("native", "vsplit"), "Codex", "terminal", ["terminal"]],
+    ["the terminal below", terminal("native", "hsplit"), "Codex", "terminal", ["terminal"]],
+    ["the floating terminal", terminal("native", "float"), "Codex", "terminal", []],
+    ["snacks' terminal", terminal("snacks", "vsplit"), "Codex", "terminal", ["terminal"]],
+    ["snacks' floating terminal", terminal("snacks", "float"), "Codex", "terminal", []],
+    ["the prompt buffer", "", "CodexCompose", "compose", ["compose"]],
+    ["the approval card", "", CARD, "", []],
+    ["the diff tab", "", CHANGES, "after", ["after", "before", "files"]],
+  ] as [string, string, string, string, string[]][]) {
+    it(`keep focus and size, and pass files on to a code window: ${title}`, async function () {
+      const plugins = options.includes("snacks") ? [realPlugin(this, "snacks.nvim")] : [];
+      const { nvim } = await startWorld({ files, plugins, setup: `{ ${OFFLINE}, ${options} }` });
+      await nvim.command("set number cursorline nowrap | edit a");
+      const usersOptions = await windowOptions(nvim);
+      await nvim.command(command);
+      await becomes(() => current(nvim), name);
+      if (name === "terminal") assert.equal(await nvim.get("vim.bo.filetype"), "codex_terminal");
+
+      const before = await shown(nvim);
+      await nvim.command("let tab = tabpagenr() | tabdo wincmd =");
+      await nvim.command("execute 'tabnext' tab");
+      assert.deepEqual([await current(nvim), await shown(nvim)], [name, before]);
+
+      const isPanel = kept.length > 0 && name !== "after";
+      const sizes = () => Promise.all(isPanel ? kept.map((each) => size(nvim, each)) : []);
+      const [ours, firstSizes] = [await nvim.get("vim.fn.win_getid()"), await sizes()];
+      const opens = async (file: string) => {
+        await nvim.command(`call win_gotoid(${ours}) | edit +3 ${file}`);
+        await becomes(async () => (await shown(nvim)).sort(), [file, ...kept].sort());
+        assert.deepEqual([await current(nvim), await nvim.get("vim.fn.line('.')")], [file, 3]);
+        assert.deepEqual(await windowOptions(nvim), usersOptions);
+        await becomes(sizes, firstSizes);
+      };
+      await opens("b");
+      if (!isPanel) return;
+      for (const step of ["copen", "cclose", "botright copen", "cclose", "copen | cclose"]) {
+        await nvim.command(step);
+      }
+      await becomes(sizes, firstSizes);
+      await nvim.command("call win_gotoid(bufwinid('^b$')) | quit");
+      await opens("a");
+      assert.equal(await nvim.get("vim.o.cmdheight"), 1);
+    });
+  }
+
+  it("give the chat's input the height that the user or its text asks for", async () => {
+    const { nvim } = await startWorld({ setup: `{ ${OFFLINE} }` });
+    const height = async () => (await size(nvim, "prompt"))[1];
+    await nvim.command("CodexChat");
+    await nvim.keys("1<CR>2<CR>3<CR>4<CR>5");
+    await becomes(height, 6);
+    await nvim.keys("<Esc>:resize 9<CR>ggdG");
+    await becomes(() => nvim.get("vim.fn.line('$')"), 1);
+    for (const step of ["copen", "cclose", "set lines=40"]) await nvim.command(step);
+    await becomes(height, 9);
+  });
+
+  it("follow :cnext through the diffs of :CodexChanges", async () => {
+    const { nvim } = await startWorld({ files });
+    const place = () =>
+      nvim.get(`{ vim.b.codex_label or "", vim.fn.line("."), vim.wo.diff,
+        vim.fn.getbufoneline(vim.fn.winbufnr(vim.fn.winnr("h")), 1) }`);
+    await nvim.command(CHANGES);
+    await nvim.command("cnext");
+    await becomes(place, ["after: a", 4, true, "old a"]);
+    await nvim.command("cnext");
+    await becomes(place, ["after: b", 2, true, "old b"]);
+    await nvim.command("edit b");
+    await becomes(
+      () => nvim.get("{ vim.fn.tabpagenr(), vim.fn.bufname(), vim.wo.diff }"),
+      [1, "b", false],
+    );
+  });
+
+  it("are left out of a restored session", async () => {
+    const { nvim, sandbox } = await startWorld({ files, setup: `{ ${OFFLINE} }` });
+    await nvim.command("edit a | Codex");
+    await becomes(() => current(nvim), "terminal");
+    for (const command of ["CodexChat", "CodexCompose", CHANGES]) await nvim.command(command);
+    await nvim.command("mksession");
+    const next = await startNeovim(sandbox, { setup: `{ ${OFFLINE} }` });
+    for (const editor of [next, nvim]) {
+      await editor.command("source Session.vim");
+      await becomes(() => shown(editor), ["a"]);
+      await editor.command("CodexChat");
+      assert.deepEqual(await shown(editor), ["a", "chat", "prompt"]);
+    }
+    assert.deepEqual(await next.get("vim.fn.execute('ls! R')"), "");
+    assert.deepEqual(await nvim.codex("is_running()"), [true]);
+  });
+
+  it("let :wqa through, and keep Codex when the quit is called off", async () => {
+    const { nvim, project } = await startWorld({ files, setup: `{ ${OFFLINE} }` });
+    await nvim.codex("open(false)");
+    await becomes(() => shown(nvim), ["", "terminal"]);
+    await nvim.command("only | call setline(1, 'unnamed')");
+    await nvim.keys(":wqa<CR>");
+    await nvim.says(/E141/);
+    assert.deepEqual(await nvim.codex("is_running()"), [true]);
+    await nvim.command("bwipeout! | edit a");
+    await nvim.keys("x:wqa<CR>");
+    await becomes(() => nvim.child.exitCode, 0);
+    assert.equal(project.read("a"), "\n2\n3\n4\n");
+  });
+});
