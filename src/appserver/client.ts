@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import {
   AbstractMessageReader,
   AbstractMessageWriter,
@@ -8,14 +9,22 @@ import {
   type Message,
 } from "vscode-jsonrpc/node";
 import * as z from "zod";
-import { fail, messageOf, succeed, type Result } from "../outcome";
+import { fail, messageOf, succeed, type Failure, type Result } from "../outcome";
 import { methods, type Method, type ParamsOf, type ResultOf } from "./protocol";
 import type { ServerRequest } from "./requests";
 import type { Transport } from "./transport";
 
 const REPLY_MS = 60_000;
+/** The server's queue was full, and it took nothing. */
+const OVERLOADED = -32001;
+const RETRY_MS = [50, 100, 200, 400, 800, 1600, 3200, 6400, 12_800];
 /** The result of a request that is left to another client; the writer drops it. */
 const NO_ANSWER = Symbol("no answer");
+
+const DRAINING: Failure = {
+  ...fail("Codex's server restarts once its running turns have ended. Try again then."),
+  isDraining: true,
+};
 
 export interface Client {
   request<Name extends Method>(
@@ -28,6 +37,8 @@ export interface Client {
 export interface ClientHandlers {
   onNotification(method: string, params: unknown): void;
   onRequest(request: ServerRequest): void;
+  /** A reply is long overdue. `isSilent`: nothing else has come in that time either. */
+  onSlow(facts: { isSilent: boolean }): void;
   onClose(): void;
 }
 
@@ -64,15 +75,24 @@ class Writer extends AbstractMessageWriter {
   end(): void {}
 }
 
+const isDraining = (error: unknown): boolean =>
+  error instanceof ResponseError &&
+  (error.data as { reason?: unknown } | undefined)?.reason === "serverShuttingDown";
+
 export async function connectClient(
   transport: Transport,
   handlers: ClientHandlers,
+  replyMs = REPLY_MS,
 ): Promise<Result<Client>> {
   const reader = new Reader();
   const connection = createMessageConnection(reader, new Writer(transport));
   let closedBecause: string | undefined;
+  let messages = 0;
   transport.listen(
-    (text) => reader.read(text),
+    (text) => {
+      messages++;
+      reader.read(text);
+    },
     (lastWords) => {
       closedBecause = `The Codex app server went away. ${lastWords || "Try again."}`;
       connection.dispose();
@@ -93,18 +113,36 @@ export async function connectClient(
   );
   connection.listen();
 
+  async function send(method: string, params: object): Promise<unknown> {
+    for (const pause of RETRY_MS) {
+      try {
+        return await connection.sendRequest(method, params);
+      } catch (error) {
+        if (!(error instanceof ResponseError) || error.code !== OVERLOADED) throw error;
+        await delay(pause);
+      }
+    }
+    return connection.sendRequest(method, params);
+  }
+
   const client: Client = {
     async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
-      const timer = setTimeout(() => transport.close(), REPLY_MS);
+      // A request is never given up while the server lives, since it may yet be carried out.
+      let seen = messages;
+      const timer = setInterval(() => {
+        handlers.onSlow({ isSilent: seen === messages });
+        seen = messages;
+      }, replyMs);
       try {
-        const result = methods[method][1].safeParse(await connection.sendRequest(method, params));
+        const result = methods[method][1].safeParse(await send(method, params));
         if (result.success) return succeed(result.data as ResultOf<Name>);
         const problem = z.prettifyError(result.error).replace(/\s+/g, " ");
         return fail(`Codex's reply to ${method} is new to codex.nvim; update it. ${problem}`);
       } catch (error) {
+        if (isDraining(error)) return DRAINING;
         return fail(closedBecause ?? `Codex refused: ${messageOf(error)}.`);
       } finally {
-        clearTimeout(timer);
+        clearInterval(timer);
       }
     },
     close: () => transport.close(),

@@ -1,11 +1,18 @@
-import { EventEmitter } from "node:events";
+import { EventEmitter, once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Log } from "../editor/log";
-import { fail, type Result } from "../outcome";
+import { fail, type Outcome, type Result } from "../outcome";
 import { connectClient, type Client } from "./client";
 import { usesSharedServer, type Plan } from "./plan";
-import { notifications, type Method, type Notifications, type ParamsOf } from "./protocol";
+import type * as Processes from "./processes";
+import {
+  notifications,
+  type Method,
+  type Notifications,
+  type ParamsOf,
+  type ResultOf,
+} from "./protocol";
 import type { ServerRequest } from "./requests";
 import { openSocket } from "./socket";
 import type { Transport } from "./transport";
@@ -13,6 +20,10 @@ import type { Transport } from "./transport";
 /** A restarting server makes its socket a moment before it listens. */
 const RETRY_MS = [0, 100, 400, 1500];
 const STARTS_A_TURN: Method[] = ["turn/start", "review/start", "thread/compact/start"];
+
+/** These need nothing that only the last server had. */
+const OPENS_A_THREAD: Method[] = ["thread/start", "thread/resume", "thread/fork"];
+const GONE = fail("The Codex app server went away. Try again.");
 
 type Kind = "shared" | "private";
 
@@ -27,15 +38,22 @@ export class Link extends EventEmitter<{
   readonly ownTurns = new Set<string>();
   kind: Kind | undefined;
   private client: Client | undefined;
+  /** Threads with a running turn, in any project. */
+  private readonly active = new Set<string>();
   private connecting: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly plan: () => Plan,
     private readonly log: Log,
+    private readonly given: { replyMs?: number; processes?: typeof Processes } = {},
   ) {
     super();
     // "error" is the name of a notification, and must not throw when nobody listens.
     this.events.on("error", () => {});
+    this.events.on("thread/status/changed", ({ threadId, status }) => {
+      if (status.type === "active") this.active.add(threadId);
+      else this.active.delete(threadId);
+    });
   }
 
   /** Joins the shared server if it is running. Starts nothing. */
@@ -55,7 +73,8 @@ export class Link extends EventEmitter<{
       if (plan.mode === "off") return fail('This needs app_server.mode other than "off".');
       const joined = usesSharedServer(plan) ? await this.joinShared(plan.socket) : undefined;
       if (joined?.ok) return joined;
-      const { startPrivateServer, startSharedServer } = await import("./processes.js");
+      const { startPrivateServer, startSharedServer } =
+        this.given.processes ?? (await import("./processes.js"));
       if (joined) {
         const socket = await startSharedServer(plan);
         const shared = socket.ok ? await this.joinShared(socket.value) : socket;
@@ -67,13 +86,28 @@ export class Link extends EventEmitter<{
   }
 
   /** Fails if the link is down: only `ensure` starts a server. */
-  async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
+  async request<Name extends Method>(
+    method: Name,
+    params: ParamsOf<Name>,
+  ): Promise<Result<ResultOf<Name>>> {
     const own =
       STARTS_A_TURN.includes(method) && "threadId" in params ? params.threadId : undefined;
     if (typeof own === "string") this.ownTurns.add(own);
-    const reply = await this.client?.request(method, params);
-    if (typeof own === "string" && !reply?.ok) this.ownTurns.delete(own);
-    return reply ?? fail("The Codex app server went away. Try again.");
+    const reply = (await this.client?.request(method, params)) ?? GONE;
+    if (reply.ok) return reply;
+    if (typeof own === "string") this.ownTurns.delete(own);
+    if (!reply.isDraining || !OPENS_A_THREAD.includes(method)) return reply;
+    const next = await this.nextServer();
+    return next.ok ? this.request(method, params) : next;
+  }
+
+  /** Waits for a draining server to go, and for the one that follows it. */
+  async nextServer(): Promise<Outcome> {
+    if (this.client) {
+      this.log.notify("info", "Codex's server restarts after its running turns. Your text waits.");
+      await once(this, "disconnected");
+    }
+    return this.ensure();
   }
 
   close(): void {
@@ -94,17 +128,28 @@ export class Link extends EventEmitter<{
   }
 
   private async adopt(transport: Transport, kind: Kind): Promise<Result<Client>> {
-    const connected = await connectClient(transport, {
-      onNotification: (method, params) => this.onNotification(method, params),
-      onRequest: (request) => this.emit("request", request),
-      onClose: () => {
-        if (!this.client) return;
-        this.client = this.kind = undefined;
-        this.log.write("warn", `Lost the ${kind} app server.`);
-        this.emit("disconnected");
-        void this.attach();
+    const connected = await connectClient(
+      transport,
+      {
+        onNotification: (method, params) => this.onNotification(method, params),
+        onRequest: (request) => this.emit("request", request),
+        onSlow: ({ isSilent }) => {
+          // Closing ends a private server, and its turns with it.
+          const hasWork = kind === "private" && this.active.size > 0;
+          if (isSilent && !hasWork) transport.close();
+          else this.log.notify("warn", "Codex's server is slow to answer. Still waiting.");
+        },
+        onClose: () => {
+          if (!this.client) return;
+          this.active.clear();
+          this.client = this.kind = undefined;
+          this.log.write("warn", `Lost the ${kind} app server.`);
+          this.emit("disconnected");
+          void this.attach();
+        },
       },
-    });
+      this.given.replyMs,
+    );
     if (connected.ok) {
       [this.client, this.kind] = [connected.value, kind];
       this.log.write("info", `Linked to the ${kind} app server.`);

@@ -68,7 +68,7 @@ export function createSender(parts: {
       : started;
   }
 
-  return async (chat: Chat, message: Message, request: Request): Promise<Handled> => {
+  return async function send(chat: Chat, message: Message, request: Request): Promise<Handled> {
     const ready = await chat.ready();
     if (!ready.ok) return ready;
     const [thread, { id }, { key, text }] = [ready.value, request, message];
@@ -88,7 +88,8 @@ export function createSender(parts: {
     const sent = await startOrSteer(thread, key, input);
     if (sent.ok) receipts.taken(watch, sent.value);
     if (sent.ok || !receipts.refused(watch)) return QUEUED;
+    const next = sent.isDraining ? await link.nextServer() : sent;
     chat.endWaiting(key, { wasRead: false });
-    return sent;
+    return next.ok ? send(chat, message, { ...request, progress: undefined }) : next;
   };
 }
