@@ -8,6 +8,7 @@ import { createSettings, type Settings } from "./config/settings";
 import type { Editor } from "./editor/editor";
 import { createLog, type Log } from "./editor/log";
 import { createOutbox, type Outbox } from "./editor/outbox";
+import { watchNeovim, type Neovim } from "./editor/process";
 import { LinkLoader } from "./link-loader";
 import { createBoard, type Board } from "./status/board";
 import { createDelivery, type Delivery } from "./terminal/delivery";
@@ -18,6 +19,7 @@ import { Sessions } from "./terminal/sessions";
 /** What the terminal needs. None of it depends on the app server. */
 export interface Core {
   editor: Editor;
+  neovim: () => Neovim;
   log: Log;
   settings: Settings;
   outbox: Outbox;
@@ -38,6 +40,7 @@ export interface Container extends Core {
 /** Constructs the services. A test may pass any of them ready-made. */
 export function createContainer(given: Pick<Container, "editor"> & Partial<Container>): Container {
   const { editor } = given;
+  const neovim = given.neovim ?? watchNeovim(editor);
   const log = given.log ?? createLog(editor);
   const settings = given.settings ?? createSettings(editor, log);
   const outbox = given.outbox ?? createOutbox(editor);
@@ -45,7 +48,7 @@ export function createContainer(given: Pick<Container, "editor"> & Partial<Conta
   const screens = given.screens ?? createScreens(editor);
   const providers = given.providers ?? createProviders(editor, screens);
   const deliver = given.deliver ?? createDelivery(editor, settings);
-  const base = { editor, log, settings, outbox, board, screens, providers, deliver };
+  const base = { editor, neovim, log, settings, outbox, board, screens, providers, deliver };
   const sessions = given.sessions ?? new Sessions(base);
   const courier = given.courier ?? createCourier({ editor, sessions, outbox });
   const core = { ...base, sessions, courier, dialogs: given.dialogs ?? createDialogs(editor) };

@@ -57,7 +57,8 @@ export class LinkLoader {
   /** Whether the link, and not the screen, tells what the project's terminal is doing. */
   isLinked(root: string): boolean {
     if (this.plan.whyUnlinked) return false;
-    const hasThread = this.linked?.link.kind === "shared" && this.linked.store.all(root).length > 0;
+    const hasThread =
+      this.linked?.link.kind === "shared" && this.linked.store.ofTerminal(root) !== undefined;
     return hasThread || this.attempts > 0;
   }
 
@@ -100,7 +101,7 @@ export class LinkLoader {
         this.review();
       });
       linked.link.on("disconnected", () => this.review());
-      linked.store.on("current", () => this.review());
+      linked.store.on("shown", () => this.review());
       return linked;
     }));
   }

@@ -13,6 +13,12 @@ import { createReceipts } from "./chat/receipts";
 import { createReviewActions } from "./review/actions";
 import { createThreadActions } from "./threads/actions";
 import { reportThreads } from "./status/link-activity";
+import { reportStaleEnvironment } from "./appserver/environment";
+import type { Session } from "./terminal/sessions";
+import { createFolderTrust } from "./threads/folder-trust";
+import { createOpener } from "./threads/opener";
+import { createSavedThreads } from "./threads/saved";
+import { trackTerminalThread } from "./threads/terminal-thread";
 import { Follower } from "./threads/follower";
 import { interrupt } from "./threads/interrupt";
 import { ThreadStore } from "./threads/store";
@@ -30,16 +36,41 @@ export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, num
     chats.showing(thread.id) !== undefined ||
     receipts.isAwaited(thread.id) ||
     (hasTerminal(thread.root) && store.inTerminal.get(thread.root) === thread.id);
-  const follower = new Follower({ link, store, roots, isInUse });
-  const chats = createChats({ editor, link, store, follower });
-  const parts = { ...core, link, store, approvals, reloads, follower, chats, receipts };
+  const saved = createSavedThreads(core.neovim);
+  const follower = new Follower({ link, store, saved, roots, isInUse, hasTerminal });
+  const opener = createOpener({
+    link,
+    store,
+    follower,
+    allow: createFolderTrust({ link, approvals }),
+  });
+  const chats = createChats({ editor, link, store, follower, opener, saved });
+  const parts = {
+    ...core,
+    link,
+    store,
+    approvals,
+    reloads,
+    follower,
+    opener,
+    saved,
+    chats,
+    receipts,
+  };
 
   reportThreads(parts);
+  reportStaleEnvironment(parts);
+  const trackers = new Map<string, () => void>();
+  const track = (session: Session) =>
+    trackers.set(session.root, trackTerminalThread(session, parts));
+  for (const root of roots.keys()) {
+    const session = sessions.alive(root);
+    if (session) track(session);
+  }
+  sessions.on("open", track);
   sessions.on("close", ({ root }) => {
-    const thread = store.ofTerminal(root);
-    if (thread) thread.hasOtherClient = false;
-    store.inTerminal.delete(root);
-    follower.leave(root);
+    trackers.get(root)?.();
+    follower.terminalClosed(root);
   });
   const actions: Record<string, Action> = {
     ...presentApprovals(parts),
@@ -48,7 +79,13 @@ export function createLinkedContainer(core: Core, roots: ReadonlyMap<string, num
     ...createThreadActions(parts),
     ...createReviewActions(parts),
   };
-  return { link, store, follower, actions, interrupt: (thread: Thread) => interrupt(link, thread) };
+  return {
+    link,
+    store,
+    follower,
+    actions,
+    interrupt: (root: string) => interrupt(link, store, root),
+  };
 }
 
 export type Linked = ReturnType<typeof createLinkedContainer>;

@@ -13,6 +13,7 @@ M.root = vim.fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2)
 ---@type integer?
 local channel
 local attached = false
+local started = os.time()
 ---@type integer[]
 local crash_times = {}
 
@@ -139,6 +140,7 @@ end
 --- Called by the host once it listens. Replays what Neovim holds for it.
 function M.attach()
   attached, unsent = true, {}
+  M.notify("neovim", { pid = vim.uv.os_getpid(), started = started, state_folder = vim.fn.stdpath("state") })
   M.notify("options", require("codex.config").export())
   require("codex.terminal.jobs").replay()
   require("codex.state").replay()

@@ -7,13 +7,15 @@ import type { Log } from "../editor/log";
 import { fail, OK, type Outcome } from "../outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
-import { promptOf, type Choice, type Prompt } from "./prompt";
+import { promptOf, readable, type Choice, type Prompt } from "./prompt";
 
 export interface Approval {
   /** The same for a restarted host, and never the same for two requests. */
   id: string;
-  thread: Thread;
-  request: ServerRequest;
+  root: string;
+  /** Absent for a question that comes before any thread. */
+  thread?: Thread;
+  request: Pick<ServerRequest, "id" | "answer" | "leave">;
   prompt: Prompt;
 }
 
@@ -33,6 +35,9 @@ export class Approvals extends EventEmitter<{
   change: [root: string];
 }> {
   private readonly pending = new Map<string, Approval>();
+  /** Requests on threads that are not ours, or not yet known to be. */
+  private readonly others = new Set<Approval>();
+  private questions = 0;
 
   constructor(private readonly parts: Parts) {
     super();
@@ -40,13 +45,18 @@ export class Approvals extends EventEmitter<{
     link.on("request", (request) => this.receive(request));
     link.on("disconnected", () => this.drop(() => true));
     link.events.on("serverRequest/resolved", ({ threadId, requestId }) =>
-      this.drop(({ thread, request }) => thread.id === threadId && request.id === requestId),
+      this.drop(({ thread, request }) => thread?.id === threadId && request.id === requestId),
     );
     store.on("turnEnd", (ended) => this.drop(({ thread }) => thread === ended));
+    store.on("claimed", () => {
+      for (const approval of this.others) {
+        if (this.isOurs(approval) && this.others.delete(approval)) this.show(approval);
+      }
+    });
   }
 
   of(root: string): Approval[] {
-    return [...this.pending.values()].filter(({ thread }) => thread.root === root);
+    return [...this.pending.values()].filter((approval) => approval.root === root);
   }
 
   get(id: string): Approval | undefined {
@@ -62,14 +72,33 @@ export class Approvals extends EventEmitter<{
     return OK;
   }
 
+  /** Puts a question of Codex's that no server sends. `answer` is nothing if it was withdrawn. */
+  ask(root: string, prompt: Prompt): { answer: Promise<unknown>; withdraw(): void } {
+    const id = `${process.pid}:${++this.questions}`;
+    return {
+      answer: new Promise((resolve) => {
+        const request = { id, answer: resolve, leave: () => resolve(undefined) };
+        this.show({ id, root, request, prompt: readable(prompt) });
+      }),
+      withdraw: () => this.drop((each) => each.id === id),
+    };
+  }
+
+  private isOurs({ thread }: Approval): boolean {
+    return !thread || this.parts.store.isOurs(thread);
+  }
+
   private receive(request: ServerRequest): void {
     const { link, store, log } = this.parts;
     const owner = ownerSchema.safeParse(request.params).data;
     const thread = store.get(owner?.threadId ?? "");
     const patchOf = (itemId: string) => thread?.patches.get(itemId)?.changes;
     const prompt = promptOf(request.method, request.params, patchOf);
+    // A sub-agent can ask before we know of it. Subscribing to it brings the request again.
+    if (prompt && !thread) return request.leave();
     if (!thread || !prompt) {
-      if (link.kind === "shared" && (thread?.hasOtherClient ?? true)) return request.leave();
+      const hasOtherClient = !thread || store.topOf(thread).hasOtherClient;
+      if (link.kind === "shared" && hasOtherClient) return request.leave();
       log.notify(
         "warn",
         `Refused Codex's request ${request.method}: only its terminal can answer.`,
@@ -78,18 +107,28 @@ export class Approvals extends EventEmitter<{
     }
     const id = `${thread.id}:${owner?.turnId}:${request.id}`;
     // Each resume sends the pending requests again.
-    if (this.pending.has(id)) return request.leave();
-    const approval = { id, thread, request, prompt };
-    this.pending.set(id, approval);
-    this.emit("change", thread.root);
+    if (this.all().some((each) => each.id === id)) return request.leave();
+    const approval = { id, root: thread.root, thread, request, prompt };
+    if (this.isOurs(approval)) this.show(approval);
+    else this.others.add(approval);
+  }
+
+  private all(): Approval[] {
+    return [...this.pending.values(), ...this.others];
+  }
+
+  private show(approval: Approval): void {
+    this.pending.set(approval.id, approval);
+    this.emit("change", approval.root);
     this.emit("requested", approval);
   }
 
   private drop(matches: (approval: Approval) => boolean): void {
-    for (const approval of [...this.pending.values()].filter(matches)) {
-      this.pending.delete(approval.id);
+    for (const approval of this.all().filter(matches)) {
       approval.request.leave();
-      this.emit("change", approval.thread.root);
+      this.others.delete(approval);
+      if (!this.pending.delete(approval.id)) continue;
+      this.emit("change", approval.root);
       this.emit("resolved", approval);
     }
   }

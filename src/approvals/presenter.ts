@@ -1,10 +1,12 @@
 import * as z from "zod";
 import { proposedFiles, summaryOf, type FileView } from "../changes/preview";
 import { action, type Action } from "../commands/request";
+import { unambiguousLine } from "../context/visible";
 import type { Editor } from "../editor/editor";
 import { fail, OK } from "../outcome";
 import type { Board } from "../status/board";
 import type { Sessions } from "../terminal/sessions";
+import type { ThreadStore } from "../threads/store";
 import type { Approval, Approvals } from "./approvals";
 import type { Choice } from "./prompt";
 
@@ -28,10 +30,14 @@ interface LuaApprovals {
   is_in_view(buf: number): boolean;
 }
 
-function cardOf({ id, thread: { root }, prompt }: Approval): Card {
+function cardOf({ id, root, thread, prompt }: Approval): Card {
   return {
     ...{ id, root, title: prompt.title },
-    lines: [...prompt.lines, ...(prompt.changes ?? []).map((change) => summaryOf(root, change))],
+    lines: [
+      ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
+      ...prompt.lines,
+      ...(prompt.changes ?? []).map((change) => summaryOf(root, change)),
+    ],
     choices: prompt.choices.map(({ role, label }) => ({ role, label })),
   };
 }
@@ -42,15 +48,17 @@ export function presentApprovals(parts: {
   approvals: Approvals;
   sessions: Sessions;
   board: Board;
+  store: ThreadStore;
 }): Record<string, Action> {
-  const { approvals, sessions, board } = parts;
+  const { approvals, sessions, board, store } = parts;
   const lua = parts.editor.module<LuaApprovals>("approvals");
   // A host that crashed may have left one open.
   void lua.close();
 
-  async function terminalShows({ thread }: Approval): Promise<boolean> {
-    const session = sessions.alive(thread.root);
-    if (!session || !thread.hasOtherClient || !(await lua.is_in_view(session.buf))) return false;
+  async function terminalShows({ root, thread }: Approval): Promise<boolean> {
+    const session = sessions.alive(root);
+    const isThere = thread && store.topOf(thread) === store.ofTerminal(root);
+    if (!session || !isThere || !(await lua.is_in_view(session.buf))) return false;
     const never = new AbortController().signal;
     const look = () => session.screen.view.kind === "dialog" || undefined;
     return (await session.screen.until(look, never, TERMINAL_DIALOG_MS)) ?? false;
@@ -62,11 +70,11 @@ export function presentApprovals(parts: {
     if (approvals.get(oldest.id)) await lua.offer(cardOf(oldest));
   }
 
-  const eventOf = ({ id, thread, prompt }: Approval) =>
-    ({ root: thread.root, thread_id: thread.id, id, kind: prompt.kind }) as const;
+  const eventOf = ({ id, root, thread, prompt }: Approval) =>
+    ({ root, thread_id: thread?.id, id, kind: prompt.kind }) as const;
 
   approvals.on("requested", (approval) => {
-    const { root } = approval.thread;
+    const { root } = approval;
     board.emit("ApprovalRequested", eventOf(approval));
     board.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
     if (approvals.of(root).length === 1) void offerOldest(root);
@@ -74,7 +82,7 @@ export function presentApprovals(parts: {
   approvals.on("resolved", (approval) => {
     void lua.close(approval.id);
     board.emit("ApprovalResolved", eventOf(approval));
-    void offerOldest(approval.thread.root);
+    void offerOldest(approval.root);
   });
 
   parts.editor.on("hidden", z.string(), (root) => void offerOldest(root));
@@ -85,7 +93,7 @@ export function presentApprovals(parts: {
       const approval = approvals.get(context.approval ?? "") ?? approvals.of(context.root)[0];
       if (!approval) return NONE;
       const { changes } = approval.prompt;
-      const files = changes && proposedFiles(approval.thread.root, changes);
+      const files = changes && proposedFiles(approval.root, changes);
       await lua.open({ ...cardOf(approval), files });
       return OK;
     }),

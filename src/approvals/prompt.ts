@@ -1,4 +1,5 @@
 // What the user sees of a request, and what they may answer.
+import * as z from "zod";
 import type { FileChange } from "../appserver/items";
 import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
 import { unambiguous, unambiguousLine } from "../context/visible";
@@ -14,7 +15,7 @@ export interface Choice {
 }
 
 export interface Prompt {
-  kind: "command" | "network" | "patch" | "permissions" | "question" | "elicitation";
+  kind: "command" | "network" | "patch" | "permissions" | "question" | "elicitation" | "trust";
   title: string;
   lines: string[];
   choices: Choice[];
@@ -55,13 +56,18 @@ function permissionLines(value: unknown, path: string[] = []): string[] {
 
 function commandPrompt(params: RequestParams<"item/commandExecution/requestApproval">): Prompt {
   const network = params.networkApprovalContext;
+  const isInput = params.kind === "writeStdin";
+  const title = isInput ? "Send this input to a running command?" : "Run this command?";
+  const text = isInput
+    ? `Input: ${params.command?.replace(/^write_stdin --session-id \S+ /, "")}`
+    : `$ ${params.command}`;
   return {
     kind: network ? "network" : "command",
-    title: network ? "Allow this network access?" : "Run this command?",
+    title: network ? "Allow this network access?" : title,
     lines: [
       ...field("Host", network?.host),
       ...field("Protocol", network?.protocol),
-      ...(params.command ? [`$ ${params.command}`, ""] : []),
+      ...(params.command ? [text, ""] : []),
       ...field("Folder", params.cwd),
       ...field("Reason", params.reason),
       ...permissionLines(params.additionalPermissions, ["With"]),
@@ -128,19 +134,43 @@ function questionPrompt({ questions }: RequestParams<"item/tool/requestUserInput
   };
 }
 
+/** What Codex adds to the form with which it asks leave to call an MCP tool. */
+const toolCallSchema = z.object({
+  tool_description: z.string().nullish(),
+  tool_params: z.unknown().optional(),
+  persist: z.union([z.array(z.string()), z.string().transform((one) => [one])]).nullish(),
+});
+const LASTING: Record<string, [Choice["role"], string]> = {
+  session: ["session", "Accept for the session"],
+  always: ["other", "Always accept"],
+};
+
 function elicitationPrompt(params: RequestParams<"mcpServer/elicitation/request">) {
   const fields = params.url ? [] : fieldsOf(params.requestedSchema);
   if (!fields) return undefined;
-  const accept = async (dialogs: Dialogs) => {
+  const call = toolCallSchema.safeParse(params._meta).data;
+  const accept = (persist?: string) => async (dialogs: Dialogs) => {
     const content = await fillForm(dialogs, fields);
-    return content && { action: "accept", content: params.url ? null : content };
+    const _meta = persist && { persist };
+    return content && { action: "accept", content: params.url ? null : content, _meta };
   };
+  const lasting = (call?.persist ?? []).map((persist): Choice => {
+    const [role, label] = LASTING[persist] ?? ["other", `Accept: ${persist}`];
+    return { role, label, result: accept(persist) };
+  });
   return {
     kind: "elicitation",
     title: `The MCP server ${params.serverName} asks`,
-    lines: [params.message, ...field("Open", params.url), ...fields.map((f) => `  • ${f.label}`)],
+    lines: [
+      params.message,
+      ...field("Tool", call?.tool_description),
+      ...field("Arguments", JSON.stringify(call?.tool_params ?? undefined, undefined, 2)),
+      ...field("Open", params.url),
+      ...fields.map(({ label }) => `  • ${label}`),
+    ],
     choices: [
-      { role: "accept", label: fields.length > 0 ? "Answer" : "Accept", result: accept },
+      { role: "accept", label: fields.length > 0 ? "Answer" : "Accept", result: accept() },
+      ...lasting,
       { role: "decline", label: "Reject", result: () => ({ action: "decline" }) },
       { role: "cancel", label: "Cancel", result: () => ({ action: "cancel" }) },
     ],
@@ -164,19 +194,17 @@ function build(method: string, params: unknown, patch: (id: string) => FileChang
   );
 }
 
+/** With every character in view. */
+export const readable = (prompt: Prompt): Prompt => ({
+  ...prompt,
+  title: unambiguousLine(prompt.title),
+  // Indented, so that a command's own lines cannot pass for our labels.
+  lines: prompt.lines.flatMap((line) => unambiguous(line).replaceAll("\n", "\n  ").split("\n")),
+  choices: prompt.choices.map((choice) => ({ ...choice, label: unambiguousLine(choice.label) })),
+});
+
 /** Nothing, for a request that we do not know how to show. */
 export function promptOf(...request: Parameters<typeof build>): Prompt | undefined {
   const prompt = build(...request);
-  return (
-    prompt && {
-      ...prompt,
-      title: unambiguousLine(prompt.title),
-      // Indented, so that a command's own lines cannot pass for our labels.
-      lines: prompt.lines.flatMap((line) => unambiguous(line).replaceAll("\n", "\n  ").split("\n")),
-      choices: prompt.choices.map((choice) => ({
-        ...choice,
-        label: unambiguousLine(choice.label),
-      })),
-    }
-  );
+  return prompt && readable(prompt);
 }

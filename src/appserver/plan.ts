@@ -13,13 +13,21 @@ export interface Plan {
   socket: string;
   /** The arguments that a private server needs to match the terminal. */
   overrides: string[];
+  /** The file that `-p` names. A server takes no profile, so each thread is given it. */
+  profile?: string;
+  /** The folder that `-C` names, perhaps relative to the project. */
+  folder?: string;
+  /** Arguments that change how Codex works, but only in the terminal. */
+  terminalOnly: string[];
   /** What the arguments choose for a new thread. */
   thread: { model?: string; sandbox?: string; approvalPolicy?: string };
   /** Why the terminal's thread is out of reach, if the options say so. */
   whyUnlinked?: string;
 }
 
-const OVERRIDES = ["-c", "--config", "--enable", "--disable", "-p", "--profile"];
+const OVERRIDES = ["-c", "--config", "--enable", "--disable"];
+const TERMINAL_ONLY =
+  /^(?:-C|--(?:cd|worktree|add-dir|search|oss|local-provider|approve-for-me|yolo|dangerously-[\w-]+))(?==|$)/;
 const SUBCOMMANDS = ["resume", "fork"];
 
 /** The values of a flag, whether written `-f value`, `-fvalue` or `--flag=value`. */
@@ -41,13 +49,17 @@ export function planOf({ launch, app_server: { mode } }: Config): Plan {
   const isWrapped = !/codex(?:\.\w+)?$/.test(launch.cmd);
   const overrides = valuesOf(args, ...OVERRIDES);
   const last = (...flags: string[]) => valuesOf(args, ...flags).at(-1)?.[1];
-  const optOut = args.includes("--no-daemon") ? "--no-daemon" : overrides[0]?.[0];
+  const [profileFlag, profile] = valuesOf(args, "-p", "--profile").at(-1) ?? [];
+  const optOut = args.includes("--no-daemon") ? "--no-daemon" : (overrides[0]?.[0] ?? profileFlag);
   return {
     mode,
     program: [codexProgram(launch), ...(isWrapped ? args.slice(0, own < 0 ? undefined : own) : [])],
     env: launch.env,
     socket: join(codexHome(launch), "app-server-control", "app-server-control.sock"),
     overrides: overrides.flat(),
+    profile: profile && join(codexHome(launch), `${profile}.config.toml`),
+    folder: last("-C", "--cd"),
+    terminalOnly: args.flatMap((arg) => TERMINAL_ONLY.exec(arg) ?? []),
     thread: {
       model: last("-m", "--model"),
       sandbox: last("-s", "--sandbox"),

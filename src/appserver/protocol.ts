@@ -37,6 +37,8 @@ const thread = z.object({
   ephemeral: z.boolean(),
   threadSource: maybeText,
   parentThreadId: maybeText,
+  attachedToThreadId: maybeText,
+  source: z.unknown().optional(),
 });
 export type ThreadInfo = z.infer<typeof thread>;
 
@@ -65,6 +67,7 @@ export type ReviewTarget = z.infer<typeof reviewTarget>;
 
 const skill = z.object({ name: text, description: text, path: text, enabled: z.boolean() });
 const turnPage = { limit: z.int(), itemsView: z.literal("full") };
+const table = z.record(text, z.unknown());
 const message = { input: z.array(input), clientUserMessageId: text };
 
 /** Each method's parameters and result. */
@@ -77,17 +80,53 @@ export const methods = {
     ignored,
   ],
   "account/read": [ignored, z.object({ account: z.unknown(), requiresOpenaiAuth: z.boolean() })],
+  "config/read": [
+    z.object({ cwd: text, includeLayers: z.boolean() }),
+    z.object({
+      config: z.looseObject({}),
+      layers: z
+        .array(
+          z.object({
+            name: z.object({ type: text }),
+            config: z.unknown(),
+            disabledReason: maybeText,
+          }),
+        )
+        .nullish(),
+    }),
+  ],
+  "config/value/write": [
+    z.object({ keyPath: text, value: text, mergeStrategy: z.literal("replace") }),
+    ignored,
+  ],
+  "command/exec": [
+    z.object({
+      command: z.array(text),
+      sandboxPolicy: z.object({ type: z.literal("dangerFullAccess") }),
+    }),
+    z.object({ stdout: text }),
+  ],
   "thread/loaded/list": [ignored, page(text)],
   "thread/read": [onThread({}), z.object({ thread })],
   "thread/start": [
-    z.object({ cwd: text, model: maybeText, sandbox: maybeText, approvalPolicy: maybeText }),
+    z.object({
+      cwd: text,
+      model: maybeText,
+      sandbox: maybeText,
+      approvalPolicy: maybeText,
+      config: table.optional(),
+    }),
     opened,
   ],
   "thread/resume": [
-    onThread({ excludeTurns: z.boolean(), initialTurnsPage: z.object(turnPage) }),
+    onThread({
+      excludeTurns: z.boolean(),
+      initialTurnsPage: z.object(turnPage),
+      config: table.optional(),
+    }),
     opened.extend({ initialTurnsPage: page(turn).nullish() }),
   ],
-  "thread/fork": [onThread({ excludeTurns: z.boolean() }), opened],
+  "thread/fork": [onThread({ excludeTurns: z.boolean(), config: table.optional() }), opened],
   "thread/unsubscribe": [onThread({}), ignored],
   "thread/archive": [onThread({}), ignored],
   "thread/name/set": [onThread({ name: text }), ignored],
@@ -101,6 +140,7 @@ export const methods = {
       limit: z.int(),
       cursor: maybeText,
       cwd: maybeText,
+      modelProviders: z.array(text).optional(),
       sortKey: z.literal("updated_at"),
     }),
     page(thread),

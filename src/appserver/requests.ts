@@ -18,6 +18,7 @@ export type Question = z.infer<typeof question>;
 
 export const serverRequests = {
   "item/commandExecution/requestApproval": z.object({
+    kind: maybeText,
     command: maybeText,
     cwd: maybeText,
     reason: maybeText,
@@ -41,6 +42,7 @@ export const serverRequests = {
     message: text,
     url: maybeText,
     requestedSchema: z.unknown().optional(),
+    _meta: z.unknown().optional(),
   }),
 } as const;
 

@@ -5,7 +5,8 @@ import { action, flag, type Action } from "../commands/request";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
-import { lastTurn, newestThreadId } from "../threads/history";
+import { lastTurn, newestThread } from "../threads/history";
+import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Bytes } from "./bytes";
 import { changedFiles, compare, stepsBetween, type ChangedFile } from "./change-set";
@@ -34,6 +35,7 @@ export function createChangeActions(parts: {
   editor: Editor;
   link: Link;
   store: ThreadStore;
+  saved: SavedThreads;
   reloads: Reloads;
   log: Log;
 }): Record<string, Action> {
@@ -47,23 +49,25 @@ export function createChangeActions(parts: {
   async function load(root: string): Promise<Result<ChangedFile[]>> {
     const linked = await link.ensure();
     if (!linked.ok) return linked;
-    const current = store.current(root);
-    const id = current?.hasTurns ? succeed(current.id) : await newestThreadId(link, root);
-    if (!id.ok) return id;
-    const turn = id.value === undefined ? succeed(undefined) : await lastTurn(link, id.value);
+    // A terminal that is off the link names no thread, so its turn is taken to be the newest.
+    const isOffLink = link.kind === "private" && !store.current(root)?.hasTurns;
+    const newest = isOffLink ? await newestThread(link, root) : undefined;
+    const id = newest?.ok ? newest.value?.id : parts.saved.of(root).last;
+    if (!id) return fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
+    const turn = await lastTurn(link, id);
     if (!turn.ok) return turn;
     const changes = (turn.value?.items ?? []).flatMap((item) =>
       item.type === "fileChange" && item.status === "completed"
         ? item.changes.map((each) => ({
             ...each,
-            after: witness.contentAfter(root, item.id, each.path),
+            after: witness.contentAfter(id, item.id, each.path),
           }))
         : [],
     );
     if (changes.length === 0) return fail("Codex's last turn in this project applied no patch.");
     const key = `${turn.value?.id}:${changes.length}`;
     if (sets.get(root)?.key !== key) {
-      const files = changedFiles(changes, (path) => witness.patchOf(root, path));
+      const files = changedFiles(changes, (path) => witness.patchOf(id, path));
       sets.set(root, { key, files, startedAt: (turn.value?.startedAt ?? Infinity) * 1000 });
     }
     const files = sets.get(root)?.files.filter((f) => f.steps.length > 0 || f.path !== f.origin);
@@ -72,7 +76,7 @@ export function createChangeActions(parts: {
 
   async function refusal(root: string, files: ChangedFile[]): Promise<Outcome> {
     const unsaved = await buffers.unsaved(files.map(({ path }) => path));
-    if (store.all(root).some((thread) => thread.activity !== "idle")) {
+    if (store.ours(root).some((thread) => thread.activity !== "idle")) {
       return fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
     }
     const names = unsaved.map((path) => labelOf(root, path)).join(", ");
@@ -80,6 +84,7 @@ export function createChangeActions(parts: {
   }
 
   async function undoFiles(root: string, files: ChangedFile[]): Promise<Outcome> {
+    const id = parts.saved.of(root).last ?? "";
     const conflicts: string[] = [];
     const [removals, restorations]: [Write[], Write[]] = [[], []];
     const leaving = new Set(files.map(({ path }) => path));
@@ -94,8 +99,8 @@ export function createChangeActions(parts: {
       if (origin !== path || seen.before === undefined) removals.push({ path, content: undefined });
       if (seen.before === undefined) continue;
       const isRemade = origin !== path || file.steps.some((step) => step.kind === "delete");
-      const mode = isRemade ? (witness.modeOf(root, origin) ?? modeInGit(root, origin)) : undefined;
-      const linkTo = isRemade ? witness.linkOf(root, origin) : undefined;
+      const mode = isRemade ? (witness.modeOf(id, origin) ?? modeInGit(root, origin)) : undefined;
+      const linkTo = isRemade ? witness.linkOf(id, origin) : undefined;
       restorations.push({ path: origin, content: seen.before, mode, linkTo });
     }
     if (conflicts.length > 0)

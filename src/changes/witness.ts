@@ -32,13 +32,13 @@ function patchIn(diff: string, path: string): Patch | undefined {
 }
 
 export function createWitness(link: Link, store: ThreadStore) {
-  const byRoot = new Map<string, Notes>();
-  store.on("turnStart", ({ root, isAside }) => {
+  const byThread = new Map<string, Notes>();
+  store.on("turnStart", ({ id, isAside }) => {
     const notes = { diff: "", modes: new Map(), links: new Map(), contents: new Map() };
-    if (!isAside) byRoot.set(root, notes);
+    if (!isAside) byThread.set(id, notes);
   });
-  store.on("item", ({ root }, item, phase) => {
-    const notes = byRoot.get(root);
+  store.on("item", ({ id }, item, phase) => {
+    const notes = byThread.get(id);
     if (item.type !== "fileChange" || !notes) return;
     for (const { path, kind } of item.changes) {
       try {
@@ -56,16 +56,16 @@ export function createWitness(link: Link, store: ThreadStore) {
   });
   link.events.on("turn/diff/updated", ({ threadId, diff }) => {
     const thread = store.get(threadId);
-    const notes = thread && !thread.isAside ? byRoot.get(thread.root) : undefined;
+    const notes = thread && !thread.isAside ? byThread.get(thread.id) : undefined;
     if (notes) notes.diff = diff;
   });
 
   return {
-    modeOf: (root: string, path: string) => byRoot.get(root)?.modes.get(path),
-    linkOf: (root: string, path: string) => byRoot.get(root)?.links.get(path),
-    contentAfter: (root: string, itemId: string, path: string) =>
-      byRoot.get(root)?.contents.get(`${itemId}:${path}`),
+    modeOf: (id: string, path: string) => byThread.get(id)?.modes.get(path),
+    linkOf: (id: string, path: string) => byThread.get(id)?.links.get(path),
+    contentAfter: (id: string, itemId: string, path: string) =>
+      byThread.get(id)?.contents.get(`${itemId}:${path}`),
     /** The whole turn's patch to a file that existed before it. */
-    patchOf: (root: string, path: string) => patchIn(byRoot.get(root)?.diff ?? "", path),
+    patchOf: (id: string, path: string) => patchIn(byThread.get(id)?.diff ?? "", path),
   };
 }

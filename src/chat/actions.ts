@@ -46,6 +46,10 @@ export function createChatActions(
     const current = store.current(chat.root);
     const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
     if (isNewer) return chat.show(current.id);
+    // An empty thread that a terminal left behind is worth less than the last real one.
+    const { thread } = chat;
+    if (thread?.openedAt && !thread.hasTurns && thread !== store.ofTerminal(chat.root))
+      chat.release();
     if (!chat.thread && remembered && (await chat.show(remembered)).ok) return OK;
     return chat.ready();
   }

@@ -2,8 +2,12 @@ import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
-import { newestThreadId, outerTurns } from "../threads/history";
+import { newestThread, outerTurns } from "../threads/history";
+import type { Opener } from "../threads/opener";
+import { providerOf, readProfile } from "../threads/profile";
+import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { ItemEvent, Thread } from "../threads/thread";
 import { LOG_IN, userMessage } from "./render";
@@ -22,6 +26,8 @@ export interface ChatParts {
   link: Link;
   store: ThreadStore;
   follower: Follower;
+  opener: Opener;
+  saved: SavedThreads;
 }
 
 interface LuaChat {
@@ -55,6 +61,9 @@ export class Chat {
   private earlier: string | undefined;
   private described = "";
   private line: Promise<unknown> = Promise.resolve();
+  private inLine = 0;
+  /** A no also answers for what was already waiting behind the question. */
+  private isRefused = false;
   private readonly lua;
 
   constructor(
@@ -71,14 +80,23 @@ export class Chat {
 
   /** Runs after whatever the chat is already doing, so that messages keep their order. */
   inOrder<T>(work: () => T | Promise<T>): Promise<T> {
-    const done = this.line.then(work);
+    this.inLine++;
+    const done = this.line
+      .then(work)
+      .finally(() => ((this.isRefused &&= this.inLine > 1), this.inLine--));
     this.line = done.catch(() => {});
     return done;
   }
 
-  /** The thread to send on: the one shown, else the project's current or newest, else a new one. */
+  /** The thread to send on: the one shown, else ours, else the newest if it is free, else a new one. */
   async ready(): Promise<Result<Thread>> {
-    const { link, store, follower } = this.parts;
+    const ready = this.isRefused ? NOT_TRUSTED : await this.choose();
+    this.isRefused = ready === NOT_TRUSTED;
+    return ready;
+  }
+
+  private async choose(): Promise<Result<Thread>> {
+    const { link, store, follower, saved } = this.parts;
     const usable = await this.connect();
     if (!usable.ok) return usable;
     const { thread } = this;
@@ -87,10 +105,20 @@ export class Chat {
     if (thread?.hasTurns) return this.show(thread.id);
     if (thread) return this.startNew();
     await follower.discover();
-    const id = store.current(this.root)?.id;
-    const newest = id ? succeed(id) : await newestThreadId(link, this.root);
-    if (!newest.ok) return newest;
-    const shown = newest.value ? await this.show(newest.value) : undefined;
+    const current = store.current(this.root);
+    const isWanted =
+      current &&
+      (current.hasTurns || !current.hasOtherClient || current === store.ofTerminal(this.root));
+    const ours = isWanted ? current.id : saved.of(this.root).last;
+    let shown = ours ? await this.show(ours) : undefined;
+    // Our last thread may have been archived since.
+    if (shown && (shown.ok || shown === NOT_TRUSTED)) return shown;
+    if (shown !== LOCKED) {
+      const newest = await newestThread(link, this.root);
+      if (!newest.ok) return newest;
+      const isFree = newest.value?.status.type === "notLoaded";
+      shown = newest.value && (isFree ? await this.show(newest.value.id) : LOCKED);
+    }
     if (shown && shown !== LOCKED) return shown;
     const started = await this.startNew();
     if (shown && started.ok)
@@ -107,14 +135,14 @@ export class Chat {
   }
 
   async show(threadId: string): Promise<Result<Thread>> {
-    const { store, follower } = this.parts;
+    const { store, opener } = this.parts;
     const usable = await this.connect();
     if (!usable.ok) return usable;
     const known = store.get(threadId);
     // The server does not have the text of a reply that is still streaming.
     if (known?.isSubscribed && known === this.thread) return succeed(known);
     const missed: ItemEvent[] = (this.missed = []);
-    const resumed = await follower.resume(this.root, threadId, PAGE_TURNS);
+    const resumed = await opener.resume(this.root, threadId, PAGE_TURNS);
     this.missed = undefined;
     const thread = store.get(threadId);
     if (!resumed.ok && resumed.reason.includes("active writer")) return LOCKED;
@@ -137,7 +165,7 @@ export class Chat {
 
   async startNew(): Promise<Result<Thread>> {
     const usable = await this.connect();
-    const thread = usable.ok ? await this.parts.follower.start(this.root) : usable;
+    const thread = usable.ok ? await this.parts.opener.start(this.root) : usable;
     return thread.ok ? succeed(this.adopt(thread.value, [])) : thread;
   }
 
@@ -189,10 +217,14 @@ export class Chat {
   }
 
   private async connect(): Promise<Outcome> {
-    const linked = await this.parts.link.ensure();
+    const profile = readProfile(this.parts.link.plan());
+    const linked = profile.ok ? await this.parts.link.ensure() : profile;
     if (!linked.ok) return linked;
     const login = await this.parts.link.request("account/read", {});
-    const isLoggedOut = login.ok && login.value.requiresOpenaiAuth && !login.value.account;
+    // The server answers for its own provider, not for the profile's.
+    const needsLogin = (providerOf(this.parts.link.plan()) ?? "openai") === "openai";
+    const isLoggedOut =
+      needsLogin && login.ok && login.value.requiresOpenaiAuth && !login.value.account;
     return isLoggedOut ? fail(`You are not logged in to Codex. ${LOG_IN}`) : OK;
   }
 
@@ -225,6 +257,12 @@ export class Chat {
     if (latest && latest.status !== "inProgress") this.scribe.end(latest);
     for (const [key, { threadId, rows }] of this.waiting) {
       if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);
+    }
+    const unused = this.parts.link.plan().terminalOnly;
+    if (unused.length > 0 && !thread.hasOtherClient) {
+      this.note(
+        `Only the terminal uses ${unused.join(" and ")}. Set that in Codex's config.toml for the chat.`,
+      );
     }
     this.parts.store.makeCurrent(thread);
     this.parts.follower.letGo();

@@ -57,7 +57,7 @@ export function createChats(parts: ChatParts) {
     chat.isBufferBehind = true;
     void chat.inOrder(() => {
       if (chat.isBufferBehind) chat.release();
-      follower.leave(root);
+      follower.letGo();
     });
   });
 

@@ -12,10 +12,10 @@ const LABEL_CHARS = 200;
 /** Actions that run beside the line of terminal requests, and never need the link loaded. */
 export function createSideActions(core: Core, loader: LinkLoader): Record<string, Action> {
   return {
-    follow: action({}, () => {
+    follow: action({}, async (_, { context: { root } }) => {
       const plan = planOf(core.settings());
       if (!usesSharedServer(plan)) return fail(`Cannot follow Codex: ${plan.whyUnlinked}.`);
-      void loader.attach();
+      (await loader.load(root)).follower.followAll(root);
       return OK;
     }),
 
@@ -38,9 +38,8 @@ export function createSideActions(core: Core, loader: LinkLoader): Record<string
       const linked = isLinked ? await loader.load(root) : loader.linked;
       const screen = core.sessions.alive(root)?.screen;
       if (screen) screen.unsteadyAt = performance.now();
-      const busy = linked?.store.all(root).filter((thread) => thread.activity !== "idle") ?? [];
-      const thread = busy.find((each) => each === linked?.store.current(root)) ?? busy[0];
-      if (linked && thread) return linked.interrupt(thread);
+      const stopped = await linked?.interrupt(root);
+      if (stopped) return stopped;
       return isLinked ? NO_TURN : interruptByKey(core.sessions.alive(root));
     }),
   };

@@ -8,7 +8,7 @@ import type { ChatWindow } from "../chat/window";
 import { action, flag, type Action } from "../commands/request";
 import type { Core } from "../container";
 import { fail, OK, type Outcome } from "../outcome";
-import type { Follower } from "../threads/follower";
+import type { Opener } from "../threads/opener";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { parseReview } from "./findings";
@@ -27,9 +27,9 @@ async function checkRevision(root: string, target: ReviewTarget): Promise<Outcom
 }
 
 export function createReviewActions(
-  parts: Core & { link: Link; store: ThreadStore; follower: Follower; chats: Chats },
+  parts: Core & { link: Link; store: ThreadStore; opener: Opener; chats: Chats },
 ): Record<string, Action> {
-  const { editor, link, store, follower, chats, sessions, courier, log } = parts;
+  const { editor, link, store, opener, chats, sessions, courier, log } = parts;
   const lua = editor.module<{ show(root: string, review: object): void }>("review");
   const chatWindow = editor.module<ChatWindow>("chat");
 
@@ -41,7 +41,7 @@ export function createReviewActions(
   });
   store.on("turnEnd", (thread, { status, error }) => {
     const verdict = verdicts.get(thread);
-    if (!verdicts.delete(thread) || verdict === undefined) return;
+    if (!verdicts.delete(thread) || verdict === undefined || !store.isOurs(thread)) return;
     if (status === "completed" && !error)
       void lua.show(thread.root, parseReview(verdict, thread.cwd));
     else if (thread.isAside)
@@ -56,7 +56,7 @@ export function createReviewActions(
 
   async function reviewApart(root: string, target: ReviewTarget): Promise<Outcome> {
     const linked = await link.ensure();
-    const thread = linked.ok ? await follower.start(root, { isAside: true }) : linked;
+    const thread = linked.ok ? await opener.start(root, { isAside: true }) : linked;
     const started = thread.ok ? await start(thread.value, target) : thread;
     if (started.ok)
       log.notify("info", "The review has started. Its findings go to the quickfix list.");

@@ -1,17 +1,23 @@
 import type { Approvals } from "../approvals/approvals";
+import type { Turn } from "../appserver/protocol";
 import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
 import type { Board } from "./board";
+
+const JUST_ENDED_MS = 1000;
 
 /** Turns thread state into the project's status, `User` events and notices. */
 export function reportThreads(parts: { store: ThreadStore; approvals: Approvals; board: Board }) {
   const { store, approvals, board } = parts;
 
   function publish(root: string) {
-    const activities = store.all(root).map((thread) => thread.activity);
+    const activities = store.ours(root).map((thread) => thread.activity);
+    const requests = approvals.of(root).map(({ id }) => id);
+    if (requests.length > 0) activities.push("waiting");
     const current = store.current(root);
     board.setLink(root, {
       activity: (["waiting", "working", "idle"] as const).find((each) => activities.includes(each)),
-      requests: approvals.of(root).map(({ id }) => id),
+      requests,
       model: current?.model,
       thread_id: current?.id,
       thread_name: current?.name,
@@ -21,14 +27,33 @@ export function reportThreads(parts: { store: ThreadStore; approvals: Approvals;
   store.on("change", publish);
   approvals.on("change", publish);
 
-  store.on("turnStart", ({ root, id, isAside }) => {
-    if (!isAside) board.emit("TurnStart", { root, thread_id: id });
-  });
-  store.on("turnEnd", ({ root, id, isAside }, { status, error }) => {
-    if (isAside) return;
+  function onStart(thread: Thread) {
+    board.emit("TurnStart", { root: thread.root, thread_id: thread.id });
+  }
+  function onEnd({ root, id }: Thread, { status, error }: Turn) {
     publish(root);
     board.emit("TurnEnd", { root, thread_id: id, status });
     if (status === "completed") board.announce(root, "Codex has finished.");
     if (status === "failed") board.announce(root, `Codex failed: ${error?.message ?? "no reason"}`);
+  }
+
+  // A terminal's turn can start, and even end, before its thread is known to be ours.
+  const unreported = new WeakMap<Thread, { turn: Turn; at: number }>();
+  store.on("turnStart", (thread) => {
+    if (!thread.isAside && thread.isClaimed) onStart(thread);
+  });
+  store.on("turnEnd", (thread, turn) => {
+    if (!thread.isClaimed) unreported.set(thread, { turn, at: Date.now() });
+    else if (!thread.isAside) onEnd(thread, turn);
+  });
+  store.on("claimed", (thread) => {
+    const missed = unreported.get(thread);
+    unreported.delete(thread);
+    if (thread.isAside) return;
+    if (thread.turnId) onStart(thread);
+    else if (missed && Date.now() - missed.at < JUST_ENDED_MS) {
+      onStart(thread);
+      onEnd(thread, missed.turn);
+    }
   });
 }

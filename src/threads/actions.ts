@@ -11,6 +11,8 @@ import type { Core } from "../container";
 import { fail, OK, succeed, type Result } from "../outcome";
 import type { Follower } from "./follower";
 import { createHandover } from "./handover";
+import { listThreads } from "./history";
+import type { Opener } from "./opener";
 import type { ThreadStore } from "./store";
 
 const PAGE = 50;
@@ -35,9 +37,15 @@ const previewOf = (thread: ThreadInfo): string =>
   );
 
 export function createThreadActions(
-  parts: Core & { link: Link; store: ThreadStore; follower: Follower; chats: Chats },
+  parts: Core & {
+    link: Link;
+    store: ThreadStore;
+    follower: Follower;
+    opener: Opener;
+    chats: Chats;
+  },
 ): Record<string, Action> {
-  const { link, store, chats, dialogs } = parts;
+  const { link, chats, dialogs } = parts;
   const requests = parts.editor.module<{ post(name: string, args: object, opts: object): void }>(
     "request",
   );
@@ -48,21 +56,20 @@ export function createThreadActions(
     const label = (each: ThreadInfo | typeof MORE) =>
       each === MORE
         ? "More threads…"
-        : [timeOf(each), isAll && projectPath(root, each.cwd), each.name, clip(each.preview)]
+        : [
+            timeOf(each),
+            (isAll || each.cwd !== root) && projectPath(root, each.cwd),
+            each.name,
+            clip(each.preview),
+          ]
             .filter(Boolean)
             .join("  ");
     for (let cursor: string | undefined; ;) {
-      const params = {
-        cursor,
-        limit: PAGE,
-        cwd: isAll ? null : root,
-        sortKey: "updated_at",
-      } as const;
-      const page = await link.request("thread/list", params);
+      const page = await listThreads(link, { root: isAll ? undefined : root, least: PAGE, cursor });
       if (!page.ok) return page;
-      threads.push(...page.value.data);
+      threads.push(...page.value.threads);
       if (threads.length === 0) return fail("There are no threads yet. Start one with :CodexNew.");
-      cursor = page.value.nextCursor ?? undefined;
+      cursor = page.value.cursor;
       const entries: (ThreadInfo | typeof MORE)[] = cursor ? [...threads, MORE] : threads;
       const preview = (each: ThreadInfo | typeof MORE) => (each === MORE ? "" : previewOf(each));
       const chosen = await dialogs.select("Codex threads", entries, label, preview);
@@ -83,11 +90,8 @@ export function createThreadActions(
     "Open in the chat": (thread, request) => open(thread, "chat", request),
     "Open in the terminal": (thread, request) => open(thread, "terminal", request),
     async Fork({ id, cwd }, request) {
-      const forked = await link.request("thread/fork", { threadId: id, excludeTurns: true });
-      if (!forked.ok) return forked;
-      const thread = store.record(projectOf(cwd, request), forked.value);
-      Object.assign(thread, { hasTurns: true, isSubscribed: true, hasOtherClient: false });
-      return open(thread, request.context.view, request);
+      const forked = await parts.opener.fork(projectOf(cwd, request), { id, cwd });
+      return forked.ok ? open(forked.value, request.context.view, request) : forked;
     },
     async Rename({ id, name: old }) {
       const name = (await dialogs.input("Name:", { initial: old ?? undefined }))?.trim();

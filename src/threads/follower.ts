@@ -1,28 +1,32 @@
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
-import { isInside } from "../context/format";
-import { realPath } from "../context/paths";
-import { succeed, type Result } from "../outcome";
+import type { Table } from "../config/toml";
+import type { Result } from "../outcome";
 import { outerTurns } from "./history";
+import { projectOf, projectOfThread } from "./projects";
+import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
 
 /** A thread turns active a moment before it can be resumed. */
 const RESUME_RETRY_MS = [20, 50, 100, 200, 400, 800, 1600];
 
+/** A thread's id is a UUID that starts with the time of its making. */
+const madeAt = (id: string) => parseInt(id.replace("-", "").slice(0, 12), 16) || undefined;
+
 interface Parts {
   link: Link;
   store: ThreadStore;
+  saved: SavedThreads;
   /** The projects in use, each with the time of its first use, in seconds. */
   roots: ReadonlyMap<string, number>;
   /** Whether a view shows the thread, or a message to it awaits its receipt. */
   isInUse(thread: Thread): boolean;
+  hasTerminal: (root: string) => boolean;
 }
 
-/** Decides which threads are followed. A subscription keeps a thread loaded, so few are held. */
+/** Decides which threads are followed, and which are ours. A subscription keeps a thread loaded, so few are held. */
 export class Follower {
   private readonly strangers = new Set<string>();
   /** Has a thread's id once for each resume that is under way. */
@@ -39,12 +43,7 @@ export class Follower {
         else store.forget(thread);
       }
     });
-    link.events.on("thread/started", ({ thread: info }) => {
-      // One that we start or fork is recorded from the reply, which comes first.
-      const isNew = !store.get(info.id);
-      const thread = this.admit(info);
-      if (thread && isNew) this.seenInTerminal(thread);
-    });
+    link.events.on("thread/started", ({ thread }) => this.admit(thread, madeAt(thread.id)));
     link.events.on("thread/status/changed", ({ threadId, status }) => {
       void this.onStatus(threadId, status);
     });
@@ -53,21 +52,29 @@ export class Follower {
     }
     store.on("turnEnd", () => setImmediate(() => this.letGo()));
     store.on("current", () => setImmediate(() => this.letGo()));
+    store.on("change", (root) => {
+      const current = store.current(root);
+      if (current?.hasTurns) parts.saved.set(root, { last: current.id });
+    });
   }
 
   /** Finds the loaded threads of the projects in use. */
   async discover(): Promise<void> {
-    const { link, store, roots } = this.parts;
+    const { link } = this.parts;
     this.strangers.clear();
     const loaded = await link.request("thread/loaded/list", {});
     const read = (threadId: string) => link.request("thread/read", { threadId });
     const replies = await Promise.all(loaded.ok ? loaded.value.data.map(read) : []);
     const infos = replies.flatMap((reply) => (reply.ok ? [reply.value.thread] : []));
-    const hasCurrent = new Set([...roots.keys()].filter((root) => store.current(root)));
-    for (const info of infos.sort((a, b) => a.updatedAt - b.updatedAt)) {
-      const thread = this.admit(info);
-      if (!thread) continue;
-      if (!hasCurrent.has(thread.root)) this.seenInTerminal(thread);
+    const threads = infos
+      .sort((a, b) => a.updatedAt - b.updatedAt)
+      .flatMap((info) => this.admit(info, madeAt(info.id)) ?? []);
+    for (const thread of threads) {
+      // A turn of ours runs on when Neovim or the host has gone.
+      const isLast = this.parts.saved.of(thread.root).last === thread.id;
+      if (isLast && this.isBusy(thread) && !this.parts.store.current(thread.root)) {
+        this.parts.store.makeCurrent(thread);
+      }
       if (thread.hasTurns || thread.activity !== "idle") await this.subscribe(thread);
     }
     this.letGo();
@@ -78,6 +85,7 @@ export class Follower {
     root: string,
     threadId: string,
     turns: number,
+    config?: Table,
   ): Promise<Result<ResultOf<"thread/resume">>> {
     const { link, store, roots } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
@@ -89,6 +97,7 @@ export class Follower {
     const resumed = await link.request("thread/resume", {
       threadId,
       excludeTurns: true,
+      config,
       // Unlike thread/turns/list, this page has the items that are still running.
       initialTurnsPage: { limit: Math.max(turns, 2), itemsView: "full" },
     });
@@ -102,59 +111,82 @@ export class Follower {
         (turn) => thread.activity !== "idle" || turn.status !== "inProgress",
       );
     const [latest] = page?.data ?? [];
-    const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= (roots.get(root) ?? Infinity);
+    for (const { items } of page?.data.slice(0, 2).toReversed() ?? []) {
+      for (const item of items) store.notePrompt(thread, item);
+    }
+    const since = Math.max(roots.get(root) ?? Infinity, Math.floor((thread.openedAt ?? 0) / 1000));
+    const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= since;
     if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
       store.catchUp(thread, latest);
     }
     thread.hasTurns = thread.isSubscribed = true;
+    store.emit("change", root);
     return resumed;
   }
 
-  async start(root: string, { isAside = false } = {}): Promise<Result<Thread>> {
-    const { link, store } = this.parts;
-    const started = await link.request("thread/start", { cwd: root, ...link.plan().thread });
-    if (!started.ok) return started;
-    const thread = store.record(root, started.value);
-    return succeed(Object.assign(thread, { isAside, isSubscribed: true, hasOtherClient: false }));
+  /** :CodexFollow: from now on, every thread of the project is ours. */
+  followAll(root: string): void {
+    this.parts.saved.set(root, { isFollowing: true });
+    for (const thread of this.parts.store.all(root)) this.claimIfOurs(thread);
   }
 
-  /** Unsubscribes from idle threads that no view shows. They come back when they turn active. */
+  /** Gives up the idle threads that no view shows. They are heard of again when they turn active. */
   letGo(): void {
     const { link, store } = this.parts;
     for (const thread of store.all()) {
-      const isAboutToStart = thread.isAside && !thread.hasTurns;
-      const isIdle = thread.activity === "idle" && !thread.turnId && !isAboutToStart;
-      if (!thread.isSubscribed || !isIdle || this.isWanted(thread)) continue;
+      const isAboutToStart = thread.isAside && thread.isClaimed && !thread.hasTurns;
+      if (this.isBusy(thread) || isAboutToStart || this.isWanted(thread)) continue;
+      if (thread.isClaimed && !this.isFollowed(thread)) store.release(thread);
+      if (!thread.isSubscribed) continue;
       thread.isSubscribed = false;
       void link.request("thread/unsubscribe", { threadId: thread.id });
     }
   }
 
-  /** A view has closed. An idle thread stays loaded for a while, but is no longer in use. */
-  leave(root: string): void {
-    const { store } = this.parts;
-    this.letGo();
-    for (const thread of store.all(root)) {
-      if (thread.activity === "idle" && !this.isWanted(thread)) store.forget(thread);
-    }
-  }
-
   seenInTerminal(thread: Thread): void {
-    const { store } = this.parts;
+    const { store, saved } = this.parts;
     thread.hasOtherClient = true;
-    if (!thread.isAside) store.inTerminal.set(thread.root, thread.id);
+    store.inTerminal.set(thread.root, thread.id);
+    saved.set(thread.root, { terminal: thread.id });
     store.makeCurrent(thread);
+    store.emit("shown", thread);
   }
 
-  /** The innermost project in use that holds `cwd`, unless another repository lies between. */
+  /** The terminal was told to open the thread, which may not be loaded yet. */
+  goesToTerminal(root: string, threadId: string): void {
+    this.parts.saved.set(root, { terminal: threadId });
+    const thread = this.parts.store.get(threadId);
+    if (thread) this.seenInTerminal(thread);
+  }
+
+  terminalClosed(root: string): void {
+    const { store, saved } = this.parts;
+    const thread = store.ofTerminal(root);
+    if (thread) thread.hasOtherClient = false;
+    store.inTerminal.delete(root);
+    saved.set(root, { terminal: undefined });
+    this.letGo();
+  }
+
   rootOf(cwd: string): string | undefined {
-    const { roots } = this.parts;
-    let folder = realPath(cwd);
-    if (![...roots.keys()].some((root) => isInside(root, folder))) return undefined;
-    for (; !roots.has(folder); folder = dirname(folder)) {
-      if (existsSync(join(folder, ".git")) || dirname(folder) === folder) return undefined;
-    }
-    return folder;
+    return projectOfThread(cwd, [...this.parts.roots.keys()], this.parts.link.plan().folder);
+  }
+
+  private isBusy(thread: Thread): boolean {
+    const family = [thread, ...this.parts.store.familyOf(thread)];
+    return family.some(({ activity, turnId }) => activity !== "idle" || turnId);
+  }
+
+  private isFollowed({ root, cwd, isAside }: Thread): boolean {
+    return !isAside && !!this.parts.saved.of(root).isFollowing && projectOf(cwd, [root]) === root;
+  }
+
+  private claimIfOurs(thread: Thread): void {
+    const { store, saved, hasTerminal } = this.parts;
+    const { root, id } = thread;
+    if (hasTerminal(root) && saved.of(root).terminal === id) this.seenInTerminal(thread);
+    else if (this.isFollowed(thread) && !store.ofTerminal(root)) store.makeCurrent(thread);
+    else if (this.isFollowed(thread)) store.claim(thread);
   }
 
   /** An unsubscribe would undo a resume that has not been answered yet. */
@@ -162,13 +194,18 @@ export class Follower {
     return this.parts.isInUse(thread) || this.resuming.includes(thread.id);
   }
 
-  private admit(info: ThreadInfo): Thread | undefined {
+  private admit(info: ThreadInfo, openedAt: number | undefined): Thread | undefined {
     const { store } = this.parts;
+    const known = store.get(info.id);
+    if (known) return known;
     const isInternal = info.ephemeral || info.threadSource === "thread_title";
-    const root = store.get(info.id)?.root ?? (isInternal ? undefined : this.rootOf(info.cwd));
-    if (root !== undefined) return store.get(info.id) ?? store.record(root, { thread: info });
-    this.strangers.add(info.id);
-    return undefined;
+    const parent = store.get(info.parentThreadId ?? info.attachedToThreadId ?? "");
+    const root = isInternal ? undefined : (parent?.root ?? this.rootOf(info.cwd));
+    if (root === undefined) return void this.strangers.add(info.id);
+    const thread = Object.assign(store.record(root, { thread: info }), { openedAt });
+    this.claimIfOurs(thread);
+    store.emit("change", root);
+    return thread;
   }
 
   private async onStatus(threadId: string, status: ThreadStatus): Promise<void> {
@@ -180,22 +217,28 @@ export class Follower {
     }
     if (this.strangers.has(threadId)) return;
     const wasIdle = !thread || thread.activity === "idle";
-    let isNew = !thread && !this.resuming.includes(threadId);
+    const at = Date.now();
+    // A thread that appears was just resumed by someone.
+    const isNew = !thread && !this.resuming.includes(threadId);
     if (thread) thread.activity = activityOf(status);
     else {
       const read = await link.request("thread/read", { threadId });
-      isNew &&= !store.get(threadId);
-      thread = read.ok ? this.admit(read.value.thread) : undefined;
+      thread = read.ok ? this.admit(read.value.thread, isNew ? at : undefined) : undefined;
     }
     if (!thread) return;
     const isActive = status.type === "active";
-    // A thread that appears idle was just resumed by someone.
-    if (isNew) this.seenInTerminal(thread);
-    else if (wasIdle && isActive && !link.ownTurns.delete(threadId)) this.seenInTerminal(thread);
-    else if (wasIdle && isActive) store.makeCurrent(thread);
+    if (wasIdle && isActive) this.onActive(thread, at);
     store.emit("change", thread.root);
-    if (isActive) await this.subscribe(thread);
+    if (isActive || (isNew && thread.hasTurns)) await this.subscribe(thread);
     this.letGo();
+  }
+
+  private onActive(thread: Thread, at: number): void {
+    const { link, store, saved } = this.parts;
+    if (!link.ownTurns.delete(thread.id)) [thread.hasOtherClient, thread.promptedAt] = [true, at];
+    if (thread.isClaimed) store.makeCurrent(thread);
+    // Another Codex has taken up what was our last thread.
+    else if (saved.of(thread.root).last === thread.id) saved.set(thread.root, { last: undefined });
   }
 
   private async subscribe(thread: Thread): Promise<void> {

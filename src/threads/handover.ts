@@ -10,7 +10,7 @@ import type { Core } from "../container";
 import { fail, OK, type Outcome } from "../outcome";
 import type { Session } from "../terminal/sessions";
 import type { Follower } from "./follower";
-import { newestThreadId } from "./history";
+import { newestThread } from "./history";
 import type { ThreadStore } from "./store";
 
 /** A Codex that was told to end holds its thread for a moment longer. */
@@ -64,7 +64,7 @@ export function createHandover(
       if (!stopped.ok) return stopped;
     }
     const onArrival = () => {
-      if (thread && link.kind === "shared") follower.seenInTerminal(thread);
+      if (threadId && link.kind === "shared") follower.goesToTerminal(root, threadId);
     };
     await lua.hide(root);
     if (session)
@@ -88,10 +88,10 @@ export function createHandover(
     }
     await sessions.close(root);
     return inChat(root, async (chat) => {
-      const newest = await newestThreadId(link, root);
+      const newest = await newestThread(link, root);
       if (!newest.ok || !newest.value) return chat.ready();
       for (const pause of UNLOCK_RETRY_MS) {
-        const shown = await chat.show(newest.value);
+        const shown = await chat.show(newest.value.id);
         if (shown !== LOCKED) return shown;
         await delay(pause);
       }

@@ -1,12 +1,25 @@
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../outcome";
+import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 
-export async function interrupt(link: Link, { id, turnId }: Thread): Promise<Outcome> {
+async function interruptOne(link: Link, { id, turnId }: Thread): Promise<Outcome> {
   if (!turnId) return fail("Codex's turn is only just starting. Try again.");
   const stopped = await link.request("turn/interrupt", { threadId: id, turnId });
   // A review runs under a second id, which a late subscriber learns only from this refusal.
   const actual = stopped.ok ? undefined : /but found ([\w-]+)/.exec(stopped.reason)?.[1];
   if (!actual) return stopped.ok ? OK : stopped;
   return link.request("turn/interrupt", { threadId: id, turnId: actual });
+}
+
+/** Stops a turn of ours, the current thread's first, with its sub-agents. Nothing if none runs. */
+export async function interrupt(link: Link, store: ThreadStore, root: string) {
+  const busy = store.ours(root).filter(({ activity }) => activity !== "idle");
+  const tops = busy.map((thread) => store.topOf(thread));
+  const top = tops.find((each) => each === store.current(root)) ?? tops[0];
+  if (!top) return undefined;
+  const family = busy.filter((thread) => store.topOf(thread) === top);
+  const outcomes = await Promise.all(family.map((thread) => interruptOne(link, thread)));
+  // One that has ended by itself meanwhile needs no stopping.
+  return outcomes.find(({ ok }, index) => !ok && family[index]?.activity !== "idle") ?? OK;
 }

@@ -1,13 +1,25 @@
 import { EventEmitter } from "node:events";
+import * as z from "zod";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { OpenedThread, ThreadInfo, Turn } from "../appserver/protocol";
 import { activityOf, type ItemEvent, type Phase, type Thread } from "./thread";
 
+const KEPT_PROMPTS = 5;
+const PROMPT_CHARS = 1000;
+
+const agentSchema = z.object({
+  subAgent: z.object({ thread_spawn: z.object({ agent_path: z.string() }) }),
+});
+
 interface Events {
   /** A thread of the project, or which one is current, has changed. */
   change: [root: string];
   current: [Thread];
+  /** It has become ours, perhaps in the middle of a turn. */
+  claimed: [Thread];
+  /** Our terminal shows it. */
+  shown: [Thread];
   turnStart: [Thread];
   turnEnd: [Thread, Turn];
   item: ItemEvent;
@@ -15,13 +27,15 @@ interface Events {
 
 /** The state of the followed threads, reduced from the server's events. */
 export class ThreadStore extends EventEmitter<Events> {
-  /** By project: the thread that a terminal has opened last. */
+  /** By project: the thread that our terminal shows. */
   readonly inTerminal = new Map<string, string>();
   private readonly threads = new Map<string, Thread>();
   private readonly currentIds = new Map<string, string>();
 
   constructor({ events }: Pick<Link, "events">) {
     super();
+    // Each project's terminal listens.
+    this.setMaxListeners(0);
     const update =
       <Event extends { threadId: string }>(apply: (thread: Thread, event: Event) => void) =>
       (event: Event) => {
@@ -70,6 +84,39 @@ export class ThreadStore extends EventEmitter<Events> {
     return [...this.threads.values()].filter((each) => root === undefined || each.root === root);
   }
 
+  /** The thread that a sub-agent or side chat belongs to in the end, else the thread itself. */
+  topOf(thread: Thread): Thread {
+    const parent = this.threads.get(thread.parentId ?? "");
+    return parent ? this.topOf(parent) : thread;
+  }
+
+  /** With its sub-agents and side chats. */
+  familyOf(top: Thread): Thread[] {
+    return this.all(top.root).filter((each) => this.topOf(each) === top);
+  }
+
+  /** Our terminal shows it, our chat is on it, or the user chose it. Others only reload buffers. */
+  isOurs(thread: Thread): boolean {
+    return this.topOf(thread).isClaimed;
+  }
+
+  ours(root: string): Thread[] {
+    return this.all(root).filter((each) => this.isOurs(each));
+  }
+
+  claim(thread: Thread): void {
+    if (thread.isClaimed) return;
+    thread.isClaimed = true;
+    this.emit("claimed", thread);
+    this.emit("change", thread.root);
+  }
+
+  release(thread: Thread): void {
+    thread.isClaimed = false;
+    if (this.current(thread.root) === thread) this.currentIds.delete(thread.root);
+    this.emit("change", thread.root);
+  }
+
   /** The thread that the user was in last, in either view. */
   current(root: string): Thread | undefined {
     return this.threads.get(this.currentIds.get(root) ?? "");
@@ -80,7 +127,9 @@ export class ThreadStore extends EventEmitter<Events> {
   }
 
   makeCurrent(thread: Thread): void {
-    if (thread.isAside || this.current(thread.root) === thread) return;
+    if (thread.isAside) return;
+    this.claim(thread);
+    if (this.current(thread.root) === thread) return;
     this.currentIds.set(thread.root, thread.id);
     this.emit("current", thread);
     this.emit("change", thread.root);
@@ -91,9 +140,12 @@ export class ThreadStore extends EventEmitter<Events> {
     root: string,
     { thread: info, ...settings }: { thread: ThreadInfo } & Partial<OpenedThread>,
   ) {
+    const parentId = info.parentThreadId ?? info.attachedToThreadId ?? undefined;
     const thread: Thread = this.threads.get(info.id) ?? {
       ...{ id: info.id, root, cwd: info.cwd, activity: activityOf(info.status), hasTurns: false },
-      ...{ isAside: Boolean(info.parentThreadId), hasOtherClient: true, isSubscribed: false },
+      ...{ parentId, isAside: parentId !== undefined, hasOtherClient: true, isSubscribed: false },
+      ...{ isClaimed: false, prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [] },
+      agentName: agentSchema.safeParse(info.source).data?.subAgent.thread_spawn.agent_path,
       ...{ completed: new Set(), patches: new Map() },
     };
     this.threads.set(info.id, thread);
@@ -110,6 +162,12 @@ export class ThreadStore extends EventEmitter<Events> {
     this.abandonTurn(thread);
     this.threads.delete(thread.id);
     this.emit("change", thread.root);
+  }
+
+  notePrompt(thread: Thread, item: Item): void {
+    if (item.type !== "userMessage") return;
+    const text = item.content.map((part) => part.text ?? "").join("");
+    thread.prompts = [...thread.prompts, text.slice(0, PROMPT_CHARS)].slice(-KEPT_PROMPTS);
   }
 
   /** Reports the part of `turn` that happened while we were not subscribed. */
@@ -152,6 +210,7 @@ export class ThreadStore extends EventEmitter<Events> {
       thread.completed.add(item.id);
       thread.patches.delete(item.id);
     } else if (item.type === "fileChange") thread.patches.set(item.id, item);
+    if (phase === "completed") this.notePrompt(thread, item);
     this.emit("item", thread, item, phase);
   }
 }

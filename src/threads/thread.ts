@@ -14,8 +14,18 @@ export interface Thread {
   sandbox?: string;
   context?: { used: number; window?: number };
   activity: Activity;
-  /** A sub-agent's, or a review's of its own: followed, but never the current thread. */
+  /** A sub-agent's, a side chat or a review of its own: followed, but never the current thread. */
   isAside: boolean;
+  /** The thread that a sub-agent or a side chat belongs to. */
+  parentId?: string;
+  agentName?: string;
+  /** This editor acts on it and on all below it; see `ThreadStore.isOurs`. */
+  isClaimed: boolean;
+  /** The start of its latest messages, by which a terminal's screen can be told to show it. */
+  prompts: string[];
+  /** When another client last opened it, and last began a turn on it, by `Date.now()`. */
+  openedAt?: number;
+  promptedAt?: number;
   /** False while this editor is the only client known to have it. */
   hasOtherClient: boolean;
   isSubscribed: boolean;

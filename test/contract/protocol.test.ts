@@ -40,7 +40,7 @@ function alternatives(node, root) {
 }
 
 /** Fields that older Codex releases do not send, and that we can do without. */
-const NEWER = /\.(?:model|rootTurnId|threadSource|parentThreadId|allowed)$/;
+const NEWER = /\.(?:model|rootTurnId|threadSource|parentThreadId|attachedToThreadId|allowed|kind)$/;
 
 /** What is wrong with `ours`, which we send or read, given Codex's schema. */
 function mismatches(ours, theirs, root, path: string, isSent: boolean): string[] {
@@ -99,7 +99,8 @@ describe("the protocol", () => {
     const results = Object.entries(methods).flatMap(([method, [, result]]) => {
       const params = JSON.stringify(paramsIn(load("ClientRequest"), method));
       const folder = { initialize: "v1/", fuzzyFileSearch: "" }[method] ?? "v2/";
-      const root = load(`${folder}${/(\w+)Params/.exec(params)[1]}Response`);
+      const name = /(\w+)Params/.exec(params)[1].replace("ConfigValueWrite", "ConfigWrite");
+      const root = load(`${folder}${name}Response`);
       return mismatches(jsonOf(result), root, root, `${method} result`, false);
     });
     assert.deepEqual(
@@ -128,7 +129,7 @@ describe("the protocol", () => {
       ],
       "mcpServer/elicitation/request": [
         "McpServerElicitationRequest",
-        { serverName: "s", message: "m" },
+        { serverName: "s", message: "m", _meta: { persist: ["session", "always"] } },
       ],
     };
     for (const [method, [name, params]] of Object.entries(requests)) {

@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { applyPatch, askToRun, atOnce, callTool, useTool, type Reply } from "../support/model";
+import {
+  applyPatch,
+  askToRun,
+  atOnce,
+  callTool,
+  exec,
+  useTool,
+  type Reply,
+} from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
@@ -30,6 +38,14 @@ async function ask(world: World, ...replies: Reply[]) {
 async function open({ nvim }: World) {
   await nvim.command("CodexApprovals");
   await becomes(() => nvim.get("vim.b.codex_approval ~= nil"), true);
+}
+
+function addShop(world: World) {
+  const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
+  appendFileSync(
+    world.configFile,
+    `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\nrequired = true\n`,
+  );
 }
 
 describe("approvals", () => {
@@ -159,14 +175,44 @@ describe("approvals", () => {
     await comesToMatch(() => world.model.toolOutputs.join(), /"colour":{"answers":\["Blue"\]/);
   });
 
+  it("shows an MCP tool's arguments, and gives the lasting choices", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    const refund = () => useTool("mcp__shop__refund", { order: { id: 7 } });
+    addShop(world);
+    await ask(world, refund(), refund());
+    await open(world);
+    assert.match(await card(world), /gs Accept for the session +g1 Always accept[^]*"id": 7/);
+    await world.nvim.keys("gs");
+    await becomes(() => world.model.toolOutputs.join().match(/refunded/g)?.length, 2);
+    assert.doesNotMatch(readFileSync(world.configFile, "utf8"), /approval_mode/);
+    await world.terminal.shows(/Done\./);
+    await world.nvim.command("CodexChat");
+    await world.nvim.command("CodexNew");
+    await world.settled();
+    await ask(world, refund());
+    await open(world);
+    await world.nvim.keys("g1");
+    await comesToMatch(() => readFileSync(world.configFile, "utf8"), /refund.\napproval_mode/);
+  });
+
+  it("tells input to a running command from a new command", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, features: ["write_stdin_approval"] });
+    await ask(
+      world,
+      exec(`const { session_id } = await tools.exec_command({ cmd: "cat", tty: true,
+        yield_time_ms: 250, sandbox_permissions: "require_escalated", justification: "" });
+        await tools.write_stdin({ session_id, chars: "DROP TABLE" })`),
+    );
+    await world.nvim.command("CodexAccept");
+    await becomes(() => world.eventCount("ApprovalRequested"), 2);
+    await open(world);
+    assert.match(await card(world), /^Send this input to a running command[^]*Input: 'DROP TABLE'/);
+  });
+
   it("fills in an MCP server's form", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
     const { nvim } = world;
-    const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
-    appendFileSync(
-      world.configFile,
-      `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\nrequired = true\n`,
-    );
+    addShop(world);
     await ask(world, useTool("mcp__shop__order", {}));
     await open(world);
     assert.match(await card(world), /shop asks[^]*Your order\?/);

@@ -80,7 +80,8 @@ describe("the link", () => {
     needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
     await world.turn();
-    await world.nvim.command("CodexClose");
+    await world.nvim.command("CodexClose | CodexFollow");
+    await world.settled();
     daemon(world.sandbox, "stop");
     const outside = await startOutsideCodex(world.sandbox);
     await outside.submit("again");

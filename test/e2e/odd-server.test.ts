@@ -25,6 +25,9 @@ async function startWithScriptedServer() {
     "thread/loaded/list": () => ({ data: ["terminal's"] }),
     "thread/read": ({ threadId }) => ({ thread: thread(threadId) }),
     "thread/resume": ({ threadId }) => opened(threadId),
+    "config/read": () => ({
+      config: { projects: { [world.project.root]: { trust_level: "trusted" } } },
+    }),
     "thread/start": () => opened("ours"),
   };
   mkdirSync(join(world.codexHome, "app-server-control"));

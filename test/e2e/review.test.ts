@@ -56,6 +56,7 @@ describe("reviews", () => {
     world.model.script(verdict(world, 1));
     await world.nvim.command("CodexReview");
     await world.nvim.says(/1 finding/);
+    await world.quit();
     const nvim = await startNeovim(world.sandbox);
     await nvim.command("CodexChat next");
     await comesToMatch(() => nvim.get("T.chat()"), /Badly\.\n\nYou\nnext\n\nCodex\nDone\.$/);

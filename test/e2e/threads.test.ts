@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { conversation, exchange } from "../support/conversation";
 import { realPlugin, startNeovim } from "../support/neovim";
+import { startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
@@ -12,6 +13,7 @@ describe("threads", () => {
     needsSharedServer.call(this);
     const world = await startWorld({ setup: CHAT });
     for (let turn = 1; turn <= 22; turn++) await exchange(world, `turn ${turn}`);
+    await world.quit();
     const nvim = await startNeovim(world.sandbox);
     const text = () => nvim.get("T.chat()");
     await nvim.command("CodexChat");
@@ -62,6 +64,21 @@ describe("threads", () => {
     await becomes(() => world.nvim.get("T.picker and #T.picker.labels"), 52);
     const times = (await world.nvim.get("T.picker.labels")).map((label) => label.slice(0, 16));
     assert.deepEqual(times, times.toSorted().reverse());
+  });
+
+  it("of a subfolder are listed, and not those of a repository inside the project", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ files: { "sub/a": "" } });
+    const inner = world.addProject("project/inner").root;
+    for (const folder of [world.project.path("sub"), inner]) {
+      const outside = await startOutsideCodex(world.sandbox, folder);
+      await outside.submit("from below");
+      await outside.shows(/Done\./);
+    }
+    await world.nvim.command("CodexThreads");
+    const labels = async () =>
+      (await world.nvim.get("T.picker and T.picker.labels or {}")).join("|");
+    await comesToMatch(labels, /^[^|]* sub [^|]*from below$/);
   });
 
   it("of other projects are listed with the bang", async () => {

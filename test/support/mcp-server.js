@@ -1,4 +1,4 @@
-// An MCP server whose one tool asks the user to fill in a form, and returns what came back.
+// An MCP server with a tool that asks the user to fill in a form, and one that needs approval.
 const { createInterface } = require("node:readline");
 
 const requestedSchema = {
@@ -12,6 +12,7 @@ const requestedSchema = {
 };
 const tools = [
   { name: "order", inputSchema: { type: "object" }, annotations: { readOnlyHint: true } },
+  { name: "refund", description: "Pays back", inputSchema: { type: "object" } },
 ];
 const send = (message) => console.log(JSON.stringify({ jsonrpc: "2.0", ...message }));
 let call;
@@ -22,6 +23,8 @@ createInterface({ input: process.stdin }).on("line", (line) => {
     const serverInfo = { name: "shop", version: "1" };
     const { protocolVersion } = params;
     send({ id, result: { protocolVersion, capabilities: { tools: {} }, serverInfo } });
+  } else if (params?.name === "refund") {
+    send({ id, result: { content: [{ type: "text", text: "refunded" }] } });
   } else if (method === "tools/call") {
     call = id;
     send({

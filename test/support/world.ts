@@ -3,7 +3,7 @@ import { askToRun, held, say, type Reply } from "./model";
 import { startNeovim, type Neovim, type NeovimOptions } from "./neovim";
 import { becomes, comesToMatch, eventually } from "./poll";
 import { kill } from "./processes";
-import { createSandbox, type SandboxOptions } from "./sandbox";
+import { createSandbox, type Sandbox, type SandboxOptions } from "./sandbox";
 
 /** The newest Codex terminal, as its user sees it and types into it. */
 function terminalOf(nvim: Neovim) {
@@ -41,8 +41,11 @@ function terminalOf(nvim: Neovim) {
 }
 
 /** Real Neovim with the plugin, in a project, with real Codex on PATH and a scripted model. */
-export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
-  const sandbox = await createSandbox(options);
+export const startWorld = async (options: SandboxOptions & NeovimOptions = {}) =>
+  joinWorld(await createSandbox(options), options);
+
+/** One more Neovim in a sandbox. */
+export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
   const nvim = await startNeovim(sandbox, options);
   const terminal = terminalOf(nvim);
   const { model } = sandbox;
@@ -119,6 +122,10 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
       await submit("run it");
       await terminal.shows(/Would you like to run/);
     },
+    async quit() {
+      await nvim.keys("<C-\\><C-n>:qa<CR>");
+      await becomes(() => nvim.child.exitCode, 0);
+    },
     async killHost() {
       const pid = await eventually(async () => (await hostPid()) ?? assert.fail("no host"));
       kill(pid);
@@ -127,4 +134,4 @@ export async function startWorld(options: SandboxOptions & NeovimOptions = {}) {
   };
 }
 
-export type World = Awaited<ReturnType<typeof startWorld>>;
+export type World = Awaited<ReturnType<typeof joinWorld>>;

@@ -1,0 +1,43 @@
+// What a terminal's screen says about which thread it shows.
+import type { Screen, View } from "./screen";
+
+export interface ThreadSigns {
+  /** The last prompt in view, without white space. */
+  prompt?: string;
+  /** The parts of the title, one of which may be the thread's name. */
+  names: string[];
+}
+
+const BANNER = /^\W*>_ OpenAI Codex \(v/;
+const DIALOG_ROW = /^› \d+\. /;
+const PROMPT_CHARS = 200;
+
+const squeeze = (text: string) => text.replace(/[\s\p{Cf}]/gu, "");
+
+/** Nothing while a picker is up, which lists the prompts of other threads. */
+export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns | undefined {
+  const isAsking = view.kind === "dialog" && view.needsAnswer;
+  if (view.kind !== "composer" && !isAsking) return undefined;
+  const end = view.kind === "composer" ? view.cursor.row - 1 - view.draft.row : rows.length;
+  const above = rows.slice(0, end);
+  const transcript = above.slice(above.findLastIndex((row) => BANNER.test(row)) + 1);
+  const first = transcript.findLastIndex(
+    (row) => row.startsWith("› ") && !(isAsking && DIALOG_ROW.test(row)),
+  );
+  const length = transcript.slice(first + 1).findIndex((row) => !/^ {2}.*\S/.test(row));
+  const text = transcript.slice(first, length < 0 ? undefined : first + 1 + length).join("");
+  return {
+    prompt: first < 0 ? undefined : squeeze(text.slice(1)).slice(0, PROMPT_CHARS) || undefined,
+    names: title.replace(/^[\u2800-\u28ff] /, "").split(" | "),
+  };
+}
+
+export const showsPrompt = ({ prompt }: ThreadSigns, message: string): boolean =>
+  prompt !== undefined && squeeze(message).startsWith(prompt);
+
+/** The title cuts a long name short. */
+export const showsName = ({ names }: ThreadSigns, name: string): boolean =>
+  names.some((shown) => {
+    const start = /^(.{20,}?)(?:\.\.\.|…)$/.exec(shown)?.[1];
+    return start ? name.startsWith(start) : shown === name;
+  });

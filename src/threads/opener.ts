@@ -1,0 +1,68 @@
+// The only place that starts, loads or forks a thread, since each of those loads a folder's settings.
+import type { Link } from "../appserver/link";
+import type { ResultOf } from "../appserver/protocol";
+import type { Table } from "../config/toml";
+import { succeed, type Result } from "../outcome";
+import type { FolderTrust } from "./folder-trust";
+import type { Follower } from "./follower";
+import { profileUnder, readProfile } from "./profile";
+import type { ThreadStore } from "./store";
+import type { Thread } from "./thread";
+
+export function createOpener(parts: {
+  link: Link;
+  store: ThreadStore;
+  follower: Follower;
+  allow: FolderTrust;
+}) {
+  const { link, store, follower, allow } = parts;
+
+  async function configFor(root: string, folder: string): Promise<Result<Table | undefined>> {
+    const profile = readProfile(link.plan());
+    if (!profile.ok) return profile;
+    const allowed = await allow(root, folder);
+    return allowed.ok
+      ? succeed(profile.value && profileUnder(profile.value, allowed.value))
+      : allowed;
+  }
+
+  function adopt(root: string, opened: ResultOf<"thread/start">, facts: Partial<Thread>): Thread {
+    const own = { isSubscribed: true, hasOtherClient: false, openedAt: undefined };
+    return Object.assign(store.record(root, opened), own, facts);
+  }
+
+  return {
+    async start(root: string, { isAside = false } = {}): Promise<Result<Thread>> {
+      const config = await configFor(root, root);
+      if (!config.ok) return config;
+      const params = { cwd: root, ...link.plan().thread, config: config.value };
+      const started = await link.request("thread/start", params);
+      if (!started.ok) return started;
+      const thread = adopt(root, started.value, { isAside });
+      store.claim(thread);
+      return succeed(thread);
+    },
+
+    async fork(root: string, { id, cwd }: { id: string; cwd: string }): Promise<Result<Thread>> {
+      const config = await configFor(root, cwd);
+      if (!config.ok) return config;
+      const params = { threadId: id, excludeTurns: true, config: config.value };
+      const forked = await link.request("thread/fork", params);
+      return forked.ok ? succeed(adopt(root, forked.value, { hasTurns: true })) : forked;
+    },
+
+    /** The reply has the latest `turns` turns. */
+    async resume(root: string, threadId: string, turns: number) {
+      const read = store.get(threadId)?.isSubscribed
+        ? undefined
+        : await link.request("thread/read", { threadId });
+      if (read && !read.ok) return read;
+      const info = read?.value.thread;
+      const config =
+        info?.status.type === "notLoaded" ? await configFor(root, info.cwd) : succeed(undefined);
+      return config.ok ? follower.resume(root, threadId, turns, config.value) : config;
+    },
+  };
+}
+
+export type Opener = ReturnType<typeof createOpener>;

@@ -1,0 +1,39 @@
+// The profile that `-p` names, as settings for one thread.
+import { existsSync } from "node:fs";
+import type { Plan } from "../appserver/plan";
+import { readToml, type Table } from "../config/toml";
+import { fail, succeed, type Result } from "../outcome";
+import type { FolderConfig } from "./folder-trust";
+
+const isTable = (value: unknown): value is Table =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+function without(table: Table, higher: unknown): Table {
+  if (!isTable(higher)) return table;
+  const kept = Object.entries(table).flatMap(([key, value]): [string, unknown][] => {
+    if (!Object.hasOwn(higher, key)) return [[key, value]];
+    return isTable(value) ? [[key, without(value, higher[key])]] : [];
+  });
+  return Object.fromEntries(kept);
+}
+
+export function readProfile({ profile }: Plan): Result<Table | undefined> {
+  if (profile === undefined) return succeed(undefined);
+  return existsSync(profile)
+    ? readToml(profile)
+    : fail(`The profile ${profile} does not exist. Make it, or take -p out of launch.args.`);
+}
+
+export function providerOf(plan: Plan): string | undefined {
+  const profile = readProfile(plan);
+  const provider = profile.ok ? profile.value?.model_provider : undefined;
+  return typeof provider === "string" ? provider : undefined;
+}
+
+/** A thread's settings beat all files, but in the terminal the project's and `-c` beat a profile. */
+export const profileUnder = (profile: Table, { layers }: FolderConfig): Table =>
+  (layers ?? [])
+    .filter(
+      ({ name, disabledReason }) => !disabledReason && /^(project|sessionFlags)$/.test(name.type),
+    )
+    .reduce((rest, { config }) => without(rest, config), profile);

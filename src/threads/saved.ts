@@ -1,0 +1,90 @@
+// Which threads are ours, on disk: for a restarted host, the next Neovim and those beside us.
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import * as z from "zod";
+import { hashOf, isRunning, type Neovim } from "../editor/process";
+
+const FORMAT = 1;
+
+const recordSchema = z.object({
+  format: z.literal(FORMAT),
+  root: z.string(),
+  /** The last thread of ours that has a turn, and when it became that. */
+  last: z.string().optional(),
+  at: z.number(),
+  terminal: z.string().optional(),
+  isFollowing: z.boolean().optional(),
+});
+type Saved = z.infer<typeof recordSchema>;
+type Facts = Pick<Saved, "last" | "terminal" | "isFollowing">;
+
+/** Each Neovim writes only its own file for a project, so none needs a lock. */
+export function createSavedThreads(neovim: () => Neovim) {
+  const own = new Map<string, Saved>();
+  const folderOf = (root: string) => join(neovim().state_folder, "codex-threads", hashOf(root));
+  const ownName = () => `${neovim().pid}-${neovim().started}.json`;
+
+  function readAll(root: string) {
+    try {
+      return readdirSync(folderOf(root)).flatMap((name) => {
+        const path = join(folderOf(root), name);
+        const saved = name.endsWith(".json") && read(path);
+        const isOwn = name === ownName();
+        const isLive = isOwn || isRunning(parseInt(name));
+        return saved && saved.root === root ? [{ ...saved, path, isOwn, isLive }] : [];
+      });
+    } catch {
+      return [];
+    }
+  }
+
+  /** A new Neovim goes on from the one that used the project last, if that has ended. */
+  function of(root: string): Saved {
+    let saved = own.get(root);
+    if (saved) return saved;
+    const all = readAll(root).sort((a, b) => b.at - a.at);
+    const [before, ...older] = all.filter(({ isLive, last }) => !isLive && last);
+    for (const { path } of [...older, ...all.filter(({ isLive, last }) => !isLive && !last)]) {
+      rmSync(path, { force: true });
+    }
+    const isTaken = all.some(
+      ({ isLive, last, terminal }) => isLive && before && [last, terminal].includes(before.last),
+    );
+    const inherited = {
+      format: FORMAT,
+      root,
+      at: Date.now(),
+      last: isTaken ? undefined : before?.last,
+    };
+    saved = recordSchema.parse(all.find(({ isOwn }) => isOwn) ?? inherited);
+    own.set(root, saved);
+    return saved;
+  }
+
+  function set(root: string, facts: Facts): void {
+    const old = of(root);
+    if (JSON.stringify({ ...old, ...facts }) === JSON.stringify(old)) return;
+    const saved = { ...old, ...facts, at: facts.last ? Date.now() : old.at };
+    own.set(root, saved);
+    const path = join(folderOf(root), ownName());
+    try {
+      mkdirSync(folderOf(root), { recursive: true, mode: 0o700 });
+      writeFileSync(`${path}.new`, JSON.stringify(saved), { mode: 0o600 });
+      renameSync(`${path}.new`, path);
+    } catch {
+      // Without the file, the next Neovim opens on the newest thread that is free.
+    }
+  }
+
+  return { of: (root: string): Facts => of(root), set };
+}
+
+function read(path: string): Saved | undefined {
+  try {
+    return recordSchema.parse(JSON.parse(readFileSync(path, "utf8")));
+  } catch {
+    return undefined;
+  }
+}
+
+export type SavedThreads = ReturnType<typeof createSavedThreads>;
