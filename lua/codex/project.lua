@@ -30,14 +30,28 @@ function M.file_of(buf)
   return is_file and name ~= "" and not name:match("^%a[%w+.-]+://") and name or nil
 end
 
+---@return string
+local function home()
+  return M.real(vim.uv.os_homedir() or "/")
+end
+
+--- The root is what Codex may write to, so the home folder and those above it are never a guess.
+---@param root string
+---@param cwd string
+---@return boolean
+local function is_too_wide(root, cwd)
+  return not M.contains(cwd, root) and M.contains(root, home())
+end
+
 ---@param folder string
 ---@param markers string[]
+---@param cwd string
 ---@return string?
-local function nearest(folder, markers)
+local function nearest(folder, markers, cwd)
   repeat
     for _, marker in ipairs(markers) do
       if vim.uv.fs_stat(folder .. "/" .. marker) then
-        return folder
+        return not is_too_wide(folder, cwd) and folder or nil
       end
     end
     local child = folder
@@ -65,11 +79,17 @@ end
 
 ---@param buf integer
 ---@param folder string
+---@param repository string? that holds `folder`
+---@param cwd string
 ---@return string?
-local function lsp_root(buf, folder)
+local function lsp_root(buf, folder, repository, cwd)
   for _, client in ipairs(package.loaded["vim.lsp"] and vim.lsp.get_clients({ bufnr = buf }) or {}) do
-    if client.root_dir and M.contains(M.real(client.root_dir), folder) then
-      return M.real(client.root_dir)
+    local root = client.root_dir and M.real(client.root_dir)
+    if root and M.contains(root, folder) and not is_too_wide(root, cwd) then
+      local limit = repository or nearest(cwd, { ".git" }, cwd)
+      if not limit or root == limit or not M.contains(root, limit) then
+        return root
+      end
     end
   end
 end
@@ -77,11 +97,13 @@ end
 --- The innermost project in use that holds `folder`, within `boundary`.
 ---@param folder string
 ---@param boundary string?
+---@param cwd string
 ---@return string?
-local function in_use(folder, boundary)
+local function in_use(folder, boundary, cwd)
   local found
   for _, root in ipairs(require("codex.state").active_roots()) do
-    if M.contains(root, folder) and M.contains(boundary or root, root) and #root > #(found or "") then
+    local fits = M.contains(root, folder) and M.contains(boundary or root, root)
+    if fits and #root > #(found or "") and not is_too_wide(root, cwd) then
       found = root
     end
   end
@@ -102,19 +124,20 @@ function M.root(buf)
   end
 
   local folder = file and vim.bo[buf].buftype == "" and M.real(vim.fs.dirname(file)) or cwd
-  local repository, workspace = nearest(folder, { ".git" }), lsp_root(buf, folder)
+  local repository = nearest(folder, { ".git" }, cwd)
+  local workspace = lsp_root(buf, folder, repository, cwd)
   if workspace then
     -- A language server that attaches late must not split a running session in two.
-    return in_use(folder, repository) or workspace
+    return in_use(folder, repository, cwd) or workspace
   elseif not repository and not M.contains(cwd, folder) then
     -- A loose file or a library's source belongs to the project it was opened from.
-    folder, repository = cwd, nearest(cwd, { ".git" })
+    folder, repository = cwd, nearest(cwd, { ".git" }, cwd)
   end
   if repository then
-    return in_use(folder, repository) or repository
+    return in_use(folder, repository, cwd) or repository
   end
   local markers = vim.tbl_get(config.get(), "project", "markers")
-  return nearest(folder, vim.islist(markers) and markers or {}) or in_use(cwd) or cwd
+  return nearest(folder, vim.islist(markers) and markers or {}, cwd) or in_use(cwd, nil, cwd) or cwd
 end
 
 return M
