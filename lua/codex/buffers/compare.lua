@@ -1,4 +1,6 @@
 --- :CodexCompare: a buffer beside its file, so that `do` can bring in what Codex wrote.
+local read_here = require("codex.buffers.disk").read_here
+
 local M = {}
 
 ---@type integer?
@@ -14,8 +16,7 @@ end
 
 function M.open()
   local buf = unsaved_file(0) and vim.api.nvim_get_current_buf() or M.last_conflict
-  local file = unsaved_file(buf)
-  if not file then
+  if not unsaved_file(buf) then
     return require("codex.log").notify("info", "Nothing to compare: this buffer has no unsaved edits.")
   end
   local origin = vim.api.nvim_get_current_win()
@@ -25,9 +26,7 @@ function M.open()
   local disk_win = vim.api.nvim_open_win(disk, false, { split = "left", win = win })
   vim.api.nvim_win_call(disk_win, function()
     vim.bo.modifiable = true
-    -- :read decodes the file as :edit would.
-    vim.cmd("silent keepalt read ++edit " .. vim.fn.fnameescape(file))
-    vim.api.nvim_buf_set_lines(disk, 0, 1, false, {})
+    read_here(buf)
     vim.bo.modifiable = false
     vim.wo[0][0].winbar = "On disk. dp puts a hunk into your buffer; q closes"
     vim.cmd.diffthis()

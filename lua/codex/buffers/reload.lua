@@ -1,8 +1,12 @@
 --- Brings buffers up to date with their files. Never prompts, and never overwrites an edit.
+local compare = require("codex.buffers.compare")
+local load = require("codex.buffers.load")
 local log = require("codex.log")
 local project = require("codex.project")
 
 local M = {}
+
+local RETRY_MS = 25
 
 ---@return table<string, integer> buffers by the real path of their file
 function M.by_path()
@@ -36,15 +40,6 @@ local function is_new(buf)
   return info:match('^.*"(.*)$'):find(vim.fn.gettext("[New]"), 1, true) ~= nil
 end
 
----@param buf integer
-local function edit(buf)
-  vim.api.nvim_buf_call(buf, function()
-    local view = vim.fn.winsaveview()
-    vim.cmd("silent keepalt edit!")
-    vim.fn.winrestview(view)
-  end)
-end
-
 ---@alias codex.Fate "reloaded"|"conflict"|"deleted"
 
 ---@param buf integer
@@ -57,9 +52,7 @@ local function check_time(buf)
       local reason = vim.v.fcs_reason
       fate = reason == "deleted" and reason or reason == "conflict" and reason or nil
       fate = fate or not vim.bo[buf].modified and "reloaded" or nil
-      -- "edit" detects line endings afresh, but would forget an encoding that the user chose.
-      local is_utf8 = vim.bo[buf].fileencoding == "utf-8" or vim.bo[buf].fileencoding == ""
-      vim.v.fcs_choice = fate == "reloaded" and (is_utf8 and "edit" or "reload") or ""
+      vim.v.fcs_choice = ""
     end,
   })
   -- With 'autoread' the handler would not run, and we could not tell what happened.
@@ -73,23 +66,35 @@ local function check_time(buf)
   return fate
 end
 
+---@param path string
+---@return string
+local function version_of(path)
+  local stat = vim.uv.fs_stat(path)
+  return stat and ("%d.%d:%d"):format(stat.mtime.sec, stat.mtime.nsec, stat.size) or "gone"
+end
+
 ---@param buf integer
 ---@param path string
 ---@return codex.Fate?
 local function check(buf, path)
-  local stat = vim.uv.fs_stat(path)
-  local seen = stat and ("%d.%d:%d"):format(stat.mtime.sec, stat.mtime.nsec, stat.size) or "gone"
-  if vim.b[buf].codex_seen == seen then
+  local version = version_of(path)
+  if vim.b[buf].codex_seen == version then
     return nil
   end
-  vim.b[buf].codex_seen = seen
-  if not (stat and is_new(buf)) then
-    return check_time(buf)
-  elseif vim.bo[buf].modified then
-    return "conflict"
+  local fate
+  if version ~= "gone" and (vim.b[buf].codex_is_behind or is_new(buf)) then
+    fate = vim.bo[buf].modified and "conflict" or "reloaded"
+  else
+    fate = load.with_events(buf, check_time)
   end
-  edit(buf)
-  return "reloaded"
+  -- Neovim now takes the file as seen, even if it cannot be read or changes as we read it.
+  vim.b[buf].codex_is_behind = fate == "reloaded" or nil
+  if fate == "reloaded" then
+    load.update(buf)
+    vim.b[buf].codex_is_behind = version_of(path) ~= version or nil
+  end
+  vim.b[buf].codex_seen = version
+  return fate
 end
 
 ---@param buf integer
@@ -98,7 +103,7 @@ local function rename(buf, to)
   local old = vim.api.nvim_buf_get_name(buf)
   -- A quickfix entry, or an earlier name, may have left an unloaded buffer with the new name.
   if pcall(vim.api.nvim_buf_set_name, buf, to) then
-    edit(buf)
+    load.reopen(buf)
     for _, other in ipairs(vim.api.nvim_list_bufs()) do
       if vim.api.nvim_buf_get_name(other) == old and not vim.api.nvim_buf_is_loaded(other) then
         vim.api.nvim_buf_delete(other, {})
@@ -118,40 +123,80 @@ local function warn(buffers, message)
   end
 end
 
---- Looks at every buffer, since a shell command does not say what it changed.
+---@alias codex.Touched { from: string, to: string }
+
 ---@param root string
----@param touched { from: string, to: string }[] files that are known to have changed
-function M.refresh(root, touched)
-  local undoreload, changed = vim.o.undoreload, {}
-  vim.o.undoreload = -1
-  local buffers = M.by_path()
+---@param touched codex.Touched[]
+local function reload(root, touched)
+  local buffers, changed = M.by_path(), {}
   for _, file in ipairs(touched) do
     changed[file.from], changed[file.to] = true, true
     local buf = buffers[project.real(file.from)]
     if buf and not buffers[project.real(file.to)] and not vim.bo[buf].modified then
       pcall(rename, buf, file.to)
+      buffers = M.by_path()
     end
   end
-  local fates = { reloaded = {}, conflict = {}, deleted = {} }
+  local fates = { reloaded = {}, conflict = {}, deleted = {}, unreadable = {} }
   for path, buf in pairs(M.by_path()) do
     local ok, fate = pcall(check, buf, path)
-    if ok and fate then
+    if not ok and vim.api.nvim_buf_is_loaded(buf) then
+      log.write("warn", ("Reloading %s: %s"):format(path, fate))
+      vim.b[buf].codex_seen = version_of(path)
+      table.insert(fates.unreadable, buf)
+    elseif ok and fate then
       changed[path] = true
       table.insert(fates[fate], buf)
     end
   end
-  vim.o.undoreload = undoreload
 
   if #fates.conflict > 0 then
-    require("codex.buffers.compare").last_conflict = fates.conflict[1]
+    compare.last_conflict = fates.conflict[1]
   end
   warn(fates.conflict, "%s changed on disk; your edits stay. See :CodexCompare.")
   warn(fates.deleted, "%s was deleted. Its buffer stays; :write brings it back.")
+  warn(fates.unreadable, "%s changed on disk but could not be reloaded. Try :edit.")
   if next(changed) then
     local paths = vim.tbl_keys(changed)
     table.sort(paths)
     require("codex.state").emit("FilesChanged", { root = root, paths = paths })
   end
+end
+
+--- Whether Neovim forbids an edit now, or the user is in the middle of something that one would upset.
+---@return boolean
+local function must_wait()
+  -- The lock is checked before the buffer is.
+  local _, refusal = pcall(vim.api.nvim_buf_set_lines, -1, 0, 0, false, {})
+  return tostring(refusal):find("E565") ~= nil
+    or vim.fn.getcmdwintype() ~= ""
+    or vim.fn.mode():find("^[cr!]") ~= nil
+    or vim.fn.state("moax") ~= ""
+end
+
+---@type table<string, codex.Touched[]> by root
+local waiting = {}
+local retry = assert(vim.uv.new_timer())
+
+local function catch_up()
+  if must_wait() then
+    -- No event marks the end of all of these.
+    retry:start(RETRY_MS, 0, vim.schedule_wrap(catch_up))
+    return
+  end
+  local due = waiting
+  waiting = {}
+  for root, touched in pairs(due) do
+    reload(root, touched)
+  end
+end
+
+--- Looks at every buffer, since a shell command does not say what it changed.
+---@param root string
+---@param touched codex.Touched[] files that are known to have changed
+function M.refresh(root, touched)
+  waiting[root] = vim.list_extend(waiting[root] or {}, touched)
+  catch_up()
 end
 
 return M

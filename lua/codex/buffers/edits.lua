@@ -1,0 +1,147 @@
+--- Gives a buffer new lines by the smallest edits, so that Neovim moves all that stands on its text.
+local M = {}
+
+local api = vim.api
+local diff = vim.text and vim.text.diff or vim.diff
+
+-- Each edit wakes every plugin that watches the buffer.
+local MAX_EDITS = 1000
+-- Finding which old line became which new one is slow, so only small changes get it.
+local MAX_ALIGNED_HUNKS, MAX_ALIGNED_LINES = 50, 60
+
+--- `removed` old lines from `old` on became `added` new lines from `new` on. Rows count from 0.
+---@alias codex.LineChange { old: integer, removed: integer, new: integer, added: integer }
+
+---@param old string[]
+---@param new string[]
+---@return codex.LineChange[]
+local function changes_between(old, new)
+  local before, after = table.concat(old, "\n") .. "\n", table.concat(new, "\n") .. "\n"
+  local hunks = diff(before, after, { result_type = "indices" }) --[[@as integer[][] ]]
+  if #hunks <= MAX_ALIGNED_HUNKS and #before + #after < 2 ^ 20 then
+    hunks = diff(before, after, { result_type = "indices", linematch = MAX_ALIGNED_LINES }) --[[@as integer[][] ]]
+  end
+  return vim.tbl_map(function(hunk)
+    local from, removed, to, added = unpack(hunk)
+    return {
+      old = from - math.min(removed, 1),
+      removed = removed,
+      new = to - math.min(added, 1),
+      added = added,
+    }
+  end, hunks)
+end
+
+---@param line string
+---@param at integer
+---@return boolean
+local function is_mid_character(line, at)
+  local byte = line:byte(at) or 0
+  return byte >= 0x80 and byte < 0xC0
+end
+
+--- Replacing the whole line would delete its marks.
+---@param buf integer
+---@param row integer
+---@param old string
+---@param new string
+local function change_line(buf, row, old, new)
+  local shorter, head, tail = math.min(#old, #new), 0, 0
+  while head < shorter and old:byte(head + 1) == new:byte(head + 1) do
+    head = head + 1
+  end
+  while head > 0 and (is_mid_character(old, head + 1) or is_mid_character(new, head + 1)) do
+    head = head - 1
+  end
+  while tail < shorter - head and old:byte(-tail - 1) == new:byte(-tail - 1) do
+    tail = tail + 1
+  end
+  while tail > 0 and is_mid_character(old, -tail) do
+    tail = tail - 1
+  end
+  api.nvim_buf_set_text(buf, row, head, row, #old - tail, { new:sub(head + 1, #new - tail) })
+end
+
+--- Adds or removes the lines by which the two sides of a change differ in length.
+---@param buf integer
+---@param change codex.LineChange
+---@param new string[]
+local function resize(buf, change, new)
+  local paired = math.min(change.removed, change.added)
+  if change.removed ~= change.added then
+    local lines = vim.list_slice(new, change.new + paired + 1, change.new + change.added)
+    api.nvim_buf_set_lines(buf, change.old + paired, change.old + change.removed, true, lines)
+  end
+end
+
+---@param changes codex.LineChange[]
+---@param line integer
+---@return integer where that line is after the changes
+local function moved(changes, line)
+  local shift = 0
+  for _, change in ipairs(changes) do
+    if line <= change.old then
+      break
+    elseif line <= change.old + change.removed then
+      return change.new + math.max(1, math.min(line - change.old, change.added))
+    end
+    shift = shift + change.added - change.removed
+  end
+  return line + shift
+end
+
+--- One edit for a file that changed all over. Views and named marks are moved by hand.
+---@param buf integer
+---@param changes codex.LineChange[]
+---@param new string[]
+local function rewrite(buf, changes, new)
+  local views, marks = {}, vim.list_extend(vim.fn.getmarklist(buf), vim.fn.getmarklist())
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    views[win] = api.nvim_win_call(win, vim.fn.winsaveview)
+  end
+  local first, last = changes[1], changes[#changes]
+  local lines = vim.list_slice(new, first.new + 1, last.new + last.added)
+  api.nvim_buf_set_lines(buf, first.old, last.old + last.removed, true, lines)
+  for win, view in pairs(views) do
+    view.lnum, view.topline = moved(changes, view.lnum), moved(changes, view.topline)
+    api.nvim_win_call(win, function()
+      vim.fn.winrestview(view)
+    end)
+  end
+  for _, mark in ipairs(marks) do
+    local name, owner, line, column = mark.mark:match("[%a<>]"), unpack(mark.pos)
+    if name and owner == buf then
+      pcall(api.nvim_buf_set_mark, buf, name, math.min(moved(changes, line), #new), column - 1, {})
+    end
+  end
+end
+
+---@param buf integer
+---@param new string[] none for an empty file
+function M.apply(buf, new)
+  local old = api.nvim_buf_get_lines(buf, 0, -1, false)
+  if #new == 0 or (#old == 1 and old[1] == "") then
+    return api.nvim_buf_set_lines(buf, 0, -1, false, new)
+  end
+  local changes, edits = changes_between(old, new), 0
+  for _, change in ipairs(changes) do
+    edits = edits + math.max(1, math.min(change.removed, change.added))
+  end
+  if edits > MAX_EDITS then
+    return rewrite(buf, changes, new)
+  end
+  -- From the bottom, so that the rows of the other changes stay true.
+  for index = #changes, 1, -1 do
+    local change = changes[index]
+    resize(buf, change, new)
+    for offset = math.min(change.removed, change.added), 1, -1 do
+      change_line(buf, change.old + offset - 1, old[change.old + offset], new[change.new + offset])
+    end
+  end
+  -- A buffer that was empty on the way has gained a blank line.
+  if api.nvim_buf_line_count(buf) > #new then
+    api.nvim_buf_set_lines(buf, #new, -1, true, {})
+  end
+end
+
+return M
