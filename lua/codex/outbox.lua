@@ -3,8 +3,11 @@
 local host = require("codex.host")
 local limits = require("codex.generated.limits")
 local log = require("codex.log")
+local unsent = require("codex.unsent")
 
 local M = {}
+
+local SET_ASIDE = "your draft, set aside for a slash command"
 
 ---@alias codex.Callback fun(ok: boolean, err: string?)
 
@@ -29,8 +32,9 @@ local last_id, count = 0, 0
 
 local is_redraw_due = false
 
---- The statusline counts these.
-local function redraw_soon()
+--- The disk has a copy of the entries, and the statusline counts them.
+local function changed()
+  unsent.changed()
   if not is_redraw_due and package.loaded["codex.status"] then
     is_redraw_due = true
     vim.schedule(function()
@@ -42,7 +46,7 @@ end
 
 ---@param entry codex.Entry
 local function add(entry)
-  redraw_soon()
+  changed()
   last_id, count = last_id + 1, count + 1
   entry.request.id = last_id
   entries[last_id] = entry
@@ -50,7 +54,7 @@ end
 
 ---@param id integer
 local function remove(id)
-  redraw_soon()
+  changed()
   entries[id], count = nil, count - 1
 end
 
@@ -124,7 +128,7 @@ function M.settle(id, outcome)
   if not entry or entry.kept then
     return
   end
-  redraw_soon()
+  changed()
   local request, on_done, reason = entry.request, entry.on_done, outcome.reason
   entry.text = outcome.text or entry.text
   if reason and entry.take_back and not outcome.delivered then
@@ -137,7 +141,7 @@ function M.settle(id, outcome)
   end
   local is_back = vim.tbl_get(request, "progress", "step") == "restore" and not outcome.delivered
   if (request.draft or "") ~= "" and not is_back then
-    M.keep(request.draft, request.context.root, "your draft, set aside for a slash command")
+    M.keep(request.draft, request.context.root, SET_ASIDE)
     log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
   end
   local step = request.progress and request.progress.step
@@ -192,6 +196,7 @@ function M.record(ids, progress)
   for _, id in ipairs(ids) do
     entries[id].request.progress = progress
   end
+  unsent.changed()
   return true
 end
 
@@ -213,25 +218,34 @@ function M.replay()
   end
 end
 
-for _, unsent in ipairs(require("codex.unsent").recover()) do
-  M.keep(unsent.text, unsent.root, "unsent when Neovim quit")
-end
-if count > 0 then
-  log.notify("info", count .. " text(s) that never reached Codex last time are in :CodexQueue.")
+--- Takes over the texts of Neovims that have ended.
+function M.recover()
+  local texts = unsent.recover()
+  for _, each in ipairs(texts) do
+    M.keep(each.text, each.root, each.reason)
+  end
+  if #texts > 0 then
+    log.notify("info", #texts .. " text(s) that never reached Codex last time are in :CodexQueue.")
+  end
 end
 
--- By now the prompt buffers have been unloaded, and have left their text here.
-vim.api.nvim_create_autocmd("VimLeave", {
-  group = vim.api.nvim_create_augroup("codex.outbox", {}),
-  callback = function()
-    local texts = {}
-    for _, entry in ipairs(M.list()) do
-      for _, text in ipairs({ entry.text or "", entry.request.draft }) do
-        texts[#texts + 1] = text ~= "" and { root = entry.request.context.root, text = text } or nil
-      end
+unsent.track(function()
+  local texts = {}
+  for _, entry in ipairs(M.list()) do
+    local request = entry.request
+    local root, progress = request.context.root, request.progress
+    local has_gone_out = progress and (progress.step == "key" or request.action == "chat_send")
+    local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
+    texts[#texts + 1] = entry.text and { root = root, text = entry.text, reason = entry.kept or reason }
+    texts[#texts + 1] = request.draft and { root = root, text = request.draft, reason = SET_ASIDE }
+    -- The draft is about to arrive, straight from Codex.
+    if progress and progress.step == "capture" and not progress.captured then
+      unsent.changing()
     end
-    require("codex.unsent").save(texts)
-  end,
-})
+  end
+  return texts
+end)
+
+M.recover()
 
 return M

@@ -72,6 +72,7 @@ function M.texts()
 end
 
 function M.pick()
+  outbox.recover()
   local entries = M.texts()
   if #entries == 0 then
     return log.notify("info", "The Codex queue is empty.")

@@ -140,7 +140,7 @@ describe("prompt buffers", () => {
     assert.deepEqual(await nvim.windows(), ["c"]);
   });
 
-  it("outlive Neovim, as does queued text, in a private file that is then removed", async () => {
+  it("outlive Neovim, as does queued text, in a private file that goes with its last text", async () => {
     const world = await withoutCodex();
     await world.submit("queued");
     await world.settled();
@@ -151,7 +151,8 @@ describe("prompt buffers", () => {
     const nvim = await startNeovim(world.sandbox);
     await nvim.command("CodexQueue");
     assert.match((await nvim.get("T.picker.labels")).join("\n"), /^queued.*\nhalf a thought/);
-    assert.deepEqual(readdirSync(folder), []);
+    await nvim.lua("for id = 1, 2 do require('codex.outbox').drop(id) end");
+    await becomes(() => readdirSync(folder), []);
   });
 
   it("edit Codex's draft on Ctrl-G, and hand it back however they close", async () => {

@@ -1,6 +1,7 @@
 --- A buffer that the user writes a prompt in. Its text outlives the buffer, and Neovim.
 require("codex.highlights")
 local outbox = require("codex.outbox")
+local unsent = require("codex.unsent")
 
 local M = {}
 
@@ -38,13 +39,41 @@ function M.append(buf, text)
   after_change(buf)
 end
 
---- Makes `:w` and `:wq` harmless, as fingers expect, and never lets the buffer hold up `:qa`.
+--- Saves the text as it is typed, for as long as the buffer is loaded.
 ---@param buf integer
+local function track(buf)
+  local root, lines, is_due = vim.b[buf].codex_root, {}, false
+  local untrack = unsent.track(function()
+    return { { root = root, text = table.concat(lines, "\n"), reason = "being written when Neovim ended" } }
+  end)
+  vim.api.nvim_create_autocmd("BufUnload", { buffer = buf, callback = untrack })
+  local function copy()
+    is_due = false
+    if vim.api.nvim_buf_is_loaded(buf) then
+      vim.bo[buf].modified = false
+      lines = vim.api.nvim_buf_get_lines(buf, 0, -1, false)
+      unsent.changing()
+    end
+  end
+  vim.api.nvim_buf_attach(buf, false, {
+    on_lines = function()
+      if not is_due then
+        is_due = true
+        vim.schedule(copy)
+      end
+    end,
+  })
+end
+
+--- Makes `:w` and `:wq` harmless, as fingers expect, and never lets the buffer hold up `:qa`.
+---@param buf integer with `b:codex_root`
 ---@param purpose string
 function M.name(buf, purpose)
   vim.api.nvim_buf_set_name(buf, ("codex://%d/%s"):format(buf, purpose))
   vim.bo[buf].buftype = "acwrite"
-  vim.api.nvim_create_autocmd({ "BufWriteCmd", "BufModifiedSet", "BufLeave", "QuitPre" }, {
+  track(buf)
+  -- Keys from a mapping or a macro leave no pause in which `track` could do this.
+  vim.api.nvim_create_autocmd({ "BufWriteCmd", "InsertLeave", "CmdlineEnter", "BufLeave", "QuitPre" }, {
     buffer = buf,
     callback = function()
       vim.bo[buf].modified = false

@@ -1,6 +1,7 @@
 --- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back.
 local compose = require("codex.prompt.compose")
 local draft = require("codex.prompt.draft")
+local pasted = require("codex.terminal.pasted")
 
 ---@param terminal codex.Terminal
 ---@param path string Codex's temporary file
@@ -12,6 +13,7 @@ return function(terminal, path, text, release)
   draft.name(buf, "draft")
   vim.bo[buf].filetype = "markdown"
   draft.set(buf, text)
+  pasted.replaced(terminal.root, "")
   require("codex.prompt.completion").attach(buf, "[@]")
 
   vim.api.nvim_create_autocmd({ "BufWinLeave", "BufUnload" }, {
@@ -24,9 +26,9 @@ return function(terminal, path, text, release)
       local edited = draft.text(buf)
       local is_wanted = vim.v.exiting == vim.NIL and not terminal.exit_code and vim.uv.fs_stat(path)
       local file = is_wanted and io.open(path, "wb")
-      if file then
-        file:write(edited)
-        file:close()
+      local is_written = file and file:write(edited)
+      if file and file:close() and is_written then
+        pasted.replaced(terminal.root, edited)
       else
         draft.rescue(terminal.root, edited)
       end

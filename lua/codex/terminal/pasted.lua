@@ -1,5 +1,7 @@
 --- Text that Codex has, but could still lose: in its draft if it crashes, or submitted just as its
 --- server dies. Then the text goes back to :CodexQueue.
+local unsent = require("codex.unsent")
+
 local M = {}
 
 -- A terminal notices within this time that its server has gone.
@@ -12,6 +14,15 @@ local IN_FLIGHT_MS = 1000
 ---@type table<string, codex.Pasted>
 local by_root = vim.defaulttable(function()
   return { draft = {}, submitted = {} }
+end)
+
+unsent.track(function()
+  local texts = {}
+  for root, pasted in pairs(by_root) do
+    local text = table.concat(pasted.draft)
+    table.insert(texts, { root = root, text = text, reason = "in Codex's draft when Neovim ended" })
+  end
+  return texts
 end)
 
 ---@param root string
@@ -39,6 +50,14 @@ end
 ---@param text string
 function M.drafted(root, text)
   table.insert(by_root[root].draft, text)
+  unsent.changed()
+end
+
+---@param root string
+---@param text string all that the draft holds now
+function M.replaced(root, text)
+  by_root[root].draft = { text }
+  unsent.changed()
 end
 
 ---@param root string
@@ -48,6 +67,7 @@ function M.emptied(root, text)
   M.forget_old(root)
   table.insert(pasted.submitted, { text = table.concat(pasted.draft) .. (text or ""), at = vim.uv.now() })
   pasted.draft = {}
+  unsent.changed()
 end
 
 ---@param root string
@@ -66,6 +86,7 @@ function M.ended(root, exit_code)
   local message = "What you had sent to Codex's draft is kept in :CodexQueue."
   keep(root, exit_code == 0 and {} or by_root[root].draft, "in the draft when Codex failed", message)
   by_root[root] = nil
+  unsent.changed()
 end
 
 return M
