@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { readFileSync, rmSync, statSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { becomes } from "../support/poll";
+import { SEED } from "../support/property";
 import { startWorld } from "../support/world";
 
 const numbered = (count: number) => Array.from({ length: count }, (_, at) => `line ${at + 1}\n`);
@@ -126,7 +127,7 @@ describe("a reload", () => {
   it("gives the file's bytes, whatever the two texts are", async () => {
     const { nvim, change, project } = await editing("start\n");
     const line = fc.string({ unit: fc.constantFrom("a", "é", "è", "😀", " ", "\0"), maxLength: 3 });
-    for (const lines of fc.sample(fc.array(line, { maxLength: 6 }), 300)) {
+    for (const lines of fc.sample(fc.array(line, { maxLength: 6 }), { seed: SEED, numRuns: 300 })) {
       const [before, content] = [project.read("a"), lines.map((each) => `${each}\n`).join("")];
       await change(content);
       await nvim.command("write! other");
