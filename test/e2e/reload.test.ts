@@ -159,7 +159,11 @@ describe("a reload", () => {
       await nvim.keys(keys);
       await becomes(text, keys);
     }
-    await becomes(() => eventCount("FilesChanged"), 6);
+    await nvim.keys("ccstill typing");
+    await becomes(() => nvim.get("vim.fn.getline('.')"), "still typing");
+    await change("no need to wait\n");
+    assert.equal(await text(), "no need to wait");
+    await becomes(() => eventCount("FilesChanged"), 7);
     assert.deepEqual(await nvim.messages(), []);
   });
 });

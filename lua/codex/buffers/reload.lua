@@ -171,7 +171,8 @@ local function must_wait()
   return tostring(refusal):find("E565") ~= nil
     or vim.fn.getcmdwintype() ~= ""
     or vim.fn.mode():find("^[cr!]") ~= nil
-    or vim.fn.state("moax") ~= ""
+    or vim.startswith(vim.fn.mode(true), "no")
+    or vim.fn.state("max") ~= ""
 end
 
 ---@type table<string, codex.Touched[]> by root
