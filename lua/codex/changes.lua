@@ -12,6 +12,8 @@ local TITLE = "Codex changes"
 
 ---@type codex.DiffView?
 local view
+--- The quickfix entry that the view last went to.
+local seen_entry = 1
 
 local function take_back()
   local win = vim.api.nvim_get_current_win()
@@ -20,6 +22,43 @@ local function take_back()
   local place =
     { path = file.path, version = file.version, side = side, line = vim.fn.line(".", view.wins[side]) }
   require("codex.request").post("undo_hunk", place)
+end
+
+--- Enter in a quickfix window of the diff tab finds no window for a file there, and splits one off.
+---@param opened codex.DiffView
+local function follow_list_window(opened)
+  vim.api.nvim_create_autocmd("BufWinEnter", {
+    group = opened.group,
+    callback = function(event)
+      local win = vim.api.nvim_get_current_win()
+      local is_from_list = vim.fn.win_gettype(vim.fn.winnr("#")) == "quickfix" and quickfix.is_current(TITLE)
+      local is_new = vim.fn.win_id2win(opened.wins.after) > 0
+        and vim.fn.win_gettype() == ""
+        and not vim.w.codex_reserved
+      local index = is_from_list and is_new and opened:find(vim.api.nvim_buf_get_name(event.buf))
+      if not index then
+        return
+      end
+      vim.schedule(function()
+        if not opened.is_closed and vim.api.nvim_win_is_valid(win) then
+          local line = vim.fn.line(".", win)
+          vim.api.nvim_win_hide(win)
+          vim.api.nvim_set_current_win(opened.wins.after)
+          opened:go(index, line)
+          seen_entry = vim.fn.getqflist({ idx = 0 }).idx
+        end
+      end)
+    end,
+  })
+end
+
+--- :cnext and its kin move through the diffs; any other way to open a file gives the file.
+---@param buf integer
+---@return boolean
+local function is_step(buf)
+  local list, before = vim.fn.getqflist({ idx = 0, items = 0 }), seen_entry
+  seen_entry = list.idx
+  return quickfix.is_current(TITLE) and list.idx ~= before and list.items[list.idx].bufnr == buf
 end
 
 ---@param listing codex.Listing
@@ -32,26 +71,23 @@ function M.show(listing, options)
   if not options.open or #listing.files == 0 then
     return quickfix.show()
   end
-  local seen = vim.fn.getqflist({ idx = 0 }).idx
+  seen_entry = 1
   view = require("codex.diffview")({
     title = "Codex's last turn",
     lines = {},
     files = listing.files,
     keys = { { lhs = "do", label = "Take back this hunk", run = take_back } },
     vars = { codex_root = listing.root },
-    -- :cnext and its kin move through the diffs; any other way to open a file gives the file.
-    is_step = function(buf)
-      local list, before = vim.fn.getqflist({ idx = 0, items = 0 }), seen
-      seen = list.idx
-      return quickfix.is_current(TITLE) and seen ~= before and list.items[seen].bufnr == buf
-    end,
+    is_step = is_step,
   })
+  follow_list_window(view)
 end
 
 ---@param listing codex.Listing
 function M.refresh(listing)
   if quickfix.is_current(TITLE) then
     quickfix.set(TITLE, listing.entries)
+    seen_entry = vim.fn.getqflist({ idx = 0 }).idx
   end
   if view and not view.is_closed then
     view:replace(listing.files)

@@ -4,6 +4,7 @@ local card = require("codex.card")
 local layout = require("codex.layout")
 local reserve = require("codex.reserve")
 local scratch = require("codex.scratch")
+local sizes = require("codex.sizes")
 
 ---@class codex.FileView
 ---@field path string
@@ -27,7 +28,7 @@ local scratch = require("codex.scratch")
 ---@field wins { head: integer, before: integer, after: integer }
 ---@field is_closed boolean?
 ---@field private origin integer
----@field private group integer
+---@field group integer
 local View = {}
 View.__index = View
 
@@ -107,23 +108,26 @@ function View:fill(part, lines, filetype)
   return buf
 end
 
----@param index integer
-function View:show(index)
-  local options, wins = self.options, self.wins
-  local file = options.files[index]
-  self.index = index
+--- The title, the keys and the list of files.
+function View:draw_head()
+  local options, win = self.options, self.wins.head
   local lines = vim.list_slice(options.lines)
   for each, listed in ipairs(options.files) do
-    lines[#lines + 1] = (each == index and "▸ " or "  ") .. listed.label
+    lines[#lines + 1] = (each == self.index and "▸ " or "  ") .. listed.label
   end
   local head = self:fill("head", {}, "codex_diff")
-  local title = ("%s  (file %d of %d)"):format(options.title, index, #options.files)
+  local title = ("%s  (file %d of %d)"):format(options.title, self.index, #options.files)
   card.draw(head, { title = title, lines = lines, keys = self:keys(), width = vim.o.columns })
-  layout.plain(wins.head)
-  vim.wo[wins.head][0].wrap = true
-  local height = vim.api.nvim_win_text_height(wins.head, {}).all
-  vim.api.nvim_win_set_height(wins.head, math.min(height, math.floor(vim.o.lines * HEAD_SHARE)))
+  layout.plain(win)
+  vim.wo[win][0].wrap, vim.wo[win][0].winfixheight = true, true
+  sizes.fit()
+end
 
+---@param index integer
+function View:show(index)
+  local wins, file = self.wins, self.options.files[index]
+  self.index = index
+  self:draw_head()
   local filetype = file.filetype or vim.filetype.match({ filename = file.path, contents = file.after })
   vim.api.nvim_win_call(wins.after, function()
     vim.cmd.diffoff({ bang = true })
@@ -203,6 +207,13 @@ return function(options)
       self:dismiss()
     end),
   })
+  local head = self.wins.head
+  sizes.hold_panel({ head }, "top", function()
+    return math.min(vim.api.nvim_win_text_height(head, {}).all, math.floor(vim.o.lines * HEAD_SHARE))
+  end)
+  layout.on_editor_resize(head, function()
+    self:draw_head()
+  end)
   self:show(1)
   return self
 end

@@ -107,11 +107,23 @@ describe("our windows", () => {
     await becomes(place, ["after: a", 4, true, "old a"]);
     await nvim.command("cnext");
     await becomes(place, ["after: b", 2, true, "old b"]);
+    await nvim.keys(":botright copen<CR>2G<CR>");
+    await becomes(place, ["after: a", 4, true, "old a"]);
+    assert.deepEqual(await shown(nvim), ["", "files", "before", "after", ""]);
     await nvim.command("edit b");
     await becomes(
       () => nvim.get("{ vim.fn.tabpagenr(), vim.fn.bufname(), vim.wo.diff }"),
       [1, "b", false],
     );
+  });
+
+  it("leave the user's file in Normal mode when a config starts Insert mode on TermOpen", async () => {
+    const { nvim } = await startWorld({ files, setup: `{ ${OFFLINE} }` });
+    await nvim.command("edit a | autocmd TermOpen * startinsert");
+    await nvim.codex("open(false)");
+    await becomes(() => shown(nvim), ["a", "terminal"]);
+    await nvim.keys("j");
+    await becomes(() => nvim.get("{ vim.fn.line('.'), vim.fn.mode() }"), [2, "n"]);
   });
 
   it("are left out of a restored session", async () => {

@@ -145,6 +145,7 @@ function M.open(launch)
 
   local window = require("codex.terminal.window")
   local on_output
+  local was_normal = vim.api.nvim_get_mode().mode == "n"
   local ok, result = pcall(function()
     return vim.api.nvim_win_call(window.show(buf), function()
       return vim.fn.jobstart(launch.argv, {
@@ -178,6 +179,9 @@ function M.open(launch)
   window.adopt(terminal)
   if launch.focus then
     window.focus(buf)
+  elseif was_normal then
+    -- Many configs run :startinsert on TermOpen, which would take effect in the user's file.
+    vim.cmd.stopinsert()
   end
   require("codex.state").emit("SessionOpen", { root = launch.root, bufnr = buf })
   return { buf = buf }
