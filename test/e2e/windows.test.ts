@@ -86,11 +86,16 @@ describe("our windows", () => {
   }
 
   it("give the chat's input the height that the user or its text asks for", async () => {
-    const { nvim } = await startWorld({ setup: `{ ${OFFLINE} }` });
+    const { nvim, chat } = await startWorld({ setup: `{ ${OFFLINE} }` });
     const height = async () => (await size(nvim, "prompt"))[1];
-    await nvim.command("CodexChat");
+    await nvim.command("set splitkeep=screen | CodexChat");
+    await chat.shows(/not ready/);
+    await nvim.lua(`local function column(value) return vim.fn["repeat"]({ value }, 100) end
+      require("codex.chat").edit(vim.b.codex_root, { { at = 0, remove = -1, columns = { column("x"), column(""), column(0) } } })`);
     await nvim.keys("1<CR>2<CR>3<CR>4<CR>5");
     await becomes(height, 6);
+    const lastInView = "vim.fn.getwininfo(vim.fn.bufwinid(T.buffers('codex_chat')[1]))[1].botline";
+    await becomes(() => nvim.get(lastInView), 100);
     await nvim.keys("<Esc>:resize 9<CR>ggdG");
     await becomes(() => nvim.get("vim.fn.line('$')"), 1);
     for (const step of ["copen", "cclose", "set lines=40"]) await nvim.command(step);

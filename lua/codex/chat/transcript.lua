@@ -60,6 +60,36 @@ function M.fold_text()
   return { { ("  … %d more lines"):format(vim.v.foldend - vim.v.foldstart + 1), "CodexMuted" } }
 end
 
+---@param buf integer
+---@return integer[] wins whose cursor is on the last line, and so follow the thread
+local function followers(buf)
+  return vim.tbl_filter(function(win)
+    return vim.api.nvim_win_call(win, function()
+      return math.max(vim.fn.line("."), vim.fn.foldclosedend(".")) == vim.fn.line("$")
+    end)
+  end, vim.fn.win_findbuf(buf))
+end
+
+local function show_end()
+  if vim.fn.line("w$") < vim.fn.line("$") then
+    -- Neovim scrolls to the cursor only from a view that it has not checked yet.
+    vim.fn.winrestview({ topline = 1, lnum = vim.fn.line(".") })
+    vim.fn.line("w0")
+  end
+end
+
+-- With 'splitkeep' at "screen", a window that shrinks would hide the end of the reply.
+vim.api.nvim_create_autocmd("WinResized", {
+  group = vim.api.nvim_create_augroup("codex.chat.transcript", {}),
+  callback = function()
+    for buf in pairs(notes) do
+      for _, win in ipairs(followers(buf)) do
+        vim.api.nvim_win_call(win, show_end)
+      end
+    end
+  end,
+})
+
 ---@param win integer
 function M.dress(win)
   local options = vim.wo[win][0]
@@ -95,11 +125,7 @@ end
 ---@param edits codex.Edit[]
 function M.apply(buf, edits)
   local note = notes[buf]
-  local following = vim.tbl_filter(function(win)
-    return vim.api.nvim_win_call(win, function()
-      return math.max(vim.fn.line("."), vim.fn.foldclosedend(".")) == vim.fn.line("$")
-    end)
-  end, vim.fn.win_findbuf(buf))
+  local following = followers(buf)
   for _, edit in ipairs(edits) do
     local remove = edit.remove < 0 and #note.styles - edit.at or edit.remove
     splice(note.styles, edit.at, remove, edit.columns[2])
