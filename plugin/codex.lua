@@ -37,3 +37,11 @@ end
 if vim.v.this_session ~= "" then
   after_session()
 end
+
+-- Text that an earlier Neovim left is announced without waiting for the first command.
+vim.schedule(function()
+  local folder = vim.uv.fs_scandir(vim.fn.stdpath("state") .. "/codex-unsent")
+  if folder and vim.uv.fs_scandir_next(folder) then
+    require("codex.outbox")
+  end
+end)
