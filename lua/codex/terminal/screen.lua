@@ -1,5 +1,6 @@
 --- Sends the host a terminal's screen when it changes. What it means is the host's business.
 local host = require("codex.host")
+local keep_painted = require("codex.terminal.repaint")
 
 local M = {}
 
@@ -68,6 +69,7 @@ end
 ---@param terminal codex.Terminal
 ---@return fun() on_output
 function M.watch(terminal)
+  keep_painted(terminal)
   local function report()
     M.report(terminal)
   end

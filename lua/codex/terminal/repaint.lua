@@ -1,0 +1,60 @@
+--- A window can shrink and grow back before Codex looks, as when the last other tab closes and takes
+--- the tab line with it. The terminal has then moved its rows, but Codex sees no resize and draws only
+--- what it thinks has changed, which leaves stray letters. A resize that it does see makes it redraw.
+local EVENTS = { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized" }
+local SETTLE_MS = 100
+local NOTICE_MS = 100
+
+---@alias codex.Size { width: integer, height: integer }
+
+---@param buf integer
+---@return codex.Size? size nil while the terminal is hidden
+local function size_of(buf)
+  local size
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    local info = vim.fn.getwininfo(win)[1]
+    size = {
+      width = math.max(size and size.width or 0, info.width - info.textoff),
+      height = math.max(size and size.height or 0, info.height),
+    }
+  end
+  return size
+end
+
+---@param terminal codex.Terminal
+---@param size codex.Size
+local function repaint(terminal, size)
+  pcall(vim.fn.jobresize, terminal.job, size.width, math.max(1, size.height - 1))
+  vim.defer_fn(function()
+    size = size_of(terminal.buf) or size
+    pcall(vim.fn.jobresize, terminal.job, size.width, size.height)
+  end, NOTICE_MS)
+end
+
+---@param terminal codex.Terminal
+return function(terminal)
+  local settled = size_of(terminal.buf)
+  local has_changed, is_settling = false, false
+
+  local function settle()
+    local size = size_of(terminal.buf) or settled
+    if has_changed and size and vim.deep_equal(size, settled) then
+      repaint(terminal, size)
+    end
+    settled, has_changed, is_settling = size, false, false
+  end
+
+  vim.api.nvim_create_autocmd(EVENTS, {
+    desc = "Make Codex redraw after a resize that it may have missed",
+    callback = function()
+      if terminal.exit_code then
+        return true
+      end
+      has_changed = has_changed or not vim.deep_equal(size_of(terminal.buf) or settled, settled)
+      if not is_settling then
+        is_settling = true
+        vim.defer_fn(settle, SETTLE_MS)
+      end
+    end,
+  })
+end
