@@ -25,6 +25,7 @@ export function followScreen(
   let coming: State = shown;
   let isInTurn = false;
   let isWatching = false;
+  let hasQuestion = false;
   let timer: NodeJS.Timeout | undefined;
 
   function show(state: State) {
@@ -47,6 +48,12 @@ export function followScreen(
       void buffers.watch(root, (isWatching = !isWatching));
     }
     if (isLinked) isInTurn = false;
+    const { view } = session.screen;
+    if (view.kind === "composer" && view.hasQuestion !== hasQuestion) {
+      hasQuestion = view.hasQuestion;
+      if (hasQuestion && !isLinked)
+        board.announce(root, "Codex has a question. Open it with :Codex.");
+    }
     if (state === coming) return;
     coming = state;
     clearTimeout(timer);

@@ -22,7 +22,11 @@ export function createBlindTypist(line: Line, readyAt: number): Typist {
     ready,
     readyForCommands: ready,
     paste: (step, compose) => write(step, encodePaste(compose(undefined))),
-    press: (key) => write("key", key === "clear" ? KEYS.clear : KEYS.enter),
+    async press(action) {
+      if (action === "clear") return write("key", KEYS.clear);
+      const key = line.keymap.key("submit");
+      return key.ok ? write("key", key.value.bytes) : { ...key, delivered: true };
+    },
     emptied: ready,
     rest: ready,
   };

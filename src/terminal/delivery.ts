@@ -4,6 +4,7 @@ import type { Editor } from "../editor/editor";
 import type { Outcome } from "../outcome";
 import { createBlindTypist } from "./blind-typist";
 import { runErrands, type Errand } from "./errands";
+import type { Keymap } from "./keymap";
 import { capturedSchema, type Captured } from "./progress";
 import type { Handle, TerminalProvider } from "./providers/provider";
 import type { Batch } from "./queue";
@@ -17,13 +18,15 @@ export interface Terminal {
   provider: TerminalProvider;
   handle: Handle;
   screen: ScreenWatcher;
+  keymap: Keymap;
   startedAt: number;
 }
 
-function lineTo({ provider, handle }: Terminal, batch: Batch, signal: AbortSignal): Line {
+function lineTo({ provider, handle, keymap }: Terminal, batch: Batch, signal: AbortSignal): Line {
   const ids = batch.map((job) => job.id);
   return {
     signal,
+    keymap,
     progress: () => batch[0].progress,
     async write(bytes, note, conditions) {
       signal.throwIfAborted();

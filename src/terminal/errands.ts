@@ -20,7 +20,7 @@ export type Errand =
 export interface Desk {
   line: Line;
   typist: Typist;
-  /** The draft that Ctrl-G handed over, or nothing if none comes in time. */
+  /** The draft that the external editor's key handed over, or nothing if none comes in time. */
   captured(): Promise<Captured | undefined>;
   /** A draft that an earlier host set aside. */
   draftAside: string | undefined;
@@ -60,20 +60,24 @@ async function captureDraft(desk: Desk, options: { take: boolean }): Promise<Res
   while (line.progress()?.step !== "capture") {
     const view = await typist.readyForCommands();
     if (view?.isEmpty) return succeed({ text: "", taken: true });
+    const key = line.keymap.key("externalEditor");
+    if (!key.ok) return fail(`Could not read your draft. ${key.reason}`);
     const note = { step: "capture", ...options } as const;
-    if (!(await line.write(KEYS.externalEditor, note, { cursor: view?.cursor })))
-      await typist.rest();
+    if (!(await line.write(key.value.bytes, note, { cursor: view?.cursor }))) await typist.rest();
   }
   const captured = await desk.captured();
-  return captured
-    ? succeed(captured)
-    : fail("Could not read your draft, which needs Ctrl-G bound in Codex. Send or clear it first.");
+  if (captured) return succeed(captured);
+  line.keymap.reload();
+  return fail("Could not read your draft: Codex did not open its editor. Send or clear it first.");
 }
 
 async function runSlashCommand(command: string, desk: Desk): Promise<Outcome> {
   const { line, typist } = desk;
   let draft = desk.draftAside ?? "";
   if (!isPast(line.progress(), "capture")) {
+    await typist.ready();
+    const key = line.keymap.key("submit");
+    if (!key.ok) return key;
     const captured = await captureDraft(desk, { take: true });
     if (!captured.ok) return captured;
     if (!captured.value.taken) {
@@ -82,7 +86,8 @@ async function runSlashCommand(command: string, desk: Desk): Promise<Outcome> {
     draft = captured.value.text;
     await typist.emptied();
   }
-  const pasted = await typist.paste("paste", () => (opensPopup(command) ? `${command} ` : command));
+  // The space closes the popup of commands, which takes Enter whatever the submit key is.
+  const pasted = await typist.paste("paste", () => `${command} `);
   if (!pasted.ok) return pasted;
   const view = isPast(line.progress(), "paste") ? undefined : await typist.ready();
   // Typed into meanwhile, the line would be a message to the model.
@@ -127,8 +132,13 @@ async function clearDraft({ line, typist }: Desk): Promise<Outcome> {
   return padded.ok ? typist.press("clear") : padded;
 }
 
-async function submitDraft({ typist }: Desk): Promise<Outcome> {
-  const closePopup = (view?: ComposerView) => (opensPopup(view?.word ?? "@") ? " " : "");
+async function submitDraft({ line, typist }: Desk): Promise<Outcome> {
+  function closePopup(view?: ComposerView): string {
+    const key = line.keymap.key("submit");
+    const listsCommands = view?.startsWithSlash && view.word.startsWith("/");
+    const isStuck = listsCommands && key.ok && key.value.bytes !== KEYS.enter;
+    return isStuck || opensPopup(view?.word ?? "@") ? " " : "";
+  }
   const padded = await typist.paste("paste", closePopup, { inShellMode: true });
   return padded.ok ? typist.press("submit") : padded;
 }

@@ -1,5 +1,4 @@
 import { fail, OK, type Outcome } from "../outcome";
-import { KEYS } from "./keys";
 import type { Session } from "./sessions";
 
 const TRIES = 50;
@@ -11,8 +10,10 @@ export async function interruptByKey(session: Session | undefined): Promise<Outc
     const view = session?.screen.view;
     if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");
     if (!session || view?.kind !== "composer" || !view.isWorking) return NO_TURN;
+    const key = session.keymap.key("interrupt");
+    if (!key.ok) return key;
     // On a refusal, Neovim has reported the screen that made it refuse.
-    if (await session.provider.send(session.handle, KEYS.interrupt, { cursor: view.cursor })) {
+    if (await session.provider.send(session.handle, key.value.bytes, { cursor: view.cursor })) {
       return OK;
     }
   }

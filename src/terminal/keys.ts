@@ -1,13 +1,8 @@
 // How Codex reads what is typed into it.
 import { visible } from "../context/visible";
 
-export const KEYS = {
-  enter: "\r",
-  tab: "\t",
-  clear: "\x03",
-  interrupt: "\x1b",
-  externalEditor: "\x07",
-} as const;
+/** The keys that do not depend on Codex's keymap. */
+export const KEYS = { enter: "\r", tab: "\t", backspace: "\x7f", clear: "\x03" } as const;
 
 const IMAGE_PATH = /\.(?:png|jpe?g|gif|webp|bmp|tiff?|ico)["']?\s*$/i;
 

@@ -1,5 +1,6 @@
-// Everything that depends on how Codex draws its screen.
+// With screen-parts.ts, everything that depends on how Codex draws its screen.
 import * as z from "zod";
+import { hintsIn, paneIn } from "./screen-parts";
 
 export const screenSchema = z.object({
   buf: z.number(),
@@ -30,9 +31,15 @@ export interface ComposerView {
   isUp: boolean;
   isEmpty: boolean;
   isShellMode: boolean;
+  /** In the Normal mode of Codex's Vim mode, where Backspace deletes nothing. */
+  isVimNormal: boolean;
+  /** The row that says what Codex is doing and for how long, if it shows. */
+  statusRow: string;
   isWorking: boolean;
   /** Messages wait in Codex for the turn to end. Enter would steer past them. */
   hasFollowUps: boolean;
+  /** A question that does not stop the turn is open. The composer still has the keyboard. */
+  hasQuestion: boolean;
   startsWithSlash: boolean;
   /** The word that the cursor is at the end of. */
   word: string;
@@ -49,17 +56,22 @@ const GUTTER = 2;
 const PROMPT_ROW = /^[›»!](?: |$)/;
 const CONTINUATION_ROW = /^(?: {2}|\s*$)/;
 const PLACEHOLDER = "AskCodextodoanything";
-// Each hint starts a segment of the footer; a thread's name there may hold any words.
-const DIALOG_HINT =
-  /(?:^|[·|]| {2})\s*(?:(?:Press )?enter\b|esc (?:to )?(?:close|back|go back|cancel|exit)\b)/;
+const DIALOG_HINT = /^(?:(?:Press )?enter\b|esc (?:to )?(?:close|back|go back|cancel|exit)\b)/;
+const WORKING_HINT = /^(?:\S+ ){1,3}to (?:interrupt|queue(?: message)?)$/;
+const OFFLINE_HINT = /^(?:\^|⌃|ctrl ?\+ ?)c quit$/i;
+const VIM_NORMAL = / {2}(?:NORMAL|Vim: Normal)(?: ·|\s*$)/;
 const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
-const WORKING = /\besc to interrupt\b/;
-const FOLLOW_UPS = /^\S Queued follow-up|^ +\S+ edit last queued/;
+/** Starts a prompt, a reply or an error in the transcript. Their other rows are indented. */
+const ENTRY = /^[›•■] /;
+const BANNER = /^[ │] >_ OpenAI Codex \(v(\d+)\.(\d+)\./;
+const QUEUED_MESSAGE = /^ {2}↳ |^ {4}\S+ edit last queued/;
+const OPEN_QUESTION = /^ {2}\? \d+ question/;
 const UNCONFIRMED = /^\S Couldn.t confirm whether/;
-const OFFLINE = /^\S Reconnecting to server/;
-const TOO_EARLY = /until\s+startup\s+completes/g;
+const RECONNECTING = /^\S Reconnecting to server/;
+const TOO_EARLY = /^[•■] [\w ]+ (?:disabled|unavailable) until startup completes\.$/;
+const KEYMAP_DIALOG = /\bedit shortcut\b|tui\.keymap/;
 const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
 const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
@@ -77,11 +89,32 @@ export const showsPausedQueue = ({ rows }: Screen): boolean =>
 
 /** From the banner, as `major * 1000 + minor`. */
 export function versionOn({ rows }: Screen): number | undefined {
-  const [, major, minor] = /OpenAI Codex \(v(\d+)\.(\d+)\./.exec(rows.join("\n")) ?? [];
+  const first = rows.find((row) => /\w/.test(row) && (BANNER.test(row) || ENTRY.test(row)));
+  const [, major, minor] = BANNER.exec(first ?? "") ?? [];
   return minor === undefined ? undefined : Number(major) * 1000 + Number(minor);
 }
 
-function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined {
+export const showsKeymapDialog = ({ rows }: Screen): boolean =>
+  lastEntryOn(rows).some((row) => KEYMAP_DIALOG.test(row));
+
+/** A dialog is drawn below the transcript, so it is within these rows. */
+const lastEntryOn = (rows: string[]): string[] =>
+  rows.slice(
+    Math.max(
+      0,
+      rows.findLastIndex((row) => ENTRY.test(row)),
+    ),
+  );
+
+function countRefusals(transcript: string[]): number {
+  const entries = transcript.join("\n").split(/\n(?=\S)|\n\s*\n/);
+  return entries.filter((entry) => TOO_EARLY.test(entry.replace(/\s+/g, " ").trim())).length;
+}
+
+function readComposer(
+  { rows, cursor, title }: Screen,
+  { areMarksStill = false },
+): View | undefined {
   if (!cursor || cursor.col <= GUTTER) return undefined;
   const at = cursor.row - 1;
   const top = rows.findLastIndex((row, index) => index <= at && !CONTINUATION_ROW.test(row));
@@ -93,7 +126,17 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
   const end = rows.findLastIndex((row) => row.trim() !== "") + 1;
   const gap = rows.findLastIndex((row, index) => index < end && row.trim() === "");
   const footer = rows.slice(Math.max(gap, at) + 1, end);
-  if (footer.some((row) => DIALOG_HINT.test(row))) return undefined;
+  const hints = hintsIn(footer, { title, cursorRow: rows[at] });
+  if (hints.some((hint) => DIALOG_HINT.test(hint))) return undefined;
+  const above = rows.slice(0, top);
+  const pane = paneIn(above);
+  const { statusRow = "" } = pane;
+  // The composer stays while the server is away, but submits nothing.
+  const isOffline =
+    footer.length > 0
+      ? hints.some((hint) => OFFLINE_HINT.test(hint))
+      : RECONNECTING.test(statusRow);
+  if (isOffline) return { kind: "offline" };
 
   const cells = (row: string) => row.slice(GUTTER);
   const left = cursor.left.slice(GUTTER);
@@ -108,27 +151,41 @@ function readComposer({ rows, cursor, title }: Screen): ComposerView | undefined
     isUp: footer.some((row) => SESSION_FOOTER.test(row)),
     isEmpty,
     isShellMode: prompt.startsWith("!"),
+    isVimNormal: footer.some((row) => VIM_NORMAL.test(row)),
+    statusRow,
     isWorking:
-      TITLE_SPINNER.test(title) ||
-      [...rows.slice(Math.max(0, top - 4), top), ...footer].some((row) => WORKING.test(row)),
-    hasFollowUps: rows.slice(0, top).some((row) => FOLLOW_UPS.test(row)),
+      (!areMarksStill && (TITLE_SPINNER.test(title) || statusRow.includes(" to interrupt"))) ||
+      hints.some((hint) => WORKING_HINT.test(hint)),
+    hasFollowUps: pane.followUps.some((row) => QUEUED_MESSAGE.test(row)),
+    hasQuestion:
+      TITLE_NEEDS_ANSWER.test(title) && pane.followUps.some((row) => OPEN_QUESTION.test(row)),
     startsWithSlash: prompt[GUTTER] === "/",
     word: left.slice(left.search(/\S*$/)),
-    earlyRefusals: rows.slice(0, top).join(" ").match(TOO_EARLY)?.length ?? 0,
+    earlyRefusals: countRefusals(above),
   };
 }
 
 /** A narrow window cuts the placeholder short. */
 const isPlaceholder = (text: string): boolean => text.length >= 6 && PLACEHOLDER.startsWith(text);
 
-export function readScreen(screen: Screen): View {
+/** The marks of a running turn. Codex's own move; a thread's name or a reply that looks alike does not. */
+export function marksOn({ title }: Screen, view: View): string {
+  const isMarked = TITLE_NEEDS_ANSWER.test(title) || TITLE_SPINNER.test(title);
+  return (isMarked ? title : "") + (view.kind === "composer" ? view.statusRow : "");
+}
+
+export function readScreen(screen: Screen, { areMarksStill = false } = {}): View {
+  const composer = readComposer(screen, { areMarksStill });
+  if (composer && (areMarksStill || (composer.kind === "composer" && composer.hasQuestion))) {
+    return composer;
+  }
   // Codex sets this title a moment before it shows a request that it held back for a typist.
   if (TITLE_NEEDS_ANSWER.test(screen.title)) return { kind: "dialog", needsAnswer: true };
-  const composer = readComposer(screen);
-  // The composer stays while the server is away, but submits nothing.
-  if (composer && screen.rows.some((row) => OFFLINE.test(row))) return { kind: "offline" };
   if (composer) return composer;
-  const hasDialog = screen.rows.some((row) => DIALOG_HINT.test(row) || CHOSEN_OPTION.test(row));
+  const rows = lastEntryOn(screen.rows);
+  const hasDialog =
+    hintsIn(rows, { title: "" }).some((hint) => DIALOG_HINT.test(hint)) ||
+    rows.some((row) => CHOSEN_OPTION.test(row));
   return hasDialog ? { kind: "dialog", needsAnswer: false } : { kind: "unknown" };
 }
 

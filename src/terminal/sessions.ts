@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
 import * as z from "zod";
+import { readCodexConfig } from "../config/codex-config";
 import { codexProgram } from "../config/program";
 import type { Settings } from "../config/settings";
 import type { Editor } from "../editor/editor";
@@ -9,6 +10,7 @@ import { succeed, type Result } from "../outcome";
 import type { Delivery, Terminal } from "./delivery";
 import { guardPastedText } from "./pasted";
 import { reportHoldUps } from "./hold-ups";
+import { Keymap } from "./keymap";
 import type { Handle, TerminalProvider } from "./providers/provider";
 import { chooseProvider, PROVIDER_NAMES, type Providers } from "./providers/registry";
 import { handleOfBuffer } from "./providers/windowed";
@@ -100,9 +102,11 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   private register(root: string, provider: TerminalProvider, handle: Handle, isAlive: boolean) {
     const { screens, deliver, outbox } = this.parts;
     const buf = provider.get_bufnr(handle);
+    const { launch } = this.parts.settings();
     const session: Session = {
       ...{ root, buf, provider, handle, isAlive },
       screen: screens.of(buf),
+      keymap: new Keymap(() => readCodexConfig(launch, root), screens.of(buf)),
       startedAt: performance.now(),
       queue: new SendQueue({
         deliver: (batch, signal) => deliver(session, batch, signal),

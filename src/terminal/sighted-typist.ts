@@ -1,5 +1,6 @@
 import { fail, OK, type Outcome } from "../outcome";
-import { encodePaste, KEYS } from "./keys";
+import { encodePaste } from "./keys";
+import { chooseStroke } from "./stroke";
 import { isPast, type Step } from "./progress";
 import {
   endsInPaste,
@@ -33,6 +34,8 @@ const asUp = (view: View) => (view.kind === "composer" && view.isUp ? view : und
 /** Looks before it types, and looks again to see that Codex took it. */
 export class SightedTypist implements Typist {
   private pastedAt = -Infinity;
+  /** The draft as it was right after a space of ours, which may be taken back. */
+  private padded: Draft | undefined;
 
   constructor(
     private readonly line: Line,
@@ -83,51 +86,42 @@ export class SightedTypist implements Typist {
 
   async press(key: "submit" | "clear"): Promise<Outcome> {
     if (isPast(this.line.progress(), "key")) return OK;
+    let isMessageInTurn = false;
     for (let pads = 0; this.line.progress()?.step !== "key";) {
       const view = await this.steady();
       if (view.isEmpty) return OK;
-      const isExposed = performance.now() - this.pastedAt > TYPING_GUARD_MS;
-      const isQueueing = view.hasFollowUps && !this.screen.isQueuePaused;
-      const isMessage = key === "submit" && !view.startsWithSlash && !view.isShellMode;
-      // Tab queues, and answers nothing. A space would not be trimmed from the middle of a draft.
-      const queues = isMessage && (isQueueing || (isExposed && view.draft.rest !== ""));
-      if (isExposed && !queues) {
-        if (++pads > MOST_PADS) {
-          return {
-            ...fail("Codex is too slow to type into safely. See its draft."),
-            delivered: true,
-          };
-        }
-        await this.pad(view);
-        continue;
-      }
-      const bytes = key === "clear" ? KEYS.clear : queues ? KEYS.tab : KEYS.enter;
-      const guard = { cursor: view.cursor, pasted_within_ms: queues ? undefined : TYPING_GUARD_MS };
-      if (!(await this.line.write(bytes, { step: "key", before: view.draft }, guard))) {
-        await this.nextLook(view);
-      }
+      isMessageInTurn = key === "submit" && view.isWorking && !view.startsWithSlash;
+      const stroke = chooseStroke(key, view, this.line.keymap, {
+        isQueueing: view.hasFollowUps && !this.screen.isQueuePaused,
+        isExposed: performance.now() - this.pastedAt > TYPING_GUARD_MS,
+        isPadded: this.padded !== undefined && isSameDraft(this.padded, view.draft),
+      });
+      if (!stroke.ok) return { ...stroke, delivered: true };
+      if (stroke.value === "wait") await this.nextLook(view);
+      else if (stroke.value !== "pad") {
+        const { bytes, mayAnswer } = stroke.value;
+        const guard = {
+          cursor: view.cursor,
+          pasted_within_ms: mayAnswer ? TYPING_GUARD_MS : undefined,
+        };
+        const note = { step: "key", before: view.draft } as const;
+        if (!(await this.line.write(bytes, note, guard))) await this.nextLook(view);
+      } else if (++pads <= MOST_PADS) await this.pad(view);
+      else
+        return {
+          ...fail("Codex is too slow to type into safely. See its draft."),
+          delivered: true,
+        };
     }
     // Until this message's turn has started, the next would land behind the paused ones.
     if (this.screen.isQueuePaused) this.screen.unsteadyAt = performance.now();
-    const before = this.line.progress()?.before;
-    const isGone = (view: View) =>
-      view.kind !== "composer" || !before || view.draft.head !== before.head || view.isEmpty;
-    for (;;) {
-      const frame = this.screen.frame;
-      if (await this.screen.until((v) => isGone(v) || undefined, this.line.signal, ECHO_MS)) {
-        // A screen that cannot be read may be just a redraw, with the draft still there after it.
-        const isRead = (view: View) => view.kind !== "unknown" || undefined;
-        await this.screen.until(isRead, this.line.signal, REDRAW_MS);
-        if (isGone(this.screen.view)) break;
-        continue;
-      }
-      if (this.screen.frame > frame) {
-        return { ...fail("Codex did not take the draft; it is still there."), delivered: true };
-      }
-      // Codex has drawn nothing, so it has not read the key yet.
-      await this.nextFrame(frame);
+    const fate = await this.fateOfKey({ isMessageInTurn });
+    if (fate === "taken") return OK;
+    if (fate === "ignored" && !(key === "submit" && this.hasNewKeys())) {
+      return { ...fail("Codex did not take the draft; it is still there."), delivered: true };
     }
-    return OK;
+    this.padded = undefined;
+    return (await this.line.write("", { step: "pad" })) ? this.press(key) : fail("Codex exited.");
   }
 
   async emptied(): Promise<void> {
@@ -142,6 +136,37 @@ export class SightedTypist implements Typist {
       if (isBrief) ms = NEXT_PAGE_MS;
     }
     return this.ready();
+  }
+
+  private async fateOfKey({ isMessageInTurn }: { isMessageInTurn: boolean }) {
+    const { signal } = this.line;
+    const before = this.line.progress()?.before;
+    const isGone = (view: View) =>
+      view.kind !== "composer" || !before || view.draft.head !== before.head || view.isEmpty;
+    for (;;) {
+      const frame = this.screen.frame;
+      const next = await this.screen.until((v) => (isGone(v) ? v : undefined), signal, ECHO_MS);
+      // The dialog may have got the key. The draft afterwards tells.
+      if (next?.kind === "dialog" && isMessageInTurn) {
+        return isGone(await this.ready()) ? "taken" : "intercepted";
+      }
+      if (next) {
+        // A screen that cannot be read may be just a redraw, with the draft still there after it.
+        await this.screen.until((view) => view.kind !== "unknown" || undefined, signal, REDRAW_MS);
+        if (isGone(this.screen.view)) return "taken";
+      } else if (this.screen.frame > frame) return "ignored";
+      // Codex has drawn nothing, so it has not read the key yet.
+      else await this.nextFrame(frame);
+    }
+  }
+
+  /** Codex may have read its config again since we did. */
+  private hasNewKeys(): boolean {
+    const { keymap } = this.line;
+    const keys = () => JSON.stringify([keymap.key("submit"), keymap.key("queue")]);
+    const old = keys();
+    keymap.reload();
+    return keys() !== old;
   }
 
   /** The composer, once Codex is not between two states in which a key means different things. */
@@ -168,7 +193,12 @@ export class SightedTypist implements Typist {
     const note = { step: "pad", before: view.draft, tail: "" } as const;
     if (!(await this.line.write(encodePaste(" "), note, { cursor: view.cursor })))
       await this.nextLook(view);
-    else if ((await this.fateOfPaste({ frame, bytes: 1 })) === "arrived") this.pastedAt = startedAt;
+    else if ((await this.fateOfPaste({ frame, bytes: 1 })) === "arrived") {
+      this.pastedAt = startedAt;
+      const { draft } = await this.ready();
+      const isOurs = draft.head === view.draft.head && !isSameDraft(draft, view.draft);
+      this.padded = isOurs ? draft : undefined;
+    }
   }
 
   /** A dialog that opens as we paste swallows the text; the draft afterwards tells. */

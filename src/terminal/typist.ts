@@ -1,4 +1,5 @@
 import type { Outcome } from "../outcome";
+import type { Keymap } from "./keymap";
 import type { Progress, Step } from "./progress";
 import type { Conditions } from "./providers/provider";
 import type { ComposerView } from "./screen";
@@ -6,6 +7,7 @@ import type { ComposerView } from "./screen";
 /** One delivery's line to the terminal. */
 export interface Line {
   signal: AbortSignal;
+  keymap: Keymap;
   /** The last write made for this delivery, perhaps by an earlier host. */
   progress(): Progress | undefined;
   /** False if nothing was written, as when a condition no longer holds. */

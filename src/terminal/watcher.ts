@@ -1,5 +1,6 @@
 import {
   hasOwnTitle,
+  marksOn,
   readScreen,
   showsPausedQueue,
   versionOn,
@@ -9,6 +10,10 @@ import {
 
 /** The title comes a moment before Codex takes Enter. It serves where the footer does not show. */
 const AFTER_TITLE_MS = 700;
+/** Longer than the slowest mark of a running turn takes to move. */
+const STILL_MS = 2500;
+/** Codex says that it paused its queue as it reconnects. Later, those words are somebody else's. */
+const AFTER_RECONNECTING_MS = 10_000;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -23,22 +28,29 @@ export class ScreenWatcher {
   /** When a turn may last have begun to stop or start, as on closing an approval. */
   unsteadyAt = -Infinity;
   private titleTimer: NodeJS.Timeout | undefined;
+  private stillTimer: NodeJS.Timeout | undefined;
+  private marks = "";
+  private areMarksStill = false;
+  private reconnectedAt = -Infinity;
   private version: number | undefined;
   private readonly listeners = new Set<() => void>();
 
   update(screen: Screen): void {
-    const view = readScreen(screen);
+    const view = this.read(screen);
+    // Once there is a transcript, it can hold a banner too.
+    if (this.upAt === undefined) this.version ??= versionOn(screen);
     // A draft can push the footer out of a small window.
     if (view.kind === "composer" && view.isUp) this.upAt ??= performance.now();
     if (this.upAt === undefined && hasOwnTitle(screen)) {
       this.titleTimer ??= setTimeout(() => this.comeUp(), AFTER_TITLE_MS);
     }
-    this.version ??= versionOn(screen);
     if (view.kind === "composer") {
       view.isUp = this.upAt !== undefined;
       view.version = this.version;
     }
-    if (showsPausedQueue(screen)) this.isQueuePaused = true;
+    if (this.view.kind === "offline") this.reconnectedAt = performance.now();
+    const hasReconnected = performance.now() - this.reconnectedAt < AFTER_RECONNECTING_MS;
+    if (hasReconnected && showsPausedQueue(screen)) this.isQueuePaused = true;
     else if (view.kind === "composer" && !view.hasFollowUps) this.isQueuePaused = false;
     const { view: last } = this;
     if (
@@ -52,6 +64,22 @@ export class ScreenWatcher {
     this.raw = screen;
     this.frame = screen.frame;
     for (const listener of [...this.listeners]) listener();
+  }
+
+  private read(screen: Screen): View {
+    const view = readScreen(screen);
+    const marks = marksOn(screen, view);
+    if (marks === this.marks) {
+      return this.areMarksStill ? readScreen(screen, { areMarksStill: true }) : view;
+    }
+    [this.marks, this.areMarksStill] = [marks, false];
+    clearTimeout(this.stillTimer);
+    const readAgain = () => {
+      this.areMarksStill = true;
+      this.update(this.raw ?? screen);
+    };
+    if (marks !== "") this.stillTimer = setTimeout(readAgain, STILL_MS).unref();
+    return view;
   }
 
   private comeUp(): void {

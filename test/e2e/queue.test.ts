@@ -74,7 +74,7 @@ describe("the send queue", () => {
     await nvim.lua(`local input = require("codex.terminal.input")
       local write = input.write
       function input.write(buf, bytes, guard)
-        if bytes == "\\r" then
+        if vim.endswith(bytes, "\\r") then
           input.write = write
           io.open("frozen", "w"):close()
           vim.uv.sleep(3000) -- The fault itself.

@@ -4,6 +4,8 @@ local screen = require("codex.terminal.screen")
 
 local M = {}
 
+local READ_MS = 1
+
 ---@class codex.Guard
 ---@field cursor codex.SeenCursor? write only if the cursor still stands here
 ---@field pasted_within_ms integer? write only if the last paste is no older
@@ -16,6 +18,13 @@ local M = {}
 ---@param guard codex.Guard?
 ---@return boolean written
 function M.write(buf, bytes, guard)
+  local is_paste = vim.startswith(bytes, "\27[200~")
+  if guard and guard.cursor and not is_paste then
+    -- Output that came while Neovim was busy may hold a dialog, which a key could answer.
+    -- One wait may only read it, and end before the callback has run.
+    vim.wait(READ_MS)
+    vim.wait(READ_MS)
+  end
   local terminal = jobs.get(buf)
   local now = vim.uv.hrtime() / 1e6
   if not jobs.is_alive(buf) then
@@ -29,7 +38,7 @@ function M.write(buf, bytes, guard)
     return false
   end
   terminal.typed_at = vim.uv.now()
-  terminal.pasted_at = guard and guard.ids and vim.startswith(bytes, "\27[200~") and now or terminal.pasted_at
+  terminal.pasted_at = guard and guard.ids and is_paste and now or terminal.pasted_at
   return (pcall(vim.api.nvim_chan_send, terminal.job, bytes))
 end
 
