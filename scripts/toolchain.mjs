@@ -51,6 +51,18 @@ function ensureNeovim() {
   );
 }
 
+/** Tests that need a plugin which is not in this folder are skipped, so only CI insists on it. */
+function ensurePlugins() {
+  const folder = join(tools, "plugins");
+  if (existsSync(folder) || !existsSync("/etc/debian_version")) return folder;
+  mkdirSync(tools, { recursive: true });
+  const args = ["scripts/unpack-plugins.sh", folder];
+  if (!step("Unpacking lualine and Telescope from Debian", "bash", args) && process.env.CI) {
+    fail("Could not unpack the plugins; see the output above.");
+  }
+  return folder;
+}
+
 function ensureCodex() {
   const version = process.env.CODEX_VERSION || TESTED_CODEX;
   const folder = join(tools, `codex-${version}`);
@@ -65,10 +77,14 @@ function ensureCodex() {
 }
 
 /** Returns the variables that tell tests and scripts where the real programs are. */
-export function prepare() {
+export function prepare({ withPlugins }) {
   ensureDependencies();
   if (!isBuilt() && !step("Building the host", process.execPath, ["scripts/build.mjs"])) {
     fail("The build failed; see its output above.");
   }
-  return { TEST_NVIM: ensureNeovim(), TEST_CODEX: ensureCodex() };
+  return {
+    TEST_NVIM: ensureNeovim(),
+    TEST_CODEX: ensureCodex(),
+    ...(withPlugins && { TEST_PLUGINS: process.env.TEST_PLUGINS || ensurePlugins() }),
+  };
 }

@@ -2,7 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { prepare, root } from "./toolchain.mjs";
 
-const env = { ...process.env, ...prepare() };
+const withPlugins = process.env.npm_lifecycle_event === "test";
+const env = { ...process.env, ...prepare({ withPlugins }) };
 const { status } = spawnSync(process.execPath, process.argv.slice(2), {
   cwd: root,
   env,

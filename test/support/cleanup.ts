@@ -1,27 +1,30 @@
 import { setTimeout as delay } from "node:timers/promises";
 
-const WITNESS_MS = 5000;
+const ANSWER_MS = 5000;
 
 const undoings: (() => unknown)[] = [];
 
 /** Runs `undo` when the current test, or script, ends. The last one added runs first. */
 export const defer = (undo: () => unknown) => void undoings.push(undo);
 
-const witnesses: (() => Promise<string>)[] = [];
+const descriptions: (() => Promise<string>)[] = [];
 
 /** `describe` says what was on screen, if the current test fails. */
-export const onFailure = (describe: () => Promise<string>) => void witnesses.push(describe);
+export const onFailure = (describe: () => Promise<string>) => void descriptions.push(describe);
 
 /** A program that has hung or quit never answers, and must not keep `cleanUp` from running. */
-export async function explainFailure() {
-  for (const describe of witnesses) {
-    const silence = delay(WITNESS_MS, "No answer.", { ref: false });
-    console.log(await Promise.race([describe().catch(String), silence]));
+export async function explainFailure(title: string) {
+  const parts = [`When "${title}" failed:`];
+  for (const describe of descriptions) {
+    const silence = delay(ANSWER_MS, "No answer.", { ref: false });
+    parts.push(await Promise.race([describe().catch(String), silence]));
   }
+  // In one piece and under its title, since other workers write too.
+  console.log(parts.join("\n"));
 }
 
 export async function cleanUp() {
-  witnesses.length = 0;
+  descriptions.length = 0;
   const errors = [];
   for (const undo of undoings.splice(0).reverse()) {
     try {

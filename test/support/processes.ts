@@ -1,8 +1,23 @@
 import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { becomes } from "./poll";
 
-/** Live processes that inherited `marker`, a `NAME=value` that only one sandbox sets. */
-export function processesWith(marker: string) {
+function fromProc(marker: string) {
+  const read = (pid: string, file: string) =>
+    readFileSync(`/proc/${pid}/${file}`, "utf8").split("\0");
+  return readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .flatMap((pid) => {
+      try {
+        if (!read(pid, "environ").includes(marker)) return [];
+        return [{ pid: Number(pid), command: read(pid, "cmdline").join(" ").trim() }];
+      } catch {
+        return []; // It has ended, or is another user's.
+      }
+    });
+}
+
+function fromPs(marker: string) {
   const listing = execFileSync("ps", ["axeww", "-o", "pid=,command="], {
     encoding: "utf8",
     maxBuffer: 2 ** 28,
@@ -12,6 +27,9 @@ export function processesWith(marker: string) {
     .filter((line) => `${line} `.includes(` ${marker} `))
     .map((line) => ({ pid: parseInt(line), command: line.replace(/ \w+=.*/, "") }));
 }
+
+/** Live processes that inherited `marker`, a `NAME=value` that only one sandbox sets. */
+export const processesWith = process.platform === "linux" ? fromProc : fromPs;
 
 export function kill(pid: number, signal: NodeJS.Signals = "SIGKILL") {
   try {

@@ -1,15 +1,23 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { cleanUp, defer } from "./cleanup";
+import {
+  codex,
+  codexMinor,
+  nativeFolder,
+  OFFLINE,
+  removeSockets,
+  sharedPackages,
+  turnOffUpdater,
+} from "./codex";
 import { startModel, type Reply } from "./model";
 import { endProcessesWith, processesWith } from "./processes";
 
+export { codex, codexMinor };
 export const checkout = join(__dirname, "..", "..");
-export const codex = process.env.TEST_CODEX;
 export const nvimProgram = process.env.TEST_NVIM;
-export const codexMinor = Number(/codex-0\.(\d+)/.exec(codex ?? "")?.[1]);
 
 /** Skips a test of the link between terminal and editor, on a Codex that has none. */
 export function needsSharedServer(this: Mocha.Context) {
@@ -25,46 +33,24 @@ export interface SandboxOptions {
   trusted?: boolean;
   /** Leaves out the scripted model, so that Codex asks for a login. */
   loggedOut?: boolean;
+  /**
+   * Codex as npm installs it. Otherwise it runs without its Node launcher, its updater, its bundled
+   * skills and its snapshot of the login shell, which cost a fifth of a short test.
+   */
+  stock?: boolean;
   fallback?: (prompt: string) => Reply;
 }
 
 export const ASK_FIRST = 'sandbox_mode = "read-only"\napproval_policy = "on-request"';
 export const NEVER_ASK = 'sandbox_mode = "danger-full-access"\napproval_policy = "never"';
 
-const OFFLINE = `[analytics]
-enabled = false
-[features]
-apps = false
-plugins = false
-remote_plugin = false
-daemon_updates = false
-`;
-
-/** The server's socket lies outside its home, behind a link. */
-function removeSocket(codexHome: string) {
-  const link = join(codexHome, "app-server-control", "app-server-control.sock");
-  if (fs.existsSync(link)) fs.rmSync(fs.realpathSync(link));
-}
-
-/** Codex copies 400 MB into each new home for its server, so the sandboxes share one copy. */
-async function sharedPackages() {
-  const home = join(codex, "..", "..", "..", "home");
-  if (!fs.existsSync(join(home, "ready"))) {
-    fs.mkdirSync(home, { recursive: true });
-    fs.writeFileSync(join(home, "config.toml"), OFFLINE);
-    const env = { PATH: process.env.PATH, HOME: home, CODEX_HOME: home };
-    spawnSync(codex, ["app-server", "daemon", "start"], { env, stdio: "ignore" });
-    await endProcessesWith(`CODEX_HOME=${home}`);
-    removeSocket(home);
-    fs.mkdirSync(join(home, "packages"), { recursive: true });
-    fs.writeFileSync(join(home, "ready"), "");
-  }
-  return join(home, "packages");
-}
+/** Tests turn `stock` off; the benchmarks and `npm start` keep it. */
+export const sandboxDefaults = { stock: true };
 
 /** A home, a git project and a scripted model, all gone after `cleanUp`. */
 export async function createSandbox(options: SandboxOptions = {}) {
   if (!codex) throw new Error("Run this through npm, which provides Neovim and Codex.");
+  const { stock = sandboxDefaults.stock } = options;
   const home = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "cx-")));
   const codexHome = join(home, ".codex");
   const marker = `CODEX_NVIM_SANDBOX=${home}`;
@@ -72,16 +58,22 @@ export async function createSandbox(options: SandboxOptions = {}) {
   defer(async () => {
     model.stop();
     await endProcessesWith(marker);
-    removeSocket(codexHome);
+    removeSockets(codexHome);
     fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   });
 
   const env = {
-    PATH: [dirname(codex), dirname(process.execPath), process.env.PATH].join(delimiter),
+    PATH: [
+      stock ? dirname(codex) : nativeFolder(),
+      dirname(process.execPath),
+      process.env.PATH,
+    ].join(delimiter),
     HOME: home,
     TMPDIR: join(home, "tmp"),
     CODEX_HOME: codexHome,
     CODEX_NVIM_SANDBOX: home,
+    // As the launcher says it, so that Codex offers the same update without it.
+    CODEX_MANAGED_BY_NPM: "1",
     LANG: "C.UTF-8",
     SHELL: "/bin/sh",
     TERM: process.env.TERM ?? "xterm-256color",
@@ -89,11 +81,13 @@ export async function createSandbox(options: SandboxOptions = {}) {
   fs.mkdirSync(env.TMPDIR);
   fs.mkdirSync(codexHome);
   fs.symlinkSync(await sharedPackages(), join(codexHome, "packages"));
+  if (!stock) turnOffUpdater(codexHome);
   const configFile = join(codexHome, "config.toml");
   fs.writeFileSync(
     configFile,
     `${options.loggedOut ? "" : 'model_provider = "local"'}
 check_for_update_on_startup = false
+${stock ? "" : "skills.bundled.enabled = false"}
 ${options.toml ?? ""}
 [model_providers.local]
 name = "local"
@@ -101,7 +95,8 @@ base_url = "${model.url}"
 wire_api = "responses"
 request_max_retries = 0
 stream_max_retries = 0
-${OFFLINE}${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
+${OFFLINE}${stock ? "" : "shell_snapshot = false"}
+${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
   );
 
   function addProject(name: string, files: SandboxOptions["files"] = {}, trusted = true) {
