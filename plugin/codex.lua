@@ -20,15 +20,15 @@ end
 local group = vim.api.nvim_create_augroup("codex.session", {})
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
-  vim.schedule(require("codex.session").after_load)
+  vim.schedule(require("codex.editor.session_file").after_load)
 end
 vim.api.nvim_create_autocmd("SessionLoadPost", { group = group, callback = after_session })
 if vim.fn.exists("##SessionLoadPre") == 1 then
   vim.api.nvim_create_autocmd("SessionLoadPre", {
     group = group,
     callback = function()
-      if package.loaded["codex.scratch"] then
-        require("codex.session").before_load()
+      if package.loaded["codex.editor.scratch"] then
+        require("codex.editor.session_file").before_load()
       end
     end,
   })
@@ -42,6 +42,6 @@ end
 vim.schedule(function()
   local folder = vim.uv.fs_scandir(vim.fn.stdpath("state") .. "/codex-unsent")
   if folder and vim.uv.fs_scandir_next(folder) then
-    require("codex.outbox")
+    require("codex.host.pending")
   end
 end)

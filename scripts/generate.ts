@@ -8,6 +8,8 @@ import { limits } from "../src/config/limits";
 import { configSchema } from "../src/config/schema";
 import { luaModule } from "./generate/lua";
 import { commandEntries, optionEntries, type Entry } from "./generate/reference";
+import { luaTypes } from "./generate/types";
+import { readDeclarations } from "./structure/declarations";
 
 const HELP_WIDTH = 78;
 const pathOf = (file: string) => join(__dirname, "..", file);
@@ -54,6 +56,7 @@ const files = {
   "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
+  "lua/codex/generated/types.lua": luaTypes(readDeclarations()),
   "doc/codex.txt": help(),
   "docs/commands.md": markdown(
     "docs/commands.md",

@@ -4,6 +4,7 @@ import { commands } from "./commands/table";
 import { createContainer } from "./container";
 import { traceOf } from "./editor/log";
 import { connectNeovim } from "./editor/neovim";
+import { hostLua } from "./host/contract";
 
 const editor = connectNeovim({
   reader: process.stdin,
@@ -18,5 +19,5 @@ process.on("unhandledRejection", (error) => {
 });
 
 dispatchRequests(container);
-void editor.module<{ attach(): void }>("host").attach();
+void editor.module(hostLua).attach();
 for (const command of commands) void editor.defineCommand(definitionOf(command));

@@ -45,7 +45,7 @@ local function check_codex()
       "Install Codex (npm install -g @openai/codex) or set launch.cmd."
     )
   end
-  vim.health.ok(require("codex.log").redact(vim.trim(version.stdout)))
+  vim.health.ok(require("codex.editor.log").redact(vim.trim(version.stdout)))
 end
 
 local function check_terminals()
@@ -56,22 +56,22 @@ local function check_terminals()
   else
     vim.health.ok("Terminal provider: " .. (wanted ~= "native" and has_snacks and "snacks" or "native"))
   end
-  for _, terminal in ipairs(require("codex.terminal.jobs").running()) do
+  for _, terminal in ipairs(require("codex.terminal.list").running()) do
     vim.health.info("Codex is running in " .. terminal.root)
   end
-  local texts = #require("codex.queue").texts()
+  local texts = #require("codex.commands.queue_picker").texts()
   if texts > 0 then
     vim.health.warn(texts .. " text(s) have not reached Codex.", "See :CodexQueue.")
   end
 end
 
 local function check_link()
-  local link = require("codex.state").link
+  local link = require("codex.status").link
   if not link then
     vim.health.info("The link to Codex's app server is made on first use")
   elseif link.problem then
     vim.health.warn(
-      "The terminal is not linked to the editor: " .. require("codex.log").redact(link.problem),
+      "The terminal is not linked to the editor: " .. require("codex.editor.log").redact(link.problem),
       "It works in full. State and reloads follow its screen and the file system; answer approvals in it."
     )
   end

@@ -1,37 +1,28 @@
 --- The public API. Actions return `ok, err` for what is known at once; callbacks get the rest.
 local M = {}
 
----@param action string
----@param args table?
----@param opts codex.RequestOpts?
----@return boolean ok
----@return string? err
-local function post(action, args, opts)
-  return require("codex.request").post(action, args, opts)
+---@type codex.Post
+local post = function(action, args, opts)
+  return require("codex.host.request").post(action, args, opts)
 end
 
 ---@param err string
 ---@return false
 ---@return string
 local function refuse(err)
-  return require("codex.request").refuse(err)
+  return require("codex.host.request").refuse(err)
 end
 
 ---@return string root
 ---@return codex.View
 local function view_in_use()
   local root = require("codex.project").root()
-  return root, vim.b.codex_view or require("codex.view").of(root)
-end
-
---- At once, and not when the window opens, so that the very next send goes there too.
-local function use_terminal()
-  require("codex.view").use(require("codex.project").root(), "terminal")
+  return root, vim.b.codex_view or require("codex.project.view").of(root)
 end
 
 ---@return codex.SelectionOpts?
 local function active_selection()
-  return require("codex.selection").is_active() and {} or nil
+  return require("codex.editor.selection").is_active() and {} or nil
 end
 
 --- Optional, and may be called again: each call replaces the options.
@@ -43,8 +34,9 @@ function M.setup(opts)
   end
   local config = require("codex.config")
   config.set(opts or {})
-  if package.loaded["codex.host"] then
-    require("codex.host").notify("options", config.export())
+  local channel = package.loaded["codex.editor.channel"]
+  if channel then
+    channel.notify("config.changed", config.export())
   end
   if opts and type(opts.launch) == "table" and opts.launch.auto_start == true then
     vim.schedule(function()
@@ -56,7 +48,7 @@ end
 ---@param focus boolean? default true
 ---@return boolean ok, string? err
 function M.open(focus)
-  use_terminal()
+  require("codex.commands").use_terminal()
   return post("open", { focus = focus ~= false })
 end
 
@@ -68,7 +60,7 @@ end
 
 ---@return boolean ok, string? err
 function M.toggle()
-  use_terminal()
+  require("codex.commands").use_terminal()
   return post("toggle")
 end
 
@@ -83,12 +75,18 @@ function M.unfocus()
   if not M.is_focused() then
     return false, "Codex does not have the focus."
   end
-  return require("codex.terminal.window").leave()
+  local root = vim.b.codex_root
+  local would_cover = vim.b.codex_view == "chat" and require("codex.editor.layout").is_float(0)
+  local ok, err = require("codex.terminal.window").leave()
+  if ok and would_cover then
+    require("codex.chat").hide(root)
+  end
+  return ok, err
 end
 
 ---@return boolean
 function M.is_running()
-  return require("codex.terminal.jobs").of_root(require("codex.project").root()) ~= nil
+  return require("codex.terminal.list").of_root(require("codex.project").root()) ~= nil
 end
 
 ---@return boolean
@@ -104,7 +102,7 @@ function M.send(text, opts)
   if type(text) ~= "string" or text == "" then
     return refuse("codex.send() needs a string that is not empty.")
   end
-  text = require("codex.utf8").repair(text)
+  text = require("codex.base.utf8").repair(text)
   local args = { text = text, submit = opts.submit, focus = opts.focus }
   return post("send", args, { text = text, on_done = opts.on_done })
 end
@@ -117,7 +115,7 @@ function M.execute_slash_command(opts)
   if not name or inline:match("^%S") then
     return refuse('A slash command needs a name, such as "model".')
   end
-  local args = require("codex.utf8").repair(vim.trim(inline .. " " .. (opts.args or "")))
+  local args = require("codex.base.utf8").repair(vim.trim(inline .. " " .. (opts.args or "")))
   return post(
     "slash",
     { name = name, args = args },
@@ -132,22 +130,29 @@ function M.send_command(command)
 end
 
 ---@param action string
+---@param to_terminal fun(opts: codex.RequestOpts): boolean, string?
 ---@return fun(opts: { on_done: codex.Callback? }?): boolean, string?
-local function on_draft(action)
+local function on_draft(action, to_terminal)
   return function(opts)
     local root, view = view_in_use()
     if view == "chat" then
-      return require("codex.chat.input")[action](root, opts and opts.on_done)
-    elseif not M.is_running() and not require("codex.outbox").list()[1] then
+      return require("codex.commands.chat_draft")[action](root, opts and opts.on_done)
+    elseif not M.is_running() and not require("codex.host.pending").list()[1] then
       return refuse("Codex is not running, so it has no draft. Start it with :Codex.")
     end
-    return post(action, nil, { on_done = opts and opts.on_done })
+    return to_terminal({ on_done = opts and opts.on_done })
   end
 end
 
-M.clear_input = on_draft("clear_input")
-M.copy_input = on_draft("copy_input")
-M.submit_input = on_draft("submit_input")
+M.clear_input = on_draft("clear_input", function(opts)
+  return post("clear_input", nil, opts)
+end)
+M.copy_input = on_draft("copy_input", function(opts)
+  return post("copy_input", nil, opts)
+end)
+M.submit_input = on_draft("submit_input", function(opts)
+  return post("submit_input", nil, opts)
+end)
 
 ---@param opts (codex.SelectionOpts|{ focus: boolean?, on_done: codex.Callback? })?
 ---@return boolean ok, string? err
@@ -160,21 +165,21 @@ end
 ---@return boolean ok, string? err
 function M.send_buffer(opts)
   opts = vim.tbl_extend("keep", opts or {}, { focus = true })
-  return require("codex.mention").add("file", opts.path, opts)
+  return require("codex.prompt.mention").add("file", opts.path, opts)
 end
 
 ---@param path string? default: the current file
 ---@param opts { post_execute: codex.Callback? }?
 ---@return boolean ok, string? err
 function M.mention_file(path, opts)
-  return require("codex.mention").add("file", path, { on_done = opts and opts.post_execute })
+  return require("codex.prompt.mention").add("file", path, { on_done = opts and opts.post_execute })
 end
 
 ---@param path string? default: the current file's directory
 ---@param opts { post_execute: codex.Callback? }?
 ---@return boolean ok, string? err
 function M.mention_directory(path, opts)
-  return require("codex.mention").add("directory", path, { on_done = opts and opts.post_execute })
+  return require("codex.prompt.mention").add("directory", path, { on_done = opts and opts.post_execute })
 end
 
 ---@param opts { last: boolean? }?
@@ -185,23 +190,25 @@ end
 
 ---@param name string
 ---@return fun(): boolean, string?
-local function slash(name)
+local function view_command(name)
   return function()
-    local root, view = view_in_use()
-    if view == "terminal" then
-      return M.send_command(name)
-    elseif name == "diff" then
-      return require("codex.git").show_diff(root)
-    end
-    return post("chat_command", { name = name })
+    return post("view_command", { name = name })
   end
 end
 
-M.set_model = slash("model")
-M.show_status = slash("status")
-M.show_permissions = slash("permissions")
-M.compact = slash("compact")
-M.show_diff = slash("diff")
+M.set_model = view_command("model")
+M.show_status = view_command("status")
+M.show_permissions = view_command("permissions")
+M.compact = view_command("compact")
+
+---@return boolean ok, string? err
+function M.show_diff()
+  local root, view = view_in_use()
+  if view == "chat" then
+    return require("codex.prompt.git").show_diff(root)
+  end
+  return M.send_command("diff")
+end
 
 ---@param instructions string? also `--base BRANCH` or `--commit SHA`; default: the uncommitted changes
 ---@return boolean ok, string? err
@@ -220,7 +227,7 @@ function M.chat(text)
   if text ~= nil and (type(text) ~= "string" or text == "") then
     return refuse("codex.chat() takes nothing, or a string that is not empty.")
   end
-  return require("codex.chat").run(text and require("codex.utf8").repair(text), active_selection())
+  return require("codex.chat").run(text and require("codex.base.utf8").repair(text), active_selection())
 end
 
 --- Moves the thread between chat and terminal.
@@ -278,11 +285,11 @@ end
 
 ---@return codex.LogEntry[]
 function M.get_logs()
-  return require("codex.log").entries()
+  return require("codex.editor.log").entries()
 end
 
 function M.clear_logs()
-  require("codex.log").clear()
+  require("codex.editor.log").clear()
 end
 
 return M

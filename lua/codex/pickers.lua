@@ -9,7 +9,7 @@ local function mention(places)
       place.line = (place.line or 0) > 0 and place.line or nil
       return place.path ~= nil
     end, places)
-    require("codex.mention").all("file", files, { focus = true })
+    require("codex.prompt.mention").all("file", files, { focus = true })
   end)
 end
 

@@ -1,8 +1,8 @@
-// The remote plugin's entry; lua/codex/host.lua starts it. It is not under rplugin/node/ because
+// The remote plugin's entry; lua/codex/host/init.lua starts it. It is not under rplugin/node/ because
 // any file there makes :UpdateRemotePlugins fail for users who have no Node provider.
 const { isBuilt } = require("./stamp.js");
 
-// lua/codex/host.lua turns these into messages.
+// lua/codex/host/init.lua turns these into messages.
 const EXIT_NOT_BUILT = 78;
 const EXIT_OLD_NODE = 79;
 

@@ -4,7 +4,7 @@ import type { Link } from "../appserver/link";
 import type { ServerRequest } from "../appserver/requests";
 import type { Dialogs } from "../editor/dialogs";
 import type { Log } from "../editor/log";
-import { fail, OK, type Outcome } from "../outcome";
+import { fail, OK, type Outcome } from "../base/outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { promptOf, readable, type Choice, type Prompt } from "./prompt";

@@ -1,36 +1,29 @@
-import * as z from "zod";
-import { proposedFiles, summaryOf, type FileView } from "../changes/preview";
-import { action, type Action } from "../commands/request";
-import { unambiguousLine } from "../context/visible";
+import { proposedFiles, summaryOf } from "../diff/preview";
+import { handle, type Handler } from "../host/request";
+import { unambiguousLine } from "../base/visible";
 import type { Editor } from "../editor/editor";
-import { fail, OK } from "../outcome";
-import type { Board } from "../status/board";
+import { fail, OK } from "../base/outcome";
+import type { StatusPublisher } from "../status/publisher";
 import type { Sessions } from "../terminal/sessions";
 import type { ThreadStore } from "../threads/store";
 import type { Approval, Approvals } from "./approvals";
+import { terminalHidden, windowLua } from "../terminal/contract";
+import { approvalsLua, requests, type Card } from "./contract";
 import type { Choice } from "./prompt";
 
 /** Codex holds its own dialog back for a second after the user has typed. */
 const TERMINAL_DIALOG_MS = 2000;
 
-interface Card {
-  id: string;
-  root: string;
-  title: string;
-  lines: string[];
-  choices: Pick<Choice, "role" | "label">[];
-  files?: FileView[];
-}
-
-interface LuaApprovals {
-  /** Shows the card without entering it. */
-  offer(card: Card): void;
-  open(card: Card): void;
-  close(id?: string): void;
-  is_in_view(buf: number): boolean;
-}
+/** Two keys each, so that one meant for something else cannot answer. */
+const KEYS: Partial<Record<Choice["role"], string>> = {
+  accept: "ga",
+  session: "gs",
+  decline: "gd",
+  cancel: "gx",
+};
 
 function cardOf({ id, root, thread, prompt }: Approval): Card {
+  let others = 0;
   return {
     ...{ id, root, title: prompt.title },
     lines: [
@@ -38,27 +31,31 @@ function cardOf({ id, root, thread, prompt }: Approval): Card {
       ...prompt.lines,
       ...(prompt.changes ?? []).map((change) => summaryOf(root, change)),
     ],
-    choices: prompt.choices.map(({ role, label }) => ({ role, label })),
+    choices: prompt.choices.map(({ role, label }) => ({
+      key: KEYS[role] ?? `g${++others}`,
+      label,
+    })),
   };
 }
 
-/** Shows requests in the editor, and returns the actions that open and answer them. */
+/** Shows requests in the editor, and returns the handlers that open and answer them. */
 export function presentApprovals(parts: {
   editor: Editor;
   approvals: Approvals;
   sessions: Sessions;
-  board: Board;
+  status: StatusPublisher;
   store: ThreadStore;
-}): Record<string, Action> {
-  const { approvals, sessions, board, store } = parts;
-  const lua = parts.editor.module<LuaApprovals>("approvals");
+}): Handler[] {
+  const { approvals, sessions, status, store } = parts;
+  const lua = parts.editor.module(approvalsLua);
+  const terminals = parts.editor.module(windowLua);
   // A host that crashed may have left one open.
-  void lua.close();
+  void lua.close({});
 
   async function terminalShows({ root, thread }: Approval): Promise<boolean> {
     const session = sessions.alive(root);
     const isThere = thread && store.topOf(thread) === store.ofTerminal(root);
-    if (!session || !isThere || !(await lua.is_in_view(session.buf))) return false;
+    if (!session || !isThere || !(await terminals.is_in_view({ buf: session.buf }))) return false;
     const never = new AbortController().signal;
     const look = () => session.screen.view.kind === "dialog" || undefined;
     return (await session.screen.until(look, never, TERMINAL_DIALOG_MS)) ?? false;
@@ -67,39 +64,45 @@ export function presentApprovals(parts: {
   async function offerOldest(root: string) {
     const [oldest] = approvals.of(root);
     if (!oldest || (await terminalShows(oldest))) return;
-    if (approvals.get(oldest.id)) await lua.offer(cardOf(oldest));
+    if (approvals.get(oldest.id)) await lua.offer({ approval: cardOf(oldest) });
   }
 
   const eventOf = ({ id, root, thread, prompt }: Approval) =>
     ({ root, thread_id: thread?.id, id, kind: prompt.kind }) as const;
 
+  approvals.on("change", (root) =>
+    status.setRequests(
+      root,
+      approvals.of(root).map(({ id }) => id),
+    ),
+  );
   approvals.on("requested", (approval) => {
     const { root } = approval;
-    board.emit("ApprovalRequested", eventOf(approval));
-    board.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
+    status.emit("ApprovalRequested", eventOf(approval));
+    status.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
     if (approvals.of(root).length === 1) void offerOldest(root);
   });
   approvals.on("resolved", (approval) => {
-    void lua.close(approval.id);
-    board.emit("ApprovalResolved", eventOf(approval));
+    void lua.close({ id: approval.id });
+    status.emit("ApprovalResolved", eventOf(approval));
     void offerOldest(approval.root);
   });
 
-  parts.editor.on("hidden", z.string(), (root) => void offerOldest(root));
+  parts.editor.on(terminalHidden, (root) => void offerOldest(root));
 
   const NONE = fail("Codex is not waiting for an answer.");
-  return {
-    approvals: action({}, async (_, { context }) => {
+  return [
+    handle(requests.open, async (_, { context }) => {
       const approval = approvals.get(context.approval ?? "") ?? approvals.of(context.root)[0];
       if (!approval) return NONE;
       const { changes } = approval.prompt;
       const files = changes && proposedFiles(approval.root, changes);
-      await lua.open({ ...cardOf(approval), files });
+      await lua.open({ approval: { ...cardOf(approval), files } });
       return OK;
     }),
 
     // Only the request that was pending at the keypress: a newer one has not been seen.
-    answer: action({ choice: z.union([z.string(), z.number()]) }, ({ choice }, { context }) => {
+    handle(requests.answer, ({ choice }, { context }) => {
       const approval = approvals.get(context.approval ?? "");
       if (!approval) return NONE;
       const { choices } = approval.prompt;
@@ -111,5 +114,5 @@ export function presentApprovals(parts: {
       if (chosen) return approvals.answer(approval, chosen);
       return fail("Codex does not offer that answer here. See its choices with :CodexApprovals.");
     }),
-  };
+  ];
 }

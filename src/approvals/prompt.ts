@@ -2,7 +2,7 @@
 import * as z from "zod";
 import type { FileChange } from "../appserver/items";
 import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
-import { unambiguous, unambiguousLine } from "../context/visible";
+import { unambiguous, unambiguousLine } from "../base/visible";
 import type { Dialogs } from "../editor/dialogs";
 import { askQuestions, fieldsOf, fillForm } from "./forms";
 

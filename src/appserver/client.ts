@@ -9,7 +9,7 @@ import {
   type Message,
 } from "vscode-jsonrpc/node";
 import * as z from "zod";
-import { fail, messageOf, succeed, type Failure, type Result } from "../outcome";
+import { fail, messageOf, succeed, type Failure, type Result } from "../base/outcome";
 import { methods, type Method, type ParamsOf, type ResultOf } from "./protocol";
 import type { ServerRequest } from "./requests";
 import type { Transport } from "./transport";

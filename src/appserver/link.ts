@@ -2,7 +2,7 @@ import { EventEmitter, once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Log } from "../editor/log";
-import { fail, type Outcome, type Result } from "../outcome";
+import { fail, type Outcome, type Result } from "../base/outcome";
 import { connectClient, type Client } from "./client";
 import { usesSharedServer, type Plan } from "./plan";
 import type * as Processes from "./processes";

@@ -1,7 +1,6 @@
 // Which app server the options lead to. Cheap, so that the rest loads only when there is one.
-import { homedir } from "node:os";
 import { join } from "node:path";
-import { codexProgram } from "../config/program";
+import { codexHome, codexProgram, valuesOf } from "../config/program";
 import type { Config } from "../config/schema";
 
 export interface Plan {
@@ -29,19 +28,6 @@ const OVERRIDES = ["-c", "--config", "--enable", "--disable"];
 const TERMINAL_ONLY =
   /^(?:-C|--(?:cd|worktree|add-dir|search|oss|local-provider|approve-for-me|yolo|dangerously-[\w-]+))(?==|$)/;
 const SUBCOMMANDS = ["resume", "fork"];
-
-/** The values of a flag, whether written `-f value`, `-fvalue` or `--flag=value`. */
-function valuesOf(args: string[], ...flags: string[]): [flag: string, value: string][] {
-  return args.flatMap((arg, index): [string, string][] => {
-    const flag = flags.find((name) => arg === name || arg.startsWith(name + (name[2] ? "=" : "")));
-    if (flag === undefined) return [];
-    const value = arg === flag ? args[index + 1] : arg.slice(flag.length).replace(/^=/, "");
-    return value === undefined ? [] : [[flag, value]];
-  });
-}
-
-export const codexHome = ({ env }: Config["launch"]): string =>
-  env.CODEX_HOME || process.env.CODEX_HOME || join(env.HOME ?? homedir(), ".codex");
 
 export function planOf({ launch, app_server: { mode } }: Config): Plan {
   const { args } = launch;

@@ -3,7 +3,7 @@ import { execa } from "execa";
 import { homedir } from "node:os";
 import * as z from "zod";
 import { cannotRun } from "../config/program";
-import { fail, succeed, type Result } from "../outcome";
+import { fail, succeed, type Result } from "../base/outcome";
 import type { Plan } from "./plan";
 import { lineSplitter, type Transport } from "./transport";
 

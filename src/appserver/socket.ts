@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import WebSocket from "ws";
-import { fail, messageOf, succeed, type Result } from "../outcome";
+import { fail, messageOf, succeed, type Result } from "../base/outcome";
 import type { Transport } from "./transport";
 
 const HANDSHAKE_MS = 5000;

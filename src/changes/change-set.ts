@@ -1,7 +1,7 @@
 import type { FileChange } from "../appserver/items";
-import { bytesOf, readBytes, type Bytes } from "./bytes";
-import { diffOf, parseDiff, reverted, withoutChange, type Patch } from "./patch";
-import { isTooLarge, TOO_LARGE } from "./preview";
+import { bytesOf, readBytes, type Bytes } from "../diff/bytes";
+import { diffOf, parseDiff, reverted, withoutChange, type Patch } from "../diff/patch";
+import { isTooLarge, TOO_LARGE } from "../diff/preview";
 
 /** One thing that a patch did to a file. An update with no patch cannot be undone. */
 type Step =

@@ -1,14 +1,9 @@
 // A turn's changes as quickfix entries and diffs.
-import { displayLines, type Bytes } from "./bytes";
+import { displayLines, type Bytes } from "../diff/bytes";
+import type { Listing } from "./contract";
 import { compare, type ChangedFile } from "./change-set";
-import { hunksBetween } from "./patch";
-import { labelOf, type FileView } from "./preview";
-
-export interface Listing {
-  root: string;
-  files: (FileView & { version: string })[];
-  entries: { filename: string; lnum: number; text: string }[];
-}
+import { hunksBetween } from "../diff/patch";
+import { labelOf } from "../diff/preview";
 
 const PREVIEW_CHARS = 100;
 

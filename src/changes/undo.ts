@@ -9,8 +9,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { fail, messageOf, OK, type Outcome } from "../outcome";
-import { bufferOf, readBytes, type Bytes } from "./bytes";
+import { fail, messageOf, OK, type Outcome } from "../base/outcome";
+import { bufferOf, readBytes, type Bytes } from "../diff/bytes";
 
 /** A file as it should be. With no content it should not exist. */
 export interface Write {

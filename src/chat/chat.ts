@@ -1,7 +1,7 @@
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
-import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
 import { newestThread, outerTurns } from "../threads/history";
@@ -10,9 +10,10 @@ import { providerOf, readProfile } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { ItemEvent, Thread } from "../threads/thread";
+import { chatLua, type PackedEdit } from "./contract";
 import { LOG_IN, userMessage } from "./render";
 import { plain, type Row } from "./rows";
-import { Scribe } from "./scribe";
+import { ItemWriter } from "./item-writer";
 import { Transcript, type Edit } from "./transcript";
 
 const PAGE_TURNS = 20;
@@ -30,13 +31,7 @@ export interface ChatParts {
   saved: SavedThreads;
 }
 
-interface LuaChat {
-  /** False if the project has no chat buffer. */
-  edit(root: string, edits: { at: number; remove: number; columns: unknown[][] }[]): boolean;
-  describe(root: string, facts: object): void;
-}
-
-const packed = ({ at, remove, rows }: Edit) => ({
+const packed = ({ at, remove, rows }: Edit): PackedEdit => ({
   ...{ at, remove },
   columns: [
     rows.map((row) => row.text),
@@ -50,7 +45,7 @@ const head = (text: string): Row => ({ text, style: "CodexMuted" });
 /** One project's chat: which thread it shows. */
 export class Chat {
   readonly transcript: Transcript;
-  scribe: Scribe;
+  writer: ItemWriter;
   thread: Thread | undefined;
   /** Neovim has missed edits of the transcript, as when its buffer was wiped. */
   isBufferBehind = false;
@@ -70,11 +65,11 @@ export class Chat {
     readonly root: string,
     private readonly parts: ChatParts,
   ) {
-    this.lua = parts.editor.module<LuaChat>("chat");
+    this.lua = parts.editor.module(chatLua);
     this.transcript = new Transcript(async (edits) => {
-      if (!(await this.lua.edit(root, edits.map(packed)))) this.isBufferBehind = true;
+      if (!(await this.lua.edit({ root, edits: edits.map(packed) }))) this.isBufferBehind = true;
     });
-    this.scribe = new Scribe(root, this.transcript);
+    this.writer = new ItemWriter(root, this.transcript);
     this.startOver(head("Preparing…"));
   }
 
@@ -128,7 +123,7 @@ export class Chat {
 
   /** Lets go of the thread, so that the next use chooses one afresh. */
   release(): void {
-    this.scribe.stop();
+    this.writer.stop();
     this.thread = this.earlier = undefined;
     this.startOver(head("Preparing…"));
     this.describe();
@@ -160,7 +155,7 @@ export class Chat {
   onItem(...event: ItemEvent): void {
     const [thread, item, phase] = event;
     this.missed?.push(event);
-    if (thread.id === this.thread?.id) this.scribe.item(item, phase);
+    if (thread.id === this.thread?.id) this.writer.item(item, phase);
   }
 
   async startNew(): Promise<Result<Thread>> {
@@ -176,7 +171,7 @@ export class Chat {
     const page = await this.parts.link.request("thread/turns/list", params);
     if (!page.ok) return page;
     this.earlier = page.value.nextCursor ?? undefined;
-    this.scribe.history(outerTurns(page.value.data).toReversed());
+    this.writer.history(outerTurns(page.value.data).toReversed());
     this.transcript.setHead(this.head());
     return OK;
   }
@@ -213,7 +208,7 @@ export class Chat {
     };
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
-    void this.lua.describe(this.root, facts);
+    void this.lua.describe({ root: this.root, facts });
   }
 
   private async connect(): Promise<Outcome> {
@@ -245,16 +240,16 @@ export class Chat {
     news: ItemEvent[] = [],
   ): Thread {
     [this.thread, this.earlier] = [thread, earlier];
-    this.scribe.stop();
-    this.scribe = new Scribe(this.root, this.transcript);
+    this.writer.stop();
+    this.writer = new ItemWriter(this.root, this.transcript);
     this.startOver(this.head());
-    this.scribe.history(older.toReversed());
+    this.writer.history(older.toReversed());
     for (const item of latest?.items ?? []) {
       const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);
-      this.scribe.item(item, isRunning ? "started" : "completed");
+      this.writer.item(item, isRunning ? "started" : "completed");
     }
-    for (const [, item, phase] of news) this.scribe.item(item, phase);
-    if (latest && latest.status !== "inProgress") this.scribe.end(latest);
+    for (const [, item, phase] of news) this.writer.item(item, phase);
+    if (latest && latest.status !== "inProgress") this.writer.end(latest);
     for (const [key, { threadId, rows }] of this.waiting) {
       if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);
     }

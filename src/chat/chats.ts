@@ -1,5 +1,5 @@
-import * as z from "zod";
 import { Chat, type ChatParts } from "./chat";
+import { chatGone } from "./contract";
 import { renderPlan } from "./render";
 import { plain } from "./rows";
 
@@ -20,11 +20,11 @@ export function createChats(parts: ChatParts) {
   }
 
   store.on("item", (...event) => byRoot.forEach((chat) => chat.onItem(...event)));
-  store.on("turnEnd", ({ id }, turn) => showing(id)?.scribe.end(turn));
+  store.on("turnEnd", ({ id }, turn) => showing(id)?.writer.end(turn));
   store.on("change", (root) => byRoot.get(root)?.describe());
   for (const name of DELTAS) {
     link.events.on(name, ({ threadId, itemId, delta }) =>
-      showing(threadId)?.scribe.delta(itemId, delta),
+      showing(threadId)?.writer.delta(itemId, delta),
     );
   }
   link.events.on("turn/plan/updated", (update) => {
@@ -50,7 +50,7 @@ export function createChats(parts: ChatParts) {
       if (id) void chat.inOrder(async () => chat.thread?.id === id && chat.show(id));
     }
   });
-  editor.on("chat_gone", z.string(), (root) => {
+  editor.on(chatGone, (root) => {
     // The chat outlasts its buffers, so that messages on their way stay ahead of later ones.
     const chat = byRoot.get(root);
     if (!chat) return;

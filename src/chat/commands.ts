@@ -1,7 +1,7 @@
 // What the slash commands do in the chat.
 import type { Link } from "../appserver/link";
 import type { Dialogs } from "../editor/dialogs";
-import { OK, type Outcome } from "../outcome";
+import { OK, type Outcome } from "../base/outcome";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
 

@@ -2,10 +2,10 @@
 import { stripVTControlCharacters } from "node:util";
 import type { FileChange, Item, ItemOf } from "../appserver/items";
 import type { Notifications, TurnError } from "../appserver/protocol";
-import { diffOf } from "../changes/patch";
-import { summaryOf } from "../changes/preview";
-import { projectPath } from "../context/paths";
-import { withShortPlaces } from "../review/findings";
+import { diffOf } from "../diff/patch";
+import { summaryOf } from "../diff/preview";
+import { projectPath } from "../base/paths";
+import { withShortPlaces } from "../appserver/findings";
 import { foldedAfter, markdown, plain, type Row } from "./rows";
 
 const MESSAGE_ROWS = 12;

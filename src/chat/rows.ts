@@ -1,4 +1,4 @@
-import { visible } from "../context/visible";
+import { visible } from "../base/visible";
 
 /** One line of the transcript. */
 export interface Row {

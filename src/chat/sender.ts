@@ -1,14 +1,15 @@
 import type { Link } from "../appserver/link";
 import type { Input } from "../appserver/protocol";
-import { QUEUED, type Handled, type Request } from "../commands/request";
+import { QUEUED, type Handled, type Request } from "../host/request";
 import type { Editor } from "../editor/editor";
-import type { Outbox } from "../editor/outbox";
-import { fail, OK, succeed, type Outcome, type Result } from "../outcome";
+import type { Pending } from "../host/pending";
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
+import { chatLua } from "./contract";
 import { inputOf } from "./message";
-import type { Receipts, Watch } from "./receipts";
+import type { MessageTracker, Watch } from "./message-tracker";
 
 export interface Message {
   /** Unique, and the same for a restarted host. */
@@ -23,29 +24,28 @@ const DROPPED: Outcome = { ...fail("Codex stopped before it read the message."),
 
 /**
  * Sends a message once. One that steers a turn can wait inside Codex for minutes, so its request
- * stays in Neovim's outbox until the thread has it. If that never happens, the user gets it back.
+ * stays in Neovim's pending requests until the thread has it. If that never happens, the user gets it back.
  */
 export function createSender(parts: {
   editor: Editor;
-  outbox: Outbox;
+  pending: Pending;
   link: Link;
   store: ThreadStore;
-  receipts: Receipts;
+  tracker: MessageTracker;
 }) {
-  const { editor, outbox, link, store, receipts } = parts;
-  const progress = editor.module<{ record(ids: number[], progress: object): boolean }>("outbox");
-  const lua = editor.module<{ give_back(root: string, text: string): void }>("chat");
+  const { editor, pending, link, store, tracker } = parts;
+  const lua = editor.module(chatLua);
 
   function watchOf(chat: Chat, thread: Thread, { key, typed }: Message, id: number): Watch {
     const end = (outcome: Outcome) => () => {
       chat.endWaiting(key, { wasRead: outcome.ok });
-      outbox.settle([{ id }], outcome);
+      pending.settle([{ id }], outcome);
     };
     return {
       ...{ threadId: thread.id, key },
       onRecorded: end(OK),
       onDropped: end(DROPPED),
-      onFailed: () => void lua.give_back(thread.root, typed),
+      onFailed: () => void lua.give_back({ root: thread.root, text: typed }),
     };
   }
 
@@ -73,21 +73,21 @@ export function createSender(parts: {
     if (!ready.ok) return ready;
     const [thread, { id }, { key, text }] = [ready.value, request, message];
     const watch = watchOf(chat, thread, message, id);
-    if (request.progress && (await receipts.hasArrived(watch))) return OK;
+    if (request.progress && (await tracker.hasArrived(watch))) return OK;
     // Nothing tells whether an earlier host's message waits in the running turn.
     if (request.progress && thread.activity !== "idle") {
       chat.showWaiting(thread, key, text);
-      receipts.inherited(watch);
+      tracker.inherited(watch);
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text);
-    if (!(await progress.record([id], { step: "key", batch: id }))) return OK;
+    if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
     chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);
-    receipts.sending(watch);
+    tracker.sending(watch);
     const sent = await startOrSteer(thread, key, input);
-    if (sent.ok) receipts.taken(watch, sent.value);
-    if (sent.ok || !receipts.refused(watch)) return QUEUED;
+    if (sent.ok) tracker.taken(watch, sent.value);
+    if (sent.ok || !tracker.refused(watch)) return QUEUED;
     const next = sent.isDraining ? await link.nextServer() : sent;
     chat.endWaiting(key, { wasRead: false });
     return next.ok ? send(chat, message, { ...request, progress: undefined }) : next;

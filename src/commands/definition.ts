@@ -19,7 +19,7 @@ export function definitionOf(command: Command): CommandDefinition {
     replacement:
       "lua" in command
         ? `call ${luaFunction(...command.lua)}(${bang || argument || selects ? `{${invocation}}` : ""})`
-        : `call ${luaFunction("command", "run")}({${invocation}})`,
+        : `call ${luaFunction("commands", "run")}({${invocation}})`,
     attributes: {
       desc: summary,
       bang: bang ? true : undefined,
@@ -27,7 +27,8 @@ export function definitionOf(command: Command): CommandDefinition {
       nargs: argument && "?",
       // With an argument, a bar or a double quote is part of it.
       bar: argument ? undefined : true,
-      complete: argument?.complete && `customlist,${luaFunction("complete", argument.complete)}`,
+      complete:
+        argument?.complete && `customlist,${luaFunction("commands.arguments", argument.complete)}`,
     },
   };
 }

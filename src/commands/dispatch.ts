@@ -1,27 +1,47 @@
 import * as z from "zod";
-import type { Container } from "../container";
-import { traceOf } from "../editor/log";
-import { fail, messageOf } from "../outcome";
-import { QUEUED, requestSchema, type Handled, type Request } from "./request";
+import { fail, messageOf } from "../base/outcome";
+import { requests as chat } from "../chat/contract";
+import type { Editor } from "../editor/editor";
+import { traceOf, type Log } from "../editor/log";
+import { requestsPosted } from "../host/contract";
+import type { Pending } from "../host/pending";
+import { QUEUED, type Handled, type Handler, type Request } from "../host/request";
+import { requests } from "./contract";
 import { commands } from "./table";
 
-const invocationSchema = z.object({ name: z.string(), text: z.string(), bang: z.boolean() });
+const invocationSchema = z.object(requests.command.args);
 
-/** A command becomes the request that the Lua API would have made. */
-function expandCommand(request: Request): Request {
-  if (request.action !== "command") return request;
+/** A command becomes the request that the Lua API would have made, for the view in use. */
+function route(request: Request): Request {
+  if (request.action === chat.viewCommand.name && request.context.view === "terminal") {
+    return { ...request, action: requests.slash.name };
+  }
+  if (request.action !== requests.command.name) return request;
   const { name, text, bang } = invocationSchema.parse(request.args);
   const command = commands.find((each) => each.name === name);
-  if (!command || !("action" in command)) return request;
+  if (!command || !("request" in command)) return request;
   const args = command.args?.({ text: text === "" ? undefined : text, bang }) ?? {};
-  return { ...request, action: command.action, args };
+  return { ...request, action: command.request.name, args };
+}
+
+const handlerOf = (handlers: Handler[], { action }: Request) =>
+  handlers.find(({ name }) => name === action);
+
+interface Needs {
+  editor: Editor;
+  pending: Pending;
+  log: Log;
+  handlers: Record<"inLine" | "beside", Handler[]>;
+  /** Loads the rest, which need the link. */
+  loadHandlers(root: string): Promise<Handler[]>;
 }
 
 /**
  * Sends and terminal requests run one after another, in the order the user made them. The others may wait
  * for a server or for the user, so they run beside that line and never hold it up.
  */
-export function dispatchRequests({ editor, outbox, log, actions, loader }: Container): void {
+export function dispatchRequests(needs: Needs): void {
+  const { editor, pending, log, handlers } = needs;
   async function settle({ id }: Request, run: () => Handled | Promise<Handled>) {
     let handled: Handled;
     try {
@@ -31,30 +51,28 @@ export function dispatchRequests({ editor, outbox, log, actions, loader }: Conta
       const cause = /E\d+: .*/.exec(messageOf(error))?.[0] ?? messageOf(error).split("\n")[0];
       handled = fail(`codex.nvim could not do that: ${cause}.`);
     }
-    if (handled !== QUEUED) outbox.settle([{ id }], handled);
+    if (handled !== QUEUED) pending.settle([{ id }], handled);
   }
 
   // A later load can finish first, and chat messages must still start in order.
   let lastLoad: Promise<unknown> = Promise.resolve();
   async function runLinked(request: Request): Promise<Handled> {
-    const loads = Promise.all([loader.load(request.context.root), lastLoad]);
+    const loads = Promise.all([needs.loadHandlers(request.context.root), lastLoad]);
     lastLoad = loads.then(
       () => {},
       () => {},
     );
-    const [{ actions: linkedActions }] = await loads;
-    const run = linkedActions[request.action];
-    return run ? run(request) : fail("codex.nvim was updated while running. Restart Neovim.");
+    const handler = handlerOf((await loads)[0], request);
+    return handler?.run(request) ?? fail("codex.nvim was updated while running. Restart Neovim.");
   }
 
   let last = Promise.resolve();
   function dispatch(raw: Request) {
-    const request = expandCommand(raw);
-    const inLine = actions.inLine[request.action];
-    const beside = actions.beside[request.action] ?? runLinked;
-    last = last.then(() =>
-      inLine ? settle(request, () => inLine(request)) : void settle(request, () => beside(request)),
-    );
+    const request = route(raw);
+    const inLine = handlerOf(handlers.inLine, request);
+    const run = () =>
+      (inLine ?? handlerOf(handlers.beside, request))?.run(request) ?? runLinked(request);
+    last = last.then(() => (inLine ? settle(request, run) : void settle(request, run)));
   }
-  editor.on("requests", z.array(requestSchema), (requests) => requests.forEach(dispatch));
+  editor.on(requestsPosted, (posted) => posted.forEach(dispatch));
 }

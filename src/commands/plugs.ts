@@ -6,7 +6,7 @@ export interface Plug {
   expr?: boolean;
 }
 
-const OPERATOR = "v:lua.require'codex.operator'.start()";
+const OPERATOR = "v:lua.require'codex.prompt.operator'.start()";
 
 const command = (name: string, run: string): Plug => ({
   mode: "",

@@ -1,3 +1,10 @@
+import type * as z from "zod";
+import { requests as approvals } from "../approvals/contract";
+import type { LuaRequest } from "../base/declare";
+import { requests as changes } from "../changes/contract";
+import { requests as review } from "../review/contract";
+import { requests } from "./contract";
+
 export interface Invocation {
   /** The argument, if there is one. */
   text: string | undefined;
@@ -11,7 +18,7 @@ interface Described {
   bang?: string;
   argument?: {
     label: string;
-    /** A function in lua/codex/complete.lua. */
+    /** A function in lua/codex/commands/arguments.lua. */
     complete?: string;
     /** The user's own words, which :CodexQueue keeps if they are not delivered. */
     isText?: boolean;
@@ -20,12 +27,17 @@ interface Described {
   selects?: "always" | "if_given" | "entries";
 }
 
-/** A command stands for an action of the host, or for a Lua function that must act at once. */
+/** A command stands for a request to the host, or for a Lua function that must act at once. */
 export type Command = Described &
   (
-    | { action: string; args?: (invocation: Invocation) => Record<string, unknown> }
+    | { request: LuaRequest; args?: (invocation: Invocation) => Record<string, unknown> }
     | { lua: [module: string, name: string] }
   );
+
+const asks = <Args extends z.ZodRawShape>(
+  request: LuaRequest<Args>,
+  args?: (invocation: Invocation) => z.input<z.ZodObject<Args>>,
+) => ({ request, args });
 
 const api = (name: string, command: string, summary: string): Command => ({
   name,
@@ -38,22 +50,21 @@ export const commands: Command[] = [
     name: "Codex",
     summary: "Toggle the Codex terminal. Hiding it keeps Codex running.",
     bang: "open and focus it",
-    lua: ["command", "toggle"],
+    lua: ["commands", "toggle"],
   },
   api("CodexFocus", "focus", "Open the terminal and focus it."),
-  { name: "CodexClose", summary: "End this project's Codex terminal.", action: "close" },
+  { name: "CodexClose", summary: "End this project's Codex terminal.", ...asks(requests.close) },
   api("CodexClearInput", "clear_input", "Clear the draft. Up in Codex brings it back."),
   {
     name: "CodexSend",
     summary: "Add the selection, range or current line to the draft.",
     selects: "always",
-    action: "send_selection",
+    ...asks(requests.sendSelection),
   },
   {
     name: "CodexAddBuffer",
     summary: "Add a reference to the current file to the draft, and focus Codex.",
-    action: "mention",
-    args: () => ({ kind: "file", focus: true }),
+    ...asks(requests.mention, () => ({ kind: "file" as const, focus: true })),
   },
   {
     name: "CodexMentionFile",
@@ -61,21 +72,20 @@ export const commands: Command[] = [
       "Add a reference to a file, by default the current one, to the draft. In an explorer: the marked entries, or the one under the cursor.",
     argument: { label: "path", complete: "file" },
     selects: "entries",
-    lua: ["mention", "file_command"],
+    lua: ["prompt.mention", "file_command"],
   },
   {
     name: "CodexMentionDirectory",
     summary: "Add a reference to a directory, by default the current file's, to the draft.",
     argument: { label: "path", complete: "directory" },
     selects: "entries",
-    lua: ["mention", "directory_command"],
+    lua: ["prompt.mention", "directory_command"],
   },
   {
     name: "CodexResume",
     summary: "Pick an earlier thread: `/resume` if Codex is running, else `codex resume`.",
     bang: "start with the last thread (`--last`)",
-    action: "resume",
-    args: ({ bang }) => ({ last: bang }),
+    ...asks(requests.resume, ({ bang }) => ({ last: bang })),
   },
   api("CodexModel", "set_model", "Choose the model and reasoning effort."),
   api("CodexStatus", "show_status", "Show the session's status."),
@@ -91,8 +101,7 @@ export const commands: Command[] = [
       complete: "review",
       isText: true,
     },
-    action: "review",
-    args: ({ text, bang }) => ({ text, apart: bang }),
+    ...asks(review.review, ({ text, bang }) => ({ text, apart: bang })),
   },
   {
     name: "CodexFix",
@@ -118,14 +127,17 @@ export const commands: Command[] = [
     name: "CodexThreads",
     summary: "Pick one of this project's threads, to open, fork, rename or archive it.",
     bang: "from all projects",
-    action: "threads",
-    args: ({ bang }) => ({ all: bang }),
+    ...asks(requests.threads, ({ bang }) => ({ all: bang })),
   },
-  { name: "CodexNew", summary: "Start a new thread in the view in use.", action: "new_thread" },
+  {
+    name: "CodexNew",
+    summary: "Start a new thread in the view in use.",
+    ...asks(requests.newThread),
+  },
   {
     name: "CodexSwitch",
     summary: "Move the thread between chat and terminal.",
-    action: "switch_view",
+    ...asks(requests.switchView),
   },
   {
     name: "CodexAsk",
@@ -151,45 +163,46 @@ export const commands: Command[] = [
   {
     name: "CodexHistory",
     summary: "Pick an earlier prompt into `:CodexCompose`.",
-    action: "history",
+    ...asks(requests.history),
   },
-  { name: "CodexInterrupt", summary: "Stop the running turn.", action: "interrupt" },
+  { name: "CodexInterrupt", summary: "Stop the running turn.", ...asks(requests.interrupt) },
   {
     name: "CodexFollow",
     summary: "Follow this project's Codex in another terminal, without opening one here.",
-    action: "follow",
+    ...asks(requests.follow),
   },
-  { name: "CodexApprovals", summary: "Open the pending request.", action: "approvals" },
+  { name: "CodexApprovals", summary: "Open the pending request.", ...asks(approvals.open) },
   {
     name: "CodexAccept",
     summary: "Accept the pending request.",
     bang: "for the rest of the session",
-    action: "answer",
-    args: ({ bang }) => ({ choice: bang ? "session" : "accept" }),
+    ...asks(approvals.answer, ({ bang }) => ({ choice: bang ? "session" : "accept" })),
   },
   {
     name: "CodexReject",
     summary: "Reject the pending request.",
-    action: "answer",
-    args: () => ({ choice: "decline" }),
+    ...asks(approvals.answer, () => ({ choice: "decline" })),
   },
   {
     name: "CodexChanges",
     summary: "Put the last turn's hunks in the quickfix list, and show them as diffs.",
     bang: "only fill the list",
-    action: "changes",
-    args: ({ bang }) => ({ only_list: bang }),
+    ...asks(changes.changes, ({ bang }) => ({ only_list: bang })),
   },
-  { name: "CodexUndo", summary: "Take back the last turn's patches, all or none.", action: "undo" },
+  {
+    name: "CodexUndo",
+    summary: "Take back the last turn's patches, all or none.",
+    ...asks(changes.undo),
+  },
   {
     name: "CodexCompare",
     summary: "Compare a buffer that has unsaved edits with what Codex wrote to its file.",
-    lua: ["buffers.compare", "open"],
+    lua: ["reload.compare", "open"],
   },
   {
     name: "CodexQueue",
     summary: "List waiting and undelivered text, to resend, yank, drop or force it.",
-    lua: ["queue", "pick"],
+    lua: ["commands.queue_picker", "pick"],
   },
-  { name: "CodexLog", summary: "Show the plugin's log.", lua: ["log", "show"] },
+  { name: "CodexLog", summary: "Show the plugin's log.", lua: ["editor.log_window", "show"] },
 ];

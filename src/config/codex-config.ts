@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parse } from "smol-toml";
-import { codexHome } from "../appserver/plan";
-import { succeed, type Result } from "../outcome";
+import { codexHome, valuesOf } from "./program";
+import { succeed, type Result } from "../base/outcome";
 import type { Config } from "./schema";
 import { readToml, type Table } from "./toml";
 
@@ -12,13 +12,8 @@ export type CodexConfig = (...path: string[]) => unknown;
 
 const SYSTEM_FILE = "/etc/codex/config.toml";
 
-/** The values of a flag, whether written `-f value`, `-fvalue` or `--flag=value`. */
-function flagValues(args: string[], short: string, long: string): string[] {
-  return args.flatMap((arg, index) => {
-    if (arg === short || arg === long) return args.slice(index + 1, index + 2);
-    return new RegExp(`^(?:${short}=?|${long}=)(.+)`, "s").exec(arg)?.slice(1) ?? [];
-  });
-}
+const flagValues = (args: string[], ...flags: string[]) =>
+  valuesOf(args, ...flags).map(([, value]) => value);
 
 /** `-c a.b=value`, where a value that is not TOML is a string. */
 function overrideOf(setting: string): Table {

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { luaFunction, luaList, luaMap, section } from "./lua";
+import { luaFunction, luaList, luaMap, section } from "./lua-values";
 
 const key = (fallback: string | false, purpose: string) =>
   z

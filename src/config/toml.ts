@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { parse } from "smol-toml";
-import { fail, messageOf, succeed, type Result } from "../outcome";
+import { fail, messageOf, succeed, type Result } from "../base/outcome";
 
 export type Table = Record<string, unknown>;
 

@@ -1,26 +1,18 @@
-import * as z from "zod";
-import { unambiguous } from "../context/visible";
+import type * as z from "zod";
+import { unambiguous } from "../base/visible";
+import { dialogAnswered, dialogsLua } from "./contract";
 import type { Editor } from "./editor";
 
-interface LuaDialogs {
-  select(id: string, prompt: string, entries: { label: string; preview?: string }[]): void;
-  input(id: string, prompt: string, options: { initial?: string; isSecret?: boolean }): void;
-}
-
-const answerSchema = z.object({
-  id: z.string(),
-  index: z.number().optional(),
-  text: z.string().optional(),
-});
+type Answer = z.infer<typeof dialogAnswered.payload>;
 
 const oneLine = (text: string) => unambiguous(text).replaceAll("\n", " ");
 
 /** `vim.ui.select` and `vim.ui.input`. Each resolves with nothing if the user backs out. */
 export function createDialogs(editor: Editor) {
-  const lua = editor.module<LuaDialogs>("dialogs");
+  const lua = editor.module(dialogsLua);
   let count = 0;
-  let open: { id: string; resolve(answer?: z.infer<typeof answerSchema>): void } | undefined;
-  editor.on("dialog", answerSchema, (answer) => {
+  let open: { id: string; resolve(answer?: Answer): void } | undefined;
+  editor.on(dialogAnswered, (answer) => {
     if (answer.id === open?.id) open.resolve(answer);
   });
 
@@ -28,7 +20,7 @@ export function createDialogs(editor: Editor) {
     // Some pickers never call back when another one replaces them.
     open?.resolve();
     const id = `${process.pid}:${++count}`;
-    return new Promise<z.infer<typeof answerSchema> | undefined>((resolve, reject) => {
+    return new Promise<Answer | undefined>((resolve, reject) => {
       open = { id, resolve };
       show(id).catch(reject);
     });
@@ -45,11 +37,11 @@ export function createDialogs(editor: Editor) {
         label: oneLine(label(each)),
         preview: preview?.(each),
       }));
-      const answer = await ask((id) => lua.select(id, oneLine(prompt), shown));
+      const answer = await ask((id) => lua.select({ id, prompt: oneLine(prompt), choices: shown }));
       return answer?.index === undefined ? undefined : entries[answer.index - 1];
     },
-    input: async (prompt: string, options: Parameters<LuaDialogs["input"]>[2] = {}) =>
-      (await ask((id) => lua.input(id, oneLine(prompt), options)))?.text,
+    input: async (prompt: string, options: { initial?: string; isSecret?: boolean } = {}) =>
+      (await ask((id) => lua.input({ id, prompt: oneLine(prompt), options })))?.text,
   };
 }
 

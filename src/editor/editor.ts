@@ -1,10 +1,15 @@
 import type * as z from "zod";
+import type { Call, LuaEvent, LuaModule } from "../base/declare";
 
-/** A Lua module as the host sees it: the same functions, each one RPC call. */
-export type Remote<Module> = {
-  [Name in keyof Module]: Module[Name] extends (...args: infer Args) => infer Value
-    ? (...args: Args) => Promise<Value>
-    : never;
+type Given<Declared extends Call> = Declared["gives"] extends z.ZodType
+  ? z.output<Declared["gives"]>
+  : void;
+
+/** A Lua module as the host sees it: the same functions, each one RPC call with named arguments. */
+export type Remote<Calls extends Record<string, Call>> = {
+  [Name in keyof Calls]: Calls[Name]["takes"] extends z.ZodRawShape
+    ? (args: z.input<z.ZodObject<Calls[Name]["takes"]>>) => Promise<Given<Calls[Name]>>
+    : () => Promise<Given<Calls[Name]>>;
 };
 
 export interface CommandDefinition {
@@ -13,11 +18,12 @@ export interface CommandDefinition {
   attributes: Record<string, string | boolean | undefined>;
 }
 
-/** The host's port to Neovim. */
+/** The host's port to Neovim. It takes only what a contract.ts declares. */
 export interface Editor {
-  /** The module `codex.<name>`. */
-  module<Module>(name: string): Remote<Module>;
-  /** Handles what Lua sends with `host.notify(event, payload)`. */
-  on<Payload>(event: string, schema: z.ZodType<Payload>, handle: (payload: Payload) => void): void;
+  module<Calls extends Record<string, Call>>(module: LuaModule<Calls>): Remote<Calls>;
+  on<Payload extends z.ZodType>(
+    event: LuaEvent<Payload>,
+    handle: (payload: z.output<Payload>) => void,
+  ): void;
   defineCommand(command: CommandDefinition): Promise<void>;
 }

@@ -1,6 +1,5 @@
+import { logLua, type Level } from "./contract";
 import type { Editor } from "./editor";
-
-export type Level = "debug" | "info" | "warn" | "error";
 
 export interface Log {
   /** Records in `:CodexLog`. */
@@ -13,13 +12,11 @@ export const traceOf = (error: unknown): string =>
   (error instanceof Error && error.stack) || String(error);
 
 export function createLog(editor: Editor): Log {
-  const lua = editor.module<
-    Pick<Log, "write"> & { notify(level: Level, message: string, options: object): void }
-  >("log");
+  const lua = editor.module(logLua);
   const nowhereToReport = () => {};
   return {
-    write: (level, message) => void lua.write(level, message).catch(nowhereToReport),
+    write: (level, message) => void lua.write({ level, message }).catch(nowhereToReport),
     notify: (level, message) =>
-      void lua.notify(level, message, { is_unasked: true }).catch(nowhereToReport),
+      void lua.notify({ level, message, options: { is_unasked: true } }).catch(nowhereToReport),
   };
 }

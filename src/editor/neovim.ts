@@ -1,8 +1,11 @@
 import { attach } from "neovim";
 import { EventEmitter } from "node:events";
+import type * as z from "zod";
+import { disagreement, type Call, type LuaModule } from "../base/declare";
+import { logLua } from "./contract";
 import type { Editor, Remote } from "./editor";
 
-const CALL_LUA = "return require('codex.rpc')(...)";
+const CALL_LUA = "return require('codex.editor.call')(...)";
 
 /** msgpack's nil becomes `vim.NIL`, which is true in Lua, so absent fields are left out. */
 function withoutNil(value: unknown): unknown {
@@ -25,21 +28,34 @@ export function connectNeovim(channel: {
   const events = new EventEmitter();
   nvim.on("notification", (name: string, [payload]: unknown[]) => events.emit(name, payload));
 
+  function checked<Schema extends z.ZodType>(name: string, schema: Schema, value: unknown) {
+    const parsed = schema.safeParse(value);
+    if (parsed.success) return parsed.data;
+    const message = disagreement(name, parsed.error);
+    void remote(logLua).notify({ level: "error", message });
+    throw new Error(message);
+  }
+
+  function remote<Calls extends Record<string, Call>>({ name: module, calls }: LuaModule<Calls>) {
+    const functions = Object.entries(calls).map(([name, { takes = {}, gives }]) => {
+      async function call(args: Record<string, unknown> = {}) {
+        const all = Object.keys(takes).map((parameter) => args[parameter]);
+        const given = withoutNil(all.slice(0, all.findLastIndex((arg) => arg !== undefined) + 1));
+        const result: unknown = await nvim.request("nvim_exec_lua", [
+          CALL_LUA,
+          [module, name, given],
+        ]);
+        return gives && checked(`codex.${module}.${name}`, gives, result ?? undefined);
+      }
+      return [name, call];
+    });
+    return Object.fromEntries(functions) as Remote<Calls>;
+  }
+
   return {
-    module: <Module>(module: string) =>
-      new Proxy({} as Remote<Module>, {
-        get:
-          (_, name) =>
-          async (...args: unknown[]) => {
-            const given = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
-            const call = [module, name, withoutNil(given)];
-            return (
-              ((await nvim.request("nvim_exec_lua", [CALL_LUA, call])) as unknown) ?? undefined
-            );
-          },
-      }),
-    on: (event, schema, handle) =>
-      void events.on(event, (payload) => handle(schema.parse(payload))),
+    module: remote,
+    on: ({ name, payload }, handle) =>
+      void events.on(name, (value) => handle(checked(name, payload, value ?? undefined))),
     async defineCommand({ name, replacement, attributes }) {
       await nvim.request("nvim_create_user_command", [name, replacement, withoutNil(attributes)]);
     },

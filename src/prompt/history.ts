@@ -2,7 +2,7 @@
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { fail, messageOf, succeed, type Result } from "../outcome";
+import { fail, messageOf, succeed, type Result } from "../base/outcome";
 
 /** Room for a message at Codex's own limit. */
 const TAIL_BYTES = 2 * 2 ** 20;

@@ -1,5 +1,5 @@
 import type { ReviewTarget } from "../appserver/protocol";
-import { fail, succeed, type Result } from "../outcome";
+import { fail, succeed, type Result } from "../base/outcome";
 
 export function parseTarget(argument = ""): Result<ReviewTarget> {
   const text = argument.trim();

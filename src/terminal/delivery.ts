@@ -1,15 +1,16 @@
-import * as z from "zod";
-import type { Settings } from "../config/settings";
+import { registerLua } from "../editor/contract";
+import { draftCaptured } from "./contract";
+import type { Settings } from "../host/settings";
 import type { Editor } from "../editor/editor";
-import type { Outcome } from "../outcome";
-import { createBlindTypist } from "./blind-typist";
-import { runErrands, type Errand } from "./errands";
+import type { Outcome } from "../base/outcome";
+import { createTimedKeyboard } from "./timed-keyboard";
+import { runActions, type ComposerAction } from "./composer-actions";
 import type { Keymap } from "./keymap";
-import { capturedSchema, type Captured } from "./progress";
+import type { Captured } from "../host/progress";
 import type { Handle, TerminalProvider } from "./providers/provider";
-import type { Batch } from "./queue";
-import { SightedTypist } from "./sighted-typist";
-import type { Line } from "./typist";
+import type { Batch } from "./send-queue";
+import { CheckedKeyboard } from "./checked-keyboard";
+import type { Channel } from "./keyboard";
 import type { ScreenWatcher } from "./watcher";
 
 const CAPTURE_MS = 5000;
@@ -22,7 +23,11 @@ export interface Terminal {
   startedAt: number;
 }
 
-function lineTo({ provider, handle, keymap }: Terminal, batch: Batch, signal: AbortSignal): Line {
+function channelTo(
+  { provider, handle, keymap }: Terminal,
+  batch: Batch,
+  signal: AbortSignal,
+): Channel {
   const ids = batch.map((job) => job.id);
   return {
     signal,
@@ -40,30 +45,31 @@ function lineTo({ provider, handle, keymap }: Terminal, batch: Batch, signal: Ab
 
 /** Carries out one batch of a terminal's queue. */
 export function createDelivery(editor: Editor, settings: Settings) {
-  const register = editor.module<{ yank(text: string): void }>("register");
+  const register = editor.module(registerLua);
   const awaitingDraft = new Map<number, (captured: Captured) => void>();
-  editor.on("draft", z.object({ id: z.number(), captured: capturedSchema }), ({ id, captured }) =>
-    awaitingDraft.get(id)?.(captured),
-  );
+  editor.on(draftCaptured, ({ id, captured }) => awaitingDraft.get(id)?.(captured));
 
   return async (terminal: Terminal, batch: Batch, signal: AbortSignal): Promise<Outcome> => {
     const { readiness, grace_ms, retry_interval_ms } = settings().terminal.startup;
     const [job] = batch;
-    const line = lineTo(terminal, batch, signal);
-    const isBlind = readiness === "grace";
+    const channel = channelTo(terminal, batch, signal);
+    const isTimed = readiness === "grace";
     const handedOver = new Promise<Captured>((resolve) => awaitingDraft.set(job.id, resolve));
     try {
-      return await runErrands(batch.map(({ errand }) => errand) as [Errand, ...Errand[]], {
-        line,
-        typist: isBlind
-          ? createBlindTypist(line, terminal.startedAt + grace_ms)
-          : new SightedTypist(line, terminal.screen, retry_interval_ms),
-        captured: async () =>
-          job.progress?.captured ??
-          Promise.race([handedOver, terminal.screen.until(() => undefined, signal, CAPTURE_MS)]),
-        draftAside: job.draft,
-        yank: (text) => register.yank(text),
-      });
+      return await runActions(
+        batch.map(({ action }) => action) as [ComposerAction, ...ComposerAction[]],
+        {
+          channel,
+          keyboard: isTimed
+            ? createTimedKeyboard(channel, terminal.startedAt + grace_ms)
+            : new CheckedKeyboard(channel, terminal.screen, retry_interval_ms),
+          captured: async () =>
+            job.progress?.captured ??
+            Promise.race([handedOver, terminal.screen.until(() => undefined, signal, CAPTURE_MS)]),
+          draftAside: job.draft,
+          yank: (text) => register.yank({ text }),
+        },
+      );
     } finally {
       awaitingDraft.delete(job.id);
     }

@@ -1,4 +1,4 @@
-import { fail, OK, type Outcome } from "../outcome";
+import { fail, OK, type Outcome } from "../base/outcome";
 import type { Session } from "./sessions";
 
 const TRIES = 50;

@@ -1,5 +1,5 @@
 import type { CodexConfig } from "../config/codex-config";
-import { fail, succeed, type Result } from "../outcome";
+import { fail, succeed, type Result } from "../base/outcome";
 import { encodeKey } from "./key-names";
 import { showsKeymapDialog } from "./screen";
 import type { ScreenWatcher } from "./watcher";

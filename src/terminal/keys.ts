@@ -1,5 +1,5 @@
 // How Codex reads what is typed into it.
-import { visible } from "../context/visible";
+import { visible } from "../base/visible";
 
 /** The keys that do not depend on Codex's keymap. */
 export const KEYS = { enter: "\r", tab: "\t", backspace: "\x7f", clear: "\x03" } as const;

@@ -1,16 +1,15 @@
-import type { Settings } from "../config/settings";
+import type { Settings } from "../host/settings";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
+import { pastedLua } from "./contract";
 import type { ScreenWatcher } from "./watcher";
-
-type LuaPasted = Record<"emptied" | "forget_old" | "unconfirmed", (root: string) => void>;
 
 /** Tells lua/codex/terminal/pasted.lua what becomes of the text that Codex was given. */
 export function guardPastedText(
   { root, screen }: { root: string; screen: ScreenWatcher },
   { editor, settings, log }: { editor: Editor; settings: Settings; log: Log },
 ): void {
-  const pasted = editor.module<LuaPasted>("terminal.pasted");
+  const pasted = editor.module(pastedLua);
   let shown = "";
   let hasDraft = true;
   let isReconnecting = false;
@@ -18,14 +17,14 @@ export function guardPastedText(
     const { view } = screen;
     if (isReconnecting && view.kind === "composer" && screen.isQueuePaused) {
       isReconnecting = false;
-      void pasted.unconfirmed(root);
+      void pasted.unconfirmed({ root });
     }
     const showing = view.kind === "composer" && view.isEmpty ? "empty composer" : view.kind;
     if (showing === shown) return;
     // The empty composer that comes back after a reconnection must not age what was in flight.
-    if (showing === "empty composer" && hasDraft) void pasted.emptied(root);
+    if (showing === "empty composer" && hasDraft) void pasted.emptied({ root });
     if (view.kind === "composer") hasDraft = !view.isEmpty;
-    if (showing === "offline" && shown !== "unknown") void pasted.forget_old(root);
+    if (showing === "offline" && shown !== "unknown") void pasted.forget_old({ root });
     isReconnecting ||= showing === "offline";
     shown = showing;
     if (settings().log.verbose) log.write("debug", `Screen: ${showing}`);

@@ -1,27 +1,9 @@
 // With screen-parts.ts, everything that depends on how Codex draws its screen.
-import * as z from "zod";
+import type { Draft } from "../host/progress";
+import type { Cursor, Screen } from "./contract";
 import { hintsIn, paneIn } from "./screen-parts";
 
-export const screenSchema = z.object({
-  buf: z.number(),
-  rows: z.array(z.string()),
-  title: z.string(),
-  frame: z.number(),
-  /** Absent while hidden. `left` is the text of its row, up to it. */
-  cursor: z.object({ row: z.number(), col: z.number(), left: z.string() }).optional(),
-});
-export type Screen = z.infer<typeof screenSchema>;
-export type Cursor = NonNullable<Screen["cursor"]>;
-
-/** The visible part of the draft, without white space, so that wrapping does not matter. */
-export const draftSchema = z.object({
-  head: z.string(),
-  rest: z.string(),
-  /** The cursor, counted from the draft's first cell. It shows white space arriving. */
-  row: z.number(),
-  col: z.number(),
-});
-export type Draft = z.infer<typeof draftSchema>;
+export type { Draft, Screen };
 
 export interface ComposerView {
   kind: "composer";
@@ -179,7 +161,7 @@ export function readScreen(screen: Screen, { areMarksStill = false } = {}): View
   if (composer && (areMarksStill || (composer.kind === "composer" && composer.hasQuestion))) {
     return composer;
   }
-  // Codex sets this title a moment before it shows a request that it held back for a typist.
+  // Codex sets this title a moment before it shows a request that it held back for someone who types.
   if (TITLE_NEEDS_ANSWER.test(screen.title)) return { kind: "dialog", needsAnswer: true };
   if (composer) return composer;
   const rows = lastEntryOn(screen.rows);

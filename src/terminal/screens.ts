@@ -1,5 +1,5 @@
 import type { Editor } from "../editor/editor";
-import { screenSchema } from "./screen";
+import { screenChanged } from "./contract";
 import { ScreenWatcher } from "./watcher";
 
 /** The screen of each running terminal, by buffer. */
@@ -10,7 +10,7 @@ export function createScreens(editor: Editor) {
     watchers.set(buf, watcher);
     return watcher;
   }
-  editor.on("screen", screenSchema, (screen) => of(screen.buf).update(screen));
+  editor.on(screenChanged, (screen) => of(screen.buf).update(screen));
   return {
     of,
     find: (buf: number) => watchers.get(buf),

@@ -1,20 +1,22 @@
 import { EventEmitter } from "node:events";
-import * as z from "zod";
+import type * as z from "zod";
 import { readCodexConfig } from "../config/codex-config";
 import { codexProgram } from "../config/program";
-import type { Settings } from "../config/settings";
+import type { Settings } from "../host/settings";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
-import type { Outbox } from "../editor/outbox";
-import { succeed, type Result } from "../outcome";
+import type { Pending } from "../host/pending";
+import { succeed, type Result } from "../base/outcome";
+import { requestDropped } from "../host/contract";
+import { terminalExited, terminalIntroduced } from "./contract";
 import type { Delivery, Terminal } from "./delivery";
 import { guardPastedText } from "./pasted";
-import { reportHoldUps } from "./hold-ups";
+import { reportWaits } from "./wait-notices";
 import { Keymap } from "./keymap";
 import type { Handle, TerminalProvider } from "./providers/provider";
-import { chooseProvider, PROVIDER_NAMES, type Providers } from "./providers/registry";
+import { chooseProvider, type Providers } from "./providers/registry";
 import { handleOfBuffer } from "./providers/windowed";
-import { SendQueue } from "./queue";
+import { SendQueue } from "./send-queue";
 import { lastWords } from "./screen";
 import type { Screens } from "./screens";
 
@@ -28,25 +30,11 @@ export interface Session extends Terminal {
 
 const CLOSED = "The Codex session was closed.";
 
-const terminalSchema = z.object({
-  buf: z.number(),
-  root: z.string(),
-  provider: z.enum(PROVIDER_NAMES),
-  alive: z.boolean(),
-});
-
-const exitSchema = z.object({
-  buf: z.number(),
-  code: z.number(),
-  closed: z.boolean(),
-  rows: z.array(z.string()),
-});
-
 interface Parts {
   editor: Editor;
   settings: Settings;
   log: Log;
-  outbox: Outbox;
+  pending: Pending;
   providers: Providers;
   screens: Screens;
   deliver: Delivery;
@@ -59,11 +47,11 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   constructor(private readonly parts: Parts) {
     super();
     const { editor, providers } = parts;
-    editor.on("terminal", terminalSchema, ({ buf, root, provider, alive }) => {
+    editor.on(terminalIntroduced, ({ buf, root, provider, alive }) => {
       this.register(root, providers[provider], handleOfBuffer(buf), alive);
     });
-    editor.on("exit", exitSchema, (exit) => this.onExit(exit));
-    editor.on("drop", z.number(), (id) => {
+    editor.on(terminalExited, (exit) => this.onExit(exit));
+    editor.on(requestDropped, (id) => {
       for (const session of this.byRoot.values()) session.queue.remove(id);
     });
   }
@@ -71,6 +59,10 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   alive(root: string): Session | undefined {
     const session = this.byRoot.get(root);
     return session?.isAlive ? session : undefined;
+  }
+
+  running(): Session[] {
+    return [...this.byRoot.values()].filter(({ isAlive }) => isAlive);
   }
 
   /** Shows the project's session, starting one if need be. `args` go to a new Codex only. */
@@ -100,7 +92,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   }
 
   private register(root: string, provider: TerminalProvider, handle: Handle, isAlive: boolean) {
-    const { screens, deliver, outbox } = this.parts;
+    const { screens, deliver, pending } = this.parts;
     const buf = provider.get_bufnr(handle);
     const { launch } = this.parts.settings();
     const session: Session = {
@@ -111,16 +103,16 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
       queue: new SendQueue({
         deliver: (batch, signal) => deliver(session, batch, signal),
         settle: (jobs, outcome) =>
-          outbox.settle(
-            jobs.map(({ id, errand }) => ({
+          pending.settle(
+            jobs.map(({ id, action }) => ({
               id,
-              text: errand.kind === "text" ? errand.text : undefined,
+              text: action.kind === "text" ? action.text : undefined,
             })),
             outcome,
           ),
       }),
     };
-    reportHoldUps(session, this.parts);
+    reportWaits(session, this.parts);
     guardPastedText(session, this.parts);
     this.byRoot.set(root, session);
     if (isAlive) this.emit("open", session);
@@ -136,7 +128,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     return session.queue.failAll(reason) > 0;
   }
 
-  private onExit({ buf, code, closed, rows }: z.infer<typeof exitSchema>): void {
+  private onExit({ buf, code, closed, rows }: z.infer<typeof terminalExited.payload>): void {
     const session = [...this.byRoot.values()].find((each) => each.buf === buf);
     if (!session) return;
     const { log, settings } = this.parts;

@@ -4,7 +4,7 @@
 // - An approval is held back for a second after a paste, so any key soon after one is safe from it.
 // - Questions and MCP forms, a tool's approval among them, are not held back. There Backspace drops
 //   the selected option, which leaves Enter none to confirm. In the composer it deletes our space.
-import { succeed, type Result } from "../outcome";
+import { succeed, type Result } from "../base/outcome";
 import type { Keymap } from "./keymap";
 import { KEYS } from "./keys";
 import type { ComposerView } from "./screen";

@@ -1,12 +1,10 @@
 // Opening a thread trusts its folder and runs that folder's settings, so the user is asked first.
 import * as z from "zod";
-import type { Approvals } from "../approvals/approvals";
-import type { Prompt } from "../approvals/prompt";
 import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
-import { realPath } from "../context/paths";
-import { fail, succeed, type Failure, type Result } from "../outcome";
-import { repositoryOf } from "./projects";
+import { realPath } from "../base/paths";
+import { fail, succeed, type Failure, type Result } from "../base/outcome";
+import { repositoryOf } from "../project/folders";
 
 export type FolderConfig = ResultOf<"config/read">;
 
@@ -25,32 +23,26 @@ function trustOf(folder: string, { config }: FolderConfig) {
   return { target: key ?? main ?? realPath(folder), level: projects[key ?? ""]?.trust_level };
 }
 
-function promptFor(folder: string, target: string, isRestricted: boolean): Prompt {
-  const yes = isRestricted ? "Open restricted" : "Trust and continue";
-  return {
-    kind: "trust",
-    title: isRestricted ? "Open this untrusted folder?" : "Trust this folder?",
-    lines: [
-      `Folder: ${folder}`,
-      ...(isRestricted || target === folder ? [] : [`This trusts the whole repository: ${target}`]),
-      isRestricted
-        ? "Its own config, hooks and rules stay off, and it stays untrusted. Its skills do load."
-        : "Codex may then read, edit and run its files. The folder's own settings can run code at once, before any prompt. Codex saves a yes.",
-    ],
-    choices: [
-      { role: "accept", label: yes, result: () => ({ isYes: true }) },
-      { role: "decline", label: "No", result: () => ({ isYes: false }) },
-    ],
-  };
+export interface TrustQuestion {
+  root: string;
+  folder: string;
+  /** The folder whose entry decides: often the repository's top. */
+  target: string;
+  /** It is marked untrusted, and a yes leaves it so. */
+  isRestricted: boolean;
 }
 
-export function createFolderTrust({ link, approvals }: { link: Link; approvals: Approvals }) {
+/** `answer` is nothing if the question was withdrawn. */
+export type AskTrust = (question: TrustQuestion) => { answer: Promise<unknown>; withdraw(): void };
+
+export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: AskTrust }) {
   const openedRestricted = new Set<string>();
   const asking = new Map<string, Promise<Result<FolderConfig>>>();
   const read = (cwd: string) => link.request("config/read", { cwd, includeLayers: true });
 
-  async function ask(root: string, folder: string, prompt: Prompt) {
-    const question = approvals.ask(root, prompt);
+  async function ask(asked: TrustQuestion) {
+    const { folder } = asked;
+    const question = askTrust(asked);
     // The user may answer the same question in a terminal, which then starts a thread.
     async function recheck() {
       const config = await read(folder);
@@ -72,7 +64,7 @@ export function createFolderTrust({ link, approvals }: { link: Link; approvals: 
     if (level === "trusted" || (isRestricted && openedRestricted.has(target))) {
       return succeed(config.value);
     }
-    const answer = await ask(root, folder, promptFor(folder, target, isRestricted));
+    const answer = await ask({ root, folder, target, isRestricted });
     if (!answer) return check(root, folder);
     if (!answer.isYes) return NOT_TRUSTED;
     if (isRestricted) {

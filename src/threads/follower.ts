@@ -2,9 +2,9 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
 import type { Table } from "../config/toml";
-import type { Result } from "../outcome";
+import type { Result } from "../base/outcome";
 import { outerTurns } from "./history";
-import { projectOf, projectOfThread } from "./projects";
+import { projectOf, projectOfThread } from "../project/folders";
 import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
@@ -21,14 +21,14 @@ interface Parts {
   saved: SavedThreads;
   /** The projects in use, each with the time of its first use, in seconds. */
   roots: ReadonlyMap<string, number>;
-  /** Whether a view shows the thread, or a message to it awaits its receipt. */
+  /** Whether a view shows the thread, or a message to it is on its way. */
   isInUse(thread: Thread): boolean;
   hasTerminal: (root: string) => boolean;
 }
 
 /** Decides which threads are followed, and which are ours. A subscription keeps a thread loaded, so few are held. */
 export class Follower {
-  private readonly strangers = new Set<string>();
+  private readonly ignored = new Set<string>();
   /** Has a thread's id once for each resume that is under way. */
   private readonly resuming: string[] = [];
   private readonly subscribing = new Set<Thread>();
@@ -36,7 +36,7 @@ export class Follower {
   constructor(private readonly parts: Parts) {
     const { link, store } = parts;
     link.on("disconnected", () => {
-      this.strangers.clear();
+      this.ignored.clear();
       for (const thread of store.all()) {
         thread.isSubscribed = false;
         if (parts.isInUse(thread) && thread.hasTurns) store.abandonTurn(thread);
@@ -61,7 +61,7 @@ export class Follower {
   /** Finds the loaded threads of the projects in use. */
   async discover(): Promise<void> {
     const { link } = this.parts;
-    this.strangers.clear();
+    this.ignored.clear();
     const loaded = await link.request("thread/loaded/list", {});
     const read = (threadId: string) => link.request("thread/read", { threadId });
     const replies = await Promise.all(loaded.ok ? loaded.value.data.map(read) : []);
@@ -201,7 +201,7 @@ export class Follower {
     const isInternal = info.ephemeral || info.threadSource === "thread_title";
     const parent = store.get(info.parentThreadId ?? info.attachedToThreadId ?? "");
     const root = isInternal ? undefined : (parent?.root ?? this.rootOf(info.cwd));
-    if (root === undefined) return void this.strangers.add(info.id);
+    if (root === undefined) return void this.ignored.add(info.id);
     const thread = Object.assign(store.record(root, { thread: info }), { openedAt });
     this.claimIfOurs(thread);
     store.emit("change", root);
@@ -212,10 +212,10 @@ export class Follower {
     const { link, store } = this.parts;
     let thread = store.get(threadId);
     if (status.type === "notLoaded") {
-      this.strangers.delete(threadId);
+      this.ignored.delete(threadId);
       return thread && store.forget(thread);
     }
-    if (this.strangers.has(threadId)) return;
+    if (this.ignored.has(threadId)) return;
     const wasIdle = !thread || thread.activity === "idle";
     const at = Date.now();
     // A thread that appears was just resumed by someone.

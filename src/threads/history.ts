@@ -1,8 +1,8 @@
 import type { Link } from "../appserver/link";
 import type { ThreadInfo, Turn } from "../appserver/protocol";
-import { succeed, type Result } from "../outcome";
+import { succeed, type Result } from "../base/outcome";
 import { providerOf } from "./profile";
-import { projectOf } from "./projects";
+import { projectOf } from "../project/folders";
 
 const PAGE = 50;
 

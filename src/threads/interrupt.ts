@@ -1,5 +1,5 @@
 import type { Link } from "../appserver/link";
-import { fail, OK, type Outcome } from "../outcome";
+import { fail, OK, type Outcome } from "../base/outcome";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 

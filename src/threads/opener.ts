@@ -2,7 +2,7 @@
 import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
 import type { Table } from "../config/toml";
-import { succeed, type Result } from "../outcome";
+import { succeed, type Result } from "../base/outcome";
 import type { FolderTrust } from "./folder-trust";
 import type { Follower } from "./follower";
 import { profileUnder, readProfile } from "./profile";

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import type { Plan } from "../appserver/plan";
 import { readToml, type Table } from "../config/toml";
-import { fail, succeed, type Result } from "../outcome";
+import { fail, succeed, type Result } from "../base/outcome";
 import type { FolderConfig } from "./folder-trust";
 
 const isTable = (value: unknown): value is Table =>

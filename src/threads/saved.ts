@@ -2,7 +2,9 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { hashOf, isRunning, type Neovim } from "../editor/process";
+import { hashOf } from "../base/paths";
+import type { Neovim } from "../host/contract";
+import { isRunning } from "../host/neovim-process";
 
 const FORMAT = 1;
 

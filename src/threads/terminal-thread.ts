@@ -1,6 +1,6 @@
 // Tells which thread our terminal shows. The server does not say, so it goes by the evidence.
 import { basename } from "node:path";
-import type { Session } from "../terminal/sessions";
+import type { Session, Sessions } from "../terminal/sessions";
 import { showsName, showsPrompt, threadSignsOn, type ThreadSigns } from "../terminal/thread-signs";
 import type { Follower } from "./follower";
 import type { ThreadStore } from "./store";
@@ -43,7 +43,7 @@ export function likeliest(threads: Thread[], shown: Thread | undefined, evidence
 }
 
 /** Returns a function that ends it. */
-export function trackTerminalThread(
+function track(
   session: Session,
   { store, follower }: { store: ThreadStore; follower: Follower },
 ): () => void {
@@ -98,4 +98,19 @@ export function trackTerminalThread(
     clearTimeout(timer);
     store.off("change", look).off("item", look);
   };
+}
+
+export function trackTerminalThreads(needs: {
+  sessions: Sessions;
+  store: ThreadStore;
+  follower: Follower;
+}): void {
+  const { sessions, follower } = needs;
+  const stops = new Map<string, () => void>();
+  const start = (session: Session) => stops.set(session.root, track(session, needs));
+  sessions.running().forEach(start);
+  sessions.on("open", start).on("close", ({ root }) => {
+    stops.get(root)?.();
+    follower.terminalClosed(root);
+  });
 }

@@ -5,6 +5,10 @@ vim.o.columns, vim.o.lines, vim.o.swapfile = 200, 50, false
 
 function vim.notify(message)
   table.insert(T.messages, message)
+  -- Fails the test that it happens in.
+  if message:find("Lua and host disagree") then
+    io.stderr:write(debug.traceback(message))
+  end
 end
 
 function vim.ui.select(items, options, choose)
@@ -53,7 +57,7 @@ function T.chat()
 end
 
 function T.report()
-  local logs = package.loaded["codex.log"] and require("codex.log").entries() or {}
+  local logs = package.loaded["codex.editor.log"] and require("codex.editor.log").entries() or {}
   local screens = (T.text(T.terminal()) .. "\n" .. T.chat():sub(-2000)):gsub("%s*\n", "\n")
   return screens .. vim.inspect({ messages = T.messages, logs = logs, error = vim.v.errmsg })
 end

@@ -51,7 +51,9 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
   const { model } = sandbox;
   const hostPid = () => nvim.get('require("codex.host").pid()');
   const unsettled = () =>
-    nvim.get('#vim.tbl_filter(function(e) return not e.kept end, require("codex.outbox").list())');
+    nvim.get(
+      '#vim.tbl_filter(function(e) return not e.kept end, require("codex.host.pending").list())',
+    );
   const submit = (text: string) => nvim.codex("send(..., { submit = true })", text);
   /** The data of each `User Codex<name>` so far. */
   const events = async (name: string) =>
@@ -92,7 +94,7 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
     queue: (): Promise<{ text: string; kept?: string }[]> =>
       nvim.get(`vim.tbl_map(function(entry)
         return { text = entry.text, kept = entry.kept }
-      end, require("codex.queue").texts())`),
+      end, require("codex.commands.queue_picker").texts())`),
     /** Waits until the host has dealt with every request so far. */
     settled: () => becomes(unsettled, 0),
     chat: {

@@ -1,21 +1,16 @@
 --- The line between the transcript and the input.
-local M = {}
+local fs = require("codex.base.fs")
+local sources = require("codex.prompt.source")
+local status = require("codex.status")
 
----@class codex.ChatFacts
----@field thread_id string?
----@field name string?
----@field model string?
----@field effort string?
----@field cwd string?
----@field activity ("idle"|"working"|"waiting")?
----@field context { used: integer, window: integer? }?
+local M = {}
 
 local ACTIVITIES = { working = "working…", waiting = "needs you: :CodexApprovals" }
 
 ---@return string
 local function context_label()
-  local source = require("codex.prompt.source").current()
-  local file = require("codex.project").file_of(source.buf)
+  local source = sources.current()
+  local file = fs.file_of(source.buf)
   local selection = source.selection
   if not (file or selection) then
     return "+ no file"
@@ -30,7 +25,7 @@ function M.draw(chat)
   parts[#parts + 1] = ACTIVITIES[facts.activity]
   parts[#parts + 1] = chat.with_context and context_label() or nil
   parts[#parts + 1] = facts.model and vim.trim(facts.model .. " " .. (facts.effort or ""))
-  parts[#parts + 1] = facts.context and require("codex.status").tokens(facts.context)
+  parts[#parts + 1] = facts.context and status.tokens(facts.context)
   local folder = vim.fn.fnamemodify(facts.cwd or chat.root, ":~")
   local width = chat.wins.input and vim.fn.winwidth(chat.wins.input) or math.huge
   local is_tight = vim.fn.strdisplaywidth(table.concat(parts, " · ") .. " · " .. folder) > width

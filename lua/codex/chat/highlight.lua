@@ -1,6 +1,6 @@
 --- Highlights only the lines in view. A highlighter on the whole buffer would parse more with each
 --- update, and one unclosed fence would colour every later message.
-require("codex.highlights")
+require("codex.editor.highlights")
 local markdown = require("codex.chat.markdown")
 local slices = require("codex.chat.slices")
 

@@ -1,11 +1,22 @@
 --- Each project's chat. Its buffers open at once; the host fills them when it is ready.
+local channel = require("codex.editor.channel")
+local config = require("codex.config")
+local defaults = require("codex.generated.defaults")
 local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
-local request = require("codex.request")
-local session = require("codex.session")
-local sizes = require("codex.sizes")
+local fs = require("codex.base.fs")
+local host = require("codex.host")
+local insert_menu = require("codex.prompt.insert_menu")
+local invocation = require("codex.editor.invocation")
+local map_keys = require("codex.chat.keys")
+local pending = require("codex.host.pending")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local session = require("codex.editor.session_file")
+local sizes = require("codex.editor.sizes")
+local sources = require("codex.prompt.source")
 local transcript = require("codex.chat.transcript")
-local view = require("codex.view")
+local view = require("codex.project.view")
 local window = require("codex.chat.window")
 
 local M = {}
@@ -26,14 +37,14 @@ local chats = {}
 --- The window opens before the host has checked the options, so wrong ones give way here too.
 ---@return table
 local function options()
-  local given, defaults = require("codex.config").get().chat, require("codex.generated.defaults").chat
-  local usable = vim.deepcopy(defaults)
+  local given = config.get().chat
+  local usable = vim.deepcopy(defaults.chat)
   for name, value in pairs(type(given) == "table" and given or {}) do
-    if type(value) == type(defaults[name]) or name == "border" or (name == "keymaps" and not value) then
+    if type(value) == type(defaults.chat[name]) or name == "border" or (name == "keymaps" and not value) then
       usable[name] = value
     end
   end
-  if usable.position == "float" and not require("codex.config").given("chat", "width") then
+  if usable.position == "float" and not config.given("chat", "width") then
     usable.width = FLOAT_WIDTH
   end
   return usable
@@ -51,7 +62,7 @@ local function discard(chat)
     return
   end
   chats[chat.root] = nil
-  require("codex.host").notify("chat_gone", chat.root)
+  channel.notify("chat.gone", chat.root)
   vim.schedule(function()
     window.close(chat)
     for _, buf in ipairs({ chat.transcript, chat.input }) do
@@ -76,8 +87,8 @@ local function create(root)
     with_context = settings.auto_context,
   }
   chats[root] = chat
-  require("codex.prompt.completion").attach(chat.input, "[@$]")
-  require("codex.chat.keys")(chat, settings)
+  insert_menu.attach(chat.input, "[@$]")
+  map_keys(chat, settings, M)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
     view.claim(buf, root, "chat")
     vim.bo[buf].filetype = filetype
@@ -103,7 +114,7 @@ function M.reveal(root, how)
   local chat = chats[root] or create(root)
   if not window.is_in_view(chat) then
     if not pcall(window.open, chat, options()) then
-      window.open(chat, require("codex.generated.defaults").chat)
+      window.open(chat, defaults.chat)
     end
     connect(chat)
   end
@@ -136,7 +147,7 @@ function M.submit(root, on_done)
   if vim.trim(text) == "" then
     return false, "The chat's input is empty."
   end
-  local source = chat.with_context and require("codex.prompt.source").current() or { buf = chat.input }
+  local source = chat.with_context and sources.current() or { buf = chat.input }
   local key = ("nvim-%d-%.0f"):format(vim.uv.os_getpid(), vim.uv.hrtime())
   local ok, err = request.post("chat_send", { key = key, text = text, with_context = chat.with_context }, {
     root = root,
@@ -170,29 +181,35 @@ function M.give_back(root, text)
   draft.set(chats[root].input, typed == "" and text or text .. "\n\n" .. typed)
 end
 
+---@param chat codex.Chat
+---@param text string
+---@param separator string goes first, unless the input ends in something that serves as well
+local function append(chat, text, separator)
+  local needs_it = draft.text(chat.input):sub(-1):match(separator == " " and "%S" or "[^\n]")
+  draft.append(chat.input, (needs_it and separator or "") .. text)
+end
+
 --- Puts a request's text into the input and settles it in one step, so a crash cannot repeat it.
 ---@param id integer
----@param text { text: string, submit: boolean, focus: boolean, separator: string }
-function M.accept(id, text)
-  local outbox = require("codex.outbox")
-  local entry = outbox.get(id)
+---@param addition codex.Addition
+function M.accept(id, addition)
+  local entry = pending.get(id)
   if not entry or entry.kept then
     return
   end
   local root, on_done = entry.request.context.root, entry.on_done
   M.reveal(root, { focus = false })
   local chat = chats[root]
-  local needs_it = draft.text(chat.input):sub(-1):match(text.separator == " " and "%S" or "[^\n]")
-  draft.append(chat.input, (needs_it and text.separator or "") .. text.text)
-  entry.on_done = not text.submit and on_done or nil
-  outbox.settle(id, {})
-  if text.submit then
+  append(chat, addition.text, addition.separator)
+  entry.on_done = not addition.submit and on_done or nil
+  pending.settle(id, {})
+  if addition.submit then
     local ok, err = M.submit(root, on_done)
     if not ok and on_done then
       on_done(false, err)
     end
   end
-  if text.focus then
+  if addition.focus then
     draft.enter(chat.wins.input)
   end
 end
@@ -216,18 +233,29 @@ function M.describe(root, facts)
   end
 end
 
---- Introduces the chats to a restarted host.
-function M.replay()
-  for _, chat in pairs(chats) do
-    connect(chat)
+host.on_attach(function(is_restart)
+  if is_restart then
+    vim.schedule(function()
+      vim.tbl_map(connect, chats)
+    end)
   end
+end)
+
+--- Whether the host is still preparing text for the project, which must stay ahead of a new one.
+---@param root string
+---@return boolean
+local function has_text_coming(root)
+  return vim.iter(pending.list()):any(function(entry)
+    local asked = entry.request
+    return not entry.kept and asked.context.root == root and not vim.startswith(asked.action, "chat_")
+  end)
 end
 
 ---@param text string? sends it; without it the chat is toggled
 ---@param selection codex.SelectionOpts? goes into the input first
 ---@return boolean ok, string? err
 function M.run(text, selection)
-  local root = require("codex.project").root()
+  local root = project.root()
   if not text and not selection and chats[root] and window.is_in_view(chats[root]) then
     M.hide(root)
     return true
@@ -237,27 +265,34 @@ function M.run(text, selection)
   if selection then
     ok, err = request.post("send_selection", { focus = false }, { selection = selection })
   end
-  if ok and text then
-    ok, err = request.post("send", { text = text, submit = true, is_prompt = true }, { text = text })
-  end
   M.reveal(root, { focus = not text })
-  return ok, err
+  if not (ok and text) then
+    return ok, err
+  elseif has_text_coming(root) then
+    return request.post(
+      "send",
+      { text = text, submit = true, is_prompt = true },
+      { root = root, text = text }
+    )
+  end
+  append(chats[root], text, "\n\n")
+  return M.submit(root)
 end
 
 ---@param call codex.Invocation
 function M.command(call)
-  M.run(require("codex.command").text_of(call), require("codex.command").selection_of(call))
+  M.run(invocation.text_of(call), invocation.selection_of(call))
 end
 
 ---@param call codex.Invocation
 function M.attach_image(call)
-  local path = require("codex.project").real(call.text ~= "" and call.text or vim.api.nvim_buf_get_name(0))
+  local path = fs.real(call.text ~= "" and call.text or vim.api.nvim_buf_get_name(0))
   local is_image = vim.list_contains({ "png", "jpg", "jpeg", "gif", "webp" }, path:lower():match("%.(%w+)$"))
   if not is_image or vim.fn.filereadable(path) == 0 then
     request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
     return
   end
-  local root = require("codex.project").root()
+  local root = project.root()
   M.reveal(root, { focus = false })
   local chat = chats[root]
   local is_mid_line = draft.text(chat.input):sub(-1):match("[^\n]")

@@ -1,5 +1,5 @@
 --- Goes from a `path:line` in the transcript to that place.
-local layout = require("codex.layout")
+local layout = require("codex.editor.layout")
 
 local M = {}
 

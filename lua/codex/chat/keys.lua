@@ -1,11 +1,14 @@
 --- The chat's buffer-local keys.
+local footer = require("codex.chat.footer")
 local jump = require("codex.chat.jump")
-local request = require("codex.request")
+local log = require("codex.editor.log")
+local request = require("codex.host.request")
 
 ---@param chat codex.Chat
 ---@param options table
-return function(chat, options)
-  local keys, actions = options.keymaps or {}, require("codex.chat")
+---@param actions { submit: fun(root: string), hide: fun(root: string) }
+return function(chat, options, actions)
+  local keys = options.keymaps or {}
 
   ---@param buffers integer[]
   ---@param modes string|string[]
@@ -57,14 +60,18 @@ return function(chat, options)
   end)
   map({ chat.transcript }, "n", "goto_file", function()
     if not go_to_place() then
-      require("codex.log").notify("info", "There is no file's path under the cursor.")
+      log.notify("info", "There is no file's path under the cursor.")
     end
   end)
-  map(both, { "n", "i" }, "interrupt", require("codex").interrupt)
+  map(both, { "n", "i" }, "interrupt", function()
+    request.post("interrupt")
+  end)
   map(both, "n", "close", actions.hide)
-  map(both, { "n", "i" }, "switch", require("codex").switch_view)
+  map(both, { "n", "i" }, "switch", function()
+    request.post("switch_view")
+  end)
   map(both, { "n", "i" }, "context", function()
     chat.with_context = not chat.with_context
-    require("codex.chat.footer").draw(chat)
+    footer.draw(chat)
   end)
 end

@@ -1,5 +1,8 @@
 --- The colours of a piece of Markdown and of the code in it. Runs as a job of `slices`.
-local pause = require("codex.chat.slices").pause
+local code_colours = require("codex.chat.code_colours")
+local slices = require("codex.chat.slices")
+
+local pause = slices.pause
 
 local M = {}
 
@@ -41,9 +44,7 @@ local function unparsed_code(parser, source, lines, mark)
     local language, code = vim.treesitter.get_node_text(match[1][1], source), match[2][1]
     if not parser:children()[vim.treesitter.language.get_lang(language:lower())] then
       local top, _, bottom = code:range()
-      for _, span in
-        ipairs(require("codex.chat.syntax").spans(language, vim.list_slice(lines, top + 1, bottom)))
-      do
+      for _, span in ipairs(code_colours.spans(language, vim.list_slice(lines, top + 1, bottom))) do
         local row = top + span.row
         mark(
           row,

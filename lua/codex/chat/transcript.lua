@@ -1,6 +1,6 @@
 --- The chat's read-only buffer. The host decides what it says.
 local highlight = require("codex.chat.highlight")
-local scratch = require("codex.scratch")
+local scratch = require("codex.editor.scratch")
 
 local M = {}
 
@@ -115,11 +115,6 @@ local function splice(list, at, remove, items)
   end
   vim.list_extend(vim.list_extend(list, items), rest)
 end
-
----@class codex.Edit
----@field at integer
----@field remove integer -1 for all that follow
----@field columns [string[], string[], integer[]] texts, styles and fold levels
 
 ---@param buf integer
 ---@param edits codex.Edit[]

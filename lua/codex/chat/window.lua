@@ -1,7 +1,7 @@
 --- The chat's two windows, which open and close together.
-local layout = require("codex.layout")
-local reserve = require("codex.reserve")
-local sizes = require("codex.sizes")
+local layout = require("codex.editor.layout")
+local reserve = require("codex.editor.reserve_window")
+local sizes = require("codex.editor.sizes")
 local transcript = require("codex.chat.transcript")
 
 local M = {}

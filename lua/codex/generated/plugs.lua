@@ -1,7 +1,7 @@
 -- Generated from src/commands/plugs.ts by `npm run generate`.
 return {
-  { mode = "", lhs = "<Plug>(codex-send)", rhs = "v:lua.require'codex.operator'.start()", expr = true },
-  { mode = "n", lhs = "<Plug>(codex-send-line)", rhs = "v:lua.require'codex.operator'.start() . '_'", expr = true },
+  { mode = "", lhs = "<Plug>(codex-send)", rhs = "v:lua.require'codex.prompt.operator'.start()", expr = true },
+  { mode = "n", lhs = "<Plug>(codex-send-line)", rhs = "v:lua.require'codex.prompt.operator'.start() . '_'", expr = true },
   { mode = "", lhs = "<Plug>(codex-toggle)", rhs = "<Cmd>Codex<CR>" },
   { mode = "", lhs = "<Plug>(codex-chat)", rhs = "<Cmd>CodexChat<CR>" },
   { mode = "", lhs = "<Plug>(codex-ask)", rhs = "<Cmd>CodexAsk<CR>" },

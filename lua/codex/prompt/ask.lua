@@ -1,5 +1,12 @@
 --- :CodexAsk: expands a prompt's placeholders and submits it.
-local request = require("codex.request")
+local command = require("codex.editor.invocation")
+local mention = require("codex.prompt.mention")
+local pending = require("codex.host.pending")
+local placeholders = require("codex.prompt.placeholders")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local sources = require("codex.prompt.source")
+local utf8 = require("codex.base.utf8")
 
 local M = {}
 
@@ -11,11 +18,10 @@ local READ_FROM_DISK = { "file", "this", "buffers" }
 ---@param opts { root: string, focus: boolean?, on_done: codex.Callback? }
 ---@return boolean ok, string? err
 function M.submit(template, source, opts)
-  local placeholders = require("codex.prompt.placeholders")
   if not vim.api.nvim_buf_is_valid(source.buf) then
-    source = assert(require("codex.prompt.source").current())
+    source = assert(sources.current())
   end
-  template = require("codex.utf8").repair(template)
+  template = utf8.repair(template)
   local values, err = placeholders.resolve(template, source, opts.root)
   if values and source.selection and not next(values) and not source.is_implied then
     template = template .. "\n\n{selection}"
@@ -27,7 +33,7 @@ function M.submit(template, source, opts)
   for _, name in ipairs(READ_FROM_DISK) do
     for _, part in ipairs(values[name] or {}) do
       if part.path and not part.code then
-        require("codex.mention").before_mention(part.path)
+        mention.before_mention(part.path)
       end
     end
   end
@@ -39,19 +45,19 @@ end
 ---@param opts { selection: codex.SelectionOpts?, focus: boolean?, on_done: codex.Callback? }
 ---@return boolean ok, string? err
 function M.run(text, opts)
-  local source, err = require("codex.prompt.source").current(opts.selection)
+  local source, err = sources.current(opts.selection)
   if not source then
     return request.refuse(err)
   end
-  local how = { root = require("codex.project").root(), focus = opts.focus, on_done = opts.on_done }
+  local how = { root = project.root(), focus = opts.focus, on_done = opts.on_done }
   if text then
     return M.submit(text, source, how)
   end
-  local completion = "customlist,v:lua.require'codex.complete'.placeholder"
+  local completion = "customlist,v:lua.require'codex.prompt.candidates'.placeholder"
   vim.ui.input({ prompt = "Ask Codex: ", completion = completion }, function(typed)
     if typed and vim.trim(typed) ~= "" and not M.submit(typed, source, how) then
       -- A command line has history; another plugin's input box may not.
-      require("codex.outbox").keep(typed, how.root, "a prompt that was not sent")
+      pending.keep(typed, how.root, "a prompt that was not sent")
     end
   end)
   return true
@@ -59,7 +65,6 @@ end
 
 ---@param call codex.Invocation
 function M.command(call)
-  local command = require("codex.command")
   M.run(command.text_of(call), { selection = command.selection_of(call) })
 end
 

@@ -1,8 +1,14 @@
 --- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
+local ask = require("codex.prompt.ask")
 local draft = require("codex.prompt.draft")
-local layout = require("codex.layout")
-local reserve = require("codex.reserve")
-local session = require("codex.session")
+local insert_menu = require("codex.prompt.insert_menu")
+local invocation = require("codex.editor.invocation")
+local layout = require("codex.editor.layout")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local reserve = require("codex.editor.reserve_window")
+local session = require("codex.editor.session_file")
+local sources = require("codex.prompt.source")
 
 local M = {}
 
@@ -48,8 +54,8 @@ end
 local function submit(root)
   local composer = composers[root]
   local text = draft.text(composer.buf)
-  local source = composer.source or require("codex.prompt.source").current()
-  if vim.trim(text) == "" or not require("codex.prompt.ask").submit(text, source, { root = root }) then
+  local source = composer.source or sources.current()
+  if vim.trim(text) == "" or not ask.submit(text, source, { root = root }) then
     return false
   end
   composer.source = nil
@@ -66,7 +72,7 @@ function M.add(root, text)
     composer = { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, and @ paths.") }
     composers[root] = composer
     vim.bo[composer.buf].filetype = "markdown"
-    require("codex.prompt.completion").attach(composer.buf, "[@{]")
+    insert_menu.attach(composer.buf, "[@{]")
   end
   if text ~= "" then
     draft.append(composer.buf, (draft.text(composer.buf) == "" and "" or "\n\n") .. text)
@@ -81,10 +87,10 @@ end
 ---@param selection codex.SelectionOpts?
 ---@return boolean ok, string? err
 function M.run(selection)
-  local root = require("codex.project").root()
-  local source, err = require("codex.prompt.source").current(selection)
+  local root = project.root()
+  local source, err = sources.current(selection)
   if not source then
-    return require("codex.request").refuse(err)
+    return request.refuse(err)
   end
   M.add(root, "")
   if selection then
@@ -102,7 +108,7 @@ end
 
 ---@param call codex.Invocation
 function M.command(call)
-  M.run(require("codex.command").selection_of(call))
+  M.run(invocation.selection_of(call))
 end
 
 return M

@@ -1,7 +1,10 @@
 --- A buffer that the user writes a prompt in. Its text outlives the buffer, and Neovim.
-require("codex.highlights")
-local outbox = require("codex.outbox")
-local unsent = require("codex.unsent")
+require("codex.editor.highlights")
+local backup = require("codex.host.backup")
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
+local start_typing = require("codex.editor.start_typing")
+local utf8 = require("codex.base.utf8")
 
 local M = {}
 
@@ -10,7 +13,7 @@ local namespace = vim.api.nvim_create_namespace("codex.draft")
 ---@param buf integer
 ---@return string
 function M.text(buf)
-  return require("codex.utf8").repair(table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n"))
+  return utf8.repair(table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n"))
 end
 
 ---@param buf integer
@@ -43,7 +46,7 @@ end
 ---@param buf integer
 local function track(buf)
   local root, lines, is_due = vim.b[buf].codex_root, {}, false
-  local untrack = unsent.track(function()
+  local untrack = backup.track(function()
     return { { root = root, text = table.concat(lines, "\n"), reason = "being written when Neovim ended" } }
   end)
   vim.api.nvim_create_autocmd("BufUnload", { buffer = buf, callback = untrack })
@@ -52,7 +55,7 @@ local function track(buf)
     if vim.api.nvim_buf_is_loaded(buf) then
       vim.bo[buf].modified = false
       lines = vim.api.nvim_buf_get_lines(buf, 0, -1, false)
-      unsent.changing()
+      backup.changing()
     end
   end
   vim.api.nvim_buf_attach(buf, false, {
@@ -85,16 +88,16 @@ end
 function M.enter(win)
   vim.api.nvim_set_current_win(win)
   vim.api.nvim_win_set_cursor(win, { vim.fn.line("$"), 0 })
-  require("codex.typing")()
+  start_typing()
 end
 
 ---@param root string
 ---@param text string
----@return integer? id of its entry in the outbox
+---@return integer? id of its entry among the pending requests
 function M.rescue(root, text)
   if text:find("%S") then
-    require("codex.log").notify("info", "Your unsent prompt is kept in :CodexQueue.")
-    return outbox.keep(text, root, "a prompt whose buffer was closed")
+    log.notify("info", "Your unsent prompt is kept in :CodexQueue.")
+    return pending.keep(text, root, "a prompt whose buffer was closed")
   end
 end
 
@@ -132,10 +135,10 @@ function M.create(root, purpose, placeholder)
   vim.b[buf].codex_root = root
   M.name(buf, purpose == "chat" and "prompt" or purpose)
   show_placeholder(buf, placeholder)
-  local orphan = outbox.get(orphans[purpose .. root] or 0)
+  local orphan = pending.get(orphans[purpose .. root] or 0)
   if orphan and orphan.kept then
     M.set(buf, orphan.text)
-    outbox.drop(orphan.request.id)
+    pending.drop(orphan.request.id)
   end
   vim.api.nvim_create_autocmd("BufUnload", {
     buffer = buf,

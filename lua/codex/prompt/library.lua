@@ -1,5 +1,10 @@
 --- :CodexPrompt: ready-made prompts.
-local request = require("codex.request")
+local ask = require("codex.prompt.ask")
+local command = require("codex.editor.invocation")
+local config = require("codex.config")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local sources = require("codex.prompt.source")
 
 local M = {}
 
@@ -14,7 +19,7 @@ local BUILT_IN = {
 
 ---@return table<string, string>
 local function prompts()
-  local all, own = vim.deepcopy(BUILT_IN), require("codex.config").given("prompts")
+  local all, own = vim.deepcopy(BUILT_IN), config.given("prompts")
   for name, text in pairs(type(own) == "table" and own or {}) do
     all[tostring(name)] = type(text) == "string" and text or nil
   end
@@ -36,20 +41,20 @@ function M.run(name, selection)
   if name and not all[name] then
     return request.refuse(('There is no prompt "%s". Try: %s.'):format(name, table.concat(M.names(), ", ")))
   end
-  local source, err = require("codex.prompt.source").current(selection)
+  local source, err = sources.current(selection)
   if not source then
     return request.refuse(err)
   end
-  local how = { root = require("codex.project").root() }
+  local how = { root = project.root() }
   if name then
-    return require("codex.prompt.ask").submit(all[name], source, how)
+    return ask.submit(all[name], source, how)
   end
   local function label(each)
     return ("%s: %s"):format(each, all[each]:gsub("%s+", " "))
   end
   vim.ui.select(M.names(), { prompt = "Codex prompt", format_item = label }, function(chosen)
     if chosen then
-      require("codex.prompt.ask").submit(all[chosen], source, how)
+      ask.submit(all[chosen], source, how)
     end
   end)
   return true
@@ -57,7 +62,6 @@ end
 
 ---@param call codex.Invocation
 function M.command(call)
-  local command = require("codex.command")
   local name = command.text_of(call)
   M.run(name and vim.trim(name), command.selection_of(call))
 end

@@ -1,16 +1,11 @@
 --- What each `{placeholder}` stands for. The host turns the parts into text.
-local project = require("codex.project")
+local config = require("codex.config")
+local enclosing_node = require("codex.prompt.enclosing_node")
+local fs = require("codex.base.fs")
+local git = require("codex.prompt.git")
+local utf8 = require("codex.base.utf8")
 
 local M = {}
-
----@class codex.Part
----@field path string?
----@field first integer?
----@field last integer?
----@field column integer?
----@field text string?
----@field code string?
----@field language string?
 
 ---@alias codex.Placeholder fun(source: codex.Source, root: string): codex.Part[]?, string?
 
@@ -31,7 +26,7 @@ local function diagnostics(buf, selection)
     if not is_outside and vim.api.nvim_buf_is_valid(each.bufnr) then
       local origin = each.source and (" (%s)"):format(each.source) or ""
       local text = ("%s: %s%s"):format(vim.diagnostic.severity[each.severity]:lower(), each.message, origin)
-      parts[#parts + 1] = { path = project.file_of(each.bufnr), first = each.lnum + 1, text = text }
+      parts[#parts + 1] = { path = fs.file_of(each.bufnr), first = each.lnum + 1, text = text }
     end
   end
   return parts
@@ -46,7 +41,7 @@ function BUILT_IN.selection(source)
     return nil, "nothing is selected"
   end
   local part = { first = selection.first, last = selection.last, code = selection.text }
-  part.path, part.language = project.file_of(source.buf), vim.bo[source.buf].filetype
+  part.path, part.language = fs.file_of(source.buf), vim.bo[source.buf].filetype
   return { part }
 end
 
@@ -54,12 +49,12 @@ function BUILT_IN.this(source, root)
   if source.selection then
     return BUILT_IN.selection(source, root)
   end
-  local path = project.file_of(source.buf)
+  local path = fs.file_of(source.buf)
   return path and { { path = path, first = source.cursor[1], column = source.cursor[2] + 1 } }, NO_FILE
 end
 
 function BUILT_IN.file(source)
-  local path = project.file_of(source.buf)
+  local path = fs.file_of(source.buf)
   return path and { { path = path } }, NO_FILE
 end
 
@@ -74,7 +69,7 @@ end
 
 for _, kind in ipairs({ "function", "class" }) do
   BUILT_IN[kind] = function(source)
-    return require("codex.prompt.syntax").enclosing(source, kind)
+    return enclosing_node.enclosing(source, kind)
   end
 end
 
@@ -89,7 +84,7 @@ end
 
 function BUILT_IN.quickfix()
   local parts = vim.tbl_map(function(entry)
-    local path = entry.bufnr > 0 and project.file_of(entry.bufnr) or nil
+    local path = entry.bufnr > 0 and fs.file_of(entry.bufnr) or nil
     return { path = path, first = path and entry.lnum > 0 and entry.lnum or nil, text = vim.trim(entry.text) }
   end, vim.fn.getqflist())
   return parts, "the quickfix list is empty"
@@ -98,14 +93,14 @@ end
 function BUILT_IN.buffers()
   local parts = {}
   for _, info in ipairs(vim.fn.getbufinfo({ buflisted = 1 })) do
-    local path = project.file_of(info.bufnr)
+    local path = fs.file_of(info.bufnr)
     parts[#parts + 1] = path and { path = path }
   end
   return parts, "no file is open"
 end
 
 function BUILT_IN.diff(_, root)
-  local diff, why_not = require("codex.git").diff(root)
+  local diff, why_not = git.diff(root)
   return diff and { { code = diff, language = "diff" } }, why_not
 end
 
@@ -130,10 +125,10 @@ end
 
 ---@return table<string, codex.Placeholder>
 function M.all()
-  local all, own = vim.tbl_extend("force", {}, BUILT_IN), require("codex.config").given("placeholders")
+  local all, own = vim.tbl_extend("force", {}, BUILT_IN), config.given("placeholders")
   for name, produce in pairs(type(own) == "table" and own or {}) do
     all[name] = function(source, root)
-      local context = { bufnr = source.buf, file = project.file_of(source.buf), root = root }
+      local context = { bufnr = source.buf, file = fs.file_of(source.buf), root = root }
       context.cursor, context.selection = source.cursor, source.selection
       local ok, text, why_not = pcall(produce, context)
       if not ok then
@@ -161,8 +156,8 @@ function M.resolve(template, source, root)
         return nil, ("Not sent: {%s} has nothing to give, because %s."):format(name, why_not)
       end
       for _, part in ipairs(parts) do
-        part.text = part.text and require("codex.utf8").repair(part.text)
-        part.code = part.code and require("codex.utf8").repair(part.code)
+        part.text = part.text and utf8.repair(part.text)
+        part.code = part.code and utf8.repair(part.code)
       end
       values[name] = parts
     end

@@ -1,5 +1,6 @@
 --- The code that a prompt is about: this window's or, from a Codex window, the last code window's.
-local selection = require("codex.selection")
+local layout = require("codex.editor.layout")
+local selection = require("codex.editor.selection")
 
 local M = {}
 
@@ -27,7 +28,7 @@ end
 ---@return codex.Source? source
 ---@return string? err
 function M.current(wanted)
-  local win = not wanted and vim.b.codex_root and require("codex.layout").code_window() or 0
+  local win = not wanted and vim.b.codex_root and layout.code_window() or 0
   local source = { buf = vim.fn.winbufnr(win), cursor = vim.api.nvim_win_get_cursor(win) }
   if win ~= 0 then
     source.selection, source.is_implied = vim.api.nvim_win_call(win, just_selected), true

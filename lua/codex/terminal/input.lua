@@ -1,16 +1,11 @@
 --- Writes to a terminal for the host.
-local jobs = require("codex.terminal.jobs")
+local pending = require("codex.host.pending")
 local screen = require("codex.terminal.screen")
+local terminals = require("codex.terminal.list")
 
 local M = {}
 
 local READ_MS = 1
-
----@class codex.Guard
----@field cursor codex.SeenCursor? write only if the cursor still stands here
----@field pasted_within_ms integer? write only if the last paste is no older
----@field ids integer[]?
----@field progress table?
 
 --- Checks, records and writes in one step, so a dialog or a host crash cannot come between.
 ---@param buf integer
@@ -25,16 +20,16 @@ function M.write(buf, bytes, guard)
     vim.wait(READ_MS)
     vim.wait(READ_MS)
   end
-  local terminal = jobs.get(buf)
+  local terminal = terminals.get(buf)
   local now = vim.uv.hrtime() / 1e6
-  if not jobs.is_alive(buf) then
+  if not terminals.is_alive(buf) then
     return false
   elseif guard and guard.pasted_within_ms and now - (terminal.pasted_at or 0) > guard.pasted_within_ms then
     return false
   elseif guard and guard.cursor and not vim.deep_equal(guard.cursor, screen.cursor(terminal)) then
     screen.report(terminal)
     return false
-  elseif guard and guard.ids and not require("codex.outbox").record(guard.ids, guard.progress) then
+  elseif guard and guard.ids and not pending.record(guard.ids, guard.progress) then
     return false
   end
   terminal.typed_at = vim.uv.now()

@@ -1,57 +1,22 @@
 --- The Codex processes. Neovim owns them, so they outlast a host crash.
+local channel = require("codex.editor.channel")
 local cursor = require("codex.terminal.cursor")
+local editor_env = require("codex.terminal.editor_env")
 local host = require("codex.host")
+local pasted = require("codex.terminal.pasted")
+local projects = require("codex.project.facts")
 local quit = require("codex.terminal.quit")
-local scratch = require("codex.scratch")
+local scratch = require("codex.editor.scratch")
 local screen = require("codex.terminal.screen")
-local session = require("codex.session")
+local session = require("codex.editor.session_file")
+local list = require("codex.terminal.list")
+local user_events = require("codex.editor.user_events")
+local views = require("codex.project.view")
+local window = require("codex.terminal.window")
 
 local M = {}
 
----@class codex.Terminal
----@field buf integer
----@field root string
----@field provider string names the module that makes its windows
----@field job integer?
----@field exit_code integer?
----@field closed boolean? ended on purpose
----@field height integer
----@field cursor codex.Cursor
----@field timer uv.uv_timer_t
----@field typed_at integer
----@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
----@field reported_at integer
----@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
-
----@type table<integer, codex.Terminal>
-local terminals = {}
-
----@param buf integer
----@return codex.Terminal?
-function M.get(buf)
-  return terminals[buf]
-end
-
----@param buf integer
----@return boolean
-function M.is_alive(buf)
-  return terminals[buf] ~= nil and not terminals[buf].exit_code
-end
-
----@return codex.Terminal[]
-function M.running()
-  return vim.tbl_filter(function(terminal)
-    return not terminal.exit_code
-  end, vim.tbl_values(terminals))
-end
-
----@param root string
----@return codex.Terminal?
-function M.of_root(root)
-  return vim.iter(M.running()):find(function(terminal)
-    return terminal.root == root
-  end)
-end
+local terminals = list.by_buffer
 
 ---@param terminal codex.Terminal
 ---@param code integer
@@ -61,13 +26,14 @@ local function finish(terminal, code)
   end
   terminal.exit_code = code
   terminal.timer:close()
-  require("codex.terminal.pasted").ended(terminal.root, code)
+  projects.has_terminal[terminal.root] = list.of_root(terminal.root) and true
+  pasted.ended(terminal.root, code)
   if terminal.job then
-    require("codex.state").emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
+    user_events.emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
   end
   local function report()
     local loaded = vim.api.nvim_buf_is_loaded(terminal.buf)
-    host.notify("exit", {
+    channel.notify("terminal.exited", {
       buf = terminal.buf,
       code = code,
       closed = terminal.closed or not loaded,
@@ -91,7 +57,7 @@ function M.close(buf)
   if terminal then
     terminal.closed = true
     finish(terminal, 0)
-    require("codex.terminal.window").hide_everywhere(terminal)
+    window.hide_everywhere(terminal)
     terminals[buf] = nil
     pcall(vim.api.nvim_buf_delete, buf, { force = true })
   end
@@ -104,7 +70,7 @@ local function watch_buffer(terminal)
     callback = function()
       screen.measure(terminal)
       vim.schedule(function()
-        host.notify("hidden", terminal.root)
+        channel.notify("terminal.hidden", terminal.root)
       end)
     end,
   })
@@ -116,13 +82,6 @@ local function watch_buffer(terminal)
     end,
   })
 end
-
----@class codex.Launch
----@field provider string
----@field root string
----@field argv string[]
----@field env table<string, string>
----@field focus boolean
 
 ---@param launch codex.Launch
 ---@return { buf: integer?, error: string? }
@@ -140,10 +99,9 @@ function M.open(launch)
     typed_at = vim.uv.now(),
     reported_at = 0,
   }
-  terminals[buf] = terminal
-  require("codex.view").claim(buf, launch.root, "terminal")
+  terminals[buf], projects.has_terminal[launch.root] = terminal, true
+  views.claim(buf, launch.root, "terminal")
 
-  local window = require("codex.terminal.window")
   local on_output
   local was_normal = vim.api.nvim_get_mode().mode == "n"
   local ok, result = pcall(function()
@@ -151,7 +109,7 @@ function M.open(launch)
       return vim.fn.jobstart(launch.argv, {
         term = true,
         cwd = launch.root,
-        env = vim.tbl_extend("force", launch.env, require("codex.terminal.visual").env(buf, launch.env)),
+        env = vim.tbl_extend("force", launch.env, editor_env(buf, launch.env)),
         on_stdout = function(_, chunks)
           cursor.feed(terminal.cursor, table.concat(chunks, "\n"))
           if on_output then
@@ -183,14 +141,13 @@ function M.open(launch)
     -- Many configs run :startinsert on TermOpen, which would take effect in the user's file.
     vim.cmd.stopinsert()
   end
-  require("codex.state").emit("SessionOpen", { root = launch.root, bufnr = buf })
+  user_events.emit("SessionOpen", { root = launch.root, bufnr = buf })
   return { buf = buf }
 end
 
---- Introduces the terminals to a new host.
-function M.replay()
+host.on_attach(function()
   for _, terminal in pairs(terminals) do
-    host.notify("terminal", {
+    channel.notify("terminal.introduced", {
       buf = terminal.buf,
       root = terminal.root,
       provider = terminal.provider,
@@ -198,6 +155,6 @@ function M.replay()
     })
     screen.report(terminal)
   end
-end
+end)
 
 return M

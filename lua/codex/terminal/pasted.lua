@@ -1,6 +1,8 @@
 --- Text that Codex has, but could still lose: in its draft if it crashes, or submitted just as its
 --- server dies. Then the text goes back to :CodexQueue.
-local unsent = require("codex.unsent")
+local backup = require("codex.host.backup")
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
 
 local M = {}
 
@@ -16,7 +18,7 @@ local by_root = vim.defaulttable(function()
   return { draft = {}, submitted = {} }
 end)
 
-unsent.track(function()
+backup.track(function()
   local texts = {}
   for root, pasted in pairs(by_root) do
     local text = table.concat(pasted.draft)
@@ -32,8 +34,8 @@ end)
 local function keep(root, texts, reason, message)
   local text = table.concat(texts)
   if text ~= "" then
-    require("codex.outbox").keep(text, root, reason)
-    require("codex.log").notify("warn", message, { is_unasked = true })
+    pending.keep(text, root, reason)
+    log.notify("warn", message, { is_unasked = true })
   end
 end
 
@@ -50,14 +52,14 @@ end
 ---@param text string
 function M.drafted(root, text)
   table.insert(by_root[root].draft, text)
-  unsent.changed()
+  backup.changed()
 end
 
 ---@param root string
 ---@param text string all that the draft holds now
 function M.replaced(root, text)
   by_root[root].draft = { text }
-  unsent.changed()
+  backup.changed()
 end
 
 ---@param root string
@@ -67,7 +69,7 @@ function M.emptied(root, text)
   M.forget_old(root)
   table.insert(pasted.submitted, { text = table.concat(pasted.draft) .. (text or ""), at = vim.uv.now() })
   pasted.draft = {}
-  unsent.changed()
+  backup.changed()
 end
 
 ---@param root string
@@ -86,7 +88,18 @@ function M.ended(root, exit_code)
   local message = "What you had sent to Codex's draft is kept in :CodexQueue."
   keep(root, exit_code == 0 and {} or by_root[root].draft, "in the draft when Codex failed", message)
   by_root[root] = nil
-  unsent.changed()
+  backup.changed()
 end
+
+pending.on_settled(function(entry, outcome, is_draft_back)
+  local request = entry.request
+  local step = not outcome.reason and request.progress and request.progress.step
+  local in_draft = is_draft_back and request.draft or (step == "paste" and entry.text)
+  if in_draft then
+    M.drafted(request.context.root, in_draft)
+  elseif step == "key" and entry.text and not entry.take_back then
+    M.emptied(request.context.root, entry.text)
+  end
+end)
 
 return M

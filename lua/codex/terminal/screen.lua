@@ -1,5 +1,6 @@
 --- Sends the host a terminal's screen when it changes. What it means is the host's business.
-local host = require("codex.host")
+local channel = require("codex.editor.channel")
+local config = require("codex.config")
 local keep_painted = require("codex.terminal.repaint")
 
 local M = {}
@@ -20,8 +21,6 @@ function M.measure(terminal)
   local heights = vim.tbl_map(vim.fn.winheight, vim.fn.win_findbuf(terminal.buf))
   terminal.height = #heights > 0 and math.max(unpack(heights)) or terminal.height
 end
-
----@alias codex.SeenCursor { row: integer, col: integer, left: string } `left` is its row, up to it
 
 ---@param terminal codex.Terminal
 ---@return codex.SeenCursor?
@@ -46,7 +45,7 @@ function M.report(terminal)
   M.measure(terminal)
   terminal.reported_at = vim.uv.now()
   local rows = vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 1, -1, false)
-  host.notify("screen", {
+  channel.notify("terminal.screen", {
     buf = terminal.buf,
     rows = rows,
     title = vim.b[terminal.buf].term_title or "",
@@ -62,7 +61,7 @@ local function pause(terminal)
   if now - terminal.typed_at < EAGER_MS then
     return 0
   end
-  return terminal.reported_at + require("codex.config").get().terminal.startup.retry_interval_ms - now
+  return terminal.reported_at + config.get().terminal.startup.retry_interval_ms - now
 end
 
 --- Reports right after a refresh, when rows and cursor agree, and once more when output rests.

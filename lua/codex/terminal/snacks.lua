@@ -1,5 +1,7 @@
 --- Terminal windows made by snacks.nvim, in the user's snacks terminal style.
-local layout = require("codex.layout")
+local config = require("codex.config")
+local layout = require("codex.editor.layout")
+local placement_of = require("codex.terminal.placement")
 
 ---@type table<integer, table> snacks windows by window id
 local windows = {}
@@ -21,7 +23,7 @@ local M = {
   end,
 
   open = function(terminal, options)
-    local snacks, placement = require("snacks"), require("codex.terminal.placement")(options)
+    local snacks, placement = require("snacks"), placement_of(options)
     local ours = {
       position = placement.position,
       width = size(placement, "width"),
@@ -34,7 +36,7 @@ local M = {
       -- Codex gives Esc Esc a meaning of its own.
       keys = { term_normal = false },
     }
-    local theirs = require("codex.config").given("terminal", "provider_opts", "snacks") or {}
+    local theirs = config.given("terminal", "provider_opts", "snacks") or {}
     local window = snacks.terminal.open(
       "codex",
       vim.tbl_deep_extend("force", { win = ours }, theirs, {

@@ -1,7 +1,14 @@
 --- Showing, hiding and focusing a terminal, the same for every provider.
-local jobs = require("codex.terminal.jobs")
-local layout = require("codex.layout")
-local reserve = require("codex.reserve")
+local config = require("codex.config")
+local layout = require("codex.editor.layout")
+local native = require("codex.terminal.native")
+local request = require("codex.host.request")
+local reserve = require("codex.editor.reserve_window")
+local screen = require("codex.terminal.screen")
+local snacks = require("codex.terminal.snacks")
+local start_typing = require("codex.editor.start_typing")
+local terminals = require("codex.terminal.list")
+local views = require("codex.project.view")
 
 local M = {}
 
@@ -10,10 +17,25 @@ local M = {}
 ---@field open fun(terminal: codex.Terminal, options: table): integer opens a window without entering it
 ---@field close fun(terminal: codex.Terminal, win: integer)
 
+---@type table<string, codex.WindowMaker>
+local MAKERS = { native = native, snacks = snacks }
+
+---@param provider string
+---@return boolean
+function M.is_available(provider)
+  return MAKERS[provider].is_available()
+end
+
+---@param buf integer
+---@return boolean
+function M.is_in_view(buf)
+  return layout.window_of(buf) ~= nil
+end
+
 ---@param terminal codex.Terminal
 ---@return codex.WindowMaker
 local function maker(terminal)
-  return require("codex.terminal." .. terminal.provider)
+  return MAKERS[terminal.provider]
 end
 
 ---@param win integer
@@ -42,10 +64,10 @@ end
 ---@param buf integer
 ---@return integer win
 function M.show(buf)
-  local terminal = assert(jobs.get(buf), "the Codex terminal is gone")
+  local terminal = assert(terminals.get(buf), "the Codex terminal is gone")
   local win = layout.window_of(buf)
   if not win then
-    win = maker(terminal).open(terminal, require("codex.config").get().terminal)
+    win = maker(terminal).open(terminal, config.get().terminal)
     place_view(win, terminal.view)
     reserve(win, {
       hide = function()
@@ -60,7 +82,7 @@ end
 ---@param win integer
 local function hide(terminal, win)
   terminal.view = scrolled_view(win)
-  require("codex.terminal.screen").measure(terminal)
+  screen.measure(terminal)
   layout.make_closable(win)
   maker(terminal).close(terminal, win)
 end
@@ -77,9 +99,9 @@ function M.focus(buf)
   local win = M.show(buf)
   local is_scrolled = scrolled_view(win)
   vim.api.nvim_set_current_win(win)
-  require("codex.view").use(jobs.get(buf).root, "terminal")
-  if jobs.is_alive(buf) and not is_scrolled then
-    require("codex.typing")()
+  views.use(terminals.get(buf).root, "terminal")
+  if terminals.is_alive(buf) and not is_scrolled then
+    start_typing()
   end
 end
 
@@ -87,7 +109,7 @@ end
 function M.conceal(buf)
   local win = layout.window_of(buf)
   if win then
-    hide(assert(jobs.get(buf)), win)
+    hide(assert(terminals.get(buf)), win)
   end
 end
 
@@ -100,7 +122,7 @@ function M.toggle(buf)
   end
 end
 
---- Returns to the user's code. A float would cover it, so it is hidden.
+--- Returns to the user's code. A floating terminal would cover it, so it is hidden.
 ---@return boolean ok
 ---@return string? err
 function M.leave()
@@ -108,13 +130,11 @@ function M.leave()
   if not target then
     return false, "This tab has no other window."
   end
-  local terminal, root = jobs.get(vim.api.nvim_get_current_buf()), vim.b.codex_root
+  local terminal = terminals.get(vim.api.nvim_get_current_buf())
   vim.cmd.stopinsert()
   vim.api.nvim_set_current_win(target)
   if terminal and layout.is_float(win) then
     hide(terminal, win)
-  elseif layout.is_float(win) then
-    require("codex.chat").hide(root)
   end
   return true
 end
@@ -122,7 +142,7 @@ end
 --- Gives a started terminal its buffer options and keys.
 ---@param terminal codex.Terminal
 function M.adopt(terminal)
-  local buf, options = terminal.buf, require("codex.config").get().terminal
+  local buf, options = terminal.buf, config.get().terminal
   vim.bo[buf].buflisted, vim.bo[buf].bufhidden = false, "hide"
   if vim.bo[buf].filetype == "" then
     vim.bo[buf].filetype = "codex_terminal"
@@ -151,13 +171,19 @@ function M.adopt(terminal)
       vim.keymap.set("t", key, action, { buffer = buf, desc = "Codex: " .. desc })
     end
   end
-  local keys, codex = options.keymaps, require("codex")
+  local keys = options.keymaps
   map(keys.toggle, function()
     M.toggle(buf)
   end, "hide the terminal")
-  map(keys.clear_input, codex.clear_input, "clear the draft")
-  map(keys.switch, codex.switch_view, "move the thread to the chat")
-  map(keys.close, codex.close, "end the session")
+  map(keys.clear_input, function()
+    request.post("clear_input")
+  end, "clear the draft")
+  map(keys.switch, function()
+    request.post("switch_view")
+  end, "move the thread to the chat")
+  map(keys.close, function()
+    request.post("close")
+  end, "end the session")
   if keys.nav and not layout.is_float(M.show(buf)) then
     for direction, letter in pairs({ left = "h", down = "j", up = "k", right = "l" }) do
       map(keys.nav[direction], "<Cmd>wincmd " .. letter .. "<CR>", "go to the window " .. direction)

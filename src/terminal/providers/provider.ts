@@ -1,28 +1,11 @@
-import type { Result } from "../../outcome";
-import type { Progress } from "../progress";
-import type { Cursor } from "../screen";
+import type { Result } from "../../base/outcome";
+import type { Guard, Launch } from "../contract";
 
 /** Only the provider that made a handle knows what is in it. */
 export type Handle = { readonly __handle: unique symbol };
 
-export interface Launch {
-  root: string;
-  argv: string[];
-  env: Record<string, string>;
-  focus: boolean;
-}
-
 /** Checked by Neovim at the moment of the write, which may be long after the host asked. */
-export interface Conditions {
-  cursor?: Cursor;
-  pasted_within_ms?: number;
-}
-
-/** Makes a write conditional, and records it for the requests that it serves. */
-export interface Guard extends Conditions {
-  ids?: number[];
-  progress?: Progress;
-}
+export type Conditions = Pick<Guard, "cursor" | "pasted_within_ms">;
 
 export interface TerminalProvider {
   is_available(): Promise<boolean>;

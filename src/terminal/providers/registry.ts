@@ -1,13 +1,12 @@
 import type { Config } from "../../config/schema";
 import type { Editor } from "../../editor/editor";
-import { fail, succeed, type Result } from "../../outcome";
+import { fail, succeed, type Result } from "../../base/outcome";
+import { PROVIDER_NAMES, type ProviderName } from "../contract";
 import type { Screens } from "../screens";
 import type { TerminalProvider } from "./provider";
 import { createWindowedProvider } from "./windowed";
 
-/** In the order that `auto` tries them. */
-export const PROVIDER_NAMES = ["snacks", "native"] as const;
-export type Providers = Record<(typeof PROVIDER_NAMES)[number], TerminalProvider>;
+export type Providers = Record<ProviderName, TerminalProvider>;
 
 export const createProviders = (editor: Editor, screens: Screens): Providers => ({
   snacks: createWindowedProvider("snacks", editor, screens),

@@ -1,24 +1,9 @@
 import { cannotRun } from "../../config/program";
 import type { Editor } from "../../editor/editor";
-import { fail, succeed } from "../../outcome";
+import { fail, succeed } from "../../base/outcome";
+import { inputLua, jobsLua, listLua, windowLua, type ProviderName } from "../contract";
 import type { Screens } from "../screens";
-import type { Guard, Handle, Launch, TerminalProvider } from "./provider";
-
-interface Jobs {
-  open(launch: Launch & { provider: string }): { buf?: number; error?: string };
-  close(buf: number): void;
-  is_alive(buf: number): boolean;
-}
-
-interface Input {
-  write(buf: number, bytes: string, guard?: Guard): boolean;
-}
-
-interface Windows {
-  show(buf: number): void;
-  focus(buf: number): void;
-  toggle(buf: number): void;
-}
+import type { Handle, TerminalProvider } from "./provider";
 
 /** Also how a new host takes over a terminal that is already running. */
 export const handleOfBuffer = (buf: number): Handle => buf as unknown as Handle;
@@ -26,18 +11,18 @@ const bufferOf = (handle: Handle): number => handle as unknown as number;
 
 /** A provider whose job Neovim runs, in windows made by the Lua module `codex.terminal.<name>`. */
 export function createWindowedProvider(
-  name: string,
+  name: ProviderName,
   editor: Editor,
   screens: Screens,
 ): TerminalProvider {
-  const jobs = editor.module<Jobs>("terminal.jobs");
-  const input = editor.module<Input>("terminal.input");
-  const windows = editor.module<Windows>("terminal.window");
-  const maker = editor.module<{ is_available(): boolean }>(`terminal.${name}`);
+  const jobs = editor.module(jobsLua);
+  const list = editor.module(listLua);
+  const input = editor.module(inputLua);
+  const windows = editor.module(windowLua);
   return {
-    is_available: () => maker.is_available(),
+    is_available: () => windows.is_available({ provider: name }),
     async open(launch) {
-      const { buf, error } = await jobs.open({ ...launch, provider: name });
+      const { buf, error } = await jobs.open({ launch: { ...launch, provider: name } });
       if (buf !== undefined) return succeed(handleOfBuffer(buf));
       return fail(
         /not executable/.test(error ?? "")
@@ -45,12 +30,14 @@ export function createWindowedProvider(
           : `Cannot start Codex in ${launch.root}: ${error}.`,
       );
     },
-    close: (handle) => jobs.close(bufferOf(handle)),
-    send: (handle, bytes, guard) => input.write(bufferOf(handle), bytes, guard),
+    close: (handle) => jobs.close({ buf: bufferOf(handle) }),
+    send: (handle, bytes, guard) => input.write({ buf: bufferOf(handle), bytes, guard }),
     focus: (handle, options) =>
-      options?.enter === false ? windows.show(bufferOf(handle)) : windows.focus(bufferOf(handle)),
-    toggle: (handle) => windows.toggle(bufferOf(handle)),
-    is_alive: (handle) => jobs.is_alive(bufferOf(handle)),
+      options?.enter === false
+        ? windows.show({ buf: bufferOf(handle) })
+        : windows.focus({ buf: bufferOf(handle) }),
+    toggle: (handle) => windows.toggle({ buf: bufferOf(handle) }),
+    is_alive: (handle) => list.is_alive({ buf: bufferOf(handle) }),
     is_ready(handle) {
       const view = screens.find(bufferOf(handle))?.view;
       return view?.kind === "composer" && view.isUp;

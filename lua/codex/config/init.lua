@@ -1,0 +1,77 @@
+--- The user's options. The host validates them and hands back the result.
+local defaults = require("codex.generated.defaults")
+
+local M = {}
+
+---@type table
+local given = {}
+---@type table?
+local resolved
+
+---@param options table
+function M.set(options)
+  given, resolved, M.problems = options, nil, nil
+end
+
+---@param value any
+---@return any
+local function portable(value)
+  if type(value) == "function" then
+    return { lua_type = "function" }
+  elseif type(value) == "userdata" or type(value) == "thread" then
+    return { lua_type = type(value) }
+  elseif type(value) ~= "table" then
+    return value
+  end
+  local is_list, copy = vim.islist(value), {}
+  for key, item in pairs(value) do
+    copy[is_list and key or tostring(key)] = portable(item)
+  end
+  return copy
+end
+
+--- The options in a form that msgpack can carry: functions stay here and leave a marker.
+---@return table
+function M.export()
+  return portable(given)
+end
+
+---@param ... string the path of an option
+---@return any value as the user wrote it, functions included
+function M.given(...)
+  return vim.tbl_get(given, ...)
+end
+
+---@param value any
+---@param original any
+---@return any
+local function with_functions(value, original)
+  if type(value) ~= "table" then
+    return value
+  elseif value.lua_type then
+    return original
+  end
+  for key, item in pairs(value) do
+    value[key] = with_functions(item, type(original) == "table" and original[key] or nil)
+  end
+  return value
+end
+
+--- What the host found wrong with the options, or nil before it has looked.
+---@type string[]?
+M.problems = nil
+
+---@param options table
+---@param problems string[]
+function M.accept(options, problems)
+  resolved, M.problems = with_functions(options, given), problems
+end
+
+--- Until the host has checked them, these are the user's options laid over the defaults.
+---@return table
+function M.get()
+  resolved = resolved or vim.tbl_deep_extend("force", defaults, given)
+  return resolved
+end
+
+return M

@@ -1,0 +1,43 @@
+--- The way from Lua to the host. What may be sent is declared in src/*/contract.ts.
+local M = {}
+
+---@type integer?
+local channel
+---@type { event: string, items: any[] }?
+local batch
+
+local function flush()
+  local due = batch
+  batch = nil
+  if due and channel then
+    pcall(vim.rpcnotify, channel, due.event, due.items)
+  end
+end
+
+---@param id integer? nil while no host listens
+function M.set(id)
+  channel, batch = id, nil
+end
+
+--- Drops the event while no host listens: the next one is told all that it needs.
+---@type codex.Notify
+M.notify = function(event, payload)
+  flush()
+  if channel then
+    pcall(vim.rpcnotify, channel, event, payload)
+  end
+end
+
+--- Items that are added in one go travel as one event.
+---@param event string
+---@param item any
+function M.collect(event, item)
+  if not batch or batch.event ~= event then
+    flush()
+    batch = { event = event, items = {} }
+    vim.schedule(flush)
+  end
+  table.insert(batch.items, item)
+end
+
+return M

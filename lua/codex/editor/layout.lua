@@ -1,0 +1,212 @@
+--- Opens windows at the editor's edge or centre, and keeps their size as the editor resizes.
+local sizes = require("codex.editor.sizes")
+
+local M = {}
+
+---@alias codex.Size { fraction: number?, cells: integer? }
+
+---@class codex.Placement
+---@field position "left"|"right"|"top"|"bottom"|"float"
+---@field width codex.Size?
+---@field height codex.Size?
+---@field border (string|table)?
+---@field title string?
+---@field title_pos string?
+
+local SPLITS = { left = "left", right = "right", top = "above", bottom = "below" }
+local OPPOSITES = { left = "right", right = "left", top = "below", bottom = "above" }
+
+---@param win integer
+---@return boolean
+function M.is_float(win)
+  return vim.api.nvim_win_get_config(win).relative ~= ""
+end
+
+---@param buf integer
+---@return integer? win showing the buffer in the current tab
+function M.window_of(buf)
+  local win = vim.api.nvim_get_current_buf() == buf and vim.api.nvim_get_current_win() or vim.fn.bufwinid(buf)
+  return win > 0 and win or nil
+end
+
+---@return Iter wins the windows of this tab that are not ours, the last used first
+local function users_windows()
+  local candidates = { vim.api.nvim_get_current_win(), vim.fn.win_getid(vim.fn.winnr("#")) }
+  return vim.iter(vim.list_extend(candidates, vim.api.nvim_tabpage_list_wins(0))):filter(function(win)
+    return win > 0
+      and not M.is_float(win)
+      and not vim.w[win].codex_reserved
+      and not vim.b[vim.api.nvim_win_get_buf(win)].codex_root
+  end)
+end
+
+---@return integer? win the window of this tab, not one of ours, that the user was in last
+function M.code_window()
+  return users_windows():next()
+end
+
+--- A start screen gives way to a file; a sidebar, a list, help or a shell does not.
+---@param win integer
+---@return boolean
+local function takes_files(win)
+  local options, kind = vim.wo[win], vim.bo[vim.api.nvim_win_get_buf(win)].buftype
+  local is_panel = options.winfixwidth
+    or options.winfixheight
+    or vim.list_contains({ "quickfix", "help", "terminal", "prompt" }, kind)
+  return not (options.winfixbuf or options.previewwindow) and (kind == "" or not is_panel)
+end
+
+--- A new window for code, across the editor from our panel.
+---@param buf integer
+---@return integer win
+local function open_code_window(buf)
+  local side = "left"
+  for _, win in ipairs(vim.api.nvim_tabpage_list_wins(0)) do
+    side = OPPOSITES[vim.w[win].codex_position] or side
+  end
+  local win = vim.api.nvim_open_win(buf, false, { split = side, win = -1 })
+  sizes.fit()
+  return win
+end
+
+--- Shows a buffer in a code window of this tab, made if need be. Leaves the focus where it is.
+---@param buf integer
+---@return integer win
+function M.show_file(buf)
+  local win = users_windows():filter(takes_files):find(function(each)
+    return vim.bo[vim.api.nvim_win_get_buf(each)].buftype == ""
+  end) or users_windows():find(takes_files)
+  return win and pcall(vim.api.nvim_win_set_buf, win, buf) and win or open_code_window(buf)
+end
+
+--- Neovim cannot close its last window, so that one gets a neighbour first.
+---@param win integer
+function M.make_closable(win)
+  local others = vim.tbl_filter(function(other)
+    return other ~= win and not M.is_float(other)
+  end, vim.api.nvim_list_wins())
+  if #others > 0 then
+    return
+  end
+  local listed = vim.fn.getbufinfo({ buflisted = 1 })
+  table.sort(listed, function(a, b)
+    return a.lastused > b.lastused
+  end)
+  open_code_window(listed[1] and listed[1].bufnr or vim.api.nvim_create_buf(true, false))
+end
+
+---@param placement codex.Placement
+---@return { width: integer, height: integer, row: integer, col: integer }
+function M.measure(placement)
+  local frame = placement.position == "float" and placement.border ~= "none" and 2 or 0
+  local columns, lines = vim.o.columns, vim.o.lines - vim.o.cmdheight - 1
+  ---@param size codex.Size?
+  ---@param total integer
+  local function cells(size, total)
+    local wanted = size and (size.cells or math.floor(size.fraction * total + 0.5)) or total
+    return math.max(1, math.min(wanted, total - frame))
+  end
+  local width, height = cells(placement.width, columns), cells(placement.height, lines)
+  local row, col = math.floor((lines - height - frame) / 2), math.floor((columns - width - frame) / 2)
+  return { width = width, height = height, row = row, col = col }
+end
+
+---@param win integer
+---@param fit fun()
+function M.on_editor_resize(win, fit)
+  local size = { vim.o.columns, vim.o.lines }
+  -- A tab in the background is laid out again only when it is entered.
+  local id = vim.api.nvim_create_autocmd({ "VimResized", "TabEnter" }, {
+    callback = function()
+      local now = { vim.o.columns, vim.o.lines }
+      if
+        vim.api.nvim_win_get_tabpage(win) == vim.api.nvim_get_current_tabpage()
+        and not vim.deep_equal(size, now)
+      then
+        size = now
+        fit()
+      end
+    end,
+  })
+  vim.api.nvim_create_autocmd("WinClosed", {
+    pattern = tostring(win),
+    once = true,
+    callback = function()
+      vim.api.nvim_del_autocmd(id)
+    end,
+  })
+end
+
+--- Keeps splits, one or two above each other, at the size of their placement.
+---@param wins integer[] from the top
+---@param placement codex.Placement
+function M.hold(wins, placement)
+  local is_beside = placement.position == "left" or placement.position == "right"
+  for _, win in ipairs(wins) do
+    vim.w[win].codex_position = placement.position
+    vim.wo[win][0][is_beside and "winfixwidth" or "winfixheight"] = true
+  end
+  sizes.hold_panel(wins, placement.position, function()
+    return M.measure(placement)[is_beside and "width" or "height"]
+  end)
+end
+
+---@param placement codex.Placement
+---@return vim.api.keyset.win_config
+local function window_config(placement)
+  local size = M.measure(placement)
+  if placement.position == "float" then
+    local title = placement.title ~= "" and placement.border ~= "none" and placement.title or nil
+    return vim.tbl_extend("error", size, {
+      relative = "editor",
+      border = placement.border,
+      title = title,
+      title_pos = title and placement.title_pos,
+    })
+  elseif placement.position == "left" or placement.position == "right" then
+    return { width = size.width }
+  end
+  return { height = size.height }
+end
+
+--- A split whose size is not held yet. Leaves the focus where it is.
+---@param buf integer
+---@param placement codex.Placement
+---@return integer win
+function M.split(buf, placement)
+  local config = window_config(placement)
+  config.split, config.win = SPLITS[placement.position], -1
+  return vim.api.nvim_open_win(buf, false, config)
+end
+
+--- Leaves the focus where it is.
+---@param buf integer
+---@param placement codex.Placement
+---@return integer win
+function M.open(buf, placement)
+  local win
+  if placement.position == "float" then
+    win = vim.api.nvim_open_win(buf, false, window_config(placement))
+    M.on_editor_resize(win, function()
+      vim.api.nvim_win_set_config(win, window_config(placement))
+    end)
+  else
+    win = M.split(buf, placement)
+    M.hold({ win }, placement)
+  end
+  M.plain(win)
+  return win
+end
+
+--- Turns off what a new window inherits from a code window, for this buffer only.
+---@param win integer
+function M.plain(win)
+  local options = vim.wo[win][0]
+  for _, name in ipairs({ "number", "relativenumber", "spell", "list", "cursorline", "scrollbind", "diff" }) do
+    options[name] = false
+  end
+  options.cursorbind = false
+  options.signcolumn, options.foldcolumn, options.statuscolumn, options.colorcolumn = "no", "0", "", ""
+end
+
+return M

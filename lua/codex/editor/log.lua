@@ -1,0 +1,104 @@
+--- A bounded in-memory log. It lives here so that it outlasts a host crash.
+local config = require("codex.config")
+local limits = require("codex.generated.limits")
+
+local M = {}
+
+---@alias codex.Level "debug"|"info"|"warn"|"error"
+
+---@class codex.LogEntry
+---@field timestamp integer seconds since the epoch
+---@field level codex.Level
+---@field message string
+
+local RANK = { debug = 1, info = 2, warn = 3, error = 4 }
+
+---@type codex.LogEntry[]
+local entries = {}
+
+--- Hides the values of `launch.env`, which often are keys. Very short ones would match anything.
+---@param text string
+---@return string
+function M.redact(text)
+  local env = config.given("launch", "env")
+  for name, value in pairs(type(env) == "table" and env or {}) do
+    if type(value) == "string" and #value >= 4 then
+      text = text:gsub(vim.pesc(value), { [value] = "<launch.env." .. name .. ">" })
+    end
+  end
+  return text
+end
+
+---@param level codex.Level
+---@param message string
+local function record(level, message)
+  message = M.redact(message):sub(1, limits.log_entry_bytes)
+  table.insert(entries, { timestamp = os.time(), level = level, message = message })
+  if #entries > limits.log_entries then
+    table.remove(entries, 1)
+  end
+end
+
+---@param level codex.Level
+---@return boolean
+local function is_wanted(level)
+  local least = config.given("log", "verbose") == true and "debug" or config.given("log", "level")
+  return RANK[level] >= (RANK[least] or RANK.warn)
+end
+
+---@param level codex.Level
+---@param message string
+function M.write(level, message)
+  if is_wanted(level) then
+    record(level, message)
+  end
+end
+
+--- Cuts out the middle, since the cause comes first and the remedy last.
+---@param message string
+---@return string
+local function fitted(message)
+  local line = message:gsub("%s*\n%s*", " ")
+  local room, keep = vim.v.echospace, math.floor((vim.v.echospace - 1) / 2)
+  local shown = line
+  while vim.fn.strdisplaywidth(shown) > room and keep > 0 do
+    shown, keep = vim.fn.slice(line, 0, keep) .. "…" .. vim.fn.slice(line, -keep), keep - 1
+  end
+  return shown
+end
+
+--- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with a prompt that
+--- takes a key, so only the failure of what the user has just asked for may be long.
+---@param level codex.Level
+---@param message string
+---@param options { is_unasked: boolean }?
+function M.notify(level, message, options)
+  M.write(level, message)
+  -- Scheduled, because an error shown during an RPC call would fail that call instead.
+  vim.schedule(function()
+    local is_plain = debug.getinfo(vim.notify, "S").source:find("vim/_", 1, true)
+      and #vim.api.nvim_list_uis() > 0
+    local may_be_long = level == "error"
+      or (level == "warn" and vim.fn.mode() == "n" and not (options and options.is_unasked))
+    local shown = is_plain and not may_be_long and fitted(message) or message
+    if shown ~= message and not is_wanted(level) then
+      record(level, message)
+    end
+    if is_plain then
+      -- Two messages in a row would also raise the prompt.
+      vim.cmd.redraw()
+    end
+    vim.notify(shown, vim.log.levels[level:upper()], { title = "Codex" })
+  end)
+end
+
+---@return codex.LogEntry[]
+function M.entries()
+  return vim.deepcopy(entries)
+end
+
+function M.clear()
+  entries = {}
+end
+
+return M

@@ -1,0 +1,23 @@
+--- :CodexLog.
+local reserve = require("codex.editor.reserve_window")
+local scratch = require("codex.editor.scratch")
+local log = require("codex.editor.log")
+
+local M = {}
+
+function M.show()
+  local lines = {}
+  for _, entry in ipairs(log.entries()) do
+    local line = ("%s %-5s %s"):format(os.date("%T", entry.timestamp), entry.level, entry.message)
+    vim.list_extend(lines, vim.split(line, "\n"))
+  end
+  if #lines == 0 then
+    lines = { 'The log is empty. Set log.level = "debug" to record more.' }
+  end
+  local buf = scratch.create(lines, "codex_log")
+  scratch.name(buf, "log")
+  reserve(vim.api.nvim_open_win(buf, true, { split = "below", win = -1, height = 15 }))
+  vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buf, desc = "Close the log" })
+end
+
+return M

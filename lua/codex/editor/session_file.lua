@@ -1,0 +1,52 @@
+--- A session file brings back the names of our buffers, with nothing behind them. They are removed.
+local layout = require("codex.editor.layout")
+local scratch = require("codex.editor.scratch")
+
+local M = {}
+
+local ASIDE = "~"
+
+---@param is_live boolean
+---@return integer[] buffers that have one of our names
+local function named(is_live)
+  return vim.tbl_filter(function(buf)
+    return vim.api.nvim_buf_get_name(buf):match("^codex://%d+/") ~= nil
+      and is_live == ((vim.b[buf].codex_root or vim.b[buf].codex_named) ~= nil)
+  end, vim.api.nvim_list_bufs())
+end
+
+--- Also frees the names, so it comes before we name a buffer.
+function M.remove_leftovers()
+  for _, buf in ipairs(named(false)) do
+    if vim.bo[buf].modified then
+      -- The user has typed in it since.
+      scratch.rename(buf, "")
+    else
+      vim.bo[buf].buflisted = false
+      for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+        layout.make_closable(win)
+        pcall(vim.api.nvim_win_hide, win)
+      end
+      pcall(vim.api.nvim_buf_delete, buf, { force = true })
+    end
+  end
+end
+
+--- The session reuses the current window, and fails at a name that is in use.
+function M.before_load()
+  if vim.w.codex_reserved then
+    vim.api.nvim_set_current_win(layout.show_file(vim.api.nvim_create_buf(true, false)))
+  end
+  for _, buf in ipairs(named(true)) do
+    scratch.rename(buf, vim.api.nvim_buf_get_name(buf) .. ASIDE)
+  end
+end
+
+function M.after_load()
+  M.remove_leftovers()
+  for _, buf in ipairs(named(true)) do
+    scratch.rename(buf, (vim.api.nvim_buf_get_name(buf):gsub(ASIDE .. "+$", "")))
+  end
+end
+
+return M

@@ -1,0 +1,202 @@
+---@meta
+-- Generated from src/*/contract.ts by `npm run generate`.
+
+---@class codex.Addition
+---@field text string
+---@field submit boolean
+---@field focus boolean
+---@field separator string
+
+---@class codex.Approval
+---@field id string
+---@field root string
+---@field title string
+---@field lines string[]
+---@field choices { key: string, label: string }[]
+---@field files codex.FileView[]?
+
+---@class codex.CapturedDraft
+---@field text string
+---@field taken boolean
+
+---@class codex.ChatFacts
+---@field thread_id string?
+---@field name string?
+---@field model string?
+---@field effort string?
+---@field cwd string?
+---@field activity ("idle"|"working"|"waiting")?
+---@field context codex.Tokens?
+
+---@class codex.Choice
+---@field label string
+---@field preview string?
+
+---@class codex.Edit
+---@field at integer
+---@field remove integer -1 for all that follow
+---@field columns [string[], string[], integer[]] texts, styles and fold levels
+
+---@class codex.Facts
+---@field state codex.State
+---@field requests string[] ids of the pending approvals, oldest first
+---@field model string?
+---@field thread_id string?
+---@field thread_name string?
+---@field context codex.Tokens?
+
+---@class codex.FileView
+---@field path string
+---@field label string
+---@field before string[]
+---@field after string[]
+---@field filetype string?
+---@field version string? tells whether the file is still as shown
+
+---@class codex.Finding
+---@field path string
+---@field first integer
+---@field last integer
+---@field text string
+---@field severity ("ERROR"|"WARN")
+
+---@class codex.Guard
+---@field cursor codex.SeenCursor? write only if the cursor still stands here
+---@field pasted_within_ms integer? write only if the last paste is no older
+---@field ids integer[]?
+---@field progress codex.Progress?
+
+---@class codex.Launch
+---@field provider string
+---@field root string
+---@field argv string[]
+---@field env table<string, string>
+---@field focus boolean
+
+---@class codex.Link
+---@field kind ("shared"|"private")?
+---@field problem string?
+
+---@class codex.Listing
+---@field root string
+---@field files codex.FileView[]
+---@field entries codex.QuickfixEntry[]
+
+---@class codex.Outcome
+---@field reason string? set if the request failed
+---@field text string? the undelivered text, as the host had prepared it
+---@field delivered boolean? it failed, but its text is with Codex
+---@field shown boolean? a window already shows the reason
+
+---@class codex.Part
+---@field path string?
+---@field first integer?
+---@field last integer?
+---@field column integer?
+---@field text string?
+---@field code string?
+---@field language string?
+
+---@class codex.Progress
+---@field step ("capture"|"paste"|"pad"|"key"|"restore")
+---@field batch integer the first of the requests that were typed together
+---@field before codex.SeenDraft?
+---@field tail string?
+---@field take boolean?
+---@field captured codex.CapturedDraft?
+
+---@class codex.QuickfixEntry
+---@field filename string?
+---@field lnum integer?
+---@field text string
+---@field user_data integer?
+
+---@class codex.Request
+---@field id integer
+---@field action string
+---@field args any
+---@field context codex.Snapshot
+---@field progress codex.Progress? the last thing that was typed for it
+---@field draft string? the user's draft, set aside while a slash command runs
+
+---@class codex.SeenCursor
+---@field row integer
+---@field col integer
+---@field left string its row, up to it
+
+---@class codex.SeenDraft
+---@field head string
+---@field rest string
+---@field row integer
+---@field col integer
+
+---@class codex.Selection
+---@field text string
+---@field first integer
+---@field last integer
+
+---@class codex.Snapshot
+---@field root string
+---@field view codex.View
+---@field cwd string
+---@field file string?
+---@field filetype string
+---@field approval string? the request that the user could see, or the oldest one
+---@field selection codex.Selection?
+
+---@class codex.Tokens
+---@field used integer
+---@field window integer?
+
+---@class codex.Touched
+---@field from string
+---@field to string
+
+---@alias codex.Notify
+---| fun(event: "chat.gone", payload: string)
+---| fun(event: "config.changed", payload: any)
+---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
+---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string })
+---| fun(event: "host.restarted", payload: true)
+---| fun(event: "host.requests", payload: codex.Request[])
+---| fun(event: "host.request_dropped", payload: integer)
+---| fun(event: "project.used", payload: { root: string, since: integer })
+---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, word: string })
+---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
+---| fun(event: "terminal.introduced", payload: { buf: integer, root: string, provider: string, alive: boolean })
+---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
+---| fun(event: "terminal.hidden", payload: string)
+---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })
+
+---@alias codex.Post
+---| fun(action: "approvals", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "answer", args: { choice: string|number }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "changes", args: { only_list: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "undo", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "undo_hunk", args: { path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "view_command", args: { name: string }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "command", args: { name: string, text: string, bang: boolean }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "open", args: { focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "close", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "toggle", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "force", args: { text: string }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "slash", args: { name: string, args: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "resume", args: { last: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "clear_input", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "copy_input", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "submit_input", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "send", args: { text: string, submit: boolean?, focus: boolean?, is_prompt: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "send_selection", args: { focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "mention", args: { kind: ("file"|"directory"), path: string?, line: integer?, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "ask", args: { template: string, values: table<string, codex.Part[]>, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "follow", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "history", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "interrupt", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "threads", args: { all: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "open_thread", args: { id: string, view: codex.View }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "review", args: { text: string?, apart: boolean? }?, opts: codex.RequestOpts?): boolean, string?

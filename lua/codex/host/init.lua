@@ -1,0 +1,142 @@
+--- Starts the Node host on first use and restarts it when it dies.
+local channel = require("codex.editor.channel")
+local config = require("codex.config")
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
+local projects = require("codex.project.facts")
+
+local M = {}
+
+local CRASH_LIMIT, CRASH_WINDOW_MS, STDERR_BYTES = 3, 30000, 2000
+-- From rplugin/codex/host.js.
+local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
+local NODE_NEEDED = "codex.nvim needs Node 20.19 or later on PATH. Install it and try again."
+
+M.root = vim.fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
+
+---@type integer?
+local job
+local has_had_host = false
+---@type fun(is_restart: boolean)[]
+local listeners = {}
+local started = os.time()
+---@type integer[]
+local crash_times = {}
+
+---@return string[]
+function M.command()
+  -- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
+  return { "node", "--max-semi-space-size=1", M.root .. "/rplugin/codex/host.js" }
+end
+
+---@param code integer
+---@return string? why the host cannot run, for an exit that a restart would not cure
+function M.explain_exit(code)
+  if code == EXIT_NOT_BUILT then
+    return "codex.nvim is not built for this version. Run: npm run setup --prefix "
+      .. vim.fn.shellescape(M.root)
+  end
+  return code == EXIT_OLD_NODE and NODE_NEEDED or nil
+end
+
+---@param code integer
+---@param stderr string
+local function on_exit(code, stderr)
+  job = nil
+  channel.set(nil)
+  if vim.v.exiting ~= vim.NIL then
+    return
+  end
+  local now = vim.uv.now()
+  crash_times = vim.tbl_filter(function(time)
+    return now - time < CRASH_WINDOW_MS
+  end, crash_times)
+  table.insert(crash_times, now)
+
+  local problem = M.explain_exit(code)
+  if not problem and #crash_times < CRASH_LIMIT then
+    log.write("warn", ("The host exited with code %d and restarts.\n%s"):format(code, stderr))
+    problem = select(2, M.start())
+  elseif not problem then
+    problem = ("The codex.nvim host keeps exiting (code %d). The next command tries again.\n%s"):format(
+      code,
+      log.redact(stderr)
+    )
+  end
+  if problem then
+    crash_times = {}
+    projects.reset()
+    log.notify("error", problem)
+    pending.fail_all(problem)
+  end
+end
+
+---@return boolean ok
+---@return string? err
+function M.start()
+  if job then
+    return true
+  end
+  local stderr = ""
+  local ok, started_job = pcall(vim.fn.jobstart, M.command(), {
+    rpc = true,
+    -- Version managers pick Node by folder, and the user's project may pin an old one.
+    cwd = M.root,
+    on_stderr = function(_, chunks)
+      stderr = (stderr .. table.concat(chunks, "\n")):sub(-STDERR_BYTES)
+    end,
+    on_exit = function(_, code)
+      on_exit(code, vim.trim(stderr))
+    end,
+  })
+  if not ok or started_job <= 0 then
+    return false, NODE_NEEDED
+  end
+  job = started_job
+  vim.api.nvim_create_autocmd("VimLeavePre", {
+    group = vim.api.nvim_create_augroup("codex.host", {}),
+    desc = "Neovim would wait for a busy host, which holds nothing worth saving",
+    callback = function()
+      local pid = M.pid()
+      if pid then
+        vim.uv.kill(pid, "sigkill")
+      end
+    end,
+  })
+  return true
+end
+
+---@return integer?
+function M.pid()
+  local ok, pid = pcall(vim.fn.jobpid, job)
+  return ok and pid > 0 and pid or nil
+end
+
+--- `introduce` tells each new host what it must know, ahead of the requests.
+---@param introduce fun(is_restart: boolean)
+function M.on_attach(introduce)
+  table.insert(listeners, introduce)
+end
+
+--- Called by the host once it listens.
+function M.attach()
+  local is_restart = has_had_host
+  has_had_host = true
+  channel.set(job)
+  channel.notify(
+    "host.neovim",
+    { pid = vim.uv.os_getpid(), started = started, state_folder = vim.fn.stdpath("state") }
+  )
+  channel.notify("config.changed", config.export())
+  projects.introduce(is_restart)
+  for _, introduce in ipairs(listeners) do
+    introduce(is_restart)
+  end
+  if is_restart then
+    projects.reset()
+    channel.notify("host.restarted", true)
+  end
+  pending.replay()
+end
+
+return M

@@ -1,0 +1,235 @@
+--- Every request stays here until the host settles it, so a host crash loses and repeats nothing.
+--- Text that could not be delivered stays longer, for :CodexQueue.
+local backup = require("codex.host.backup")
+local channel = require("codex.editor.channel")
+local limits = require("codex.generated.limits")
+local log = require("codex.editor.log")
+
+local M = {}
+
+local SET_ASIDE = "your draft, set aside for a slash command"
+
+---@alias codex.Callback fun(ok: boolean, err: string?)
+
+---@class codex.Entry
+---@field request codex.Request
+---@field on_done codex.Callback?
+---@field text string? what is at stake; without it a failed request is forgotten
+---@field take_back fun()? returns the text to where the user typed it
+---@field kept string? why it was not delivered
+
+---@type table<integer, codex.Entry>
+local entries = {}
+local last_id, count = 0, 0
+
+--- `is_draft_back`: the draft that was set aside for the request is in the composer again.
+---@alias codex.SettleListener fun(entry: codex.Entry, outcome: codex.Outcome, is_draft_back: boolean)
+
+---@type codex.SettleListener[]
+local listeners = {}
+local is_redraw_due = false
+
+--- The disk has a copy of the entries, and the statusline counts them.
+local function changed()
+  backup.changed()
+  if not is_redraw_due and package.loaded["codex.status"] then
+    is_redraw_due = true
+    vim.schedule(function()
+      is_redraw_due = false
+      vim.cmd.redrawstatus({ bang = true })
+    end)
+  end
+end
+
+---@param entry codex.Entry
+local function add(entry)
+  changed()
+  last_id, count = last_id + 1, count + 1
+  entry.request.id = last_id
+  entries[last_id] = entry
+end
+
+---@param id integer
+local function remove(id)
+  changed()
+  entries[id], count = nil, count - 1
+end
+
+---@param id integer
+---@return codex.Entry?
+function M.get(id)
+  return entries[id]
+end
+
+---@return codex.Entry[] oldest first
+function M.list()
+  local list = vim.tbl_values(entries)
+  table.sort(list, function(a, b)
+    return a.request.id < b.request.id
+  end)
+  return list
+end
+
+---@param root string
+---@return integer waiting
+---@return integer kept
+function M.count_texts(root)
+  local waiting, kept = 0, 0
+  for _, entry in pairs(entries) do
+    if entry.text and entry.request.context.root == root then
+      waiting, kept = waiting + (entry.kept and 0 or 1), kept + (entry.kept and 1 or 0)
+    end
+  end
+  return waiting, kept
+end
+
+--- Holds text for :CodexQueue, from where it can go back into the composer.
+---@param text string
+---@param root string
+---@param reason string
+---@return integer id
+function M.keep(text, root, reason)
+  local context = { root = root, cwd = root, filetype = "" }
+  add({ request = { action = "send", args = { text = text }, context = context }, text = text, kept = reason })
+  return last_id
+end
+
+---@return boolean
+function M.is_full()
+  return count >= limits.queue_length
+end
+
+--- Holds a request, and passes it on unless it is already kept.
+---@param entry codex.Entry
+function M.add(entry)
+  add(entry)
+  if not entry.kept then
+    channel.collect("host.requests", entry.request)
+  end
+end
+
+---@param listener codex.SettleListener
+function M.on_settled(listener)
+  table.insert(listeners, listener)
+end
+
+---@param id integer
+---@param outcome codex.Outcome
+function M.settle(id, outcome)
+  local entry = entries[id]
+  if not entry or entry.kept then
+    return
+  end
+  changed()
+  local request, on_done, reason = entry.request, entry.on_done, outcome.reason
+  entry.text = outcome.text or entry.text
+  if reason and entry.take_back and not outcome.delivered then
+    remove(id)
+    entry.take_back()
+  elseif reason and entry.text and not outcome.delivered then
+    entry.kept, entry.on_done = reason, nil
+  else
+    remove(id)
+  end
+  local is_back = vim.tbl_get(request, "progress", "step") == "restore" and not outcome.delivered
+  if (request.draft or "") ~= "" and not is_back then
+    M.keep(request.draft, request.context.root, SET_ASIDE)
+    log.notify("warn", "Your Codex draft could not be put back. It is kept in :CodexQueue.")
+  end
+  for _, listener in ipairs(listeners) do
+    listener(entry, outcome, is_back)
+  end
+  request.progress, request.draft = nil, nil
+  if on_done then
+    vim.schedule(function()
+      on_done(reason == nil, reason)
+    end)
+  end
+end
+
+--- Settles requests that ended together, with one message for all of them.
+---@param results { id: integer, outcome: codex.Outcome }[]
+function M.settle_all(results)
+  local reason, kept = nil, false
+  for _, result in ipairs(results) do
+    reason = entries[result.id] and not result.outcome.shown and result.outcome.reason or reason
+    M.settle(result.id, result.outcome)
+    kept = kept or entries[result.id] ~= nil
+  end
+  if reason then
+    log.notify("warn", reason .. (kept and " Text kept in :CodexQueue." or ""))
+  end
+end
+
+--- A request that is half typed waits for the next host: only that can finish it exactly once.
+---@param reason string
+function M.fail_all(reason)
+  for _, entry in ipairs(M.list()) do
+    if not entry.request.progress then
+      M.settle(entry.request.id, { reason = reason })
+    end
+  end
+end
+
+--- Records what is about to be typed. Refuses if the user has dropped one of the requests.
+---@param ids integer[]
+---@param progress codex.Progress
+---@return boolean
+function M.record(ids, progress)
+  for _, id in ipairs(ids) do
+    if not entries[id] or entries[id].kept then
+      return false
+    end
+  end
+  for _, id in ipairs(ids) do
+    entries[id].request.progress = progress
+  end
+  backup.changed()
+  return true
+end
+
+---@param id integer
+function M.drop(id)
+  if entries[id] and not entries[id].kept then
+    channel.notify("host.request_dropped", id)
+    M.settle(id, { reason = "Dropped from the queue.", delivered = true })
+  elseif entries[id] then
+    remove(id)
+  end
+end
+
+function M.replay()
+  for _, entry in ipairs(M.list()) do
+    if not entry.kept then
+      channel.collect("host.requests", entry.request)
+    end
+  end
+end
+
+--- Takes over the texts of Neovims that have ended.
+function M.recover()
+  local texts = backup.recover()
+  for _, each in ipairs(texts) do
+    M.keep(each.text, each.root, each.reason)
+  end
+  if #texts > 0 then
+    log.notify("info", #texts .. " text(s) that never reached Codex last time are in :CodexQueue.")
+  end
+end
+
+backup.track(function()
+  local texts = {}
+  for _, entry in ipairs(M.list()) do
+    local request = entry.request
+    local root, progress = request.context.root, request.progress
+    local has_gone_out = progress and (progress.step == "key" or request.action == "chat_send")
+    local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
+    texts[#texts + 1] = entry.text and { root = root, text = entry.text, reason = entry.kept or reason }
+    texts[#texts + 1] = request.draft and { root = root, text = request.draft, reason = SET_ASIDE }
+  end
+  return texts
+end)
+
+M.recover()
+
+return M

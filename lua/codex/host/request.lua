@@ -1,0 +1,70 @@
+--- Turns a call or a command into a request for the host, and refuses what is plainly wrong.
+local host = require("codex.host")
+local limits = require("codex.generated.limits")
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
+local selections = require("codex.editor.selection")
+local snapshot = require("codex.host.snapshot")
+
+local M = {}
+
+---@param err string
+---@return false
+---@return string
+function M.refuse(err)
+  log.notify("error", err)
+  return false, err
+end
+
+--- Starts the host if need be. If it cannot start, the text is kept.
+---@param entry codex.Entry
+---@return boolean ok
+---@return string? err
+function M.submit(entry)
+  if entry.text and pending.is_full() then
+    return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
+  end
+  local ok, err = host.start()
+  if ok or (entry.text and not entry.take_back) then
+    entry.kept = err
+    pending.add(entry)
+  end
+  return ok, err
+end
+
+---@class codex.RequestOpts
+---@field text string? the user's text in the request, kept if delivery fails
+---@field on_done codex.Callback?
+---@field take_back fun()? gets the text back on a failure, in place of :CodexQueue
+---@field root string? default: the source's project
+---@field source { buf: integer, selection: codex.Selection? }? default: the current buffer
+---@field selection codex.SelectionOpts? capture a selection
+
+---@type codex.Post
+M.post = function(action, args, opts)
+  opts = opts or {}
+  local source = opts.source or {}
+  local context, text = snapshot.take(source.buf, opts.root), opts.text
+  context.selection = source.selection
+  if opts.selection then
+    local selection, err = selections.capture(opts.selection)
+    if not selection then
+      return M.refuse(err)
+    end
+    context.selection, text = selection, text or selection.text
+  end
+  if text and #text > limits.message_chars and vim.str_utfindex(text, "utf-32") > limits.message_chars then
+    return M.refuse(
+      ("Codex takes at most %d characters. Send less, or mention the file."):format(limits.message_chars)
+    )
+  end
+  local request = { action = action, args = next(args or {}) and args or vim.empty_dict(), context = context }
+  local ok, err =
+    M.submit({ request = request, on_done = opts.on_done, text = text, take_back = opts.take_back })
+  if not ok then
+    return M.refuse(err)
+  end
+  return true
+end
+
+return M

@@ -1,0 +1,202 @@
+--- Brings buffers up to date with their files. Never prompts, and never overwrites an edit.
+local compare = require("codex.reload.compare")
+local fs = require("codex.base.fs")
+local load = require("codex.reload.load")
+local log = require("codex.editor.log")
+local user_events = require("codex.editor.user_events")
+
+local M = {}
+
+local RETRY_MS = 25
+
+---@return table<string, integer> buffers by the real path of their file
+function M.by_path()
+  local buffers = {}
+  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
+    local file = vim.api.nvim_buf_is_loaded(buf) and vim.bo[buf].buftype == "" and fs.file_of(buf)
+    if file then
+      buffers[fs.real(file)] = buf
+    end
+  end
+  return buffers
+end
+
+---@param paths string[]
+---@return string[] those whose buffer has unsaved edits
+function M.unsaved(paths)
+  local buffers = M.by_path()
+  return vim.tbl_filter(function(path)
+    local buf = buffers[fs.real(path)]
+    return buf ~= nil and vim.bo[buf].modified
+  end, paths)
+end
+
+--- :checktime prompts for a buffer whose file did not exist, and only :file tells which those are.
+---@param buf integer
+---@return boolean
+local function is_new(buf)
+  local info = vim.api.nvim_buf_call(buf, function()
+    return vim.fn.execute("file")
+  end)
+  return info:match('^.*"(.*)$'):find(vim.fn.gettext("[New]"), 1, true) ~= nil
+end
+
+---@alias codex.Fate "reloaded"|"conflict"|"deleted"
+
+---@param buf integer
+---@return codex.Fate?
+local function check_time(buf)
+  local fate
+  local handler = vim.api.nvim_create_autocmd("FileChangedShell", {
+    buffer = buf,
+    callback = function()
+      local reason = vim.v.fcs_reason
+      fate = reason == "deleted" and reason or reason == "conflict" and reason or nil
+      fate = fate or not vim.bo[buf].modified and "reloaded" or nil
+      vim.v.fcs_choice = ""
+    end,
+  })
+  -- With 'autoread' the handler would not run, and we could not tell what happened.
+  local own = vim.api.nvim_get_option_value("autoread", { buf = buf })
+  vim.bo[buf].autoread = false
+  pcall(vim.cmd.checktime, { args = { tostring(buf) }, mods = { silent = true } })
+  vim.api.nvim_buf_call(buf, function()
+    vim.cmd(own == nil and "set autoread<" or own and "setlocal autoread" or "")
+  end)
+  pcall(vim.api.nvim_del_autocmd, handler)
+  return fate
+end
+
+---@param path string
+---@return string
+local function version_of(path)
+  local stat = vim.uv.fs_stat(path)
+  return stat and ("%d.%d:%d"):format(stat.mtime.sec, stat.mtime.nsec, stat.size) or "gone"
+end
+
+---@param buf integer
+---@param path string
+---@return codex.Fate?
+local function check(buf, path)
+  local version = version_of(path)
+  if vim.b[buf].codex_seen == version then
+    return nil
+  end
+  local fate
+  if version ~= "gone" and (vim.b[buf].codex_is_behind or is_new(buf)) then
+    fate = vim.bo[buf].modified and "conflict" or "reloaded"
+  else
+    fate = load.with_events(buf, check_time)
+  end
+  -- Neovim now takes the file as seen, even if it cannot be read or changes as we read it.
+  vim.b[buf].codex_is_behind = fate == "reloaded" or nil
+  if fate == "reloaded" then
+    load.update(buf)
+    vim.b[buf].codex_is_behind = version_of(path) ~= version or nil
+  end
+  vim.b[buf].codex_seen = version
+  return fate
+end
+
+---@param buf integer
+---@param to string
+local function rename(buf, to)
+  local old = vim.api.nvim_buf_get_name(buf)
+  -- A quickfix entry, or an earlier name, may have left an unloaded buffer with the new name.
+  if pcall(vim.api.nvim_buf_set_name, buf, to) then
+    load.reopen(buf)
+    for _, other in ipairs(vim.api.nvim_list_bufs()) do
+      if vim.api.nvim_buf_get_name(other) == old and not vim.api.nvim_buf_is_loaded(other) then
+        vim.api.nvim_buf_delete(other, {})
+      end
+    end
+  end
+end
+
+---@param buffers integer[]
+---@param message string with `%s` for their names
+local function warn(buffers, message)
+  local names = vim.tbl_map(function(buf)
+    return vim.fn.fnamemodify(vim.api.nvim_buf_get_name(buf), ":~:.")
+  end, buffers)
+  if #names > 0 then
+    log.notify("warn", message:format(table.concat(names, ", ")), { is_unasked = true })
+  end
+end
+
+---@param root string
+---@param touched codex.Touched[]
+local function reload(root, touched)
+  local buffers, changed = M.by_path(), {}
+  for _, file in ipairs(touched) do
+    changed[file.from], changed[file.to] = true, true
+    local buf = buffers[fs.real(file.from)]
+    if buf and not buffers[fs.real(file.to)] and not vim.bo[buf].modified then
+      pcall(rename, buf, file.to)
+      buffers = M.by_path()
+    end
+  end
+  local fates = { reloaded = {}, conflict = {}, deleted = {}, unreadable = {} }
+  for path, buf in pairs(M.by_path()) do
+    local ok, fate = pcall(check, buf, path)
+    if not ok and vim.api.nvim_buf_is_loaded(buf) then
+      log.write("warn", ("Reloading %s: %s"):format(path, fate))
+      vim.b[buf].codex_seen = version_of(path)
+      table.insert(fates.unreadable, buf)
+    elseif ok and fate then
+      changed[path] = true
+      table.insert(fates[fate], buf)
+    end
+  end
+
+  if #fates.conflict > 0 then
+    compare.last_conflict = fates.conflict[1]
+  end
+  warn(fates.conflict, "%s changed on disk; your edits stay. See :CodexCompare.")
+  warn(fates.deleted, "%s was deleted. Its buffer stays; :write brings it back.")
+  warn(fates.unreadable, "%s changed on disk but could not be reloaded. Try :edit.")
+  if next(changed) then
+    local paths = vim.tbl_keys(changed)
+    table.sort(paths)
+    user_events.emit("FilesChanged", { root = root, paths = paths })
+  end
+end
+
+--- Whether Neovim forbids an edit now, or the user is in the middle of something that one would upset.
+---@return boolean
+local function must_wait()
+  -- The lock is checked before the buffer is.
+  local _, refusal = pcall(vim.api.nvim_buf_set_lines, -1, 0, 0, false, {})
+  return tostring(refusal):find("E565") ~= nil
+    or vim.fn.getcmdwintype() ~= ""
+    or vim.fn.mode():find("^[cr!]") ~= nil
+    or vim.startswith(vim.fn.mode(true), "no")
+    or vim.fn.state("max") ~= ""
+end
+
+---@type table<string, codex.Touched[]> by root
+local waiting = {}
+local retry = assert(vim.uv.new_timer())
+
+local function catch_up()
+  if must_wait() then
+    -- No event marks the end of all of these.
+    retry:start(RETRY_MS, 0, vim.schedule_wrap(catch_up))
+    return
+  end
+  local due = waiting
+  waiting = {}
+  for root, touched in pairs(due) do
+    reload(root, touched)
+  end
+end
+
+--- Looks at every buffer, since a shell command does not say what it changed.
+---@param root string
+---@param touched codex.Touched[] files that are known to have changed
+function M.refresh(root, touched)
+  waiting[root] = vim.list_extend(waiting[root] or {}, touched)
+  catch_up()
+end
+
+return M

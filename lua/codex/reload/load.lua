@@ -1,0 +1,138 @@
+--- Puts a file's new contents into its buffer as one edit, and tells Neovim that the two agree.
+local disk = require("codex.reload.disk")
+local edits = require("codex.reload.edits")
+
+local M = {}
+
+local api = vim.api
+
+--- Runs `act` with no event ignored, for we rely on our own autocommands.
+---@generic T
+---@param buf integer
+---@param act fun(buf: integer): T
+---@return T
+function M.with_events(buf, act)
+  local ignored, by_window = vim.o.eventignore, {}
+  for _, win in ipairs(vim.fn.exists("+eventignorewin") == 1 and vim.fn.win_findbuf(buf) or {}) do
+    if vim.wo[win].eventignorewin ~= "" then
+      by_window[win], vim.wo[win][0].eventignorewin = vim.wo[win].eventignorewin, ""
+    end
+  end
+  vim.o.eventignore = ""
+  local ok, result = pcall(act, buf)
+  vim.o.eventignore = ignored
+  for win, events in pairs(by_window) do
+    vim.wo[win][0].eventignorewin = events
+  end
+  assert(ok, result)
+  return result
+end
+
+--- Whether a plugin stands between the buffer and its file, as for an archive or an encrypted file.
+---@param buf integer
+---@return boolean
+local function is_translated(buf)
+  local path = api.nvim_buf_get_name(buf)
+  local names = { path, vim.fs.basename(path), vim.fn.bufname(buf) }
+  local events = { "BufReadCmd", "BufWriteCmd", "BufReadPre", "FileReadPost" }
+  return vim.iter(api.nvim_get_autocmds({ event = events })):any(function(each)
+    if each.buflocal or each.pattern == "*" then
+      return vim.endswith(each.event, "Cmd")
+        and (not each.buflocal or each.pattern == ("<buffer=%d>"):format(buf))
+    end
+    local ok, at = pcall(vim.fn.match, names, vim.fn.glob2regpat(each.pattern))
+    return ok and at >= 0
+  end)
+end
+
+---@param buf integer
+---@param undoreload integer
+local function edit(buf, undoreload)
+  local own = vim.o.undoreload
+  vim.o.undoreload = undoreload
+  local ok, err = pcall(api.nvim_buf_call, buf, function()
+    local view = vim.fn.winsaveview()
+    vim.cmd("silent keepalt edit!")
+    vim.fn.winrestview(view)
+  end)
+  vim.o.undoreload = own
+  assert(ok, err)
+end
+
+--- Only reading or writing updates the time that Neovim has for the file. A write that an
+--- autocommand takes over counts, and touches no file.
+---@param buf integer
+local function mark_as_saved(buf)
+  local handler = api.nvim_create_autocmd("BufWriteCmd", {
+    buffer = buf,
+    callback = function()
+      vim.bo[buf].modified = false
+    end,
+  })
+  local may_write = vim.o.write
+  vim.o.write = true
+  local ok, err = pcall(api.nvim_buf_call, buf, function()
+    vim.cmd("silent keepalt lockmarks write!")
+  end)
+  vim.o.write = may_write
+  api.nvim_del_autocmd(handler)
+  assert(ok, err)
+end
+
+---@param buf integer
+local function end_undo_step(buf)
+  api.nvim_buf_call(buf, function()
+    vim.cmd("noautocmd let &l:undolevels = &l:undolevels")
+  end)
+end
+
+---@param buf integer
+local function patch(buf)
+  local lines, form = disk.read(buf)
+  local options = vim.bo[buf]
+  local modifiable, readonly = options.modifiable, options.readonly
+  options.modifiable, options.readonly = true, false
+  end_undo_step(buf)
+  local ok, err = pcall(edits.apply, buf, lines)
+  end_undo_step(buf)
+  options.readonly = readonly
+  for name, value in pairs(form) do
+    if options[name] ~= value then
+      options[name] = value
+    end
+  end
+  options.modifiable = modifiable
+  assert(ok, err)
+  M.with_events(buf, mark_as_saved)
+end
+
+---@param buf integer without unsaved edits
+function M.update(buf)
+  if is_translated(buf) then
+    edit(buf, -1)
+  else
+    patch(buf)
+  end
+  api.nvim_buf_call(buf, function()
+    pcall(api.nvim_exec_autocmds, "FileChangedShellPost", { buffer = buf, modeline = false })
+  end)
+end
+
+--- For a buffer with a new name, which the filetype and language servers learn only from :edit.
+---@param buf integer without unsaved edits
+function M.reopen(buf)
+  if is_translated(buf) then
+    return edit(buf, -1)
+  end
+  patch(buf)
+  -- :edit would add an undo step that changes nothing.
+  local history = vim.fn.tempname()
+  api.nvim_buf_call(buf, function()
+    vim.cmd("silent! wundo " .. vim.fn.fnameescape(history))
+    edit(buf, -1)
+    vim.cmd("silent! rundo " .. vim.fn.fnameescape(history))
+  end)
+  vim.uv.fs_unlink(history)
+end
+
+return M

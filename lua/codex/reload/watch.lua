@@ -1,0 +1,71 @@
+--- For a terminal that is not linked: reloads buffers when the file system says so.
+local fs = require("codex.base.fs")
+local reload = require("codex.reload")
+
+local M = {}
+
+-- A file is often written in several steps.
+local SETTLE_MS = 50
+
+---@type table<string, true>
+local roots = {}
+--- Folders, because a file that is replaced takes its watch with it.
+---@type table<string, uv.uv_fs_event_t>
+local watches = {}
+---@type table<string, integer>
+local buffers = {}
+local timer = assert(vim.uv.new_timer())
+
+---@param path string
+local function on_change(path)
+  if not buffers[path] then
+    return
+  end
+  timer:start(
+    SETTLE_MS,
+    0,
+    vim.schedule_wrap(function()
+      local root = vim.iter(pairs(roots)):find(function(each)
+        return fs.contains(each, path)
+      end)
+      reload.refresh(root or next(roots) or "", {})
+    end)
+  )
+end
+
+local function update()
+  local wanted = {}
+  buffers = next(roots) and reload.by_path() or {}
+  for path in pairs(buffers) do
+    wanted[vim.fs.dirname(path)] = true
+  end
+  for folder, watch in pairs(watches) do
+    if not wanted[folder] then
+      watches[folder] = nil
+      watch:close()
+    end
+  end
+  for folder in pairs(wanted) do
+    watches[folder] = watches[folder] or vim.uv.new_fs_event()
+    watches[folder]:start(folder, {}, function(_, name)
+      on_change(vim.fs.joinpath(folder, name or ""))
+    end)
+  end
+end
+
+---@param root string
+---@param on boolean
+function M.watch(root, on)
+  roots[root] = on or nil
+  local group = vim.api.nvim_create_augroup("codex.watch", {})
+  if next(roots) then
+    local events = { "BufReadPost", "BufNewFile", "BufFilePost", "BufWritePost", "BufUnload" }
+    vim.api.nvim_create_autocmd(events, { group = group, callback = vim.schedule_wrap(update) })
+  end
+  update()
+  if on then
+    reload.refresh(root, {})
+  end
+end
+
+return M

@@ -1,0 +1,86 @@
+--- The current project's state, for statuslines.
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
+local project = require("codex.project")
+local projects = require("codex.project.facts")
+
+local M = {}
+
+--- For :checkhealth.
+---@type codex.Link?
+M.link = nil
+
+---@param link codex.Link
+function M.set_link(link)
+  M.link = link
+end
+
+--- Notifies the user, unless a Codex window of the project is in view.
+---@param root string
+---@param message string
+function M.announce(root, message)
+  local is_in_view = vim.iter(vim.fn.tabpagebuflist()):any(function(buf)
+    return vim.b[buf].codex_view ~= nil and vim.b[buf].codex_root == root
+  end)
+  if not is_in_view then
+    local suffix = #projects.active_roots() > 1 and (" (%s)"):format(vim.fs.basename(root)) or ""
+    log.notify("info", message .. suffix)
+  end
+end
+
+---@class codex.Status
+---@field state codex.State
+---@field queued integer texts that wait for Codex
+---@field kept integer texts that were not delivered; see :CodexQueue
+---@field approvals integer
+---@field model string?
+---@field thread_id string?
+---@field thread_name string?
+---@field context { used: integer, window: integer?, percent: integer? }?
+
+---@param root string? default: the current buffer's project
+---@return codex.Status
+function M.get(root)
+  root = root or next(projects.by_root) and project.root()
+  local facts = projects.by_root[root] or projects.stopped()
+  local status = vim.deepcopy(facts)
+  status.requests, status.approvals, status.queued, status.kept = nil, #facts.requests, 0, 0
+  if root then
+    status.queued, status.kept = pending.count_texts(root)
+  end
+  if status.state == "stopped" and status.queued > 0 then
+    status.state = "starting"
+  end
+  if status.context and status.context.window then
+    status.context.percent = math.min(100, math.floor(100 * status.context.used / status.context.window))
+  end
+  return status
+end
+
+---@param context { used: integer, window: integer? }
+---@return string
+function M.tokens(context)
+  local used = ("%.0fk"):format(context.used / 1000)
+  return context.window and ("%s/%.0fk"):format(used, context.window / 1000) or used
+end
+
+---@return string
+function M.line()
+  local status = M.get()
+  if status.state == "stopped" and status.kept == 0 then
+    return ""
+  end
+  local parts = { "Codex " .. status.state }
+  for _, count in ipairs({
+    { status.approvals, "to answer" },
+    { status.queued, "queued" },
+    { status.kept, "kept" },
+  }) do
+    parts[#parts + 1] = count[1] > 0 and count[1] .. " " .. count[2] or nil
+  end
+  parts[#parts + 1] = status.model
+  parts[#parts + 1] = status.context and M.tokens(status.context)
+  return (table.concat(parts, " · "):gsub("[%%%c]", ""))
+end
+
+return M

@@ -1,0 +1,50 @@
+--- The terminals that exist, running or not.
+local M = {}
+
+---@class codex.Terminal
+---@field buf integer
+---@field root string
+---@field provider string names the module that makes its windows
+---@field job integer?
+---@field exit_code integer?
+---@field closed boolean? ended on purpose
+---@field height integer
+---@field cursor codex.Cursor
+---@field timer uv.uv_timer_t
+---@field typed_at integer
+---@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
+---@field reported_at integer
+---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
+
+---@type table<integer, codex.Terminal>
+local terminals = {}
+M.by_buffer = terminals
+
+---@param buf integer
+---@return codex.Terminal?
+function M.get(buf)
+  return terminals[buf]
+end
+
+---@param buf integer
+---@return boolean
+function M.is_alive(buf)
+  return terminals[buf] ~= nil and not terminals[buf].exit_code
+end
+
+---@return codex.Terminal[]
+function M.running()
+  return vim.tbl_filter(function(terminal)
+    return not terminal.exit_code
+  end, vim.tbl_values(terminals))
+end
+
+---@param root string
+---@return codex.Terminal?
+function M.of_root(root)
+  return vim.iter(M.running()):find(function(terminal)
+    return terminal.root == root
+  end)
+end
+
+return M

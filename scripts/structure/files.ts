@@ -1,0 +1,21 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+
+/** By path from the checkout's top. */
+export type Sources = Map<string, string>;
+
+export const checkout = join(__dirname, "..", "..");
+
+export function readSources(): Sources {
+  const paths = ["src", "lua", "plugin", "test"].flatMap((folder) =>
+    readdirSync(join(checkout, folder), { recursive: true, encoding: "utf8" })
+      .filter((name) => /\.(?:ts|lua)$/.test(name))
+      .map((name) => `${folder}/${name}`),
+  );
+  return new Map(paths.sort().map((path) => [path, readFileSync(join(checkout, path), "utf8")]));
+}
+
+export const luaFileOf = (sources: Sources, module: string): string | undefined =>
+  [".lua", "/init.lua"]
+    .map((ending) => `lua/${module.replaceAll(".", "/")}${ending}`)
+    .find((path) => sources.has(path));

@@ -1,0 +1,52 @@
+import * as z from "zod";
+import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+import { tokensSchema } from "../project/contract";
+
+const root = text;
+
+const edit = luaClass("Edit", {
+  at: integer,
+  remove: integer.describe("-1 for all that follow"),
+  columns: z
+    .tuple([z.array(text), z.array(text), z.array(integer)])
+    .describe("texts, styles and fold levels"),
+});
+export type PackedEdit = z.infer<typeof edit>;
+
+const facts = luaClass("ChatFacts", {
+  thread_id: text.optional(),
+  name: text.optional(),
+  model: text.optional(),
+  effort: text.optional(),
+  cwd: text.optional(),
+  activity: z.enum(["idle", "working", "waiting"]).optional(),
+  context: tokensSchema.optional(),
+});
+
+const addition = luaClass("Addition", {
+  text,
+  submit: z.boolean(),
+  focus: z.boolean(),
+  separator: text,
+});
+
+export const chatLua = luaModule("chat", {
+  reveal: { takes: { root, how: z.object({ focus: z.boolean() }) } },
+  hide: { takes: { root } },
+  /** Gives false if the project has no chat buffer. */
+  edit: { takes: { root, edits: z.array(edit) }, gives: z.boolean() },
+  describe: { takes: { root, facts } },
+  accept: { takes: { id: integer, addition } },
+  give_back: { takes: { root, text } },
+});
+
+/** Its buffers were wiped. */
+export const chatGone = luaEvent("chat.gone", root);
+
+export const requests = {
+  open: luaRequest("chat_open", { thread_id: text.optional() }),
+  send: luaRequest("chat_send", { key: text, text, with_context: z.boolean() }),
+  earlier: luaRequest("chat_earlier", {}),
+  /** One that both views have. For the terminal it becomes a slash command. */
+  viewCommand: luaRequest("view_command", { name: text }),
+};

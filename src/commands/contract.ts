@@ -1,0 +1,52 @@
+import * as z from "zod";
+import { flag, integer, luaModule, luaRequest, text } from "../base/declare";
+import { luaMap } from "../config/lua-values";
+import { viewSchema } from "../project/contract";
+import { partSchema } from "../prompt/contract";
+
+export const commandsLua = luaModule("commands", {
+  open_thread: { takes: { root: text, id: text, view: viewSchema } },
+});
+
+export const requests = {
+  /** A command of the table, which stands for another request. */
+  command: luaRequest("command", { name: text, text, bang: z.boolean() }),
+
+  open: luaRequest("open", { focus: flag(true) }),
+  close: luaRequest("close", {}),
+  toggle: luaRequest("toggle", {}),
+  force: luaRequest("force", { text }),
+  slash: luaRequest("slash", { name: text, args: text.default("") }),
+  resume: luaRequest("resume", { last: flag(false) }),
+  clearInput: luaRequest("clear_input", {}),
+  copyInput: luaRequest("copy_input", {}),
+  submitInput: luaRequest("submit_input", {}),
+
+  send: luaRequest("send", {
+    text,
+    submit: flag(false),
+    focus: flag(false),
+    is_prompt: flag(false),
+  }),
+  sendSelection: luaRequest("send_selection", { focus: flag(true) }),
+  mention: luaRequest("mention", {
+    kind: z.enum(["file", "directory"]),
+    path: text.optional(),
+    line: integer.optional(),
+    focus: flag(false),
+  }),
+  ask: luaRequest("ask", {
+    template: text,
+    values: luaMap(z.array(partSchema)),
+    focus: flag(false),
+  }),
+
+  follow: luaRequest("follow", {}),
+  history: luaRequest("history", {}),
+  interrupt: luaRequest("interrupt", {}),
+
+  threads: luaRequest("threads", { all: flag(false) }),
+  openThread: luaRequest("open_thread", { id: text, view: viewSchema }),
+  newThread: luaRequest("new_thread", {}),
+  switchView: luaRequest("switch_view", {}),
+};

@@ -1,0 +1,58 @@
+import { codexHome } from "../config/program";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import type { Settings } from "../host/settings";
+import { composeLua } from "../prompt/contract";
+import type { Sessions } from "../terminal/sessions";
+import { interrupt } from "../threads/interrupt";
+import { requests } from "./contract";
+import { planOf, usesSharedServer } from "../appserver/plan";
+import { visible } from "../base/visible";
+import type { LinkLoader } from "../threads/link-loader";
+import { fail, OK } from "../base/outcome";
+import { readHistory } from "../prompt/history";
+import { interruptByKey, NO_TURN } from "../terminal/interrupt";
+import { handle, type Handler } from "../host/request";
+
+const LABEL_CHARS = 200;
+
+/** Requests that run beside the line of terminal requests, and never need the link loaded. */
+export function createSideHandlers(needs: {
+  editor: Editor;
+  settings: Settings;
+  dialogs: Dialogs;
+  sessions: Sessions;
+  loader: LinkLoader;
+}): Handler[] {
+  const { editor, settings, dialogs, sessions, loader } = needs;
+  return [
+    handle(requests.follow, async (_, { context: { root } }) => {
+      const plan = planOf(settings());
+      if (!usesSharedServer(plan)) return fail(`Cannot follow Codex: ${plan.whyUnlinked}.`);
+      (await loader.load(root)).follower.followAll(root);
+      return OK;
+    }),
+
+    handle(requests.history, async (_, { context }) => {
+      const { launch } = settings();
+      const prompts = readHistory(codexHome(launch), launch.args);
+      if (!prompts.ok) return prompts;
+      const label = (text: string) => text.slice(0, LABEL_CHARS).replace(/\s+/g, " ");
+      const preview = (text: string) => visible(text.slice(0, 20 * LABEL_CHARS));
+      const chosen = await dialogs.select("Codex history", prompts.value, label, preview);
+      if (chosen !== undefined)
+        await editor.module(composeLua).add({ root: context.root, text: chosen });
+      return OK;
+    }),
+
+    handle(requests.interrupt, async (_, { context: { root } }) => {
+      const isLinked = loader.isLinked(root);
+      const linked = isLinked ? await loader.load(root) : loader.linked;
+      const screen = sessions.alive(root)?.screen;
+      if (screen) screen.unsteadyAt = performance.now();
+      const stopped = linked && (await interrupt(linked.link, linked.store, root));
+      if (stopped) return stopped;
+      return isLinked ? NO_TURN : interruptByKey(sessions.alive(root));
+    }),
+  ];
+}

@@ -1,0 +1,133 @@
+// :CodexThreads, :CodexNew and :CodexSwitch.
+import { existsSync } from "node:fs";
+import type { Link } from "../appserver/link";
+import type { ThreadInfo } from "../appserver/protocol";
+import type { Chats } from "../chat/chats";
+import { handle, type Handler, type Handled, type Request } from "../host/request";
+import { projectPath, realPath } from "../base/paths";
+import { visible } from "../base/visible";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import { requests, commandsLua } from "./contract";
+import { fail, OK, succeed, type Result } from "../base/outcome";
+import type { Follower } from "../threads/follower";
+import type { ViewSwitch } from "./view-switch";
+import { listThreads } from "../threads/history";
+import type { Opener } from "../threads/opener";
+
+const PAGE = 50;
+const LABEL_CHARS = 60;
+const PREVIEW_CHARS = 2000;
+const MORE = Symbol("more");
+
+const clip = (text: string) =>
+  text
+    .slice(0, 10 * LABEL_CHARS)
+    .replace(/\s+/g, " ")
+    .slice(0, LABEL_CHARS);
+
+function timeOf({ updatedAt }: ThreadInfo): string {
+  const local = updatedAt * 1000 - new Date(updatedAt * 1000).getTimezoneOffset() * 60_000;
+  return new Date(local).toISOString().slice(0, 16).replace("T", " ");
+}
+
+const previewOf = (thread: ThreadInfo): string =>
+  visible(
+    `# ${thread.name ?? "Unnamed thread"}\n\n${thread.cwd}\n${timeOf(thread)}\n\n${thread.preview.slice(0, PREVIEW_CHARS)}`,
+  );
+
+export function createThreadHandlers(parts: {
+  editor: Editor;
+  dialogs: Dialogs;
+  views: ViewSwitch;
+  link: Link;
+  follower: Follower;
+  opener: Opener;
+  chats: Chats;
+}): Handler[] {
+  const { link, chats, dialogs } = parts;
+  const lua = parts.editor.module(commandsLua);
+  const { inChat, inTerminal, switchView } = parts.views;
+
+  async function pick(root: string, isAll: boolean): Promise<Result<ThreadInfo | undefined>> {
+    const threads: ThreadInfo[] = [];
+    const label = (each: ThreadInfo | typeof MORE) =>
+      each === MORE
+        ? "More threads…"
+        : [
+            timeOf(each),
+            (isAll || each.cwd !== root) && projectPath(root, each.cwd),
+            each.name,
+            clip(each.preview),
+          ]
+            .filter(Boolean)
+            .join("  ");
+    for (let cursor: string | undefined; ;) {
+      const page = await listThreads(link, { root: isAll ? undefined : root, least: PAGE, cursor });
+      if (!page.ok) return page;
+      threads.push(...page.value.threads);
+      if (threads.length === 0) return fail("There are no threads yet. Start one with :CodexNew.");
+      cursor = page.value.cursor;
+      const entries: (ThreadInfo | typeof MORE)[] = cursor ? [...threads, MORE] : threads;
+      const preview = (each: ThreadInfo | typeof MORE) => (each === MORE ? "" : previewOf(each));
+      const chosen = await dialogs.select("Codex threads", entries, label, preview);
+      if (chosen !== MORE) return succeed(chosen);
+    }
+  }
+
+  const projectOf = (cwd: string, { context }: Request) =>
+    parts.follower.rootOf(cwd) ?? (existsSync(cwd) ? realPath(cwd) : context.root);
+
+  /** In the views of the thread's own project, where paths and replies belong. */
+  async function open(
+    { id, cwd }: { id: string; cwd: string },
+    view: "chat" | "terminal",
+    request: Request,
+  ) {
+    await lua.open_thread({ root: projectOf(cwd, request), id, view });
+    return OK;
+  }
+
+  const verbs: Record<string, (thread: ThreadInfo, request: Request) => Promise<Handled>> = {
+    "Open in the chat": (thread, request) => open(thread, "chat", request),
+    "Open in the terminal": (thread, request) => open(thread, "terminal", request),
+    async Fork({ id, cwd }, request) {
+      const forked = await parts.opener.fork(projectOf(cwd, request), { id, cwd });
+      return forked.ok ? open(forked.value, request.context.view, request) : forked;
+    },
+    async Rename({ id, name: old }) {
+      const name = (await dialogs.input("Name:", { initial: old ?? undefined }))?.trim();
+      return name ? link.request("thread/name/set", { threadId: id, name }) : OK;
+    },
+    async Archive({ id }) {
+      const archived = await link.request("thread/archive", { threadId: id });
+      const chat = archived.ok && chats.showing(id);
+      return chat ? chat.inOrder(() => chat.startNew()) : archived;
+    },
+  };
+
+  return [
+    handle(requests.threads, async ({ all }, request) => {
+      const linked = await link.ensure();
+      const picked = linked.ok ? await pick(request.context.root, all) : linked;
+      if (!picked.ok || !picked.value) return picked;
+      const title = picked.value.name ?? clip(picked.value.preview);
+      const verb = await dialogs.select(title, Object.entries(verbs), ([name]) => name);
+      return verb ? verb[1](picked.value, request) : OK;
+    }),
+
+    handle(requests.openThread, ({ id, view }, request) =>
+      view === "chat"
+        ? inChat(request.context.root, (chat) => chat.show(id))
+        : inTerminal(request, id),
+    ),
+
+    handle(requests.newThread, (_, request) =>
+      request.context.view === "chat"
+        ? inChat(request.context.root, (chat) => chat.startNew())
+        : inTerminal(request, undefined),
+    ),
+
+    handle(requests.switchView, (_, request) => switchView(request)),
+  ];
+}

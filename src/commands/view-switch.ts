@@ -1,0 +1,136 @@
+// Opening a thread in a view, and moving it from one view to the other.
+import { once } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Link } from "../appserver/link";
+import { LOCKED, type Chat } from "../chat/chat";
+import type { Chats } from "../chat/chats";
+import { chatLua } from "../chat/contract";
+import type { Handled, Request } from "../host/request";
+import type { Editor } from "../editor/editor";
+import { windowLua } from "../terminal/contract";
+import type { TextRouter } from "./text-router";
+import { fail, OK, type Outcome } from "../base/outcome";
+import type { Session, Sessions } from "../terminal/sessions";
+import type { Follower } from "../threads/follower";
+import { newestThread } from "../threads/history";
+import type { ThreadStore } from "../threads/store";
+
+/** A Codex that was told to end holds its thread for a moment longer. */
+const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
+
+export function createViewSwitch(parts: {
+  editor: Editor;
+  sessions: Sessions;
+  router: TextRouter;
+  link: Link;
+  store: ThreadStore;
+  follower: Follower;
+  chats: Chats;
+}) {
+  const { editor, link, store, follower, chats, sessions, router } = parts;
+  const lua = editor.module(chatLua);
+  const windows = editor.module(windowLua);
+
+  async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
+    const chat = chats.of(root);
+    const opened = chat.inOrder(() => open(chat));
+    await lua.reveal({ root, how: { focus: true } });
+    return opened;
+  }
+
+  /** A private server keeps its threads from the terminal for as long as it runs. */
+  async function stopPrivateServer(root: string): Promise<Outcome> {
+    if (store.all().some((thread) => thread.activity !== "idle")) {
+      return fail("A turn is running on the chat's private server. Wait for it to end.");
+    }
+    chats.find(root)?.release();
+    const stopped = once(link, "disconnected");
+    link.close();
+    await stopped;
+    return OK;
+  }
+
+  /** With no id, the terminal gets a new thread. */
+  async function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
+    const { root } = request.context;
+    const thread = store.get(threadId ?? "");
+    const session = sessions.alive(root);
+    const shown = store.ofTerminal(root);
+    if (session && thread && thread === shown) {
+      await lua.hide({ root });
+      return sessions.open(root, { focus: true });
+    }
+    const view = session?.screen.view;
+    if (
+      session &&
+      ((view?.kind === "composer" && view.isWorking) || (shown && shown.activity !== "idle"))
+    ) {
+      return fail("The terminal is busy on another thread. Wait for its turn to end.");
+    }
+    if (thread && link.kind === "private") {
+      const stopped = await stopPrivateServer(root);
+      if (!stopped.ok) return stopped;
+    }
+    const onArrival = () => {
+      if (threadId && link.kind === "shared") follower.goesToTerminal(root, threadId);
+    };
+    await lua.hide({ root });
+    if (session) return router.slash(request, threadId ? `/resume ${threadId}` : "/new", onArrival);
+    const opened = await sessions.open(root, {
+      focus: true,
+      args: threadId ? ["resume", threadId] : [],
+    });
+    if (opened.ok) onArrival();
+    return opened;
+  }
+
+  /** A terminal on a server of its own must end before the chat can have its thread. */
+  async function takeOver(session: Session): Promise<Outcome> {
+    const { root, screen, queue } = session;
+    const { view } = screen;
+    if (view.kind !== "composer" || !view.isEmpty || view.isWorking || queue.waiting()) {
+      return fail(
+        "This terminal must end to hand its thread over. Finish its turn or draft first.",
+      );
+    }
+    await sessions.close(root);
+    return inChat(root, async (chat) => {
+      const newest = await newestThread(link, root);
+      if (!newest.ok || !newest.value) return chat.ready();
+      for (const pause of UNLOCK_RETRY_MS) {
+        const shown = await chat.show(newest.value.id);
+        if (shown !== LOCKED) return shown;
+        await delay(pause);
+      }
+      return LOCKED;
+    });
+  }
+
+  async function switchView(request: Request): Promise<Handled> {
+    const { root, view } = request.context;
+    const session = sessions.alive(root);
+    if (view === "chat") {
+      const thread = chats.find(root)?.thread;
+      const isThere = session && (!thread || thread.id === store.inTerminal.get(root));
+      if (!isThere) return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
+      await lua.hide({ root });
+      return sessions.open(root, { focus: true });
+    }
+    const linked = await link.ensure();
+    if (!linked.ok) return linked;
+    const id = session && store.inTerminal.get(root);
+    if (session && (link.kind === "private" || link.plan().whyUnlinked)) return takeOver(session);
+    if (session) await windows.conceal({ buf: session.buf });
+    return inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
+  }
+
+  async function threadOfChat(root: string) {
+    await lua.reveal({ root, how: { focus: false } });
+    const chat = chats.of(root);
+    return chat.inOrder(() => chat.ready());
+  }
+
+  return { inChat, inTerminal, switchView, threadOfChat };
+}
+
+export type ViewSwitch = ReturnType<typeof createViewSwitch>;

@@ -1,0 +1,59 @@
+// Wires what the terminal needs. None of it depends on the app server.
+import { createTextRouter, type TextRouter } from "./commands/text-router";
+import { createDialogs, type Dialogs } from "./editor/dialogs";
+import type { Editor } from "./editor/editor";
+import { createLog, type Log } from "./editor/log";
+import { watchNeovim } from "./host/neovim-process";
+import { createPending, type Pending } from "./host/pending";
+import { createSettings, type Settings } from "./host/settings";
+import { createStatusPublisher, type StatusPublisher } from "./status/publisher";
+import { createDelivery, type Delivery } from "./terminal/delivery";
+import { createProviders, type Providers } from "./terminal/providers/registry";
+import { createScreens, type Screens } from "./terminal/screens";
+import { Sessions } from "./terminal/sessions";
+
+export interface Core {
+  editor: Editor;
+  neovim: ReturnType<typeof watchNeovim>;
+  log: Log;
+  settings: Settings;
+  pending: Pending;
+  status: StatusPublisher;
+  dialogs: Dialogs;
+  screens: Screens;
+  providers: Providers;
+  deliver: Delivery;
+  sessions: Sessions;
+  router: TextRouter;
+}
+
+export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
+  const { editor } = given;
+  const neovim = given.neovim ?? watchNeovim(editor);
+  const log = given.log ?? createLog(editor);
+  const settings = given.settings ?? createSettings(editor, log);
+  const pending = given.pending ?? createPending(editor);
+  const status = given.status ?? createStatusPublisher(editor);
+  const dialogs = given.dialogs ?? createDialogs(editor);
+  const screens = given.screens ?? createScreens(editor);
+  const providers = given.providers ?? createProviders(editor, screens);
+  const deliver = given.deliver ?? createDelivery(editor, settings);
+  const base = {
+    editor,
+    neovim,
+    log,
+    settings,
+    pending,
+    status,
+    dialogs,
+    screens,
+    providers,
+    deliver,
+  };
+  const sessions = given.sessions ?? new Sessions(base);
+  return {
+    ...base,
+    sessions,
+    router: given.router ?? createTextRouter({ editor, sessions, pending }),
+  };
+}

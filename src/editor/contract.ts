@@ -1,0 +1,58 @@
+import * as z from "zod";
+import { integer, luaClass, luaEvent, luaModule, text } from "../base/declare";
+
+const level = z.enum(["debug", "info", "warn", "error"]).meta({ luaType: "codex.Level" });
+export type Level = z.infer<typeof level>;
+
+export const logLua = luaModule("editor.log", {
+  write: { takes: { level, message: text } },
+  notify: {
+    takes: { level, message: text, options: z.object({ is_unasked: z.boolean() }).optional() },
+  },
+});
+
+export const registerLua = luaModule("editor.register", { yank: { takes: { text } } });
+
+export const userEventsLua = luaModule("editor.user_events", {
+  emit: { takes: { name: text, data: z.record(text, z.unknown()) } },
+});
+
+const choice = luaClass("Choice", { label: text, preview: text.optional() });
+
+export const dialogsLua = luaModule("editor.dialogs", {
+  select: { takes: { id: text, prompt: text, choices: z.array(choice) } },
+  input: {
+    takes: {
+      id: text,
+      prompt: text,
+      options: z.object({ initial: text.optional(), isSecret: z.boolean().optional() }),
+    },
+  },
+});
+
+export const dialogAnswered = luaEvent(
+  "editor.dialog_answered",
+  z.strictObject({ id: text, index: integer.optional(), text: text.optional() }),
+);
+
+export const selectionSchema = luaClass("Selection", { text, first: integer, last: integer });
+export type Selection = z.infer<typeof selectionSchema>;
+
+/** One file of a diff view. */
+export const fileViewSchema = luaClass("FileView", {
+  path: text,
+  label: text,
+  before: z.array(text),
+  after: z.array(text),
+  filetype: text.optional(),
+  version: text.optional().describe("tells whether the file is still as shown"),
+});
+export type FileView = z.infer<typeof fileViewSchema>;
+
+export const quickfixEntrySchema = luaClass("QuickfixEntry", {
+  filename: text.optional(),
+  lnum: integer.optional(),
+  text,
+  user_data: integer.optional(),
+});
+export type QuickfixEntry = z.infer<typeof quickfixEntrySchema>;

@@ -1,0 +1,66 @@
+// Wires the app-server side of the host, which is loaded when it is first needed.
+import { Approvals } from "./approvals/approvals";
+import { presentApprovals } from "./approvals/presenter";
+import { trustPrompt } from "./approvals/trust";
+import { reportStaleEnvironment } from "./appserver/environment";
+import { Link } from "./appserver/link";
+import { planOf } from "./appserver/plan";
+import { createChangeHandlers } from "./changes/handlers";
+import { reloadAfterChanges } from "./changes/reloads";
+import { createChats } from "./chat/chats";
+import { createChatHandlers } from "./chat/handlers";
+import { createMessageTracker } from "./chat/message-tracker";
+import { createThreadHandlers } from "./commands/thread-handlers";
+import { createViewSwitch } from "./commands/view-switch";
+import type { Core } from "./core";
+import { createReviewHandlers } from "./review/handlers";
+import { showReviews } from "./review/results";
+import { reportThreads } from "./threads/activity";
+import { createFolderTrust } from "./threads/folder-trust";
+import { Follower } from "./threads/follower";
+import { createOpener } from "./threads/opener";
+import { createSavedThreads } from "./threads/saved";
+import { ThreadStore } from "./threads/store";
+import { trackTerminalThreads } from "./threads/terminal-thread";
+import type { Thread } from "./threads/thread";
+
+export function createLinkContainer(core: Core, roots: ReadonlyMap<string, number>) {
+  const { editor, settings, log, sessions, dialogs, router } = core;
+  const link = new Link(() => planOf(settings()), log);
+  const store = new ThreadStore(link);
+  const approvals = new Approvals({ link, store, dialogs, log });
+  reloadAfterChanges(editor, store);
+  const tracker = createMessageTracker(link, store);
+  const hasTerminal = (root: string) => sessions.alive(root) !== undefined;
+  const isInUse = (thread: Thread): boolean =>
+    chats.showing(thread.id) !== undefined ||
+    tracker.isAwaited(thread.id) ||
+    (hasTerminal(thread.root) && store.ofTerminal(thread.root) === thread);
+  const saved = createSavedThreads(core.neovim);
+  const follower = new Follower({ link, store, saved, roots, isInUse, hasTerminal });
+  const allow = createFolderTrust({
+    link,
+    askTrust: (question) => approvals.ask(question.root, trustPrompt(question)),
+  });
+  const opener = createOpener({ link, store, follower, allow });
+  const chats = createChats({ editor, link, store, follower, opener, saved });
+  const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
+  const views = createViewSwitch(services);
+
+  reportThreads(services);
+  reportStaleEnvironment(services);
+  trackTerminalThreads(services);
+  showReviews(services);
+  const handlers = [
+    ...presentApprovals(services),
+    ...createChangeHandlers(services),
+    ...createChatHandlers(services),
+    ...createThreadHandlers({ ...services, views }),
+    ...createReviewHandlers({
+      ...services,
+      threadOfChat: views.threadOfChat,
+      runSlashCommand: router.slash,
+    }),
+  ];
+  return { link, store, follower, handlers };
+}

@@ -1,0 +1,75 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import type { Link } from "../appserver/link";
+import type { ReviewTarget } from "../appserver/protocol";
+import { fail, OK, type Outcome, type Result } from "../base/outcome";
+import type { Log } from "../editor/log";
+import { handle, type Handled, type Handler, type Request } from "../host/request";
+import type { Sessions } from "../terminal/sessions";
+import type { Opener } from "../threads/opener";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import { requests } from "./contract";
+import { instructionsFor, parseTarget } from "./target";
+
+/** A mistyped name would otherwise cost a whole review. */
+async function checkRevision(root: string, target: ReviewTarget): Promise<Outcome> {
+  const name = "branch" in target ? target.branch : "sha" in target ? target.sha : undefined;
+  if (name === undefined) return OK;
+  return promisify(execFile)("git", ["rev-parse", "--verify", `${name}^{commit}`], {
+    cwd: root,
+  }).then(
+    () => OK,
+    () => fail(`Git does not know "${name}" in ${root}. Press Tab to complete a name.`),
+  );
+}
+
+export function createReviewHandlers(needs: {
+  link: Link;
+  store: ThreadStore;
+  opener: Opener;
+  sessions: Sessions;
+  log: Log;
+  /** Shows the chat, and gives its thread. */
+  threadOfChat(root: string): Promise<Result<Thread>>;
+  runSlashCommand(request: Request, text: string): Promise<Handled>;
+}): Handler[] {
+  const { link, store, opener, sessions, log } = needs;
+
+  async function start(thread: Thread, target: ReviewTarget): Promise<Outcome> {
+    if (thread.activity !== "idle")
+      return fail("Codex is busy. Wait, or review apart with :CodexReview!");
+    return link.request("review/start", { threadId: thread.id, target });
+  }
+
+  async function reviewApart(root: string, target: ReviewTarget): Promise<Outcome> {
+    const linked = await link.ensure();
+    const thread = linked.ok ? await opener.start(root, { isAside: true }) : linked;
+    const started = thread.ok ? await start(thread.value, target) : thread;
+    if (started.ok)
+      log.notify("info", "The review has started. Its findings go to the quickfix list.");
+    return started;
+  }
+
+  return [
+    handle(requests.review, async (args, request) => {
+      const { root, view } = request.context;
+      const parsed = parseTarget(args.text);
+      if (!parsed.ok) return parsed;
+      const target = parsed.value;
+      const known = await checkRevision(root, target);
+      if (!known.ok) return known;
+      if (args.apart) return reviewApart(root, target);
+      if (view === "chat") {
+        const thread = await needs.threadOfChat(root);
+        return thread.ok ? start(thread.value, target) : thread;
+      }
+      const thread = store.ofTerminal(root);
+      if (!sessions.alive(root) || !thread?.hasTurns || request.progress) {
+        return needs.runSlashCommand(request, `/review ${instructionsFor(target)}`);
+      }
+      await sessions.open(root, { focus: false });
+      return start(thread, target);
+    }),
+  ];
+}

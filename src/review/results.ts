@@ -1,0 +1,57 @@
+import { parseReview } from "../appserver/findings";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import { reviewLua } from "./contract";
+
+/** Puts each finished review of ours into the quickfix list and the diagnostics. */
+export function showReviews({
+  editor,
+  store,
+  log,
+}: {
+  editor: Editor;
+  store: ThreadStore;
+  log: Log;
+}): void {
+  const lua = editor.module(reviewLua);
+
+  function show({ root, cwd }: Thread, verdict: string) {
+    const review = parseReview(verdict, cwd);
+    const findings = review.findings.map(({ path, first, last, title, body, priority = 2 }) => ({
+      ...{ path, first, last, text: `${title}\n${body}`.trim() },
+      severity: priority <= 1 ? ("ERROR" as const) : ("WARN" as const),
+    }));
+    const places = review.findings.map(({ path, first, title }, index) => ({
+      filename: path,
+      lnum: first,
+      text: title,
+      user_data: index + 1,
+    }));
+    // With no line to point at, the list holds the reviewer's own words.
+    const entries =
+      places.length > 0 ? places : review.summary.split("\n").map((text) => ({ text }));
+    void lua.show({ root, findings, entries });
+    log.notify(
+      "info",
+      places.length > 0
+        ? `The review has ${places.length} finding(s). :CodexFix sends one back.`
+        : "The review has no findings on any line. Its text is in the quickfix list.",
+    );
+  }
+
+  // A review that failed or was stopped also leaves review mode, with no verdict.
+  const verdicts = new WeakMap<Thread, string>();
+  store.on("item", (thread, item, phase) => {
+    if (item.type === "exitedReviewMode" && phase === "completed")
+      verdicts.set(thread, item.review);
+  });
+  store.on("turnEnd", (thread, { status, error }) => {
+    const verdict = verdicts.get(thread);
+    if (!verdicts.delete(thread) || verdict === undefined || !store.isOurs(thread)) return;
+    if (status === "completed" && !error) show(thread, verdict);
+    else if (thread.isAside)
+      log.notify("warn", `The review did not finish. ${error?.message ?? ""}`);
+  });
+}

@@ -1,0 +1,12 @@
+import * as z from "zod";
+import { luaClass, luaModule, text } from "../base/declare";
+
+const link = luaClass("Link", {
+  kind: z.enum(["shared", "private"]).optional(),
+  problem: text.optional(),
+});
+
+export const statusLua = luaModule("status", {
+  announce: { takes: { root: text, message: text } },
+  set_link: { takes: { link } },
+});

@@ -1,0 +1,69 @@
+import type { Editor } from "../editor/editor";
+import { fileWatchLua } from "../reload/contract";
+import type { Session } from "./sessions";
+import type { StatusPublisher, State } from "../status/publisher";
+
+/** The spinner also flickers at start-up, and between the steps of a turn. */
+const STEADY_MS = 200;
+
+function stateOn({ screen: { view, upAt } }: Session): State | undefined {
+  if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
+  if (upAt === undefined) return "starting";
+  // A picker or an editor hides whether a turn is running.
+  if (view.kind !== "composer") return undefined;
+  return view.isWorking ? "working" : "idle";
+}
+
+/** Reads a terminal's state off its screen. While `isLinked`, the link knows better. */
+export function followScreen(
+  session: Session,
+  parts: { editor: Editor; status: StatusPublisher; isLinked(root: string): boolean },
+) {
+  const { root } = session;
+  const { status } = parts;
+  const buffers = parts.editor.module(fileWatchLua);
+  let shown: State = "starting";
+  let coming: State = shown;
+  let isInTurn = false;
+  let isWatching = false;
+  let hasQuestion = false;
+  let timer: NodeJS.Timeout | undefined;
+
+  function show(state: State) {
+    shown = state;
+    status.setScreen(root, state);
+    if (state === "waiting") status.announce(root, "Codex needs you. Open it with :Codex.");
+    if (state === "working" && !isInTurn) status.emit("TurnStart", { root });
+    if (isInTurn && (state === "idle" || state === "stopped")) {
+      status.emit("TurnEnd", { root });
+      if (state === "idle") status.announce(root, "Codex has finished.");
+    }
+    isInTurn = state === "working" || (isInTurn && state === "waiting");
+  }
+
+  function look() {
+    const isUp = session.screen.upAt !== undefined;
+    const isLinked = isUp && parts.isLinked(root);
+    const state = !session.isAlive ? "stopped" : isLinked ? "idle" : (stateOn(session) ?? shown);
+    if (isWatching !== (session.isAlive && isUp && !isLinked)) {
+      void buffers.watch({ root, on: (isWatching = !isWatching) });
+    }
+    if (isLinked) isInTurn = false;
+    const { view } = session.screen;
+    if (view.kind === "composer" && view.hasQuestion !== hasQuestion) {
+      hasQuestion = view.hasQuestion;
+      if (hasQuestion && !isLinked)
+        status.announce(root, "Codex has a question. Open it with :Codex.");
+    }
+    if (state === coming) return;
+    coming = state;
+    clearTimeout(timer);
+    const mayFlicker = !isLinked && state !== "stopped" && (isInTurn || state === "working");
+    if (state !== shown && mayFlicker) timer = setTimeout(() => show(state), STEADY_MS);
+    else if (state !== shown) show(state);
+  }
+
+  status.setScreen(root, shown);
+  session.screen.subscribe(look);
+  return look;
+}

@@ -1,0 +1,92 @@
+import * as z from "zod";
+import { integer, luaClass, luaEvent, luaModule, text } from "../base/declare";
+import { capturedSchema, progressSchema } from "../host/progress";
+
+const buf = integer;
+const root = text;
+
+/** In the order that `auto` tries them. */
+export const PROVIDER_NAMES = ["snacks", "native"] as const;
+const provider = z.enum(PROVIDER_NAMES).meta({ luaType: "string" });
+export type ProviderName = z.infer<typeof provider>;
+
+const cursor = luaClass("SeenCursor", {
+  row: integer,
+  col: integer,
+  left: text.describe("its row, up to it"),
+});
+export type Cursor = z.infer<typeof cursor>;
+
+/** Makes a write conditional, and records it for the requests that it serves. */
+const guard = luaClass("Guard", {
+  cursor: cursor.optional().describe("write only if the cursor still stands here"),
+  pasted_within_ms: integer.optional().describe("write only if the last paste is no older"),
+  ids: z.array(integer).optional(),
+  progress: progressSchema.optional(),
+});
+export type Guard = z.infer<typeof guard>;
+
+const launch = luaClass("Launch", {
+  provider,
+  root,
+  argv: z.array(text),
+  env: z.record(text, text),
+  focus: z.boolean(),
+});
+export type Launch = Omit<z.infer<typeof launch>, "provider">;
+
+export const jobsLua = luaModule("terminal.jobs", {
+  open: {
+    takes: { launch },
+    gives: z.strictObject({ buf: buf.optional(), error: text.optional() }),
+  },
+  close: { takes: { buf } },
+});
+export const listLua = luaModule("terminal.list", {
+  is_alive: { takes: { buf }, gives: z.boolean() },
+});
+export const inputLua = luaModule("terminal.input", {
+  write: { takes: { buf, bytes: text, guard: guard.optional() }, gives: z.boolean() },
+});
+export const windowLua = luaModule("terminal.window", {
+  is_available: { takes: { provider }, gives: z.boolean() },
+  is_in_view: { takes: { buf }, gives: z.boolean() },
+  show: { takes: { buf } },
+  focus: { takes: { buf } },
+  toggle: { takes: { buf } },
+  conceal: { takes: { buf } },
+});
+export const pastedLua = luaModule("terminal.pasted", {
+  emptied: { takes: { root, text: text.optional() } },
+  forget_old: { takes: { root } },
+  unconfirmed: { takes: { root } },
+});
+
+/** The cursor is absent while it is hidden. */
+export const screenChanged = luaEvent(
+  "terminal.screen",
+  z.strictObject({
+    buf,
+    rows: z.array(text),
+    title: text,
+    frame: integer,
+    cursor: cursor.optional(),
+  }),
+);
+export type Screen = z.infer<typeof screenChanged.payload>;
+
+/** A terminal from before this host. */
+export const terminalIntroduced = luaEvent(
+  "terminal.introduced",
+  z.strictObject({ buf, root, provider, alive: z.boolean() }),
+);
+export const terminalExited = luaEvent(
+  "terminal.exited",
+  z.strictObject({ buf, code: integer, closed: z.boolean(), rows: z.array(text) }),
+);
+export const terminalHidden = luaEvent("terminal.hidden", root);
+/** For the request with this id. */
+export const draftCaptured = luaEvent(
+  "terminal.draft_captured",
+  z.strictObject({ id: integer, captured: capturedSchema }),
+);

@@ -1,0 +1,40 @@
+import type { Outcome } from "../base/outcome";
+import type { Keymap } from "./keymap";
+import type { Progress, Step } from "../host/progress";
+import type { Conditions } from "./providers/provider";
+import type { ComposerView } from "./screen";
+
+/** One delivery's line to the terminal. */
+export interface Channel {
+  signal: AbortSignal;
+  keymap: Keymap;
+  /** The last write made for this delivery, perhaps by an earlier host. */
+  progress(): Progress | undefined;
+  /** False if nothing was written, as when a condition no longer holds. */
+  write(bytes: string, note: Omit<Progress, "batch">, conditions?: Conditions): Promise<boolean>;
+}
+
+export interface PasteOptions {
+  /** Shell mode holds text back, since there it would be a command. */
+  inShellMode?: boolean;
+}
+
+/** Types into the composer. A step that `progress` shows as made is not made again. */
+export interface Keyboard {
+  /** Waits for the composer. A timed keyboard has no view of it. */
+  ready(): Promise<ComposerView | undefined>;
+  /** Also waits out the moment after start-up in which Codex refuses slash commands. */
+  readyForCommands(): Promise<ComposerView | undefined>;
+  /** `compose` may fit the text to the draft that it joins. */
+  paste(
+    step: Step,
+    compose: (view: ComposerView | undefined) => string,
+    options?: PasteOptions,
+  ): Promise<Outcome>;
+  /** Presses a key that empties the composer. */
+  press(key: "submit" | "clear"): Promise<Outcome>;
+  /** Waits until Codex shows that its draft was taken away. */
+  emptied(): Promise<void>;
+  /** Waits until a slash command is over: its dialog closed, its new thread loaded. */
+  rest(options?: { isBrief: boolean }): Promise<ComposerView | undefined>;
+}

@@ -1,0 +1,156 @@
+import { existsSync } from "node:fs";
+import type { Link } from "../appserver/link";
+import { planOf, usesSharedServer, type Plan } from "../appserver/plan";
+import { watchSocket } from "../appserver/socket-watch";
+import { optionsChanged } from "../config/contract";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import { hostRestarted } from "../host/contract";
+import type { Settings } from "../host/settings";
+import { projectUsed } from "../project/contract";
+import type { StatusPublisher } from "../status/publisher";
+import { followScreen } from "../terminal/activity";
+import { restartServerFor } from "../terminal/server-restart";
+import type { Sessions } from "../terminal/sessions";
+import type { Follower } from "./follower";
+import type { ThreadStore } from "./store";
+
+export interface Linked {
+  link: Link;
+  store: ThreadStore;
+  follower: Follower;
+}
+
+interface Needs<Loaded> {
+  editor: Editor;
+  sessions: Sessions;
+  settings: Settings;
+  status: StatusPublisher;
+  log: Log;
+  /** Gets the projects in use, each with the time of its first use. */
+  load(roots: ReadonlyMap<string, number>): Promise<Loaded>;
+}
+
+const NO_SERVER = "no shared server is running. An older Codex has none.";
+const NO_THREAD = "its thread is not on the shared server.";
+
+/** Loads the app-server side when there is a server to follow, or an action needs one. */
+export class LinkLoader<Loaded extends Linked = Linked> {
+  /** Present once loaded. */
+  linked: Loaded | undefined;
+  private loading: Promise<Loaded> | undefined;
+  private readonly roots = new Map<string, number>();
+  private readonly screens = new Map<string, () => void>();
+  private readonly searched = new Set<string>();
+  private attempts = 0;
+  /** Kept, because each change of a screen asks for it. */
+  private knownPlan: Plan | undefined;
+  private report = "";
+  private stopWatching: (() => void) | undefined;
+  /** Settles when the latest search for threads has ended. */
+  private discovery: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly needs: Needs<Loaded>) {
+    const { editor, sessions } = needs;
+    editor.on(projectUsed, ({ root, since }) => {
+      this.roots.set(root, since);
+    });
+    editor.on(hostRestarted, () => this.attachUnlessStarting());
+    editor.on(optionsChanged, () => this.replan());
+    sessions.on("open", (session) => {
+      const isLinked = (root: string) => this.isLinked(root);
+      this.screens.set(session.root, followScreen(session, { ...needs, isLinked }));
+      // Loading earlier would take the processor from a Codex that is starting.
+      const stop = session.screen.subscribe(() => {
+        if (session.screen.upAt === undefined) return;
+        stop();
+        void this.attach();
+      });
+      restartServerFor(session, needs);
+    });
+    sessions.on("close", ({ root }) => {
+      this.screens.get(root)?.();
+      this.screens.delete(root);
+    });
+  }
+
+  private get plan(): Plan {
+    return (this.knownPlan ??= planOf(this.needs.settings()));
+  }
+
+  /** Whether the link, and not the screen, tells what the project's terminal is doing. */
+  isLinked(root: string): boolean {
+    if (this.plan.whyUnlinked) return false;
+    const hasThread =
+      this.linked?.link.kind === "shared" && this.linked.store.ofTerminal(root) !== undefined;
+    return hasThread || this.attempts > 0;
+  }
+
+  /** Loads, and waits until what the shared server has is known. */
+  async load(root: string): Promise<Loaded> {
+    const linked = await this.loadOnce();
+    if (!linked.link.kind || !this.searched.has(root)) await this.attach();
+    await this.discovery;
+    return linked;
+  }
+
+  /** Follows the shared server, now and whenever it starts anew. */
+  async attach(): Promise<void> {
+    const { plan } = this;
+    if (usesSharedServer(plan)) {
+      this.stopWatching ??= watchSocket(plan.socket, () => this.attachUnlessStarting());
+    }
+    if (usesSharedServer(plan) && existsSync(plan.socket)) {
+      this.attempts++;
+      const { link, follower } = await this.loadOnce();
+      for (const root of this.roots.keys()) this.searched.add(root);
+      if (link.kind) this.discovery = follower.discover();
+      else await link.attach();
+      await this.discovery;
+      this.attempts--;
+    }
+    this.review();
+  }
+
+  private attachUnlessStarting(): void {
+    const sessions = [...this.roots.keys()].map((root) => this.needs.sessions.alive(root));
+    if (!sessions.some((each) => each && each.screen.upAt === undefined)) void this.attach();
+  }
+
+  private loadOnce(): Promise<Loaded> {
+    return (this.loading ??= this.needs.load(this.roots).then((linked) => {
+      this.linked = linked;
+      linked.link.on("connected", () => {
+        this.discovery = linked.follower.discover();
+        this.review();
+      });
+      linked.link.on("disconnected", () => this.review());
+      linked.store.on("shown", () => this.review());
+      return linked;
+    }));
+  }
+
+  private replan(): void {
+    const last = this.knownPlan;
+    this.knownPlan = undefined;
+    const hasChanged = JSON.stringify(this.plan) !== JSON.stringify(last ?? this.plan);
+    if (!hasChanged) return;
+    this.stopWatching?.();
+    this.stopWatching = undefined;
+    this.linked?.link.close();
+    void this.attach();
+  }
+
+  /** Lets each screen take over or stand down, and tells :checkhealth why. */
+  private review(): void {
+    for (const look of this.screens.values()) look();
+    const kind = this.linked?.link.kind;
+    const isAnyUnlinked = [...this.screens.keys()].some((root) => !this.isLinked(root));
+    const cause = kind === "shared" ? NO_THREAD : NO_SERVER;
+    const problem = this.plan.whyUnlinked ?? (isAnyUnlinked ? cause : undefined);
+    const report = JSON.stringify([kind, problem]);
+    if (report === this.report) return;
+    this.report = report;
+    this.needs.status.setLink({ kind, problem });
+  }
+}

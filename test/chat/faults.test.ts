@@ -1,0 +1,144 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { appendFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { askToRun } from "../support/model";
+import { startNeovim } from "../support/neovim";
+import { becomes, eventually } from "../support/poll";
+import { kill } from "../support/processes";
+import { ASK_FIRST, codex, codexMinor, needsSharedServer } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+/** Codex 0.160 tells a new host of a held command only when it ends. */
+const listsHeldCommand = codexMinor > 160;
+
+/** A message waits inside Codex for as long as the turn that it steers is held at an approval. */
+async function steerHeldTurn() {
+  const world = await startWorld({ toml: ASK_FIRST });
+  world.model.script(askToRun("touch approved"));
+  await world.nvim.command("CodexChat one");
+  await becomes(async () => (await world.status()).approvals, 1);
+  await world.nvim.command("CodexChat two");
+  await world.chat.shows(/You \(waiting\)\ntwo/);
+  await world.chat.caughtUp();
+  return world;
+}
+
+describe("a chat message that waits inside Codex", () => {
+  it("arrives once though the host dies", async function () {
+    needsSharedServer.call(this);
+    const world = await steerHeldTurn();
+    await world.killHost();
+    await world.chat.shows(/^(?![^]*Model)[^]*You \(waiting\)\ntwo/);
+    // The new host has to hear of the request before it can be answered.
+    await eventually(async () => {
+      await world.nvim.command("CodexAccept");
+      assert.ok(world.project.has("approved"));
+    });
+    await world.chat.shows(
+      listsHeldCommand
+        ? /You\ntwo\n\nCodex\nDone\.$/
+        : /You\ntwo\n\n\$ touch approved\n {2}exit 0\n\nCodex\nDone\.$/,
+    );
+    await world.settled();
+    assert.deepEqual([world.model.prompts, await world.chat.input()], [["one", "two"], ""]);
+  });
+
+  it("comes back if the host dies and the turn is then stopped", async function () {
+    needsSharedServer.call(this);
+    const world = await steerHeldTurn();
+    await world.killHost();
+    await world.chat.shows(/^(?![^]*Model)[^]*You\none[^]*You \(waiting\)\ntwo/);
+    if (listsHeldCommand) await world.chat.shows(/touch approved/);
+    await world.nvim.command("CodexInterrupt");
+    await becomes(world.chat.input, "two");
+    await world.chat.shows(/^(?![^]*two)[^]*Interrupted$/);
+  });
+
+  it("comes back if the server dies", async () => {
+    const world = await steerHeldTurn();
+    for (const { pid } of world.processes(/app-server/)) kill(pid);
+    await becomes(world.chat.input, "two");
+    assert.equal(await world.unsettled(), 0);
+  });
+
+  it("is kept when Neovim quits", async () => {
+    const world = await steerHeldTurn();
+    await world.nvim.keys(":qa<CR>");
+    await becomes(() => world.nvim.child.exitCode, 0);
+    const next = await startNeovim(world.sandbox);
+    assert.deepEqual(
+      await next.get('require("codex.commands.queue_picker").texts()[1].text'),
+      "two",
+    );
+  });
+});
+
+/** Codex runs a hook only once the user has trusted it, by a hash that its server works out. */
+async function trustHook({ env, project, configFile }: World) {
+  const server = spawn(codex, ["app-server"], {
+    env,
+    cwd: project.root,
+    stdio: ["pipe", "pipe", "ignore"],
+  });
+  const ask = (id: number, method: string, params: object) =>
+    server.stdin.write(`${JSON.stringify({ id, method, params })}\n`);
+  ask(1, "initialize", { clientInfo: { name: "test", version: "0" } });
+  ask(2, "hooks/list", { cwds: [project.root] });
+  for await (const line of createInterface(server.stdout)) {
+    const { id, result } = JSON.parse(line);
+    if (id !== 2) continue;
+    const [{ key, currentHash }] = result.data[0].hooks;
+    appendFileSync(configFile, `[hooks.state."${key}"]\ntrusted_hash = "${currentHash}"\n`);
+    server.stdin.end();
+  }
+}
+
+describe("a chat message that a hook bars", () => {
+  it("comes back, with the hook's reason", async () => {
+    const world = await startWorld();
+    const hook = 'type = "command"\ncommand = "echo No secrets >&2; exit 2"';
+    appendFileSync(
+      world.configFile,
+      `[[hooks.UserPromptSubmit]]\n[[hooks.UserPromptSubmit.hooks]]\n${hook}\n`,
+    );
+    await trustHook(world);
+    await world.nvim.command("CodexChat my password");
+    await world.chat.shows(
+      /^Start of the thread\n\nOne of your Codex hooks objected.\nNo secrets$/,
+    );
+    await becomes(world.chat.input, "my password");
+    assert.deepEqual([world.model.prompts, await world.unsettled()], [[], 0]);
+  });
+});
+
+describe("a chat that is wiped and opened again", () => {
+  it("keeps its messages in order, and shows each once", async () => {
+    const { nvim, chat, modelGets, settled } = await startWorld();
+    const texts = Array.from({ length: 8 }, (_, n) => `text ${n}`);
+    await nvim.lua(
+      `local texts, pending, chat = ..., require("codex.host.pending"), require("codex.chat")
+      local root, record = require("codex.project").root(), pending.record
+      local function submit(first, last)
+        chat.reveal(root, { focus = false })
+        for index = first, last do
+          vim.api.nvim_buf_set_lines(chat.input_of(root), 0, -1, false, { texts[index] })
+          chat.submit(root)
+        end
+      end
+      -- The wipe comes as the first message leaves, with others in line behind it.
+      function pending.record(...)
+        pending.record = record
+        vim.cmd.bwipeout(chat.input_of(root))
+        submit(7, 8)
+        return record(...)
+      end
+      submit(1, 6)`,
+      texts,
+    );
+    await modelGets(...texts);
+    await settled();
+    await chat.shows(/text 7\n\nCodex\nDone\.$/);
+    assert.deepEqual((await chat.text()).match(/text \d/g), texts);
+  });
+});

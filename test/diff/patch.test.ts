@@ -1,0 +1,69 @@
+import { createTwoFilesPatch } from "diff";
+import fc from "fast-check";
+import assert from "node:assert/strict";
+import { bytesOf } from "../../src/diff/bytes";
+import {
+  applied,
+  hunksBetween,
+  parseDiff,
+  reverted,
+  withoutChange,
+  withoutHunk,
+} from "../../src/diff/patch";
+import { holds, textOf } from "../support/property";
+
+const content = textOf(
+  "a\n",
+  "b\n",
+  "\n",
+  "c\r\n",
+  "é…",
+  "-- x\n",
+  "++ y\n",
+  "\\ z\n",
+  "\0",
+  "\ufeff",
+  "@@",
+);
+
+describe("patches", () => {
+  it("apply and reverse to the exact bytes", () => {
+    holds(
+      fc.property(content, content, fc.constantFrom(1, 3), (before, after, context) => {
+        fc.pre(before !== after);
+        const whole = createTwoFilesPatch("a", "b", before, after, "", "", { context });
+        const patch = parseDiff(whole.slice(whole.indexOf("\n@@") + 1));
+        assert.equal(applied(bytesOf(before), patch), bytesOf(after));
+        assert.equal(reverted(bytesOf(after), patch), bytesOf(before));
+      }),
+      1000,
+    );
+  });
+
+  it("come apart hunk by hunk, in any order", () => {
+    holds(
+      fc.property(content, content, fc.nat(), (before, after, choice) => {
+        let now = after;
+        for (let left = 100; now !== before; left--) {
+          assert.ok(left > 0);
+          const hunks = hunksBetween(before, now);
+          now = withoutHunk(before, now, hunks[choice % hunks.length]);
+        }
+      }),
+    );
+  });
+
+  it("reverse under a later edit elsewhere, and keep that edit", () => {
+    const unique = "one\ntwo\nthree\n";
+    holds(
+      fc.property(content, content, textOf("new\n"), (before, after, added) => {
+        const merged = withoutChange(unique + before, unique + after, added + unique + after);
+        assert.equal(merged, added + unique + before);
+      }),
+    );
+  });
+
+  it("do not reverse once their lines have changed", () => {
+    assert.equal(reverted("a\nmine\n", parseDiff("@@ -1,2 +1,2 @@\n a\n-b\n+B\n")), undefined);
+  });
+});
