@@ -11,11 +11,11 @@ export const FLOORS = [
   ["editor"],
   ["project"],
   ["host"],
-  ["appserver", "reload", "status"],
+  ["appserver", "checkpoints", "reload", "status"],
   ["diff", "prompt"],
   ["terminal"],
   ["threads"],
-  ["approvals", "changes", "chat", "review"],
+  ["approvals", "changes", "chat", "hunks", "review"],
   ["commands"],
   ["entry"],
 ];

@@ -162,6 +162,18 @@ export const configSchema = section({
   }),
   terminal,
   chat,
+  changes: section({
+    checkpoints: z
+      .boolean()
+      .default(true)
+      .describe(
+        "Record the project's files around each turn. Without this only patches are covered.",
+      ),
+    show: z
+      .enum(["inline", "signs", "off"])
+      .default("inline")
+      .describe("How hunks that you have not yet kept or reverted show in a buffer."),
+  }),
   prompts: luaMap(z.union([z.string().min(1), z.literal(false)], "expected a string or false"))
     .default({})
     .describe("Prompts for `:CodexPrompt`, by name. `false` removes a built-in one."),

@@ -1,0 +1,80 @@
+import type { Outcome, Result } from "../base/outcome";
+
+/** A file or link as it was. `mode` is `st_mode`, type included; a link's content is its target. */
+export interface FileState {
+  blob: string;
+  mode: number;
+}
+
+/** Paths are absolute. A side is absent where there was no file. */
+export interface FileChange {
+  path: string;
+  before?: FileState;
+  after?: FileState;
+}
+
+/** `why` completes "path (…)", as in "over 50 MB" or "a submodule". */
+export interface LeftOut {
+  path: string;
+  why: string;
+}
+
+/** Plain data, so that it can be saved and used by a later host. */
+export interface Checkpoint {
+  id: string;
+  /** By `Date.now()`. */
+  startedAt: number;
+  /** The commit of the user's repository, if there is one. */
+  head?: string;
+}
+
+export interface Difference {
+  files: FileChange[];
+  /** Folders that only the second checkpoint has, and that only the first has. */
+  madeFolders: string[];
+  removedFolders: string[];
+  /** What changed, or may have, among the things that checkpoints do not hold. */
+  leftOut: LeftOut[];
+}
+
+/** The checkpoints of one folder. No method throws for a fault of git or the disk. */
+export interface CheckpointStore {
+  /** For the records that go with it. Only the user can read it. */
+  readonly dataFolder: string;
+  /** Calls run one after another. Fails where checkpoints are off, with the reason to tell once. */
+  take(): Promise<Result<Checkpoint>>;
+  between(before: Checkpoint, after: Checkpoint): Promise<Result<Difference>>;
+  /** Files that the checkpoint read, or missed, after they had been changed at `time` or later. */
+  changedSince(checkpoint: Checkpoint, time: number): Promise<Result<string[]>>;
+  /** Those of `paths` that `take` passes over: ignored, outside the folder or left out. */
+  notCovered(paths: string[]): Promise<string[]>;
+
+  // The rest works for any path, also with no git and with checkpoints off.
+  put(content: Buffer, mode: number): Promise<Result<FileState>>;
+  /** Stores the file as it is now, without following a link. Nothing if there is none. */
+  capture(path: string): Promise<Result<FileState | undefined>>;
+  read(state: FileState): Promise<Result<Buffer>>;
+  /** Keeps these from being pruned until they are too old or too large. Replaces `name`'s list. */
+  pin(name: string, states: FileState[]): Promise<Outcome>;
+  /** Turns each `before` into its `after`: all or none, and none if a file is not as `before` says. */
+  apply(changes: FileChange[], folders?: { make: string[]; remove: string[] }): Promise<Outcome>;
+}
+
+/** What Codex's turns, and taking them back, do to files. */
+export interface ChangeFeed {
+  /** `before` is the file without Codex's part: what the user saved meanwhile is on both sides. */
+  onChange(
+    listener: (change: {
+      root: string;
+      cause: "turn" | "undo" | "redo";
+      files: FileChange[];
+      store: CheckpointStore;
+    }) => void,
+  ): void;
+  /**
+   * Runs `act`, which takes back part of Codex's work in `paths`, so that :CodexRedo can bring it
+   * back and Codex hears of it before its next turn.
+   */
+  revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome>;
+  storeOf(root: string): Promise<CheckpointStore>;
+}
