@@ -38,10 +38,11 @@ if vim.v.this_session ~= "" then
   after_session()
 end
 
--- Text that an earlier Neovim left is announced without waiting for the first command.
-vim.schedule(function()
+-- Text that an earlier Neovim left is announced without waiting for the first command, but late
+-- enough for a notifier plugin to have loaded.
+vim.defer_fn(function()
   local folder = vim.uv.fs_scandir(vim.fn.stdpath("state") .. "/codex-unsent")
   if folder and vim.uv.fs_scandir_next(folder) then
     require("codex.host.pending")
   end
-end)
+end, 500)

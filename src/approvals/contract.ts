@@ -16,6 +16,8 @@ export const approvalsLua = luaModule("approvals", {
   /** Shows the card without entering it. */
   offer: { takes: { approval } },
   open: { takes: { approval } },
+  /** Closes the card unless the user has opened it. */
+  withdraw: {},
   close: { takes: { id: text.optional() } },
 });
 

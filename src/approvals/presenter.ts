@@ -1,6 +1,7 @@
 import { proposedFiles, summaryOf } from "../diff/preview";
 import { handle, type Handler } from "../host/request";
 import { unambiguousLine } from "../base/visible";
+import type { Log } from "../editor/log";
 import type { Editor } from "../editor/editor";
 import { fail, OK } from "../base/outcome";
 import type { StatusPublisher } from "../status/publisher";
@@ -45,6 +46,7 @@ export function presentApprovals(parts: {
   sessions: Sessions;
   status: StatusPublisher;
   store: ThreadStore;
+  log: Log;
 }): Handler[] {
   const { approvals, sessions, status, store } = parts;
   const lua = parts.editor.module(approvalsLua);
@@ -63,8 +65,23 @@ export function presentApprovals(parts: {
 
   async function offerOldest(root: string) {
     const [oldest] = approvals.of(root);
-    if (!oldest || (await terminalShows(oldest))) return;
-    if (approvals.get(oldest.id)) await lua.offer({ approval: cardOf(oldest) });
+    // A card could cover the terminal's dialog, whose Enter would then answer something else.
+    const shown = await Promise.all(approvals.of(root).map(terminalShows));
+    if (shown.includes(true)) await lua.withdraw();
+    else if (oldest && approvals.get(oldest.id)) await lua.offer({ approval: cardOf(oldest) });
+  }
+
+  /** Codex's terminal leaves a sub-agent's dialog open when another client has answered it. */
+  async function reportDeadDialog({ root, thread }: Approval) {
+    const screen = sessions.alive(root)?.screen;
+    if (!screen || !thread?.parentId || store.topOf(thread) !== store.ofTerminal(root)) return;
+    const isClear = () =>
+      screen.view.kind === "composer" || approvals.of(root).length > 0 || undefined;
+    if (await screen.until(isClear, new AbortController().signal, TERMINAL_DIALOG_MS)) return;
+    parts.log.notify(
+      "info",
+      "Codex's terminal still shows a request that is settled. Esc closes it.",
+    );
   }
 
   const eventOf = ({ id, root, thread, prompt }: Approval) =>
@@ -80,10 +97,11 @@ export function presentApprovals(parts: {
     const { root } = approval;
     status.emit("ApprovalRequested", eventOf(approval));
     status.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
-    if (approvals.of(root).length === 1) void offerOldest(root);
+    void offerOldest(root);
   });
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
+    void reportDeadDialog(approval);
     status.emit("ApprovalResolved", eventOf(approval));
     void offerOldest(approval.root);
   });

@@ -67,7 +67,12 @@ export type ReviewTarget = z.infer<typeof reviewTarget>;
 
 const skill = z.object({ name: text, description: text, path: text, enabled: z.boolean() });
 const turnPage = { limit: z.int(), itemsView: z.literal("full") };
-const table = z.record(text, z.unknown());
+const settings = {
+  model: maybeText,
+  sandbox: maybeText,
+  approvalPolicy: maybeText,
+  config: z.record(text, z.unknown()).optional(),
+};
 const message = { input: z.array(input), clientUserMessageId: text };
 
 /** Each method's parameters and result. */
@@ -111,10 +116,7 @@ export const methods = {
   "thread/start": [
     z.object({
       cwd: text,
-      model: maybeText,
-      sandbox: maybeText,
-      approvalPolicy: maybeText,
-      config: table.optional(),
+      ...settings,
     }),
     opened,
   ],
@@ -122,11 +124,11 @@ export const methods = {
     onThread({
       excludeTurns: z.boolean(),
       initialTurnsPage: z.object(turnPage),
-      config: table.optional(),
+      ...settings,
     }),
     opened.extend({ initialTurnsPage: page(turn).nullish() }),
   ],
-  "thread/fork": [onThread({ excludeTurns: z.boolean(), config: table.optional() }), opened],
+  "thread/fork": [onThread({ excludeTurns: z.boolean(), ...settings }), opened],
   "thread/unsubscribe": [onThread({}), ignored],
   "thread/archive": [onThread({}), ignored],
   "thread/name/set": [onThread({ name: text }), ignored],

@@ -6,7 +6,7 @@ import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
 import { newestThread, outerTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
-import { providerOf, readProfile } from "../threads/profile";
+import { providerOf, readProfile, unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { ItemEvent, Thread } from "../threads/thread";
@@ -253,6 +253,8 @@ export class Chat {
     for (const [key, { threadId, rows }] of this.waiting) {
       if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);
     }
+    const unmet = unmetArguments(this.parts.link.plan(), thread);
+    if (unmet) this.note(unmet, "CodexError");
     const unused = this.parts.link.plan().terminalOnly;
     if (unused.length > 0 && !thread.hasOtherClient) {
       this.note(

@@ -59,8 +59,11 @@ const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
 const TAIL_LENGTH = 12;
 
+/** For a while after it starts, Codex scatters Braille dots over the blanks of its composer. */
+const withoutSparkles = (row: string): string => row.replace(/[\u2800-\u28ff]/g, " ");
+
 // Arrows also mark a scrolled draft, and a leading `!` turns into the prompt.
-const squeeze = (text: string): string => text.replace(/[↑↓!\s\p{M}\p{Cf}]/gu, "");
+const squeeze = (text: string): string => text.replace(/[↑↓!\u2800-\u28ff\s\p{M}\p{Cf}]/gu, "");
 
 /** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
 export const hasOwnTitle = ({ title }: Screen): boolean => !title.startsWith("term://");
@@ -93,10 +96,9 @@ function countRefusals(transcript: string[]): number {
   return entries.filter((entry) => TOO_EARLY.test(entry.replace(/\s+/g, " ").trim())).length;
 }
 
-function readComposer(
-  { rows, cursor, title }: Screen,
-  { areMarksStill = false },
-): View | undefined {
+function readComposer(screen: Screen, { areMarksStill = false }): View | undefined {
+  const { cursor, title } = screen;
+  const rows = screen.rows.map(withoutSparkles);
   if (!cursor || cursor.col <= GUTTER) return undefined;
   const at = cursor.row - 1;
   const top = rows.findLastIndex((row, index) => index <= at && !CONTINUATION_ROW.test(row));
@@ -121,7 +123,7 @@ function readComposer(
   if (isOffline) return { kind: "offline" };
 
   const cells = (row: string) => row.slice(GUTTER);
-  const left = cursor.left.slice(GUTTER);
+  const left = withoutSparkles(cursor.left).slice(GUTTER);
   const head = squeeze(rows.slice(top, at).map(cells).join("") + left);
   const rest = squeeze(cells(rows[at] ?? "")).slice(squeeze(left).length);
   const draft = { head, rest, row: at - top, col: cursor.col - GUTTER - 1 };

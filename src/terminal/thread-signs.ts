@@ -4,11 +4,14 @@ import type { Screen, View } from "./screen";
 export interface ThreadSigns {
   /** The last prompt in view, without white space. */
   prompt?: string;
+  /** The top of the transcript is in view, and nothing follows it. */
+  isBlank: boolean;
   /** The parts of the title, one of which may be the thread's name. */
   names: string[];
 }
 
 const BANNER = /^\W*>_ OpenAI Codex \(v/;
+const ENTRY = /^[^\s\u2800-\u28ff│╰─]/;
 const DIALOG_ROW = /^› \d+\. /;
 const PROMPT_CHARS = 200;
 
@@ -28,6 +31,11 @@ export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns 
   const text = transcript.slice(first, length < 0 ? undefined : first + 1 + length).join("");
   return {
     prompt: first < 0 ? undefined : squeeze(text.slice(1)).slice(0, PROMPT_CHARS) || undefined,
+    isBlank:
+      transcript.length < above.length &&
+      view.kind === "composer" &&
+      !view.isWorking &&
+      !transcript.some((row) => ENTRY.test(row)),
     names: title.replace(/^[\u2800-\u28ff] /, "").split(" | "),
   };
 }

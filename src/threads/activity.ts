@@ -22,7 +22,11 @@ export function reportThreads(parts: { store: ThreadStore; status: StatusPublish
   }
   store.on("change", publish);
 
-  function onStart(thread: Thread) {
+  const started = new WeakMap<Thread, string>();
+  function onStart(thread: Thread, turnId = thread.turnId) {
+    // A thread can be claimed again within one turn.
+    if (turnId === undefined || started.get(thread) === turnId) return;
+    started.set(thread, turnId);
     publisher.emit("TurnStart", { root: thread.root, thread_id: thread.id });
   }
   function onEnd({ root, id }: Thread, { status, error }: Turn) {
@@ -48,7 +52,7 @@ export function reportThreads(parts: { store: ThreadStore; status: StatusPublish
     if (thread.isAside) return;
     if (thread.turnId) onStart(thread);
     else if (missed && Date.now() - missed.at < JUST_ENDED_MS) {
-      onStart(thread);
+      onStart(thread, missed.turn.id);
       onEnd(thread, missed.turn);
     }
   });

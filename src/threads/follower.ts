@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
+import type { Plan } from "../appserver/plan";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
 import type { Table } from "../config/toml";
 import type { Result } from "../base/outcome";
@@ -85,7 +86,7 @@ export class Follower {
     root: string,
     threadId: string,
     turns: number,
-    config?: Table,
+    settings: Plan["thread"] & { config?: Table } = {},
   ): Promise<Result<ResultOf<"thread/resume">>> {
     const { link, store, roots } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
@@ -97,7 +98,7 @@ export class Follower {
     const resumed = await link.request("thread/resume", {
       threadId,
       excludeTurns: true,
-      config,
+      ...settings,
       // Unlike thread/turns/list, this page has the items that are still running.
       initialTurnsPage: { limit: Math.max(turns, 2), itemsView: "full" },
     });
@@ -159,10 +160,8 @@ export class Follower {
     if (thread) this.seenInTerminal(thread);
   }
 
-  terminalClosed(root: string): void {
+  leftTerminal(root: string): void {
     const { store, saved } = this.parts;
-    const thread = store.ofTerminal(root);
-    if (thread) thread.hasOtherClient = false;
     store.inTerminal.delete(root);
     saved.set(root, { terminal: undefined });
     this.letGo();

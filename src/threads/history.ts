@@ -2,7 +2,7 @@ import type { Link } from "../appserver/link";
 import type { ThreadInfo, Turn } from "../appserver/protocol";
 import { succeed, type Result } from "../base/outcome";
 import { providerOf } from "./profile";
-import { projectOf } from "../project/folders";
+import { projectOfThread } from "../project/folders";
 
 const PAGE = 50;
 
@@ -33,7 +33,7 @@ export async function listThreads(
   do {
     const page = await list(link, { limit: PAGE, cursor });
     if (!page.ok) return page;
-    threads.push(...page.value.data.filter(({ cwd }) => !root || projectOf(cwd, [root])));
+    threads.push(...page.value.data.filter(({ cwd }) => !root || projectOfThread(cwd, [root])));
     cursor = page.value.nextCursor ?? undefined;
   } while (cursor && threads.length < least);
   return succeed({ threads, cursor });

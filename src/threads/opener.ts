@@ -46,7 +46,12 @@ export function createOpener(parts: {
     async fork(root: string, { id, cwd }: { id: string; cwd: string }): Promise<Result<Thread>> {
       const config = await configFor(root, cwd);
       if (!config.ok) return config;
-      const params = { threadId: id, excludeTurns: true, config: config.value };
+      const params = {
+        threadId: id,
+        excludeTurns: true,
+        ...link.plan().thread,
+        config: config.value,
+      };
       const forked = await link.request("thread/fork", params);
       return forked.ok ? succeed(adopt(root, forked.value, { hasTurns: true })) : forked;
     },
@@ -60,7 +65,14 @@ export function createOpener(parts: {
       const info = read?.value.thread;
       const config =
         info?.status.type === "notLoaded" ? await configFor(root, info.cwd) : succeed(undefined);
-      return config.ok ? follower.resume(root, threadId, turns, config.value) : config;
+      if (!config.ok) return config;
+      const isShared = store.ofTerminal(root)?.id === threadId;
+      return follower.resume(
+        root,
+        threadId,
+        turns,
+        isShared ? {} : { ...link.plan().thread, config: config.value },
+      );
     },
   };
 }

@@ -1,9 +1,10 @@
-// The profile that `-p` names, as settings for one thread.
+// What launch.args, and the profile that `-p` names, mean for one thread.
 import { existsSync } from "node:fs";
 import type { Plan } from "../appserver/plan";
 import { readToml, type Table } from "../config/toml";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { FolderConfig } from "./folder-trust";
+import type { Thread } from "./thread";
 
 const isTable = (value: unknown): value is Table =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -37,3 +38,18 @@ export const profileUnder = (profile: Table, { layers }: FolderConfig): Table =>
       ({ name, disabledReason }) => !disabledReason && /^(project|sessionFlags)$/.test(name.type),
     )
     .reduce((rest, { config }) => without(rest, config), profile);
+
+/** The server keeps the settings of a thread that is loaded and in use, whatever a resume asks for. */
+export function unmetArguments(
+  { thread: wanted }: Plan,
+  { sandbox, model }: Thread,
+): string | undefined {
+  const plain = (name?: string) => name?.replaceAll("-", "").toLowerCase();
+  const unmet = [
+    wanted.sandbox && sandbox && plain(wanted.sandbox) !== plain(sandbox) && `-s ${wanted.sandbox}`,
+    wanted.model && model && wanted.model !== model && `-m ${wanted.model}`,
+  ].filter(Boolean);
+  return unmet.length > 0
+    ? `This thread does not run with ${unmet.join(" and ")}. Use :CodexPermissions, :CodexModel or :CodexNew.`
+    : undefined;
+}

@@ -12,29 +12,37 @@ const NEAR_MS = 5000;
 const STEADY_MS = 300;
 
 export interface Evidence extends ThreadSigns {
-  /** When the terminal last came up, left a dialog or gave up a draft. */
-  actedAt: number;
-  /** When it last gave up a draft. */
+  launchedAt: number;
+  /** When the terminal came up, or its transcript or title last changed. */
+  changedAt: number;
+  /** When it last gave up a message. */
   submittedAt: number;
 }
 
-/** A name outweighs a prompt, and a prompt the timing. */
+const nearness = (a = -Infinity, b: number) => Math.max(0, 1 - Math.abs(a - b) / NEAR_MS) || 0;
+
+/** Below zero if the screen speaks against it. A name outweighs a prompt, and a prompt the timing. */
 function scoreOf(thread: Thread, evidence: Evidence): number {
-  if (!thread.hasTurns && evidence.prompt !== undefined) return 0;
-  const nearness = (a = -Infinity, b: number) => Math.max(0, 1 - Math.abs(a - b) / NEAR_MS) || 0;
+  if (thread.hasTurns ? evidence.isBlank : evidence.prompt !== undefined) return -1;
   const hasName = thread.name !== undefined && showsName(evidence, thread.name);
-  const hasPrompt = thread.prompts.some((prompt) => showsPrompt(evidence, prompt));
+  const at = thread.prompts.findLastIndex((prompt) => showsPrompt(evidence, prompt));
+  // A fork has its original's name and prompts, until it gets a newer one.
+  const byPrompt = at < 0 ? 0 : at === thread.prompts.length - 1 ? 4 : 2;
+  const isSinceLaunch = (thread.openedAt ?? 0) >= evidence.launchedAt;
   const timing = Math.max(
-    nearness(thread.openedAt, evidence.actedAt),
+    isSinceLaunch && (!thread.hasTurns || hasName || at >= 0)
+      ? nearness(thread.openedAt, evidence.changedAt)
+      : 0,
     // Another terminal's turn at the same moment must not beat one that the screen bears out.
-    hasPrompt ? Math.ceil(nearness(thread.promptedAt, evidence.submittedAt)) : 0,
+    at < 0 ? 0 : Math.ceil(nearness(thread.promptedAt, evidence.submittedAt)),
   );
-  return 4 * Number(hasName) + 2 * Number(hasPrompt) + timing;
+  return 8 * Number(hasName) + byPrompt + timing;
 }
 
 /** On a tie, the thread that was shown stays. */
 export function likeliest(threads: Thread[], shown: Thread | undefined, evidence: Evidence) {
-  let [best, top] = [shown, shown ? scoreOf(shown, evidence) : 0];
+  const held = shown ? scoreOf(shown, evidence) : -1;
+  let [best, top] = held < 0 ? [undefined, 0] : [shown, held];
   for (const thread of threads) {
     const score = scoreOf(thread, evidence);
     if (score > top) [best, top] = [thread, score];
@@ -42,51 +50,62 @@ export function likeliest(threads: Thread[], shown: Thread | undefined, evidence
   return best;
 }
 
+const clockTime = (sinceStart: number) => Date.now() - (performance.now() - sinceStart);
+
 /** Returns a function that ends it. */
 function track(
   session: Session,
   { store, follower }: { store: ThreadStore; follower: Follower },
 ): () => void {
   const { root, screen } = session;
-  const evidence: Evidence = { names: [], actedAt: -Infinity, submittedAt: -Infinity };
-  let last: "none" | "dialog" | "empty" | "draft" = "none";
+  const launchedAt = clockTime(session.startedAt);
+  const evidence: Evidence = {
+    names: [],
+    isBlank: false,
+    launchedAt,
+    changedAt: 0,
+    submittedAt: 0,
+  };
+  let hasMessage = false;
   let timer: NodeJS.Timeout | undefined;
 
   function readScreen() {
     const { view, raw, upAt } = screen;
-    if (upAt === undefined || view.kind === "unknown") return;
-    const now = view.kind !== "composer" ? "dialog" : view.isEmpty ? "empty" : "draft";
-    const signs = raw && threadSignsOn(raw, view);
-    const hasNewPrompt = signs?.prompt !== undefined && signs.prompt !== evidence.prompt;
-    if (last === "none") evidence.actedAt = Date.now() - (performance.now() - upAt);
-    else if (last === "dialog" && now !== last) evidence.actedAt = Date.now();
-    else if (last === "draft" && now !== last) evidence.actedAt = evidence.submittedAt = Date.now();
-    // A script can paste and submit between two looks, and a new thread can be slow to load.
-    else if (hasNewPrompt && !store.ofTerminal(root)?.hasTurns) evidence.submittedAt = Date.now();
-    else if (signs && signs.names.length < evidence.names.length) evidence.actedAt = Date.now();
-    last = now;
-    if (signs) Object.assign(evidence, signs);
+    if (upAt === undefined || !raw) return;
+    if (view.kind === "composer") {
+      if (hasMessage && view.isEmpty) evidence.submittedAt = Date.now();
+      hasMessage = !view.isEmpty && !view.startsWithSlash;
+    }
+    const signs = threadSignsOn(raw, view);
+    if (!signs) return;
+    // A prompt that scrolls out of view tells of no other thread.
+    const hasChanged =
+      (signs.prompt !== undefined && signs.prompt !== evidence.prompt) ||
+      (signs.isBlank && !evidence.isBlank) ||
+      signs.names.length < evidence.names.length;
+    if (evidence.changedAt === 0) evidence.changedAt = clockTime(upAt);
+    else if (hasChanged) evidence.changedAt = Date.now();
+    Object.assign(evidence, signs);
   }
 
-  function rival(): Thread | undefined {
-    const shown = store.ofTerminal(root);
+  function best(): Thread | undefined {
     const threads = store.all(root).filter(({ isAside }) => !isAside);
     const names = evidence.names.filter((name) => name !== basename(root));
-    const best = likeliest(threads, shown, { ...evidence, names });
-    return best === shown ? undefined : best;
+    return likeliest(threads, store.ofTerminal(root), { ...evidence, names });
   }
 
   function look() {
-    const thread = rival();
-    if (thread && !store.ofTerminal(root)) return follower.seenInTerminal(thread);
-    if (!thread) clearTimeout(timer);
-    timer = thread && (timer ?? setTimeout(takeRival, STEADY_MS));
+    const [thread, shown] = [best(), store.ofTerminal(root)];
+    if (thread && !shown) return follower.seenInTerminal(thread);
+    if (thread === shown) clearTimeout(timer);
+    timer = thread === shown ? undefined : (timer ?? setTimeout(change, STEADY_MS));
   }
 
-  function takeRival() {
+  function change() {
     timer = undefined;
-    const thread = rival();
-    if (thread) follower.seenInTerminal(thread);
+    const thread = best();
+    if (!thread) follower.leftTerminal(root);
+    else if (thread !== store.ofTerminal(root)) follower.seenInTerminal(thread);
   }
 
   const onScreen = () => (readScreen(), look());
@@ -111,6 +130,8 @@ export function trackTerminalThreads(needs: {
   sessions.running().forEach(start);
   sessions.on("open", start).on("close", ({ root }) => {
     stops.get(root)?.();
-    follower.terminalClosed(root);
+    const thread = needs.store.ofTerminal(root);
+    if (thread) thread.hasOtherClient = false;
+    follower.leftTerminal(root);
   });
 }

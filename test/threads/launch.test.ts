@@ -3,8 +3,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { exchange } from "../support/conversation";
 import { becomes } from "../support/poll";
-import { needsSharedServer } from "../support/sandbox";
-import { startWorld } from "../support/world";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
+import { joinWorld, startWorld } from "../support/world";
 
 describe("the launch options", () => {
   it("give the chat a profile, under the project's settings, and name what it cannot use", async () => {
@@ -33,6 +33,22 @@ describe("the launch options", () => {
     );
     await world.nvim.command("CodexThreads");
     await world.nvim.pick(/early/);
+  });
+
+  it("hold for the thread that the chat reopens", async () => {
+    const first = await startWorld({
+      toml: NEVER_ASK,
+      setup: "{ view = 'chat', app_server = { mode = 'private' } }",
+    });
+    await first.turn();
+    await first.quit();
+    await becomes(() => first.processes(/app-server/), []);
+    const next = await joinWorld(first.sandbox, {
+      setup: "{ view = 'chat', launch = { args = { '-s', 'read-only', '-m', 'other' } } }",
+    });
+    await next.turn();
+    await next.chat.caughtUp();
+    await next.chat.shows(/go[^]*go[^]*Model +other[^]*Sandbox readOnly/);
   });
 
   it("say so when the shared server lacks a variable", async function () {

@@ -12,7 +12,7 @@ local M = {}
 
 local MAX_WIDTH = 90
 
----@type { id: string, close: fun() }?
+---@type { id: string, is_offer: boolean?, close: fun() }?
 local shown
 
 local function on_dismiss()
@@ -88,6 +88,7 @@ local function open_float(approval, options)
 
   local this = {
     id = approval.id,
+    is_offer = not options.enter,
     close = function()
       pcall(vim.api.nvim_win_close, win, true)
     end,
@@ -112,6 +113,12 @@ end
 function M.offer(approval)
   if not shown and vim.fn.getcmdwintype() == "" then
     open_float(approval, { enter = false })
+  end
+end
+
+function M.withdraw()
+  if shown and shown.is_offer then
+    M.close()
   end
 end
 
