@@ -5,6 +5,8 @@ import type { StatusPublisher, State } from "../status/publisher";
 
 /** The spinner also flickers at start-up, and between the steps of a turn. */
 const STEADY_MS = 200;
+/** How long after start-up a terminal's thread may yet turn up on the shared server. */
+const LINK_WAIT_MS = 10_000;
 
 function stateOn({ screen: { view, upAt } }: Session): State | undefined {
   if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
@@ -17,7 +19,12 @@ function stateOn({ screen: { view, upAt } }: Session): State | undefined {
 /** Reads a terminal's state off its screen. While `isLinked`, the link knows better. */
 export function followScreen(
   session: Session,
-  parts: { editor: Editor; status: StatusPublisher; isLinked(root: string): boolean },
+  parts: {
+    editor: Editor;
+    status: StatusPublisher;
+    isLinked(root: string): boolean;
+    isLinkExpected(): boolean;
+  },
 ) {
   const { root } = session;
   const { status } = parts;
@@ -41,6 +48,13 @@ export function followScreen(
     isInTurn = state === "working" || (isInTurn && state === "waiting");
   }
 
+  /** A turn that the link is about to report must not be reported from the screen as well. */
+  function showSteady(state: State) {
+    const left = (session.screen.upAt ?? 0) + LINK_WAIT_MS - performance.now();
+    if (isInTurn || left <= 0 || !parts.isLinkExpected()) show(state);
+    else timer = setTimeout(() => showSteady(state), STEADY_MS);
+  }
+
   function look() {
     const isUp = session.screen.upAt !== undefined;
     const isLinked = isUp && parts.isLinked(root);
@@ -59,7 +73,7 @@ export function followScreen(
     coming = state;
     clearTimeout(timer);
     const mayFlicker = !isLinked && state !== "stopped" && (isInTurn || state === "working");
-    if (state !== shown && mayFlicker) timer = setTimeout(() => show(state), STEADY_MS);
+    if (state !== shown && mayFlicker) timer = setTimeout(() => showSteady(state), STEADY_MS);
     else if (state !== shown) show(state);
   }
 

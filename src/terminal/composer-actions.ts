@@ -58,6 +58,10 @@ export async function deliverText(
   return keyboard.press("submit");
 }
 
+/** The last screen may be from before the user's latest keys. */
+const isStillEmpty = async (view: ComposerView | undefined, channel: Channel) =>
+  view?.isEmpty === true && (await channel.isCurrent(view));
+
 async function captureDraft(
   composer: Composer,
   options: { take: boolean },
@@ -65,7 +69,7 @@ async function captureDraft(
   const { channel, keyboard } = composer;
   while (channel.progress()?.step !== "capture") {
     const view = await keyboard.readyForCommands();
-    if (view?.isEmpty) return succeed({ text: "", taken: true });
+    if (await isStillEmpty(view, channel)) return succeed({ text: "", taken: true });
     const key = channel.keymap.key("externalEditor");
     if (!key.ok) return fail(`Could not read your draft. ${key.reason}`);
     const note = { step: "capture", ...options } as const;
@@ -134,7 +138,7 @@ async function copyDraft(composer: Composer): Promise<Outcome> {
 
 /** Ctrl-C quits Codex when the composer is empty, so a space goes in first. Up undoes it. */
 async function clearDraft({ channel, keyboard }: Composer): Promise<Outcome> {
-  if (!channel.progress() && (await keyboard.ready())?.isEmpty) return OK;
+  if (!channel.progress() && (await isStillEmpty(await keyboard.ready(), channel))) return OK;
   const padded = await keyboard.paste("paste", () => " ", { inShellMode: true });
   return padded.ok ? keyboard.press("clear") : padded;
 }

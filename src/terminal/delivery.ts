@@ -40,6 +40,7 @@ function channelTo(
       if (written) for (const job of batch) job.progress = progress;
       return written;
     },
+    isCurrent: ({ cursor }) => provider.send(handle, "", { cursor }),
   };
 }
 

@@ -12,6 +12,8 @@ export interface Channel {
   progress(): Progress | undefined;
   /** False if nothing was written, as when a condition no longer holds. */
   write(bytes: string, note: Omit<Progress, "batch">, conditions?: Conditions): Promise<boolean>;
+  /** Whether the cursor still stands where `view` has it. */
+  isCurrent(view: ComposerView): Promise<boolean>;
 }
 
 export interface PasteOptions {

@@ -40,9 +40,13 @@ export function chooseStroke(
   const key = queues ? queue : submit;
   if (!key.ok) return key;
   const { bytes } = key.value;
-  if (bytes === KEYS.tab) return succeed({ bytes, mayAnswer: false });
   const erase = keymap.key("backspace");
   const canErase = erase.ok && erase.value.bytes === KEYS.backspace;
+  if (bytes === KEYS.tab) {
+    // The turn may have ended since the space went in, and Codex trims only the draft's ends.
+    const erases = canErase && isPadded && view.draft.rest !== "";
+    return succeed({ bytes: erases ? KEYS.backspace + bytes : bytes, mayAnswer: false });
+  }
   if (isExposed || (canErase && !isPadded)) return succeed("pad");
   return succeed({ bytes: canErase ? KEYS.backspace + bytes : bytes, mayAnswer: true });
 }

@@ -59,7 +59,9 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     editor.on(optionsChanged, () => this.replan());
     sessions.on("open", (session) => {
       const isLinked = (root: string) => this.isLinked(root);
-      this.screens.set(session.root, followScreen(session, { ...needs, isLinked }));
+      const isLinkExpected = () =>
+        !this.plan.whyUnlinked && (this.attempts > 0 || this.linked?.link.kind === "shared");
+      this.screens.set(session.root, followScreen(session, { ...needs, isLinked, isLinkExpected }));
       // Loading earlier would take the processor from a Codex that is starting.
       const stop = session.screen.subscribe(() => {
         if (session.screen.upAt === undefined) return;

@@ -8,8 +8,11 @@ import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
 import { becomes } from "../support/poll";
 import { checkout, createSandbox, type Sandbox } from "../support/sandbox";
 
+const FROM_CACHE = { npm_config_prefer_offline: "true" };
+
 const run = async (cwd: string, program: string, ...args: string[]) =>
-  (await promisify(execFile)(program, args, { cwd })).stdout;
+  (await promisify(execFile)(program, args, { cwd, env: { ...process.env, ...FROM_CACHE } }))
+    .stdout;
 
 /** A build in the sandbox needs the registry that this machine's npm uses. */
 const npmEnv = {
@@ -18,6 +21,7 @@ const npmEnv = {
       /^npm_config_|proxy$|^NODE_EXTRA_CA|^SSL_/i.test(name),
     ),
   ),
+  ...FROM_CACHE,
   npm_config_userconfig: process.env.npm_config_userconfig ?? join(homedir(), ".npmrc"),
   npm_config_local_prefix: undefined,
 };
@@ -61,7 +65,7 @@ describe("installation", function () {
   const files = { "a.txt": "hello\n" };
 
   it("works from a clone once built as it says, and never runs a stale build", async () => {
-    const sandbox = await createSandbox({ files });
+    const sandbox = await createSandbox({ files, stock: true });
     const clone = await publish(sandbox);
     const nvim = await startNeovim(sandbox, { install: clone.root });
     await nvim.command("Codex");
@@ -81,7 +85,7 @@ describe("installation", function () {
   });
 
   it("works from the tarball, with no node_modules", async () => {
-    const sandbox = await createSandbox({ files });
+    const sandbox = await createSandbox({ files, stock: true });
     const folder = join(sandbox.home, "un packed");
     mkdirSync(folder);
     // The build is fresh, and making it again would pull it from under other tests.
@@ -102,7 +106,7 @@ describe("installation", function () {
   });
 
   it("works with vim.pack, as the manual says", async function () {
-    const sandbox = await createSandbox({ files });
+    const sandbox = await createSandbox({ files, stock: true });
     const { root } = await publish(sandbox);
     const nvim = await startNeovim(sandbox, { install: false, env: npmEnv });
     if (!(await nvim.get("vim.pack ~= nil"))) this.skip();
@@ -113,7 +117,7 @@ describe("installation", function () {
 
   it("works with lazy.nvim and the README's spec, by cmd and by keys, through an update", async function () {
     const plugins = [realPlugin(this, "lazy.nvim")];
-    const sandbox = await createSandbox({ files });
+    const sandbox = await createSandbox({ files, stock: true });
     const repository = await publish(sandbox);
     const spec = luaBlockIn("README.md").replace(/url = .*/, `url = "file://${repository.root}",`);
     async function start() {

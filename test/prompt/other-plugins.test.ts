@@ -93,7 +93,8 @@ const pickers = {
 describe("pickers", () => {
   for (const [name, { plugins, open, sources }] of Object.entries(pickers)) {
     it(`${name} sends a file, and a match with its line`, async function () {
-      if (["rg", "fzf"].some((tool) => spawnSync(tool, ["--version"]).error)) this.skip();
+      const tools = name === "fzf-lua" ? ["rg", "fzf"] : ["rg"];
+      if (tools.some((tool) => spawnSync(tool, ["--version"]).error)) this.skip();
       const world = await start(this, plugins);
       const everything = "vim.fn.join(vim.tbl_map(T.text, vim.fn.tabpagebuflist()))";
       const steps = [

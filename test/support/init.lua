@@ -59,5 +59,8 @@ end
 function T.report()
   local logs = package.loaded["codex.editor.log"] and require("codex.editor.log").entries() or {}
   local screens = (T.text(T.terminal()) .. "\n" .. T.chat():sub(-2000)):gsub("%s*\n", "\n")
-  return screens .. vim.inspect({ messages = T.messages, logs = logs, error = vim.v.errmsg })
+  local turns = vim.tbl_filter(function(event)
+    return vim.startswith(event.name, "CodexTurn")
+  end, vim.list_slice(T.events, math.max(1, #T.events - 30)))
+  return screens .. vim.inspect({ messages = T.messages, turns = turns, logs = logs, error = vim.v.errmsg })
 end

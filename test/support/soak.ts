@@ -103,6 +103,7 @@ export function soak(view: string, userOf: (world: World, writer: Writer) => Use
     const world = await startWorld({
       setup: `{ view = "${view}" }`,
       toml: ASK_FIRST,
+      stock: true,
       fallback(prompt) {
         const name = /ask\d+/.exec(prompt)?.[0];
         return name && !asked.has(name) && asked.add(name)

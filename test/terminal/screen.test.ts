@@ -58,14 +58,22 @@ describe("what is on Codex's screen", () => {
 
   it("presses no key into a dialog that was drawn while Neovim was busy", async () => {
     const { nvim, terminal } = await startWorld();
-    await terminal.open();
-    await terminal.paste("/permissions ");
-    await terminal.shows(/› \/permissions/);
+    // The real one has no way to tell a Neovim that reads nothing when it has drawn.
+    const script = "stty -echo; printf '› draft'; read _; printf '\\n› 1. Yes'; touch drawn; cat";
+    await nvim.codex("setup({ app_server = { mode = 'off' }, launch = ... })", {
+      cmd: "sh",
+      args: ["-c", script],
+    });
+    await nvim.codex("open(false)");
+    await terminal.shows(/› draft/);
     const written =
       await nvim.lua(`local terminal = require("codex.terminal.list").get(T.terminal())
       local cursor = require("codex.terminal.screen").cursor(terminal)
       vim.api.nvim_chan_send(terminal.job, "\\r")
-      vim.uv.sleep(1000) -- The fault itself.
+      for _ = 1, 3000 do -- The fault itself.
+        if vim.uv.fs_stat("drawn") then break end
+        vim.uv.sleep(10)
+      end
       return require("codex.terminal.input").write(terminal.buf, "\\r", { cursor = cursor })`);
     assert.equal(written, false);
     await terminal.shows(/› 1\./);

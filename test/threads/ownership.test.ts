@@ -20,8 +20,9 @@ describe("this editor's thread", () => {
     const second = await joinWorld(first.sandbox);
     await first.nvim.command("edit theirs");
     await Promise.all([first.terminal.open(), second.terminal.open()]);
-    await first.turn(add("mine"));
-    await second.turn(add("theirs"));
+    // Two terminals that start at once can be told apart only by what is said in them.
+    await first.playTurn(() => first.submit("add mine"), add("mine"));
+    await second.playTurn(() => second.submit("add theirs"), add("theirs"));
     await becomes(() => first.nvim.get("T.text(0)"), "theirs");
     await first.nvim.command("CodexUndo");
     await becomes(() => ["mine", "theirs"].map(first.project.has), [false, true]);
