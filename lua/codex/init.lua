@@ -249,6 +249,21 @@ function M.ask(text, opts)
   )
 end
 
+--- Pins a remark for `{comments}` to the lines, else the Visual area, else the cursor's line.
+---@param text string? asked for if absent; "" removes the remark
+---@param opts { line1: integer?, line2: integer? }?
+---@return boolean ok, string? err
+function M.comment(text, opts)
+  opts = opts or {}
+  local is_range = type(opts) == "table"
+    and type(opts.line1 or 1) == "number"
+    and type(opts.line2 or 1) == "number"
+  if (text ~= nil and type(text) ~= "string") or not is_range then
+    return refuse("codex.comment() takes a string and { line1, line2 }, both optional.")
+  end
+  return require("codex.prompt.comments").run(text, opts.line1 and opts or active_selection())
+end
+
 ---@param name string? picked if absent
 ---@return boolean ok, string? err
 function M.prompt(name)

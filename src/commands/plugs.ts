@@ -22,6 +22,7 @@ export const plugs: Plug[] = [
   command("ask", "CodexAsk"),
   command("prompt", "CodexPrompt"),
   command("compose", "CodexCompose"),
+  command("comment", "CodexComment"),
   command("mention", "CodexMentionFile"),
   command("approvals", "CodexApprovals"),
   command("changes", "CodexChanges"),

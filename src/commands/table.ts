@@ -161,6 +161,15 @@ export const commands: Command[] = [
     lua: ["prompt.compose", "command"],
   },
   {
+    name: "CodexComment",
+    summary:
+      "Pin a remark to the lines, or edit the one that is there. `{comments}` sends them all.",
+    bang: "drop the project's remarks, or those in the range",
+    argument: { label: "text" },
+    selects: "if_given",
+    lua: ["prompt.comments", "command"],
+  },
+  {
     name: "CodexHistory",
     summary: "Pick an earlier prompt into `:CodexCompose`.",
     ...asks(requests.history),

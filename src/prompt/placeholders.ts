@@ -21,7 +21,7 @@ export function expand(
       const parts = Object.hasOwn(values, name) ? values[name] : undefined;
       if (!parts) return typed;
       const lines = parts.map((part) => format(part, showPath));
-      const text = lines.length > 1 ? `\n${lines.join("\n")}\n` : lines.join("");
+      const text = lines.length > 1 ? `\n${lines.join("\n").replace(/\n$/, "")}\n` : lines.join("");
       // A block or a list stands on lines of its own.
       const isBlock = lines.length > 1 || parts[0]?.code !== undefined;
       if (!isBlock) return text + space;

@@ -9,6 +9,8 @@ local LINKS = {
   CodexError = "DiagnosticError",
   CodexAdded = "Added",
   CodexRemoved = "Removed",
+  CodexComment = "DiagnosticVirtualTextInfo",
+  CodexCommentSign = "DiagnosticSignInfo",
 }
 
 local function define()

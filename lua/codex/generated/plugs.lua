@@ -7,6 +7,7 @@ return {
   { mode = "", lhs = "<Plug>(codex-ask)", rhs = "<Cmd>CodexAsk<CR>" },
   { mode = "", lhs = "<Plug>(codex-prompt)", rhs = "<Cmd>CodexPrompt<CR>" },
   { mode = "", lhs = "<Plug>(codex-compose)", rhs = "<Cmd>CodexCompose<CR>" },
+  { mode = "", lhs = "<Plug>(codex-comment)", rhs = "<Cmd>CodexComment<CR>" },
   { mode = "", lhs = "<Plug>(codex-mention)", rhs = "<Cmd>CodexMentionFile<CR>" },
   { mode = "", lhs = "<Plug>(codex-approvals)", rhs = "<Cmd>CodexApprovals<CR>" },
   { mode = "", lhs = "<Plug>(codex-changes)", rhs = "<Cmd>CodexChanges<CR>" },

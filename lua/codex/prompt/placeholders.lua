@@ -1,4 +1,5 @@
 --- What each `{placeholder}` stands for. The host turns the parts into text.
+local comments = require("codex.prompt.comments.sending")
 local config = require("codex.config")
 local enclosing_node = require("codex.prompt.enclosing_node")
 local fs = require("codex.base.fs")
@@ -33,7 +34,7 @@ local function diagnostics(buf, selection)
 end
 
 ---@type table<string, codex.Placeholder>
-local BUILT_IN = {}
+local BUILT_IN = { comments = comments.placeholder }
 
 function BUILT_IN.selection(source)
   local selection = source.selection

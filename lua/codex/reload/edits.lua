@@ -15,7 +15,7 @@ local MAX_ALIGNED_HUNKS, MAX_ALIGNED_LINES = 50, 60
 ---@param old string[]
 ---@param new string[]
 ---@return codex.LineChange[]
-local function changes_between(old, new)
+function M.changes_between(old, new)
   local before, after = table.concat(old, "\n") .. "\n", table.concat(new, "\n") .. "\n"
   local hunks = diff(before, after, { result_type = "indices" }) --[[@as integer[][] ]]
   if #hunks <= MAX_ALIGNED_HUNKS and #before + #after < 2 ^ 20 then
@@ -123,7 +123,7 @@ function M.apply(buf, new)
   if #new == 0 or (#old == 1 and old[1] == "") then
     return api.nvim_buf_set_lines(buf, 0, -1, false, new)
   end
-  local changes, edits = changes_between(old, new), 0
+  local changes, edits = M.changes_between(old, new), 0
   for _, change in ipairs(changes) do
     edits = edits + math.max(1, math.min(change.removed, change.added))
   end

@@ -1,0 +1,113 @@
+--- :CodexComment: pins, edits and drops the remarks that `{comments}` sends.
+local fs = require("codex.base.fs")
+local invocation = require("codex.editor.invocation")
+local log = require("codex.editor.log")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local selections = require("codex.editor.selection")
+local sending = require("codex.prompt.comments.sending")
+local store = require("codex.prompt.comments.store")
+local utf8 = require("codex.base.utf8")
+
+local M = {}
+
+local has_hinted = false
+
+---@param range codex.PinnedRange
+---@return codex.Remark[] those of this buffer that share a line with it
+local function touching(range)
+  local file = store.file_of(vim.api.nvim_get_current_buf())
+  return vim.tbl_filter(function(remark)
+    return remark.text ~= "" and remark.first <= range.last and remark.last >= range.first
+  end, file and file.remarks or {})
+end
+
+--- One line means the narrowest remark on it; several mean the one on just those lines.
+---@param range codex.PinnedRange
+---@return codex.Remark?
+local function remark_at(range)
+  local found
+  for _, remark in ipairs(touching(range)) do
+    local fits = range.first == range.last or (remark.first == range.first and remark.last == range.last)
+    if fits and (not found or remark.last - remark.first < found.last - found.first) then
+      found = remark
+    end
+  end
+  return found
+end
+
+---@param text string? asked for if absent; a blank one removes the remark
+---@param selection codex.SelectionOpts? default: the cursor's line
+---@return boolean ok, string? err
+function M.run(text, selection)
+  local buf = vim.api.nvim_get_current_buf()
+  local range, err = selections.capture(selection or { line1 = vim.fn.line(".") })
+  if not range then
+    return request.refuse(err)
+  elseif not fs.file_of(buf) then
+    return request.refuse("A remark needs a file, and this buffer has none. Save it, or use :CodexAsk.")
+  end
+  local old = remark_at(range)
+  -- It follows its lines while the user types. As a new remark, it outlives a send of the old one.
+  local new = store.add(buf, project.root(buf), old or range)
+
+  ---@param answer string? nil if the user cancelled
+  local function finish(answer)
+    answer = answer and vim.trim(utf8.repair(answer))
+    if not answer or (old and answer == old.text) then
+      return store.remove(new)
+    elseif old then
+      store.remove(old)
+    end
+    if answer == "" then
+      return store.remove(new)
+    end
+    store.set_text(new, answer)
+    if not has_hinted then
+      has_hinted = true
+      log.notify("info", "Send your remarks with :CodexAsk {comments}.")
+    end
+  end
+
+  if text then
+    finish(text)
+  else
+    local prompt = old and "Remark (empty removes it): " or "Remark for Codex: "
+    vim.ui.input({ prompt = prompt, default = old and old.text }, finish)
+  end
+  return true
+end
+
+---@param selection codex.SelectionOpts? default: the whole project
+---@return boolean ok, string? err
+function M.drop(selection)
+  local remarks = sending.of_project(project.root())
+  if selection then
+    local range, err = selections.capture(selection)
+    if not range then
+      return request.refuse(err)
+    end
+    remarks = touching(range)
+  end
+  vim.tbl_map(store.remove, remarks)
+  local none = selection and "These lines have no remarks." or "This project has no remarks."
+  log.notify(
+    "info",
+    #remarks == 0 and none or ("Dropped %d remark%s."):format(#remarks, #remarks == 1 and "" or "s")
+  )
+  return true
+end
+
+---@param call codex.Invocation
+function M.command(call)
+  local text, selection = invocation.text_of(call), invocation.selection_of(call)
+  if call.bang == 0 then
+    M.run(text, selection)
+  elseif text then
+    request.refuse(":CodexComment! drops remarks and takes no text. To pin one, leave out the !.")
+  else
+    M.drop(selection)
+  end
+end
+
+return M

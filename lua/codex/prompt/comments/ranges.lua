@@ -1,0 +1,94 @@
+--- Moves ranges of lines from one version of a file to the next. Extmarks cannot: they lose their
+--- place when a formatter replaces the whole buffer, and end when it is unloaded.
+local edits = require("codex.reload.edits")
+
+local M = {}
+
+---@class codex.PinnedRange
+---@field first integer
+---@field last integer
+---@field cut string[]? its lines before some were deleted; it goes to them if they come back
+---@field is_gone boolean? all were deleted, and it stands on the line that followed them
+
+---@param changes codex.LineChange[]
+---@param line integer
+---@return integer first of the lines that it became
+---@return integer last `first - 1` if it was deleted
+local function became(changes, line)
+  local shift = 0
+  for _, change in ipairs(changes) do
+    local offset = line - change.old
+    if offset <= 0 then
+      break
+    elseif offset <= change.removed then
+      local at = change.new + math.max(1, math.min(offset, change.added))
+      return at, (offset == change.removed or change.added == 0) and change.new + change.added or at
+    end
+    shift = shift + change.added - change.removed
+  end
+  return line + shift, line + shift
+end
+
+--- Only a place that one of the changes has made counts, so an old copy of the code does not.
+---@param code string[]
+---@param lines string[]
+---@param changes codex.LineChange[]
+---@param near integer
+---@return integer? first
+local function find_added(code, lines, changes, near)
+  local best
+  for _, change in ipairs(changes) do
+    for first = math.max(1, change.new + 2 - #code), change.added > 0 and change.new + change.added or 0 do
+      local same = 0
+      while same < #code and lines[first + same] == code[same + 1] do
+        same = same + 1
+      end
+      if same == #code and (not best or math.abs(first - near) < math.abs(best - near)) then
+        best = first
+      end
+    end
+  end
+  return best
+end
+
+---@param range codex.PinnedRange
+---@param old string[]
+---@param new string[]
+---@param changes codex.LineChange[]
+local function move(range, old, new, changes)
+  local first, last = became(changes, range.first), select(2, became(changes, range.last))
+  if not range.is_gone and last - first < range.last - range.first then
+    local code = vim.list_slice(old, range.first, range.last)
+    range.cut, range.is_gone = last >= first and range.cut or code, last < first or nil
+  end
+  local back = range.cut and find_added(range.cut, new, changes, first)
+  if back then
+    first, last, range.cut, range.is_gone = back, back + #range.cut - 1, nil, nil
+  end
+  range.first = math.max(1, math.min(first, #new))
+  range.last = range.is_gone and range.first or math.max(range.first, math.min(last, #new))
+end
+
+--- Replaces all but the first `head` and the last `tail` of the lines.
+---@param ranges codex.PinnedRange[] changed in place
+---@param old string[]
+---@param middle string[]
+---@param head integer
+---@param tail integer
+---@return string[] lines
+function M.follow(ranges, old, middle, head, tail)
+  local before = vim.list_slice(old, head + 1, #old - tail)
+  local new = vim.list_extend(vim.list_extend(vim.list_slice(old, 1, head), middle), old, #old - tail + 1)
+  local changes = (#before == 0 or #middle == 0)
+      and { { old = 0, removed = #before, new = 0, added = #middle } }
+    or edits.changes_between(before, middle)
+  for _, change in ipairs(changes) do
+    change.old, change.new = change.old + head, change.new + head
+  end
+  for _, range in ipairs(ranges) do
+    move(range, old, new, changes)
+  end
+  return new
+end
+
+return M

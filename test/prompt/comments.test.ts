@@ -1,0 +1,150 @@
+import assert from "node:assert/strict";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { applyPatch, say } from "../support/model";
+import type { Neovim } from "../support/neovim";
+import { becomes, comesToMatch } from "../support/poll";
+import { NEVER_ASK } from "../support/sandbox";
+import { joinWorld, startWorld } from "../support/world";
+
+const files = { "a.c": "one\ntwo\nthree\nfour\nfive\n", "b c.c": "x\r\ny\r\n" };
+const block = (head: string, code: string) => `${head}\n\`\`\`c\n${code}\n\`\`\``;
+const withoutCodex = () => startWorld({ files, setup: "{ launch = { cmd = 'no-codex' } }" });
+
+/** Each remark of a.c as it is drawn: its lines, then its rows. */
+const drawn = (nvim: Neovim): Promise<string[]> =>
+  nvim.lua(`local ns, spans, shown = vim.api.nvim_create_namespace("codex.comments"), {}, {}
+    for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(vim.fn.bufnr("a.c"), ns, 0, -1, { details = true })) do
+      if mark[4].virt_lines then
+        table.insert(shown, table.concat(vim.tbl_map(function(row) return row[2][1] end, mark[4].virt_lines), "|"))
+      else
+        table.insert(spans, (mark[2] + 1) .. "-" .. (mark[4].end_row + 1))
+      end
+    end
+    return vim.iter(ipairs(spans)):map(function(at, span) return span .. " " .. shown[at] end):totable()`);
+const shows = (nvim: Neovim, ...remarks: string[]) => becomes(() => drawn(nvim), remarks);
+
+describe(":CodexComment", () => {
+  for (const view of ["terminal", "chat"]) {
+    it(`follows Codex's patch, and clears only what the ${view} delivered`, async () => {
+      const world = await startWorld({ files, toml: NEVER_ASK, setup: `{ view = "${view}" }` });
+      const { nvim } = world;
+      await nvim.command("edit a.c");
+      await nvim.command('2,3CodexComment why | "so" {file}');
+      await nvim.command("5CodexComment last");
+      const patch = applyPatch("*** Update File: a.c", "@@", "+zero", " one", "-two", "+TWO");
+      await world.turn(patch, say("ok"));
+      await shows(nvim, '3-4 why | "so" {file}', "6-6 last");
+      await nvim.lua(`vim.cmd("CodexAsk {comments}")
+        vim.cmd("1CodexComment later")
+        vim.cmd("6CodexComment reworded")`);
+      const first = block('@a.c#L3-4 why | "so" {file}', "TWO\nthree");
+      await world.modelGets("go", `${first}\n\n${block("@a.c#L6 last", "five")}`);
+      await shows(nvim, "1-1 later", "6-6 reworded");
+    });
+
+    it(`stays when the ${view}'s send fails`, async () => {
+      const world = await startWorld({
+        files,
+        setup: `{ view = "${view}", launch = { cmd = "no-codex" } }`,
+      });
+      await world.nvim.command("edit a.c | CodexComment stay");
+      await world.nvim.command("CodexAsk {comments}");
+      await world.settled();
+      const kept = view === "chat" ? world.chat.input : async () => (await world.queue())[0]?.text;
+      await becomes(kept, block("@a.c#L1 stay", "one"));
+      await shows(world.nvim, "1-1 stay");
+    });
+  }
+
+  it("stays when a waiting send is dropped", async () => {
+    const { nvim, terminal, queue } = await startWorld({ files, trusted: false });
+    await nvim.command("edit a.c | CodexComment stay");
+    await nvim.command("CodexAsk {comments}");
+    await terminal.shows(/trust/i);
+    await nvim.command("CodexQueue");
+    await nvim.pick(/waiting/);
+    await nvim.pick(/Drop/);
+    await becomes(queue, []);
+    await shows(nvim, "1-1 stay");
+  });
+
+  it("follows edits, undo, filters and changes to a closed file", async () => {
+    const { nvim, project, queue } = await withoutCodex();
+    await nvim.command("edit a.c | 2,3CodexComment r");
+    for (const [keys, remark] of [
+      ["ggOtop<Esc>", "3-4 r"],
+      ["3Goin<Esc>", "3-5 r"],
+      ["5Gdd", "3-4 r"],
+      ["u", "3-5 r"],
+      ["3G3dd", "3-3 r (its lines were deleted)"],
+      ["u", "3-5 r"],
+      [":3,5move $<CR>", "5-7 r"],
+      [":%!sed 1d<CR>", "4-6 r"],
+      [":edit!<CR>", "2-3 r"],
+      ["ggdd", "1-2 r"],
+    ]) {
+      await nvim.keys(keys);
+      await shows(nvim, remark);
+    }
+    await nvim.command("bwipeout! | edit b\\ c.c | 2CodexComment crlf");
+    await nvim.command("bdelete");
+    project.write("a.c", "a\nb\none\ntwo!\nthree\nfour\n");
+    await nvim.command("CodexAsk {comments}");
+    await becomes(
+      async () => (await queue())[0]?.text,
+      `${block("@a.c#L4-5 r", "two!\nthree")}\n\n${block('@"b c.c"#L2 crlf', "y")}`,
+    );
+    project.write("a.c", "two!\nthree\nfour\n");
+    await nvim.command("edit a.c");
+    await shows(nvim, "1-2 r");
+  });
+
+  it("asks, edits, wraps, removes and drops, and refuses what it cannot do", async () => {
+    const { nvim, queue } = await withoutCodex();
+    assert.match((await nvim.codex("comment('x')"))[1], /needs a file/);
+    assert.match((await nvim.codex("ask('{comments}')"))[1], /has no remarks/);
+    await nvim.command("edit a.c");
+    assert.match((await nvim.codex("comment('x', { line1 = 9 })"))[1], /not in this buffer/);
+    await nvim.keys("Vj<Plug>(codex-comment)");
+    await comesToMatch(() => nvim.get("T.input and T.input.prompt or ''"), /Remark/);
+    await nvim.command("call append(0, 'meanwhile')");
+    await nvim.answer(/Remark for/, "some words 漢字漢字漢字漢字漢字");
+    await shows(nvim, "2-3 some words 漢字漢字漢字漢字漢字");
+    await nvim.command("18vnew | wincmd p | vertical resize 18 | doautocmd WinResized");
+    await shows(nvim, "2-3 some words|漢字漢字漢字|漢字漢字");
+    await nvim.keys("3G<Plug>(codex-comment)");
+    await nvim.answer(/empty removes/, "short");
+    await nvim.codex("comment('b', { line1 = 4 })");
+    await nvim.command("5CodexComment c");
+    await nvim.command("6CodexComment d");
+    await nvim.command("CodexComment! oops");
+    await shows(nvim, "2-3 short", "4-4 b", "5-5 c", "6-6 d");
+    await nvim.command("6CodexComment");
+    await nvim.answer(/empty removes/, "");
+    await nvim.command("3,4CodexComment!");
+    await shows(nvim, "5-5 c");
+    await nvim.command("CodexComment!");
+    await shows(nvim);
+    assert.deepEqual(await queue(), []);
+  });
+
+  it("is offered by the next Neovim after a kill", async () => {
+    const { nvim, home, sandbox } = await withoutCodex();
+    await nvim.command("edit a.c | 2,3CodexComment keep me");
+    await nvim.keys("ggdd");
+    const folder = join(home, ".local", "state", "nvim", "codex-unsent");
+    const onDisk = () =>
+      (existsSync(folder) ? readdirSync(folder) : [])
+        .filter((name) => name.endsWith(".held"))
+        .map((name) => readFileSync(join(folder, name), "utf8"))
+        .join();
+    await comesToMatch(onDisk, /#L1-2 keep me/);
+    nvim.child.kill("SIGKILL");
+    await becomes(() => nvim.child.signalCode, "SIGKILL");
+    const next = await joinWorld(sandbox);
+    assert.deepEqual(await next.queue(), [
+      { text: "@a.c#L1-2 keep me\n", kept: "remarks that were unsent when Neovim ended" },
+    ]);
+  });
+});
