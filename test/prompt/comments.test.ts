@@ -13,15 +13,22 @@ const withoutCodex = () => startWorld({ files, setup: "{ launch = { cmd = 'no-co
 
 /** Each remark of a.c as it is drawn: its lines, then its rows. */
 const drawn = (nvim: Neovim): Promise<string[]> =>
-  nvim.lua(`local ns, spans, shown = vim.api.nvim_create_namespace("codex.comments"), {}, {}
-    for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(vim.fn.bufnr("a.c"), ns, 0, -1, { details = true })) do
+  nvim.lua(`local ns, signed, shown = vim.api.nvim_create_namespace("codex.comments"), {}, {}
+    local marks = vim.api.nvim_buf_get_extmarks(vim.fn.bufnr("a.c"), ns, 0, -1, { details = true })
+    for _, mark in ipairs(marks) do
+      signed[mark[2]] = signed[mark[2]] or mark[4].sign_text
+    end
+    for _, mark in ipairs(marks) do
       if mark[4].virt_lines then
-        table.insert(shown, table.concat(vim.tbl_map(function(row) return row[2][1] end, mark[4].virt_lines), "|"))
-      else
-        table.insert(spans, (mark[2] + 1) .. "-" .. (mark[4].end_row + 1))
+        local first = mark[2] + 1
+        while signed[first - 1] do
+          signed[first - 1], first = nil, first - 1
+        end
+        local rows = vim.tbl_map(function(row) return row[2][1] end, mark[4].virt_lines)
+        table.insert(shown, ("%d-%d %s"):format(first + 1, mark[2] + 1, table.concat(rows, "|")))
       end
     end
-    return vim.iter(ipairs(spans)):map(function(at, span) return span .. " " .. shown[at] end):totable()`);
+    return shown`);
 const shows = (nvim: Neovim, ...remarks: string[]) => becomes(() => drawn(nvim), remarks);
 
 describe(":CodexComment", () => {
@@ -56,6 +63,26 @@ describe(":CodexComment", () => {
       await shows(world.nvim, "1-1 stay");
     });
   }
+
+  it("clears when a chat message that came back is sent again, unless it was cut from it", async () => {
+    const world = await startWorld({ files, trusted: false, setup: '{ view = "chat" }' });
+    const { nvim, chat } = world;
+    const answerTrust = async (command: string) => {
+      await becomes(async () => (await world.status()).approvals, 1);
+      await nvim.command(command);
+    };
+    await nvim.command("edit a.c | 1CodexComment goes");
+    await nvim.command("3CodexComment cut");
+    await nvim.command("CodexAsk {comments}");
+    await answerTrust("CodexReject");
+    await comesToMatch(chat.input, /cut/);
+    await shows(nvim, "1-1 goes", "3-3 cut");
+    await nvim.lua("vim.api.nvim_buf_set_lines(T.buffers('codex_input')[1], 4, -1, true, {})");
+    await nvim.codex("submit_input()");
+    await answerTrust("CodexAccept");
+    await world.modelGets(block("@a.c#L1 goes", "one"));
+    await shows(nvim, "3-3 cut");
+  });
 
   it("stays when a waiting send is dropped", async () => {
     const { nvim, terminal, queue } = await startWorld({ files, trusted: false });
@@ -98,6 +125,9 @@ describe(":CodexComment", () => {
     project.write("a.c", "two!\nthree\nfour\n");
     await nvim.command("edit a.c");
     await shows(nvim, "1-2 r");
+    await nvim.command("call append('$', range(100)) | 50CodexComment far");
+    await nvim.command("call append(0, 'header') | %>");
+    await shows(nvim, "2-3 r", "51-51 far");
   });
 
   it("asks, edits, wraps, removes and drops, and refuses what it cannot do", async () => {

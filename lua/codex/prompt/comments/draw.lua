@@ -9,6 +9,8 @@ local BAR = "┃"
 local MIN_WIDTH, MAX_WIDTH = 10, 100
 -- Below diagnostics and git's signs.
 local SIGN_PRIORITY = 5
+-- Snacks' status column shows a sign only on its first line, so each of this many lines gets its own.
+local MAX_SIGNS = 100
 
 --- Breaks at spaces, and inside a word that is wider than a row.
 ---@param text string
@@ -58,12 +60,14 @@ function M.show(buf, remarks)
         return { { BAR .. " ", "CodexCommentSign" }, { row, "CodexComment" } }
       end, wrap(remark.text .. (remark.is_gone and " (its lines were deleted)" or ""), width))
       api.nvim_buf_set_extmark(buf, namespace, remark.last - 1, 0, { virt_lines = rows })
-      api.nvim_buf_set_extmark(buf, namespace, remark.first - 1, 0, {
-        end_row = remark.last - 1,
-        sign_text = BAR,
-        sign_hl_group = "CodexCommentSign",
-        priority = SIGN_PRIORITY,
-      })
+      for first = remark.first, math.min(remark.last, remark.first + MAX_SIGNS) do
+        api.nvim_buf_set_extmark(buf, namespace, first - 1, 0, {
+          end_row = first == remark.first + MAX_SIGNS and remark.last - 1 or nil,
+          sign_text = BAR,
+          sign_hl_group = "CodexCommentSign",
+          priority = SIGN_PRIORITY,
+        })
+      end
     end
   end
 end

@@ -4,6 +4,9 @@ local edits = require("codex.reload.edits")
 
 local M = {}
 
+-- Within a change of more lines, the diff no longer tells which line became which.
+local MAX_ALIGNED_LINES = 60
+
 ---@class codex.PinnedRange
 ---@field first integer
 ---@field last integer
@@ -69,6 +72,20 @@ local function move(range, old, new, changes)
   range.last = range.is_gone and range.first or math.max(range.first, math.min(last, #new))
 end
 
+--- Indentation does not count in a long stretch, or a formatter would make one change of all of it.
+---@param old string[]
+---@param new string[]
+---@return codex.LineChange[]
+local function changes_between(old, new)
+  local function unindent(line)
+    return line:sub(line:find("%S") or #line + 1)
+  end
+  if #old + #new > MAX_ALIGNED_LINES then
+    old, new = vim.tbl_map(unindent, old), vim.tbl_map(unindent, new)
+  end
+  return edits.changes_between(old, new)
+end
+
 --- Replaces all but the first `head` and the last `tail` of the lines.
 ---@param ranges codex.PinnedRange[] changed in place
 ---@param old string[]
@@ -81,7 +98,7 @@ function M.follow(ranges, old, middle, head, tail)
   local new = vim.list_extend(vim.list_extend(vim.list_slice(old, 1, head), middle), old, #old - tail + 1)
   local changes = (#before == 0 or #middle == 0)
       and { { old = 0, removed = #before, new = 0, added = #middle } }
-    or edits.changes_between(before, middle)
+    or changes_between(before, middle)
   for _, change in ipairs(changes) do
     change.old, change.new = change.old + head, change.new + head
   end
