@@ -1,0 +1,52 @@
+// What a checkpoint can be trusted for.
+import { homedir } from "node:os";
+import { dirname, join, relative } from "node:path";
+import { isInside, realPath } from "../base/paths";
+import { holderOf, nameOf, parentsOf, placeOf, Refusal, statOf, textOf } from "./disk";
+import { findRecord, readRecord, type CheckpointRecord } from "./record";
+import { repositoryOf } from "./repository";
+import type { Site } from "./survey";
+
+export function checkFolder(folder: string) {
+  if (isInside(realPath(folder), realPath(homedir()))) {
+    throw new Refusal(
+      `Only patches are covered in ${folder}, since checkpoints never record the home folder or one above it.`,
+    );
+  }
+  if (!statOf(`${folder}/`)) throw new Refusal(`No checkpoint was taken, since ${folder} is gone.`);
+}
+
+/** A file may have been read by an earlier checkpoint, on which this one was built. */
+export async function changedSince({ home, folder }: Site, id: string, time: number) {
+  const names = new Set<string>();
+  let record: CheckpointRecord | undefined = await readRecord(home, id);
+  while (record && record.endedAt >= time) {
+    for (const [name, changedAt] of record.changeTimes) if (changedAt >= time) names.add(name);
+    record = record.base ? await findRecord(home, record.base) : undefined;
+  }
+  return [...names].sort().map((name) => join(folder, textOf(name)));
+}
+
+/** Also for files that do not exist yet. `last` is the latest checkpoint, if there is one. */
+export async function notCovered(site: Site, paths: string[], last?: CheckpointRecord) {
+  const { home, folder, limits } = site;
+  const leftOut = new Map(last?.leftOut);
+  const stat = (name: string) => statOf(placeOf(folder, name));
+  const names = new Map<string, string>();
+  for (const path of paths) {
+    if (path === folder || !isInside(folder, path) || isInside(dirname(home), path)) continue;
+    const name = nameOf(relative(folder, path));
+    if (/(^|\/)\.git(\/|$)/i.test(name) || holderOf(leftOut, name)) continue;
+    const isClosed = (parent: string) => stat(parent)?.isSymbolicLink() || stat(`${parent}/.git`);
+    if (parentsOf(name).some(isClosed) || (stat(name)?.size ?? 0) > limits.fileBytes) continue;
+    names.set(path, name);
+  }
+  const repository = await repositoryOf(home, folder);
+  const ignored = await repository.ignored([...names.values()]);
+  if (ignored.size > 0)
+    for (const name of await repository.trackedThoughIgnored()) ignored.delete(name);
+  return paths.filter((path) => {
+    const name = names.get(path);
+    return name === undefined || ignored.has(name);
+  });
+}

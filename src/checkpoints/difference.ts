@@ -1,0 +1,142 @@
+import { constants } from "node:fs";
+import { join } from "node:path";
+import { isLink, modeOf } from "./blobs";
+import { changeTimeOf, holderOf, inSlices, parentsOf, placeOf, statOf, textOf } from "./disk";
+import { git, listOf, storeGit } from "./git";
+import type { CheckpointRecord } from "./record";
+import type { Site } from "./survey";
+import type { Difference, FileChange, FileState } from "./types";
+
+function sideOf(record: CheckpointRecord) {
+  const modes = new Map(record.modes);
+  const ignored = new Set(record.ignored);
+  const tracked = new Set(record.tracked);
+  return {
+    modes,
+    leftOut: new Map(record.leftOut),
+    ignorerOf: (name: string) => (tracked.has(name) ? undefined : holderOf(ignored, name)),
+    stateOf(name: string, gitMode = "0", blob = ""): FileState | undefined {
+      const mode = parseInt(gitMode, 8);
+      if (mode === 0) return undefined;
+      if (isLink(mode)) return { blob, mode: modeOf(mode) };
+      const usual = record.usualModes[mode & 0o100 ? 1 : 0];
+      return { blob, mode: constants.S_IFREG | (modes.get(name) ?? usual) };
+    },
+  };
+}
+
+function mayHaveChanged(folder: string, name: string, time: number): boolean {
+  try {
+    const stat = statOf(placeOf(folder, name));
+    return !stat || changeTimeOf(stat) >= time;
+  } catch {
+    return true;
+  }
+}
+
+/** By the times of its files and their folders, since `git status` would run its filters. */
+async function hasRepositoryChanged(cwd: string, time: number): Promise<boolean> {
+  try {
+    const args = ["ls-files", "-z", "-co", "--exclude-standard"];
+    const names = listOf(await git(args, { cwd }));
+    let hasChanged = false;
+    await inSlices(
+      new Set(["", ...names.flatMap((name) => [name, ...parentsOf(name)])]),
+      (name) => {
+        const stat = hasChanged ? undefined : statOf(placeOf(cwd, name));
+        if (stat && changeTimeOf(stat) >= time) hasChanged = true;
+      },
+    );
+    for (const inner of names.filter((name) => name.endsWith("/")))
+      hasChanged ||= await hasRepositoryChanged(join(cwd, textOf(inner)), time);
+    return hasChanged;
+  } catch {
+    return true;
+  }
+}
+
+export async function differenceOf(
+  { home, folder }: Site,
+  first: CheckpointRecord,
+  second: CheckpointRecord,
+): Promise<Difference> {
+  const [before, after] = [sideOf(first), sideOf(second)];
+  const since = Math.min(first.startedAt, second.startedAt);
+  const pathOf = (name: string) => join(folder, textOf(name));
+  const list = async (...args: string[]) => listOf(await storeGit(home, args));
+  const foldersOf = async ({ tree, folders }: CheckpointRecord) =>
+    new Set([...(await list("ls-tree", "-rdz", "--name-only", tree)), ...folders]);
+  const [raw, foldersBefore, foldersAfter] = await Promise.all([
+    list("diff-tree", "-r", "-z", "--no-renames", first.tree, second.tree),
+    foldersOf(first),
+    foldersOf(second),
+  ]);
+
+  const leftOut = new Map<string, string>();
+  for (const [name, { why, isRepository }] of [...before.leftOut, ...after.leftOut]) {
+    const isAlike = before.leftOut.get(name)?.stamp === after.leftOut.get(name)?.stamp;
+    if (leftOut.has(name) || (isAlike && !before.leftOut.has(name))) continue;
+    if (!isAlike || (isRepository && (await hasRepositoryChanged(pathOf(name), since))))
+      leftOut.set(name, why);
+  }
+
+  // Where a checkpoint did not look, a file that it lacks may have been there all the same.
+  const hasLetGo = first.coverage !== second.coverage || first.startedAt > second.startedAt;
+  const ignorerOf = (side: typeof before, name: string) =>
+    side === before || hasLetGo ? side.ignorerOf(name) : undefined;
+  const isUnknown = (side: typeof before, name: string) =>
+    holderOf(side.leftOut, name) !== undefined || ignorerOf(side, name) !== undefined;
+
+  const changes = new Map<string, FileChange>();
+  await inSlices(raw.entries(), ([at, line]) => {
+    if (at % 2 === 1) return;
+    const name = raw[at + 1] ?? "";
+    const [oldMode, newMode, oldBlob, newBlob] = line.slice(1).split(" ");
+    const old = before.stateOf(name, oldMode, oldBlob);
+    const now = after.stateOf(name, newMode, newBlob);
+    const lacking = old ? (now ? undefined : after) : before;
+    if (!lacking || !isUnknown(lacking, name)) {
+      changes.set(name, {
+        path: pathOf(name),
+        ...(old && { before: old }),
+        ...(now && { after: now }),
+      });
+      return;
+    }
+    const ignorer = ignorerOf(lacking, name);
+    if (ignorer && mayHaveChanged(folder, name, since))
+      leftOut.set(ignorer, lacking === before ? "was ignored" : "now ignored");
+  });
+
+  const isUsualAlike = first.usualModes.join() === second.usualModes.join();
+  const chmodded = new Set(
+    [...before.modes.keys(), ...after.modes.keys()].filter(
+      (name) => before.modes.get(name) !== after.modes.get(name) && !changes.has(name),
+    ),
+  );
+  if (chmodded.size > 0 || !isUsualAlike) {
+    const differing = new Set(raw);
+    await inSlices(await list("ls-tree", "-r", "-z", second.tree), (line) => {
+      const name = line.slice(line.indexOf("\t") + 1);
+      if (differing.has(name) || (isUsualAlike && !chmodded.has(name))) return;
+      const [mode, , blob] = line.split(/[ \t]/, 3);
+      const [old, now] = [before.stateOf(name, mode, blob), after.stateOf(name, mode, blob)];
+      if (old?.mode !== now?.mode)
+        changes.set(name, { path: pathOf(name), before: old, after: now });
+    });
+  }
+
+  const only = (these: Set<string>, those: Set<string>, side: typeof before) =>
+    [...these]
+      .filter((name) => !those.has(name) && !isUnknown(side, name))
+      // A folder that is left with only ignored files still exists.
+      .filter((name) => side === before || !after.ignorerOf(name))
+      .sort()
+      .map(pathOf);
+  return {
+    files: [...changes.values()].sort((a, b) => (a.path < b.path ? -1 : 1)),
+    madeFolders: only(foldersAfter, foldersBefore, before),
+    removedFolders: only(foldersBefore, foldersAfter, after),
+    leftOut: [...leftOut].map(([name, why]) => ({ path: pathOf(name), why })),
+  };
+}

@@ -1,0 +1,80 @@
+import { lstatSync, type Stats } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
+
+/** Its message is a whole sentence for the user, and trying again does not help. */
+export class Refusal extends Error {}
+
+export const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
+
+export function statOf(path: string | Buffer): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (codeOf(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+export const namesIn = (folder: string) => readdir(folder).catch((): string[] => []);
+
+/** Differs after any change to the file. */
+export const stampOf = (stat?: Stats) =>
+  stat ? [stat.ino, stat.mode, stat.size, stat.mtimeMs, stat.ctimeMs].join() : "";
+
+/** The latest time at which it may have changed: some file systems keep only even seconds. */
+export const changeTimeOf = ({ ctimeMs }: Stats) => ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 0);
+
+/** Synchronous calls are several times cheaper than promises, so long loops run in slices. */
+export async function inSlices<T>(items: Iterable<T>, visit: (item: T) => void) {
+  let end = performance.now() + 4;
+  for (const item of items) {
+    visit(item);
+    if (performance.now() < end) continue;
+    await nextTurn();
+    end = performance.now() + 4;
+  }
+}
+
+/**
+ * A name is a path below the folder with one character for each byte, as git has it, since not
+ * every file's name is UTF-8.
+ */
+export const nameOf = (text: string) => Buffer.from(text).toString("latin1");
+export const textOf = (name: string) => Buffer.from(name, "latin1").toString();
+export const placeOf = (folder: string, name: string) =>
+  /[\x80-\xff]/.test(name)
+    ? Buffer.from(`${nameOf(folder)}/${name}`, "latin1")
+    : `${folder}/${name}`;
+
+/** The folders above a name, from the nearest. */
+export function parentsOf(name: string): string[] {
+  const parents = [];
+  for (let end = name.lastIndexOf("/"); end > 0; end = name.lastIndexOf("/", end - 1))
+    parents.push(name.slice(0, end));
+  return parents;
+}
+
+/** The one of `names` that is `name` or a folder above it. */
+export const holderOf = (names: { has(name: string): boolean }, name: string) =>
+  [name, ...parentsOf(name)].find((each) => names.has(each));
+
+let lastTime = 0;
+
+/** Ids sort by time, and say which process made them. */
+export function newId(): string {
+  lastTime = Math.max(lastTime + 1, Date.now());
+  return `${lastTime}-${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
+}
+
+export const timeOf = (id: string) => parseInt(id, 10);
+
+/** Whether the process that made `id` has ended. After an hour its number may be another's. */
+export function isAbandoned(id: string): boolean {
+  if (!(Date.now() - timeOf(id) < 3_600_000)) return true;
+  try {
+    return !process.kill(Number(id.split("-")[1]), 0);
+  } catch (error) {
+    return codeOf(error) !== "EPERM";
+  }
+}

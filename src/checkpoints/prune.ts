@@ -1,0 +1,133 @@
+import { readdirSync, rmSync } from "node:fs";
+import * as fs from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { inSlices, isAbandoned, namesIn, newId, statOf, timeOf } from "./disk";
+import { inputOf, listOf, NoGit, storeGit } from "./git";
+import { FORMAT_VERSION, readJson, versionOf, writeWhole } from "./layout";
+import { findRecord } from "./record";
+import type { Site } from "./survey";
+
+const remove = (path: string) => fs.rm(path, { recursive: true, force: true });
+const ageOf = (path: string) => Date.now() - (statOf(path)?.mtimeMs ?? Date.now());
+const pathsIn = async (folder: string) => (await namesIn(folder)).map((name) => join(folder, name));
+
+async function sizeOf(home: string): Promise<number> {
+  let bytes = 0;
+  await inSlices(await fs.readdir(home, { recursive: true }), (name) => {
+    const stat = statOf(join(home, name));
+    if (stat?.isFile()) bytes += stat.size;
+  });
+  return bytes;
+}
+
+async function removeUnusedStores({ home, limits }: Site) {
+  for (const other of await pathsIn(dirname(home))) {
+    if (other === home || !statOf(other)?.isDirectory()) continue;
+    const version = await versionOf(other);
+    if (version !== undefined && version !== FORMAT_VERSION) continue;
+    if (ageOf(version ? join(other, "store.json") : other) > limits.ageMs) await remove(other);
+  }
+}
+
+/** Checkpoints and pins that may go, oldest first. */
+async function holdersOf({ home, limits }: Site) {
+  const bases = new Set(await namesIn(join(home, "indexes")));
+  const checkpoints = (await namesIn(join(home, "checkpoints")))
+    .sort()
+    .map((id, at, all) => ({
+      id,
+      path: join(home, "checkpoints", id),
+      age: Date.now() - timeOf(id),
+      isSurplus: all.length - at > limits.checkpoints,
+    }))
+    .filter(({ id }) => !bases.has(id));
+  const pins = (await pathsIn(join(home, "pins"))).map((path) => ({
+    path,
+    age: ageOf(path),
+    isSurplus: false,
+  }));
+  return [...checkpoints, ...pins]
+    .filter(({ age }) => age > limits.graceMs)
+    .sort((a, b) => b.age - a.age);
+}
+
+/** Packs what is still needed and removes the rest. Gives up if a host was at work meanwhile. */
+async function collect({ home, limits }: Site): Promise<boolean> {
+  const objects = join(home, "git/objects");
+  const activity = () =>
+    [
+      ...readdirSync(join(home, "checkpoints")),
+      ...readdirSync(join(home, "pins")).map((name) => statOf(join(home, "pins", name))?.ino),
+    ].join();
+  const isTaking = () =>
+    readdirSync(join(home, "tmp")).some((name) => name.endsWith(".take") && !isAbandoned(name));
+  const start = activity();
+  const packs = await pathsIn(join(objects, "pack"));
+  const pinned = new Set<string>();
+  for (const path of await pathsIn(join(home, "pins")))
+    for (const blob of (await readJson<string[]>(path)) ?? []) pinned.add(blob);
+  const roots = new Set(pinned);
+  for (const id of await namesIn(join(home, "checkpoints"))) {
+    const record = await findRecord(home, id);
+    if (record) roots.add(record.tree);
+  }
+
+  const id = newId();
+  const work = join(home, "tmp", id);
+  try {
+    if (roots.size > pinned.size || packs.length > 0) {
+      const check = ["cat-file", "--batch-check=%(objectname)"];
+      const found = await storeGit(home, check, { input: inputOf([...roots], "\n") });
+      const present = listOf(found, "\n").filter((line) => !line.includes(" "));
+      await fs.mkdir(work);
+      const pack = ["pack-objects", "-q", "--revs", "--threads=1", "--missing=allow-any"];
+      await storeGit(home, [...pack, join(work, `pack-${id}`)], { input: inputOf(present, "\n") });
+      // Git finds a pack by its .idx, so that comes last and goes first.
+      for (const name of (await namesIn(work)).sort().reverse())
+        await fs.rename(join(work, name), join(objects, "pack", name));
+    }
+    if (isTaking() || activity() !== start) {
+      for (const path of (await pathsIn(join(objects, "pack"))).sort())
+        if (path.includes(`pack-${id}`)) await remove(path);
+      return false;
+    }
+    for (const path of packs.sort())
+      if (!path.includes("/pack/tmp_") || ageOf(path) > limits.graceMs)
+        rmSync(path, { force: true });
+  } finally {
+    await remove(work);
+  }
+  // Git renews the time of an object that it would have written. Pinned ones stay readable with no git.
+  for (const prefix of (await namesIn(objects)).filter((name) => name.length === 2)) {
+    await inSlices(await namesIn(join(objects, prefix)), (rest) => {
+      const path = join(objects, prefix, rest);
+      if (!pinned.has(prefix + rest) && ageOf(path) > limits.graceMs) rmSync(path, { force: true });
+    });
+  }
+  return true;
+}
+
+export const isPruneDue = ({ home, limits }: Site) =>
+  ageOf(join(home, "pruned")) >= limits.pruneEveryMs;
+
+/** Says whether it got to the end. */
+export async function prune(site: Site): Promise<boolean> {
+  const { home, limits } = site;
+  await removeUnusedStores(site);
+  for (const name of (await namesIn(join(home, "tmp"))).filter(isAbandoned))
+    await remove(join(home, "tmp", name));
+  for (const { path, age, isSurplus } of await holdersOf(site))
+    if (isSurplus || age > limits.ageMs) await remove(path);
+  try {
+    for (;;) {
+      if (!(await collect(site))) return false;
+      const holders = await holdersOf(site);
+      if (holders.length === 0 || (await sizeOf(home)) <= limits.storeBytes) break;
+      for (const { path } of holders.slice(0, Math.ceil(holders.length / 2))) await remove(path);
+    }
+  } catch (error) {
+    if (!(error instanceof NoGit)) throw error;
+  }
+  await writeWhole(home, "pruned", "");
+  return true;
+}

@@ -1,0 +1,50 @@
+import { join } from "node:path";
+import { Refusal } from "./disk";
+import { readJson } from "./layout";
+
+export const EMPTY_TREE = "4b825dc642cb6eb9a060e54bf8d69288fbee4904";
+
+export interface Omission {
+  why: string;
+  stamp: string;
+  isRepository?: boolean;
+}
+
+/** A checkpoint on disk: git's tree, and what a tree cannot say. Paths are names (see disk.ts). */
+export interface CheckpointRecord {
+  id: string;
+  /** The checkpoint that this one was built on. */
+  base?: string;
+  startedAt: number;
+  endedAt: number;
+  tree: string;
+  fileCount: number;
+  /** The permissions of most plain files and most programs, and those of the other files. */
+  usualModes: [number, number];
+  modes: [string, number][];
+  /** Folders that the tree may lack, since it holds no file of theirs. */
+  folders: string[];
+  /** An ignored folder stands for all that is in it. */
+  ignored: string[];
+  leftOut: [string, Omission][];
+  /** Files that the user's repository tracks though they are ignored, as of its index's stamp. */
+  tracked: string[];
+  trackedStamp: string;
+  /** Ignore rules changed, so the next checkpoint lets go of the files that they now match. */
+  hasNewRules: boolean;
+  /** Two checkpoints have the same one if no file was let go between them. */
+  coverage: string;
+  /** Stamps of files so new that git, which compares whole seconds, could miss their next change. */
+  recent: [string, string][];
+  /** When the files that this checkpoint read, or found gone, had last changed. */
+  changeTimes: [string, number][];
+}
+
+export const findRecord = (home: string, id: string) =>
+  readJson<CheckpointRecord>(join(home, "checkpoints", id));
+
+export async function readRecord(home: string, id: string): Promise<CheckpointRecord> {
+  const record = await findRecord(home, id);
+  if (!record) throw new Refusal("That checkpoint is no longer kept.");
+  return record;
+}

@@ -1,0 +1,171 @@
+// Sorts the paths that may have changed into what to store, to drop and to leave out. Reads no file.
+import { accessSync, constants, readdirSync, type Stats } from "node:fs";
+import { dirname, relative } from "node:path";
+import { inSlices, nameOf, parentsOf, placeOf, Refusal, stampOf, statOf, textOf } from "./disk";
+import { megabytes, type Limits } from "./limits";
+import type { CheckpointRecord, Omission } from "./record";
+import type { Repository } from "./repository";
+
+export interface Site {
+  /** The store's own folder. */
+  home: string;
+  folder: string;
+  limits: Limits;
+}
+
+export interface Seen {
+  mode: number;
+  stamp: string;
+}
+
+function isReadable(place: string | Buffer, how = constants.R_OK) {
+  try {
+    accessSync(place, how);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export class Survey {
+  readonly files = new Map<string, Seen>();
+  /** Stored files that are simply gone, and those with something else in their place. */
+  readonly gone = new Set<string>();
+  readonly displaced = new Set<string>();
+  readonly folders = new Set<string>();
+  readonly ignored = new Set<string>();
+  readonly leftOut = new Map<string, Omission>();
+  tracked: string[];
+  fileCount: number;
+  bytes = 0;
+  private readonly isFolder = new Map<string, boolean>();
+
+  constructor(
+    private readonly site: Site,
+    private readonly repository: Repository,
+    private readonly base?: CheckpointRecord,
+  ) {
+    this.tracked = base?.tracked ?? [];
+    this.fileCount = base?.fileCount ?? 0;
+  }
+
+  /** `stored` are in the store's index, and `others` are not. */
+  async run(stored: Iterable<string>, others: string[]) {
+    const level = new Set(others);
+    await inSlices(stored, (name) => {
+      this.fileCount--;
+      const parents = parentsOf(name);
+      const isReachable = parents.every((parent) => this.isRealFolder(parent));
+      const stat = isReachable ? this.stat(name) : undefined;
+      if (stat?.isDirectory()) level.add(name);
+      else if (stat && this.addFile(name, stat)) return;
+      (stat || !isReachable ? this.displaced : this.gone).add(name);
+      for (const parent of parents.reverse()) {
+        if (!this.isRealFolder(parent)) break;
+        this.folders.add(parent);
+      }
+    });
+    await this.walk([...level]);
+    await this.addTracked();
+  }
+
+  leaveOut(name: string, why: string, isRepository?: boolean) {
+    const stamp = isRepository ? "" : stampOf(this.stat(name));
+    this.leftOut.set(name, { why, stamp, isRepository });
+  }
+
+  stat(name: string): Stats | undefined {
+    try {
+      return statOf(placeOf(this.site.folder, name));
+    } catch {
+      this.leftOut.set(name, { why: "not readable", stamp: "" });
+      return undefined;
+    }
+  }
+
+  private isRealFolder(name: string): boolean {
+    if (!this.isFolder.has(name)) this.isFolder.set(name, !!this.stat(name)?.isDirectory());
+    return !!this.isFolder.get(name);
+  }
+
+  /** Level by level, so that an ignored folder is never entered. */
+  private async walk(level: string[]) {
+    const stores = nameOf(relative(this.site.folder, dirname(this.site.home)));
+    while (level.length > 0) {
+      const ignored = await this.repository.ignored(level);
+      const next: string[] = [];
+      await inSlices(level, (name) => {
+        if (ignored.has(name) || name === stores) return void this.ignored.add(name);
+        const stat = this.stat(name);
+        if (stat?.isDirectory())
+          for (const child of this.enter(name)) next.push(`${name}/${child}`);
+        else if (stat?.isFile() || stat?.isSymbolicLink()) this.addFile(name, stat);
+      });
+      level = next;
+    }
+  }
+
+  private enter(name: string): string[] {
+    const place = placeOf(this.site.folder, name);
+    const fault = this.faultOf(name, !isReadable(place, constants.R_OK | constants.X_OK));
+    const children = fault ? [] : readdirSync(place, "latin1");
+    if (fault) this.leaveOut(name, fault);
+    else if (children.includes(".git")) {
+      const isSubmodule = this.stat(`${name}/.git`)?.isFile();
+      this.leaveOut(name, isSubmodule ? "a submodule" : "a nested repository", true);
+      return [];
+    } else this.folders.add(name);
+    return children;
+  }
+
+  private faultOf(name: string, isUnreadable: boolean): string | undefined {
+    if (isUnreadable) return "not readable";
+    if (/[\x80-\xff]/.test(name) && nameOf(textOf(name)) !== name) return "its name is not UTF-8";
+    return /(^|\/)\.git$/i.test(name) ? "a name that git refuses" : undefined;
+  }
+
+  private faultOfFile(name: string, stat: Stats): string | undefined {
+    const { folder, limits } = this.site;
+    if (stat.isSymbolicLink())
+      return /(^|\/)\.gitmodules(\/|$)/i.test(name)
+        ? "a name that git refuses"
+        : this.faultOf(name, false);
+    if (!stat.isFile()) return "not a regular file";
+    if (stat.size > limits.fileBytes) return `over ${megabytes(limits.fileBytes)}`;
+    return this.faultOf(name, !isReadable(placeOf(folder, name)));
+  }
+
+  private addFile(name: string, stat: Stats): boolean {
+    if (this.files.has(name)) return true;
+    const fault = this.faultOfFile(name, stat);
+    if (fault) {
+      this.leaveOut(name, fault);
+      return false;
+    }
+    this.files.set(name, { mode: stat.mode, stamp: stampOf(stat) });
+    const { folder, limits } = this.site;
+    const excess =
+      (++this.fileCount > limits.files && `${limits.files.toLocaleString("en")} files`) ||
+      ((this.bytes += stat.size) > limits.newBytes && `${megabytes(limits.newBytes)} of new files`);
+    if (!excess) return true;
+    throw new Refusal(
+      `Only patches are covered, since ${folder} has over ${excess} that git does not ignore.`,
+    );
+  }
+
+  private async addTracked() {
+    const { base, repository, ignored } = this;
+    const known = new Set(base?.ignored);
+    const isCurrent =
+      base?.trackedStamp === repository.indexStamp && [...ignored].every((name) => known.has(name));
+    if (!isCurrent) this.tracked = ignored.size > 0 ? await repository.trackedThoughIgnored() : [];
+    await inSlices(this.tracked, (name) => {
+      const parents = parentsOf(name);
+      const way = [name, ...parents];
+      if (!way.some((each) => ignored.has(each))) return;
+      if (!parents.every((parent) => this.isRealFolder(parent))) return;
+      const stat = this.stat(name);
+      if (stat && !stat.isDirectory()) this.addFile(name, stat);
+    });
+  }
+}

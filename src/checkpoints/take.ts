@@ -1,0 +1,186 @@
+// One checkpoint. It works on its own link to the latest index, so a kill or a second Neovim harms nothing.
+import * as fs from "node:fs/promises";
+import { join } from "node:path";
+import { isLink } from "./blobs";
+import { changeTimeOf, inSlices, namesIn, newId, parentsOf, stampOf, statOf } from "./disk";
+import { inputOf, listOf, storeGit } from "./git";
+import { writeWhole } from "./layout";
+import { EMPTY_TREE, findRecord, type CheckpointRecord } from "./record";
+import { repositoryOf, type Repository } from "./repository";
+import { Survey, type Site } from "./survey";
+
+const RECENT_MS = 2000;
+/** From this many files on, git writes one pack in place of a file for each. */
+const PACK_FROM = 200;
+
+type Run = (args: string[], names?: string[]) => ReturnType<typeof storeGit>;
+
+async function linkLatest(home: string, index: string, last?: CheckpointRecord) {
+  for (const id of (await namesIn(join(home, "indexes"))).sort().reverse()) {
+    const record = id === last?.id ? last : await findRecord(home, id);
+    if (!record) continue;
+    const source = join(home, "indexes", id);
+    try {
+      await fs.link(source, index).catch(() => fs.cp(source, index, { preserveTimestamps: true }));
+      return record;
+    } catch {
+      await fs.rm(index, { force: true });
+    }
+  }
+  return undefined;
+}
+
+/** Where "a" and "A" are one file, a rename between them must not look like a new file. */
+function ignoresCase(folder: string): boolean {
+  const other = folder.replace(/[a-z](?=[^a-z]*$)/i, (letter) =>
+    letter < "a" ? letter.toLowerCase() : letter.toUpperCase(),
+  );
+  return other !== folder && statOf(other)?.ino === statOf(folder)?.ino;
+}
+
+/** Lets go of the stored files that are ignored by now, and says how many. */
+async function dropIgnored(run: Run, repository: Repository): Promise<number> {
+  const ignored = await repository.ignored(listOf(await run(["ls-files", "-z"])));
+  if (ignored.size > 0)
+    for (const name of await repository.trackedThoughIgnored()) ignored.delete(name);
+  if (ignored.size > 0)
+    await run(["update-index", "--force-remove", "-z", "--stdin"], [...ignored]);
+  return ignored.size;
+}
+
+const kindOf = (mode: number) => (mode & 0o100 ? 1 : 0);
+
+async function modesOf(survey: Survey, base?: CheckpointRecord) {
+  const usualModes = base?.usualModes ?? [0o644, 0o755];
+  if (!base) {
+    const counts = new Map<number, number>();
+    await inSlices(survey.files.values(), ({ mode }) => {
+      if (!isLink(mode)) counts.set(mode & 0o7777, (counts.get(mode & 0o7777) ?? 0) + 1);
+    });
+    for (const [mode] of [...counts].sort((a, b) => a[1] - b[1])) usualModes[kindOf(mode)] = mode;
+  }
+  const modes = new Map(base?.modes);
+  for (const name of [...survey.gone, ...survey.displaced]) modes.delete(name);
+  await inSlices(survey.files, ([name, { mode }]) => {
+    if (isLink(mode) || (mode & 0o7777) === usualModes[kindOf(mode)]) modes.delete(name);
+    else modes.set(name, mode & 0o7777);
+  });
+  return { usualModes, modes: [...modes] };
+}
+
+/** Looks at the files again, now that git has read them. */
+async function timesOf(site: Site, survey: Survey, startedAt: number, base?: CheckpointRecord) {
+  const recent: [string, string][] = [];
+  const changeTimes: [string, number][] = [];
+  const note = (name: string, stat = statOf(site.folder)) => {
+    const time = stat ? changeTimeOf(stat) : Date.now();
+    if (time > startedAt - site.limits.graceMs) changeTimes.push([name, Math.floor(time)]);
+    return time;
+  };
+  const nearest = (name: string) =>
+    parentsOf(name)
+      .map((parent) => survey.stat(parent))
+      .find(Boolean);
+  await inSlices(survey.files, ([name, { stamp }]) => {
+    const stat = survey.stat(name);
+    const time = note(name, stat ?? nearest(name));
+    if (stat && time > startedAt - RECENT_MS) recent.push([name, stamp]);
+  });
+  await inSlices([...survey.gone, ...survey.displaced], (name) => note(name, nearest(name)));
+  // An untouched file stays on the list until its second has passed.
+  if (base && startedAt - base.endedAt < RECENT_MS) {
+    for (const entry of base.recent) {
+      const [name, stamp] = entry;
+      const isSeen = survey.files.has(name) || survey.gone.has(name) || survey.displaced.has(name);
+      if (!isSeen && Number(stamp.split(",").at(-1)) > startedAt - RECENT_MS) recent.push(entry);
+    }
+  }
+  return { recent, changeTimes };
+}
+
+async function build(site: Site, id: string, index: string, base?: CheckpointRecord) {
+  const { home, folder } = site;
+  const startedAt = Date.now();
+  const env = { GIT_WORK_TREE: folder, GIT_INDEX_FILE: index };
+  const settings = ["-c", `core.ignoreCase=${ignoresCase(folder)}`];
+  const run: Run = (args, names) =>
+    storeGit(home, [...settings, ...args], { cwd: folder, env, input: names && inputOf(names) });
+
+  let coverage = base?.coverage ?? id;
+  const dropped = base?.hasNewRules ? await dropIgnored(run, await repositoryOf(home, folder)) : 0;
+  if (base && dropped > 0) {
+    base = { ...base, fileCount: base.fileCount - dropped, recent: [...base.recent] };
+    const kept = new Set(listOf(await run(["ls-files", "-z"])));
+    base.recent = base.recent.filter(([name]) => kept.has(name));
+    coverage = id;
+  }
+  const [changed, others, repository] = await Promise.all([
+    run(["diff-files", "--name-only", "-z"]),
+    // With no ignore rules this names each unknown file or folder, and enters none.
+    run(["ls-files", "--others", "--directory", "-z"]),
+    repositoryOf(home, folder),
+  ]);
+  const survey = new Survey(site, repository, base);
+  const stored = new Set(listOf(changed));
+  const missed: string[] = [];
+  await inSlices(base?.recent ?? [], ([name, stamp]) => {
+    if (!stored.has(name) && stampOf(survey.stat(name)) !== stamp) missed.push(name);
+  });
+  const unknown = listOf(others).map((name) => name.replace(/\/$/, ""));
+  await survey.run([...stored, ...missed], unknown);
+  for (const [, name] of others.errors.matchAll(/could not open directory '(.*?)\/': /gs))
+    if (name) survey.leaveOut(name, "not readable");
+
+  // Git reads a file again only if it sees a change, or does not know it.
+  const forgotten = [...survey.displaced, ...missed];
+  const updated = [...survey.gone, ...survey.files.keys()];
+  if (forgotten.length > 0)
+    await run(["update-index", "--force-remove", "-z", "--stdin"], forgotten);
+  if (updated.length > 0) {
+    const packing = updated.length < PACK_FROM ? [] : ["-c", "core.bigFileThreshold=1"];
+    const update = ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"];
+    await run([...packing, ...update], updated);
+  }
+  const isSame = dropped + forgotten.length + updated.length === 0;
+  const [tree, times] = await Promise.all([
+    isSame
+      ? (base?.tree ?? EMPTY_TREE)
+      : run(["write-tree", "--missing-ok"]).then(({ output }) => output.toString().trim()),
+    timesOf(site, survey, startedAt, base),
+  ]);
+  const record: CheckpointRecord = {
+    ...{ id, base: base?.id, startedAt, endedAt: Date.now(), tree, coverage, ...times },
+    ...(await modesOf(survey, base)),
+    fileCount: survey.fileCount,
+    folders: [...survey.folders],
+    ignored: [...survey.ignored],
+    leftOut: [...survey.leftOut],
+    tracked: survey.tracked,
+    trackedStamp: repository.indexStamp,
+    hasNewRules: !!base && updated.some((name) => /(^|\/)\.gitignore$/.test(name)),
+  };
+  return { record, head: repository.head, bytes: survey.bytes };
+}
+
+/** `last` saves reading that record again. With `isAfresh`, nothing earlier is trusted. */
+export async function take(site: Site, last: CheckpointRecord | undefined, isAfresh: boolean) {
+  const { home } = site;
+  const id = newId();
+  // Its presence tells a pruning host that a checkpoint is under way.
+  const work = join(home, "tmp", `${id}.take`);
+  const index = join(work, "index");
+  await fs.mkdir(work);
+  try {
+    const base = isAfresh ? undefined : await linkLatest(home, index, last);
+    const taken = await build(site, id, index, base);
+    await writeWhole(home, join("checkpoints", id), JSON.stringify(taken.record));
+    if (statOf(index)) await fs.rename(index, join(home, "indexes", id));
+    // The one before stays for a host that has just chosen it.
+    const older = (await namesIn(join(home, "indexes"))).filter((other) => other !== id).sort();
+    for (const other of isAfresh ? older : older.slice(0, -1))
+      await fs.rm(join(home, "indexes", other), { force: true });
+    return taken;
+  } finally {
+    await fs.rm(work, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
