@@ -1,4 +1,5 @@
 // `npm run bench [name…]`: prints the table of docs/performance.md.
+import { checkpoints } from "./checkpoints";
 import { idle, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
@@ -13,6 +14,7 @@ const benchmarks = {
   selections,
   threads,
   patches,
+  checkpoints,
   idle,
 };
 

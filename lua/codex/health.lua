@@ -87,6 +87,7 @@ function M.check()
   check_codex()
   check_terminals()
   check_link()
+  require("codex.checkpoints.health").check()
 end
 
 return M

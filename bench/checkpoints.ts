@@ -1,0 +1,51 @@
+import { execFile } from "node:child_process";
+import { setTimeout as delay } from "node:timers/promises";
+import { promisify } from "node:util";
+import { createFolder } from "../test/checkpoints/folder";
+import { cleanUp } from "../test/support/cleanup";
+import { limit, median, ratio, repeat, RUNS } from "./report";
+
+const FILES = 50_000;
+
+const nameOf = (file: number) => `package${file % 50}/module${file % 2000}/file${file}.ts`;
+
+async function timed(work: () => Promise<unknown>) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+export async function checkpoints() {
+  const { root, write, git, take } = createFolder({ ".gitignore": "node_modules/\n*.log\n" });
+  try {
+    for (let file = 0; file < FILES; file++)
+      write(nameOf(file), `export const value = ${file};\n`.repeat(20));
+    write("node_modules/a/index.js", "");
+    // Git reads again the files that are as new as its index.
+    await delay(2100);
+    git("-c", "core.bigFileThreshold=1", "add", "-A");
+    git("commit", "--quiet", "-m", "Start");
+    const status = () => promisify(execFile)("git", ["status", "--porcelain"], { cwd: root });
+
+    limit(
+      "First checkpoint of 50,000 files, in the background",
+      (await timed(take)) / 1000,
+      10,
+      "s",
+    );
+    let edits = 0;
+    for (const [name, count] of [
+      ["nothing changed", 0],
+      ["5 files changed", 5],
+    ] as const) {
+      const pairs = await repeat(RUNS * 3, async () => {
+        for (let file = 0; file < count; file++) write(nameOf(++edits * 37), `edit ${edits}\n`);
+        return { floor: await timed(status), value: await timed(take) };
+      });
+      const floor = median(pairs.map((pair) => pair.floor));
+      ratio(`Later checkpoint, ${name}`, median(pairs.map((pair) => pair.value)), floor, 2);
+    }
+  } finally {
+    await cleanUp();
+  }
+}
