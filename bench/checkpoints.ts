@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
 import { createFolder } from "../test/checkpoints/folder";
@@ -27,12 +28,16 @@ export async function checkpoints() {
     git("commit", "--quiet", "-m", "Start");
     const status = () => promisify(execFile)("git", ["status", "--porcelain"], { cwd: root });
 
+    const pauses = monitorEventLoopDelay({ resolution: 1 });
+    pauses.enable();
     limit(
       "First checkpoint of 50,000 files, in the background",
       (await timed(take)) / 1000,
       10,
       "s",
     );
+    pauses.disable();
+    limit("The host's longest pause during it", pauses.max / 1e6, 100);
     let edits = 0;
     for (const [name, count] of [
       ["nothing changed", 0],

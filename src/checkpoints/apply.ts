@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { displayPath, isInside } from "../base/paths";
 import { isLink, readBlob } from "./blobs";
 import { codeOf, newId, parentsOf, Refusal, stampOf, statOf } from "./disk";
-import { isAs, removeTemporaries, rollBack, type Journal } from "./journal";
+import { isAs, removeTemporaries, rollBack, temporariesIn, type Journal } from "./journal";
 import { writeWhole } from "./layout";
 import type { Site } from "./survey";
 import type { FileChange, FileState } from "./types";
@@ -59,8 +59,7 @@ async function plan(
     const lasting = parentsOf(change.path).find(
       (each) => !remove.has(each) && isReachable(each) && isFolder(each),
     );
-    const name = join(lasting ?? "/", `.codex-${id}-${at}`);
-    return { ...change, staged: `${name}.new`, held: `${name}.old` };
+    return { ...change, ...temporariesIn(lasting ?? "/", id, at) };
   });
   const journal: Journal = { steps, make: [...make].sort(), remove: [...remove] };
   return { journal, found };

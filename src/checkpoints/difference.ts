@@ -39,17 +39,22 @@ async function hasRepositoryChanged(cwd: string, time: number): Promise<boolean>
   try {
     const args = ["ls-files", "-z", "-co", "--exclude-standard"];
     const names = listOf(await git(args, { cwd }));
-    let hasChanged = false;
+    const listed = new Set(names);
+    const inner: string[] = [];
+    let latest = 0;
     await inSlices(
       new Set(["", ...names.flatMap((name) => [name, ...parentsOf(name)])]),
       (name) => {
-        const stat = hasChanged ? undefined : statOf(placeOf(cwd, name));
-        if (stat && changeTimeOf(stat) >= time) hasChanged = true;
+        const stat = latest < time ? statOf(placeOf(cwd, name)) : undefined;
+        if (stat) latest = Math.max(latest, changeTimeOf(stat));
+        if (stat?.isDirectory() && listed.has(name) && statOf(placeOf(cwd, `${name}/.git`)))
+          inner.push(name);
       },
     );
-    for (const inner of names.filter((name) => name.endsWith("/")))
-      hasChanged ||= await hasRepositoryChanged(join(cwd, textOf(inner)), time);
-    return hasChanged;
+    if (latest >= time) return true;
+    for (const name of inner)
+      if (await hasRepositoryChanged(join(cwd, textOf(name)), time)) return true;
+    return false;
   } catch {
     return true;
   }
@@ -73,9 +78,8 @@ export async function differenceOf(
   ]);
 
   const leftOut = new Map<string, string>();
-  for (const [name, { why, isRepository }] of [...before.leftOut, ...after.leftOut]) {
+  for (const [name, { why, isRepository }] of new Map([...before.leftOut, ...after.leftOut])) {
     const isAlike = before.leftOut.get(name)?.stamp === after.leftOut.get(name)?.stamp;
-    if (leftOut.has(name) || (isAlike && !before.leftOut.has(name))) continue;
     if (!isAlike || (isRepository && (await hasRepositoryChanged(pathOf(name), since))))
       leftOut.set(name, why);
   }
@@ -128,9 +132,7 @@ export async function differenceOf(
 
   const only = (these: Set<string>, those: Set<string>, side: typeof before) =>
     [...these]
-      .filter((name) => !those.has(name) && !isUnknown(side, name))
-      // A folder that is left with only ignored files still exists.
-      .filter((name) => side === before || !after.ignorerOf(name))
+      .filter((name) => !those.has(name) && !holderOf(side.leftOut, name) && !side.ignorerOf(name))
       .sort()
       .map(pathOf);
   return {

@@ -20,6 +20,14 @@ export interface Journal {
   remove: [string, number][];
 }
 
+export function temporariesIn(folder: string, id: string, at: number) {
+  const name = join(folder, `.codex-${id}-${at}`);
+  return { staged: `${name}.new`, held: `${name}.old` };
+}
+
+/** Another Neovim's checkpoint must not record these. */
+export const isTemporary = (name: string) => /\.codex-\d+-\d+-\w*-\d+\.(new|old)$/.test(name);
+
 export async function isAs(path: string, state?: FileState): Promise<boolean> {
   const stat = statOf(path);
   if (!state) return !stat || stat.isDirectory();

@@ -52,7 +52,7 @@ async function holdersOf({ home, limits }: Site) {
 }
 
 /** Packs what is still needed and removes the rest. Gives up if a host was at work meanwhile. */
-async function collect({ home, limits }: Site): Promise<boolean> {
+async function collect({ home, limits }: Site, looseMs: number): Promise<boolean> {
   const objects = join(home, "git/objects");
   const activity = () =>
     [
@@ -101,10 +101,16 @@ async function collect({ home, limits }: Site): Promise<boolean> {
   for (const prefix of (await namesIn(objects)).filter((name) => name.length === 2)) {
     await inSlices(await namesIn(join(objects, prefix)), (rest) => {
       const path = join(objects, prefix, rest);
-      if (!pinned.has(prefix + rest) && ageOf(path) > limits.graceMs) rmSync(path, { force: true });
+      if (!pinned.has(prefix + rest) && ageOf(path) > looseMs) rmSync(path, { force: true });
     });
   }
   return true;
+}
+
+/** Git leaves these when the disk fills. Another host that is writing one tries again. */
+export async function removeUnfinishedPacks(home: string) {
+  for (const path of await pathsIn(join(home, "git/objects/pack")))
+    if (path.includes("/pack/tmp_")) await remove(path);
 }
 
 export const isPruneDue = ({ home, limits }: Site) =>
@@ -119,11 +125,13 @@ export async function prune(site: Site): Promise<boolean> {
   for (const { path, age, isSurplus } of await holdersOf(site))
     if (isSurplus || age > limits.ageMs) await remove(path);
   try {
-    for (;;) {
-      if (!(await collect(site))) return false;
-      const holders = await holdersOf(site);
-      if (holders.length === 0 || (await sizeOf(home)) <= limits.storeBytes) break;
+    // What was stored and is not yet pinned may belong to a long turn.
+    if (!(await collect(site, limits.pruneEveryMs))) return false;
+    for (let round = 0; (await sizeOf(home)) > limits.storeBytes; round++) {
+      const holders = round === 0 ? [] : await holdersOf(site);
+      if (round > 0 && holders.length === 0) break;
       for (const { path } of holders.slice(0, Math.ceil(holders.length / 2))) await remove(path);
+      if (!(await collect(site, limits.graceMs))) return false;
     }
   } catch (error) {
     if (!(error instanceof NoGit)) throw error;

@@ -11,8 +11,9 @@ import { Refusal } from "./disk";
 import { recover } from "./journal";
 import { prepare, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
-import { isPruneDue, prune } from "./prune";
+import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
 import { readRecord, type CheckpointRecord } from "./record";
+import { TooLarge } from "./survey";
 import { take } from "./take";
 import type { CheckpointStore } from "./types";
 
@@ -23,6 +24,9 @@ export interface StoreOptions {
   isEnabled: () => boolean;
   limits?: Partial<Limits>;
 }
+
+/** Counting a folder's files up to the limit takes seconds, so not every turn does it. */
+const RECOUNT_MS = 300_000;
 
 const isDiskFull = (error: unknown) =>
   /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
@@ -40,6 +44,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   let isFailing = false;
   let pruning: Promise<void> | undefined;
   let addedBytes = 0;
+  let tooLarge: { error: TooLarge; until: number } | undefined;
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = queue.then(work);
@@ -58,17 +63,24 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
     }
   }
 
+  async function pruneWithRetries() {
+    for (let tries = 0; tries < 3; tries++) {
+      await queue;
+      if (await prune(site)) return void (addedBytes = 0);
+    }
+  }
+
   /** Follows other work, so that an idle host needs no timer. A failure waits for the next time. */
   function pruneIfDue() {
     if (pruning || (addedBytes < site.limits.storeBytes / 4 && !isPruneDue(site))) return;
-    pruning = prune(site)
-      .then((isDone) => void (addedBytes = isDone ? 0 : addedBytes))
+    pruning = pruneWithRetries()
       .catch(() => undefined)
       .finally(() => (pruning = undefined));
   }
 
   async function takeWithRetries() {
     await recover(home);
+    if (tooLarge && Date.now() < tooLarge.until) throw tooLarge.error;
     // Git fails if a file shrinks as it is read. If that was not the cause, the index may be damaged.
     for (let tries = 1; ; tries++) {
       try {
@@ -78,6 +90,9 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
         pruneIfDue();
         return { id: record.id, startedAt: record.startedAt, ...(head && { head }) };
       } catch (error) {
+        if (isDiskFull(error)) await removeUnfinishedPacks(home);
+        if (error instanceof TooLarge && !last)
+          tooLarge = { error, until: Date.now() + RECOUNT_MS };
         if (tries === 3 || error instanceof Refusal || isDiskFull(error)) throw error;
       }
     }

@@ -1,7 +1,18 @@
 // Sorts the paths that may have changed into what to store, to drop and to leave out. Reads no file.
 import { accessSync, constants, readdirSync, type Stats } from "node:fs";
 import { dirname, relative } from "node:path";
-import { inSlices, nameOf, parentsOf, placeOf, Refusal, stampOf, statOf, textOf } from "./disk";
+import {
+  holderOf,
+  inSlices,
+  nameOf,
+  parentsOf,
+  placeOf,
+  Refusal,
+  stampOf,
+  statOf,
+  textOf,
+} from "./disk";
+import { isTemporary } from "./journal";
 import { megabytes, type Limits } from "./limits";
 import type { CheckpointRecord, Omission } from "./record";
 import type { Repository } from "./repository";
@@ -17,6 +28,8 @@ export interface Seen {
   mode: number;
   stamp: string;
 }
+
+export class TooLarge extends Refusal {}
 
 function isReadable(place: string | Buffer, how = constants.R_OK) {
   try {
@@ -49,8 +62,15 @@ export class Survey {
     this.fileCount = base?.fileCount ?? 0;
   }
 
-  /** `stored` are in the store's index, and `others` are not. */
-  async run(stored: Iterable<string>, others: string[]) {
+  /** `stored` are in the store's index, and `others` are not. `allStored` lists the index. */
+  async run(stored: string[], others: string[], allStored: () => Promise<string[]>) {
+    const repositories = await this.newRepositoriesAround([...stored, ...others]);
+    if (repositories.size > 0) {
+      const isOutside = (name: string) => !holderOf(repositories, name);
+      await inSlices(await allStored(), (name) => isOutside(name) || this.displaced.add(name));
+      this.fileCount -= this.displaced.size;
+      [stored, others] = [stored.filter(isOutside), others.filter(isOutside)];
+    }
     const level = new Set(others);
     await inSlices(stored, (name) => {
       this.fileCount--;
@@ -69,9 +89,8 @@ export class Survey {
     await this.addTracked();
   }
 
-  leaveOut(name: string, why: string, isRepository?: boolean) {
-    const stamp = isRepository ? "" : stampOf(this.stat(name));
-    this.leftOut.set(name, { why, stamp, isRepository });
+  leaveOut(name: string, why: string) {
+    this.leftOut.set(name, { why, stamp: stampOf(this.stat(name)) });
   }
 
   stat(name: string): Stats | undefined {
@@ -88,6 +107,25 @@ export class Survey {
     return !!this.isFolder.get(name);
   }
 
+  /** Git does not notice when a folder that it knows becomes a repository. */
+  private async newRepositoriesAround(names: string[]) {
+    const parents = new Set<string>();
+    await inSlices(names, (name) => parentsOf(name).forEach((parent) => parents.add(parent)));
+    const found = new Set<string>();
+    await inSlices(parents, (name) => {
+      const isPlain = [name, ...parentsOf(name)].every((each) => this.isRealFolder(each));
+      if (isPlain && this.leaveOutIfRepository(name)) found.add(name);
+    });
+    return found;
+  }
+
+  private leaveOutIfRepository(name: string): boolean {
+    if (!isReadable(placeOf(this.site.folder, `${name}/.git`), constants.F_OK)) return false;
+    const why = this.stat(`${name}/.git`)?.isFile() ? "a submodule" : "a nested repository";
+    this.leftOut.set(name, { why, stamp: "", isRepository: true });
+    return true;
+  }
+
   /** Level by level, so that an ignored folder is never entered. */
   private async walk(level: string[]) {
     const stores = nameOf(relative(this.site.folder, dirname(this.site.home)));
@@ -96,7 +134,7 @@ export class Survey {
       const next: string[] = [];
       await inSlices(level, (name) => {
         if (ignored.has(name) || name === stores) return void this.ignored.add(name);
-        const stat = this.stat(name);
+        const stat = isTemporary(name) ? undefined : this.stat(name);
         if (stat?.isDirectory())
           for (const child of this.enter(name)) next.push(`${name}/${child}`);
         else if (stat?.isFile() || stat?.isSymbolicLink()) this.addFile(name, stat);
@@ -108,14 +146,10 @@ export class Survey {
   private enter(name: string): string[] {
     const place = placeOf(this.site.folder, name);
     const fault = this.faultOf(name, !isReadable(place, constants.R_OK | constants.X_OK));
-    const children = fault ? [] : readdirSync(place, "latin1");
     if (fault) this.leaveOut(name, fault);
-    else if (children.includes(".git")) {
-      const isSubmodule = this.stat(`${name}/.git`)?.isFile();
-      this.leaveOut(name, isSubmodule ? "a submodule" : "a nested repository", true);
-      return [];
-    } else this.folders.add(name);
-    return children;
+    if (fault || this.leaveOutIfRepository(name)) return [];
+    this.folders.add(name);
+    return readdirSync(place, "latin1");
   }
 
   private faultOf(name: string, isUnreadable: boolean): string | undefined {
@@ -148,7 +182,7 @@ export class Survey {
       (++this.fileCount > limits.files && `${limits.files.toLocaleString("en")} files`) ||
       ((this.bytes += stat.size) > limits.newBytes && `${megabytes(limits.newBytes)} of new files`);
     if (!excess) return true;
-    throw new Refusal(
+    throw new TooLarge(
       `Only patches are covered, since ${folder} has over ${excess} that git does not ignore.`,
     );
   }

@@ -1,19 +1,22 @@
 // One checkpoint. It works on its own link to the latest index, so a kill or a second Neovim harms nothing.
 import * as fs from "node:fs/promises";
 import { join } from "node:path";
-import { isLink } from "./blobs";
-import { changeTimeOf, inSlices, namesIn, newId, parentsOf, stampOf, statOf } from "./disk";
+import { modesOf, timesOf } from "./details";
+import { inSlices, namesIn, newId, stampOf, statOf } from "./disk";
 import { inputOf, listOf, storeGit } from "./git";
 import { writeWhole } from "./layout";
 import { EMPTY_TREE, findRecord, type CheckpointRecord } from "./record";
 import { repositoryOf, type Repository } from "./repository";
 import { Survey, type Site } from "./survey";
 
-const RECENT_MS = 2000;
 /** From this many files on, git writes one pack in place of a file for each. */
 const PACK_FROM = 200;
+/** The time for one pack grows with the square of its files. */
+const PACK_FILES = 5000;
 
 type Run = (args: string[], names?: string[]) => ReturnType<typeof storeGit>;
+
+const storedNames = async (run: Run) => listOf(await run(["ls-files", "-z"]));
 
 async function linkLatest(home: string, index: string, last?: CheckpointRecord) {
   for (const id of (await namesIn(join(home, "indexes"))).sort().reverse()) {
@@ -40,62 +43,12 @@ function ignoresCase(folder: string): boolean {
 
 /** Lets go of the stored files that are ignored by now, and says how many. */
 async function dropIgnored(run: Run, repository: Repository): Promise<number> {
-  const ignored = await repository.ignored(listOf(await run(["ls-files", "-z"])));
+  const ignored = await repository.ignored(await storedNames(run));
   if (ignored.size > 0)
     for (const name of await repository.trackedThoughIgnored()) ignored.delete(name);
   if (ignored.size > 0)
     await run(["update-index", "--force-remove", "-z", "--stdin"], [...ignored]);
   return ignored.size;
-}
-
-const kindOf = (mode: number) => (mode & 0o100 ? 1 : 0);
-
-async function modesOf(survey: Survey, base?: CheckpointRecord) {
-  const usualModes = base?.usualModes ?? [0o644, 0o755];
-  if (!base) {
-    const counts = new Map<number, number>();
-    await inSlices(survey.files.values(), ({ mode }) => {
-      if (!isLink(mode)) counts.set(mode & 0o7777, (counts.get(mode & 0o7777) ?? 0) + 1);
-    });
-    for (const [mode] of [...counts].sort((a, b) => a[1] - b[1])) usualModes[kindOf(mode)] = mode;
-  }
-  const modes = new Map(base?.modes);
-  for (const name of [...survey.gone, ...survey.displaced]) modes.delete(name);
-  await inSlices(survey.files, ([name, { mode }]) => {
-    if (isLink(mode) || (mode & 0o7777) === usualModes[kindOf(mode)]) modes.delete(name);
-    else modes.set(name, mode & 0o7777);
-  });
-  return { usualModes, modes: [...modes] };
-}
-
-/** Looks at the files again, now that git has read them. */
-async function timesOf(site: Site, survey: Survey, startedAt: number, base?: CheckpointRecord) {
-  const recent: [string, string][] = [];
-  const changeTimes: [string, number][] = [];
-  const note = (name: string, stat = statOf(site.folder)) => {
-    const time = stat ? changeTimeOf(stat) : Date.now();
-    if (time > startedAt - site.limits.graceMs) changeTimes.push([name, Math.floor(time)]);
-    return time;
-  };
-  const nearest = (name: string) =>
-    parentsOf(name)
-      .map((parent) => survey.stat(parent))
-      .find(Boolean);
-  await inSlices(survey.files, ([name, { stamp }]) => {
-    const stat = survey.stat(name);
-    const time = note(name, stat ?? nearest(name));
-    if (stat && time > startedAt - RECENT_MS) recent.push([name, stamp]);
-  });
-  await inSlices([...survey.gone, ...survey.displaced], (name) => note(name, nearest(name)));
-  // An untouched file stays on the list until its second has passed.
-  if (base && startedAt - base.endedAt < RECENT_MS) {
-    for (const entry of base.recent) {
-      const [name, stamp] = entry;
-      const isSeen = survey.files.has(name) || survey.gone.has(name) || survey.displaced.has(name);
-      if (!isSeen && Number(stamp.split(",").at(-1)) > startedAt - RECENT_MS) recent.push(entry);
-    }
-  }
-  return { recent, changeTimes };
 }
 
 async function build(site: Site, id: string, index: string, base?: CheckpointRecord) {
@@ -109,9 +62,12 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   let coverage = base?.coverage ?? id;
   const dropped = base?.hasNewRules ? await dropIgnored(run, await repositoryOf(home, folder)) : 0;
   if (base && dropped > 0) {
-    base = { ...base, fileCount: base.fileCount - dropped, recent: [...base.recent] };
-    const kept = new Set(listOf(await run(["ls-files", "-z"])));
-    base.recent = base.recent.filter(([name]) => kept.has(name));
+    const kept = new Set(await storedNames(run));
+    base = {
+      ...base,
+      fileCount: kept.size,
+      recent: base.recent.filter(([name]) => kept.has(name)),
+    };
     coverage = id;
   }
   const [changed, others, repository] = await Promise.all([
@@ -127,7 +83,7 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
     if (!stored.has(name) && stampOf(survey.stat(name)) !== stamp) missed.push(name);
   });
   const unknown = listOf(others).map((name) => name.replace(/\/$/, ""));
-  await survey.run([...stored, ...missed], unknown);
+  await survey.run([...stored, ...missed], unknown, () => storedNames(run));
   for (const [, name] of others.errors.matchAll(/could not open directory '(.*?)\/': /gs))
     if (name) survey.leaveOut(name, "not readable");
 
@@ -136,10 +92,11 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   const updated = [...survey.gone, ...survey.files.keys()];
   if (forgotten.length > 0)
     await run(["update-index", "--force-remove", "-z", "--stdin"], forgotten);
-  if (updated.length > 0) {
-    const packing = updated.length < PACK_FROM ? [] : ["-c", "core.bigFileThreshold=1"];
+  for (let at = 0; at < updated.length; at += PACK_FILES) {
+    const names = updated.slice(at, at + PACK_FILES);
+    const packing = names.length < PACK_FROM ? [] : ["-c", "core.bigFileThreshold=1"];
     const update = ["update-index", "--add", "--remove", "--replace", "-z", "--stdin"];
-    await run([...packing, ...update], updated);
+    await run([...packing, ...update], names);
   }
   const isSame = dropped + forgotten.length + updated.length === 0;
   const [tree, times] = await Promise.all([

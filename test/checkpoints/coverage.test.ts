@@ -129,6 +129,16 @@ describe("what checkpoints cover", () => {
     assert.deepEqual([summary(freed), freed.madeFolders], [["inner (a nested repository)"], []]);
   });
 
+  it("lets go of a folder that a turn replaces with a repository", async () => {
+    const { write, git, turn, summary } = createFolder({ "lib/a": "1", "lib/b": "1" });
+    const difference = await turn(() => {
+      git("init", "--quiet", "lib");
+      for (const name of ["lib/a", "lib/new/c"]) write(name, "2");
+    });
+    assert.deepEqual(summary(difference), ["lib (a nested repository)"]);
+    assert.deepEqual([difference.madeFolders, difference.removedFolders], [[], []]);
+  });
+
   it("names what it cannot read, and does not take it for deleted", async function () {
     if (process.getuid?.() === 0) this.skip();
     const { path, turn, summary } = createFolder({ a: "1", "closed/a": "1" });
