@@ -66,6 +66,8 @@ export const storeGit = (home: string, args: string[], call: Partial<GitCall> = 
       GIT_CONFIG_NOSYSTEM: "1",
       GIT_ATTR_NOSYSTEM: "1",
       HOME: home,
+      // Halves a first checkpoint: glibc would hand zlib's memory back after every file.
+      MALLOC_TRIM_THRESHOLD_: "16777216",
       XDG_CONFIG_HOME: home,
       ...call.env,
     },
