@@ -281,6 +281,36 @@ function M.follow()
   return post("follow")
 end
 
+--- The current project's hunks that are not yet kept or reverted. Returns at once, and starts nothing.
+---@return codex.Hunk[]
+function M.hunks()
+  return package.loaded["codex.hunks.files"] and require("codex.hunks").list() or {}
+end
+
+---@param opts codex.HunkOpts? default: the hunk at the cursor, or those in the Visual selection
+---@return boolean ok, string? err
+function M.keep(opts)
+  return require("codex.hunks").keep(opts)
+end
+
+---@param opts codex.HunkOpts?
+---@return boolean ok, string? err
+function M.revert(opts)
+  return require("codex.hunks").revert(opts)
+end
+
+---@param count integer? default 1
+---@return boolean ok, string? err
+function M.next_hunk(count)
+  return require("codex.hunks").jump(1, count)
+end
+
+---@param count integer? default 1
+---@return boolean ok, string? err
+function M.prev_hunk(count)
+  return require("codex.hunks").jump(-1, count)
+end
+
 --- Returns at once, and starts nothing.
 ---@return codex.Status
 function M.status()

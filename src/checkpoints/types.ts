@@ -68,6 +68,8 @@ export interface ChangeFeed {
       root: string;
       cause: "turn" | "undo" | "redo";
       files: FileChange[];
+      /** The user's commit when the turn began, so that what the turn committed is no hunk. */
+      headBefore?: string;
       store: CheckpointStore;
     }) => void,
   ): void;

@@ -26,5 +26,9 @@ export const plugs: Plug[] = [
   command("mention", "CodexMentionFile"),
   command("approvals", "CodexApprovals"),
   command("changes", "CodexChanges"),
+  command("keep", "CodexKeep"),
+  command("revert", "CodexRevert"),
+  command("next-hunk", "lua require('codex').next_hunk(vim.v.count1)"),
+  command("prev-hunk", "lua require('codex').prev_hunk(vim.v.count1)"),
   command("interrupt", "CodexInterrupt"),
 ];

@@ -204,6 +204,20 @@ export const commands: Command[] = [
     ...asks(changes.undo),
   },
   {
+    name: "CodexKeep",
+    summary: "Keep Codex's hunk at the cursor, or those in the range.",
+    bang: "all in the project",
+    selects: "if_given",
+    lua: ["hunks", "keep_command"],
+  },
+  {
+    name: "CodexRevert",
+    summary: "Revert Codex's hunk at the cursor, or those in the range. `u` brings it back.",
+    bang: "all in the project",
+    selects: "if_given",
+    lua: ["hunks", "revert_command"],
+  },
+  {
     name: "CodexCompare",
     summary: "Compare a buffer that has unsaved edits with what Codex wrote to its file.",
     lua: ["reload.compare", "open"],

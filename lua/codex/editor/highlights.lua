@@ -9,6 +9,11 @@ local LINKS = {
   CodexError = "DiagnosticError",
   CodexAdded = "Added",
   CodexRemoved = "Removed",
+  CodexChanged = "Changed",
+  CodexHunkNew = "DiffAdd",
+  CodexHunkNewWord = "DiffText",
+  CodexHunkOld = "DiffDelete",
+  CodexHunkOldWord = "DiffText",
   CodexComment = "DiagnosticVirtualTextInfo",
   CodexCommentSign = "DiagnosticSignInfo",
 }

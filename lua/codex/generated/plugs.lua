@@ -11,5 +11,9 @@ return {
   { mode = "", lhs = "<Plug>(codex-mention)", rhs = "<Cmd>CodexMentionFile<CR>" },
   { mode = "", lhs = "<Plug>(codex-approvals)", rhs = "<Cmd>CodexApprovals<CR>" },
   { mode = "", lhs = "<Plug>(codex-changes)", rhs = "<Cmd>CodexChanges<CR>" },
+  { mode = "", lhs = "<Plug>(codex-keep)", rhs = "<Cmd>CodexKeep<CR>" },
+  { mode = "", lhs = "<Plug>(codex-revert)", rhs = "<Cmd>CodexRevert<CR>" },
+  { mode = "", lhs = "<Plug>(codex-next-hunk)", rhs = "<Cmd>lua require('codex').next_hunk(vim.v.count1)<CR>" },
+  { mode = "", lhs = "<Plug>(codex-prev-hunk)", rhs = "<Cmd>lua require('codex').prev_hunk(vim.v.count1)<CR>" },
   { mode = "", lhs = "<Plug>(codex-interrupt)", rhs = "<Cmd>CodexInterrupt<CR>" },
 }

@@ -66,6 +66,21 @@
 ---@field ids integer[]?
 ---@field progress codex.Progress?
 
+---@class codex.HunkFile
+---@field root string
+---@field path string
+---@field version string
+---@field is_whole boolean its one hunk is not a matter of lines
+---@field is_latin1 boolean its bytes are no Unicode, and were read as Latin-1
+---@field text string? as Codex left it; sent once for each version
+---@field hunks codex.StoredHunk[]
+---@field listed codex.ListedHunk[] the hunks in the file on disk
+
+---@class codex.HunkPlace
+---@field id string
+---@field row integer
+---@field count integer
+
 ---@class codex.Launch
 ---@field provider string
 ---@field root string
@@ -76,6 +91,12 @@
 ---@class codex.Link
 ---@field kind ("shared"|"private")?
 ---@field problem string?
+
+---@class codex.ListedHunk
+---@field id string
+---@field first integer
+---@field last integer
+---@field kind ("add"|"change"|"delete")
 
 ---@class codex.Listing
 ---@field root string
@@ -144,6 +165,13 @@
 ---@field approval string? the request that the user could see, or the oldest one
 ---@field selection codex.Selection?
 
+---@class codex.StoredHunk
+---@field id string
+---@field row integer
+---@field count integer
+---@field old string[]
+---@field is_gone boolean? taken back; only Codex's very lines show it again
+
 ---@class codex.Tokens
 ---@field used integer
 ---@field window integer?
@@ -160,6 +188,7 @@
 ---| fun(event: "host.restarted", payload: true)
 ---| fun(event: "host.requests", payload: codex.Request[])
 ---| fun(event: "host.request_dropped", payload: integer)
+---| fun(event: "hunks.buffer_left", payload: { root: string, path: string, gone: string[]? })
 ---| fun(event: "project.used", payload: { root: string, since: integer })
 ---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, word: string })
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
@@ -199,4 +228,8 @@
 ---| fun(action: "open_thread", args: { id: string, view: codex.View }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_keep", args: { files: { path: string, ids: string[] }[] }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_revert", args: { files: { path: string, ids: string[], in_buffer: boolean }[] }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_adopt", args: { path: string, version: string, text: string, hunks: codex.StoredHunk[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "review", args: { text: string?, apart: boolean? }?, opts: codex.RequestOpts?): boolean, string?

@@ -62,7 +62,7 @@ end
 --- Only reading or writing updates the time that Neovim has for the file. A write that an
 --- autocommand takes over counts, and touches no file.
 ---@param buf integer
-local function mark_as_saved(buf)
+function M.mark_as_saved(buf)
   local handler = api.nvim_create_autocmd("BufWriteCmd", {
     buffer = buf,
     callback = function()
@@ -80,7 +80,7 @@ local function mark_as_saved(buf)
 end
 
 ---@param buf integer
-local function end_undo_step(buf)
+function M.end_undo_step(buf)
   api.nvim_buf_call(buf, function()
     vim.cmd("noautocmd let &l:undolevels = &l:undolevels")
   end)
@@ -92,9 +92,9 @@ local function patch(buf)
   local options = vim.bo[buf]
   local modifiable, readonly = options.modifiable, options.readonly
   options.modifiable, options.readonly = true, false
-  end_undo_step(buf)
+  M.end_undo_step(buf)
   local ok, err = pcall(edits.apply, buf, lines)
-  end_undo_step(buf)
+  M.end_undo_step(buf)
   options.readonly = readonly
   for name, value in pairs(form) do
     if options[name] ~= value then
@@ -103,7 +103,7 @@ local function patch(buf)
   end
   options.modifiable = modifiable
   assert(ok, err)
-  M.with_events(buf, mark_as_saved)
+  M.with_events(buf, M.mark_as_saved)
 end
 
 ---@param buf integer without unsaved edits

@@ -15,6 +15,14 @@ function M.set_link(link)
   M.link = link
 end
 
+---@type fun(root: string): integer
+local count_hunks
+
+---@param counter fun(root: string): integer
+function M.count_hunks_with(counter)
+  count_hunks = counter
+end
+
 --- Notifies the user, unless a Codex window of the project is in view.
 ---@param root string
 ---@param message string
@@ -33,6 +41,7 @@ end
 ---@field queued integer texts that wait for Codex
 ---@field kept integer texts that were not delivered; see :CodexQueue
 ---@field approvals integer
+---@field hunks integer not yet kept or reverted
 ---@field model string?
 ---@field thread_id string?
 ---@field thread_name string?
@@ -45,6 +54,7 @@ function M.get(root)
   local facts = projects.by_root[root] or projects.stopped()
   local status = vim.deepcopy(facts)
   status.requests, status.approvals, status.queued, status.kept = nil, #facts.requests, 0, 0
+  status.hunks = root and count_hunks and count_hunks(root) or 0
   if root then
     status.queued, status.kept = pending.count_texts(root)
   end
@@ -67,7 +77,7 @@ end
 ---@return string
 function M.line()
   local status = M.get()
-  if status.state == "stopped" and status.kept == 0 then
+  if status.state == "stopped" and status.kept == 0 and status.hunks == 0 then
     return ""
   end
   local parts = { "Codex " .. status.state }
@@ -75,6 +85,7 @@ function M.line()
     { status.approvals, "to answer" },
     { status.queued, "queued" },
     { status.kept, "kept" },
+    { status.hunks, status.hunks == 1 and "hunk" or "hunks" },
   }) do
     parts[#parts + 1] = count[1] > 0 and count[1] .. " " .. count[2] or nil
   end

@@ -1,0 +1,225 @@
+--- The files that have hunks, as the host has told them, and the buffers that show them.
+local Tracker = require("codex.hunks.tracker")
+local channel = require("codex.editor.channel")
+local draw = require("codex.hunks.draw")
+local fs = require("codex.base.fs")
+local hint = require("codex.hunks.hint")
+local host = require("codex.host")
+local reload = require("codex.reload")
+local request = require("codex.host.request")
+local status = require("codex.status")
+local user_events = require("codex.editor.user_events")
+
+local M = {}
+
+local api = vim.api
+
+--- By real path. A buffer with no file has a key that is no path, and the host never hears of it.
+---@type table<string, codex.HunkFile|{ tracker: codex.Tracker?, buf: integer? }>
+M.by_path = {}
+--- The host may still send a hunk that was kept a moment ago.
+---@type table<string, true>
+local kept = {}
+---@type table<string, integer> by root, as last announced
+local counts = {}
+local is_due = false
+
+---@param file codex.HunkFile|{ tracker: codex.Tracker? }
+---@return codex.Tracker?
+function M.tracker_of(file)
+  return file.tracker and not file.tracker.is_stopped and file.tracker or nil
+end
+
+--- With the lines that its buffer has now, or else those of the file.
+---@param file codex.HunkFile
+---@return codex.ListedHunk[]
+function M.listed(file)
+  local tracker = M.tracker_of(file)
+  if not tracker then
+    return file.listed
+  end
+  local length = api.nvim_buf_line_count(tracker.buf)
+  return vim.tbl_map(function(place)
+    local first = math.min(place.row + 1, length)
+    local kind = place.count == 0 and "delete" or #place.hunk.old == 0 and "add" or "change"
+    return { id = place.id, first = first, last = math.max(first, place.row + place.count), kind = kind }
+  end, tracker:places())
+end
+
+---@param root string
+---@return integer
+local function count_in(root)
+  local count = 0
+  for _, file in pairs(M.by_path) do
+    local tracker = M.tracker_of(file)
+    count = count + (file.root == root and #(tracker and tracker:places() or file.listed) or 0)
+  end
+  return count
+end
+
+local function update()
+  is_due = false
+  for _, file in pairs(M.by_path) do
+    counts[file.root] = counts[file.root] or 0
+    local tracker = M.tracker_of(file)
+    if tracker and draw.buffer(tracker) then
+      hint.show_once()
+    end
+  end
+  for root, last in pairs(counts) do
+    counts[root] = count_in(root)
+    if counts[root] ~= last then
+      user_events.emit("StatusChanged", { root = root })
+      vim.cmd.redrawstatus({ bang = true })
+    end
+  end
+end
+
+function M.redraw()
+  if not is_due then
+    is_due = true
+    vim.schedule(update)
+  end
+end
+
+--- The host took unknown bytes for Latin-1, but the buffer may know better.
+---@param file codex.HunkFile
+---@param buf integer
+---@return fun(text: string): string
+local function decoder(file, buf)
+  local encoding = vim.bo[buf].fileencoding
+  local is_other = file.is_latin1 and encoding ~= "latin1" and not encoding:find("^u")
+  return function(text)
+    local bytes = is_other and encoding ~= "" and vim.iconv(text, "utf-8", "latin1")
+    return bytes and vim.iconv(bytes, encoding, "utf-8") or text
+  end
+end
+
+---@param file codex.HunkFile|{ tracker: codex.Tracker? }
+---@param buf integer?
+local function track(file, buf)
+  if buf and not file.is_whole and not M.tracker_of(file) then
+    local decode = decoder(file, buf)
+    local hunks = vim.tbl_map(function(hunk)
+      return vim.tbl_extend("force", hunk, { old = vim.tbl_map(decode, hunk.old) })
+    end, file.hunks)
+    file.tracker = Tracker.new(buf, decode(file.text), hunks, M.redraw)
+  end
+  M.redraw()
+end
+
+---@param path string
+function M.drop(path)
+  local tracker = M.by_path[path] and M.by_path[path].tracker
+  if tracker then
+    tracker.is_stopped = true
+    draw.clear(tracker.buf)
+  end
+  M.by_path[path] = nil
+  M.redraw()
+end
+
+--- Leaves a file with those of its hunks that `is_wanted`.
+---@param file codex.HunkFile
+---@param is_wanted fun(hunk: { id: string }): boolean
+local function narrow(file, is_wanted)
+  file.hunks, file.listed = vim.tbl_filter(is_wanted, file.hunks), vim.tbl_filter(is_wanted, file.listed)
+  local tracker = M.tracker_of(file)
+  if tracker then
+    tracker:set_hunks(vim.tbl_filter(is_wanted, tracker.hunks))
+  end
+  M.redraw()
+end
+
+---@param file codex.HunkFile
+---@param ids string[]
+function M.keep(file, ids)
+  for _, id in ipairs(ids) do
+    kept[id] = true
+  end
+  narrow(file, function(hunk)
+    return not kept[hunk.id]
+  end)
+end
+
+---@param file codex.HunkFile
+function M.put(file)
+  local known = M.by_path[file.path]
+  if known and known.version == file.version then
+    known.hunks, known.listed = file.hunks, file.listed
+  elseif file.text or file.is_whole then
+    M.drop(file.path)
+    known, M.by_path[file.path] = file, file
+  else
+    return
+  end
+  local sent = {}
+  for _, hunk in ipairs(file.hunks) do
+    sent[hunk.id] = not kept[hunk.id]
+  end
+  narrow(known, function(hunk)
+    return sent[hunk.id]
+  end)
+  track(known, known.buf or reload.by_path()[file.path])
+end
+
+---@param path string
+---@return boolean
+function M.has_buffer(path)
+  return reload.by_path()[path] ~= nil
+end
+
+---@param buf integer
+---@return string
+function M.key_of(buf)
+  local name = fs.file_of(buf)
+  return name and fs.real(name) or "buffer " .. buf
+end
+
+---@param event { buf: integer, event: string, match: string }
+local function on_buffer(event)
+  local file = next(M.by_path) and M.by_path[M.key_of(event.buf)]
+  local tracker = file and M.tracker_of(file)
+  if not file then
+    return
+  elseif event.event == "BufWritePost" then
+    local gone = {}
+    for _, hunk in ipairs(tracker and tracker:places() and tracker.hunks or {}) do
+      gone[#gone + 1] = hunk.is_gone and hunk.id or nil
+    end
+    channel.notify("hunks.buffer_left", { root = file.root, path = file.path, gone = gone })
+  elseif event.event ~= "BufUnload" and event.event ~= "BufFilePre" then
+    track(file, event.buf)
+  elseif file.buf then
+    M.drop(file.path)
+  elseif tracker then
+    file.listed, tracker.is_stopped = M.listed(file), true
+    draw.clear(event.buf)
+    channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
+  end
+end
+
+status.count_hunks_with(count_in)
+
+local group = api.nvim_create_augroup("codex.hunks", {})
+api.nvim_create_autocmd(
+  { "BufReadPost", "BufNewFile", "BufEnter", "BufWritePost", "BufUnload", "BufFilePre", "BufFilePost" },
+  { group = group, callback = on_buffer }
+)
+api.nvim_create_autocmd({ "WinScrolled", "BufWinEnter", "TabEnter" }, { group = group, callback = M.redraw })
+api.nvim_create_autocmd("OptionSet", { group = group, pattern = { "tabstop", "diff" }, callback = M.redraw })
+
+-- A new host watches for commits only once it has read the records.
+host.on_attach(function(is_restart)
+  local roots = {}
+  for _, file in pairs(is_restart and M.by_path or {}) do
+    roots[file.root] = true
+  end
+  for root in pairs(roots) do
+    vim.schedule(function()
+      request.post("hunks_load", nil, { root = root })
+    end)
+  end
+end)
+
+return M

@@ -1,0 +1,30 @@
+--- The one line that comes with the first hunks that a user sees.
+local log = require("codex.editor.log")
+
+local M = {}
+
+local is_shown = false
+
+---@param plug string
+---@param command string
+---@return string the user's own keys for it, or else the command
+local function way_to(plug, command)
+  for _, map in ipairs(vim.list_extend(vim.api.nvim_buf_get_keymap(0, "n"), vim.api.nvim_get_keymap("n"))) do
+    local rhs = map.rhs or ""
+    local does_it = rhs:find(plug, 1, true) or rhs:find(command .. "[^!%w]")
+    if does_it and not vim.startswith(map.lhs, "<Plug>") then
+      return (map.lhs:gsub(" ", "<Space>"))
+    end
+  end
+  return ":" .. command
+end
+
+function M.show_once()
+  if not is_shown then
+    is_shown = true
+    local keep, revert = way_to("(codex-keep)", "CodexKeep"), way_to("(codex-revert)", "CodexRevert")
+    log.notify("info", ("%s keeps a hunk, %s reverts it; :CodexKeep! keeps all."):format(keep, revert))
+  end
+end
+
+return M

@@ -1,0 +1,64 @@
+--- Moves to the next or previous hunk, through all of a project's files and round again.
+local files = require("codex.hunks.files")
+local layout = require("codex.editor.layout")
+
+local M = {}
+
+---@class codex.Hunk
+---@field path string
+---@field first integer
+---@field last integer
+---@field kind "add"|"change"|"delete"
+
+---@param root string
+---@return (codex.HunkFile|{ buf: integer? })[] in the order of their paths
+function M.files_of(root)
+  local found = vim.tbl_filter(function(file)
+    return file.root == root
+  end, vim.tbl_values(files.by_path))
+  table.sort(found, function(a, b)
+    return a.path < b.path
+  end)
+  return found
+end
+
+---@param buf integer
+local function enter(buf)
+  vim.bo[buf].buflisted = true
+  vim.api.nvim_set_current_win(layout.show_file(buf))
+end
+
+---@param root string
+---@param steps integer backwards if negative
+---@return boolean ok, string? err
+function M.go(root, steps)
+  local here, line = files.key_of(vim.api.nvim_get_current_buf()), vim.fn.line(".")
+  local stops, before, reached, others = {}, 0, 0, 0
+  for _, file in ipairs(M.files_of(root)) do
+    others = others + (file.is_whole and #file.listed or 0)
+    for _, hunk in ipairs(file.is_whole and {} or files.listed(file)) do
+      stops[#stops + 1] = { file = file, first = hunk.first }
+      before = (file.path < here or (file.path == here and hunk.last < line)) and #stops or before
+      reached = (file.path < here or (file.path == here and hunk.first <= line)) and #stops or reached
+    end
+  end
+  if #stops == 0 then
+    return false,
+      others > 0 and "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!."
+        or "No hunks to review."
+  end
+  local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
+  vim.cmd("normal! m'")
+  if stop.file.path ~= here then
+    local tracker = files.tracker_of(stop.file)
+    local ok, err = pcall(enter, tracker and tracker.buf or vim.fn.bufadd(stop.file.path))
+    if not ok then
+      return false, tostring(err):match("E%d+: [^\n]*") or tostring(err)
+    end
+  end
+  vim.api.nvim_win_set_cursor(0, { math.min(stop.first, vim.fn.line("$")), 0 })
+  vim.cmd("normal! ^zv")
+  return true
+end
+
+return M

@@ -1,0 +1,109 @@
+--- Reverts hunks in a buffer at once. The host has it written as soon as it has a checkpoint.
+local Tracker = require("codex.hunks.tracker")
+local disk = require("codex.reload.disk")
+local edits = require("codex.reload.edits")
+local load = require("codex.reload.load")
+local reload = require("codex.reload")
+local texts = require("codex.hunks.texts")
+
+local M = {}
+
+local api = vim.api
+
+--- Buffers whose only unsaved edits are reverts, as long as `tick` is theirs. `text` is the file's.
+---@type table<integer, { tick: integer, text: string }?>
+local unwritten = {}
+
+--- Changes a buffer in an undo step of its own.
+---@param buf integer
+---@param act fun()
+function M.in_undo_step(buf, act)
+  load.end_undo_step(buf)
+  local ok, err = pcall(act)
+  load.end_undo_step(buf)
+  assert(ok, err)
+end
+
+--- The buffer's text with these hunks taken back.
+---@param buf integer
+---@param places codex.PlacedHunk[]
+---@return string[]
+function M.lines_without(buf, places)
+  local lines, row = {}, 0
+  for _, place in ipairs(places) do
+    vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, place.row, false))
+    vim.list_extend(lines, place.hunk.old)
+    row = place.row + place.count
+  end
+  return vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, Tracker.length_of(buf), false))
+end
+
+---@param buf integer
+---@param places codex.PlacedHunk[]
+function M.revert(buf, places)
+  local waiting = unwritten[buf] and unwritten[buf].tick == vim.b[buf].changedtick and unwritten[buf]
+  local saved = waiting and waiting.text or not vim.bo[buf].modified and Tracker.text_of(buf)
+  for _, place in ipairs(places) do
+    place.hunk.last_seen = api.nvim_buf_get_lines(buf, place.row, place.row + place.count, false)
+  end
+  M.in_undo_step(buf, function()
+    if Tracker.length_of(buf) == 0 then
+      return edits.apply(buf, M.lines_without(buf, places))
+    end
+    for index = #places, 1, -1 do
+      local place = places[index]
+      api.nvim_buf_set_lines(buf, place.row, place.row + place.count, false, place.hunk.old)
+    end
+  end)
+  unwritten[buf] = saved and { tick = vim.b[buf].changedtick, text = saved } or nil
+end
+
+--- Without autocommands and 'fixendofline', either of which could change more than was reverted.
+---@param path string
+---@return string?
+function M.save(path)
+  local buf = reload.by_path()[path]
+  local waiting = buf and unwritten[buf]
+  if not waiting then
+    return nil
+  end
+  unwritten[buf] = nil
+  if waiting.tick ~= vim.b[buf].changedtick then
+    return nil
+  elseif vim.bo[buf].readonly then
+    return "it is read-only"
+  elseif not vim.uv.fs_stat(path) or texts.join((disk.read(buf))) ~= waiting.text then
+    return "the file has changed on disk. See :CodexCompare"
+  end
+  local fixes = vim.bo[buf].fixendofline
+  vim.bo[buf].fixendofline = false
+  local ok, err = pcall(api.nvim_buf_call, buf, function()
+    vim.cmd("silent noautocmd keepalt lockmarks write!")
+  end)
+  vim.bo[buf].fixendofline = fixes
+  if not ok then
+    return tostring(err):match("E%d+: [^\n]*") or tostring(err)
+  end
+  api.nvim_buf_call(buf, function()
+    pcall(api.nvim_exec_autocmds, "FileChangedShellPost", { buffer = buf, modeline = false })
+  end)
+  vim.cmd.redrawstatus({ bang = true })
+end
+
+--- After the host has changed these files. The buffer of a removed one stays, as that of a new file.
+---@param root string
+---@param paths string[]
+function M.reread(root, paths)
+  local buffers, touched = reload.by_path(), {}
+  for index, path in ipairs(paths) do
+    touched[index] = { from = path, to = path }
+    local buf = buffers[path]
+    if buf and not vim.bo[buf].modified and not vim.uv.fs_lstat(path) then
+      pcall(load.mark_as_saved, buf)
+      vim.b[buf].codex_seen = "gone"
+    end
+  end
+  reload.refresh(root, touched)
+end
+
+return M

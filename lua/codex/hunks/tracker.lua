@@ -1,0 +1,142 @@
+--- Follows how a buffer differs from the text that Codex left. A keystroke costs a diff of the lines
+--- that it touched, whatever the size of the file.
+local places = require("codex.hunks.places")
+local texts = require("codex.hunks.texts")
+
+local api = vim.api
+
+---@alias codex.PlacedHunk codex.HunkPlace|{ hunk: codex.StoredHunk }
+
+---@class codex.Tracker
+---@field buf integer
+---@field hunks codex.StoredHunk[]
+---@field is_stopped boolean?
+---@field private text string
+---@field private lines string[]
+---@field private edits (codex.LineChange|{ is_rough: boolean? })[]? nil: compare everything again
+---@field private placed codex.PlacedHunk[]?
+local Tracker = {}
+Tracker.__index = Tracker
+
+--- An empty buffer shows one line, but has none.
+---@param buf integer
+---@return integer
+function Tracker.length_of(buf)
+  local count = api.nvim_buf_line_count(buf)
+  local is_empty = count == 1 and api.nvim_buf_call(buf, vim.fn.wordcount).bytes == 0
+  return is_empty and 0 or count
+end
+
+---@param buf integer
+---@return string
+function Tracker.text_of(buf)
+  local lines = api.nvim_buf_get_lines(buf, 0, Tracker.length_of(buf), false)
+  return texts.join(lines)
+end
+
+---@param buf integer
+---@param text string
+---@param hunks codex.StoredHunk[]
+---@param on_change fun()
+---@return codex.Tracker
+function Tracker.new(buf, text, hunks, on_change)
+  local self = setmetatable({ buf = buf, text = text, lines = texts.split(text), hunks = hunks }, Tracker)
+  local function start_over()
+    self.edits, self.placed = nil, nil
+    on_change()
+  end
+  api.nvim_buf_attach(buf, false, {
+    on_lines = function(_, _, _, first, last, new_last)
+      if self.is_stopped then
+        return true
+      end
+      self:note(first, last, new_last)
+      on_change()
+    end,
+    on_reload = start_over,
+    on_detach = function()
+      self.is_stopped = true
+      start_over()
+    end,
+  })
+  return self
+end
+
+--- The rows `first` to `last` now end at `new_last`. That joins the edits which it touches.
+---@private
+---@param first integer
+---@param last integer
+---@param new_last integer
+function Tracker:note(first, last, new_last)
+  self.placed = nil
+  if not self.edits then
+    return
+  end
+  local edits, below, from, to, above, within = {}, {}, first, last, 0, 0
+  for _, edit in ipairs(self.edits) do
+    -- One that only borders on it stays apart, unless it left no lines: this may be their return.
+    local reach = edit.added == 0 and 1 or 0
+    if edit.new + edit.added + reach <= first then
+      edits[#edits + 1], above = edit, above + edit.added - edit.removed
+    elseif edit.new - reach >= last then
+      below[#below + 1], edit.new, edit.inner = edit, edit.new + new_last - last, nil
+    else
+      from, to = math.min(from, edit.new), math.max(to, edit.new + edit.added)
+      within = within + edit.added - edit.removed
+    end
+  end
+  edits[#edits + 1] = {
+    old = from - above,
+    removed = to - from - within,
+    new = from,
+    added = to - from + new_last - last,
+    is_rough = true,
+  }
+  self.edits = vim.list_extend(edits, below)
+end
+
+---@private
+---@param text codex.ReadLines
+---@param read codex.ReadLines
+---@return codex.LineChange[]
+function Tracker:exact_edits(text, read)
+  local edits, length = {}, #self.lines
+  for _, edit in ipairs(self.edits or {}) do
+    length = length + edit.added - edit.removed
+    if edit.is_rough then
+      local before, after = text(edit.old, edit.old + edit.removed), read(edit.new, edit.new + edit.added)
+      vim.list_extend(edits, texts.changes(texts.join(before), texts.join(after), edit.old, edit.new))
+    else
+      edits[#edits + 1] = edit
+    end
+  end
+  -- Neovim's reports are off by a line when a buffer becomes empty, or stops being so.
+  local is_sound = self.edits and length > 1 and length == api.nvim_buf_line_count(self.buf)
+  return is_sound and edits or texts.changes(self.text, Tracker.text_of(self.buf))
+end
+
+---@param hunks codex.StoredHunk[]
+function Tracker:set_hunks(hunks)
+  self.hunks, self.placed = hunks, nil
+end
+
+---@return codex.PlacedHunk[]
+function Tracker:places()
+  if not self.placed then
+    local text = texts.reader(self.lines)
+    local function read(from, to)
+      return api.nvim_buf_get_lines(self.buf, from, to, false)
+    end
+    self.edits = self:exact_edits(text, read)
+    self.placed = places.place(self.hunks, self.edits, text, read)
+    for _, hunk in ipairs(self.hunks) do
+      hunk.is_gone = true
+    end
+    for _, place in ipairs(self.placed) do
+      place.hunk.is_gone = false
+    end
+  end
+  return self.placed
+end
+
+return Tracker

@@ -1,0 +1,62 @@
+// What the user's repository says about hunks. It is only read, and none of its filters run.
+import { execFile } from "node:child_process";
+import { dirname, join, relative, resolve } from "node:path";
+import type { Comparer } from "./comparer";
+import { onDisk, PLAIN_MODE, textOf } from "./content";
+import type { Entry } from "./records";
+
+const git = (cwd: string, ...args: string[]) =>
+  new Promise<Buffer | undefined>((done) => {
+    const options = { cwd, encoding: "buffer", maxBuffer: 64 * 2 ** 20 } as const;
+    execFile("git", args, options, (error, output) => done(error ? undefined : output));
+  });
+
+const ask = async (root: string, ...args: string[]) =>
+  (await git(root, ...args))?.toString().trimEnd();
+
+/** Nothing before the first commit, or outside a repository. */
+export const headOf = (root: string) => ask(root, "rev-parse", "--quiet", "--verify", "HEAD");
+
+/** The folders in which something changes when HEAD moves. */
+export async function headFolders(root: string): Promise<string[]> {
+  const found = await ask(root, "rev-parse", "--git-dir", "--git-common-dir");
+  const [own, common] = found?.split("\n").map((folder) => resolve(root, folder)) ?? [];
+  if (!own || !common) return [];
+  const branch = await ask(root, "symbolic-ref", "--quiet", "HEAD");
+  return [own, join(common, "reftable"), ...(branch ? [dirname(join(common, branch))] : [])];
+}
+
+export async function changedBetween(root: string, from: string | undefined, to: string) {
+  const names = from
+    ? await ask(root, "diff-tree", "-r", "-z", "--name-only", "--relative", from, to)
+    : await ask(root, "ls-tree", "-r", "-z", "--name-only", to);
+  return new Set(names?.split("\0").map((name) => join(root, name)));
+}
+
+/** The hunks that `head` has and `entry.head` had not, in a file that differs between the two. */
+export async function committedIds(root: string, entry: Entry, head: string, comparer: Comparer) {
+  const all = entry.hunks.map(({ id }) => id);
+  if (entry.isWhole) return all;
+  async function at(commit: string | undefined) {
+    const name = `${commit}:./${relative(root, entry.path)}`;
+    const bytes = commit ? await git(root, "cat-file", "blob", name) : undefined;
+    return bytes && { bytes, mode: PLAIN_MODE };
+  }
+  const [now, file] = [await at(head), await onDisk(entry.path)];
+  const here = await comparer.linesById(entry, file);
+  // What a filter has made of the file cannot be matched with its lines.
+  const isFiltered = /filter: (?!unspecified$|unset$)[^:]*$/.test(
+    (await ask(root, "check-attr", "filter", "--", entry.path)) ?? "",
+  );
+  const isClean = now && file && textOf(now)?.lines.join("\n") === textOf(file)?.lines.join("\n");
+  if (isFiltered || isClean) return [...here.keys()];
+  const is = await comparer.linesById(entry, now);
+  const was = await comparer.linesById(entry, await at(entry.head));
+  const written = await comparer.linesById(entry, await comparer.read(entry.latest));
+  return all.filter(
+    (id) =>
+      is.has(id) &&
+      is.get(id) !== was.get(id) &&
+      [here.get(id), written.get(id)].includes(is.get(id)),
+  );
+}

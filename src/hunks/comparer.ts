@@ -1,0 +1,116 @@
+// What a file's entry means for any later content of that file. Lua matches the lines, so that a
+// file on disk and its buffer never disagree about a hunk.
+import { isDeepStrictEqual } from "node:util";
+import type { CheckpointStore, FileState } from "../checkpoints/types";
+import type { Editor } from "../editor/editor";
+import { fromStore, intoStore, isSame, textOf, type Content } from "./content";
+import { placesLua, textsLua, type Hunk, type Listed, type Place } from "./contract";
+import type { Entry } from "./records";
+import { encode, joined, linesAs, PLAIN, type Text } from "./text";
+
+let versions = 0;
+const newVersion = () => `${Date.now().toString(36)}.${process.pid}.${++versions}`;
+
+const byId = (entry: Entry) => new Map(entry.hunks.map((hunk) => [hunk.id, hunk]));
+
+export function listing(entry: Entry, places: Place[], file: Content | undefined): Listed[] {
+  if (entry.isWhole) {
+    const kind = !entry.original ? "add" : entry.latest ? "change" : "delete";
+    return places.map(({ id }) => ({ id, first: 1, last: 1, kind }));
+  }
+  const [hunks, length] = [byId(entry), textOf(file)?.lines.length ?? 0];
+  return places.map(({ id, row, count }) => {
+    const first = Math.max(1, Math.min(row + 1, length));
+    const kind = count === 0 ? "delete" : hunks.get(id)?.old.length ? "change" : "add";
+    return { id, first, last: Math.max(first, row + count), kind };
+  });
+}
+
+export function createComparer(editor: Editor, store: CheckpointStore) {
+  const lua = { ...editor.module(textsLua), ...editor.module(placesLua) };
+  const read = (state: FileState | undefined) => fromStore(store, state);
+
+  /** Nothing if the two are the same. */
+  async function entryOf(
+    path: string,
+    before: Content | undefined,
+    latest: FileState | undefined,
+  ): Promise<Entry | undefined> {
+    const after = await read(latest);
+    if (isSame(before, after)) return undefined;
+    const [from, to] = [before ? textOf(before) : { lines: [], form: PLAIN }, textOf(after)];
+    const hunks: Hunk[] =
+      from && to
+        ? await lua.hunks_between({
+            before: joined(linesAs(from, to.form)),
+            after: joined(to.lines),
+          })
+        : [];
+    const version = newVersion();
+    return {
+      ...{ path, version, latest, original: await intoStore(store, before) },
+      hunks: hunks.length > 0 ? hunks : [{ id: version, row: 0, count: 0, old: [] }],
+      isWhole: hunks.length === 0,
+      isLatin1: [from, to].some((text) => text?.form.encoding === "latin1"),
+    };
+  }
+
+  /** Of the hunks that `file` still has. */
+  async function placesIn(entry: Entry, file: Content | undefined): Promise<Place[]> {
+    const latest = await read(entry.latest);
+    if (isSame(file, latest)) return entry.hunks.map(({ id, row, count }) => ({ id, row, count }));
+    const [text, current] = entry.isWhole ? [] : [textOf(latest), textOf(file)];
+    if (!text || !current) return [];
+    return lua.places_in({
+      text: joined(text.lines),
+      hunks: entry.hunks,
+      current: joined(linesAs(current, text.form)),
+    });
+  }
+
+  /** Once none of Codex's lines are left: its mode and form go too, and so does a file that it made. */
+  async function asOriginal(entry: Entry, file: Content | undefined) {
+    const text = textOf(file);
+    if (!file || !text || entry.isPartlyKept) return file;
+    const [original, latest] = [await read(entry.original), await read(entry.latest)];
+    const [from, to] = [textOf(original), textOf(latest)];
+    if (!original || !from || !to) return text.lines.length > 0 ? file : undefined;
+    const mode = file.mode === latest?.mode ? original.mode : file.mode;
+    const isUntouched = isDeepStrictEqual(linesAs(from, to.form), linesAs(text, to.form));
+    if (isUntouched) return { bytes: original.bytes, mode };
+    const form = isDeepStrictEqual(text.form, to.form) ? from.form : text.form;
+    return { bytes: encode({ lines: linesAs(text, form), form }), mode };
+  }
+
+  /** `file` with these hunks, or all, taken back. What the user changed elsewhere stays. */
+  async function without(entry: Entry, file: Content | undefined, ids?: string[]) {
+    const places = await placesIn(entry, file);
+    const chosen = places.filter(({ id }) => ids?.includes(id) ?? true);
+    if (chosen.length === 0) return file;
+    if (entry.isWhole) return read(entry.original);
+    const [hunks, text] = [byId(entry), textOf(file)];
+    if (!file || !text) return file;
+    const { form } = textOf(await read(entry.latest)) ?? text;
+    const parts: string[][] = [];
+    let next = 0;
+    for (const { id, row, count } of chosen) {
+      const old: Text = { lines: hunks.get(id)?.old ?? [], form };
+      parts.push(text.lines.slice(next, row), linesAs(old, text.form));
+      next = row + count;
+    }
+    const lines = [...parts, text.lines.slice(next)].flat();
+    const rest = { bytes: encode({ lines, form: text.form }), mode: file.mode };
+    return chosen.length === places.length ? asOriginal(entry, rest) : rest;
+  }
+
+  /** The lines that `file` has for each hunk, where that is not the old text. */
+  async function linesById(entry: Entry, file: Content | undefined) {
+    const lines = textOf(file)?.lines.map((line) => line.replace(/\r$/, "")) ?? [];
+    const places = await placesIn(entry, file);
+    return new Map(places.map(({ id, row, count }) => [id, joined(lines.slice(row, row + count))]));
+  }
+
+  return { read, entryOf, placesIn, asOriginal, without, linesById };
+}
+
+export type Comparer = ReturnType<typeof createComparer>;

@@ -1,0 +1,38 @@
+import { constants } from "node:fs";
+import { lstat, readFile, readlink } from "node:fs/promises";
+import type { Result } from "../base/outcome";
+import type { CheckpointStore, FileState } from "../checkpoints/types";
+import { decode, type Text } from "./text";
+
+/** A file or link. Where there is none, it is `undefined`. */
+export interface Content {
+  bytes: Buffer;
+  mode: number;
+}
+
+export const PLAIN_MODE = constants.S_IFREG | 0o644;
+
+export function valueOf<T>(result: Result<T>): T {
+  if (!result.ok) throw new Error(result.reason.replace(/\.$/, ""));
+  return result.value;
+}
+
+export const isSame = (one: Content | undefined, other: Content | undefined): boolean =>
+  one && other ? one.mode === other.mode && one.bytes.equals(other.bytes) : one === other;
+
+export const textOf = (content: Content | undefined): Text | undefined =>
+  content && (content.mode & constants.S_IFMT) === constants.S_IFREG
+    ? decode(content.bytes)
+    : undefined;
+
+export async function onDisk(path: string): Promise<Content | undefined> {
+  const stats = await lstat(path).catch(() => undefined);
+  if (stats?.isSymbolicLink()) return { bytes: await readlink(path, "buffer"), mode: stats.mode };
+  return stats?.isFile() ? { bytes: await readFile(path), mode: stats.mode } : undefined;
+}
+
+export const fromStore = async (store: CheckpointStore, state: FileState | undefined) =>
+  state && { bytes: valueOf(await store.read(state)), mode: state.mode };
+
+export const intoStore = async (store: CheckpointStore, content: Content | undefined) =>
+  content && valueOf(await store.put(content.bytes, content.mode));

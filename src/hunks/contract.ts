@@ -1,0 +1,75 @@
+import * as z from "zod";
+import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+
+/** Codex wrote `count` lines from `row` on, in place of `old`. Rows count from 0. */
+export const hunkSchema = luaClass("StoredHunk", {
+  id: text,
+  row: integer,
+  count: integer,
+  old: z.array(text),
+  is_gone: z.boolean().optional().describe("taken back; only Codex's very lines show it again"),
+});
+export type Hunk = z.infer<typeof hunkSchema>;
+
+/** Where a hunk is in a later text. */
+const place = luaClass("HunkPlace", { id: text, row: integer, count: integer });
+export type Place = z.infer<typeof place>;
+
+const listed = luaClass("ListedHunk", {
+  id: text,
+  first: integer,
+  last: integer,
+  kind: z.enum(["add", "change", "delete"]),
+});
+export type Listed = z.infer<typeof listed>;
+
+const file = luaClass("HunkFile", {
+  root: text,
+  path: text,
+  version: text,
+  is_whole: z.boolean().describe("its one hunk is not a matter of lines"),
+  is_latin1: z.boolean().describe("its bytes are no Unicode, and were read as Latin-1"),
+  text: text.optional().describe("as Codex left it; sent once for each version"),
+  hunks: z.array(hunkSchema),
+  listed: z.array(listed).describe("the hunks in the file on disk"),
+});
+
+/** In these texts every line ends in a newline. */
+export const textsLua = luaModule("hunks.texts", {
+  hunks_between: { takes: { before: text, after: text }, gives: z.array(hunkSchema) },
+});
+
+export const placesLua = luaModule("hunks.places", {
+  places_in: { takes: { text, hunks: z.array(hunkSchema), current: text }, gives: z.array(place) },
+});
+
+export const filesLua = luaModule("hunks.files", {
+  put: { takes: { file } },
+  drop: { takes: { path: text } },
+  has_buffer: { takes: { path: text }, gives: z.boolean() },
+  redraw: {},
+});
+
+export const savingLua = luaModule("hunks.saving", {
+  /** Writes a buffer whose only unsaved edits are reverts. Gives why it could not. */
+  save: { takes: { path: text }, gives: text.optional() },
+  reread: { takes: { root: text, paths: z.array(text) } },
+});
+
+/** A buffer was written or unloaded. `gone` are the hunks that its file no longer has. */
+export const bufferLeft = luaEvent(
+  "hunks.buffer_left",
+  z.strictObject({ root: text, path: text, gone: z.array(text).optional() }),
+);
+
+const chosen = { path: text, ids: z.array(text) };
+
+export const requests = {
+  load: luaRequest("hunks_load", {}),
+  keep: luaRequest("hunks_keep", { files: z.array(z.object(chosen)) }),
+  revert: luaRequest("hunks_revert", {
+    /** With `in_buffer`, Lua has already put the old lines back. */
+    files: z.array(z.object({ ...chosen, in_buffer: z.boolean() })),
+  }),
+  adopt: luaRequest("hunks_adopt", { path: text, version: text, text, hunks: z.array(hunkSchema) }),
+};

@@ -1,0 +1,75 @@
+// Codex's work that the user has not yet kept or reverted, for each project in use.
+import { OK } from "../base/outcome";
+import type { ChangeFeed } from "../checkpoints/types";
+import { optionsChanged } from "../config/contract";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import { handle, type Handler } from "../host/request";
+import { projectUsed } from "../project/contract";
+import { headOf } from "./commits";
+import { bufferLeft, filesLua, requests } from "./contract";
+import { ProjectHunks } from "./project-hunks";
+import { addChange, adopt, revert, takeBack } from "./updates";
+
+interface Needs {
+  editor: Editor;
+  log: Log;
+  feed: ChangeFeed;
+  roots: ReadonlyMap<string, number>;
+}
+
+export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
+  const projects = new Map<string, Promise<ProjectHunks>>();
+  function projectOf(root: string) {
+    const project =
+      projects.get(root) ??
+      feed.storeOf(root).then((store) => new ProjectHunks(root, store, { editor, log }));
+    projects.set(root, project);
+    return project;
+  }
+  async function inTurn<T>(root: string, job: (project: ProjectHunks) => Promise<T>) {
+    const project = await projectOf(root);
+    return project.inTurn(() => job(project));
+  }
+
+  for (const root of roots.keys()) void projectOf(root);
+  editor.on(projectUsed, ({ root }) => void projectOf(root));
+  editor.on(optionsChanged, () => void editor.module(filesLua).redraw());
+
+  feed.onChange(({ root, cause, files, headBefore }) => {
+    void inTurn(root, async (project) => {
+      if (cause === "undo") return project.eachFile(files, (file) => takeBack(project, file));
+      const head = headBefore ?? (await headOf(root));
+      await project.eachFile(files, (file) => addChange(project, file, head));
+      await project.dropCommitted();
+    });
+  });
+
+  editor.on(bufferLeft, ({ root, path, gone }) => {
+    void inTurn(root, async (project) => {
+      const [entry, ids] = [project.entries.get(path), new Set(gone)];
+      if (gone) for (const hunk of entry?.hunks ?? []) hunk.is_gone = ids.has(hunk.id);
+      await project.lookAgain(path);
+    });
+  });
+
+  return [
+    handle(requests.load, (_, { context }) => inTurn(context.root, () => Promise.resolve(OK))),
+    handle(requests.keep, ({ files }, { context }) =>
+      inTurn(context.root, async (project) => {
+        for (const { path, ids } of files) await project.keep(path, ids);
+        return OK;
+      }),
+    ),
+    handle(requests.revert, ({ files }, { context: { root } }) =>
+      feed.revert(
+        root,
+        files.map(({ path }) => path),
+        () => inTurn(root, (project) => revert(editor, project, files)),
+      ),
+    ),
+    handle(requests.adopt, (edit, { context }) =>
+      inTurn(context.root, (project) => adopt(project, edit).then(() => OK)),
+    ),
+  ];
+}

@@ -1,0 +1,145 @@
+import assert from "node:assert/strict";
+import { chmodSync, readFileSync, statSync } from "node:fs";
+import { relative } from "node:path";
+import { applyPatch, run } from "../support/model";
+import { becomes } from "../support/poll";
+import { NEVER_ASK } from "../support/sandbox";
+import { joinWorld, startWorld, type World } from "../support/world";
+
+const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
+
+const hasHunks = ({ nvim, project }: World, ...expected: string[]) =>
+  becomes(async () => {
+    const [hunks]: { path: string; first: number; kind: string }[][] = await nvim.codex("hunks()");
+    return hunks?.map(
+      ({ path, first, kind }) => `${relative(project.root, path)}:${first} ${kind}`,
+    );
+  }, expected);
+
+describe("a project's hunks", () => {
+  it("add up over turns, and go when kept, reverted, undone or committed", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES, b: LINES } });
+    const { nvim, project } = world;
+    project.git("add", ".");
+    project.git("commit", "-qm", "first");
+    await nvim.command("edit a | autocmd BufWritePre * call setline(1, 'formatted')");
+    await world.turn(applyPatch("*** Update File: a", "@@", "-2", "+two"));
+    await hasHunks(world, "a:2 change");
+    await nvim.command("call append(0, 'mine') | noautocmd write");
+    await world.turn(run("sed -i.bak 's/^[37]$/&!/' b; rm b.bak; echo 10 >> a"));
+    await hasHunks(world, "a:3 change", "a:11 add", "b:3 change", "b:7 change");
+    assert.equal((await world.status()).hunks, 4);
+
+    project.write("b", `top\n${project.read("b")}`);
+    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+    await nvim.command("11CodexKeep");
+    await nvim.command("CodexUndo");
+    await becomes(() => project.read("b"), `top\n${LINES}`);
+    await hasHunks(world, "a:3 change");
+    await world.settled();
+    await nvim.command("CodexRedo");
+    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+
+    await nvim.command("3CodexRevert");
+    await becomes(() => project.read("a"), `mine\n${LINES}10\n`);
+    await world.settled();
+    await nvim.command("undo | noautocmd write");
+    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+
+    const cursor = () => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')");
+    await nvim.command("map ]h <Plug>(codex-next-hunk)| map [h <Plug>(codex-prev-hunk)| 1");
+    for (const [keys, place] of Object.entries({ "3]h": "b:4", "2]h": "a:3", "[h": "b:8" })) {
+      await nvim.keys(keys);
+      await becomes(cursor, place);
+    }
+
+    const whole = project.read("b");
+    project.write("b", LINES.replace("7", "7!"));
+    project.git("add", "b");
+    project.write("b", whole);
+    project.git("commit", "-qm", "a part");
+    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change");
+
+    await world.killHost();
+    await world.settled();
+    project.git("commit", "-qm", "more", "b");
+    await hasHunks(world, "a:3 change", "a:11 add");
+    nvim.child.kill("SIGKILL");
+    const next = await joinWorld(world.sandbox);
+    await next.nvim.codex("next_hunk()");
+    await hasHunks(next, "a:3 change", "a:11 add");
+    await next.nvim.command("CodexKeep!");
+    await hasHunks(next);
+  });
+
+  for (const isLoaded of [true, false]) {
+    it(`are reverted byte for byte in files that are ${isLoaded ? "" : "not "}loaded`, async () => {
+      const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, "utf16le");
+      const pairs: Record<string, (string | Buffer)[]> = {
+        binary: ["a\0b", "a\0c"],
+        bom: ["\ufeffa\nb\n", "\ufeffa\nB\n"],
+        crlf: ["é\r\nb\r\n", "é\r\nB\r\n"],
+        emptied: ["a\nb\n", ""],
+        endings: ["a\r\nb\r\n", "a\nb\n"],
+        filled: ["", "a\n"],
+        latin1: [Buffer.from("é\nè\n", "latin1"), Buffer.from("é\nà\n", "latin1")],
+        mixed: ["a\r\nb\r\n", "a\r\nB\n"],
+        unended: ["a\nb", "a\nB\n"],
+        utf16: [utf16("é\r\nb\r\n"), utf16("é\r\nB\r\n")],
+      };
+      const side = (index: number, folder: string) =>
+        Object.fromEntries(
+          Object.entries(pairs).map(([name, pair]) => [folder + name, pair[index] ?? ""]),
+        );
+      const before = { ...side(0, ""), gone: "a\n", mode: "a\n" };
+      const world = await startWorld({ toml: NEVER_ASK, files: { ...before, ...side(1, "new/") } });
+      const { nvim, project } = world;
+      chmodSync(project.path("mode"), 0o644);
+      await world.turn(run("cp new/* .; rm gone; chmod 755 mode; echo new > made"));
+      await hasHunks(
+        world,
+        ...["binary:1 change", "bom:2 change", "crlf:2 change", "emptied:1 delete"],
+        ...["endings:1 change", "filled:1 add", "gone:1 delete", "latin1:2 change", "made:1 add"],
+        ...["mixed:2 change", "mode:1 change", "unended:2 change", "utf16:2 change"],
+      );
+      const listed = await nvim.codex("hunks()");
+      for (const name of isLoaded ? [...Object.keys(pairs), "made"] : [])
+        await nvim.command(`edit ${name}`);
+      assert.deepEqual(await nvim.codex("hunks()"), listed);
+      await nvim.command("CodexRevert!");
+      await world.settled();
+      await hasHunks(world);
+      for (const [name, bytes] of Object.entries(before))
+        assert.deepEqual(readFileSync(project.path(name)), Buffer.from(bytes), name);
+      assert.equal(statSync(project.path("mode")).mode & 0o777, 0o644);
+      assert.equal(project.has("made"), false);
+      assert.deepEqual(await nvim.get("vim.fn.getbufinfo({ bufmodified = 1 })"), []);
+      assert.doesNotMatch((await nvim.messages()).join("\n"), /deleted|on disk|not /);
+      await nvim.command("CodexRedo");
+      await becomes(() => nvim.codex("hunks()"), listed);
+      assert.equal(project.read("made"), "new\n");
+    });
+  }
+
+  it("leave unsaved edits unsaved, and show an edit that no turn made", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
+    const { nvim, project } = world;
+    await nvim.command("edit a");
+    await nvim.lua("require('codex.hunks').edit(0, function() vim.fn.setline(5, 'five') end)");
+    await hasHunks(world, "a:5 change");
+    await world.settled();
+    await nvim.command("5CodexRevert");
+    await world.settled();
+    assert.deepEqual([project.read("a"), await nvim.get("vim.fn.getline(5)")], [LINES, "5"]);
+    await nvim.command("undo | write | call setline(1, 'mine')");
+    await world.turn(run("echo 10 >> a"));
+    await nvim.says(/changed on disk/);
+    await hasHunks(world, "a:5 change");
+    await nvim.command("edit!");
+    await hasHunks(world, "a:5 change", "a:10 add");
+    await nvim.command("call setline(1, 'mine') | 10CodexRevert");
+    await world.settled();
+    assert.equal(project.read("a"), `${LINES.replace("5", "five")}10\n`);
+    await hasHunks(world, "a:5 change");
+  });
+});
