@@ -1,8 +1,20 @@
 -- The whole Neovim config of `npm start`.
 vim.opt.runtimepath:prepend(vim.env.CODEX_NVIM_CHECKOUT)
 vim.o.number, vim.o.swapfile = true, false
+vim.o.statusline = "%f %m%=%{v:lua.require'codex'.statusline()} "
+vim.o.winbar = "%{&buftype == '' ? ']r [r next and previous hunk · gk keep · gK revert · u undo' : ''}"
+
+vim.keymap.set({ "n", "x" }, "gk", "<Plug>(codex-keep)")
+vim.keymap.set({ "n", "x" }, "gK", "<Plug>(codex-revert)")
+vim.keymap.set("n", "]r", "<Plug>(codex-next-hunk)")
+vim.keymap.set("n", "[r", "<Plug>(codex-prev-hunk)")
+
 vim.api.nvim_create_autocmd("VimEnter", {
   callback = vim.schedule_wrap(function()
     vim.notify(vim.env.CODEX_NVIM_GREETING)
+    -- A real model costs money, so that one is asked only by the user.
+    if vim.env.CODEX_NVIM_PROMPT then
+      require("codex").send(vim.env.CODEX_NVIM_PROMPT, { submit = true, focus = false })
+    end
   end),
 })

@@ -47,7 +47,6 @@ export const filesLua = luaModule("hunks.files", {
   put: { takes: { file } },
   drop: { takes: { path: text } },
   has_buffer: { takes: { path: text }, gives: z.boolean() },
-  redraw: {},
 });
 
 export const savingLua = luaModule("hunks.saving", {

@@ -1,13 +1,12 @@
 // Codex's work that the user has not yet kept or reverted, for each project in use.
 import { OK } from "../base/outcome";
 import type { ChangeFeed } from "../checkpoints/types";
-import { optionsChanged } from "../config/contract";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { handle, type Handler } from "../host/request";
 import { projectUsed } from "../project/contract";
 import { headOf } from "./commits";
-import { bufferLeft, filesLua, requests } from "./contract";
+import { bufferLeft, requests } from "./contract";
 import { ProjectHunks } from "./project-hunks";
 import { addChange, adopt, revert, takeBack } from "./updates";
 
@@ -34,7 +33,6 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
 
   for (const root of roots.keys()) void projectOf(root);
   editor.on(projectUsed, ({ root }) => void projectOf(root));
-  editor.on(optionsChanged, () => void editor.module(filesLua).redraw());
 
   feed.onChange(({ root, cause, files, headBefore }) => {
     void inTurn(root, async (project) => {

@@ -65,10 +65,10 @@ export async function revert(
     const [entry, file] = [entries.get(path), await onDisk(path)];
     let wanted: Content | undefined = file;
     if (in_buffer) {
-      const isLast = entry?.hunks.every(({ id, is_gone }) => is_gone || ids.includes(id));
+      const present = entry?.hunks.filter(({ is_gone }) => !is_gone) ?? [];
+      for (const hunk of present) hunk.is_gone = ids.includes(hunk.id);
       // An unsaved buffer leaves its hunks on disk, or never had them there.
-      const wasThere = entry?.hunks.some(({ is_gone }) => !is_gone);
-      if (entry && isLast && wasThere && (await comparer.placesIn(entry, file)).length === 0)
+      if (entry && present.length > 0 && (await comparer.placesIn(entry, file)).length === 0)
         wanted = await comparer.asOriginal(entry, file);
     } else {
       wanted = entry ? await comparer.without(entry, file, ids) : file;

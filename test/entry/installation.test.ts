@@ -137,10 +137,10 @@ describe("installation", function () {
     assert.match(readFileSync(join(installed, "src/main.ts"), "utf8"), /An update/);
   });
 
-  it("shows a selection reaching the model on npm start with no terminal", async () => {
+  it("shows a send and its review on npm start with no terminal", async () => {
     assert.match(
       await run(checkout, "npm", "start"),
-      /The model received:\n\n@greet.lua#L1-3\n```lua\n/,
+      /The model received:\n\n@greet.lua#L1-3\n```lua\n[^]*greet.lua:2 change[^]*nil\)\)\n\n$/,
     );
   });
 });

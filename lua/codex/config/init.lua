@@ -8,9 +8,20 @@ local given = {}
 ---@type table?
 local resolved
 
+---@type fun()[]
+local listeners = {}
+
+---@param listener fun() called after each `setup()`
+function M.on_change(listener)
+  table.insert(listeners, listener)
+end
+
 ---@param options table
 function M.set(options)
   given, resolved, M.problems = options, nil, nil
+  for _, listener in ipairs(listeners) do
+    listener()
+  end
 end
 
 ---@param value any

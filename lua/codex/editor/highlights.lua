@@ -11,9 +11,7 @@ local LINKS = {
   CodexRemoved = "Removed",
   CodexChanged = "Changed",
   CodexHunkNew = "DiffAdd",
-  CodexHunkNewWord = "DiffText",
   CodexHunkOld = "DiffDelete",
-  CodexHunkOldWord = "DiffText",
   CodexComment = "DiagnosticVirtualTextInfo",
   CodexCommentSign = "DiagnosticSignInfo",
 }

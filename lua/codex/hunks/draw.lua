@@ -1,7 +1,7 @@
 --- Shows a buffer's hunks. Only those near a window's view are drawn, so their number does not matter.
 local config = require("codex.config")
 local words = require("codex.hunks.words")
-require("codex.editor.highlights")
+require("codex.hunks.shades")
 
 local M = {}
 
@@ -14,7 +14,7 @@ local LINE_PRIORITY, WORD_PRIORITY, SIGN_PRIORITY = 90, 91, 7
 
 ---@class codex.HunkLook
 ---@field key string what it was made from
----@field old_lines [string, string][][]
+---@field old_lines [string, string|string[]][][]
 ---@field new_words codex.WordSpans
 
 ---@type table<codex.StoredHunk, codex.HunkLook>
@@ -27,7 +27,7 @@ local top_lines = {}
 ---@param line string
 ---@param spans [integer, integer][]
 ---@param tabstop integer
----@return [string, string][]
+---@return [string, string|string[]][]
 local function old_line(line, spans, tabstop)
   local chunks, width, at = {}, 0, 0
   local function add(to, group)
@@ -44,7 +44,7 @@ local function old_line(line, spans, tabstop)
   end
   for _, span in ipairs(spans) do
     add(span[1], "CodexHunkOld")
-    add(span[2], "CodexHunkOldWord")
+    add(span[2], { "CodexHunkOld", "CodexHunkOldWord" })
   end
   add(#line, "CodexHunkOld")
   chunks[#chunks + 1] = { (" "):rep(vim.o.columns), "CodexHunkOld" }
@@ -140,7 +140,7 @@ end
 ---@param tracker codex.Tracker
 ---@return boolean is_any_drawn
 function M.buffer(tracker)
-  local buf, show = tracker.buf, vim.tbl_get(config.get(), "changes", "show")
+  local buf, show = tracker.buf, config.given("changes", "show")
   M.clear(buf)
   local wins = show ~= "off" and vim.fn.win_findbuf(buf) or {}
   local length, drawn = api.nvim_buf_line_count(buf), {}

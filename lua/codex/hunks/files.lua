@@ -1,6 +1,7 @@
 --- The files that have hunks, as the host has told them, and the buffers that show them.
 local Tracker = require("codex.hunks.tracker")
 local channel = require("codex.editor.channel")
+local config = require("codex.config")
 local draw = require("codex.hunks.draw")
 local fs = require("codex.base.fs")
 local hint = require("codex.hunks.hint")
@@ -200,6 +201,7 @@ local function on_buffer(event)
 end
 
 status.count_hunks_with(count_in)
+config.on_change(M.redraw)
 
 local group = api.nvim_create_augroup("codex.hunks", {})
 api.nvim_create_autocmd(

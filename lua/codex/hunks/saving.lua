@@ -44,6 +44,7 @@ function M.revert(buf, places)
   local waiting = unwritten[buf] and unwritten[buf].tick == vim.b[buf].changedtick and unwritten[buf]
   local saved = waiting and waiting.text or not vim.bo[buf].modified and Tracker.text_of(buf)
   for _, place in ipairs(places) do
+    place.hunk.is_gone = true
     place.hunk.last_seen = api.nvim_buf_get_lines(buf, place.row, place.row + place.count, false)
   end
   M.in_undo_step(buf, function()

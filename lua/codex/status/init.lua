@@ -50,7 +50,7 @@ end
 ---@param root string? default: the current buffer's project
 ---@return codex.Status
 function M.get(root)
-  root = root or (next(projects.by_root) or pending.list()[1]) and project.root()
+  root = root or (next(projects.by_root) or pending.list()[1] or count_hunks) and project.root()
   local facts = projects.by_root[root] or projects.stopped()
   local status = vim.deepcopy(facts)
   status.requests, status.approvals, status.queued, status.kept = nil, #facts.requests, 0, 0
