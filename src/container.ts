@@ -2,14 +2,18 @@ import { createSideHandlers } from "./commands/side-handlers";
 import { createTerminalHandlers } from "./commands/terminal-handlers";
 import { createTextHandlers } from "./commands/text-handlers";
 import { createCore, type Core } from "./core";
+import type { createLinkContainer } from "./link-container";
 import { LinkLoader } from "./threads/link-loader";
 
 /** Constructs the services. A test may pass any of the core's ready-made. */
 export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
   const core = createCore(given);
-  const loader = new LinkLoader({
+  const loader: LinkLoader<ReturnType<typeof createLinkContainer>> = new LinkLoader({
     ...core,
-    load: async (roots) => (await import("./link-container.js")).createLinkContainer(core, roots),
+    load: async (roots) =>
+      (await import("./link-container.js")).createLinkContainer(core, roots, (root) =>
+        loader.isLinked(root),
+      ),
   });
   return {
     ...core,

@@ -1,4 +1,5 @@
 // Wires what the terminal needs. None of it depends on the app server.
+import { createCheckpoints, type Checkpoints } from "./checkpoints/latest";
 import { createTextRouter, type TextRouter } from "./commands/text-router";
 import { createDialogs, type Dialogs } from "./editor/dialogs";
 import type { Editor } from "./editor/editor";
@@ -7,6 +8,7 @@ import { watchNeovim } from "./host/neovim-process";
 import { createPending, type Pending } from "./host/pending";
 import { createSettings, type Settings } from "./host/settings";
 import { createStatusPublisher, type StatusPublisher } from "./status/publisher";
+import { checkpointBeforeTurns } from "./terminal/before-turns";
 import { createDelivery, type Delivery } from "./terminal/delivery";
 import { createProviders, type Providers } from "./terminal/providers/registry";
 import { createScreens, type Screens } from "./terminal/screens";
@@ -24,6 +26,7 @@ export interface Core {
   providers: Providers;
   deliver: Delivery;
   sessions: Sessions;
+  checkpoints: Checkpoints;
   router: TextRouter;
 }
 
@@ -51,9 +54,12 @@ export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
     deliver,
   };
   const sessions = given.sessions ?? new Sessions(base);
+  const checkpoints = given.checkpoints ?? createCheckpoints(base);
+  sessions.on("open", (session) => checkpointBeforeTurns(session, checkpoints));
   return {
     ...base,
     sessions,
-    router: given.router ?? createTextRouter({ editor, sessions, pending }),
+    checkpoints,
+    router: given.router ?? createTextRouter({ editor, sessions, pending, checkpoints }),
   };
 }

@@ -5,11 +5,12 @@ import { trustPrompt } from "./approvals/trust";
 import { reportStaleEnvironment } from "./appserver/environment";
 import { Link } from "./appserver/link";
 import { planOf } from "./appserver/plan";
-import { createChangeHandlers } from "./changes/handlers";
 import { reloadAfterChanges } from "./changes/reloads";
+import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
 import { createChatHandlers } from "./chat/handlers";
 import { createMessageTracker } from "./chat/message-tracker";
+import { createRewindHandlers } from "./commands/rewind-handlers";
 import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
@@ -24,7 +25,11 @@ import { ThreadStore } from "./threads/store";
 import { trackTerminalThreads } from "./threads/terminal-thread";
 import type { Thread } from "./threads/thread";
 
-export function createLinkContainer(core: Core, roots: ReadonlyMap<string, number>) {
+export function createLinkContainer(
+  core: Core,
+  roots: ReadonlyMap<string, number>,
+  isLinked: (root: string) => boolean,
+) {
   const { editor, settings, log, sessions, dialogs, router } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
@@ -45,6 +50,7 @@ export function createLinkContainer(core: Core, roots: ReadonlyMap<string, numbe
   const opener = createOpener({ link, store, follower, allow });
   const chats = createChats({ editor, link, store, follower, opener, saved });
   const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
+  const changes = createChanges({ ...services, roots, isLinked });
   const views = createViewSwitch(services);
 
   reportThreads(services);
@@ -53,7 +59,8 @@ export function createLinkContainer(core: Core, roots: ReadonlyMap<string, numbe
   showReviews(services);
   const handlers = [
     ...presentApprovals(services),
-    ...createChangeHandlers(services),
+    ...changes.handlers,
+    ...createRewindHandlers({ ...services, ...changes }),
     ...createChatHandlers(services),
     ...createThreadHandlers({ ...services, views }),
     ...createReviewHandlers({

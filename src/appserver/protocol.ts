@@ -23,6 +23,7 @@ const turn = z.object({
   error: turnError.nullish(),
   rootTurnId: maybeText,
   startedAt: z.number().nullish(),
+  completedAt: z.number().nullish(),
 });
 export type Turn = z.output<typeof turn>;
 
@@ -128,7 +129,11 @@ export const methods = {
     }),
     opened.extend({ initialTurnsPage: page(turn).nullish() }),
   ],
-  "thread/fork": [onThread({ excludeTurns: z.boolean(), ...settings }), opened],
+  "thread/fork": [
+    onThread({ excludeTurns: z.boolean(), beforeTurnId: maybeText, ...settings }),
+    opened,
+  ],
+  "thread/inject_items": [onThread({ items: z.array(z.unknown()) }), ignored],
   "thread/unsubscribe": [onThread({}), ignored],
   "thread/archive": [onThread({}), ignored],
   "thread/name/set": [onThread({ name: text }), ignored],

@@ -4,6 +4,7 @@ import { fileViewSchema, quickfixEntrySchema } from "../editor/contract";
 
 const listing = luaClass("Listing", {
   root: text,
+  turn_id: text,
   files: z.array(fileViewSchema),
   entries: z.array(quickfixEntrySchema),
 });
@@ -14,10 +15,30 @@ export const changesLua = luaModule("changes", {
   refresh: { takes: { listing } },
 });
 
+const savedSide = luaClass("SavedSide", { base64: text, mode: integer });
+
+/** A side is absent where there was no file. Times are as by `Date.now()`. */
+const save = luaClass("Save", {
+  path: text,
+  at: integer,
+  before: savedSide.optional(),
+  after: savedSide.optional(),
+  is_too_large: z.boolean().optional(),
+});
+export type Save = z.infer<typeof save>;
+
+export const savesLua = luaModule("changes.saves", {
+  watch: {},
+  keep_since: { takes: { time: integer.optional() } },
+  since: { takes: { time: integer }, gives: z.array(save) },
+});
+
 export const requests = {
-  changes: luaRequest("changes", { only_list: flag(false) }),
+  changes: luaRequest("changes", { only_list: flag(false), turn_id: text.optional() }),
   undo: luaRequest("undo", {}),
+  redo: luaRequest("redo", {}),
   undoHunk: luaRequest("undo_hunk", {
+    turn_id: text,
     path: text,
     version: text,
     side: z.enum(["before", "after"]),

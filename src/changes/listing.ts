@@ -1,39 +1,94 @@
 // A turn's changes as quickfix entries and diffs.
+import type { CheckpointStore, FileChange, FileState } from "../checkpoints/types";
+import { limits } from "../config/limits";
 import { displayLines, type Bytes } from "../diff/bytes";
-import type { Listing } from "./contract";
-import { compare, type ChangedFile } from "./change-set";
+import { codecOf, isBinary } from "../diff/merge";
 import { hunksBetween } from "../diff/patch";
-import { labelOf } from "../diff/preview";
+import { labelOf, TOO_LARGE } from "../diff/preview";
+import type { Listing } from "./contract";
+import type { TurnEntry } from "./journal";
+import { contentOf, isLink } from "./patch-changes";
 
 const PREVIEW_CHARS = 100;
+/** Past this, files are listed without their diffs. */
+const SHOWN_BYTES = 16 * 2 ** 20;
+const SHOWN_FILES = 500;
 
-/** Tells whether a file is still as the user saw it. */
-export function versionOf(content: Bytes | undefined = ""): string {
-  let hash = 0;
-  for (let at = 0; at < content.length; at++) hash = (hash * 31 + content.charCodeAt(at)) | 0;
-  return `${content.length}:${hash}`;
+/** A file of a turn. Unless it `isStuck`, `after` is the file as it is now. */
+export interface ShownChange extends FileChange {
+  movedFrom?: string;
+  /** A later edit touches the same lines, so the sides are those of the turn itself. */
+  isStuck?: boolean;
 }
 
-export function listingOf(root: string, changed: ChangedFile[]): Listing {
-  const listing: Listing = { root, files: [], entries: [] };
-  for (const file of changed) {
-    const { path, origin } = file;
+const permissionsOf = ({ mode }: FileState) => (mode & 0o7777).toString(8);
+
+function noteOn(root: string, { before, after, movedFrom, isStuck }: ShownChange): string {
+  const isOfLinks = [before, after].some((state) => state && isLink(state));
+  return [
+    !before ? "added" : !after ? "deleted" : movedFrom && `moved from ${labelOf(root, movedFrom)}`,
+    isOfLinks && "link",
+    before &&
+      after &&
+      !isOfLinks &&
+      before.mode !== after.mode &&
+      `mode ${permissionsOf(before)} → ${permissionsOf(after)}`,
+    isStuck && "edited since",
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** Both sides as text in which "\n" ends the lines, or why they cannot be shown. */
+export async function textsOf(store: CheckpointStore, { before, after }: FileChange) {
+  const [old, fresh] = [await contentOf(store, before), await contentOf(store, after)];
+  if (!old.ok || !fresh.ok) return "no longer in the store";
+  const sides: [Bytes, Bytes] = [old.value ?? "", fresh.value ?? ""];
+  if (sides.some((side) => side.length > limits.diff_bytes)) return TOO_LARGE;
+  if (sides.some(isBinary)) return "binary";
+  const codec = codecOf(...sides);
+  return { sides, codec, before: codec.read(sides[0]), after: codec.read(sides[1]) };
+}
+
+export async function listingOf(
+  root: string,
+  store: CheckpointStore,
+  { turn, changes }: { turn: TurnEntry; changes: ShownChange[] },
+): Promise<Listing> {
+  const listing: Listing = { root, turn_id: turn.id, files: [], entries: [] };
+  let bytes = 0;
+  for (const change of changes) {
+    const { path } = change;
     const add = (lnum: number, text: string) =>
       listing.entries.push({ filename: path, lnum, text });
-    const seen = compare(file);
-    if (!seen.ok) add(1, `not shown: ${seen.reason}`);
-    if (!seen.ok || (seen.before === seen.now && origin === path)) continue;
-    const [before, after] = [displayLines(seen.before), displayLines(seen.now)];
-    const fate = seen.now === undefined ? "deleted" : seen.before === undefined ? "added" : "";
-    const note = origin === path ? fate : `moved from ${labelOf(root, origin)}`;
+    const note = noteOn(root, change);
+    // Neovim would open the link's target in its place.
+    if (change.after && isLink(change.after)) {
+      listing.entries.push({ text: `${labelOf(root, path)}: ${note}` });
+      continue;
+    }
+    const hasRoom = bytes < SHOWN_BYTES && listing.files.length < SHOWN_FILES;
+    const texts = hasRoom ? await textsOf(store, change) : "too many changes to show";
+    if (typeof texts === "string") {
+      add(1, [note || "changed", texts].join(", "));
+      continue;
+    }
+    bytes += texts.before.length + texts.after.length;
+    const [before, after] = [displayLines(texts.sides[0]), displayLines(texts.sides[1])];
     const label = labelOf(root, path) + (note && ` (${note})`);
-    listing.files.push({ path, label, before, after, version: versionOf(seen.now) });
+    listing.files.push({ path, label, before, after, version: change.after?.blob ?? "none" });
     if (note) add(1, note);
-    for (const hunk of fate ? [] : hunksBetween(seen.before ?? "", seen.now ?? "")) {
+    for (const hunk of change.before && change.after
+      ? hunksBetween(texts.before, texts.after)
+      : []) {
       const line = hunk.newCount > 0 ? after[hunk.newStart] : before[hunk.oldStart];
       const text = `+${hunk.newCount} -${hunk.oldCount} ${line?.trim().slice(0, PREVIEW_CHARS) ?? ""}`;
       add(Math.min(hunk.newStart + 1, after.length), text);
     }
   }
+  for (const { path, why } of turn.leftOut) {
+    listing.entries.push({ filename: path, lnum: 1, text: `not recorded: ${why}` });
+  }
+  if (turn.hasOnlyPatches) listing.entries.push({ text: "What commands did was not recorded." });
   return listing;
 }

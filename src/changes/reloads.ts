@@ -2,7 +2,7 @@ import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
 import type { ThreadStore } from "../threads/store";
 
-const MAY_WRITE = ["commandExecution", "fileChange", "mcpToolCall", "dynamicToolCall"];
+export const MAY_WRITE = ["commandExecution", "fileChange", "mcpToolCall", "dynamicToolCall"];
 
 /** Has Neovim look at its files whenever Codex may have changed some. */
 export function reloadAfterChanges(editor: Editor, store: ThreadStore) {

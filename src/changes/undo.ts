@@ -1,74 +1,157 @@
-import { execFileSync } from "node:child_process";
+// Taking work back, and bringing it back again. Each is written down before a file is touched.
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import type { Checkpoints } from "../checkpoints/latest";
+import type { FileChange } from "../checkpoints/types";
+import { labelOf } from "../diff/preview";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import { reloadLua } from "../reload/contract";
+import { isSameState } from "./attribution";
+import type { Feed } from "./feed";
 import {
-  chmodSync,
-  mkdirSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname } from "node:path";
-import { fail, messageOf, OK, type Outcome } from "../base/outcome";
-import { bufferOf, readBytes, type Bytes } from "../diff/bytes";
+  noWork,
+  pathsOf,
+  type Journal,
+  type TurnEntry,
+  type UndoEntry,
+  type Work,
+} from "./journal";
+import type { Notes } from "./notes";
+import type { OtherEdits } from "./other-edits";
+import { Reversal } from "./reversal";
+import { listed, withReasons } from "./wording";
 
-/** A file as it should be. With no content it should not exist. */
-export interface Write {
-  path: string;
-  content: Bytes | undefined;
-  mode?: number;
-  /** It was a symbolic link, and its content is the target's. */
-  linkTo?: string;
-}
+export const BUSY = fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
+export const CANCELLED = { ...fail("Cancelled."), isShown: true };
+const GO_ON = "Take the files back";
 
-/** In place, so that links, owner and mode stay as they are. */
-function put({ path, content, mode, linkTo }: Write): void {
-  if (content === undefined) return rmSync(path, { force: true });
-  mkdirSync(dirname(path), { recursive: true });
-  if (linkTo !== undefined) return symlinkSync(linkTo, path);
-  writeFileSync(path, bufferOf(content), { mode });
-  if (mode !== undefined) chmodSync(path, mode);
-}
+export function createUndo(needs: {
+  editor: Editor;
+  dialogs: Dialogs;
+  checkpoints: Checkpoints;
+  journal: Journal;
+  feed: Feed;
+  notes: Notes;
+  otherEdits: OtherEdits;
+  isWorking: (root: string) => boolean;
+}) {
+  const { checkpoints, journal, feed, notes, otherEdits } = needs;
+  const buffers = needs.editor.module(reloadLua);
+  let count = 0;
 
-/** If one write fails, those before it are taken back. */
-export function writeAll(writes: Write[]): Outcome {
-  const done: Write[] = [];
-  try {
-    for (const write of writes) {
-      const { path } = write;
-      const mode = statSync(path, { throwIfNoEntry: false })?.mode;
-      done.push({ path, content: readBytes(path), mode });
-      put(write);
+  const entryOf = (work: Work, turnIds: string[] = []): UndoEntry => ({
+    ...{ ...work, kind: "undo", turnIds },
+    ...journal.stamp(`${process.pid}-${++count}`),
+  });
+
+  const reversalIn = async (folder: string) =>
+    new Reversal(await checkpoints.storeOf(folder), folder);
+
+  /** Fails if the reversal cannot be carried out whole, right now. */
+  async function check(root: string, reversal: Reversal): Promise<Outcome> {
+    if (reversal.conflicts.length > 0) {
+      return fail(
+        `Nothing was changed, because of ${withReasons(root, reversal.conflicts)}. Take that edit back first, or revert hunk by hunk.`,
+      );
     }
+    const unsaved = await buffers.unsaved({ paths: pathsOf(reversal.work()) });
+    const names = listed(unsaved.map((path) => labelOf(root, path)));
+    if (names) return fail(`Nothing was changed. Save or discard your edits first: ${names}.`);
+    return needs.isWorking(root) ? BUSY : OK;
+  }
+
+  async function write(root: string, work: Work, cause: "undo" | "redo"): Promise<Outcome> {
+    const store = await checkpoints.storeOf(work.folder);
+    const applied = await store.apply(work.steps, {
+      make: work.madeFolders,
+      remove: work.removedFolders,
+    });
+    if (!applied.ok) return applied;
+    otherEdits.add(work.steps);
+    await feed.emit(root, cause, work);
+    const touched = pathsOf(work).map((path) => ({ from: path, to: path }));
+    await buffers.refresh({ root, touched: [...work.moves, ...touched] });
     return OK;
-  } catch (error) {
-    for (const old of done.reverse()) if (readBytes(old.path) !== old.content) put(old);
-    return fail(`Nothing was changed, because a file cannot be written: ${messageOf(error)}.`);
   }
+
+  /** Carries out a reversal of `turns`, so that `redo` can bring it back. */
+  async function carryOut(
+    root: string,
+    reversal: Reversal,
+    turns: TurnEntry[],
+  ): Promise<Result<Work>> {
+    const allowed = await check(root, reversal);
+    if (!allowed.ok) return allowed;
+    const entry = entryOf(
+      reversal.work(),
+      turns.map(({ id }) => id),
+    );
+    const noted = await journal.save(root, entry);
+    const written = noted.ok ? await write(root, entry, "undo") : noted;
+    if (!written.ok || entry.steps.length === 0) await journal.remove(root, entry);
+    if (!written.ok) return written;
+    for (const turn of turns) await journal.save(root, { ...turn, isUndone: true });
+    return succeed(entry);
+  }
+
+  return {
+    reversalIn,
+    check,
+    carryOut,
+
+    /** After a pull or a checkout, a turn's changes are mostly not Codex's own edits. */
+    async confirm(turns: TurnEntry[]): Promise<Outcome> {
+      if (!turns.some(({ hasHeadMoved }) => hasHeadMoved)) return OK;
+      const question = "HEAD moved during the turn. Its files would go back, and HEAD would stay.";
+      const answer = await needs.dialogs.select(question, ["Cancel", GO_ON], (choice) => choice);
+      return answer === GO_ON ? OK : CANCELLED;
+    },
+
+    /** Brings back what was taken back last. `threadId` can then undo it again. */
+    async redo(root: string, threadId: string | undefined): Promise<Result<Work>> {
+      const undone = (await journal.all(root, "undo")).findLast(journal.isOurs);
+      if (!undone) return fail("Nothing has been taken back that could be brought back.");
+      const reversal = await reversalIn(undone.folder);
+      await reversal.takeBack(undone);
+      const [allowed, work] = [await check(root, reversal), reversal.work()];
+      const written = allowed.ok ? await write(root, work, "redo") : allowed;
+      if (!written.ok) return written;
+      for (const turn of await journal.all(root, "turn")) {
+        if (!undone.turnIds.includes(turn.id)) continue;
+        const joins = threadId && turn.threadIds.length > 0 ? [threadId] : [];
+        const threadIds = [...new Set([...turn.threadIds, ...joins])];
+        await journal.save(root, { ...turn, threadIds, isUndone: false });
+      }
+      await journal.remove(root, undone);
+      await notes.tell(root, "redo", pathsOf(work));
+      return succeed(work);
+    },
+
+    /** See `ChangeFeed.revert`. */
+    async revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome> {
+      const store = await checkpoints.storeOf(root);
+      const files: FileChange[] = [];
+      for (const path of paths) {
+        const before = await store.capture(path);
+        if (!before.ok) return before;
+        files.push({ path, before: before.value });
+      }
+      // Until the other side is known, a crash leaves the way back to these.
+      const entry = entryOf({ ...noWork(root), steps: files });
+      const noted = await journal.save(root, entry);
+      if (!noted.ok) return noted;
+      const outcome = await act();
+      for (const file of files) {
+        const after = await store.capture(file.path);
+        file.after = after.ok ? after.value : file.before;
+      }
+      entry.steps = files.filter(({ before, after }) => !isSameState(before, after));
+      await (entry.steps.length > 0 ? journal.save(root, entry) : journal.remove(root, entry));
+      otherEdits.add(entry.steps);
+      await notes.tell(root, "revert", outcome.ok ? paths : pathsOf(entry));
+      return outcome;
+    },
+  };
 }
 
-/** Removes the folders above `path` that are empty, and were made at `since` (ms) or later. */
-export function removeNewFolders(path: string, since: number): void {
-  try {
-    for (
-      let folder = dirname(path);
-      statSync(folder).birthtimeMs >= since;
-      folder = dirname(folder)
-    ) {
-      rmdirSync(folder);
-    }
-  } catch {
-    // It holds something else, or went with an earlier file.
-  }
-}
-
-/** For a file that was gone before its mode could be noted. */
-export function modeInGit(root: string, path: string): number | undefined {
-  try {
-    const args = ["--literal-pathspecs", "ls-files", "--stage", "--", path];
-    const entry = execFileSync("git", args, { cwd: root, encoding: "utf8", stdio: "pipe" });
-    return entry.startsWith("100755") ? 0o755 : undefined;
-  } catch {
-    return undefined;
-  }
-}
+export type Undo = ReturnType<typeof createUndo>;

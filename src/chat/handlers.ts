@@ -3,6 +3,7 @@ import { insertMenuLua, wordTyped } from "../prompt/contract";
 import { handle, QUEUED, type Handler, type Handled, type Request } from "../host/request";
 import { formatSelection, reference } from "../prompt/format";
 import { projectPath } from "../base/paths";
+import type { Checkpoints } from "../checkpoints/latest";
 import type { Dialogs } from "../editor/dialogs";
 import type { Pending } from "../host/pending";
 import { OK, type Outcome } from "../base/outcome";
@@ -24,7 +25,13 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createChatHandlers(
-  parts: ChatParts & { chats: Chats; dialogs: Dialogs; pending: Pending; tracker: MessageTracker },
+  parts: ChatParts & {
+    chats: Chats;
+    dialogs: Dialogs;
+    pending: Pending;
+    tracker: MessageTracker;
+    checkpoints: Checkpoints;
+  },
 ): Handler[] {
   const { editor, link, store, chats } = parts;
   const send = createSender(parts);
@@ -71,9 +78,10 @@ export function createChatHandlers(
   });
 
   return [
-    handle(requests.open, ({ thread_id }, { context }) =>
-      inChat(context.root, (chat) => catchUp(chat, thread_id)),
-    ),
+    handle(requests.open, ({ thread_id }, { context }) => {
+      parts.checkpoints.prepare(context.root, { maxAgeMs: Infinity });
+      return inChat(context.root, (chat) => catchUp(chat, thread_id));
+    }),
 
     handle(requests.send, ({ key, text, with_context }, request) => {
       const message = {
@@ -81,6 +89,7 @@ export function createChatHandlers(
         typed: text,
         text: visible(text) + (with_context ? contextOf(request) : ""),
       };
+      parts.checkpoints.prepare(request.context.root);
       return inChat(request.context.root, (chat) => send(chat, message, request));
     }),
 

@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
-import { lastTurn } from "../threads/history";
+import { recentTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 
 /** A turn that completes without a message leaves it to a new turn at once, unless a hook barred it. */
@@ -38,8 +38,8 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
     [...stages].filter(([each]) => each.threadId === threadId);
 
   async function hasArrived({ threadId, key }: Watch): Promise<boolean> {
-    const turn = await lastTurn(link, threadId);
-    return turn.ok && (turn.value?.items.some((item) => isMessage(item, key)) ?? false);
+    const turn = await recentTurns(link, threadId, 1);
+    return turn.ok && (turn.value[0]?.items.some((item) => isMessage(item, key)) ?? false);
   }
 
   async function onTurnEnd(watch: Watch, stage: Stage, turn: Turn): Promise<void> {

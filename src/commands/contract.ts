@@ -6,6 +6,8 @@ import { partSchema } from "../prompt/contract";
 
 export const commandsLua = luaModule("commands", {
   open_thread: { takes: { root: text, id: text, view: viewSchema } },
+  /** `terminal` is the thread that the terminal must go to, or empty for a new one. */
+  after_rewind: { takes: { root: text, prompt: text, terminal: text.optional() } },
 });
 
 export const requests = {
@@ -47,6 +49,8 @@ export const requests = {
 
   threads: luaRequest("threads", { all: flag(false) }),
   openThread: luaRequest("open_thread", { id: text, view: viewSchema }),
+  rewind: luaRequest("rewind", { count: text.optional() }),
+  showInTerminal: luaRequest("show_in_terminal", { id: text }),
   newThread: luaRequest("new_thread", {}),
   switchView: luaRequest("switch_view", {}),
 };

@@ -200,7 +200,7 @@ export const commands: Command[] = [
   },
   {
     name: "CodexUndo",
-    summary: "Take back the last turn's patches, all or none.",
+    summary: "Take back what the last turn did to files, all or none. Again for the turn before.",
     ...asks(changes.undo),
   },
   {
@@ -216,6 +216,18 @@ export const commands: Command[] = [
     bang: "all in the project",
     selects: "if_given",
     lua: ["hunks", "revert_command"],
+  },
+  {
+    name: "CodexRedo",
+    summary: "Bring back the files of the last undo, revert or rewind.",
+    ...asks(changes.redo),
+  },
+  {
+    name: "CodexRewind",
+    summary:
+      "Take back that many turns, files and conversation, and return the first dropped prompt to the draft. With no count, pick the prompt.",
+    argument: { label: "count" },
+    ...asks(requests.rewind, ({ text }) => ({ count: text?.trim() })),
   },
   {
     name: "CodexCompare",

@@ -1,3 +1,4 @@
+import type { Checkpoints } from "../checkpoints/latest";
 import { chatLua } from "../chat/contract";
 import { limits } from "../config/limits";
 import { visible } from "../base/visible";
@@ -21,7 +22,12 @@ function checkLength(text: string): Outcome {
 }
 
 /** Takes a request's text to the view in use, and opens that view if need be. */
-export function createTextRouter(parts: { editor: Editor; sessions: Sessions; pending: Pending }) {
+export function createTextRouter(parts: {
+  editor: Editor;
+  sessions: Sessions;
+  pending: Pending;
+  checkpoints: Checkpoints;
+}) {
   const { editor, sessions, pending } = parts;
   const chat = editor.module(chatLua);
   /** The sessions that are already in view for the requests that arrive in this tick. */
@@ -57,6 +63,8 @@ export function createTextRouter(parts: { editor: Editor; sessions: Sessions; pe
     } else if (!progress) show(session);
     if (!session.isAlive) return refuse(request, action, fail("Codex exited."));
     session.queue.push({ id, action, progress, draft, onDone });
+    const startsTurn = action.kind !== "text" || action.submit;
+    if (startsTurn) setImmediate(() => parts.checkpoints.prepare(context.root));
     return QUEUED;
   }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { unambiguous } from "../base/visible";
 
@@ -17,9 +18,16 @@ export function readBytes(path: string): Bytes | undefined {
   }
 }
 
-/** Lines to show. A BOM and CRLF are how the file is saved, not what it says. */
+function decoded(buffer: Buffer): string {
+  const mark = buffer.length % 2 === 0 ? buffer.toString("hex", 0, 2) : "";
+  if (mark === "fffe") return buffer.toString("utf16le");
+  if (mark === "feff") return buffer.swap16().toString("utf16le");
+  return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
+}
+
+/** Lines to show. The encoding, a BOM and CRLF are how the file is saved, not what it says. */
 export function displayLines(bytes: Bytes | undefined): string[] {
-  const text = bufferOf(bytes ?? "").toString();
+  const text = decoded(bufferOf(bytes ?? ""));
   const plain = text
     .replace(/^\ufeff/, "")
     .replaceAll("\r\n", "\n")

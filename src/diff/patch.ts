@@ -48,7 +48,7 @@ export interface Hunk {
   newCount: number;
 }
 
-const linesOf = (content: Bytes): Bytes[] => content.match(/[^\n]*\n|[^\n]+/g) ?? [];
+export const linesOf = (content: Bytes): Bytes[] => content.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
 export function hunksBetween(before: Bytes, after: Bytes): Hunk[] {
   const whole = { oldStart: 1, newStart: 1, oldLines: Infinity, newLines: Infinity };
@@ -67,23 +67,4 @@ export function withoutHunk(before: Bytes, after: Bytes, hunk: Hunk): Bytes {
     ...linesOf(before).slice(hunk.oldStart, hunk.oldStart + hunk.oldCount),
     ...lines.slice(hunk.newStart + hunk.newCount),
   ].join("");
-}
-
-/** Takes the change from `before` to `after` out of `now`. Nothing, if a later edit touches it. */
-export function withoutChange(before: Bytes, after: Bytes, now: Bytes): Bytes | undefined {
-  if (after === now) return before;
-  const edits = hunksBetween(after, now);
-  const [oldLines, lines] = [linesOf(before), linesOf(now)];
-  const pieces: Bytes[][] = [];
-  let [from, shift, next] = [0, 0, 0];
-  for (const hunk of hunksBetween(before, after)) {
-    for (let edit; (edit = edits[next]) && edit.oldStart <= hunk.newStart + hunk.newCount; next++) {
-      if (edit.oldStart + edit.oldCount >= hunk.newStart) return undefined;
-      shift += edit.newCount - edit.oldCount;
-    }
-    pieces.push(lines.slice(from, hunk.newStart + shift));
-    pieces.push(oldLines.slice(hunk.oldStart, hunk.oldStart + hunk.oldCount));
-    from = hunk.newStart + shift + hunk.newCount;
-  }
-  return [...pieces.flat(), ...lines.slice(from)].join("");
 }

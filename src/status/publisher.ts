@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { userEventsLua } from "../editor/contract";
 import type { Editor } from "../editor/editor";
 import { factsLua, type Facts } from "../project/contract";
@@ -10,6 +11,7 @@ type ThreadFacts = Partial<Omit<Facts, "requests">>;
 
 type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolved";
 
+const HOLD_MS = 1000;
 const BY_URGENCY: State[] = ["waiting", "working", "starting", "idle"];
 
 /** Merges what the screen, the threads and the approvals say, and keeps Neovim's copy of it fresh. */
@@ -20,10 +22,26 @@ export function createStatusPublisher(editor: Editor) {
   const fromThreads = new Map<string, ThreadFacts>();
   const fromApprovals = new Map<string, string[]>();
   const published = new Map<string, string>();
+  /** By project: what its turn's end waits for, with the events that wait behind it. */
+  const holds = new Map<string, Promise<unknown>>();
+
+  function hold(root: string, until: Promise<unknown>) {
+    holds.set(root, until);
+    void until.then(() => {
+      if (holds.get(root) !== until) return;
+      holds.delete(root);
+      publish(root);
+    });
+  }
 
   function publish(root: string) {
     const [threads, requests = []] = [fromThreads.get(root), fromApprovals.get(root)];
-    const states = [threads?.state, fromScreen.get(root), requests.length > 0 && "waiting"];
+    const states = [
+      threads?.state,
+      fromScreen.get(root),
+      requests.length > 0 && "waiting",
+      holds.has(root) && "working",
+    ];
     const facts = {
       ...threads,
       requests,
@@ -41,8 +59,17 @@ export function createStatusPublisher(editor: Editor) {
     /** For :checkhealth. */
     setLink: (link: Parameters<typeof lua.set_link>[0]["link"]) => void lua.set_link({ link }),
     /** Fires the `User` autocmd `Codex<name>`. */
-    emit: (name: EventName, data: { root: string } & Record<string, unknown>) =>
-      void userEvents.emit({ name, data }),
+    emit(name: EventName, data: { root: string } & Record<string, unknown>): void {
+      const fire = () => void userEvents.emit({ name, data });
+      const held = holds.get(data.root);
+      if (held) void held.then(fire);
+      else fire();
+    },
+    /** What is done in answer to a turn's end must not get into the turn's last checkpoint. */
+    holdTurnEnd(root: string, until: Promise<unknown>): void {
+      const limit = delay(HOLD_MS, undefined, { ref: false });
+      hold(root, Promise.all([holds.get(root), Promise.race([until, limit])]));
+    },
     /** Notifies the user, unless a Codex window of the project is in view. */
     announce: (root: string, message: string) => void lua.announce({ root, message }),
   };

@@ -10,7 +10,10 @@ export function reportThreads(parts: { store: ThreadStore; status: StatusPublish
   const { store, status: publisher } = parts;
 
   function publish(root: string) {
-    const activities = store.ours(root).map((thread) => thread.activity);
+    const activities = store
+      .ours(root)
+      // A thread turns idle a moment before its turn's end is reported.
+      .map(({ activity, turnId }) => (activity === "idle" && turnId ? "working" : activity));
     const current = store.current(root);
     publisher.setThreads(root, {
       state: (["waiting", "working", "idle"] as const).find((each) => activities.includes(each)),

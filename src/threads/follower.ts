@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
 import type { Plan } from "../appserver/plan";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
@@ -12,9 +13,6 @@ import { activityOf, type Thread } from "./thread";
 
 /** A thread turns active a moment before it can be resumed. */
 const RESUME_RETRY_MS = [20, 50, 100, 200, 400, 800, 1600];
-
-/** A thread's id is a UUID that starts with the time of its making. */
-const madeAt = (id: string) => parseInt(id.replace("-", "").slice(0, 12), 16) || undefined;
 
 interface Parts {
   link: Link;
@@ -44,7 +42,7 @@ export class Follower {
         else store.forget(thread);
       }
     });
-    link.events.on("thread/started", ({ thread }) => this.admit(thread, madeAt(thread.id)));
+    link.events.on("thread/started", ({ thread }) => this.admit(thread, timeOfId(thread.id)));
     link.events.on("thread/status/changed", ({ threadId, status }) => {
       void this.onStatus(threadId, status);
     });
@@ -69,7 +67,7 @@ export class Follower {
     const infos = replies.flatMap((reply) => (reply.ok ? [reply.value.thread] : []));
     const threads = infos
       .sort((a, b) => a.updatedAt - b.updatedAt)
-      .flatMap((info) => this.admit(info, madeAt(info.id)) ?? []);
+      .flatMap((info) => this.admit(info, timeOfId(info.id)) ?? []);
     for (const thread of threads) {
       // A turn of ours runs on when Neovim or the host has gone.
       const isLast = this.parts.saved.of(thread.root).last === thread.id;

@@ -48,7 +48,33 @@ export async function newestThread(
   return listed.ok ? succeed(listed.value.data[0]) : listed;
 }
 
-export async function lastTurn(link: Link, threadId: string): Promise<Result<Turn | undefined>> {
-  const page = await link.request("thread/turns/list", { threadId, limit: 1, itemsView: "full" });
-  return page.ok ? succeed(page.value.data[0]) : page;
+/** Newest first: `count` turns, if the thread has so many. */
+export async function recentTurns(
+  link: Link,
+  threadId: string,
+  count: number,
+): Promise<Result<Turn[]>> {
+  const turns: Turn[] = [];
+  let cursor: string | undefined;
+  do {
+    const params = {
+      threadId,
+      cursor,
+      limit: Math.min(count + 1, PAGE),
+      itemsView: "full",
+    } as const;
+    const page = await link.request("thread/turns/list", params);
+    if (!page.ok) return page;
+    turns.push(...page.value.data);
+    cursor = page.value.nextCursor ?? undefined;
+  } while (cursor && outerTurns(turns).length < count);
+  return succeed(outerTurns(turns).slice(0, count));
 }
+
+/** What the user said in the turn, steering included. */
+export const promptOf = ({ items }: Turn): string =>
+  items
+    .flatMap((item) =>
+      item.type === "userMessage" ? [item.content.map(({ text }) => text ?? "").join("")] : [],
+    )
+    .join("\n\n");

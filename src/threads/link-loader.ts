@@ -66,7 +66,8 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       const stop = session.screen.subscribe(() => {
         if (session.screen.upAt === undefined) return;
         stop();
-        void this.attach();
+        // Off the link too, since turns are recorded there.
+        void this.attach().then(() => this.loadOnce());
       });
       restartServerFor(session, needs);
     });

@@ -43,11 +43,15 @@ export function createOpener(parts: {
       return succeed(thread);
     },
 
-    async fork(root: string, { id, cwd }: { id: string; cwd: string }): Promise<Result<Thread>> {
+    async fork(
+      root: string,
+      { id, cwd, beforeTurnId }: { id: string; cwd: string; beforeTurnId?: string },
+    ): Promise<Result<Thread>> {
       const config = await configFor(root, cwd);
       if (!config.ok) return config;
       const params = {
         threadId: id,
+        beforeTurnId,
         excludeTurns: true,
         ...link.plan().thread,
         config: config.value,

@@ -1,6 +1,8 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import { json } from "node:stream/consumers";
 
 type Item = Record<string, unknown>;
@@ -66,6 +68,13 @@ export const atOnce = (...steps: { code: string }[]) =>
   exec(`await Promise.all([${steps.map(({ code }) => `(async () => { ${code} })()`).join()}]);`);
 
 export const run = (cmd: string) => useTool("exec_command", { cmd });
+
+/** A command that waits for `release`. `hold` will not do: Codex runs a call as soon as it has it. */
+export function runLater(folder: string, cmd: string) {
+  const gate = join(folder, `gate-${++nextId}`);
+  const reply = run(`until [ -e '${gate}' ]; do sleep 0.02; done; ${cmd}`);
+  return { ...reply, release: () => writeFileSync(gate, "") };
+}
 
 export const askToRun = (cmd: string, justification = "The test needs it") =>
   useTool("exec_command", { cmd, sandbox_permissions: "require_escalated", justification });

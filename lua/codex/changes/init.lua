@@ -9,6 +9,8 @@ local TITLE = "Codex changes"
 
 ---@type codex.DiffView?
 local view
+---@type string?
+local turn_id
 --- The quickfix entry that the view last went to.
 local seen_entry = 1
 
@@ -16,9 +18,11 @@ local function take_back()
   local win = vim.api.nvim_get_current_win()
   local file = view.options.files[view.index]
   local side = win == view.wins.before and "before" or "after"
-  local place =
-    { path = file.path, version = file.version, side = side, line = vim.fn.line(".", view.wins[side]) }
-  request.post("undo_hunk", place)
+  local line = vim.fn.line(".", view.wins[side])
+  request.post(
+    "undo_hunk",
+    { turn_id = turn_id, path = file.path, version = file.version, side = side, line = line }
+  )
 end
 
 --- Enter in a quickfix window of the diff tab finds no window for a file there, and splits one off.
@@ -68,9 +72,9 @@ function M.show(listing, options)
   if not options.open or #listing.files == 0 then
     return quickfix.show()
   end
-  seen_entry = 1
+  seen_entry, turn_id = 1, listing.turn_id
   view = open_diff({
-    title = "Codex's last turn",
+    title = "What the turn changed",
     lines = {},
     files = listing.files,
     keys = { { lhs = "do", label = "Take back this hunk", run = take_back } },

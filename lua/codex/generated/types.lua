@@ -100,6 +100,7 @@
 
 ---@class codex.Listing
 ---@field root string
+---@field turn_id string
 ---@field files codex.FileView[]
 ---@field entries codex.QuickfixEntry[]
 
@@ -139,6 +140,17 @@
 ---@field context codex.Snapshot
 ---@field progress codex.Progress? the last thing that was typed for it
 ---@field draft string? the user's draft, set aside while a slash command runs
+
+---@class codex.Save
+---@field path string
+---@field at integer
+---@field before codex.SavedSide?
+---@field after codex.SavedSide?
+---@field is_too_large boolean?
+
+---@class codex.SavedSide
+---@field base64 string
+---@field mode integer
 
 ---@class codex.SeenCursor
 ---@field row integer
@@ -200,9 +212,10 @@
 ---@alias codex.Post
 ---| fun(action: "approvals", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "answer", args: { choice: string|number }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "changes", args: { only_list: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "changes", args: { only_list: boolean?, turn_id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "undo_hunk", args: { path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "undo_hunk", args: { turn_id: string, path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
@@ -226,6 +239,8 @@
 ---| fun(action: "interrupt", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "threads", args: { all: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "open_thread", args: { id: string, view: codex.View }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "rewind", args: { count: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "show_in_terminal", args: { id: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?

@@ -1,0 +1,100 @@
+--- What the user's saves do to files, so that a turn is not credited with it. The host hears of a
+--- turn only once it runs, so the last moments are always kept.
+local fs = require("codex.base.fs")
+local limits = require("codex.generated.limits")
+
+local M = {}
+
+local RECENT_MS = 30000
+
+---@class codex.RawSide
+---@field content string
+---@field mode integer
+
+---@type { path: string, at: integer, before: codex.RawSide?, after: codex.RawSide?, is_too_large: boolean? }[]
+local saves = {}
+---@type integer?
+local kept_since
+
+---@return integer
+local function now()
+  local seconds, micros = vim.uv.gettimeofday()
+  return seconds * 1000 + math.floor(micros / 1000)
+end
+
+---@param path string
+---@return codex.RawSide? side nothing if there is no file
+---@return boolean? is_too_large
+local function read(path)
+  local stat = vim.uv.fs_stat(path)
+  if not stat or stat.type ~= "file" then
+    return nil
+  end
+  local file = stat.size <= limits.diff_bytes and io.open(path, "rb")
+  if not file then
+    return nil, true
+  end
+  local content = file:read("*a")
+  file:close()
+  return { content = content, mode = stat.mode }
+end
+
+local function forget_old()
+  local oldest = math.min(kept_since or math.huge, now() - RECENT_MS)
+  saves = vim.tbl_filter(function(save)
+    return save.at >= oldest
+  end, saves)
+end
+
+function M.watch()
+  local group = vim.api.nvim_create_augroup("codex.saves", {})
+  local started = {}
+  vim.api.nvim_create_autocmd({ "BufWritePre", "FileWritePre", "FileAppendPre" }, {
+    group = group,
+    callback = function(event)
+      local save = { path = fs.real(event.match) }
+      save.before, save.is_too_large = read(save.path)
+      started[event.match] = save
+    end,
+  })
+  vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {
+    group = group,
+    callback = function(event)
+      local save = started[event.match]
+      started[event.match] = nil
+      if save then
+        local after, is_too_large = read(save.path)
+        save.at, save.after, save.is_too_large = now(), after, save.is_too_large or is_too_large
+        forget_old()
+        table.insert(saves, save)
+      end
+    end,
+  })
+end
+
+---@param time integer?
+function M.keep_since(time)
+  kept_since = time
+  forget_old()
+end
+
+---@param side codex.RawSide?
+---@return codex.SavedSide?
+local function encoded(side)
+  return side and { base64 = vim.base64.encode(side.content), mode = side.mode }
+end
+
+---@param time integer
+---@return codex.Save[]
+function M.since(time)
+  local found = {}
+  for _, save in ipairs(saves) do
+    if save.at >= time then
+      local sides = { before = encoded(save.before), after = encoded(save.after) }
+      table.insert(found, vim.tbl_extend("force", save, sides))
+    end
+  end
+  return found
+end
+
+return M

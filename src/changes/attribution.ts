@@ -1,0 +1,92 @@
+// Which part of the difference between two checkpoints is a turn's own.
+import { isInside } from "../base/paths";
+import type {
+  Checkpoint,
+  CheckpointStore,
+  FileChange,
+  FileState,
+  LeftOut,
+} from "../checkpoints/types";
+import type { Start } from "./journal";
+
+/** A save of the user's, or another thread's patch. */
+export interface OtherEdit extends FileChange {
+  at: number;
+  /** Set if its two sides are not known. */
+  why?: string;
+}
+
+export const TOO_LATE = "changed before a checkpoint could be taken";
+
+export const isSameState = (a: FileState | undefined, b: FileState | undefined): boolean =>
+  a?.blob === b?.blob && a?.mode === b?.mode;
+
+/** `checkpoint` was taken once the turn was heard of, and `earlier` shortly before it began. */
+export async function startOf(
+  store: CheckpointStore,
+  startedAt: number,
+  { checkpoint, earlier }: { checkpoint: Checkpoint; earlier?: Checkpoint },
+): Promise<Start | undefined> {
+  const changed = await store.changedSince(checkpoint, startedAt);
+  if (!changed.ok) return undefined;
+  const earlyFolders = { made: [], removed: [] };
+  const start = { checkpoint, early: [], earlyFolders, late: changed.value };
+  if (!earlier) return start;
+  const [missed, between] = await Promise.all([
+    store.changedSince(earlier, startedAt),
+    store.between(earlier, checkpoint),
+  ]);
+  if (!missed.ok || !between.ok) return start;
+  const [isChanged, isLate] = [new Set(changed.value), new Set(missed.value)];
+  const early = between.value.files.filter(({ path }) => isChanged.has(path) && !isLate.has(path));
+  const holdsOne = (folder: string) => early.some(({ path }) => isInside(folder, path));
+  return {
+    checkpoint: { ...checkpoint, head: earlier.head },
+    early,
+    earlyFolders: {
+      made: between.value.madeFolders.filter(holdsOne),
+      removed: between.value.removedFolders.filter(holdsOne),
+    },
+    late: missed.value,
+  };
+}
+
+/** What changed from the turn's real start, by path. Late files have no `before`, and are left out. */
+export function changesSince({ early, late }: Start, files: FileChange[]): Map<string, FileChange> {
+  const changes = new Map(files.map((file) => [file.path, file]));
+  for (const file of early)
+    changes.set(file.path, { ...(changes.get(file.path) ?? file), before: file.before });
+  for (const path of late) changes.delete(path);
+  return changes;
+}
+
+/**
+ * Cuts the others' edits out of a file's change: what is left lies before, between and after them.
+ * The file's `after` was read at `readAt` or later, so it may lack the edits from then on.
+ */
+export function ownSteps(
+  { path, before, after }: FileChange,
+  others: OtherEdit[],
+  readAt: number,
+): FileChange[] | LeftOut {
+  const edits = others.filter(
+    (edit, index) =>
+      // One save can be reported twice, as when it is a revert.
+      !isSameState(edit.before, others[index - 1]?.before) ||
+      !isSameState(edit.after, others[index - 1]?.after) ||
+      index === 0,
+  );
+  const unseen = edits.findLastIndex(
+    (edit) => edit.at >= readAt && isSameState(edit.before, after),
+  );
+  const isLastSeen = isSameState(edits.at(-1)?.after, after);
+  const steps: FileChange[] = [];
+  let from = before;
+  for (const edit of unseen < 0 || isLastSeen ? edits : edits.slice(0, unseen)) {
+    if (edit.why) return { path, why: edit.why };
+    steps.push({ path, before: from, after: edit.before });
+    from = edit.after;
+  }
+  steps.push({ path, before: from, after });
+  return steps.filter((step) => !isSameState(step.before, step.after));
+}

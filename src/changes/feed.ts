@@ -1,0 +1,35 @@
+// Tells other rooms what turns, and taking them back, do to files.
+import type { Checkpoints } from "../checkpoints/latest";
+import type { ChangeFeed, FileChange } from "../checkpoints/types";
+import { isSameState } from "./attribution";
+import type { Work } from "./journal";
+import { Reversal } from "./reversal";
+
+type Listener = Parameters<ChangeFeed["onChange"]>[0];
+
+/** One change for each file. Its `before` has the edits that others made between the steps. */
+export async function netChanges(checkpoints: Pick<Checkpoints, "storeOf">, work: Work) {
+  const reversal = new Reversal(await checkpoints.storeOf(work.folder), work.folder);
+  for (const { path, after } of work.steps) reversal.assume(path, after);
+  await reversal.takeBack(work);
+  const reversed = reversal.work().steps;
+  return reversed
+    .map(({ path, before, after }): FileChange => ({ path, before: after, after: before }))
+    .filter(({ before, after }) => !isSameState(before, after));
+}
+
+export function createFeed(checkpoints: Checkpoints) {
+  const listeners: Listener[] = [];
+
+  async function emit(root: string, cause: "turn" | "undo" | "redo", work: Work): Promise<void> {
+    const [store, files] = [
+      await checkpoints.storeOf(work.folder),
+      await netChanges(checkpoints, work),
+    ];
+    if (files.length > 0) for (const listener of listeners) listener({ root, cause, files, store });
+  }
+
+  return { emit, onChange: (listener: Listener) => void listeners.push(listener) };
+}
+
+export type Feed = ReturnType<typeof createFeed>;

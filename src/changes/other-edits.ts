@@ -1,0 +1,76 @@
+// The edits during a turn that are known not to be its own.
+import type { CheckpointStore, FileChange } from "../checkpoints/types";
+import type { Editor } from "../editor/editor";
+import type { OtherEdit } from "./attribution";
+import { savesLua, type Save } from "./contract";
+import { stateOf } from "./patch-changes";
+import { beforeFirstPatch, patchedFiles, type SeenPatch } from "./patched-files";
+
+const SAVED_TOO = "you saved it during the turn, and it is too large to tell the edits apart";
+const PATCHED_TOO = "another thread changed it too";
+
+const bytesIn = (base64: string) => Buffer.from(base64, "base64").toString("latin1");
+
+async function editOfSave(store: CheckpointStore, save: Save): Promise<OtherEdit> {
+  const { path, at } = save;
+  const [before, after] = await Promise.all(
+    [save.before, save.after].map((side) =>
+      stateOf(store, side && bytesIn(side.base64), side?.mode),
+    ),
+  );
+  return before?.ok && after?.ok && !save.is_too_large
+    ? { path, at, before: before.value, after: after.value }
+    : { path, at, why: SAVED_TOO };
+}
+
+async function editsOfPatch(store: CheckpointStore, patch: SeenPatch): Promise<OtherEdit[]> {
+  const { path, at, mode } = patch;
+  const target = patch.kind.move_path ?? path;
+  const [file] = patchedFiles([patch]);
+  const content = file && beforeFirstPatch(file);
+  const now = await store.capture(target);
+  const modeNow = now.ok ? now.value?.mode : undefined;
+  const before = content?.ok ? await stateOf(store, content.value, mode ?? modeNow) : undefined;
+  const after = await stateOf(store, patch.after, modeNow);
+  const paths = [...new Set([path, target])];
+  if (!before?.ok || !after.ok) return paths.map((each) => ({ path: each, at, why: PATCHED_TOO }));
+  return paths.map((each) => ({
+    ...{ path: each, at },
+    before: each === path ? before.value : undefined,
+    after: each === target ? after.value : undefined,
+  }));
+}
+
+export function watchOtherEdits(editor: Editor) {
+  const lua = editor.module(savesLua);
+  let takenBack: OtherEdit[] = [];
+  void lua.watch();
+
+  return {
+    /** What this editor has just taken back, perhaps while some turn is running. */
+    add(changes: FileChange[]): void {
+      const at = Date.now();
+      takenBack = [...takenBack, ...changes.map((change) => ({ ...change, at }))];
+    },
+
+    /** Keeps what happens from `time` on. With none, only the last moments are kept. */
+    keepSince(time: number | undefined): void {
+      takenBack = takenBack.filter(({ at }) => at >= (time ?? Date.now()));
+      void lua.keep_since({ time });
+    },
+
+    /** By path, oldest first. `patches` are those of other threads. */
+    async since(time: number, store: CheckpointStore, patches: SeenPatch[]) {
+      const edits = takenBack.filter(({ at }) => at >= time);
+      for (const save of await lua.since({ time })) edits.push(await editOfSave(store, save));
+      for (const patch of patches) edits.push(...(await editsOfPatch(store, patch)));
+      const byPath = new Map<string, OtherEdit[]>();
+      for (const edit of edits.sort((a, b) => a.at - b.at)) {
+        byPath.set(edit.path, [...(byPath.get(edit.path) ?? []), edit]);
+      }
+      return byPath;
+    },
+  };
+}
+
+export type OtherEdits = ReturnType<typeof watchOtherEdits>;

@@ -1,0 +1,147 @@
+// The turns that this editor's commands act on, with what each did.
+import { timeOfId } from "../appserver/ids";
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
+import { fail, succeed, type Result } from "../base/outcome";
+import type { Checkpoints } from "../checkpoints/latest";
+import { newestThread, promptOf, recentTurns } from "../threads/history";
+import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import type { Journal, TurnEntry } from "./journal";
+import { newFoldersAbove, patchChanges } from "./patch-changes";
+import { patchedFiles } from "./patched-files";
+import type { Recorder } from "./recorder";
+import { MAY_WRITE } from "./reloads";
+import { Reversal } from "./reversal";
+import { withRealPaths } from "./seen-patches";
+import { withWork } from "./turn-work";
+
+const LISTED_TURNS = 20;
+/** Codex gives a turn's end in whole seconds. */
+const ROUNDING_MS = 1000;
+
+const startOf = (turn: Turn) => timeOfId(turn.id) ?? (turn.startedAt ?? 0) * 1000;
+
+const patchesOf = (turn: Turn) =>
+  patchedFiles(
+    turn.items.flatMap((item) =>
+      item.type === "fileChange" && item.status === "completed"
+        ? item.changes.map((change) => ({ ...withRealPaths(change), at: startOf(turn) }))
+        : [],
+    ),
+  );
+
+const hasRunCommands = ({ items }: Turn) =>
+  items.some(({ type }) => type !== "fileChange" && MAY_WRITE.includes(type));
+
+export function createOurTurns(needs: {
+  link: Link;
+  store: ThreadStore;
+  saved: SavedThreads;
+  checkpoints: Checkpoints;
+  journal: Journal;
+  recorder: Recorder;
+}) {
+  const { link, store, checkpoints, journal, recorder } = needs;
+
+  /** A turn that no editor recorded is known by its patches. `later` has its successors taken back. */
+  async function fromHistory(root: string, threadId: string, turn: Turn, later: Reversal) {
+    const entry = recorder.newEntry(turn.id, startOf(turn), root, threadId);
+    for (const file of patchesOf(turn)) {
+      const now = await later.stateOf(file.path);
+      const place = { store: later.store, folder: root };
+      const found = now.ok
+        ? await patchChanges(place, file, { now: now.value, wasSeen: false })
+        : now;
+      if (!found.ok) return fail(`${file.path} (${found.reason})`);
+      entry.steps.push(...found.value.changes);
+      entry.madeFolders.push(...newFoldersAbove(file.path, entry.at));
+      if (file.origin !== file.path) entry.moves.push({ from: file.origin, to: file.path });
+    }
+    return succeed({ ...entry, prompt: promptOf(turn), hasOnlyPatches: hasRunCommands(turn) });
+  }
+
+  /** The editor saw the turn begin, and was gone before its end. */
+  async function withUnseenEnd(root: string, entry: TurnEntry, turn: Turn): Promise<TurnEntry> {
+    const whole = await withWork(
+      { ...entry, prompt: promptOf(turn) },
+      {
+        store: await checkpoints.storeOf(entry.folder),
+        start: entry.start,
+        end: await checkpoints.take(entry.folder),
+        wasSeen: false,
+        endedAt: turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at,
+        ...{ patched: patchesOf(turn), others: new Map(), hasRunCommands: hasRunCommands(turn) },
+      },
+    );
+    await recorder.keep(root, whole, whole);
+    return whole;
+  }
+
+  /** By id. Those of `turns` that were left open are ended first. */
+  async function recorded(root: string, turns: Turn[]): Promise<Map<string, TurnEntry>> {
+    await recorder.settled();
+    const entries = new Map<string, TurnEntry>();
+    for (const entry of await journal.all(root, "turn")) {
+      const turn = turns.find(({ id, status }) => id === entry.id && status !== "inProgress");
+      if (!entry.start) entries.set(entry.id, entry);
+      else if (turn && !recorder.isRecording(entry.id)) {
+        entries.set(entry.id, await withUnseenEnd(root, entry, turn));
+      }
+    }
+    return entries;
+  }
+
+  /** A terminal that is off the link names no thread, so its thread is taken to be the newest. */
+  async function threadOf(root: string): Promise<string | undefined> {
+    const isOffLink = link.kind === "private" && !store.current(root)?.hasTurns;
+    const newest = isOffLink ? await newestThread(link, root) : undefined;
+    return newest?.ok ? newest.value?.id : needs.saved.of(root).last;
+  }
+
+  /** Oldest first. The thread's last turn is among them even if no editor saw it. */
+  async function list(root: string): Promise<Result<TurnEntry[]>> {
+    const isOffLink = (entry: TurnEntry) => entry.threadIds.length === 0 && journal.isOurs(entry);
+    await recorder.settled();
+    const newest = (await journal.all(root, "turn")).at(-1);
+    // A server is started only if the journal cannot do without one.
+    const linked = newest && isOffLink(newest) ? undefined : await link.ensure();
+    const threadId = await threadOf(root);
+    const history =
+      threadId && link.kind ? await recentTurns(link, threadId, LISTED_TURNS) : undefined;
+    const turns = history?.ok ? history.value : [];
+    const entries = await recorded(root, turns);
+    const isOfThread = ({ id, threadIds }: TurnEntry) =>
+      threadIds.includes(threadId ?? "") || turns.some((turn) => turn.id === id);
+    const ours = [...entries.values()].filter((each) => isOffLink(each) || isOfThread(each));
+
+    const [last] = turns;
+    const isOnScreen = (turn: Turn) =>
+      ours.some((each) => isOffLink(each) && each.at > startOf(turn) - ROUNDING_MS);
+    if (
+      threadId &&
+      last &&
+      last.status !== "inProgress" &&
+      !entries.has(last.id) &&
+      !isOnScreen(last)
+    ) {
+      const reversal = new Reversal(await checkpoints.storeOf(root), root);
+      const entry = await fromHistory(root, threadId, last, reversal);
+      if (!entry.ok)
+        return fail(
+          `No checkpoint has the last turn, and its patch to ${entry.reason} no longer fits.`,
+        );
+      await recorder.keep(root, entry.value, undefined);
+      ours.push(entry.value);
+    }
+    if (ours.length > 0) return succeed(ours.sort((a, b) => a.at - b.at));
+    const problem = [linked, history].find((each) => each && !each.ok);
+    return problem && !problem.ok
+      ? problem
+      : fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
+  }
+
+  return { list, recorded, fromHistory };
+}
+
+export type OurTurns = ReturnType<typeof createOurTurns>;

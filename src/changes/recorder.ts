@@ -1,0 +1,128 @@
+// Takes the checkpoints around a turn, and writes what it did into the journal.
+import type { Checkpoints } from "../checkpoints/latest";
+import { traceOf, type Log } from "../editor/log";
+import type { StatusPublisher } from "../status/publisher";
+import { startOf } from "./attribution";
+import type { Feed } from "./feed";
+import { noWork, type Journal, type Start, type TurnEntry } from "./journal";
+import type { OtherEdits } from "./other-edits";
+import { patchedFiles } from "./patched-files";
+import type { SeenPatches } from "./seen-patches";
+import { withWork } from "./turn-work";
+
+export interface Recording {
+  root: string;
+  entry: TurnEntry;
+  hasRunCommands: boolean;
+  start: Promise<Start | undefined>;
+}
+
+export function createRecorder(needs: {
+  checkpoints: Checkpoints;
+  journal: Journal;
+  patches: SeenPatches;
+  otherEdits: OtherEdits;
+  feed: Feed;
+  status: StatusPublisher;
+  log: Log;
+}) {
+  const { checkpoints, journal, patches, otherEdits, log } = needs;
+  const open = new Set<Recording>();
+  let closing: Promise<unknown> = Promise.resolve();
+
+  function keepEvidence(): void {
+    const oldest = Math.min(...[...open].map(({ entry }) => entry.at));
+    patches.forgetBefore(oldest);
+    otherEdits.keepSince(open.size > 0 ? oldest : undefined);
+  }
+
+  const newEntry = (id: string, at: number, folder: string, threadId?: string): TurnEntry => ({
+    ...{ kind: "turn", ...journal.stamp(id, at), ...noWork(folder) },
+    ...{ threadIds: threadId ? [threadId] : [], leftOut: [] },
+    ...{ hasOnlyPatches: false, hasHeadMoved: false, isUndone: false },
+  });
+
+  async function findStart(root: string, entry: TurnEntry): Promise<Start | undefined> {
+    const { folder, at } = entry;
+    const [earlier, checkpoint, entries] = await Promise.all([
+      checkpoints.before(folder, at),
+      checkpoints.take(folder),
+      journal.all(root, "turn"),
+    ]);
+    // A host that died, or another Neovim, was there when it began.
+    const known = entries.find(({ id }) => id === entry.id)?.start;
+    if (known || !checkpoint) return known;
+    return startOf(await checkpoints.storeOf(folder), at, { checkpoint, earlier });
+  }
+
+  async function finish({ entry, start, hasRunCommands }: Recording): Promise<TurnEntry> {
+    const [[topId], endedAt] = [entry.threadIds, Date.now()];
+    const own = patches.since(entry.at).filter((patch) => patch.topId === topId);
+    const patched = patchedFiles(own, patches.takeDiff(topId));
+    const [store, end] = await Promise.all([
+      checkpoints.storeOf(entry.folder),
+      checkpoints.take(entry.folder),
+    ]);
+    const theirs = patches.since(entry.at).filter((patch) => topId && patch.topId !== topId);
+    const others = await otherEdits.since(entry.at, store, theirs);
+    return withWork(entry, {
+      store,
+      start: await start,
+      end,
+      endedAt,
+      wasSeen: true,
+      patched,
+      others,
+      hasRunCommands,
+    });
+  }
+
+  function inOrder(work: () => Promise<void>): void {
+    closing = closing.then(work).catch((error) => log.write("error", traceOf(error)));
+  }
+
+  return {
+    newEntry,
+    /** Settles when every turn that has ended is in the journal. */
+    settled: () => closing,
+    isRecording: (id: string) => [...open].some(({ entry }) => entry.id === id),
+
+    begin(root: string, entry: TurnEntry): Recording {
+      const recording = { root, entry, hasRunCommands: false, start: findStart(root, entry) };
+      open.add(recording);
+      keepEvidence();
+      return recording;
+    },
+
+    /** Notes that a turn of ours is running, for whoever finds it after a crash. */
+    noteStart(recording: Recording): void {
+      const { root, entry } = recording;
+      inOrder(async () => {
+        const start = await recording.start;
+        if (start) await journal.save(root, { ...entry, start });
+      });
+    },
+
+    /** The last checkpoint is asked for at once, since the next turn may follow at once. */
+    end(
+      recording: Recording,
+      { isOurs }: { isOurs: boolean },
+      use: (entry: TurnEntry) => void | Promise<void>,
+    ): void {
+      const finished = finish(recording).finally(() => (open.delete(recording), keepEvidence()));
+      inOrder(async () => use(await finished));
+      if (isOurs) needs.status.holdTurnEnd(recording.root, closing);
+    },
+
+    later: inOrder,
+
+    /** `news` is the part of the entry that the editor has not been told of. */
+    async keep(root: string, entry: TurnEntry, news: TurnEntry | undefined): Promise<void> {
+      const saved = await journal.save(root, entry);
+      if (!saved.ok) log.notify("error", `This turn cannot be undone. ${saved.reason}`);
+      if (news) await needs.feed.emit(root, "turn", news);
+    },
+  };
+}
+
+export type Recorder = ReturnType<typeof createRecorder>;

@@ -1,0 +1,99 @@
+// Works out what files would hold without some changes, around the edits that came after them.
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import type { CheckpointStore, FileChange, FileState, LeftOut } from "../checkpoints/types";
+import { limits } from "../config/limits";
+import { withoutChange } from "../diff/merge";
+import { isSameState } from "./attribution";
+import { noWork, type Work } from "./journal";
+import { contentOf, isLink, stateOf } from "./patch-changes";
+
+type State = FileState | undefined;
+
+const EDITED = fail("edited since");
+
+async function withoutStep(
+  store: CheckpointStore,
+  { before, after }: FileChange,
+  now: State,
+): Promise<Result<State>> {
+  if (isSameState(now, after) || isSameState(now, before)) return succeed(before);
+  if (!before) return now?.blob === after?.blob ? succeed(undefined) : EDITED;
+  if (!after) return now?.blob === before.blob ? succeed(now) : fail("made again since");
+  if (!now) return fail("deleted since");
+  if ([before, after, now].some(isLink)) return EDITED;
+  const mode = now.mode === after.mode ? before.mode : now.mode;
+  if (now.blob === after.blob) return succeed({ ...before, mode });
+  if (before.blob === after.blob) return succeed({ ...now, mode });
+  const contents: string[] = [];
+  for (const state of [before, after, now]) {
+    const content = await contentOf(store, state);
+    if (!content.ok) return fail("no longer in the store");
+    contents.push(content.value ?? "");
+  }
+  const [old = "", fresh = "", current = ""] = contents;
+  const merged =
+    current.length <= limits.diff_bytes ? withoutChange(old, fresh, current) : undefined;
+  return merged === undefined ? EDITED : stateOf(store, merged, mode);
+}
+
+/** Writes nothing to the project. */
+export class Reversal {
+  /** Files that a later edit keeps from going back. */
+  readonly conflicts: LeftOut[] = [];
+  private readonly files = new Map<string, FileChange>();
+  private readonly folders: Work;
+
+  constructor(
+    readonly store: CheckpointStore,
+    folder: string,
+  ) {
+    this.folders = noWork(folder);
+  }
+
+  /** Takes `state` as the file's content, in place of what is on disk. */
+  assume(path: string, state: State): void {
+    this.files.set(path, { path, before: state, after: state });
+  }
+
+  /** The file as it would be by now. */
+  async stateOf(path: string): Promise<Result<State>> {
+    const known = this.files.get(path);
+    if (known) return succeed(known.after);
+    const captured = await this.store.capture(path);
+    if (captured.ok) this.assume(path, captured.value);
+    return captured;
+  }
+
+  /** Later work must be taken back first. */
+  async takeBack({ steps, moves, madeFolders, removedFolders }: Work): Promise<void> {
+    const stuck = new Set(this.conflicts.map(({ path }) => path));
+    for (const step of steps.toReversed()) {
+      const outcome = stuck.has(step.path) ? OK : await this.takeBackStep(step);
+      if (outcome.ok) continue;
+      stuck.add(step.path);
+      this.conflicts.push({ path: step.path, why: outcome.reason });
+    }
+    const { folders } = this;
+    folders.moves.push(...moves.map(({ from, to }) => ({ from: to, to: from })));
+    const [made, removed] = [new Set(folders.madeFolders), new Set(folders.removedFolders)];
+    for (const folder of madeFolders) if (!made.delete(folder)) removed.add(folder);
+    for (const folder of removedFolders) if (!removed.delete(folder)) made.add(folder);
+    [folders.madeFolders, folders.removedFolders] = [[...made], [...removed]];
+  }
+
+  /** From the files as they are to the files without what was taken back. */
+  work(): Work {
+    const steps = [...this.files.values()].filter(
+      ({ before, after }) => !isSameState(before, after),
+    );
+    return { ...this.folders, steps };
+  }
+
+  private async takeBackStep(step: FileChange): Promise<Outcome> {
+    const now = await this.stateOf(step.path);
+    const next = now.ok ? await withoutStep(this.store, step, now.value) : now;
+    const file = this.files.get(step.path);
+    if (next.ok && file) file.after = next.value;
+    return next;
+  }
+}

@@ -1,0 +1,123 @@
+// Taking back turns, files and conversation together. The longer thread stays as it is.
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
+import { fail, succeed, type Result } from "../base/outcome";
+import { labelOf } from "../diff/preview";
+import type { Dialogs } from "../editor/dialogs";
+import type { Log } from "../editor/log";
+import { promptOf, recentTurns } from "../threads/history";
+import type { Opener } from "../threads/opener";
+import type { SavedThreads } from "../threads/saved";
+import type { Thread } from "../threads/thread";
+import { pathsOf, type Journal, type TurnEntry } from "./journal";
+import { folderOf } from "./link-turns";
+import type { OurTurns } from "./our-turns";
+import { CANCELLED, type Undo } from "./undo";
+import { counted, gapsIn, listed, shortPrompt } from "./wording";
+
+const OFFERED_TURNS = 50;
+
+export interface Rewound {
+  from: string;
+  /** Absent if no turn is left. */
+  to?: Thread;
+  prompt: string;
+}
+
+export function createRewind(needs: {
+  link: Link;
+  opener: Opener;
+  saved: SavedThreads;
+  dialogs: Dialogs;
+  log: Log;
+  journal: Journal;
+  turns: OurTurns;
+  undo: Undo;
+  isOffLink: (root: string) => boolean;
+}) {
+  const { link, journal, undo } = needs;
+
+  function summaryOf(root: string, turn: Turn, entry: TurnEntry | undefined): string {
+    const patched = turn.items.flatMap((item) => (item.type === "fileChange" ? item.changes : []));
+    const paths = pathsOf(entry ?? { steps: patched }).map((path) => labelOf(root, path));
+    return paths.length === 0
+      ? "no changes"
+      : listed(paths) + (entry?.isUndone ? " (taken back)" : "");
+  }
+
+  async function askCount(root: string, turns: Turn[], entries: Map<string, TurnEntry>) {
+    const changed = (turn: Turn) => summaryOf(root, turn, entries.get(turn.id));
+    const chosen = await needs.dialogs.select(
+      "Rewind to before",
+      turns,
+      (turn) => `${shortPrompt(promptOf(turn)) || "(no prompt)"}  ·  ${changed(turn)}`,
+      (turn) => `${promptOf(turn)}\n\n---\n\nChanged: ${changed(turn)}`,
+    );
+    return chosen && turns.indexOf(chosen) + 1;
+  }
+
+  return async function rewind(root: string, given: number | undefined): Promise<Result<Rewound>> {
+    if (needs.isOffLink(root)) {
+      return fail(
+        "Rewinding needs the link, and the terminal is off it: see :checkhealth codex. :CodexUndo takes the files back.",
+      );
+    }
+    const linked = await link.ensure();
+    if (!linked.ok) return linked;
+    const threadId = needs.saved.of(root).last;
+    if (!threadId)
+      return fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
+    const read = await link.request("thread/read", { threadId });
+    if (!read.ok) return read;
+    const history = await recentTurns(link, threadId, (given ?? OFFERED_TURNS) + 1);
+    if (!history.ok) return history;
+    const turns = history.value;
+    const entries = await needs.turns.recorded(root, turns);
+    const count = given ?? (await askCount(root, turns.slice(0, OFFERED_TURNS), entries));
+    if (count === undefined) return CANCELLED;
+    const first = turns[count - 1];
+    if (!first) return fail(`The thread has only ${counted(turns.length, "turn")}.`);
+
+    const { cwd } = read.value.thread;
+    const reversal = await undo.reversalIn(folderOf({ root, cwd }));
+    const dropped: TurnEntry[] = [];
+    for (const turn of turns.slice(0, count)) {
+      const known = entries.get(turn.id);
+      const entry = known
+        ? succeed(known)
+        : await needs.turns.fromHistory(root, threadId, turn, reversal);
+      if (!entry.ok) return fail(`Nothing was changed, because of ${entry.reason}.`);
+      if (entry.value.isUndone) continue;
+      await reversal.takeBack(entry.value);
+      dropped.push(entry.value);
+    }
+    const allowed = await undo.check(root, reversal);
+    const agreed = allowed.ok ? await undo.confirm(dropped) : allowed;
+    if (!agreed.ok) return agreed;
+
+    const shorter =
+      turns[count] &&
+      (await needs.opener.fork(root, { id: threadId, cwd, beforeTurnId: first.id }));
+    if (shorter && !shorter.ok) return shorter;
+    const to = shorter?.value;
+    const done = await undo.carryOut(root, reversal, dropped);
+    if (!done.ok && to) await link.request("thread/archive", { threadId: to.id });
+    if (!done.ok) return done;
+    for (const entry of entries.values()) {
+      const stays =
+        entry.threadIds.includes(threadId) &&
+        !turns.slice(0, count).some(({ id }) => id === entry.id);
+      if (to && stays)
+        await journal.save(root, { ...entry, threadIds: [...entry.threadIds, to.id] });
+    }
+    const gaps = gapsIn(root, dropped);
+    const what = `${counted(count, "turn")} and ${counted(done.value.steps.length, "file")}`;
+    needs.log.notify(
+      gaps ? "warn" : "info",
+      `Rewound ${what}.${gaps} The longer thread stays in :CodexThreads.`,
+    );
+    return succeed({ from: threadId, to, prompt: promptOf(first) });
+  };
+}
+
+export type Rewind = ReturnType<typeof createRewind>;

@@ -1,0 +1,54 @@
+// When the turns of a terminal that is off the link begin and end, as its screen shows them.
+import type { Session, Sessions } from "../terminal/sessions";
+import type { Recorder, Recording } from "./recorder";
+
+/** The spinner flickers between the steps of a turn. Shorter than the status waits, to be ahead of it. */
+const STEADY_MS = 170;
+/** How far the screen may lag behind Codex. */
+const LAG_MS = 300;
+/** How long after a draft has gone the turn that it began may first show. */
+const SUBMIT_MS = 5000;
+
+export function recordScreenTurns(needs: {
+  sessions: Sessions;
+  recorder: Recorder;
+  isLinked: (root: string) => boolean;
+}) {
+  const { sessions, recorder, isLinked } = needs;
+  const running = new Map<string, Recording>();
+
+  function end(root: string): void {
+    const recording = running.get(root);
+    if (!recording) return;
+    running.delete(root);
+    recorder.end(recording, { isOurs: true }, async (entry) => {
+      // The link has it if the thread has turned up there; the history, if checkpoints are off.
+      if (!isLinked(root) && !entry.hasOnlyPatches) await recorder.keep(root, entry, entry);
+    });
+  }
+
+  function follow({ root, screen }: Session): void {
+    let [draftSeenAt, submittedAt] = [0, 0];
+    let timer: NodeJS.Timeout | undefined;
+    function look() {
+      const { view, upAt } = screen;
+      const isIdle = view.kind === "composer" && !view.isWorking;
+      if (!isIdle) clearTimeout(timer);
+      timer = isIdle && running.has(root) ? (timer ?? setTimeout(end, STEADY_MS, root)) : undefined;
+      if (upAt === undefined || view.kind !== "composer") return;
+      if (view.isEmpty && draftSeenAt) submittedAt = Math.max(draftSeenAt, Date.now() - LAG_MS);
+      draftSeenAt = view.isEmpty ? 0 : Date.now();
+      if (!view.isWorking || running.has(root) || isLinked(root)) return;
+      const at = Date.now() - submittedAt < SUBMIT_MS ? submittedAt : Date.now() - LAG_MS;
+      const recording = recorder.begin(root, recorder.newEntry(`screen-${at}`, at, root));
+      running.set(root, Object.assign(recording, { hasRunCommands: true }));
+      submittedAt = 0;
+    }
+    screen.subscribe(look);
+    look();
+  }
+
+  sessions.running().forEach(follow);
+  sessions.on("open", follow).on("close", ({ root }) => end(root));
+  return { isRunning: (root: string) => running.has(root) && !isLinked(root) };
+}

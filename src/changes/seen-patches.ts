@@ -1,0 +1,82 @@
+// A thread's history says less about a patch than an undo needs. The rest is noted as it lands.
+import { readlinkSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { FileChange as PatchChange } from "../appserver/items";
+import type { Link } from "../appserver/link";
+import { realPath } from "../base/paths";
+import { readBytes } from "../diff/bytes";
+import { isTooLarge } from "../diff/preview";
+import type { ThreadStore } from "../threads/store";
+import type { SeenPatch } from "./patched-files";
+
+/** Nothing, if the file is new, gone or of another kind. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+const inRealFolder = (path: string) => join(realPath(dirname(path)), basename(path));
+
+/** With the paths that a checkpoint would give. Codex writes through a link, but deletes the link. */
+export function withRealPaths({ path, kind, diff }: PatchChange): PatchChange {
+  const isWrittenThrough = kind.type !== "delete" && !kind.move_path;
+  return {
+    path: isWrittenThrough ? realPath(path) : inRealFolder(path),
+    kind: { ...kind, move_path: kind.move_path && inRealFolder(kind.move_path) },
+    diff,
+  };
+}
+
+/** Patches of all threads, each with the thread at the top of its family. */
+export function watchPatches(link: Pick<Link, "events">, store: ThreadStore) {
+  let seen: (SeenPatch & { topId: string })[] = [];
+  const atStart = new Map<string, Pick<SeenPatch, "mode" | "linkTo">[]>();
+  const diffs = new Map<string, { topId: string; diff: string }>();
+
+  store.on("item", (thread, item, phase) => {
+    if (item.type !== "fileChange") return;
+    if (phase === "started") {
+      const facts = item.changes.map(({ path }) => ({
+        mode: attempt(() => statSync(path).mode),
+        linkTo: attempt(() => readlinkSync(path)),
+      }));
+      return void atStart.set(item.id, facts);
+    }
+    const facts = atStart.get(item.id);
+    atStart.delete(item.id);
+    if (item.status !== "completed") return;
+    for (const [index, change] of item.changes.map(withRealPaths).entries()) {
+      const target = change.kind.move_path ?? change.path;
+      const after = attempt(() => (isTooLarge(target) ? undefined : readBytes(target)));
+      seen.push({
+        ...change,
+        ...facts?.[index],
+        after,
+        at: Date.now(),
+        topId: store.topOf(thread).id,
+      });
+    }
+  });
+  link.events.on("turn/diff/updated", ({ threadId, diff }) => {
+    const thread = store.get(threadId);
+    if (thread) diffs.set(threadId, { topId: store.topOf(thread).id, diff });
+  });
+
+  return {
+    since: (time: number) => seen.filter(({ at }) => at >= time),
+    /** The diffs of a family's running turns, which are forgotten with this. */
+    takeDiff(topId: string | undefined): string {
+      const own = [...diffs].filter(([, each]) => each.topId === topId);
+      for (const [threadId] of own) diffs.delete(threadId);
+      return own.map(([, { diff }]) => diff).join("");
+    },
+    forgetBefore(time: number): void {
+      seen = seen.filter(({ at }) => at >= time);
+    },
+  };
+}
+
+export type SeenPatches = ReturnType<typeof watchPatches>;

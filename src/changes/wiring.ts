@@ -1,0 +1,83 @@
+// Puts the room's services together.
+import type { Link } from "../appserver/link";
+import type { Checkpoints } from "../checkpoints/latest";
+import type { ChangeFeed } from "../checkpoints/types";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
+import type { Neovim } from "../host/contract";
+import type { Pending } from "../host/pending";
+import type { StatusPublisher } from "../status/publisher";
+import type { Sessions } from "../terminal/sessions";
+import type { Opener } from "../threads/opener";
+import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import { createFeed } from "./feed";
+import { createGoingBack, createUndoHandlers } from "./handlers";
+import { createJournal } from "./journal";
+import { recordLinkTurns } from "./link-turns";
+import { createNotes } from "./notes";
+import { watchOtherEdits } from "./other-edits";
+import { createOurTurns } from "./our-turns";
+import { createRecorder } from "./recorder";
+import { createRewind } from "./rewind";
+import { recordScreenTurns } from "./screen-turns";
+import { watchPatches } from "./seen-patches";
+import { createShowing } from "./showing";
+import { createUndo } from "./undo";
+
+export function createChanges(needs: {
+  editor: Editor;
+  neovim: () => Neovim;
+  log: Log;
+  dialogs: Dialogs;
+  pending: Pending;
+  checkpoints: Checkpoints;
+  status: StatusPublisher;
+  sessions: Sessions;
+  link: Link;
+  store: ThreadStore;
+  saved: SavedThreads;
+  opener: Opener;
+  /** The projects in use. */
+  roots: ReadonlyMap<string, unknown>;
+  /** Whether the link tells what the project's terminal is doing. */
+  isLinked: (root: string) => boolean;
+}) {
+  const { store, checkpoints, sessions, isLinked } = needs;
+  const recording = {
+    ...needs,
+    journal: createJournal(needs),
+    feed: createFeed(checkpoints),
+    patches: watchPatches(needs.link, store),
+    otherEdits: watchOtherEdits(needs.editor),
+  };
+  const recorder = createRecorder(recording);
+  recordLinkTurns({ ...recording, recorder });
+  const screen = recordScreenTurns({ ...recording, recorder });
+
+  const reading = {
+    ...recording,
+    turns: createOurTurns({ ...recording, recorder }),
+    isOffLink: (root: string) =>
+      !!sessions.alive(root) && !isLinked(root) && !store.current(root)?.hasTurns,
+    isWorking: (root: string) =>
+      screen.isRunning(root) ||
+      store.ours(root).some((each) => each.turnId ?? (each.parentId && each.activity !== "idle")),
+  };
+  const notes = createNotes(reading);
+  for (const root of needs.roots.keys()) void notes.load(root);
+  const acting = { ...reading, notes, undo: createUndo({ ...reading, notes }) };
+  const showing = createShowing(acting);
+  const goBack = createGoingBack({ ...acting, refresh: showing.refresh });
+
+  const feed: ChangeFeed = {
+    onChange: recording.feed.onChange,
+    revert: acting.undo.revert,
+    storeOf: checkpoints.storeOf,
+  };
+  return {
+    ...{ feed, goBack, rewind: createRewind(acting) },
+    handlers: [...showing.handlers, ...createUndoHandlers({ ...acting, goBack })],
+  };
+}

@@ -1,0 +1,68 @@
+// Each folder's store, and the checkpoints that were taken in case a turn starts.
+import type { Result } from "../base/outcome";
+import type { Log } from "../editor/log";
+import type { Neovim } from "../host/contract";
+import type { Settings } from "../host/settings";
+import type { Checkpoint, CheckpointStore } from "./types";
+
+/** An older checkpoint says too little about what a file held when a turn began. */
+const RECENT_MS = 10_000;
+
+interface Ahead {
+  at: number;
+  taken: Promise<Result<Checkpoint>>;
+  isDone: boolean;
+}
+
+export function createCheckpoints(needs: { neovim: () => Neovim; settings: Settings; log: Log }) {
+  const stores = new Map<string, Promise<CheckpointStore>>();
+  const latest = new Map<string, Ahead[]>();
+  const told = new Set<string>();
+  const isEnabled = () => needs.settings().changes.checkpoints;
+
+  function storeOf(folder: string): Promise<CheckpointStore> {
+    const store =
+      stores.get(folder) ??
+      import("./store.js").then(({ openStore }) =>
+        openStore({ folder, stateFolder: needs.neovim().state_folder, isEnabled }),
+      );
+    stores.set(folder, store);
+    return store;
+  }
+
+  function start(folder: string): Promise<Result<Checkpoint>> {
+    const taken = storeOf(folder).then((store) => store.take());
+    const ahead = { at: Date.now(), taken, isDone: false };
+    latest.set(folder, [...(latest.get(folder) ?? []).slice(-3), ahead]);
+    return taken.finally(() => (ahead.isDone = true));
+  }
+
+  return {
+    storeOf,
+
+    /** For a turn. Says once why there is none. */
+    async take(folder: string): Promise<Checkpoint | undefined> {
+      const taken = await start(folder);
+      if (taken.ok) return taken.value;
+      if (isEnabled() && !told.has(taken.reason)) needs.log.notify("warn", taken.reason);
+      told.add(taken.reason);
+      return undefined;
+    },
+
+    /** Takes one in the background, unless one is under way or younger than `maxAgeMs`. */
+    prepare(folder: string, { maxAgeMs = 0 } = {}): void {
+      const last = latest.get(folder)?.at(-1);
+      const isFresh = last && (!last.isDone || Date.now() - last.at < maxAgeMs);
+      if (isEnabled() && !isFresh) void start(folder);
+    },
+
+    /** The last one that was asked for shortly before `time`. */
+    async before(folder: string, time: number): Promise<Checkpoint | undefined> {
+      const ahead = latest.get(folder)?.findLast(({ at }) => at <= time && time - at < RECENT_MS);
+      const taken = await ahead?.taken;
+      return taken?.ok ? taken.value : undefined;
+    },
+  };
+}
+
+export type Checkpoints = ReturnType<typeof createCheckpoints>;

@@ -1,0 +1,173 @@
+import assert from "node:assert/strict";
+import { statSync } from "node:fs";
+import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
+import { startOutsideCodex } from "../support/outside";
+import { becomes, eventually } from "../support/poll";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
+import { treeOf } from "../support/tree";
+import { joinWorld, startWorld, type World } from "../support/world";
+
+const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
+const toml = NEVER_ASK;
+const update = (file: string, ...lines: string[]) =>
+  applyPatch(`*** Update File: ${file}`, "@@", ...lines);
+
+async function command({ nvim, settled }: World, name: string) {
+  await nvim.command(name);
+  await settled();
+  return (await nvim.messages()).at(-1);
+}
+
+describe("going back", () => {
+  it("covers commands, formatters, ignored files that were patched and late sub-agents", async function () {
+    needsSharedServer.call(this);
+    const files = {
+      a: LINES,
+      same: "s",
+      "gone.bin": "\0\x01",
+      ".gitignore": "out\n.env\n",
+      ".env": "k\n",
+    };
+    const world = await startWorld({ toml, files });
+    const { project, nvim, model } = world;
+    const [before, untouched] = [treeOf(project.root), statSync(project.path("same")).ctimeMs];
+    const agent = runLater(world.home, "echo agent >by-agent");
+    await world.turn(
+      together(
+        update("a", "-2", "+two"),
+        update(".env", "-k", "+K"),
+        run("tr a-z A-Z <a >b; mv b a; rm gone.bin; mkdir -p d/e; ln -s a l; echo x >out"),
+      ),
+      spawnAgent("late", agent),
+    );
+    assert.match(await command(world, "CodexUndo"), /still working/);
+    agent.release();
+    await becomes(async () => project.has("by-agent") && (await world.status()).state, "idle");
+    const after = treeOf(project.root);
+
+    await command(world, "CodexChanges!");
+    assert.deepEqual(await world.quickfix(), [
+      ...[".env:1 +1 -1 K", "a:2 +1 -1 TWO", "by-agent:1 added"],
+      ...["gone.bin:1 deleted, binary", ":0 l: added, link"],
+    ]);
+    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "go": 5 files.');
+    assert.deepEqual(treeOf(project.root), { ...before, out: after.out });
+    assert.equal(await command(world, "CodexRedo"), "Brought back 5 files.");
+    assert.deepEqual(treeOf(project.root), after);
+    assert.equal(statSync(project.path("same")).ctimeMs, untouched);
+
+    await command(world, "CodexUndo");
+    const requests = model.requests.length;
+    await world.turn();
+    assert.equal(model.requests.length, requests + 1);
+    assert.match(
+      JSON.stringify(model.requests.at(-1).input.slice(-2)),
+      /undid a turn[^}]*by-agent.*"go"/,
+    );
+    assert.equal(await nvim.get("vim.fn.getqflist({ size = 0 }).size"), 0);
+  });
+
+  it("leaves what the user saves and another thread patches during the turn", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml, files: { a: LINES } });
+    const { project, nvim, model } = world;
+    await world.terminal.open();
+    const outside = await startOutsideCodex(world.sandbox);
+    const pause = runLater(world.home, "sed s/8/eight/ a >b; mv b a");
+    model.script(update("a", "-2", "+two"), pause);
+    await world.submit("mine");
+    await becomes(() => model.requests.length, 2);
+    await nvim.command("edit a | call setline(3, 'user') | write | write notes");
+    model.script(
+      together(update("a", "-5", "+other"), applyPatch("*** Add File: theirs", "+t")),
+      say("Theirs is done."),
+    );
+    await outside.submit("theirs");
+    await outside.shows(/Theirs is done/);
+    pause.release();
+    await becomes(() => world.eventCount("TurnEnd"), 1);
+    assert.equal(project.read("a"), "1\ntwo\nuser\n4\nother\n6\n7\neight\n9\n");
+    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "mine": 1 file.');
+    assert.equal(project.read("a"), LINES.replace("3", "user").replace("5", "other"));
+    assert.deepEqual(["notes", "theirs"].map(project.has), [true, true]);
+  });
+
+  it("goes turn by turn, after a restart too, and asks first if HEAD moved", async () => {
+    const options = { toml, setup: "{ view = 'chat' }" };
+    const first = await startWorld({ ...options, files: { a: "0\n" } });
+    const { project } = first;
+    await first.turn(run("echo 1 >a"));
+    await first.turn(
+      run("echo 2 >a; git add a; git -c user.name=t -c user.email=t@t commit -qm 2"),
+    );
+    await first.turn();
+    await command(first, "CodexChanges");
+    await first.quit();
+    const next = await joinWorld(first.sandbox, options);
+    assert.match(await command(next, "CodexUndo"), /changed no file\. :CodexUndo again/);
+    await next.nvim.command("CodexUndo");
+    await next.nvim.pick(/Cancel/);
+    await next.settled();
+    assert.equal(project.read("a"), "2\n");
+    await next.nvim.command("CodexUndo");
+    await next.nvim.pick(/Take the files back/);
+    await becomes(() => project.read("a"), "1\n");
+    await command(next, "CodexUndo");
+    assert.equal(project.read("a"), "0\n");
+    await command(next, "CodexRedo");
+    assert.equal(project.read("a"), "1\n");
+  });
+
+  it("names what it could not record", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
+    world.sandbox.addProject("project/nested", { inner: "1\n" });
+    await world.turn(run("echo 2 >nested/inner; echo new >a"));
+    assert.match(
+      await command(world, "CodexUndo"),
+      /^Took back part of .* Not taken back: nested \(/,
+    );
+    await world.nvim.codex("setup({ view = 'chat', changes = { checkpoints = false } })");
+    await world.turn(together(run("echo new >a"), applyPatch("*** Add File: b", "+b")));
+    assert.match(
+      await command(world, "CodexUndo"),
+      /^Took back part of .* Only patches were recorded/,
+    );
+    assert.deepEqual(["a", "b"].map(world.project.has), [true, false]);
+  });
+
+  for (const victim of ["host", "Neovim"]) {
+    it(`has a turn during which ${victim} was killed`, async function () {
+      needsSharedServer.call(this);
+      const options = { toml, setup: "{ view = 'chat' }" };
+      let world = await startWorld(options);
+      const { project, model, sandbox } = world;
+      const pause = runLater(world.home, "echo 2 >b");
+      model.script(run("echo 1 >a"), pause);
+      await world.submit("go");
+      await becomes(() => project.has("a"), true);
+      const journal = "glob(stdpath('state') .. '/codex-checkpoints/*/data/journal/turn-*')";
+      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", journal)));
+      await world.settled();
+      if (victim === "host") await world.killHost();
+      else world.nvim.child.kill("SIGKILL");
+      pause.release();
+      await becomes(() => model.requests.length, 3);
+      if (victim !== "host") world = await joinWorld(sandbox, options);
+      await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\.$/));
+      assert.deepEqual(treeOf(project.root), {});
+    });
+  }
+
+  it("follows the screen of a terminal that is off the link, and says once what it lacks", async () => {
+    const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
+    await world.turn(run("echo 1 >a"));
+    await world.turn(run("echo 2 >b"));
+    await command(world, "CodexUndo");
+    assert.deepEqual(Object.keys(treeOf(world.project.root)), ["a"]);
+    await command(world, "CodexUndo");
+    assert.deepEqual(treeOf(world.project.root), {});
+    const warnings = (await world.nvim.messages()).filter((each) => /does not hear/.test(each));
+    assert.equal(warnings.length, 1);
+    assert.match(await command(world, "CodexRewind 1"), /needs the link/);
+  });
+});
