@@ -85,6 +85,46 @@ describe("hunks in a buffer", () => {
     await becomes(() => nvim.get("{ T.hunks(), vim.fn.mode() }"), [["delete 3-3"], "n"]);
   });
 
+  it("leave the user's edits outside them when reverted, also after the buffer is read anew", async () => {
+    const { nvim } = await start();
+    // In each block Codex edits one line, and the user another.
+    const edit = fc.constantFrom("none", "change", "add", "delete");
+    const blocks = fc.array(fc.tuple(edit, edit), { minLength: 1, maxLength: 6 });
+    const edited = (line: string, how: string, by: string) =>
+      ({ change: [`${line} ${by}`], add: [line, `${by} at ${line}`], delete: [] })[how] ?? [line];
+    const CHECK = `
+      local before, after, steps = ...
+      T.start(before, after)
+      for _, step in ipairs(steps) do
+        local row = vim.fn.index(T.lines(), step[1])
+        require("codex.reload.edits").apply(0, vim.iter({ vim.list_slice(T.lines(), 1, row), step[2], vim.list_slice(T.lines(), row + 2) }):flatten():totable())
+        T.hunks()
+      end
+      local followed, tracker = T.hunks(), require("codex.hunks.files").by_path["buffer " .. vim.fn.bufnr()].tracker
+      tracker.edits, tracker.placed = nil, nil
+      local is_same = vim.deep_equal(followed, T.hunks())
+      codex.revert({ all = true })
+      return { T.lines(), is_same }`;
+    await fc.assert(
+      fc.asyncProperty(blocks, async (all) => {
+        const text = (hasCodex: boolean, hasUser: boolean) =>
+          all.flatMap(([codex, user], index) => [
+            `rule ${index}`,
+            ...edited(`first ${index}`, hasCodex ? codex : "none", "Codex"),
+            `rule again ${index}`,
+            ...edited(`second ${index}`, hasUser ? user : "none", "user"),
+          ]);
+        const steps = all.map(([, user], index) => [
+          `second ${index}`,
+          edited(`second ${index}`, user, "user"),
+        ]);
+        const result = await nvim.lua(CHECK, text(false, false), text(true, false), steps);
+        assert.deepEqual(result, [text(false, true), true]);
+      }),
+      { seed: SEED, numRuns: 200 },
+    );
+  });
+
   it("give the old text when reverted in any order, and come back with undo", async () => {
     const { nvim } = await start();
     const lines = fc.array(fc.constantFrom("a", "b", "c", "", "end"), {

@@ -117,17 +117,20 @@ local function sign(buf, place, length)
   })
 end
 
---- Neovim shows lines above the first only to someone who scrolls up from there.
+--- A view that starts among old lines loses them when they are drawn anew. And Neovim shows those
+--- above line 1 only to someone who scrolls up from there.
 ---@param win integer
----@param count integer
-local function reveal_top(win, count)
-  local is_at_top = vim.fn.line("w0", win) == 1
-  if is_at_top and count > 0 and top_lines[win] ~= count then
+---@param view vim.fn.winsaveview.ret from before the drawing
+---@param count integer of old lines above line 1
+local function restore_top(win, view, count)
+  local is_new = view.topline == 1 and count > 0 and top_lines[win] ~= count
+  local topfill = is_new and math.min(count, math.floor(api.nvim_win_get_height(win) / 2)) or view.topfill
+  top_lines[win] = view.topline == 1 and count > 0 and count or nil
+  if topfill > 0 then
     api.nvim_win_call(win, function()
-      vim.fn.winrestview({ topfill = math.min(count, math.floor(api.nvim_win_get_height(win) / 2)) })
+      vim.fn.winrestview({ topfill = topfill })
     end)
   end
-  top_lines[win] = is_at_top and count > 0 and count or nil
 end
 
 ---@param buf integer
@@ -141,8 +144,11 @@ end
 ---@return boolean is_any_drawn
 function M.buffer(tracker)
   local buf, show = tracker.buf, config.given("changes", "show")
+  local wins, views = show ~= "off" and vim.fn.win_findbuf(buf) or {}, {}
+  for _, win in ipairs(wins) do
+    views[win] = api.nvim_win_call(win, vim.fn.winsaveview)
+  end
   M.clear(buf)
-  local wins = show ~= "off" and vim.fn.win_findbuf(buf) or {}
   local length, drawn = api.nvim_buf_line_count(buf), {}
   -- A diff has filler lines and colours of its own, and ours would push its sides apart.
   local is_inline = show ~= "signs"
@@ -159,7 +165,7 @@ function M.buffer(tracker)
         show_hunk(buf, place, length)
       end
     end
-    reveal_top(win, is_inline and places[1] and places[1].row == 0 and #places[1].hunk.old or 0)
+    restore_top(win, views[win], is_inline and places[1] and places[1].row == 0 and #places[1].hunk.old or 0)
   end
   return next(drawn) ~= nil
 end

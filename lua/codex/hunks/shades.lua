@@ -1,7 +1,7 @@
 --- The colours of changed words. No standard group is a stronger DiffAdd or DiffDelete, so they are mixed.
 require("codex.editor.highlights")
 
-local STRENGTH = 0.25
+local STRENGTH = { dark = 0.22, light = 0.14 }
 
 ---@param name string
 ---@return vim.api.keyset.get_hl_info
@@ -16,7 +16,7 @@ local function mix(base, tint)
   local mixed = 0
   for _, unit in ipairs({ 0x10000, 0x100, 1 }) do
     local from, to = math.floor(base / unit) % 256, math.floor(tint / unit) % 256
-    mixed = mixed + math.floor(from + (to - from) * STRENGTH) * unit
+    mixed = mixed + math.floor(from + (to - from) * STRENGTH[vim.o.background]) * unit
   end
   return mixed
 end
