@@ -14,6 +14,7 @@ import { createRewindHandlers } from "./commands/rewind-handlers";
 import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
+import { createHunks } from "./hunks/hunks";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
 import { reportThreads } from "./threads/activity";
@@ -60,6 +61,7 @@ export function createLinkContainer(
   const handlers = [
     ...presentApprovals(services),
     ...changes.handlers,
+    ...createHunks({ editor, log, roots, feed: changes.feed }),
     ...createRewindHandlers({ ...services, ...changes }),
     ...createChatHandlers(services),
     ...createThreadHandlers({ ...services, views }),

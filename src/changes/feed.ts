@@ -21,12 +21,18 @@ export async function netChanges(checkpoints: Pick<Checkpoints, "storeOf">, work
 export function createFeed(checkpoints: Checkpoints) {
   const listeners: Listener[] = [];
 
-  async function emit(root: string, cause: "turn" | "undo" | "redo", work: Work): Promise<void> {
+  async function emit(
+    root: string,
+    cause: "turn" | "undo" | "redo",
+    work: Work & { headBefore?: string },
+  ): Promise<void> {
     const [store, files] = [
       await checkpoints.storeOf(work.folder),
       await netChanges(checkpoints, work),
     ];
-    if (files.length > 0) for (const listener of listeners) listener({ root, cause, files, store });
+    if (files.length > 0)
+      for (const listener of listeners)
+        listener({ root, cause, files, store, headBefore: work.headBefore });
   }
 
   return { emit, onChange: (listener: Listener) => void listeners.push(listener) };

@@ -51,6 +51,7 @@ const turnSchema = workSchema.extend({
   /** Commands ran, and no checkpoint saw what they did. */
   hasOnlyPatches: z.boolean(),
   hasHeadMoved: z.boolean(),
+  headBefore: text.optional(),
   isUndone: z.boolean(),
 });
 export type TurnEntry = z.infer<typeof turnSchema>;

@@ -106,5 +106,6 @@ export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<Tu
     leftOut: [...leftOut, ...(seen?.leftOut.filter((each) => !isNamed(each)) ?? [])],
     hasOnlyPatches: !seen && evidence.hasRunCommands,
     hasHeadMoved: seen?.hasHeadMoved ?? false,
+    headBefore: evidence.start?.checkpoint.head,
   };
 }

@@ -6,6 +6,7 @@ import type { Log } from "../editor/log";
 import { handle, type Handler } from "../host/request";
 import { projectUsed } from "../project/contract";
 import { headOf } from "./commits";
+import { fromStore, intoStore } from "./content";
 import { bufferLeft, requests } from "./contract";
 import { ProjectHunks } from "./project-hunks";
 import { addChange, adopt, revert, takeBack } from "./updates";
@@ -34,8 +35,16 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
   for (const root of roots.keys()) void projectOf(root);
   editor.on(projectUsed, ({ root }) => void projectOf(root));
 
-  feed.onChange(({ root, cause, files, headBefore }) => {
+  feed.onChange(({ root, cause, files, store, headBefore }) => {
     void inTurn(root, async (project) => {
+      // A thread that works in another folder has a store of its own.
+      const states =
+        store.dataFolder === project.store.dataFolder
+          ? []
+          : files.flatMap(({ before, after }) => [before, after]);
+      await project.eachFile(states, async (state) =>
+        intoStore(project.store, await fromStore(store, state)),
+      );
       if (cause === "undo") return project.eachFile(files, (file) => takeBack(project, file));
       const head = headBefore ?? (await headOf(root));
       await project.eachFile(files, (file) => addChange(project, file, head));

@@ -70,6 +70,9 @@ describe("a project's hunks", () => {
     await hasHunks(next, "a:3 change", "a:11 add");
     await next.nvim.command("CodexKeep!");
     await hasHunks(next);
+    const commit = "git -c user.name=a -c user.email=a@example.invalid commit -qm own b";
+    await next.turn(run(`echo 10 >> b; ${commit}; echo 11 >> a`));
+    await hasHunks(next, "a:12 add");
   });
 
   for (const isLoaded of [true, false]) {
@@ -113,7 +116,7 @@ describe("a project's hunks", () => {
         assert.deepEqual(readFileSync(project.path(name)), Buffer.from(bytes), name);
       assert.equal(statSync(project.path("mode")).mode & 0o777, 0o644);
       assert.equal(project.has("made"), false);
-      assert.deepEqual(await nvim.get("vim.fn.getbufinfo({ bufmodified = 1 })"), []);
+      assert.deepEqual(await nvim.get("vim.fn.getbufinfo({ bufmodified = 1, buflisted = 1 })"), []);
       assert.doesNotMatch((await nvim.messages()).join("\n"), /deleted|on disk|not /);
       await nvim.command("CodexRedo");
       await becomes(() => nvim.codex("hunks()"), listed);
