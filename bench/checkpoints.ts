@@ -4,6 +4,9 @@ import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
 import { createFolder } from "../test/checkpoints/folder";
 import { cleanUp } from "../test/support/cleanup";
+import { applyPatch, say } from "../test/support/model";
+import { NEVER_ASK } from "../test/support/sandbox";
+import { inWorld, timed as timedInEditor } from "./setting";
 import { limit, median, ratio, repeat, RUNS } from "./report";
 
 const FILES = 50_000;
@@ -16,11 +19,37 @@ async function timed(work: () => Promise<unknown>) {
   return performance.now() - start;
 }
 
+function fill(write: (name: string, content: string) => void) {
+  for (let file = 0; file < FILES; file++)
+    write(nameOf(file), `export const value = ${file};\n`.repeat(20));
+}
+
+/** A first submit, and the turn that it starts, while the first checkpoint is being taken. */
+export async function checkpointsInEditor() {
+  const submit = (isOn: boolean) =>
+    inWorld(
+      { toml: NEVER_ASK, setup: `{ changes = { checkpoints = ${isOn} } }` },
+      async (world) => {
+        fill(world.project.write);
+        await world.terminal.open();
+        world.model.script(applyPatch("*** Add File: new", "+new"), say("Finished."));
+        const send = "require('codex').send('go', { submit = true, on_done = T.on_done })";
+        const sent = await timedInEditor(world, send, "T.results[1]");
+        const isRecorded = "#require('codex').hunks() > 0";
+        return { sent, turn: isOn ? await timedInEditor(world, "", isRecorded) : sent };
+      },
+    );
+  const runs = await repeat(3, async () => [await submit(false), await submit(true)]);
+  const [off, on] = [0, 1].map((column) => median(runs.map((each) => each[column].sent.total)));
+  ratio("A submit during the first checkpoint, against none", on, off, 1.5);
+  const stalls = runs.map(([, { sent, turn }]) => Math.max(sent.stall, turn.stall));
+  limit("Longest stall: from then until the turn's hunks show", median(stalls), 16);
+}
+
 export async function checkpoints() {
   const { root, write, git, take } = createFolder({ ".gitignore": "node_modules/\n*.log\n" });
   try {
-    for (let file = 0; file < FILES; file++)
-      write(nameOf(file), `export const value = ${file};\n`.repeat(20));
+    fill(write);
     write("node_modules/a/index.js", "");
     // Git reads again the files that are as new as its index.
     await delay(2100);

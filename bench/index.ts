@@ -1,5 +1,5 @@
 // `npm run bench [name…]`: prints the table of docs/performance.md.
-import { checkpoints } from "./checkpoints";
+import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { idle, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
@@ -15,6 +15,7 @@ const benchmarks = {
   threads,
   patches,
   checkpoints,
+  checkpointsInEditor,
   idle,
 };
 

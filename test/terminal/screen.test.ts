@@ -59,7 +59,9 @@ describe("what is on Codex's screen", () => {
   it("presses no key into a dialog that was drawn while Neovim was busy", async () => {
     const { nvim, terminal } = await startWorld();
     // The real one has no way to tell a Neovim that reads nothing when it has drawn.
-    const script = "stty -echo; printf '› draft'; read _; printf '\\n› 1. Yes'; touch drawn; cat";
+    const frame = (body: string) => `printf '\\033[?2026h${body}\\033[?2026l'`;
+    const [composer, dialog] = ["› draft\\033[1;8H\\033[?25h", "\\n› 1. Yes\\033[?25l"].map(frame);
+    const script = `stty -echo; ${composer}; read _; ${dialog}; touch drawn; cat`;
     await nvim.codex("setup({ app_server = { mode = 'off' }, launch = ... })", {
       cmd: "sh",
       args: ["-c", script],
