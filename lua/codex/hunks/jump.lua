@@ -57,7 +57,8 @@ function M.go(root, steps)
     end
   end
   vim.api.nvim_win_set_cursor(0, { math.min(stop.first, vim.fn.line("$")), 0 })
-  vim.cmd("normal! ^zv")
+  -- In the middle, so that the old lines are in view too.
+  vim.cmd("normal! ^zvzz")
   return true
 end
 

@@ -101,7 +101,15 @@ function M.reread(root, paths)
     local buf = buffers[path]
     if buf and not vim.bo[buf].modified and not vim.uv.fs_lstat(path) then
       pcall(load.mark_as_saved, buf)
-      vim.b[buf].codex_seen = "gone"
+      -- Neovim now has no time for the file, and would not notice its return.
+      vim.b[buf].codex_seen, vim.b[buf].codex_is_behind = "gone", true
+      api.nvim_create_autocmd({ "BufWritePost", "BufReadPost" }, {
+        buffer = buf,
+        once = true,
+        callback = function()
+          vim.b[buf].codex_is_behind = nil
+        end,
+      })
     end
   end
   reload.refresh(root, touched)
