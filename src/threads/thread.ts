@@ -12,6 +12,8 @@ export interface Thread {
   model?: string;
   effort?: string;
   sandbox?: string;
+  /** The collaboration mode, such as `plan` or `default`. */
+  mode?: string;
   context?: { used: number; window?: number };
   activity: Activity;
   /** A sub-agent's, a side chat or a review of its own: followed, but never the current thread. */
