@@ -10,11 +10,11 @@ import { providerOf, readProfile, unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { ItemEvent, Thread } from "../threads/thread";
-import { chatLua, type PackedEdit } from "./contract";
+import { chatLua } from "./contract";
 import { LOG_IN, userMessage } from "./render";
 import { plain, type Row } from "./rows";
 import { ItemWriter } from "./item-writer";
-import { Transcript, type Edit } from "./transcript";
+import { packed, Transcript } from "./transcript";
 
 const PAGE_TURNS = 20;
 /** Only one server at a time can have a thread open. */
@@ -30,15 +30,6 @@ export interface ChatParts {
   opener: Opener;
   saved: SavedThreads;
 }
-
-const packed = ({ at, remove, rows }: Edit): PackedEdit => ({
-  ...{ at, remove },
-  columns: [
-    rows.map((row) => row.text),
-    rows.map((row) => row.style),
-    rows.map((row) => Number(row.isFolded ?? false)),
-  ],
-});
 
 const head = (text: string): Row => ({ text, style: "CodexMuted" });
 

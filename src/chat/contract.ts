@@ -4,12 +4,21 @@ import { tokensSchema } from "../project/contract";
 
 const root = text;
 
+const extra = luaClass("RowExtra", {
+  row: integer.describe("counted from 1 in its edit"),
+  summary: text.optional(),
+  action: z
+    .object({ request: text, args: z.record(text, z.union([text, z.number(), z.boolean()])) })
+    .optional(),
+});
+
 const edit = luaClass("Edit", {
   at: integer,
   remove: integer.describe("-1 for all that follow"),
   columns: z
     .tuple([z.array(text), z.array(text), z.array(integer)])
     .describe("texts, styles and fold levels"),
+  extras: z.array(extra),
 });
 export type PackedEdit = z.infer<typeof edit>;
 

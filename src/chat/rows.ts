@@ -6,6 +6,10 @@ export interface Row {
   /** A highlight group; or `md` for Markdown, followed inside a code block by its opening fence. */
   style: string;
   isFolded?: boolean;
+  /** On a fold's first row: what the closed fold reads, instead of its number of lines. */
+  summary?: string;
+  /** What Enter on the row asks for, such as `changes` with `{ turn_id }`. */
+  action?: { request: string; args: Record<string, string | number | boolean> };
 }
 
 export const BLANK: Row = { text: "", style: "" };

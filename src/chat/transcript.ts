@@ -1,3 +1,4 @@
+import type { PackedEdit } from "./contract";
 import { BLANK, type Row } from "./rows";
 
 /** Replaces `remove` lines at the zero-based line `at`; -1 removes all that follow. */
@@ -6,6 +7,20 @@ export interface Edit {
   remove: number;
   rows: Row[];
 }
+
+export const packed = ({ at, remove, rows }: Edit): PackedEdit => ({
+  ...{ at, remove },
+  columns: [
+    rows.map((row) => row.text),
+    rows.map((row) => row.style),
+    rows.map((row) => Number(row.isFolded ?? false)),
+  ],
+  extras: rows.flatMap(({ summary, action }, index) =>
+    summary || action
+      ? [{ row: index + 1, ...(summary && { summary }), ...(action && { action }) }]
+      : [],
+  ),
+});
 
 interface Block {
   start: number;

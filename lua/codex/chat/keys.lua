@@ -3,6 +3,7 @@ local footer = require("codex.chat.footer")
 local jump = require("codex.chat.jump")
 local log = require("codex.editor.log")
 local request = require("codex.host.request")
+local transcript = require("codex.chat.transcript")
 
 ---@param chat codex.Chat
 ---@param options table
@@ -52,8 +53,11 @@ return function(chat, options, actions)
   map({ chat.input }, "n", "send", actions.submit)
   map({ chat.input }, "i", "send_insert", actions.submit)
   map({ chat.transcript }, "n", "open", function()
+    local action = transcript.action()
     if vim.fn.line(".") == 1 then
       request.post("chat_earlier")
+    elseif action and vim.fn.foldclosed(".") < 0 then
+      request.post(action.request, action.args)
     elseif vim.fn.foldclosed(".") > 0 or not go_to_place() then
       vim.cmd("silent! normal! za")
     end

@@ -5,7 +5,7 @@ local scratch = require("codex.editor.scratch")
 local M = {}
 
 --- By buffer, with an entry for each line.
----@type table<integer, { styles: string[], folds: integer[] }>
+---@type table<integer, { styles: string[], folds: integer[], extras: (codex.RowExtra|false)[] }>
 local notes = {}
 
 ---@return integer buf
@@ -13,7 +13,7 @@ function M.create()
   local buf = scratch.create({ "Preparing…" })
   vim.bo[buf].bufhidden = "hide"
   scratch.name(buf, "chat")
-  notes[buf] = { styles = { "CodexMuted" }, folds = { 0 } }
+  notes[buf] = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false } }
   highlight.attach(buf, function()
     return notes[buf].styles
   end)
@@ -57,7 +57,17 @@ end
 
 ---@return string[][]
 function M.fold_text()
-  return { { ("  … %d more lines"):format(vim.v.foldend - vim.v.foldstart + 1), "CodexMuted" } }
+  local note = notes[vim.api.nvim_get_current_buf()]
+  local extra = note and note.extras[vim.v.foldstart]
+  local count = ("  … %d more lines"):format(vim.v.foldend - vim.v.foldstart + 1)
+  return { { extra and extra.summary or count, "CodexMuted" } }
+end
+
+--- What Enter on the cursor's line asks the host for.
+---@return { request: string, args: table }?
+function M.action()
+  local extra = notes[vim.api.nvim_get_current_buf()].extras[vim.fn.line(".")]
+  return extra and extra.action or nil
 end
 
 ---@param buf integer
@@ -125,6 +135,14 @@ function M.apply(buf, edits)
     local remove = edit.remove < 0 and #note.styles - edit.at or edit.remove
     splice(note.styles, edit.at, remove, edit.columns[2])
     splice(note.folds, edit.at, remove, edit.columns[3])
+    local extras = {}
+    for row = 1, #edit.columns[1] do
+      extras[row] = false
+    end
+    for _, extra in ipairs(edit.extras) do
+      extras[extra.row] = extra
+    end
+    splice(note.extras, edit.at, remove, extras)
     scratch.write(buf, edit.at, edit.at + remove, edit.columns[1])
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do
       vim.api.nvim_win_call(win, function()

@@ -36,6 +36,7 @@
 ---@field at integer
 ---@field remove integer -1 for all that follow
 ---@field columns [string[], string[], integer[]] texts, styles and fold levels
+---@field extras codex.RowExtra[]
 
 ---@class codex.Facts
 ---@field state codex.State
@@ -140,6 +141,11 @@
 ---@field context codex.Snapshot
 ---@field progress codex.Progress? the last thing that was typed for it
 ---@field draft string? the user's draft, set aside while a slash command runs
+
+---@class codex.RowExtra
+---@field row integer counted from 1 in its edit
+---@field summary string?
+---@field action { request: string, args: table<string, string|number|boolean> }?
 
 ---@class codex.Save
 ---@field path string
