@@ -1,9 +1,21 @@
 --- The chat's buffer-local keys.
 local footer = require("codex.chat.footer")
 local jump = require("codex.chat.jump")
+local keymap = require("codex.chat.keymap")
 local log = require("codex.editor.log")
 local request = require("codex.host.request")
 local transcript = require("codex.chat.transcript")
+
+local DESCRIPTIONS = {
+  send = "send, or steer the turn",
+  send_insert = "send, or steer the turn",
+  open = "open the fold, place or link",
+  goto_file = "go to the file",
+  interrupt = "stop the turn",
+  close = "hide the chat",
+  switch = "move the thread to the terminal",
+  context = "toggle adding the active file",
+}
 
 ---@param chat codex.Chat
 ---@param options table
@@ -16,11 +28,15 @@ return function(chat, options, actions)
   ---@param name string
   ---@param run fun(root: string)
   local function map(buffers, modes, name, run)
-    for _, buf in ipairs(type(keys[name]) == "string" and keys[name] ~= "" and buffers or {}) do
-      vim.keymap.set(modes, keys[name], function()
+    keymap.set({
+      buffers = buffers,
+      modes = modes,
+      key = keys[name],
+      desc = DESCRIPTIONS[name] or name:gsub("_", " "),
+      run = function()
         run(chat.root)
-      end, { buffer = buf, nowait = true, desc = "Codex: " .. name:gsub("_", " ") })
-    end
+      end,
+    })
   end
 
   ---@return boolean
