@@ -28,7 +28,13 @@ export function listing(entry: Entry, places: Place[], file: Content | undefined
 
 export function createComparer(editor: Editor, store: CheckpointStore) {
   const lua = { ...editor.module(textsLua), ...editor.module(placesLua) };
-  const read = (state: FileState | undefined) => fromStore(store, state);
+  /** One job reads a version several times. The memory is given back after it. */
+  const recent = new WeakMap<FileState, WeakRef<Content>>();
+  async function read(state: FileState | undefined) {
+    const content = (state && recent.get(state)?.deref()) ?? (await fromStore(store, state));
+    if (state && content) recent.set(state, new WeakRef(content));
+    return content;
+  }
 
   /** Nothing if the two are the same. */
   async function entryOf(
@@ -48,7 +54,7 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
         : [];
     const version = newVersion();
     return {
-      ...{ path, version, latest, original: await intoStore(store, before) },
+      ...{ path, version, latest, original: before?.state ?? (await intoStore(store, before)) },
       hunks: hunks.length > 0 ? hunks : [{ id: version, row: 0, count: 0, old: [] }],
       isWhole: hunks.length === 0,
       isLatin1: [from, to].some((text) => text?.form.encoding === "latin1"),

@@ -8,6 +8,8 @@ import { decode, type Text } from "./text";
 export interface Content {
   bytes: Buffer;
   mode: number;
+  /** Set if it was read from the store. */
+  state?: FileState;
 }
 
 export const PLAIN_MODE = constants.S_IFREG | 0o644;
@@ -32,7 +34,7 @@ export async function onDisk(path: string): Promise<Content | undefined> {
 }
 
 export const fromStore = async (store: CheckpointStore, state: FileState | undefined) =>
-  state && { bytes: valueOf(await store.read(state)), mode: state.mode };
+  state && { bytes: valueOf(await store.read(state)), mode: state.mode, state };
 
 export const intoStore = async (store: CheckpointStore, content: Content | undefined) =>
   content && valueOf(await store.put(content.bytes, content.mode));

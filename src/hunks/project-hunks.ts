@@ -12,6 +12,8 @@ import { openRecords, type Entry } from "./records";
 import { joined } from "./text";
 import { watchFolders } from "./watches";
 
+const FILES_AT_ONCE = 8;
+
 export class ProjectHunks {
   readonly entries = new Map<string, Entry>();
   /** The entry that each one replaced, which an undo brings back. Forgotten once a hunk is kept. */
@@ -59,7 +61,11 @@ export class ProjectHunks {
 
   /** One file that cannot be read does not hide the others' hunks. */
   async eachFile<T>(files: T[], job: (file: T) => Promise<unknown>) {
-    for (const file of files) await job(file).catch(this.report);
+    const waiting = files.values();
+    const work = async () => {
+      for (const file of waiting) await job(file).catch(this.report);
+    };
+    await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
   }
 
   async set(path: string, entry: Entry | undefined) {
@@ -93,13 +99,12 @@ export class ProjectHunks {
     // The branch may be another by now.
     this.watchHead(this.entries.size > 0 ? await headFolders(this.root) : []);
     if (!head) return;
-    const changes = new Map<string | undefined, Set<string>>();
+    const changes = new Map<string | undefined, Promise<Set<string>>>();
     const behind = [...this.entries.values()].filter((entry) => entry.head !== head);
     await this.eachFile(behind, async (entry) => {
-      const changed =
-        changes.get(entry.head) ?? (await changedBetween(this.root, entry.head, head));
+      const changed = changes.get(entry.head) ?? changedBetween(this.root, entry.head, head);
       changes.set(entry.head, changed);
-      const isChanged = changed.has(entry.path);
+      const isChanged = (await changed).has(entry.path);
       const ids = isChanged ? await committedIds(this.root, entry, head, this.comparer) : [];
       entry.head = head;
       await this.keep(entry.path, ids);
