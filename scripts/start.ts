@@ -55,7 +55,7 @@ async function demonstrate() {
   console.log(`The model received:\n\n${model.prompts[0]}\n\nIts turn left these hunks:\n`);
   for (const { path, first, kind } of await hunks())
     console.log(`${relative(project.root, path)}:${first} ${kind}`);
-  await nvim.command("$CodexRevert | CodexKeep!");
+  await nvim.command("drop greet.lua | $CodexRevert | CodexKeep!");
   await settled();
   console.log(`\nAfter reverting the last and keeping the rest:\n\n${project.read("greet.lua")}`);
 }

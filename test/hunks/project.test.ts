@@ -53,6 +53,13 @@ describe("a project's hunks", () => {
       await becomes(cursor, place);
     }
 
+    project.git("stash", "-q");
+    await nvim.command("checktime | edit a");
+    await hasHunks(world);
+    project.git("stash", "pop", "-q");
+    await nvim.command("checktime | bdelete b");
+    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+
     const whole = project.read("b");
     project.write("b", LINES.replace("7", "7!"));
     project.git("add", "b");

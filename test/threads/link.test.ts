@@ -14,7 +14,13 @@ describe("the link", () => {
     needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
     const { nvim, terminal, status, model } = world;
-    assert.deepEqual(await status(), { state: "stopped", queued: 0, kept: 0, approvals: 0 });
+    assert.deepEqual(await status(), {
+      state: "stopped",
+      queued: 0,
+      kept: 0,
+      approvals: 0,
+      hunks: 0,
+    });
     assert.deepEqual(await nvim.codex("statusline()"), [""]);
     const reply = held("…");
     model.script(reply);
