@@ -3,6 +3,7 @@ import { createTerminalHandlers } from "./commands/terminal-handlers";
 import { createTextHandlers } from "./commands/text-handlers";
 import { createCore, type Core } from "./core";
 import type { createLinkContainer } from "./link-container";
+import { serveCompletion } from "./prompt/completion";
 import { LinkLoader } from "./threads/link-loader";
 
 /** Constructs the services. A test may pass any of the core's ready-made. */
@@ -15,6 +16,7 @@ export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
         loader.isLinked(root),
       ),
   });
+  serveCompletion(core.editor, async (root) => (await loader.load(root)).link);
   return {
     ...core,
     handlers: {

@@ -177,8 +177,8 @@ export const methods = {
     z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
   ],
   fuzzyFileSearch: [
-    z.object({ query: text, roots: z.array(text) }),
-    z.object({ files: z.array(z.object({ path: text })) }),
+    z.object({ query: text, roots: z.array(text), cancellationToken: text }),
+    z.object({ files: z.array(z.object({ path: text, match_type: text.optional() })) }),
   ],
 } as const;
 

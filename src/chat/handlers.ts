@@ -1,5 +1,4 @@
 import { visible } from "../base/visible";
-import { insertMenuLua, wordTyped } from "../prompt/contract";
 import { handle, QUEUED, type Handler, type Handled, type Request } from "../host/request";
 import { formatSelection, reference } from "../prompt/format";
 import { projectPath } from "../base/paths";
@@ -10,12 +9,9 @@ import { OK, type Outcome } from "../base/outcome";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
-import { skillsOf } from "./message";
 import type { MessageTracker } from "./message-tracker";
 import { createSender } from "./sender";
 import { chatLua, requests } from "./contract";
-
-const COMPLETIONS = 30;
 
 /** The active file or selection, if the user has turned that on. */
 function contextOf({ context: { root, file, filetype, selection } }: Request): string {
@@ -33,11 +29,10 @@ export function createChatHandlers(
     checkpoints: Checkpoints;
   },
 ): Handler[] {
-  const { editor, link, store, chats } = parts;
+  const { editor, store, chats } = parts;
   const send = createSender(parts);
   const commands = createChatCommands(parts);
   const lua = editor.module(chatLua);
-  const popup = editor.module(insertMenuLua);
 
   /** A failure shows in the window, and nowhere else. */
   async function inChat(root: string, work: (chat: Chat) => Promise<Handled>): Promise<Handled> {
@@ -61,21 +56,6 @@ export function createChatHandlers(
     if (!chat.thread && remembered && (await chat.show(remembered)).ok) return OK;
     return chat.ready();
   }
-
-  editor.on(wordTyped, ({ ticket, root, word }) => {
-    const query = word.slice(1);
-    async function find() {
-      if (word.startsWith("$")) {
-        const skills = (await skillsOf(link, root)).filter(({ name }) => name.includes(query));
-        return skills.map(({ name, description }) => ({ word: `$${name}`, info: description }));
-      }
-      const found = await link.request("fuzzyFileSearch", { query, roots: [root] });
-      const paths = found.ok ? found.value.files.map(({ path }) => path) : [];
-      const wanted = paths.filter((path) => !/^\.git(?:[\\/]|$)/.test(path));
-      return wanted.map((path) => ({ word: reference(path) }));
-    }
-    void find().then((items) => popup.show({ ticket, items: items.slice(0, COMPLETIONS) }));
-  });
 
   return [
     handle(requests.open, ({ thread_id }, { context }) => {

@@ -3,6 +3,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Link } from "../appserver/link";
 import type { Input } from "../appserver/protocol";
+import { skillsOf } from "../prompt/skills";
 import { fenceAfter } from "./rows";
 
 const IMAGE_LINE = /^!\[[^\]]*\]\((.+\.(?:png|jpe?g|gif|webp))\)\s*$/i;
@@ -20,12 +21,6 @@ function takeImages(root: string, text: string): { text: string; images: string[
     return !isImage;
   });
   return { text: kept.join("\n").trimEnd(), images };
-}
-
-export async function skillsOf(link: Link, root: string) {
-  const listed = await link.request("skills/list", { cwds: [root] });
-  const skills = listed.ok ? listed.value.data.flatMap((entry) => entry.skills) : [];
-  return skills.filter((skill) => skill.enabled);
 }
 
 export async function inputOf(link: Link, root: string, typed: string): Promise<Input[]> {

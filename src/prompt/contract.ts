@@ -20,10 +20,15 @@ export const mentionLua = luaModule("prompt.mention", {
 
 export const wordTyped = luaEvent(
   "prompt.word_typed",
-  z.strictObject({ ticket: integer, root: text, word: text }),
+  z.strictObject({ ticket: integer, root: text, trigger: text, query: text }),
 );
-export const insertMenuLua = luaModule("prompt.insert_menu", {
-  show: {
-    takes: { ticket: integer, items: z.array(z.object({ word: text, info: text.optional() })) },
-  },
+const match = luaClass("Match", {
+  word: text,
+  kind: z.enum(["file", "folder", "skill", "command", "placeholder"]),
+  summary: text.optional(),
+  info: text.optional(),
+});
+export type Match = z.infer<typeof match>;
+export const matchesLua = luaModule("prompt.completion.matches", {
+  receive: { takes: { ticket: integer, matches: z.array(match) } },
 });

@@ -1,12 +1,12 @@
 --- Each project's chat. Its buffers open at once; the host fills them when it is ready.
 local channel = require("codex.editor.channel")
+local completion = require("codex.prompt.completion")
 local config = require("codex.config")
 local defaults = require("codex.generated.defaults")
 local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
 local fs = require("codex.base.fs")
 local host = require("codex.host")
-local insert_menu = require("codex.prompt.insert_menu")
 local invocation = require("codex.editor.invocation")
 local map_keys = require("codex.chat.keys")
 local pending = require("codex.host.pending")
@@ -87,7 +87,7 @@ local function create(root)
     with_context = settings.auto_context,
   }
   chats[root] = chat
-  insert_menu.attach(chat.input, "[@$]")
+  completion.attach(chat.input, "@$/{")
   map_keys(chat, settings, M)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
     view.claim(buf, root, "chat")

@@ -105,6 +105,12 @@
 ---@field files codex.FileView[]
 ---@field entries codex.QuickfixEntry[]
 
+---@class codex.Match
+---@field word string
+---@field kind ("file"|"folder"|"skill"|"command"|"placeholder")
+---@field summary string?
+---@field info string?
+
 ---@class codex.Outcome
 ---@field reason string? set if the request failed
 ---@field text string? the undelivered text, as the host had prepared it
@@ -208,7 +214,7 @@
 ---| fun(event: "host.request_dropped", payload: integer)
 ---| fun(event: "hunks.buffer_left", payload: { root: string, path: string, gone: string[]? })
 ---| fun(event: "project.used", payload: { root: string, since: integer })
----| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, word: string })
+---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, trigger: string, query: string })
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
 ---| fun(event: "terminal.introduced", payload: { buf: integer, root: string, provider: string, alive: boolean })
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })

@@ -14,8 +14,9 @@ end
 
 ---@param typed string
 ---@param base string? what a relative path starts from; default: the current directory
+---@param limit integer? how many to find at most
 ---@return string[] paths directories end in a slash
-function M.paths(typed, base)
+function M.paths(typed, base, limit)
   local folder, start = typed:match("^(.-)([^/]*)$")
   local absolute = vim.fs.normalize(folder, { expand_env = false })
   absolute = vim.fn.isabsolutepath(absolute) == 1 and absolute or vim.fs.joinpath(base or ".", absolute)
@@ -23,6 +24,9 @@ function M.paths(typed, base)
   for name in vim.fs.dir(absolute) do
     if vim.startswith(name, start) and (start ~= "" or not vim.startswith(name, ".")) then
       table.insert(found, folder .. name .. (vim.fn.isdirectory(absolute .. "/" .. name) == 1 and "/" or ""))
+    end
+    if #found == limit then
+      break
     end
   end
   table.sort(found)

@@ -1,7 +1,7 @@
 --- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
 local ask = require("codex.prompt.ask")
+local completion = require("codex.prompt.completion")
 local draft = require("codex.prompt.draft")
-local insert_menu = require("codex.prompt.insert_menu")
 local invocation = require("codex.editor.invocation")
 local layout = require("codex.editor.layout")
 local project = require("codex.project")
@@ -69,10 +69,11 @@ function M.add(root, text)
   local composer = composers[root]
   if not composer or not vim.api.nvim_buf_is_loaded(composer.buf) then
     session.remove_leftovers()
-    composer = { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, and @ paths.") }
+    composer =
+      { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, @ files and $ skills.") }
     composers[root] = composer
     vim.bo[composer.buf].filetype = "markdown"
-    insert_menu.attach(composer.buf, "[@{]")
+    completion.attach(composer.buf, "@${")
   end
   if text ~= "" then
     draft.append(composer.buf, (draft.text(composer.buf) == "" and "" or "\n\n") .. text)

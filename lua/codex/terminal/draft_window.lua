@@ -1,7 +1,7 @@
 --- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back.
+local completion = require("codex.prompt.completion")
 local compose = require("codex.prompt.compose")
 local draft = require("codex.prompt.draft")
-local insert_menu = require("codex.prompt.insert_menu")
 local pasted = require("codex.terminal.pasted")
 local window = require("codex.terminal.window")
 
@@ -16,7 +16,7 @@ return function(terminal, path, text, release)
   vim.bo[buf].filetype = "markdown"
   draft.set(buf, text)
   pasted.replaced(terminal.root, "")
-  insert_menu.attach(buf, "[@]")
+  completion.attach(buf, "@$")
 
   vim.api.nvim_create_autocmd({ "BufWinLeave", "BufUnload" }, {
     buffer = buf,

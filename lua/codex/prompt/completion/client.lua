@@ -1,0 +1,53 @@
+--- The one client of our language server. It has no root, so nothing takes a project's from it.
+local server = require("codex.prompt.completion.server")
+
+local M = {}
+
+local NAME = "codex.nvim"
+
+--- Users' LspAttach set-up is for code. Its keys would replace the prompt's, such as CTRL-S.
+---@param work function
+local function unannounced(work)
+  local ignored = vim.o.eventignore
+  vim.opt.eventignore:append({ "LspAttach", "LspDetach" })
+  local ok, err = pcall(work)
+  vim.o.eventignore = ignored
+  assert(ok, err)
+end
+
+---@param buf integer
+---@return vim.lsp.Client?
+local function attached(buf)
+  return vim.iter(vim.lsp.get_clients({ bufnr = buf, name = NAME })):find(function(client)
+    return not client:is_stopped()
+  end)
+end
+
+--- Starts it anew if the user has stopped all language servers.
+---@param buf integer
+---@return vim.lsp.Client?
+function M.attach(buf)
+  if not attached(buf) then
+    unannounced(function()
+      vim.lsp.start({ name = NAME, cmd = server, offset_encoding = "utf-8" }, {
+        bufnr = buf,
+        reuse_client = function(client)
+          return client.name == NAME and not client:is_stopped()
+        end,
+      })
+    end)
+  end
+  return attached(buf)
+end
+
+---@param buf integer
+function M.detach(buf)
+  local client = attached(buf)
+  if client then
+    unannounced(function()
+      vim.lsp.buf_detach_client(buf, client.id)
+    end)
+  end
+end
+
+return M

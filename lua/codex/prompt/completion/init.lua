@@ -1,0 +1,28 @@
+--- Completion in a prompt buffer. One language server feeds the user's engine, or Neovim's menu.
+local client = require("codex.prompt.completion.client")
+local menu = require("codex.prompt.completion.menu")
+
+local M = {}
+
+---@param buf integer named, and with `b:codex_root`
+---@param triggers string those of `@$/{` that mean something there
+function M.attach(buf, triggers)
+  vim.b[buf].codex_triggers = triggers
+  menu.attach(buf)
+  -- This runs ahead of vim.lsp's own, which would announce the end; BufUnload comes after both.
+  vim.api.nvim_buf_attach(buf, false, {
+    on_detach = function()
+      client.detach(buf)
+    end,
+  })
+  -- Ahead of InsertEnter, where nvim-cmp looks for servers.
+  client.attach(buf)
+  vim.api.nvim_create_autocmd({ "BufEnter", "InsertEnter" }, {
+    buffer = buf,
+    callback = function()
+      client.attach(buf)
+    end,
+  })
+end
+
+return M

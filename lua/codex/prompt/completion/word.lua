@@ -1,0 +1,82 @@
+--- Finds the word that is being completed. Columns count bytes, from 0.
+local M = {}
+
+---@class codex.Word
+---@field trigger string its first character
+---@field query string what follows the trigger and an opening quote
+---@field text string all that is typed of it
+---@field row integer from 0
+---@field start integer
+---@field cursor integer
+---@field closer string? the `}` or `"` right after the cursor, as a pairing plugin leaves it
+
+local LONGEST = 500
+--- Reading more lines at each key would be felt.
+local FENCE_LINES = 5000
+
+--- In order. Each gives the start and the query, from text that begins with a space.
+local SHAPES = {
+  { trigger = "{", pattern = "[^$](){([%w_]*)$", closer = "}" },
+  { trigger = "@", pattern = '[%s(]()@"([^"]*)$', closer = '"' },
+  { trigger = "@", pattern = '[%s(]()@([^%s"]*)$' },
+  { trigger = "$", pattern = "%s()%$([%w_:-]*)$" },
+  { trigger = "/", pattern = "^ ()/([%w_-]*)$", is_first = true },
+}
+
+---@param buf integer
+---@param row integer
+---@return boolean
+local function is_in_fence(buf, row)
+  local open
+  for _, line in ipairs(row < FENCE_LINES and vim.api.nvim_buf_get_lines(buf, 0, row, false) or {}) do
+    local fence, rest = line:match("^%s*(```+)([^`]*)$")
+    if not fence then
+      fence, rest = line:match("^%s*(~~~+)(.*)$")
+    end
+    if fence and not open then
+      open = fence
+    elseif fence and vim.startswith(fence, open) and not rest:find("%S") then
+      open = nil
+    end
+  end
+  return open ~= nil
+end
+
+---@param buf integer with `b:codex_triggers`
+---@param row integer
+---@param cursor integer
+---@return codex.Word?
+function M.at(buf, row, cursor)
+  local line = vim.api.nvim_buf_get_lines(buf, row, row + 1, false)[1] or ""
+  local triggers = vim.b[buf].codex_triggers or ""
+  cursor = math.min(cursor, #line)
+  local before = (" " .. line:sub(1, cursor)):sub(-LONGEST)
+  for _, shape in ipairs(SHAPES) do
+    local at, query = before:match(shape.pattern)
+    if at and triggers:find(shape.trigger, 1, true) then
+      local text = before:sub(at)
+      local start = cursor - #text
+      if (shape.is_first and row + start > 0) or is_in_fence(buf, row) then
+        return nil
+      end
+      local closer = line:sub(cursor + 1, cursor + 1) == shape.closer and shape.closer or nil
+      return {
+        trigger = shape.trigger,
+        query = query,
+        text = text,
+        row = row,
+        start = start,
+        cursor = cursor,
+        closer = closer,
+      }
+    end
+  end
+end
+
+---@return codex.Word?
+function M.at_cursor()
+  local row, cursor = unpack(vim.api.nvim_win_get_cursor(0))
+  return M.at(vim.api.nvim_get_current_buf(), row - 1, cursor)
+end
+
+return M

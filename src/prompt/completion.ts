@@ -1,0 +1,65 @@
+// Finds what can complete `@`, `$` and `/` in a prompt buffer.
+import type { Link } from "../appserver/link";
+import type { Editor } from "../editor/editor";
+import { matchesLua, wordTyped, type Match } from "./contract";
+import { asDirectory, reference } from "./format";
+import { skillsOf } from "./skills";
+import { slashCommands } from "./slash-commands";
+
+const MOST_FILES = 50;
+/** A Codex that cannot start is not tried again at each key. */
+const RETRY_MS = 30_000;
+
+/** Those that hold the query, and first those that start with it. */
+function named<Entry extends { name: string }>(entries: readonly Entry[], query: string): Entry[] {
+  const at = ({ name }: Entry) => name.toLowerCase().indexOf(query.toLowerCase());
+  return [...entries.filter((each) => at(each) === 0), ...entries.filter((each) => at(each) > 0)];
+}
+
+function commands(query: string): Match[] {
+  return named(slashCommands, query).map(({ name, summary }) => ({
+    word: `/${name}`,
+    kind: "command",
+    summary,
+  }));
+}
+
+async function skills(link: Link, root: string, query: string): Promise<Match[]> {
+  return named(await skillsOf(link, root), query).map(({ name, description }) => ({
+    word: `$${name}`,
+    kind: "skill",
+    info: description,
+  }));
+}
+
+async function files(link: Link, root: string, query: string): Promise<Match[]> {
+  // A search stops the one before it that has the same token.
+  const cancellationToken = `nvim-${process.pid}`;
+  const found = await link.request("fuzzyFileSearch", { query, roots: [root], cancellationToken });
+  return (found.ok ? found.value.files : [])
+    .filter(({ path }) => !/^\.git(?:[\\/]|$)/.test(path))
+    .slice(0, MOST_FILES)
+    .map(({ path, match_type }) =>
+      match_type === "directory"
+        ? { word: reference(asDirectory(path)), kind: "folder" }
+        : { word: reference(path), kind: "file" },
+    );
+}
+
+export function serveCompletion(editor: Editor, loadLink: (root: string) => Promise<Link>): void {
+  const lua = editor.module(matchesLua);
+  let started: { at: number; done: Promise<unknown> } | undefined;
+
+  async function find(root: string, trigger: string, query: string): Promise<Match[]> {
+    if (trigger === "/") return commands(query);
+    const link = await loadLink(root);
+    if (!link.kind && (!started || performance.now() - started.at > RETRY_MS))
+      started = { at: performance.now(), done: link.ensure() };
+    await started?.done;
+    return (trigger === "$" ? skills : files)(link, root, query);
+  }
+
+  editor.on(wordTyped, ({ ticket, root, trigger, query }) => {
+    void find(root, trigger, query).then((matches) => lua.receive({ ticket, matches }));
+  });
+}
