@@ -97,4 +97,19 @@ function M.chat_ends_with(text)
   return buf and vim.fn.getbufoneline(buf, "$") == text
 end
 
+local asked_at
+
+--- Asks for each page of earlier turns once the last has come. Returns whether all are there.
+function M.load_earlier()
+  local buf = T.buffers("codex_chat")[1]
+  local is_done = not vim.fn.getbufoneline(buf, 1):find("Earlier turns")
+  if not is_done and asked_at ~= vim.api.nvim_buf_line_count(buf) then
+    asked_at = vim.api.nvim_buf_line_count(buf)
+    vim.api.nvim_win_call(vim.fn.bufwinid(buf), function()
+      vim.cmd.normal("gg\r")
+    end)
+  end
+  return is_done
+end
+
 _G.probe = M

@@ -24,7 +24,9 @@ const reply = (count: number) =>
           `\`\`\`${n % 100 === 0 ? "lua" : "typescript"}\n`
         : n % 50 === 25
           ? "```\n"
-          : `local value_${n} = "a **line** of \`text\`"\n`;
+          : n % 50 >= 40
+            ? `| ${n % 50 === 41 ? "--- | ---" : `\`row_${n}\` | ${"a long cell ".repeat(9)}`} |\n`
+            : `local value_${n} = "a **line** of \`text\`"\n`;
     world.model.script(say(...lines(count, markdown), "the end"));
     return withPeak(world, "vim.cmd.CodexChat('go')", "probe.chat_ends_with('the end')");
   });
@@ -55,7 +57,7 @@ const patch = (count: number) =>
 const thread = (turns: number) =>
   inWorld({ setup: "{ view = 'chat' }" }, async (world) => {
     await runTurns(world, turns);
-    return repeat(3, async () => {
+    const opened = await repeat(3, async () => {
       await world.nvim.lua("vim.cmd.bwipeout(T.buffers('codex_chat')[1])");
       await becomes(world.nvim.windows, [""]);
       await world.killHost();
@@ -63,11 +65,12 @@ const thread = (turns: number) =>
       await world.settled();
       return withPeak(world, "vim.cmd.CodexChat()", "probe.chat_ends_with('Done.')");
     });
+    return { opened, earlier: await timed(world, "probe.load_earlier()", "probe.load_earlier()") };
   });
 
-function report(name: string, small, large, hasStallTarget = true) {
+function report(name: string, small, large, target?: number) {
   const of = (runs, field: string) => median(runs.map((run) => run[field]));
-  if (hasStallTarget) limit(`Longest stall: ${name}`, of(large, "stall"), 50);
+  if (target) limit(`Longest stall: ${name}`, of(large, "stall"), target);
   ratio(`Time: ${name}, against a tenth`, of(large, "total"), of(small, "total"), 10);
   ratio(
     `Host's peak memory: ${name}, against a tenth`,
@@ -81,9 +84,13 @@ function report(name: string, small, large, hasStallTarget = true) {
 const thrice = (job, size: number) => repeat(3, () => job(size));
 
 export const replies = async () =>
-  report("a 5,000-line reply", await thrice(reply, 500), await thrice(reply, 5000));
+  report("a 5,000-line reply", await thrice(reply, 500), await thrice(reply, 5000), 16);
 export const selections = async () =>
-  report("a 1 MB selection", await thrice(selection, 2000), await thrice(selection, 20_000));
-export const threads = async () => report("a 500-turn thread", await thread(50), await thread(500));
+  report("a 1 MB selection", await thrice(selection, 2000), await thrice(selection, 20_000), 50);
+export async function threads() {
+  const [small, large] = [await thread(50), await thread(500)];
+  report("a 500-turn thread", small.opened, large.opened, 16);
+  limit("Longest stall: loading all its earlier turns", large.earlier.stall, 16);
+}
 export const patches = async () =>
-  report("a 500-hunk patch", await thrice(patch, 1000), await thrice(patch, 10_000), false);
+  report("a 500-hunk patch", await thrice(patch, 1000), await thrice(patch, 10_000));

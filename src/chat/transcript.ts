@@ -29,7 +29,7 @@ interface Block {
 
 const BATCH_MS = 30;
 /** The most rows in one call, so that the editor handles keys in between. */
-const BATCH_ROWS = 500;
+const BATCH_ROWS = 250;
 
 /** Where each block of the transcript is, and the edits that Neovim has yet to get. */
 export class Transcript {

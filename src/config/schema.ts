@@ -117,6 +117,7 @@ const chatKeys = {
   send_insert: key("<C-s>", "Insert-mode key that sends the input."),
   open: key("<CR>", "In the transcript: go to `path:line`, toggle a fold or load earlier turns."),
   goto_file: key("gf", "In the transcript: go to `path:line`."),
+  yank_code: key("gy", "In the transcript: yank the code block under the cursor."),
   // Not Ctrl-C, which Neovim swallows whenever it is busy drawing the stream.
   interrupt: key("<M-x>", "Stops the turn."),
   close: key("q", "Normal-mode key that hides the chat."),
@@ -133,6 +134,10 @@ const chat = section({
   height: size(0.6, "Its height at the top or bottom, or as a float"),
   border,
   footer: z.boolean().default(true).describe("Show the model, folder and context use."),
+  markdown: z
+    .enum(["builtin", "render-markdown"])
+    .default("builtin")
+    .describe("What draws the messages: this plugin, or render-markdown.nvim."),
   auto_context: z
     .boolean()
     .default(false)

@@ -9,8 +9,8 @@ const colours = (nvim: Neovim): Promise<string[]> =>
   nvim.lua(`local buf = T.buffers("codex_chat")[1]
     return vim.tbl_map(function(mark)
       local _, row, column, details = unpack(mark)
-      local ok, text = pcall(vim.api.nvim_buf_get_text, buf, row, column, details.end_row, details.end_col, {})
-      return details.hl_group .. " " .. vim.trim(ok and table.concat(text, "\\n") or "")
+      local ok, text = pcall(vim.api.nvim_buf_get_text, buf, row, column, details.end_row or row, details.end_col or column, {})
+      return (details.hl_group or "") .. " " .. vim.trim(ok and table.concat(text, "\\n") or "")
     end, vim.api.nvim_buf_get_extmarks(buf, -1, 0, -1, { details = true }))`);
 
 const comesToColour = (nvim: Neovim, span: string) =>
@@ -35,9 +35,8 @@ describe("the chat's colours", () => {
 
   it("catch up with a reply that came faster than it could be painted", async () => {
     const { nvim, model } = await startWorld();
-    await nvim.lua(`local query = vim.treesitter.query
-      local get = query.get
-      query.get = function(...) vim.uv.sleep(15) return get(...) end`);
+    await nvim.lua(`local get = vim.treesitter.get_string_parser
+      vim.treesitter.get_string_parser = function(...) vim.uv.sleep(15) return get(...) end`);
     const lines = Array.from({ length: 2000 }, (_, n) => `**line ${n}**\n\n`);
     model.script(say(...lines));
     await nvim.command("CodexChat go");

@@ -1,5 +1,6 @@
---- Colours code by Vim's syntax files, for the many languages that have no Tree-sitter parser.
---- They run in a hidden buffer: included in the transcript, an unclosed string would run on.
+--- Colours code by Tree-sitter, or by Vim's syntax files for the many languages without a parser.
+--- Those run in a hidden buffer: included in the transcript, an unclosed string would run on.
+local memo = require("codex.chat.memo")
 local scratch = require("codex.editor.scratch")
 local slices = require("codex.chat.slices")
 
@@ -9,7 +10,7 @@ local M = {}
 
 local MOST_COLUMNS = 500
 -- Some syntax files are very slow on some lines. The rest of the block then stays plain.
-local BUDGET_NS = 20e6
+local BUDGET_NS = 100e6
 
 ---@type table<string, string|false> by a fence's language
 local filetypes = { shell = "sh", csharp = "cs", ["c#"] = "cs", golang = "go" }
@@ -50,14 +51,14 @@ end
 ---@field row integer zero-based, as are the columns
 ---@field column integer
 ---@field end_column integer
----@field group integer
+---@field group integer|string
 
 ---@param spans codex.Span[]
 ---@param row integer
 ---@param line string
 local function read_line(spans, row, line)
   local span
-  for column, after in line:sub(1, MOST_COLUMNS):gmatch("().[\128-\191]*()") do
+  for column, after in line:gmatch("().[\128-\191]*()") do
     local group = vim.fn.synID(row + 1, column, 1)
     if span and span.group == group then
       span.end_column = after - 1
@@ -68,28 +69,85 @@ local function read_line(spans, row, line)
   end
 end
 
+---@param filetype string
+---@param lines string[]
+---@return codex.Span[]
+local function by_syntax(filetype, lines)
+  pause()
+  local buf, spans, spent, tick = buffer_for(filetype), {}, 0, nil
+  for index, line in ipairs(lines) do
+    pause()
+    -- Another chat may have used the buffer during the pause.
+    if vim.b[buf].changedtick ~= tick then
+      scratch.write(buf, 0, -1, lines)
+      tick = vim.b[buf].changedtick
+    end
+    local start = vim.uv.hrtime()
+    vim.api.nvim_buf_call(buf, function()
+      read_line(spans, index - 1, line)
+    end)
+    spent = spent + vim.uv.hrtime() - start
+    if spent > BUDGET_NS then
+      break
+    end
+  end
+  return spans
+end
+
+---@param lang string
+---@param query vim.treesitter.Query
+---@param lines string[]
+---@return codex.Span[]
+local function by_parser(lang, query, lines)
+  pause()
+  local source, spans = table.concat(lines, "\n") .. "\n", {}
+  local parser = vim.treesitter.get_string_parser(source, lang)
+  for id, node in query:iter_captures(parser:parse()[1]:root(), source) do
+    pause()
+    local name, top, column, bottom, end_column = query.captures[id], node:range()
+    if not (name:match("^_") or name:match("spell$") or name == "conceal") then
+      for row = top, math.min(bottom, #lines - 1) do
+        table.insert(spans, {
+          row = row,
+          column = row == top and column or 0,
+          end_column = row == bottom and end_column or #lines[row + 1],
+          group = "@" .. name .. "." .. lang,
+        })
+      end
+    end
+  end
+  parser:destroy()
+  return spans
+end
+
+---@type fun(block: string): codex.Span[] of a language's name, followed by the lines
+local spans_of = memo(20, function(block)
+  local lines = vim.split(block, "\n", { plain = true })
+  local filetype = filetype_of(table.remove(lines, 1))
+  if not filetype then
+    return {}
+  end
+  pause()
+  local lang = vim.treesitter.language.get_lang(filetype) or filetype
+  local has_parser, is_added = pcall(vim.treesitter.language.add, lang)
+  pause()
+  local has_query, query = pcall(vim.treesitter.query.get, lang, "highlights")
+  if has_parser and is_added and has_query and query then
+    return by_parser(lang, query, lines)
+  end
+  return by_syntax(filetype, lines)
+end)
+
 --- Runs in a job of `slices`.
 ---@param language string
 ---@param lines string[]
 ---@return codex.Span[]
 function M.spans(language, lines)
-  pause()
-  local filetype, spans = filetype_of(language), {}
-  if filetype then
-    local buf = buffer_for(filetype)
-    pause()
-    scratch.write(buf, 0, -1, lines)
-    local deadline = vim.uv.hrtime() + BUDGET_NS
-    vim.api.nvim_buf_call(buf, function()
-      for index, line in ipairs(lines) do
-        read_line(spans, index - 1, line)
-        if vim.uv.hrtime() > deadline then
-          break
-        end
-      end
-    end)
+  local block = { language }
+  for _, line in ipairs(lines) do
+    table.insert(block, line:sub(1, MOST_COLUMNS))
   end
-  return spans
+  return spans_of(table.concat(block, "\n"))
 end
 
 return M

@@ -1,7 +1,8 @@
---- Highlights only the lines in view. A highlighter on the whole buffer would parse more with each
+--- Draws only the lines in view. A highlighter on the whole buffer would parse more with each
 --- update, and one unclosed fence would colour every later message.
 require("codex.editor.highlights")
 local markdown = require("codex.chat.markdown")
+local render_markdown = require("codex.chat.render_markdown")
 local slices = require("codex.chat.slices")
 
 local M = {}
@@ -9,68 +10,135 @@ local M = {}
 local namespace = vim.api.nvim_create_namespace("codex.chat")
 local MARGIN_LINES = 10
 
---- Marks the plain lines in the current window's view, and adds a job for each piece of Markdown.
----@param styles string[]
----@param mark codex.Marker
----@param jobs function[]
-local function survey(styles, mark, jobs)
-  local line = math.max(1, vim.fn.line("w0") - MARGIN_LINES)
-  local bottom = math.min(#styles, vim.fn.line("w$") + MARGIN_LINES)
-  while line <= bottom do
-    local style, top, last = styles[line], line - 1, line
-    if vim.fn.foldclosedend(line) > 0 then
-      last = vim.fn.foldclosedend(line)
-    elseif style:sub(1, 2) == "md" then
-      while last < bottom and styles[last + 1]:sub(1, 2) == "md" and vim.fn.foldclosed(last + 1) < 0 do
-        last = last + 1
-      end
-      local lines = vim.api.nvim_buf_get_lines(0, top, last, false)
-      -- A broken parser or query of the user's costs this job's colours, not the chat.
-      table.insert(jobs, function()
-        markdown.colour(lines, style:sub(3), top, mark)
-      end)
-    elseif style ~= "" then
-      mark(top, 0, { end_row = line, hl_group = style })
-    end
-    line = last + 1
+--- What one window shows of a transcript.
+---@class codex.ChatView
+---@field buf integer
+---@field win integer
+---@field width integer
+---@field styles string[]
+---@field cuts (codex.Cut[]|false)[]
+---@field revealed integer[] the first and last line under the cursor or selected
+
+---@class codex.Painter
+---@field note codex.Notes
+---@field keep_view fun(change: function) runs a change that may alter the height of lines
+---@field state "running"|"outdated"|nil a painting is never given up, or a fast stream would stay plain
+---@field stale_from number the first row that was edited since the painting began
+---@field painted string? what was in view then
+
+---@type table<integer, codex.Painter> by buffer
+local painters = {}
+
+---@param win integer
+---@return integer[]
+local function revealed(win)
+  if win ~= vim.api.nvim_get_current_win() then
+    return { 0, 0 }
   end
+  local cursor, other = vim.fn.line("."), vim.fn.line("v")
+  return { math.min(cursor, other), math.max(cursor, other) }
 end
 
----@type table<integer, fun(): string[]>
-local styles_of = {}
---- By window: what was in view when it was last painted.
----@type table<integer, string>
-local painted = {}
---- By buffer. A painting is never given up for a newer one, or a fast stream would stay plain.
----@type table<integer, "running"|"outdated">
-local painting = {}
+---@param buf integer
+---@return string all that a painting depends on, but for the text
+local function outlook(buf)
+  return table.concat(
+    vim.tbl_map(function(win)
+      local top, bottom = vim.fn.line("w0", win), vim.fn.line("w$", win)
+      return table.concat({ top, bottom, vim.api.nvim_win_get_width(win), unpack(revealed(win)) }, ":")
+    end, vim.fn.win_findbuf(buf)),
+    " "
+  )
+end
+
+--- Marks the plain lines in the current window's view.
+---@param styles string[]
+---@param taken table<integer, true> the lines that another window has seen to
+---@param mark codex.Marker
+---@return integer[][] stretches the first and last line of each piece of Markdown
+local function survey(styles, taken, mark)
+  local line, stretches = math.max(1, vim.fn.line("w0") - MARGIN_LINES), {}
+  -- Counted from the top, since "w$" moves with what is drawn.
+  local rows = vim.api.nvim_win_get_height(0) + 2 * MARGIN_LINES
+  while styles[line] and rows > 0 do
+    local style, open = styles[line], stretches[#stretches]
+    if vim.fn.foldclosedend(line) > 0 then
+      line = vim.fn.foldclosedend(line)
+    elseif not taken[line] then
+      taken[line] = true
+      if style:sub(1, 2) ~= "md" then
+        mark(line - 1, 0, { end_row = line, hl_group = style ~= "" and style or nil })
+      elseif open and open[2] == line - 1 then
+        open[2] = line
+      else
+        table.insert(stretches, { line, line })
+      end
+    end
+    line, rows = line + 1, rows - 1
+  end
+  return stretches
+end
 
 ---@param buf integer
 local function paint(buf)
-  if painting[buf] or not styles_of[buf] then
-    painting[buf] = painting[buf] and "outdated"
+  local painter = painters[buf]
+  if not painter then
     return
   end
-  local marks, jobs = {}, {}
+  painter.painted = outlook(buf)
+  if painter.state then
+    painter.state = "outdated"
+    return
+  end
+  local note, marks, jobs, taken, all = painter.note, {}, {}, {}, {}
+  local function mark(row, column, options)
+    options.strict = false
+    table.insert(marks, { row, column, options })
+  end
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    vim.api.nvim_win_call(win, function()
-      survey(styles_of[buf](), function(row, column, options)
-        options.strict = false
-        table.insert(marks, { row, column, options })
-      end, jobs)
+    local width = vim.api.nvim_win_get_width(win) - vim.fn.getwininfo(win)[1].textoff
+    local view = {
+      buf = buf,
+      win = win,
+      width = width,
+      styles = note.styles,
+      cuts = note.cuts,
+      revealed = revealed(win),
+    }
+    local stretches = vim.api.nvim_win_call(win, function()
+      return survey(note.styles, taken, mark)
+    end)
+    vim.list_extend(all, stretches)
+    for _, stretch in ipairs(note.is_builtin and stretches or {}) do
+      local lines = vim.api.nvim_buf_get_lines(buf, stretch[1] - 1, stretch[2], false)
+      -- A broken parser or query of the user's costs this job's colours, not the chat.
+      table.insert(jobs, function()
+        markdown.draw(view, stretch[1], lines, mark)
+      end)
+    end
+  end
+  if not note.is_builtin then
+    table.insert(jobs, function()
+      render_markdown.draw(buf, note.styles, all)
     end)
   end
-  painting[buf] = "running"
+  painter.state, painter.stale_from = "running", math.huge
   slices.run(jobs, function()
-    local is_outdated = painting[buf] == "outdated"
-    painting[buf] = nil
-    if not styles_of[buf] then
+    local is_outdated = painter.state == "outdated"
+    painter.state = nil
+    if painters[buf] ~= painter then
       return
     end
-    vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
-    for _, mark in ipairs(marks) do
-      vim.api.nvim_buf_set_extmark(buf, namespace, unpack(mark))
-    end
+    painter.keep_view(function()
+      -- From an edit on, these marks may belong to other text. The old ones have moved with theirs.
+      local stale_from = painter.stale_from
+      vim.api.nvim_buf_clear_namespace(buf, namespace, 0, stale_from == math.huge and -1 or stale_from)
+      for _, each in ipairs(marks) do
+        if each[1] < stale_from then
+          vim.api.nvim_buf_set_extmark(buf, namespace, unpack(each))
+        end
+      end
+    end)
     if is_outdated then
       vim.defer_fn(function()
         paint(buf)
@@ -79,23 +147,40 @@ local function paint(buf)
   end)
 end
 
+M.refresh = paint
+
+--- Call this before lines are replaced.
 ---@param buf integer
-function M.refresh(buf)
-  paint(buf)
-  -- The next redraw shows just what was painted, and need not paint again.
-  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    painted[win] = vim.fn.line("w0", win) .. ":" .. vim.fn.line("w$", win)
+---@param first integer zero-based
+---@param last integer exclusive
+function M.forget(buf, first, last)
+  painters[buf].stale_from = math.min(painters[buf].stale_from, first)
+  if last > first then
+    vim.api.nvim_buf_clear_namespace(buf, namespace, first, last)
   end
 end
 
+---@param buf integer
+local function catch_up(buf)
+  if painters[buf] and painters[buf].painted ~= outlook(buf) then
+    paint(buf)
+  end
+end
+
+-- These come before the redraw, which then never shows the bare source.
+vim.api.nvim_create_autocmd({ "WinScrolled", "CursorMoved", "WinEnter" }, {
+  group = vim.api.nvim_create_augroup("codex.chat.highlight", {}),
+  callback = function()
+    vim.tbl_map(catch_up, vim.tbl_keys(painters))
+  end,
+})
+
 -- No autocmd tells of an opened fold, but a redraw does.
 vim.api.nvim_set_decoration_provider(namespace, {
-  on_win = function(_, win, buf)
-    local view = styles_of[buf] and vim.fn.line("w0", win) .. ":" .. vim.fn.line("w$", win)
-    if view and painted[win] ~= view then
-      painted[win] = view
+  on_win = function(_, _, buf)
+    if painters[buf] then
       vim.schedule(function()
-        paint(buf)
+        catch_up(buf)
       end)
     end
     return false
@@ -103,9 +188,15 @@ vim.api.nvim_set_decoration_provider(namespace, {
 })
 
 ---@param buf integer
----@param styles (fun(): string[])? nil ends the highlighting
-function M.attach(buf, styles)
-  styles_of[buf], painted = styles, {}
+---@param note codex.Notes
+---@param keep_view fun(change: function)
+function M.attach(buf, note, keep_view)
+  painters[buf] = { note = note, keep_view = keep_view, stale_from = math.huge }
+end
+
+---@param buf integer
+function M.detach(buf)
+  painters[buf] = nil
 end
 
 return M

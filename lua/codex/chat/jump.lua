@@ -1,5 +1,6 @@
 --- Goes from a `path:line` in the transcript to that place.
 local layout = require("codex.editor.layout")
+local transcript = require("codex.chat.transcript")
 
 local M = {}
 
@@ -25,12 +26,13 @@ end
 ---@param root string
 ---@return { path: string, line: integer }?
 function M.under_cursor(root)
-  local column = vim.fn.col(".")
+  local line, column = transcript.source_at_cursor()
   local from = math.max(1, column - REACH)
-  local text, cursor = vim.fn.getline("."):sub(from, column + REACH), column - from + 1
-  for start, target, stop in text:gmatch("()%b[]%(([^)]+)%)()") do
+  local text, cursor = line:sub(from, column + REACH), column - from + 1
+  for start, target, stop in text:gmatch("()%b[](%b())()") do
     if start <= cursor and cursor < stop then
-      return place_of(target, root)
+      target = target:sub(2, -2):gsub(' ".*"$', "")
+      return place_of(target, root) or place_of(vim.uri_decode(target), root)
     end
   end
   local starts, stops = {}, {}

@@ -11,6 +11,7 @@ local DESCRIPTIONS = {
   send_insert = "send, or steer the turn",
   open = "open the fold, place or link",
   goto_file = "go to the file",
+  yank_code = "yank the code block",
   interrupt = "stop the turn",
   close = "hide the chat",
   switch = "move the thread to the terminal",
@@ -83,6 +84,7 @@ return function(chat, options, actions)
       log.notify("info", "There is no file's path under the cursor.")
     end
   end)
+  map({ chat.transcript }, "n", "yank_code", transcript.yank_code)
   map(both, { "n", "i" }, "interrupt", function()
     request.post("interrupt")
   end)

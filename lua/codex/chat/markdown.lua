@@ -1,85 +1,137 @@
---- The colours of a piece of Markdown and of the code in it. Runs as a job of `slices`.
+--- Draws the Markdown in view, a line at a time. Runs as a job of `slices`.
 local code_colours = require("codex.chat.code_colours")
+local inline = require("codex.chat.inline")
 local slices = require("codex.chat.slices")
-
-local pause = slices.pause
+local tables = require("codex.chat.tables")
 
 local M = {}
 
-local MOST_COLUMNS = 3000
-local CODE_BLOCK = "(fenced_code_block (info_string (language) @language) (code_fence_content) @code)"
-
 ---@alias codex.Marker fun(row: integer, column: integer, options: vim.api.keyset.set_extmark)
 
----@param parser vim.treesitter.LanguageTree of `source`
----@param source string
----@param mark codex.Marker
-local function captures(parser, source, mark)
-  parser:for_each_tree(function(tree, language)
-    pause()
-    local lang = language:lang()
-    local query = vim.treesitter.query.get(lang, "highlights")
-    for id, node in query and query:iter_captures(tree:root(), source) or function() end do
-      local name, row, column, end_row, end_column = query.captures[id], node:range()
-      if not (name:match("^_") or name:match("spell$") or name == "conceal") then
-        mark(row, column, {
-          end_row = end_row,
-          end_col = end_column,
-          hl_group = "@" .. name .. "." .. lang,
-          priority = lang == "markdown" and 90 or 100,
-        })
-      end
-    end
-  end)
+--- What a wrapped line hangs behind, as a 'formatlistpat'.
+M.HANGING = [[^\s*\%(>\s\?\)*\s*\%([-*+]\|\d\+[.)]\)\s\+\|^\s*\%(>\s\?\)\+]]
+
+---@param text string
+---@return boolean
+local function is_rule(text)
+  local signs = text:find("^ ? ? ?[-*_][-*_ ]+$") and text:gsub(" ", "") or ""
+  return #signs >= 3 and signs == signs:sub(1, 1):rep(#signs)
 end
 
---- Colours the code blocks that Tree-sitter has left plain.
----@param parser vim.treesitter.LanguageTree of `source`
----@param source string
----@param lines string[] those of `source`
+---@param view codex.ChatView
+---@param row integer
+---@param text string
 ---@param mark codex.Marker
-local function unparsed_code(parser, source, lines, mark)
-  local query = vim.treesitter.query.parse("markdown", CODE_BLOCK)
-  for _, match in query:iter_matches(parser:trees()[1]:root(), source) do
-    local language, code = vim.treesitter.get_node_text(match[1][1], source), match[2][1]
-    if not parser:children()[vim.treesitter.language.get_lang(language:lower())] then
-      local top, _, bottom = code:range()
-      for _, span in ipairs(code_colours.spans(language, vim.list_slice(lines, top + 1, bottom))) do
-        local row = top + span.row
-        mark(
-          row,
-          span.column,
-          { end_row = row, end_col = span.end_column, hl_group = span.group, priority = 100 }
-        )
-      end
+local function prose(view, row, text, mark)
+  local function hide(from, to, sign, group)
+    mark(row, from, { end_col = to, conceal = sign or "", hl_group = group })
+  end
+  if is_rule(text) then
+    return mark(row, 0, { virt_text = { { ("─"):rep(view.width), "CodexBorder" } }, virt_text_win_col = 0 })
+  end
+  local at = 0
+  while text:find("^ *>", at + 1) do
+    local column = text:find(">", at + 1, true) - 1
+    local bar = { { "▎", "CodexBorder" } }
+    mark(row, column, { virt_text = bar, virt_text_win_col = column, virt_text_repeat_linebreak = true })
+    at = column + 1
+  end
+  if at > 0 then
+    mark(row, at, { end_col = #text, hl_group = "@markup.quote.markdown", priority = 90 })
+  end
+  local hashes, title = text:match("^ ? ? ?(#+) +()", at + 1)
+  local bullet, item = text:match("^%s*()[-*+] +()", at + 1)
+  local number, after = text:match("^%s*()%d+[.)]() ", at + 1)
+  if hashes and #hashes <= 6 then
+    hide(at > 0 and at + 1 or 0, title - 1)
+    hide((text:find(" +#+ *$", title) or #text + 1) - 1, #text)
+    mark(
+      row,
+      at,
+      { end_col = #text, hl_group = ("@markup.heading.%d.markdown"):format(#hashes), priority = 95 }
+    )
+    at = title - 1
+  elseif bullet and text:find("^%[[ xX]%] ", item) then
+    local is_done = text:sub(item + 1, item + 1) ~= " "
+    hide(
+      bullet - 1,
+      item + 2,
+      is_done and "☑" or "☐",
+      "@markup.list." .. (is_done and "checked" or "unchecked")
+    )
+    at = item + 2
+  elseif bullet then
+    hide(bullet - 1, bullet, "•", "@markup.list.markdown")
+    at = item - 1
+  elseif number then
+    mark(row, number - 1, { end_col = after - 1, hl_group = "@markup.list.markdown" })
+  end
+  for _, span in ipairs(inline.spans(text:sub(at + 1))) do
+    if span.group then
+      mark(row, at + span.from, { end_col = at + span.to, hl_group = span.group, priority = 100 })
+    else
+      hide(at + span.from, at + span.to)
+    end
+  end
+  -- For `gx`, and for terminals that have links.
+  for _, cut in ipairs(view.cuts[row + 1] or {}) do
+    local url, start = cut.text:match("^https?://[!-~]+"), text:sub(1, cut.column):find("%b[]%($")
+    if url and start then
+      mark(row, start - 1, { end_col = cut.column, url = url })
     end
   end
 end
 
----@param lines string[]
----@param fence string the opening fence of the code block that the first line is in, if any
----@param top integer the row to report for the first line
----@param mark codex.Marker
-function M.colour(lines, fence, top, mark)
-  local parsed = fence == "" and {} or { fence }
-  local offset = top - #parsed
-  for _, line in ipairs(lines) do
-    table.insert(parsed, #line > MOST_COLUMNS and "" or line)
+---@param text string
+---@param fence string the opening fence that is in force before it, if any
+---@return boolean whether it opens or closes a code block
+function M.is_fence(text, fence)
+  local run, rest = text:match("^%s*(```+)([^`]*)$")
+  if not run then
+    run, rest = text:match("^%s*(~~~+)(.*)$")
   end
-  ---@type codex.Marker
-  local function place(row, column, options)
-    row, options.end_row = row + offset, options.end_row + offset
-    if options.end_row >= top then
-      mark(math.max(row, top), row < top and 0 or column, options)
+  return run ~= nil and (fence == "" or (vim.startswith(run, fence:match("^[`~]+")) and not rest:find("%S")))
+end
+
+---@param view codex.ChatView
+---@param first integer
+---@param lines string[] from `first` on, all of them Markdown
+---@param mark codex.Marker
+function M.draw(view, first, lines, mark)
+  local line, last = first, first + #lines - 1
+  local function text_of(each)
+    return lines[each - first + 1]
+  end
+  local function shade(each)
+    mark(each - 1, 0, { end_row = each, hl_group = "CodexCode", hl_eol = true, priority = 50 })
+  end
+  while line <= last do
+    slices.pause()
+    local text, style = text_of(line), view.styles[line]
+    local fence, head = style:sub(3), tables.head_of(view, line)
+    if M.is_fence(text, fence) then
+      local from, to = text:match("()[`~]+()")
+      shade(line)
+      mark(line - 1, from - 1, { end_col = to - 1, conceal = "" })
+      mark(line - 1, to - 1, { end_col = #text, hl_group = "CodexMuted" })
+      line = line + 1
+    elseif fence ~= "" then
+      local top, code = line - 1, {}
+      while line <= last and view.styles[line] == style and not M.is_fence(text_of(line), fence) do
+        shade(line)
+        code[#code + 1], line = text_of(line), line + 1
+      end
+      for _, span in ipairs(code_colours.spans(fence:match("^[`~]+%s*([^%s,{]*)"), code)) do
+        local options = { end_col = span.end_column, hl_group = span.group, priority = 100 }
+        mark(top + span.row, span.column, options)
+      end
+    elseif head then
+      line = tables.draw(view, head, line, last, mark)
+    else
+      prose(view, line - 1, text, mark)
+      line = line + 1
     end
   end
-  pause()
-  local source = table.concat(parsed, "\n") .. "\n"
-  local parser = vim.treesitter.get_string_parser(source, "markdown")
-  parser:parse(true)
-  captures(parser, source, place)
-  unparsed_code(parser, source, parsed, place)
-  parser:destroy()
 end
 
 return M

@@ -1,7 +1,7 @@
 --- Runs work in short slices, so that the editor takes keys in between.
 local M = {}
 
-local SLICE_NS = 12e6
+local SLICE_NS = 3e6
 local deadline = 0
 
 --- Call this between the steps of a job.

@@ -1,31 +1,23 @@
 --- The chat's read-only buffer. The host decides what it says.
+local cuts = require("codex.chat.cuts")
 local highlight = require("codex.chat.highlight")
+local markdown = require("codex.chat.markdown")
+local render_markdown = require("codex.chat.render_markdown")
 local scratch = require("codex.editor.scratch")
+local yank = require("codex.chat.yank")
 
 local M = {}
 
---- By buffer, with an entry for each line.
----@type table<integer, { styles: string[], folds: integer[], extras: (codex.RowExtra|false)[] }>
-local notes = {}
+--- What is known of each line.
+---@class codex.Notes
+---@field styles string[]
+---@field folds integer[]
+---@field extras (codex.RowExtra|false)[]
+---@field cuts (codex.Cut[]|false)[]
+---@field is_builtin boolean whether we draw the Markdown ourselves
 
----@return integer buf
-function M.create()
-  local buf = scratch.create({ "Preparing…" })
-  vim.bo[buf].bufhidden = "hide"
-  scratch.name(buf, "chat")
-  notes[buf] = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false } }
-  highlight.attach(buf, function()
-    return notes[buf].styles
-  end)
-  vim.api.nvim_create_autocmd("BufUnload", {
-    buffer = buf,
-    callback = function()
-      highlight.attach(buf, nil)
-      notes[buf] = nil
-    end,
-  })
-  return buf
-end
+---@type table<integer, codex.Notes> by buffer
+local notes = {}
 
 --- Makes the current window's folds for these lines anew. They are manual, because Neovim does not
 --- update other folds in Insert mode, where the user is while a reply streams.
@@ -88,6 +80,48 @@ local function show_end()
   end
 end
 
+---@return integer buf
+function M.create()
+  local buf = scratch.create({ "Preparing…" })
+  vim.bo[buf].bufhidden, vim.bo[buf].formatlistpat = "hide", markdown.HANGING
+  scratch.name(buf, "chat")
+  local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, cuts = { false } }
+  notes[buf], note.is_builtin = note, not render_markdown.attach(buf)
+  highlight.attach(buf, note, function(change)
+    local following = followers(buf)
+    change()
+    for _, win in ipairs(following) do
+      -- Setting the cursor is what scrolls a window that is not the current one.
+      if win ~= vim.api.nvim_get_current_win() then
+        vim.api.nvim_win_set_cursor(win, vim.api.nvim_win_get_cursor(win))
+      end
+    end
+  end)
+  vim.api.nvim_create_autocmd({ "BufUnload", "TextYankPost" }, {
+    buffer = buf,
+    callback = function(event)
+      if event.event == "TextYankPost" then
+        return yank.restore(note)
+      end
+      highlight.detach(buf)
+      notes[buf] = nil
+    end,
+  })
+  return buf
+end
+
+function M.yank_code()
+  yank.code_block(notes[vim.api.nvim_get_current_buf()])
+end
+
+--- The cursor's line as it was written, and the cursor's column in that.
+---@return string line, integer column
+function M.source_at_cursor()
+  local note = notes[vim.api.nvim_get_current_buf()]
+  local text, taken = vim.fn.getline("."), note and note.cuts[vim.fn.line(".")] or false
+  return cuts.restore(text, 0, taken), #cuts.restore(text:sub(1, vim.fn.col(".") - 1), 0, taken) + 1
+end
+
 -- With 'splitkeep' at "screen", a window that shrinks would hide the end of the reply.
 vim.api.nvim_create_autocmd("WinResized", {
   group = vim.api.nvim_create_augroup("codex.chat.transcript", {}),
@@ -106,6 +140,8 @@ function M.dress(win)
   options.foldtext = "v:lua.require'codex.chat.transcript'.fold_text()"
   options.foldmethod, options.foldlevel, options.foldenable = "manual", 0, true
   options.fillchars, options.smoothscroll, options.scrolloff = "fold: ,eob: ", true, 0
+  options.conceallevel, options.concealcursor, options.breakindentopt = 2, "nc", "list:-1"
+  options.showbreak = "NONE"
   vim.api.nvim_win_call(win, function()
     vim.cmd("normal! zEG$")
     fold(notes[vim.api.nvim_get_current_buf()].folds, 1, vim.fn.line("$"))
@@ -135,20 +171,25 @@ function M.apply(buf, edits)
     local remove = edit.remove < 0 and #note.styles - edit.at or edit.remove
     splice(note.styles, edit.at, remove, edit.columns[2])
     splice(note.folds, edit.at, remove, edit.columns[3])
-    local extras = {}
-    for row = 1, #edit.columns[1] do
-      extras[row] = false
+    local lines, extras, taken = edit.columns[1], {}, {}
+    for row, style in ipairs(edit.columns[2]) do
+      extras[row], taken[row] = false, false
+      if style == "md" and note.is_builtin then
+        lines[row], taken[row] = cuts.shorten(lines[row])
+      end
     end
     for _, extra in ipairs(edit.extras) do
       extras[extra.row] = extra
     end
     splice(note.extras, edit.at, remove, extras)
-    scratch.write(buf, edit.at, edit.at + remove, edit.columns[1])
+    splice(note.cuts, edit.at, remove, taken)
+    highlight.forget(buf, edit.at, edit.at + remove)
+    scratch.write(buf, edit.at, edit.at + remove, lines)
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do
       vim.api.nvim_win_call(win, function()
         if vim.wo.foldmethod == "manual" then
           -- Ctrl-C can abort an Ex command, and must not cost the edits that follow.
-          pcall(fold, note.folds, edit.at + 1, edit.at + #edit.columns[1])
+          pcall(fold, note.folds, edit.at + 1, edit.at + #lines)
         end
       end)
     end

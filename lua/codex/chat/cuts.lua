@@ -1,0 +1,85 @@
+--- Neovim wraps a line as if its concealed text were there, so a long link target would leave a
+--- hole. Such text is cut from the buffer's line, and put back for whatever reads the source.
+local M = {}
+
+local MARK = "…"
+
+---@class codex.Cut
+---@field column integer zero-based, in the shortened line
+---@field left string what stands there
+---@field text string what the source has instead
+
+---@param line string
+---@return string line with its code spans and escapes blanked out, byte for byte
+function M.without_code(line)
+  local parts, from = {}, 1
+  while true do
+    local start = line:find("[`\\]", from)
+    if not start then
+      return table.concat(parts) .. line:sub(from)
+    end
+    local ticks = line:match("^`+", start)
+    local stop = math.min(#line, start + 1)
+    if ticks then
+      stop = select(2, line:find("%f[`]" .. ticks .. "%f[^`]", start + #ticks)) or start + #ticks - 1
+    end
+    table.insert(parts, line:sub(from, start - 1) .. ("x"):rep(stop - start + 1))
+    from = stop + 1
+  end
+end
+
+--- Longer lines are shown as they are: finding their markup would stall the editor.
+M.MOST_BYTES = 3000
+
+---@param line string of Markdown, outside a code block
+---@return string shortened, codex.Cut[]|false
+function M.shorten(line)
+  local is_table_row = line:find("^%s*|")
+  if #line > M.MOST_BYTES or not (is_table_row or line:find("](", 1, true)) then
+    return line, false
+  end
+  local found, prose = {}, M.without_code(line)
+  for before, start, stop in prose:gmatch("()%b[]()%b()()") do
+    local target = line:sub(start + 1, stop - 2)
+    local is_link = target:find("^%S+$") or target:find("^<.*>$") or target:find('^%S+ ".*"$')
+    -- `handlers[name](event)` is code that someone did not mark as such.
+    if is_link and #target > #MARK and not prose:sub(before - 1, before - 1):find("[%w_%]]") then
+      table.insert(found, { start + 1, stop - 1, MARK })
+    end
+  end
+  if is_table_row then
+    local padding = line:find("^[%s|:-]+$") and "()%-%-%-%-+()" or "%S()  +()%f[|]"
+    for start, stop in prose:gmatch(padding) do
+      table.insert(found, { start, stop, line:sub(start, start) })
+    end
+    table.sort(found, function(a, b)
+      return a[1] < b[1]
+    end)
+  end
+  local short, cuts, from = "", {}, 1
+  for _, each in ipairs(found) do
+    local start, stop, left = unpack(each)
+    if start >= from then
+      short = short .. line:sub(from, start - 1)
+      table.insert(cuts, { column = #short, left = left, text = line:sub(start, stop - 1) })
+      short, from = short .. left, stop
+    end
+  end
+  return short .. line:sub(from), #cuts > 0 and cuts
+end
+
+---@param piece string of a shortened line
+---@param column integer where it starts in that line, from zero
+---@param cuts codex.Cut[]|false
+---@return string source
+function M.restore(piece, column, cuts)
+  for cut in vim.iter(cuts or {}):rev() do
+    local at = cut.column - column
+    if at >= 0 and piece:sub(at + 1, at + #cut.left) == cut.left then
+      piece = piece:sub(1, at) .. cut.text .. piece:sub(at + #cut.left + 1)
+    end
+  end
+  return piece
+end
+
+return M

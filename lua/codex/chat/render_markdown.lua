@@ -1,0 +1,54 @@
+--- Has render-markdown.nvim draw the messages, and nothing else in the transcript.
+local config = require("codex.config")
+local log = require("codex.editor.log")
+
+local M = {}
+
+--- A message is parsed from its start, or else from outside a code block at least this far up.
+local REACH = 100
+--- The transcript changes while the user types in another window, and no event of theirs follows.
+local SETTINGS = { render_modes = true, debounce = 0, anti_conceal = { enabled = false } }
+
+---@param buf integer
+---@return boolean whether it is to draw this buffer
+function M.attach(buf)
+  local chat = config.get().chat
+  if type(chat) ~= "table" or chat.markdown ~= "render-markdown" then
+    return false
+  elseif not pcall(require, "render-markdown") then
+    log.notify("warn", 'render-markdown.nvim is not installed. Install it, or set chat.markdown = "builtin".')
+    return false
+  end
+  vim.treesitter.language.register("markdown", "codex_chat")
+  vim.treesitter.get_parser(buf, "markdown"):set_included_regions({})
+  -- Setting the filetype, which comes next, would start Vim's syntax as well.
+  vim.schedule(function()
+    pcall(vim.treesitter.start, buf, "markdown")
+  end)
+  return true
+end
+
+---@param buf integer
+---@param styles string[]
+---@param stretches integer[][] the first and last line of each piece of Markdown in view
+function M.draw(buf, styles, stretches)
+  local regions = {}
+  for index, stretch in ipairs(stretches) do
+    local first, last = unpack(stretch)
+    local limit = index > 1 and stretches[index - 1][2] + 1 or 1
+    while first > limit and vim.startswith(styles[first - 1], "md") do
+      if first <= stretch[1] - REACH and styles[first] == "md" then
+        break
+      end
+      first = first - 1
+    end
+    local from, to = vim.api.nvim_buf_get_offset(buf, first - 1), vim.api.nvim_buf_get_offset(buf, last)
+    table.insert(regions, { { first - 1, 0, from, last, 0, to } })
+  end
+  local parser = vim.treesitter.get_parser(buf, "markdown")
+  parser:set_included_regions(regions)
+  parser:invalidate(true)
+  package.loaded["render-markdown"].render({ buf = buf, config = SETTINGS })
+end
+
+return M

@@ -1,0 +1,217 @@
+--- Lays a Markdown table out for a width. Cells wrap; if the columns cannot fit even so, each row
+--- becomes a list of names and values. Runs in a job of `slices`.
+local inline = require("codex.chat.inline")
+local memo = require("codex.chat.memo")
+local slices = require("codex.chat.slices")
+
+local width_of = vim.api.nvim_strwidth
+
+local M = {}
+
+local BORDER, HEAD = "CodexBorder", "@markup.strong"
+local GAP = " │ "
+--- A column may be squeezed to this, even if that breaks its longest word.
+local NARROWEST = 10
+
+---@alias codex.Chunks { [1]: string, [2]: string|string[]|nil }[]
+--- What stays together on a screen line.
+---@alias codex.Word { chunks: codex.Chunks, width: integer, space: string[]?, is_break: boolean? }
+---@alias codex.Cell { words: codex.Word[], width: integer, longest: integer }
+
+---@param line string
+---@return string[]
+function M.split(line)
+  local cells =
+    vim.split(vim.trim(line):gsub("\\|", "\1"):gsub("^|", ""):gsub("|$", ""), "|", { plain = true })
+  return vim.tbl_map(function(cell)
+    return (vim.trim(cell):gsub("\1", "|"):gsub("\t", " "))
+  end, cells)
+end
+
+---@param text string
+---@return codex.Cell
+local function read_cell(text)
+  local cell = { words = {}, width = 0, longest = 0 }
+  for index, part in ipairs(vim.split(text, "<br ?/?>")) do
+    local is_break, width = index > 1, 0
+    local word, space
+    for _, chunk in ipairs(inline.chunks(part)) do
+      for blank, letters in chunk[1]:gmatch("( *)([^ ]*)") do
+        if blank ~= "" then
+          word, space, width = nil, chunk[2], width + 1
+        end
+        if letters ~= "" then
+          if not word then
+            word, is_break = { chunks = {}, width = 0, space = space, is_break = is_break }, false
+            table.insert(cell.words, word)
+          end
+          table.insert(word.chunks, { letters, chunk[2] })
+          word.width, width = word.width + width_of(letters), width + width_of(letters)
+          -- Chinese and Japanese have no spaces, and break anywhere.
+          local is_wide = width_of(letters) > 1.5 * vim.fn.strchars(letters)
+          cell.longest = math.max(cell.longest, is_wide and 2 or word.width)
+          cell.width = math.max(cell.width, width)
+        end
+      end
+    end
+  end
+  return cell
+end
+
+---@type fun(line: string): codex.Cell[]
+local cells_of = memo(500, function(line)
+  slices.pause()
+  return vim.tbl_map(read_cell, M.split(line))
+end)
+
+---@param cell codex.Cell?
+---@param width integer
+---@return { chunks: codex.Chunks, width: integer }[] lines
+local function wrap(cell, width)
+  local lines, line = {}, nil
+  local function begin()
+    line = { chunks = {}, width = 0 }
+    table.insert(lines, line)
+  end
+  local function put(text, groups)
+    table.insert(line.chunks, { text, groups })
+    line.width = line.width + width_of(text)
+  end
+  begin()
+  for _, word in ipairs(cell and cell.words or {}) do
+    local needs = word.width > width and math.min(width, 4) or word.width
+    if line.width > 0 and (word.is_break or line.width + 1 + needs > width) then
+      begin()
+    elseif line.width > 0 then
+      put(" ", word.space)
+    end
+    for _, chunk in ipairs(word.chunks) do
+      for _, text in ipairs(word.width > width and vim.fn.split(chunk[1], [[\zs]]) or { chunk[1] }) do
+        if line.width > 0 and line.width + width_of(text) > width then
+          begin()
+        end
+        put(text, chunk[2])
+      end
+    end
+  end
+  return lines
+end
+
+--- Hands out the room a cell at a time to the narrowest column that wants more: first until no
+--- word breaks, then until no cell wraps.
+---@param lines string[]
+---@param count integer
+---@param room integer
+---@return integer[]? widths nil if the columns do not fit
+---@return boolean is_roomy whether no cell wraps
+local function share(lines, count, room)
+  local widths, longest, widest = {}, {}, {}
+  for column = 1, count do
+    longest[column], widest[column] = 1, 1
+    for _, line in ipairs(lines) do
+      local cell = cells_of(line)[column] or { longest = 0, width = 0 }
+      longest[column] = math.max(longest[column], cell.longest)
+      widest[column] = math.max(widest[column], cell.width)
+    end
+    widths[column] = math.min(widest[column], NARROWEST)
+    room = room - widths[column]
+    longest[column] = math.min(longest[column], 3 * NARROWEST)
+  end
+  for _, wanted in ipairs({ longest, widest }) do
+    while room > 0 do
+      local best
+      for column, width in ipairs(widths) do
+        best = width < wanted[column] and (not best or width < widths[best]) and column or best
+      end
+      if not best then
+        break
+      end
+      widths[best], room = widths[best] + 1, room - 1
+    end
+  end
+  return room >= 0 and widths or nil, vim.deep_equal(widths, widest)
+end
+
+---@param line string
+---@param widths integer[]
+---@param aligns string[] the cells of the row of dashes
+---@param group string?
+---@return codex.Chunks[]
+local function columns(line, widths, aligns, group)
+  local wrapped, height, rows = {}, 1, {}
+  for column, width in ipairs(widths) do
+    wrapped[column] = wrap(cells_of(line)[column], width)
+    height = math.max(height, #wrapped[column])
+  end
+  for index = 1, height do
+    local row = {}
+    for column, width in ipairs(widths) do
+      local part = wrapped[column][index] or { chunks = {}, width = 0 }
+      local spare, align = width - part.width, aligns[column]
+      local before = align:find("^:.*:$") and math.floor(spare / 2) or align:find(":$") and spare or 0
+      row[#row + 1] = column > 1 and { GAP, BORDER } or nil
+      table.insert(row, { (" "):rep(before) })
+      for _, chunk in ipairs(part.chunks) do
+        table.insert(row, { chunk[1], vim.list_extend({ group }, chunk[2] or {}) })
+      end
+      table.insert(row, { (" "):rep(spare - before) })
+    end
+    rows[index] = row
+  end
+  return rows
+end
+
+---@param line string
+---@param head string
+---@param width integer
+---@return codex.Chunks[]
+local function record(line, head, width)
+  local names, label, rows = cells_of(head), 1, {}
+  for _, name in ipairs(names) do
+    label = math.max(label, math.min(name.width, math.floor(width / 3)))
+  end
+  for column, name in ipairs(names) do
+    local left, right = wrap(name, label), wrap(cells_of(line)[column], math.max(2, width - label - 2))
+    for index = 1, math.max(#left, #right) do
+      local row, part = {}, left[index] or { chunks = {}, width = 0 }
+      for _, chunk in ipairs(part.chunks) do
+        table.insert(row, { chunk[1], HEAD })
+      end
+      table.insert(row, { (" "):rep(label - part.width + 2) })
+      table.insert(rows, vim.list_extend(row, right[index] and right[index].chunks or {}))
+    end
+  end
+  return rows
+end
+
+---@param head string
+---@param dashes string
+---@param body string[] the rows that decide the columns' widths
+---@param width integer
+---@return fun(line: string, index: integer): codex.Chunks[] draws a row; the head's index is 1
+function M.plan(head, dashes, body, width)
+  local aligns = M.split(dashes)
+  local widths, is_roomy = share({ head, unpack(body) }, #aligns, width - (#aligns - 1) * width_of(GAP))
+  local function rule(dash, cross)
+    local parts = vim.tbl_map(function(each)
+      return dash:rep(each)
+    end, widths or { width })
+    return { { table.concat(parts, dash .. cross .. dash), BORDER } }
+  end
+  return function(line, index)
+    if index == 2 then
+      return { rule("─", "┼") }
+    elseif index == 1 then
+      local names = widths and line or table.concat(M.split(line), " · "):gsub("|", "\\|")
+      return columns(names, widths or { width }, widths and aligns or { "-" }, HEAD)
+    end
+    local rows = widths and columns(line, widths, aligns) or record(line, head, width)
+    -- Where cells wrap, only a line tells the rows apart.
+    if index > 3 and not (widths and is_roomy) then
+      table.insert(rows, 1, rule("┄", "┼"))
+    end
+    return rows
+  end
+end
+
+return M

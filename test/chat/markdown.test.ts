@@ -1,0 +1,141 @@
+import fc from "fast-check";
+import assert from "node:assert/strict";
+import { applyPatch, held, say } from "../support/model";
+import { realPlugin } from "../support/neovim";
+import { becomes, comesToMatch } from "../support/poll";
+import { textOf } from "../support/property";
+import { NEVER_ASK } from "../support/sandbox";
+import { screenOf } from "../support/screen";
+import { startWorld } from "../support/world";
+
+const LINK = `[the file](${"./".repeat(60)}a%20b.txt:2)`;
+const PROSE = [
+  "## Plan",
+  `**Bold**, ~~gone~~ and \`*code*\` in ${LINK}.`,
+  "Not markup: a[0], on[name](event), ~5 to ~10, 2 \\* 3.",
+  "- An item that is long enough to wrap around the edge of a narrow window",
+  "10. A step that is long enough to wrap around the edge of a narrow window",
+  "- [x] Done",
+  "> A quote that is long enough to wrap around the edge of a narrow window",
+  "***",
+  "  ```lua",
+  "  x = '**a** [b](target)'",
+  "    y = 2",
+  "  ```",
+];
+const TABLE = [
+  `| Name ${" ".repeat(70)}| Size | Notes |`,
+  `|${"-".repeat(80)}|--:|---|`,
+  "| `a\\|b` | 1 | A long cell that does not fit beside the others in a narrow window |",
+  "| 日本語 | 200 | **Short** |",
+];
+
+async function chatWith(reply: ReturnType<typeof say>, options = {}) {
+  const world = await startWorld({ files: { "a b.txt": "one\ntwo\n" }, ...options });
+  world.model.script(reply);
+  await world.nvim.command("CodexChat go");
+  const screen = screenOf(world.nvim);
+  await screen.resize(60);
+  return { ...world, screen };
+}
+
+describe("Markdown in the chat", () => {
+  it("is drawn at 60 and 120 columns, and gives its source to a yank and to Enter", async () => {
+    const { nvim, screen } = await chatWith(say(PROSE.join("\n")));
+    await screen.shows(
+      "Plan",
+      "Bold, gone and *code* in the file.",
+      "Not markup: a[0], on[name](event), ~5 to ~10, 2 * 3.",
+      "• An item that is long enough to wrap around the edge of a",
+      "  narrow window",
+      "10. A step that is long enough to wrap around the edge of a",
+      "    narrow window",
+      "☑ Done",
+      "▎ A quote that is long enough to wrap around the edge of a",
+      "▎ narrow window",
+      "─".repeat(60),
+      "  lua",
+      "  x = '**a** [b](target)'",
+      "    y = 2",
+    );
+    await screen.resize(120);
+    await screen.shows(
+      "☑ Done",
+      "▎ A quote that is long enough to wrap around the edge of a narrow window",
+      "─".repeat(120),
+    );
+
+    const yanks = async (from: string, keys: string, text: string, register = '"') => {
+      await screen.goTo(from);
+      await nvim.keys(keys);
+      await becomes(() => nvim.get("vim.fn.getreg(...)", register), text);
+    };
+    await yanks("## Plan", "y11j", `${PROSE.join("\n")}\n`);
+    await yanks("[the file", '"ayf)', LINK, "a");
+    await yanks("[the file", '"Ayy', `${LINK}\n${PROSE[1]}\n`, "a");
+    await yanks("y = 2", "gy", "x = '**a** [b](target)'\n  y = 2\n");
+    await yanks("```lua", '"bgy', "x = '**a** [b](target)'\n  y = 2\n", "b");
+    await screen.goTo("Done");
+    await nvim.keys("gy");
+    await nvim.says(/no code block/);
+    await screen.goTo("the file");
+    await nvim.keys("<CR>");
+    await becomes(() => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')"), "a b.txt:2");
+  });
+
+  it("fits a table to the window while it streams", async () => {
+    const { nvim, screen } = await chatWith(held(`${"Filler\n".repeat(60)}\n`, TABLE.join("\n")));
+    await screen.shows(
+      "Name   │ Size │ Notes",
+      `───────┼──────┼${"─".repeat(45)}`,
+      "a|b    │    1 │ A long cell that does not fit beside the",
+      "       │      │ others in a narrow window",
+      `┄┄┄┄┄┄┄┼┄┄┄┄┄┄┼${"┄".repeat(45)}`,
+      "日本語 │  200 │ Short",
+    );
+    await screen.resize(120);
+    await screen.shows(
+      "a|b    │    1 │ A long cell that does not fit beside the others in a narrow window",
+      "日本語 │  200 │ Short",
+    );
+    await screen.resize(22);
+    await screen.shows("Name   日本語", "Size   200", "Notes  Short");
+    await screen.resize(60);
+    await screen.goTo("| Name");
+    await screen.shows("| Name | Size | Notes |");
+    await nvim.keys("y3j");
+    await becomes(() => nvim.get("vim.fn.getreg()"), `${TABLE.join("\n")}\n`);
+  });
+
+  for (const drawer of ["builtin", "render-markdown"]) {
+    it(`is drawn by ${drawer} in messages, and never in a diff`, async function () {
+      const plugins = drawer === "builtin" ? [] : [realPlugin(this, "render-markdown.nvim")];
+      const setup = `{ chat = { markdown = "${drawer}" } }`;
+      const { nvim, model } = await startWorld({ plugins, setup, toml: NEVER_ASK });
+      model.script(applyPatch("*** Add File: a.md", "+ **kept** [a](target)"), say("- **drawn**"));
+      await nvim.command("CodexChat go");
+      const screen = screenOf(nvim);
+      await screen.shows(drawer === "builtin" ? "• drawn" : "● drawn");
+      assert.match(await screen.text(), / \*\*kept\*\* \[a\]\(target\)/);
+    });
+  }
+
+  it("is drawn all the same if render-markdown.nvim is missing, and loses nothing to a cut", async () => {
+    const setup = `{ chat = { markdown = "render-markdown" } }`;
+    const { nvim, screen } = await chatWith(say("- **drawn**"), { setup });
+    await nvim.says(/render-markdown.nvim is not installed/);
+    await comesToMatch(screen.text, /• drawn/);
+
+    const parts = ["[é]", "(a/long)", "(", ")", "`", "\\", "|", "   ", "-----", "…", LINK];
+    const lines = fc.sample(textOf(...parts), { seed: 1, numRuns: 500 });
+    const restored = await nvim.lua(
+      `local cuts = require("codex.chat.cuts")
+      return vim.tbl_map(function(line)
+        local short, taken = cuts.shorten(line)
+        return cuts.restore(short, 0, taken)
+      end, ...)`,
+      lines,
+    );
+    assert.deepEqual(restored, lines);
+  });
+});
