@@ -49,9 +49,10 @@ export function createLinkContainer(
     askTrust: (question) => approvals.ask(question.root, trustPrompt(question)),
   });
   const opener = createOpener({ link, store, follower, allow });
-  const chats = createChats({ editor, link, store, follower, opener, saved });
+  const changes = createChanges({ ...core, link, store, saved, opener, roots, isLinked });
+  const { summaries } = changes;
+  const chats = createChats({ editor, link, store, follower, opener, saved, summaries });
   const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
-  const changes = createChanges({ ...services, roots, isLinked });
   const views = createViewSwitch(services);
 
   reportThreads(services);

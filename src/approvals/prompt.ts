@@ -2,6 +2,7 @@
 import * as z from "zod";
 import type { FileChange } from "../appserver/items";
 import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
+import { asTyped } from "../base/shell-command";
 import { unambiguous, unambiguousLine } from "../base/visible";
 import type { Dialogs } from "../editor/dialogs";
 import { askQuestions, fieldsOf, fillForm } from "./forms";
@@ -58,9 +59,10 @@ function commandPrompt(params: RequestParams<"item/commandExecution/requestAppro
   const network = params.networkApprovalContext;
   const isInput = params.kind === "writeStdin";
   const title = isInput ? "Send this input to a running command?" : "Run this command?";
+  const { script, shell } = asTyped(params.command ?? "");
   const text = isInput
     ? `Input: ${params.command?.replace(/^write_stdin --session-id \S+ /, "")}`
-    : `$ ${params.command}`;
+    : `$ ${script}`;
   return {
     kind: network ? "network" : "command",
     title: network ? "Allow this network access?" : title,
@@ -71,6 +73,7 @@ function commandPrompt(params: RequestParams<"item/commandExecution/requestAppro
       ...field("Folder", params.cwd),
       ...field("Reason", params.reason),
       ...permissionLines(params.additionalPermissions, ["With"]),
+      ...field("Shell", shell),
     ],
     choices: (params.availableDecisions ?? USUAL_DECISIONS).map(decisionChoice),
   };

@@ -20,7 +20,7 @@ export const knownItemSchema = z.discriminatedUnion("type", [
     clientId: maybeText,
     content: z.array(z.object({ type: text, text: maybeText, path: maybeText })),
   }),
-  item("agentMessage", { text }),
+  item("agentMessage", { text, phase: maybeText }),
   item("plan", { text }),
   item("reasoning", { summary: z.array(text).default([]), content: z.array(text).default([]) }),
   item("commandExecution", {
@@ -28,6 +28,9 @@ export const knownItemSchema = z.discriminatedUnion("type", [
     status: text,
     aggregatedOutput: maybeText,
     exitCode: z.number().nullish(),
+    commandActions: z
+      .array(z.object({ type: text, name: maybeText, path: maybeText, query: maybeText }))
+      .optional(),
   }),
   item("fileChange", { changes: z.array(fileChangeSchema), status: text }),
   item("mcpToolCall", {
@@ -39,7 +42,16 @@ export const knownItemSchema = z.discriminatedUnion("type", [
     error: z.object({ message: text }).nullish(),
   }),
   item("dynamicToolCall", { tool: text, status: text, arguments: z.unknown() }),
-  item("collabAgentToolCall", { tool: text, status: text, prompt: maybeText }),
+  item("collabAgentToolCall", {
+    tool: text,
+    status: text,
+    prompt: maybeText,
+    receiverThreadIds: z.array(text).optional(),
+  }),
+  item("subAgentActivity", { kind: text, agentThreadId: text, agentPath: text }),
+  item("hookPrompt", { fragments: z.array(z.object({ text })) }),
+  item("functionCallOutput", { name: text, output: z.unknown() }),
+  item("sleep", { durationMs: z.number() }),
   item("webSearch", { query: text }),
   item("imageView", { path: text }),
   item("imageGeneration", { status: text, savedPath: maybeText }),

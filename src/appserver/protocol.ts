@@ -1,6 +1,7 @@
 // The part of the app server's protocol that we use. Other fields and methods are ignored.
 import * as z from "zod";
 import { itemSchema } from "./items";
+import { usageSchema, warningNotifications } from "./warnings";
 
 const text = z.string();
 const maybeText = text.nullish();
@@ -13,7 +14,11 @@ const page = <Entry extends z.ZodType>(entry: Entry) =>
 const status = z.object({ type: text, activeFlags: z.array(text).optional() });
 export type ThreadStatus = z.infer<typeof status>;
 
-const turnError = z.object({ message: text, codexErrorInfo: z.unknown().optional() });
+const turnError = z.object({
+  message: text,
+  codexErrorInfo: z.unknown().optional(),
+  additionalDetails: maybeText,
+});
 export type TurnError = z.infer<typeof turnError>;
 
 const turn = z.object({
@@ -36,6 +41,7 @@ const thread = z.object({
   model: maybeText,
   updatedAt: z.number(),
   ephemeral: z.boolean(),
+  agentNickname: maybeText,
   threadSource: maybeText,
   parentThreadId: maybeText,
   attachedToThreadId: maybeText,
@@ -48,6 +54,7 @@ const opened = z.object({
   model: text,
   reasoningEffort: maybeText,
   sandbox: z.object({ type: text }),
+  activePermissionProfile: z.object({ id: text }).nullish(),
 });
 export type OpenedThread = z.infer<typeof opened>;
 
@@ -86,6 +93,7 @@ export const methods = {
     ignored,
   ],
   "account/read": [ignored, z.object({ account: z.unknown(), requiresOpenaiAuth: z.boolean() })],
+  "account/rateLimits/read": [ignored, usageSchema],
   "config/read": [
     z.object({ cwd: text, includeLayers: z.boolean() }),
     z.object({
@@ -163,6 +171,7 @@ export const methods = {
       z.object({
         model: text,
         displayName: text,
+        defaultReasoningEffort: text,
         description: text,
         supportedReasoningEfforts: z.array(z.object({ reasoningEffort: text, description: text })),
       }),
@@ -191,6 +200,8 @@ const delta = onThread({ itemId: text, delta: text });
 export const requestIdSchema = z.union([text, z.number()]);
 
 export const notifications = {
+  ...warningNotifications,
+  "account/rateLimits/updated": usageSchema,
   "thread/started": z.object({ thread }),
   "thread/status/changed": onThread({ status }),
   "thread/closed": onThread({}),
@@ -201,6 +212,7 @@ export const notifications = {
       model: text,
       effort: maybeText,
       sandboxPolicy: z.object({ type: text }),
+      activePermissionProfile: z.object({ id: text }).nullish(),
     }),
   }),
   "thread/tokenUsage/updated": onThread({
@@ -218,7 +230,8 @@ export const notifications = {
     plan: z.array(z.object({ step: text, status: text })),
   }),
   "hook/completed": onThread({
-    run: z.object({ status: text, entries: z.array(z.object({ text })) }),
+    turnId: maybeText,
+    run: z.object({ status: text, entries: z.array(z.object({ kind: text, text })) }),
   }),
   "item/started": itemEvent,
   "item/completed": itemEvent,

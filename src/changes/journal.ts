@@ -83,6 +83,7 @@ export function createJournal(needs: {
   neovim: () => { pid: number };
 }) {
   const { storeOf } = needs.checkpoints;
+  const listeners: ((root: string, turnId: string) => void)[] = [];
   const folderOf = async (root: string) => join((await storeOf(root)).dataFolder, "journal");
   const nameOf = ({ kind, at, id }: Entry) => `${kind}-${at}-${encodeURIComponent(id)}.json`;
   const namesIn = async (folder: string, kind: Entry["kind"]) =>
@@ -110,6 +111,8 @@ export function createJournal(needs: {
 
   return {
     remove,
+    /** Only for a turn that has ended. */
+    onTurnSaved: (listener: (typeof listeners)[number]) => void listeners.push(listener),
 
     /** Oldest first. */
     async all<Kind extends Entry["kind"]>(root: string, kind: Kind) {
@@ -139,6 +142,7 @@ export function createJournal(needs: {
         const old = await read(join(folder, name));
         if (old) await remove(root, old);
       }
+      if (entry.kind === "turn" && !entry.start) for (const tell of listeners) tell(root, entry.id);
       return OK;
     },
 

@@ -21,6 +21,18 @@ export interface ShownChange extends FileChange {
   isStuck?: boolean;
 }
 
+/** Sorted by path, with the two ends of a move as one change. */
+export function withMoves(all: ShownChange[], moves: TurnEntry["moves"]): ShownChange[] {
+  const changes = new Map(all.map((change) => [change.path, change]));
+  for (const { from, to } of moves) {
+    const [old, fresh] = [changes.get(from), changes.get(to)];
+    if (!old || old.after || !fresh || fresh.before) continue;
+    changes.set(to, { ...fresh, before: old.before, movedFrom: from });
+    changes.delete(from);
+  }
+  return [...changes.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+}
+
 const permissionsOf = ({ mode }: FileState) => (mode & 0o7777).toString(8);
 
 function noteOn(root: string, { before, after, movedFrom, isStuck }: ShownChange): string {

@@ -8,7 +8,7 @@ import { handle, type Handler } from "../host/request";
 import { changesLua, requests } from "./contract";
 import { netChanges } from "./feed";
 import { noWork, pathsOf, type Journal, type TurnEntry } from "./journal";
-import { listingOf, textsOf, type ShownChange } from "./listing";
+import { listingOf, textsOf, withMoves, type ShownChange } from "./listing";
 import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
 import { stateOf } from "./patch-changes";
@@ -39,19 +39,11 @@ export function createShowing(needs: {
       steps: turn.steps.filter(({ path }) => stuck.has(path)),
     });
     const left = reversal.work().steps.filter(({ path }) => !stuck.has(path));
-    const changes = new Map<string, ShownChange>([
-      ...left.map(
-        ({ path, before, after }) => [path, { path, before: after, after: before }] as const,
-      ),
-      ...own.map((change) => [change.path, { ...change, isStuck: true }] as const),
-    ]);
-    for (const { from, to } of turn.moves) {
-      const [old, fresh] = [changes.get(from), changes.get(to)];
-      if (!old || old.after || !fresh || fresh.before) continue;
-      changes.set(to, { ...fresh, before: old.before, movedFrom: from });
-      changes.delete(from);
-    }
-    return [...changes.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+    const changes = [
+      ...left.map(({ path, before, after }) => ({ path, before: after, after: before })),
+      ...own.map((change) => ({ ...change, isStuck: true })),
+    ];
+    return withMoves(changes, turn.moves);
   }
 
   const listing = async (root: string, turn: TurnEntry) =>

@@ -24,6 +24,7 @@ import { createRewind } from "./rewind";
 import { recordScreenTurns } from "./screen-turns";
 import { watchPatches } from "./seen-patches";
 import { createShowing } from "./showing";
+import { createSummaries } from "./summaries";
 import { createUndo } from "./undo";
 
 export function createChanges(needs: {
@@ -77,7 +78,7 @@ export function createChanges(needs: {
     storeOf: checkpoints.storeOf,
   };
   return {
-    ...{ feed, goBack, rewind: createRewind(acting) },
+    ...{ feed, goBack, rewind: createRewind(acting), summaries: createSummaries(recording) },
     handlers: [...showing.handlers, ...createUndoHandlers({ ...acting, goBack })],
   };
 }

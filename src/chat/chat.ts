@@ -1,4 +1,3 @@
-import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
@@ -8,13 +7,15 @@ import { newestThread, outerTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import { providerOf, readProfile, unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
-import type { ThreadStore } from "../threads/store";
 import type { ItemEvent, Thread } from "../threads/thread";
 import { chatLua } from "./contract";
-import { LOG_IN, userMessage } from "./render";
+import { factsOf } from "./facts";
+import { LOG_IN } from "./remedies";
+import { userMessage } from "./render";
 import { plain, type Row } from "./rows";
-import { ItemWriter } from "./item-writer";
+import { ItemWriter, type WriterParts } from "./item-writer";
 import { packed, Transcript } from "./transcript";
+import type { Warnings } from "./warnings";
 
 const PAGE_TURNS = 20;
 /** Only one server at a time can have a thread open. */
@@ -22,10 +23,9 @@ export const LOCKED = fail(
   "A Codex that is not on this server has the thread open. End it, or use :CodexNew.",
 );
 
-export interface ChatParts {
+export interface ChatParts extends WriterParts {
   editor: Editor;
-  link: Link;
-  store: ThreadStore;
+  warnings: Warnings;
   follower: Follower;
   opener: Opener;
   saved: SavedThreads;
@@ -51,6 +51,7 @@ export class Chat {
   /** A no also answers for what was already waiting behind the question. */
   private isRefused = false;
   private readonly lua;
+  readonly limits = () => this.parts.usage.limits();
 
   constructor(
     readonly root: string,
@@ -60,7 +61,7 @@ export class Chat {
     this.transcript = new Transcript(async (edits) => {
       if (!(await this.lua.edit({ root, edits: edits.map(packed) }))) this.isBufferBehind = true;
     });
-    this.writer = new ItemWriter(root, this.transcript);
+    this.writer = new ItemWriter(root, this.transcript, parts);
     this.startOver(head("Preparing…"));
   }
 
@@ -147,6 +148,7 @@ export class Chat {
     const [thread, item, phase] = event;
     this.missed?.push(event);
     if (thread.id === this.thread?.id) this.writer.item(item, phase);
+    else this.writer.agents.onItem(thread.id, item);
   }
 
   async startNew(): Promise<Result<Thread>> {
@@ -185,18 +187,15 @@ export class Chat {
     this.transcript.put(`note:${performance.now()}`, plain(text, style));
   }
 
+  showWarnings(): void {
+    for (const { key, rows } of this.thread ? this.parts.warnings.of(this.thread) : []) {
+      if (!this.transcript.has(key)) this.transcript.put(key, rows);
+    }
+  }
+
   /** Keeps the footer fresh. */
   describe(): void {
-    const { id, model, effort, context, activity, name, hasTurns, cwd } = this.thread ?? {};
-    const facts = {
-      thread_id: hasTurns ? id : undefined,
-      model,
-      effort,
-      context,
-      activity,
-      name,
-      cwd,
-    };
+    const facts = factsOf(this.thread, this.limits());
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
     void this.lua.describe({ root: this.root, facts });
@@ -232,7 +231,7 @@ export class Chat {
   ): Thread {
     [this.thread, this.earlier] = [thread, earlier];
     this.writer.stop();
-    this.writer = new ItemWriter(this.root, this.transcript);
+    this.writer = new ItemWriter(this.root, this.transcript, this.parts);
     this.startOver(this.head());
     this.writer.history(older.toReversed());
     for (const item of latest?.items ?? []) {
@@ -244,6 +243,8 @@ export class Chat {
     for (const [key, { threadId, rows }] of this.waiting) {
       if (threadId === thread.id && !this.transcript.has(key)) this.transcript.put(key, rows);
     }
+    this.showWarnings();
+    void this.parts.usage.read();
     const unmet = unmetArguments(this.parts.link.plan(), thread);
     if (unmet) this.note(unmet, "CodexError");
     const unused = this.parts.link.plan().terminalOnly;

@@ -2,6 +2,8 @@ import { Chat, type ChatParts } from "./chat";
 import { chatGone } from "./contract";
 import { renderPlan } from "./render";
 import { plain } from "./rows";
+import { watchUsage } from "./usage";
+import { watchWarnings } from "./warnings";
 
 const DELTAS = [
   "item/agentMessage/delta",
@@ -11,9 +13,12 @@ const DELTAS = [
 ] as const;
 
 /** Each project's chat, fed with the events of the thread that it shows. */
-export function createChats(parts: ChatParts) {
-  const { editor, link, store, follower } = parts;
+export function createChats(needs: Omit<ChatParts, "usage" | "warnings">) {
+  const { editor, link, store, follower } = needs;
   const byRoot = new Map<string, Chat>();
+  const usage = watchUsage(link, () => byRoot.forEach((chat) => chat.describe()));
+  const warnings = watchWarnings(link, store, () => byRoot.forEach((chat) => chat.showWarnings()));
+  const parts = { ...needs, usage, warnings };
   function showing(threadId: string): Chat | undefined {
     for (const chat of byRoot.values()) if (chat.thread?.id === threadId) return chat;
     return undefined;
@@ -21,7 +26,10 @@ export function createChats(parts: ChatParts) {
 
   store.on("item", (...event) => byRoot.forEach((chat) => chat.onItem(...event)));
   store.on("turnEnd", ({ id }, turn) => showing(id)?.writer.end(turn));
+  store.on("turnEnd", ({ id, root }, turn) => byRoot.get(root)?.writer.agents.onTurnEnd(id, turn));
   store.on("change", (root) => byRoot.get(root)?.describe());
+  store.on("change", (root) => byRoot.get(root)?.writer.redrawAgents());
+  needs.summaries.onChange((root, turnId) => byRoot.get(root)?.writer.showRecorded([turnId]));
   for (const name of DELTAS) {
     link.events.on(name, ({ threadId, itemId, delta }) =>
       showing(threadId)?.writer.delta(itemId, delta),
@@ -29,11 +37,6 @@ export function createChats(parts: ChatParts) {
   }
   link.events.on("turn/plan/updated", (update) => {
     showing(update.threadId)?.transcript.put(`plan:${update.turnId}`, renderPlan(update));
-  });
-  link.events.on("hook/completed", ({ threadId, run: { status, entries } }) => {
-    if (status !== "blocked" && status !== "stopped") return;
-    const lines = ["One of your Codex hooks objected.", ...entries.map(({ text }) => text)];
-    showing(threadId)?.note(lines.join("\n"), "CodexError");
   });
   link.events.on("error", ({ threadId, error, willRetry }) => {
     const key = `retry:${store.get(threadId)?.turnId}`;

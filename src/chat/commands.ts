@@ -4,20 +4,16 @@ import type { Dialogs } from "../editor/dialogs";
 import { OK, type Outcome } from "../base/outcome";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
+import { profileOf, PROFILES } from "./facts";
+import { describeLimit } from "./usage";
 
 type ChatCommand = (chat: Chat, thread: Thread) => Outcome | Promise<Outcome>;
-
-const PROFILES: Record<string, string> = {
-  ":read-only": "Read only: ask before any edit",
-  ":workspace": "Workspace: edit and run inside the project",
-  ":danger-full-access": "Full access: no sandbox",
-};
 
 export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dialogs }) {
   const current = (isCurrent: boolean) => (isCurrent ? " (current)" : "");
 
   const commands: Record<string, ChatCommand> = {
-    async model(_, thread) {
+    async model(chat, thread) {
       const models = await link.request("model/list", {});
       if (!models.ok) return models;
       const chosen = await dialogs.select(
@@ -26,12 +22,15 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
         (each) => `${each.displayName}${current(each.model === thread.model)}: ${each.description}`,
       );
       const efforts = chosen?.supportedReasoningEfforts ?? [];
+      const inUse =
+        chosen?.model === thread.model && (thread.effort ?? chosen?.defaultReasoningEffort);
       const effort =
         efforts.length > 1
           ? await dialogs.select(
               "Reasoning effort",
               efforts,
-              (each) => `${each.reasoningEffort}: ${each.description}`,
+              (each) =>
+                `${each.reasoningEffort}${current(each.reasoningEffort === inUse)}: ${each.description}`,
             )
           : efforts[0];
       if (!chosen || (efforts.length > 0 && !effort)) return OK;
@@ -42,29 +41,43 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
       });
       // A thread with no turn yet sends no notification to us.
       if (updated.ok) Object.assign(thread, settings);
+      chat.describe();
       return updated;
     },
 
     async permissions(chat, thread) {
       const profiles = await link.request("permissionProfile/list", { cwd: thread.cwd });
       if (!profiles.ok) return profiles;
-      const label = ({ id, description }: { id: string; description?: string | null }) =>
-        PROFILES[id] ?? [id, description].filter(Boolean).join(": ");
+      const label = ({ id, description }: { id: string; description?: string | null }, mark = "") =>
+        [(PROFILES[id]?.name ?? id) + mark, PROFILES[id]?.summary ?? description]
+          .filter(Boolean)
+          .join(": ");
       const allowed = profiles.value.data.filter((profile) => profile.allowed);
-      const chosen = await dialogs.select("Permissions", allowed, label);
+      const chosen = await dialogs.select("Permissions", allowed, (each) =>
+        label(each, current(each.id === profileOf(thread))),
+      );
       if (!chosen) return OK;
       const params = { threadId: thread.id, permissions: chosen.id };
       const updated = await link.request("thread/settings/update", params);
-      if (updated.ok) chat.note(`Permissions are now ${label(chosen)}.`);
+      if (!updated.ok) return updated;
+      thread.profile = chosen.id;
+      thread.sandbox = PROFILES[chosen.id]?.sandbox ?? thread.sandbox;
+      chat.note(`Permissions are now ${label(chosen)}.`);
+      chat.describe();
       return updated;
     },
 
-    status(chat, { id, name, model, effort, cwd, sandbox, context }) {
+    status(chat, { id, name, model, effort, cwd, sandbox, mode, context }) {
       const facts = {
         Thread: name ? `${name} (${id})` : id,
         Model: [model, effort].filter(Boolean).join(" "),
         Folder: cwd,
         Sandbox: sandbox,
+        Mode: mode,
+        Usage: chat
+          .limits()
+          .map(describeLimit)
+          .join(`\n${" ".repeat(8)}`),
         Context: context && `${context.used} of ${context.window ?? "?"} tokens`,
         Server: link.kind,
       };

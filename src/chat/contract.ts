@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
-import { tokensSchema } from "../project/contract";
 
 const root = text;
 
@@ -22,6 +21,8 @@ const edit = luaClass("Edit", {
 });
 export type PackedEdit = z.infer<typeof edit>;
 
+const limit = luaClass("UsageLimit", { name: text, left: integer, resets_at: integer.optional() });
+
 const facts = luaClass("ChatFacts", {
   thread_id: text.optional(),
   name: text.optional(),
@@ -29,8 +30,13 @@ const facts = luaClass("ChatFacts", {
   effort: text.optional(),
   cwd: text.optional(),
   activity: z.enum(["idle", "working", "waiting"]).optional(),
-  context: tokensSchema.optional(),
+  permissions: text.optional(),
+  mode: text.optional(),
+  context_left: integer.optional().describe("in percent"),
+  limits: z.array(limit).optional(),
+  started_at: integer.optional().describe("of the running turn, in milliseconds since 1970"),
 });
+export type ChatFacts = z.infer<typeof facts>;
 
 const addition = luaClass("Addition", {
   text,

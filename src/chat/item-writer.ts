@@ -1,41 +1,60 @@
-import type { Item } from "../appserver/items";
-import type { Turn } from "../appserver/protocol";
 import { withShortPlaces } from "../appserver/findings";
+import type { Item, ItemOf } from "../appserver/items";
+import type { Link } from "../appserver/link";
+import type { Turn } from "../appserver/protocol";
+import { countPatches, type TurnSummaries } from "../diff/counts";
+import type { ThreadStore } from "../threads/store";
 import type { Phase } from "../threads/thread";
-import { AGENT_HEADING, explainError, MOST_OUTPUT_CHARS, renderItem } from "./render";
+import { explainError } from "./remedies";
+import { agentHeading, MOST_OUTPUT_CHARS } from "./render";
+import { renderTurnFiles } from "./render-files";
 import { MarkdownStream, plain, type Row } from "./rows";
+import { SubAgents } from "./sub-agents";
 import type { Transcript } from "./transcript";
+import { TurnLayout, type Block } from "./turn-layout";
+import type { Usage } from "./usage";
 
 /** Command output and reasoning are drawn whole each time, so not too often. */
 const REDRAW_MS = 100;
 
-/** A message that we sent is on screen before the server has named it. */
-const keyOf = (item: Item): string => (item.type === "userMessage" && item.clientId) || item.id;
-
-function endingOf({ status, error }: Turn): Row[] {
-  if (error) return plain(explainError(error), "CodexError");
-  return status === "interrupted" ? plain("Interrupted", "CodexMuted") : [];
+export interface WriterParts {
+  link: Link;
+  store: ThreadStore;
+  summaries: TurnSummaries;
+  usage: Usage;
 }
 
 /** Writes one thread's items into the transcript as they happen. */
 export class ItemWriter {
+  readonly agents: SubAgents;
   private readonly streams = new Map<string, { markdown: MarkdownStream; length: number }>();
-  private readonly running = new Map<string, Item>();
+  private readonly running = new Map<string, { item: Item; layout: TurnLayout }>();
+  private layout: TurnLayout;
+  /** By block: the sub-agent in it, and how that was last drawn. */
+  private readonly agentBlocks = new Map<string, { threadId: string; drawn: string }>();
+  private counting: Promise<unknown> = Promise.resolve();
   private isReviewing = false;
+  private isStopped = false;
   private readonly stale = new Set<string>();
 
   constructor(
     private readonly root: string,
     private readonly transcript: Transcript,
-  ) {}
+    private readonly parts: WriterParts,
+  ) {
+    this.agents = new SubAgents(root, parts, () => this.redrawAgents());
+    this.layout = this.newLayout();
+  }
 
   /** Finished turns, oldest first, above what is shown. */
   history(turns: Turn[]): void {
-    const blocksOf = (turn: Turn) => [
-      ...turn.items.map((item) => renderItem(this.root, item)),
-      endingOf(turn),
-    ];
+    const blocksOf = (turn: Turn) => {
+      const layout = this.newLayout();
+      for (const item of turn.items) this.agents.meet(item);
+      return [...layout.blocksOf(turn.items), ...this.endingOf(turn, layout)];
+    };
     this.transcript.prepend(turns.flatMap(blocksOf));
+    this.showRecorded(turns.map(({ id }) => id));
   }
 
   item(item: Item, phase: Phase): void {
@@ -46,23 +65,29 @@ export class ItemWriter {
     if (this.isReviewing && item.type === "userMessage") return;
     const streamed = this.streams.get(item.id);
     this.streams.delete(item.id);
-    if (phase === "started") this.running.set(item.id, { ...item });
+    // A command that ran on in the background belongs to an earlier turn.
+    const { layout = this.layout, item: started } = this.running.get(item.id) ?? {};
+    const own = { ...item };
+    if (phase === "started") this.running.set(item.id, { item: own, layout });
     else this.running.delete(item.id);
+    layout.place(own);
+    this.agents.meet(item);
     if (item.type === "agentMessage") {
       const text = withShortPlaces(item.text, this.root);
       if (phase === "started") {
         this.transcript.put(item.id, []);
         return this.delta(item.id, text);
       }
-      if (streamed?.length === text.length && !text.endsWith("\n")) return;
+      const isSameKind = started?.type === item.type && started.phase === item.phase;
+      if (isSameKind && streamed?.length === text.length && !text.endsWith("\n")) return;
     }
-    this.transcript.put(keyOf(item), renderItem(this.root, item));
+    this.put(layout.blockOf(item));
   }
 
   delta(id: string, text: string): void {
-    const item = this.running.get(id);
+    const item = this.running.get(id)?.item;
     if (!item || text === "") return;
-    if (item.type === "agentMessage") return this.stream(id, text);
+    if (item.type === "agentMessage") return this.stream(item, text);
     if (item.type === "plan") item.text += text;
     else if (item.type === "reasoning") item.summary = [item.summary.join("\n") + text];
     else if (item.type === "commandExecution") {
@@ -75,23 +100,73 @@ export class ItemWriter {
   end(turn: Turn): void {
     this.streams.clear();
     this.isReviewing = false;
-    this.transcript.put(`end:${turn.id}`, endingOf(turn));
+    for (const block of this.endingOf(turn, this.layout, this.parts.usage.reset())) {
+      this.transcript.reserve(block.key);
+      this.put(block);
+    }
+    this.layout = this.newLayout();
+    this.showRecorded([turn.id]);
     // A command may run on in the background, and report when it ends.
-    for (const [id, item] of this.running) {
+    for (const [id, { item }] of this.running) {
       if (item.type !== "commandExecution") this.running.delete(id);
+    }
+  }
+
+  /** A turn's record also has what its commands and sub-agents did, so it replaces its patches. */
+  showRecorded(turnIds: string[]): void {
+    const shown = turnIds.filter((id) => this.transcript.has(`files:${id}`));
+    if (shown.length === 0) return;
+    const show = async () => {
+      for (const [id, summary] of await this.parts.summaries.of(this.root, shown)) {
+        this.put({ key: `files:${id}`, rows: renderTurnFiles(this.root, id, summary) });
+      }
+    };
+    // If the record cannot be read, the patches stay.
+    this.counting = this.counting.then(show).catch(() => {});
+  }
+
+  redrawAgents(): void {
+    for (const [key, { threadId, drawn }] of this.agentBlocks) {
+      const rows = this.drawAgent(key, threadId);
+      if (JSON.stringify(rows) !== drawn) this.put({ key, rows });
     }
   }
 
   /** The transcript goes to another thread. */
   stop(): void {
+    this.isStopped = true;
     this.running.clear();
   }
 
-  private stream(id: string, text: string): void {
+  private put({ key, rows }: Block): void {
+    if (!this.isStopped) this.transcript.put(key, rows);
+  }
+
+  private newLayout(): TurnLayout {
+    return new TurnLayout(this.root, (key, threadId) => this.drawAgent(key, threadId));
+  }
+
+  private drawAgent(key: string, threadId: string): Row[] {
+    const rows = this.agents.render(threadId);
+    this.agentBlocks.set(key, { threadId, drawn: JSON.stringify(rows) });
+    return rows;
+  }
+
+  private endingOf({ id, status, error }: Turn, layout: TurnLayout, reset?: string): Block[] {
+    const stopped = status === "interrupted" ? plain("Interrupted", "CodexMuted") : [];
+    const files = countPatches([...layout.patches.values()].flat());
+    return [
+      { key: `end:${id}`, rows: error ? plain(explainError(error, reset), "CodexError") : stopped },
+      { key: `files:${id}`, rows: renderTurnFiles(this.root, id, { files, isUndone: false }) },
+    ];
+  }
+
+  private stream(item: ItemOf<"agentMessage">, text: string): void {
+    const { id } = item;
     let stream = this.streams.get(id);
     if (!stream) {
       this.streams.set(id, (stream = { markdown: new MarkdownStream(), length: 0 }));
-      this.transcript.put(id, [AGENT_HEADING, ...stream.markdown.feed("")]);
+      this.transcript.put(id, [agentHeading(item), ...stream.markdown.feed("")]);
     }
     stream.length += text.length;
     this.transcript.extend(id, 1, stream.markdown.feed(text));
@@ -99,8 +174,8 @@ export class ItemWriter {
 
   private redraw(): void {
     for (const id of this.stale) {
-      const item = this.running.get(id);
-      if (item) this.transcript.put(id, renderItem(this.root, item));
+      const running = this.running.get(id);
+      if (running) this.put(running.layout.blockOf(running.item));
     }
     this.stale.clear();
   }

@@ -1,60 +1,38 @@
 // How each kind of item reads in the transcript.
-import { stripVTControlCharacters } from "node:util";
 import type { FileChange, Item, ItemOf } from "../appserver/items";
-import type { Notifications, TurnError } from "../appserver/protocol";
+import type { Notifications } from "../appserver/protocol";
 import { diffOf } from "../diff/patch";
 import { summaryOf } from "../diff/preview";
 import { projectPath } from "../base/paths";
 import { withShortPlaces } from "../appserver/findings";
+import { renderCommand } from "./render-command";
+import { counted, detail, heading, inWords, MESSAGE_ROWS, muted } from "./render-parts";
+import { agentName } from "./sub-agents";
 import { foldedAfter, markdown, plain, type Row } from "./rows";
 
-const MESSAGE_ROWS = 12;
-const DETAIL_ROWS = 3;
-const MOST_DETAIL_ROWS = 1000;
 export const MOST_OUTPUT_CHARS = 100_000;
 
-export const AGENT_HEADING: Row = { text: "Codex", style: "CodexTitle" };
+const AGENT_CALLS: Record<string, string> = {
+  spawnAgent: "Start an agent",
+  sendInput: "Message to an agent",
+  sendMessage: "Message to an agent",
+  followupTask: "New task for an agent",
+  resumeAgent: "Resume an agent",
+  wait: "Wait for agents",
+  closeAgent: "Close an agent",
+  interruptAgent: "Stop an agent",
+  listAgents: "List agents",
+};
 
-function detail(text: string | null | undefined, styleOf: (line: string) => string): Row[] {
-  if (!text?.trim()) return [];
-  const lines = text.trimEnd().split("\n");
-  const omitted = lines.splice(0, lines.length - MOST_DETAIL_ROWS).length;
-  if (omitted > 0) lines.unshift(`… ${omitted} earlier lines`);
-  return lines.flatMap((line) => plain(`  ${line.replace(/\r$/, "")}`, styleOf(line)));
-}
-
-const muted = (text: string | null | undefined) =>
-  foldedAfter(
-    DETAIL_ROWS,
-    detail(text, () => "CodexMuted"),
-  );
-
-function heading(text: string, style: string, status = "completed"): Row[] {
-  const note = { completed: "", inProgress: " …" }[status] ?? ` (${status})`;
-  return plain(text + note, status === "failed" || status === "declined" ? "CodexError" : style);
+/** Not every provider says which of its messages is the answer. */
+export function agentHeading({ phase }: ItemOf<"agentMessage">): Row {
+  if (phase === "commentary") return { text: "Codex", style: "CodexMuted" };
+  if (phase === "final_answer") return { text: "Codex · answer", style: "CodexAnswer" };
+  return { text: "Codex", style: "CodexTitle" };
 }
 
 export function userMessage(text: string, note = ""): Row[] {
   return [{ text: `You${note}`, style: "CodexUser" }, ...foldedAfter(MESSAGE_ROWS, markdown(text))];
-}
-
-function command({ command, status, exitCode, aggregatedOutput }: ItemOf<"commandExecution">) {
-  const inner = /^\S*sh -l?c (?:'([^']*)'|"([^"\\]*)"|(\S+))$/.exec(command)?.slice(1).join("");
-  // A progress bar redraws its line; only the last state is worth reading.
-  const output = stripVTControlCharacters(aggregatedOutput ?? "")
-    .replaceAll("\r\n", "\n")
-    .split("\n")
-    .map((line) => line.slice(line.trimEnd().lastIndexOf("\r") + 1))
-    .join("\n");
-  const hasExited = typeof exitCode === "number" && status !== "declined";
-  return [
-    ...foldedAfter(
-      MESSAGE_ROWS,
-      heading(`$ ${inner ?? command}`, "CodexCommand", hasExited ? "completed" : status),
-    ),
-    ...muted(output),
-    ...(hasExited ? plain(`  exit ${exitCode}`, exitCode === 0 ? "CodexMuted" : "CodexError") : []),
-  ];
 }
 
 function fileChange(root: string, change: FileChange, status: string): Row[] {
@@ -67,9 +45,9 @@ function fileChange(root: string, change: FileChange, status: string): Row[] {
   ];
 }
 
-function toolResult({ result, error }: ItemOf<"mcpToolCall">): string | undefined {
-  const textOf = (part: unknown) => (part as { text?: string }).text ?? "[not text]";
-  return error?.message ?? result?.content.map(textOf).join("\n");
+function textOf(content: unknown): string | undefined {
+  if (!Array.isArray(content)) return typeof content === "string" ? content : undefined;
+  return content.map((part) => (part as { text?: string }).text ?? "[not text]").join("\n");
 }
 
 export function renderItem(root: string, item: Item): Row[] {
@@ -83,7 +61,9 @@ export function renderItem(root: string, item: Item): Row[] {
       return userMessage(shown.filter(Boolean).join("\n"));
     }
     case "agentMessage":
-      return item.text === "" ? [] : [AGENT_HEADING, ...markdown(withShortPlaces(item.text, root))];
+      return item.text === ""
+        ? []
+        : [agentHeading(item), ...markdown(withShortPlaces(item.text, root))];
     case "plan":
       return [...tool("Proposed plan"), ...markdown(item.text)];
     case "reasoning": {
@@ -91,18 +71,33 @@ export function renderItem(root: string, item: Item): Row[] {
       return thoughts === "" ? [] : [...heading("Thinking", "CodexMuted"), ...muted(thoughts)];
     }
     case "commandExecution":
-      return command(item);
+      return renderCommand(item);
     case "fileChange":
       return item.changes.flatMap((change) => fileChange(root, change, item.status));
     case "mcpToolCall":
       return [
         ...tool(`Tool ${item.server}.${item.tool} ${JSON.stringify(item.arguments)}`, item.status),
-        ...muted(toolResult(item)),
+        ...muted(item.error?.message ?? textOf(item.result?.content)),
       ];
     case "dynamicToolCall":
       return tool(`Tool ${item.tool} ${JSON.stringify(item.arguments)}`, item.status);
     case "collabAgentToolCall":
-      return [...tool(`Agent ${item.tool}`, item.status), ...muted(item.prompt)];
+      return [
+        ...tool(AGENT_CALLS[item.tool] ?? `Agents: ${inWords(item.tool)}`, item.status),
+        ...muted(item.prompt),
+      ];
+    case "subAgentActivity":
+      return tool(
+        item.agentPath === "/root"
+          ? "Message to the main agent"
+          : `Agent ${agentName(item.agentPath)} · ${item.kind}`,
+      );
+    case "hookPrompt":
+      return [...tool("A hook told Codex"), ...muted(textOf(item.fragments))];
+    case "functionCallOutput":
+      return [...tool(`Result of ${item.name}`), ...muted(textOf(item.output))];
+    case "sleep":
+      return tool(`Pause of ${counted(Math.ceil(item.durationMs / 1000), "second")}`);
     case "webSearch":
       return tool(`Web search: ${item.query}`);
     case "imageView":
@@ -117,7 +112,10 @@ export function renderItem(root: string, item: Item): Row[] {
     case "contextCompaction":
       return tool("Context compacted");
     case "unknown":
-      return heading(`[${item.name}]`, "CodexMuted");
+      return heading(
+        `Codex did something that this chat cannot show: ${inWords(item.name)}`,
+        "CodexMuted",
+      );
   }
 }
 
@@ -129,19 +127,4 @@ export function renderPlan({ plan, explanation }: Notifications["turn/plan/updat
       plain(`  [${mark(status)}] ${step}`, status === "completed" ? "CodexMuted" : ""),
     ),
   ];
-}
-
-export const LOG_IN = "Run `codex login`, or log in through :Codex, then send again.";
-
-const REMEDIES: [RegExp, string][] = [
-  [/unauthorized|:401/, LOG_IN],
-  [/limit|budget|:429/i, "Wait, or choose another model with :CodexModel, then send again."],
-  [/contextWindow/, "Free some context with :CodexCompact, or start afresh with :CodexNew."],
-  [/modelNotFound/, "Choose another model with :CodexModel."],
-];
-
-export function explainError({ message, codexErrorInfo }: TurnError): string {
-  const kind = JSON.stringify(codexErrorInfo ?? "");
-  const remedy = REMEDIES.find(([pattern]) => pattern.test(kind))?.[1];
-  return `${message}\n${remedy ?? "Check your connection and Codex's provider, then send again."}`;
 }

@@ -70,12 +70,22 @@ export class Transcript {
   }
 
   /** Adds finished history just below the head. */
-  prepend(blocks: Row[][]): void {
-    const [head] = this.blocks;
-    const rows = blocks.flatMap((each) => (each.length > 0 ? [BLANK, ...each] : []));
+  prepend(blocks: { key: string; rows: Row[] }[]): void {
+    const rows: Row[] = [];
+    const added = blocks.map(({ key, rows: own }) => {
+      const block = { start: 1 + rows.length, length: own.length && own.length + 1 };
+      if (own.length > 0) for (const row of [BLANK, ...own]) rows.push(row);
+      if (!this.has(key)) this.byKey.set(key, block);
+      return block;
+    });
     for (const block of this.blocks.slice(1)) block.start += rows.length;
-    if (head) head.length += rows.length;
+    this.blocks.splice(1, 0, ...added);
     this.record({ at: 1, remove: 0, rows });
+  }
+
+  /** Keeps a place at the end for a block that comes later. */
+  reserve(key: string): void {
+    if (!this.has(key)) this.add(key);
   }
 
   private add(key: string): Block {

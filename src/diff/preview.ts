@@ -6,6 +6,7 @@ import { projectPath } from "../base/paths";
 import { unambiguousLine } from "../base/visible";
 import type { FileView } from "../editor/contract";
 import { bytesOf, displayLines, readBytes } from "./bytes";
+import { countOf } from "./counts";
 import { applied, diffOf, parseDiff } from "./patch";
 
 export const TOO_LARGE = `over the ${limits.diff_bytes / 2 ** 20} MB limit for diffs`;
@@ -20,11 +21,11 @@ export function summaryOf(root: string, change: FileChange): string {
   const { path, kind } = change;
   if (kind.type === "add") return `Add ${labelOf(root, path)}`;
   if (kind.type === "delete") return `Delete ${labelOf(root, path)}`;
-  const count = (sign: RegExp) => diffOf(change).match(sign)?.length ?? 0;
+  const { added, removed } = countOf(change);
   const name = kind.move_path
     ? `Move ${labelOf(root, path)} → ${labelOf(root, kind.move_path)}`
     : `Edit ${labelOf(root, path)}`;
-  return `${name} (+${count(/(?:^|\n)\+/g)} -${count(/(?:^|\n)-/g)})`;
+  return `${name} (+${added} -${removed})`;
 }
 
 function proposedFile(root: string, change: FileChange): FileView {

@@ -50,9 +50,10 @@ export class ThreadStore extends EventEmitter<Events> {
     );
     events.on(
       "thread/settings/updated",
-      update((thread, { threadSettings: { model, effort, sandboxPolicy } }) =>
-        Object.assign(thread, { model, effort: effort ?? undefined, sandbox: sandboxPolicy.type }),
-      ),
+      update((thread, { threadSettings: { model, effort, sandboxPolicy, ...rest } }) => {
+        Object.assign(thread, { model, effort: effort ?? undefined, sandbox: sandboxPolicy.type });
+        thread.profile = rest.activePermissionProfile?.id;
+      }),
     );
     events.on(
       "thread/tokenUsage/updated",
@@ -154,6 +155,7 @@ export class ThreadStore extends EventEmitter<Events> {
     thread.model = settings.model ?? info.model ?? thread.model;
     thread.effort = settings.reasoningEffort ?? thread.effort;
     thread.sandbox = settings.sandbox?.type ?? thread.sandbox;
+    if (settings.sandbox) thread.profile = settings.activePermissionProfile?.id;
     this.emit("change", root);
     return thread;
   }

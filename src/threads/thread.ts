@@ -12,6 +12,8 @@ export interface Thread {
   model?: string;
   effort?: string;
   sandbox?: string;
+  /** The id of its permission profile, if it has one by name. */
+  profile?: string;
   /** The collaboration mode, such as `plan` or `default`. */
   mode?: string;
   context?: { used: number; window?: number };

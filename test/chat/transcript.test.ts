@@ -33,7 +33,7 @@ describe("the transcript", () => {
     transcript.put("b", plain("second", ""));
     transcript.put("c", plain("third", ""));
     transcript.extend("a", 1, plain(`${long}end`, ""));
-    transcript.prepend([plain("earlier", "")]);
+    transcript.prepend([{ key: "z", rows: plain("earlier", "") }]);
     transcript.put("b", []);
     transcript.extend("c", 0, plain("more", ""));
     await becomes(() => lines.join("\n"), `head\n\nearlier\n\n${long}end\n\nthird\nmore`);
@@ -42,7 +42,7 @@ describe("the transcript", () => {
   it("shows plans, tool calls and an item that it does not know", () => {
     const read = (rows) => rows.map((row) => row.text).join("\n");
     const show = (item) => read(renderItem("/", itemSchema.parse({ id: "1", ...item })));
-    assert.equal(show({ type: "hologram", depth: 3 }), "[hologram]");
+    assert.match(show({ type: "hologram", depth: 3 }), /cannot show: hologram$/);
     const call = { server: "s", tool: "t", arguments: { n: 1 }, status: "failed" };
     assert.equal(
       show({ type: "mcpToolCall", ...call, error: { message: "no" } }),

@@ -1,0 +1,60 @@
+// Which files a recorded turn changed, and by how many lines.
+import type { Checkpoints } from "../checkpoints/latest";
+import type { CheckpointStore, FileChange } from "../checkpoints/types";
+import type { FileCount, TurnSummaries, TurnSummary } from "../diff/counts";
+import { hunksBetween, linesOf } from "../diff/patch";
+import { netChanges } from "./feed";
+import type { Journal, TurnEntry } from "./journal";
+import { textsOf, withMoves } from "./listing";
+
+/** Past this, a turn's files are only named. */
+const COUNTED_FILES = 200;
+
+async function countLines(store: CheckpointStore, change: FileChange) {
+  const texts = await textsOf(store, change);
+  if (typeof texts === "string") return { note: texts };
+  const [old, fresh] = [linesOf(texts.before).length, linesOf(texts.after).length];
+  if (old === 0 || fresh === 0) return { added: fresh, removed: old };
+  const count = hunksBetween(texts.before, texts.after).reduce(
+    (sum, hunk) => sum + hunk.newCount,
+    0,
+  );
+  const added = Math.min(count, fresh);
+  return { added, removed: old - fresh + added };
+}
+
+export function createSummaries(needs: {
+  checkpoints: Pick<Checkpoints, "storeOf">;
+  journal: Pick<Journal, "all" | "onTurnSaved">;
+}): TurnSummaries {
+  const { checkpoints, journal } = needs;
+
+  async function filesOf(turn: TurnEntry): Promise<FileCount[]> {
+    const store = await checkpoints.storeOf(turn.folder);
+    const changes = withMoves(await netChanges(checkpoints, turn), turn.moves);
+    const files: FileCount[] = [];
+    for (const change of changes) {
+      const { path, before, after, movedFrom } = change;
+      const note = !before ? "new" : !after ? "deleted" : undefined;
+      const lines = files.length < COUNTED_FILES ? await countLines(store, change) : {};
+      files.push({ path, movedFrom, note, added: 0, removed: 0, ...lines });
+    }
+    for (const { path, why } of turn.leftOut) {
+      if (!changes.some((each) => each.path === path))
+        files.push({ path, added: 0, removed: 0, note: `not recorded: ${why}` });
+    }
+    return files;
+  }
+
+  return {
+    onChange: journal.onTurnSaved,
+    async of(root, turnIds) {
+      const summaries = new Map<string, TurnSummary>();
+      for (const turn of await journal.all(root, "turn")) {
+        if (turn.start || !turnIds.includes(turn.id)) continue;
+        summaries.set(turn.id, { files: await filesOf(turn), isUndone: turn.isUndone });
+      }
+      return summaries;
+    },
+  };
+}

@@ -1,0 +1,47 @@
+// What the footer says of a thread.
+import { timeOfId } from "../appserver/ids";
+import type { Thread } from "../threads/thread";
+import type { ChatFacts } from "./contract";
+import { inWords } from "./render-parts";
+import type { Limit } from "./usage";
+
+/** What every request carries anyway. Codex's terminal leaves it out of the share too. */
+const BASELINE_TOKENS = 12_000;
+
+export const PROFILES: Record<string, { sandbox: string; name: string; summary: string }> = {
+  ":read-only": { sandbox: "readOnly", name: "Read only", summary: "ask before any edit" },
+  ":workspace": {
+    sandbox: "workspaceWrite",
+    name: "Workspace",
+    summary: "edit and run inside the project",
+  },
+  ":danger-full-access": {
+    sandbox: "dangerFullAccess",
+    name: "Full access",
+    summary: "no sandbox",
+  },
+};
+
+/** A thread that was set up with `sandbox_mode` names no profile. */
+export const profileOf = ({ profile, sandbox }: Thread): string | undefined =>
+  profile ?? Object.keys(PROFILES).find((id) => PROFILES[id]?.sandbox === sandbox);
+
+function contextLeft({ context }: Thread): number | undefined {
+  if (!context?.window) return undefined;
+  const baseline = context.window > BASELINE_TOKENS ? BASELINE_TOKENS : 0;
+  const share = (context.window - context.used) / (context.window - baseline);
+  return Math.round(100 * Math.min(1, Math.max(0, share)));
+}
+
+export function factsOf(thread: Thread | undefined, limits: Limit[]): ChatFacts {
+  if (!thread) return {};
+  const { id, model, effort, mode, activity, name, hasTurns, cwd, turnId, sandbox } = thread;
+  const profile = profileOf(thread);
+  return {
+    ...{ thread_id: hasTurns ? id : undefined, model, effort, mode, activity, name, cwd, limits },
+    permissions:
+      PROFILES[profile ?? ""]?.name.toLowerCase() ?? profile ?? (sandbox && inWords(sandbox)),
+    context_left: contextLeft(thread),
+    started_at: turnId ? timeOfId(turnId) : undefined,
+  };
+}

@@ -1,0 +1,47 @@
+// The files that a turn or a sub-agent changed.
+import type { FileCount, TurnSummary } from "../diff/counts";
+import { labelOf } from "../diff/preview";
+import { counted } from "./render-parts";
+import { foldedAfter, type Row } from "./rows";
+
+const SHOWN_FILES = 8;
+const MOST_FILES = 500;
+const WIDEST_COLUMN = 36;
+
+const linesOf = ({ added, removed }: Pick<FileCount, "added" | "removed">): string =>
+  [added > 0 && `+${added}`, removed > 0 && `-${removed}`].filter(Boolean).join(" ");
+
+export function renderFiles(root: string, files: FileCount[]): Row[] {
+  const named = files
+    .map((file) => ({ ...file, name: labelOf(root, file.path) }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+  const more = named.splice(MOST_FILES).length;
+  const width = Math.min(WIDEST_COLUMN, Math.max(...named.map(({ name }) => name.length)));
+  const rows = named.map((file): Row => {
+    const note = file.movedFrom ? `moved from ${labelOf(root, file.movedFrom)}` : file.note;
+    const facts = [linesOf(file), note && `(${note})`].filter(Boolean).join(" ");
+    const style = { new: "CodexAdded", deleted: "CodexRemoved" }[file.note ?? ""] ?? "CodexChanged";
+    return { text: `  ${file.name.padEnd(width)}  ${facts}`.trimEnd(), style };
+  });
+  if (more > 0) rows.push({ text: `  and ${more} more`, style: "CodexMuted" });
+  return foldedAfter(SHOWN_FILES, rows);
+}
+
+export function renderTurnFiles(root: string, turnId: string, summary: TurnSummary): Row[] {
+  const { files, isUndone } = summary;
+  if (files.length === 0) return [];
+  const total = (side: "added" | "removed") => files.reduce((sum, file) => sum + file[side], 0);
+  const lines = linesOf({ added: total("added"), removed: total("removed") });
+  const title = `Changed ${counted(files.length, "file")}${lines && ` (${lines})`}`;
+  const rows = renderFiles(root, files);
+  if (isUndone) {
+    return [{ text: `${title} · taken back` }, ...rows].map((row) => ({
+      ...row,
+      style: "CodexMuted",
+    }));
+  }
+  const action = { request: "changes", args: { turn_id: turnId } };
+  return [{ text: `${title} · Enter to review`, style: "CodexTool" }, ...rows].map((row: Row) =>
+    row.isFolded ? row : { ...row, action },
+  );
+}

@@ -1,0 +1,111 @@
+// What Codex warns of. Much of it comes before the chat has its thread, so it is kept.
+import type { Link } from "../appserver/link";
+import type { Notifications } from "../appserver/protocol";
+import { asTyped } from "../base/shell-command";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import { inWords } from "./render-parts";
+import { foldedAfter, plain, type Row } from "./rows";
+
+const KEPT = 200;
+const SHOWN_ROWS = 6;
+
+type Lines = (string | null | undefined | false)[];
+type Wording = { [Name in keyof Notifications]?: (event: Notifications[Name][0]) => Lines | false };
+
+function denial({ review, action }: Notifications["item/autoApprovalReview/completed"][0]) {
+  const verdict = { denied: "denied", timedOut: "timed out on" }[review.status];
+  const command = action.command ? asTyped(action.command).script : action.argv?.join(" ");
+  const what = command ?? action.files?.join(", ") ?? action.target ?? action.toolName;
+  const title = `Automatic review ${verdict} this: ${what ?? inWords(action.type)}`;
+  return verdict !== undefined && [title, review.rationale];
+}
+
+export const WORDING: Wording = {
+  warning: ({ message }) => [message],
+  // A review's verdict also comes with its action, below.
+  guardianWarning: ({ message }) =>
+    !/^Automatic approval review (approved|denied|timed out)/.test(message) && [message],
+  "item/autoApprovalReview/completed": denial,
+  "autoApprovalReview/strictReviewRequired": () => [
+    "This turn's actions get an extra safety review, so it may take longer.",
+  ],
+  deprecationNotice: ({ summary, details }) => [summary, details],
+  configWarning: ({ summary, details, path, range }) => [
+    summary,
+    details,
+    path && !`${summary}${details}`.includes(path) && path + (range ? `:${range.start.line}` : ""),
+  ],
+  "model/rerouted": ({ fromModel, toModel, reason }) => [
+    `This turn went to ${toModel} instead of ${fromModel}: ${inWords(reason)}.`,
+  ],
+  "model/verification": ({ verifications }) =>
+    verifications.length > 0 && [
+      `The provider asks you to verify your account for ${verifications.map(inWords).join(", ")}.`,
+    ],
+  "model/safetyBuffering/updated": ({ showBufferingUi }) =>
+    showBufferingUi && ["The provider is running extra safety checks, so the reply may be late."],
+  "modelProvider/authRecoveryStarted": ({ message }) => [message],
+  "modelProvider/authRecoveryCompleted": ({ message }) => [message],
+  "mcpServer/startupStatus/updated": ({ name, status, error }) =>
+    status === "failed" && [`The MCP server ${name} did not start.`, error],
+  "mcpServer/oauthLogin/completed": ({ name, success, error }) =>
+    !success && [`The login to the MCP server ${name} failed.`, error],
+  "thread/environment/disconnected": ({ environmentId }) => [
+    `Codex lost its connection to the environment ${environmentId}.`,
+  ],
+  "hook/completed": ({ run: { status, entries } }) => {
+    const title = { blocked: "objected", stopped: "objected", failed: "failed" }[status];
+    const told = entries.filter(({ kind }) => title ?? (kind === "warning" || kind === "error"));
+    const texts = told.map(({ text }) => text);
+    return (
+      (!!title || told.length > 0) && [`One of your Codex hooks ${title ?? "warns"}.`, ...texts]
+    );
+  },
+};
+
+interface Warning {
+  key: string;
+  rows: Row[];
+  threadId?: string;
+  /** For one that is of no thread: by project, the thread that it was shown on. */
+  shownOn: Map<string, string>;
+}
+
+export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, onNew: () => void) {
+  const warnings: Warning[] = [];
+
+  /** The same words count once in a thread, or once in each turn or review that they name. */
+  function add(
+    lines: Lines,
+    about: { threadId?: string | null; turnId?: string; reviewId?: string },
+  ) {
+    const thread = store.get(about.threadId ?? "");
+    const threadId = thread ? store.topOf(thread).id : (about.threadId ?? undefined);
+    const text = lines.filter(Boolean).join("\n").trimEnd();
+    const key = `warning:${about.reviewId ?? about.turnId ?? ""}:${text}`;
+    if (warnings.some((each) => each.key === key && each.threadId === threadId)) return;
+    const rows = plain(`Warning: ${text.replaceAll("\n", "\n  ")}`, "CodexWarning");
+    warnings.push({ key, threadId, rows: foldedAfter(SHOWN_ROWS, rows), shownOn: new Map() });
+    warnings.splice(0, warnings.length - KEPT);
+    onNew();
+  }
+
+  for (const [name, word] of Object.entries(WORDING)) {
+    link.events.on(name as "warning", (event) => {
+      const lines = (word as (event: unknown) => Lines | false)(event);
+      if (lines) add(lines, event);
+    });
+  }
+
+  return {
+    /** Those to show on a thread. */
+    of: ({ id, root }: Thread): Warning[] =>
+      warnings.filter(({ threadId, shownOn }) => {
+        if (!threadId && !shownOn.has(root)) shownOn.set(root, id);
+        return (threadId ?? shownOn.get(root)) === id;
+      }),
+  };
+}
+
+export type Warnings = ReturnType<typeof watchWarnings>;
