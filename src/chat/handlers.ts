@@ -21,7 +21,7 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createChatHandlers(
-  parts: ChatParts & {
+  parts: Omit<ChatParts, "summaries" | "usage" | "warnings"> & {
     chats: Chats;
     dialogs: Dialogs;
     pending: Pending;

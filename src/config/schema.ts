@@ -133,7 +133,10 @@ const chat = section({
   width: size(0.4, "Its width at a side or as a float (there 0.8 unless set)"),
   height: size(0.6, "Its height at the top or bottom, or as a float"),
   border,
-  footer: z.boolean().default(true).describe("Show the model, folder and context use."),
+  footer: z
+    .boolean()
+    .default(true)
+    .describe("Show the model, permissions, mode, and what is left of context and usage."),
   markdown: z
     .enum(["builtin", "render-markdown"])
     .default("builtin")

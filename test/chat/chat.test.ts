@@ -26,7 +26,7 @@ describe("the chat", () => {
     await chat.shows(/You\n\/first\nsecond\n\nCodex\nHello \*\*there\*\*\n```lua\nlocal x$/);
     assert.equal(await chat.input(), "third");
     reply.release();
-    await comesToMatch(chat.footer, /^gpt\S+.* · 40k\/\d+k · ~\/project$/);
+    await comesToMatch(chat.footer, /gpt\S+.* · (ctx \d+%|\d+% context left)/);
     await nvim.command("CodexChat");
     assert.deepEqual(await nvim.windows(), [""]);
     await nvim.command("CodexChat");

@@ -21,7 +21,7 @@ const shown = (nvim: Neovim): Promise<string[]> =>
 const current = (nvim: Neovim) => nvim.get("vim.fn.expand('%:t')");
 const size = (nvim: Neovim, name: string): Promise<number[]> =>
   nvim.get(
-    `vim.api.nvim_buf_call(vim.fn.bufnr("codex://*/" .. ...), function()
+    `vim.api.nvim_buf_call(vim.fn.bufnr("codex:*/" .. ...), function()
       return { vim.api.nvim_win_get_width(0), vim.api.nvim_win_get_height(0) } end)`,
     name,
   );

@@ -16,6 +16,8 @@ export interface Reply {
   hold?: Promise<unknown>;
   /** The sub-agent that this reply starts. */
   agent?: { name: string; replies: Reply[] };
+  phase?: "commentary" | "final_answer";
+  headers?: Record<string, string>;
   failure?: { status: number; body: unknown };
 }
 
@@ -111,11 +113,14 @@ function agentOf({ client_metadata }: ModelRequest): string | undefined {
 
 async function stream(response: ServerResponse, reply: Reply): Promise<void> {
   if (reply.failure) {
-    response.writeHead(reply.failure.status, { "content-type": "application/json" });
+    response.writeHead(reply.failure.status, {
+      "content-type": "application/json",
+      ...reply.headers,
+    });
     response.end(JSON.stringify(reply.failure.body));
     return;
   }
-  response.writeHead(200, { "content-type": "text/event-stream" });
+  response.writeHead(200, { "content-type": "text/event-stream", ...reply.headers });
   const emit = (type: string, fields: Item) =>
     response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...fields })}\n\n`);
   const id = `resp_${++nextId}`;
@@ -124,7 +129,7 @@ async function stream(response: ServerResponse, reply: Reply): Promise<void> {
     emit("response.output_item.added", { item });
     emit("response.output_item.done", { item });
   }
-  const message = { type: "message", id: `msg_${id}`, role: "assistant" };
+  const message = { type: "message", id: `msg_${id}`, role: "assistant", phase: reply.phase };
   if (reply.deltas) {
     emit("response.output_item.added", { item: { ...message, content: [] } });
     for (const delta of reply.deltas) emit("response.output_text.delta", { delta });

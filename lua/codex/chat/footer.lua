@@ -1,11 +1,14 @@
 --- The line between the transcript and the input.
+local config = require("codex.config")
+local footer_text = require("codex.chat.footer_text")
 local fs = require("codex.base.fs")
 local sources = require("codex.prompt.source")
-local status = require("codex.status")
 
 local M = {}
 
-local ACTIVITIES = { working = "working…", waiting = "needs you: :CodexApprovals" }
+--- By input buffer: each chat, and the timer of its next second.
+---@type table<integer, { chat: codex.Chat, timer: uv.uv_timer_t? }>
+local drawn = {}
 
 ---@return string
 local function context_label()
@@ -19,19 +22,52 @@ local function context_label()
   return "+ " .. (file and vim.fs.basename(file) or "[No Name]") .. lines
 end
 
+---@return string
+local function stop_key()
+  local key = vim.tbl_get(config.get(), "chat", "keymaps", "interrupt")
+  return type(key) == "string" and key or ":CodexInterrupt"
+end
+
 ---@param chat codex.Chat
 function M.draw(chat)
-  local facts, parts = chat.facts, {}
-  parts[#parts + 1] = ACTIVITIES[facts.activity]
-  parts[#parts + 1] = chat.with_context and context_label() or nil
-  parts[#parts + 1] = facts.model and vim.trim(facts.model .. " " .. (facts.effort or ""))
-  parts[#parts + 1] = facts.context and status.tokens(facts.context)
-  local folder = vim.fn.fnamemodify(facts.cwd or chat.root, ":~")
-  local width = chat.wins.input and vim.fn.winwidth(chat.wins.input) or math.huge
-  local is_tight = vim.fn.strdisplaywidth(table.concat(parts, " · ") .. " · " .. folder) > width
-  parts[#parts + 1] = is_tight and vim.fs.basename(folder) or folder
-  vim.b[chat.input].codex_footer = vim.fn.strtrans(table.concat(parts, " · "))
-  vim.cmd.redrawstatus({ bang = true })
+  local timer = drawn[chat.input] and drawn[chat.input].timer
+  if timer and not timer:is_closing() then
+    timer:close()
+  end
+  if not vim.api.nvim_buf_is_loaded(chat.input) then
+    drawn[chat.input] = nil
+    return
+  end
+  drawn[chat.input] = { chat = chat }
+  local facts, win = chat.facts, vim.fn.bufwinid(chat.input)
+  local seconds, microseconds = vim.uv.gettimeofday()
+  local now = seconds * 1000 + math.floor(microseconds / 1000)
+  local text = footer_text.of(facts, {
+    width = win > 0 and vim.api.nvim_win_get_width(win) or vim.o.columns,
+    folder = vim.fn.fnamemodify(facts.cwd or chat.root, ":~"),
+    file = chat.with_context and context_label() or nil,
+    stop = stop_key(),
+    now = now,
+  })
+  if text ~= vim.b[chat.input].codex_footer then
+    vim.b[chat.input].codex_footer = text
+    vim.cmd.redrawstatus({ bang = true })
+  end
+  if facts.activity == "working" and win > 0 and vim.wo[win].winbar ~= "" then
+    drawn[chat.input].timer = vim.defer_fn(function()
+      M.draw(chat)
+    end, 1000 - (now - (facts.started_at or now)) % 1000)
+  end
 end
+
+-- The width decides the words, and the clock stands still while no window shows it.
+vim.api.nvim_create_autocmd({ "WinResized", "BufWinEnter", "TabEnter" }, {
+  group = vim.api.nvim_create_augroup("codex.chat.footer", {}),
+  callback = vim.schedule_wrap(function()
+    for _, each in ipairs(vim.tbl_values(drawn)) do
+      M.draw(each.chat)
+    end
+  end),
+})
 
 return M

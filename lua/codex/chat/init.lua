@@ -12,6 +12,7 @@ local map_keys = require("codex.chat.keys")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
 local request = require("codex.host.request")
+local scratch = require("codex.editor.scratch")
 local session = require("codex.editor.session_file")
 local sizes = require("codex.editor.sizes")
 local sources = require("codex.prompt.source")
@@ -91,6 +92,7 @@ local function create(root)
   map_keys(chat, settings, M)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
     view.claim(buf, root, "chat")
+    scratch.shorten_name(buf, root)
     vim.bo[buf].filetype = filetype
     vim.api.nvim_create_autocmd({ "BufUnload", "WinEnter" }, {
       buffer = buf,

@@ -40,6 +40,18 @@ function M.rename(buf, name)
   end
 end
 
+--- Gives a named buffer a name that reads well in a statusline, if one is free.
+---@param buf integer
+---@param root string its project
+function M.shorten_name(buf, root)
+  local purpose = vim.fs.basename(vim.api.nvim_buf_get_name(buf))
+  for _, name in ipairs({ purpose, vim.fs.basename(root) .. "/" .. purpose }) do
+    if vim.fn.bufexists("codex://" .. name) == 0 then
+      return M.rename(buf, "codex://" .. name)
+    end
+  end
+end
+
 --- Names a buffer of ours, which is also how it is known in a restored session.
 ---@param buf integer
 ---@param purpose string

@@ -10,7 +10,7 @@ local ASIDE = "~"
 ---@return integer[] buffers that have one of our names
 local function named(is_live)
   return vim.tbl_filter(function(buf)
-    return vim.api.nvim_buf_get_name(buf):match("^codex://%d+/") ~= nil
+    return vim.api.nvim_buf_get_name(buf):match("^codex://") ~= nil
       and is_live == ((vim.b[buf].codex_root or vim.b[buf].codex_named) ~= nil)
   end, vim.api.nvim_list_bufs())
 end

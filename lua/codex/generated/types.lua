@@ -26,7 +26,11 @@
 ---@field effort string?
 ---@field cwd string?
 ---@field activity ("idle"|"working"|"waiting")?
----@field context codex.Tokens?
+---@field permissions string?
+---@field mode string?
+---@field context_left integer? in percent
+---@field limits codex.UsageLimit[]?
+---@field started_at integer? of the running turn, in milliseconds since 1970
 
 ---@class codex.Choice
 ---@field label string
@@ -203,6 +207,11 @@
 ---@class codex.Touched
 ---@field from string
 ---@field to string
+
+---@class codex.UsageLimit
+---@field name string
+---@field left integer
+---@field resets_at integer?
 
 ---@alias codex.Notify
 ---| fun(event: "chat.gone", payload: string)
