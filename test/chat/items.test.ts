@@ -5,7 +5,7 @@ import { asTyped } from "../../src/base/shell-command";
 import { explainError, REMEDIES } from "../../src/chat/remedies";
 import { renderItem } from "../../src/chat/render";
 import { WORDING } from "../../src/chat/warnings";
-import { COMMANDS } from "../../src/commands/table";
+import { commands } from "../../src/commands/table";
 import { applyPatch, held, run, say, spawnAgent, waitForAgent } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
@@ -50,7 +50,7 @@ describe("the chat's items", () => {
     for (const [command] of Object.values(REMEDIES)
       .join()
       .matchAll(/(?<=:)Codex\w*/g)) {
-      assert.match(JSON.stringify(COMMANDS), new RegExp(`"${command}"`));
+      assert.match(JSON.stringify(commands), new RegExp(`"${command}"`));
     }
 
     const methods = root.oneOf.map((each) => each.properties.method.enum[0]);
