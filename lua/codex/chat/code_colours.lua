@@ -16,6 +16,8 @@ local BUDGET_NS = 100e6
 local filetypes = { shell = "sh", csharp = "cs", ["c#"] = "cs", golang = "go" }
 ---@type table<string, integer> by filetype
 local buffers = {}
+---@type table<string, true> the filetypes whose parser and query have been looked for
+local has_loaded = {}
 
 ---@param name string a filetype or a file extension
 ---@return string?
@@ -40,6 +42,7 @@ end
 local function buffer_for(filetype)
   local buf = buffers[filetype]
   if not buf or not vim.api.nvim_buf_is_loaded(buf) then
+    slices.rest()
     buf = scratch.create({})
     vim.bo[buf].bufhidden, vim.bo[buf].syntax = "hide", filetype
     buffers[filetype] = buf
@@ -126,11 +129,12 @@ local spans_of = memo(20, function(block)
   local filetype = filetype_of(table.remove(lines, 1))
   if not filetype then
     return {}
+  elseif not has_loaded[filetype] then
+    has_loaded[filetype] = true
+    slices.rest()
   end
-  pause()
   local lang = vim.treesitter.language.get_lang(filetype) or filetype
   local has_parser, is_added = pcall(vim.treesitter.language.add, lang)
-  pause()
   local has_query, query = pcall(vim.treesitter.query.get, lang, "highlights")
   if has_parser and is_added and has_query and query then
     return by_parser(lang, query, lines)

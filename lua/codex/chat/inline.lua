@@ -17,6 +17,8 @@ local GROUPS = {
   code_span = "@markup.raw.markdown_inline",
   uri_autolink = "@markup.link.url.markdown_inline",
 }
+--- The parser takes time by the square of their number.
+local MOST_SIGNS = 300
 local LABELS = { link_text = true, image_description = true }
 
 ---@param node TSNode
@@ -62,7 +64,8 @@ end
 ---@type fun(text: string): codex.InlineSpan[]
 M.spans = memo(1000, function(text)
   local spans = {}
-  local has_markup = #text <= cuts.MOST_BYTES and text:find("[*_`~<\\[]")
+  local _, signs = text:gsub("[*_`~<\\[]", "")
+  local has_markup = #text <= cuts.MOST_BYTES and signs > 0 and signs <= MOST_SIGNS
   -- Some packages of Neovim come without its parsers.
   if has_markup and vim.treesitter.language.add("markdown_inline") then
     slices.pause()

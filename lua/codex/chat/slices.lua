@@ -11,6 +11,11 @@ function M.pause()
   end
 end
 
+--- Call this before a step that is long and cannot be divided, to give it a slice of its own.
+function M.rest()
+  coroutine.yield()
+end
+
 --- The first slice runs at once. A job that fails is left where it got to.
 ---@param jobs function[]
 ---@param on_done function
