@@ -1,6 +1,8 @@
 // Wires the app-server side of the host, which is loaded when it is first needed.
 import { Approvals } from "./approvals/approvals";
+import { offerPlans } from "./approvals/plans";
 import { presentApprovals } from "./approvals/presenter";
+import { raiseQuestions } from "./approvals/questions";
 import { trustPrompt } from "./approvals/trust";
 import { reportStaleEnvironment } from "./appserver/environment";
 import { Link } from "./appserver/link";
@@ -10,6 +12,9 @@ import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
 import { createChatHandlers } from "./chat/handlers";
 import { createMessageTracker } from "./chat/message-tracker";
+import { createJobHandlers } from "./commands/job-handlers";
+import { createPlanHandlers } from "./commands/plan-handlers";
+import { createReplyHandler } from "./commands/reply-handler";
 import { createRewindHandlers } from "./commands/rewind-handlers";
 import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
@@ -20,6 +25,7 @@ import { showReviews } from "./review/results";
 import { reportThreads } from "./threads/activity";
 import { createFolderTrust } from "./threads/folder-trust";
 import { Follower } from "./threads/follower";
+import { createModes } from "./threads/mode";
 import { createOpener } from "./threads/opener";
 import { createSavedThreads } from "./threads/saved";
 import { ThreadStore } from "./threads/store";
@@ -53,18 +59,24 @@ export function createLinkContainer(
   const { summaries } = changes;
   const chats = createChats({ editor, link, store, follower, opener, saved, summaries });
   const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
+  const modes = createModes(services);
   const views = createViewSwitch(services);
 
   reportThreads(services);
   reportStaleEnvironment(services);
   trackTerminalThreads(services);
   showReviews(services);
+  raiseQuestions(services);
+  offerPlans({ ...services, modes, threadOfChat: (root) => chats.find(root)?.thread });
   const handlers = [
-    ...presentApprovals(services),
+    ...presentApprovals({ ...services, chatOf: chats.find }),
+    createReplyHandler(services),
     ...changes.handlers,
     ...createHunks({ editor, log, roots, feed: changes.feed }),
     ...createRewindHandlers({ ...services, ...changes }),
     ...createChatHandlers(services),
+    ...createPlanHandlers({ ...services, modes }),
+    ...createJobHandlers(services),
     ...createThreadHandlers({ ...services, views }),
     ...createReviewHandlers({
       ...services,

@@ -201,6 +201,16 @@ M.show_status = view_command("status")
 M.show_permissions = view_command("permissions")
 M.compact = view_command("compact")
 
+--- Toggles Plan mode in the view in use.
+---@return boolean ok, string? err
+function M.toggle_plan()
+  local _, view = view_in_use()
+  if view == "terminal" then
+    return post("plan_in_terminal")
+  end
+  return post("plan")
+end
+
 ---@return boolean ok, string? err
 function M.show_diff()
   local root, view = view_in_use()

@@ -16,6 +16,8 @@ export interface Approval {
   /** Absent for a question that comes before any thread. */
   thread?: Thread;
   request: Pick<ServerRequest, "id" | "answer" | "leave">;
+  /** Present if Codex does not wait for the answer, which then counts even if it comes late. */
+  deliver?: (result: object) => Promise<Outcome>;
   prompt: Prompt;
 }
 
@@ -55,8 +57,11 @@ export class Approvals extends EventEmitter<{
     });
   }
 
+  /** Oldest first, but those that hold up a turn ahead of those that do not. */
   of(root: string): Approval[] {
-    return [...this.pending.values()].filter((approval) => approval.root === root);
+    return [...this.pending.values()]
+      .filter((approval) => approval.root === root)
+      .sort((a, b) => Number(!!a.deliver) - Number(!!b.deliver));
   }
 
   get(id: string): Approval | undefined {
@@ -65,6 +70,10 @@ export class Approvals extends EventEmitter<{
 
   async answer(approval: Approval, choice: Choice): Promise<Outcome> {
     const result = await choice.result(this.parts.dialogs);
+    if (result && approval.deliver) {
+      this.withdraw(approval.id);
+      return approval.deliver(result);
+    }
     if (!this.pending.has(approval.id)) return fail("That request was answered elsewhere.");
     if (!result) return fail("The request is still pending. Return to it with :CodexApprovals.");
     approval.request.answer(result);
@@ -80,8 +89,21 @@ export class Approvals extends EventEmitter<{
         const request = { id, answer: resolve, leave: () => resolve(undefined) };
         this.show({ id, root, request, prompt: readable(prompt) });
       }),
-      withdraw: () => this.drop((each) => each.id === id),
+      withdraw: () => this.withdraw(id),
     };
+  }
+
+  /** Puts a question that Codex does not wait for. */
+  raise(
+    { id, thread, prompt }: { id: string; thread: Thread; prompt: Prompt },
+    deliver: NonNullable<Approval["deliver"]>,
+  ): void {
+    const request = { id, answer() {}, leave() {} };
+    this.hold({ id, root: thread.root, thread, request, deliver, prompt: readable(prompt) });
+  }
+
+  withdraw(id: string): void {
+    this.drop((each) => each.id === id);
   }
 
   private isOurs({ thread }: Approval): boolean {
@@ -108,7 +130,10 @@ export class Approvals extends EventEmitter<{
     const id = `${thread.id}:${owner?.turnId}:${request.id}`;
     // Each resume sends the pending requests again.
     if (this.all().some((each) => each.id === id)) return request.leave();
-    const approval = { id, root: thread.root, thread, request, prompt };
+    this.hold({ id, root: thread.root, thread, request, prompt });
+  }
+
+  private hold(approval: Approval): void {
     if (this.isOurs(approval)) this.show(approval);
     else this.others.add(approval);
   }

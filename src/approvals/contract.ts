@@ -1,16 +1,20 @@
 import * as z from "zod";
-import { luaClass, luaModule, luaRequest, text } from "../base/declare";
+import { luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
 import { fileViewSchema } from "../editor/contract";
+
+const choices = z.array(z.object({ key: text, label: text }));
 
 const approval = luaClass("Approval", {
   id: text,
   root: text,
   title: text,
   lines: z.array(text),
-  choices: z.array(z.object({ key: text, label: text })),
+  choices,
   files: z.array(fileViewSchema).optional(),
 });
 export type Card = z.infer<typeof approval>;
+
+const reply = { thread_id: text, key: text, message: text };
 
 export const approvalsLua = luaModule("approvals", {
   /** Shows the card without entering it. */
@@ -19,10 +23,31 @@ export const approvalsLua = luaModule("approvals", {
   /** Closes the card unless the user has opened it. */
   withdraw: {},
   close: { takes: { id: text.optional() } },
+  /** Has Neovim hold an answer as a pending request, so that `text` is kept if it is not delivered. */
+  reply: { takes: { root: text, reply: luaClass("Reply", reply), text } },
 });
 
+const chatRequest = luaClass("ChatRequest", {
+  id: text,
+  root: text,
+  choices,
+  rows: z.array(text).describe("the last lines of the transcript, once it shows the request"),
+  has_more: z.boolean(),
+});
+
+export const inChatLua = luaModule("approvals.in_chat", {
+  show: { takes: { request: chatRequest } },
+  /** With no root, in every project. */
+  clear: { takes: { root: text.optional() } },
+  is_open: { takes: { root: text }, gives: z.boolean() },
+});
+
+/** A chat that has a request came into view, or left it. */
+export const chatViewChanged = luaEvent("approvals.chat_view_changed", text);
+
 export const requests = {
-  open: luaRequest("approvals", {}),
+  open: luaRequest("approvals", { id: text.optional() }),
   /** By role, or by its place among the choices. */
-  answer: luaRequest("answer", { choice: z.union([text, z.number()]) }),
+  answer: luaRequest("answer", { choice: z.union([text, z.number()]), id: text.optional() }),
+  reply: luaRequest("reply", reply),
 };

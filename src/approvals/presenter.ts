@@ -1,43 +1,20 @@
-import { proposedFiles, summaryOf } from "../diff/preview";
+import { proposedFiles } from "../diff/preview";
 import { handle, type Handler } from "../host/request";
-import { unambiguousLine } from "../base/visible";
 import type { Log } from "../editor/log";
 import type { Editor } from "../editor/editor";
 import { fail, OK } from "../base/outcome";
 import type { StatusPublisher } from "../status/publisher";
+import type { View } from "../terminal/screen";
 import type { Sessions } from "../terminal/sessions";
 import type { ThreadStore } from "../threads/store";
 import type { Approval, Approvals } from "./approvals";
 import { terminalHidden, windowLua } from "../terminal/contract";
-import { approvalsLua, requests, type Card } from "./contract";
-import type { Choice } from "./prompt";
+import { cardOf } from "./card";
+import { approvalsLua, chatViewChanged, requests } from "./contract";
+import { showInChats, type ChatOf } from "./in-chat";
 
 /** Codex holds its own dialog back for a second after the user has typed. */
 const TERMINAL_DIALOG_MS = 2000;
-
-/** Two keys each, so that one meant for something else cannot answer. */
-const KEYS: Partial<Record<Choice["role"], string>> = {
-  accept: "ga",
-  session: "gs",
-  decline: "gd",
-  cancel: "gx",
-};
-
-function cardOf({ id, root, thread, prompt }: Approval): Card {
-  let others = 0;
-  return {
-    ...{ id, root, title: prompt.title },
-    lines: [
-      ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
-      ...prompt.lines,
-      ...(prompt.changes ?? []).map((change) => summaryOf(root, change)),
-    ],
-    choices: prompt.choices.map(({ role, label }) => ({
-      key: KEYS[role] ?? `g${++others}`,
-      label,
-    })),
-  };
-}
 
 /** Shows requests in the editor, and returns the handlers that open and answer them. */
 export function presentApprovals(parts: {
@@ -47,6 +24,7 @@ export function presentApprovals(parts: {
   status: StatusPublisher;
   store: ThreadStore;
   log: Log;
+  chatOf: ChatOf;
 }): Handler[] {
   const { approvals, sessions, status, store } = parts;
   const lua = parts.editor.module(approvalsLua);
@@ -54,21 +32,35 @@ export function presentApprovals(parts: {
   // A host that crashed may have left one open.
   void lua.close({});
 
-  async function terminalShows({ root, thread }: Approval): Promise<boolean> {
+  const chatShows = showInChats(parts);
+  /** A proposed plan is only the chat's offer: nothing tells when the terminal's has been declined. */
+  const isRequest = ({ prompt }: Approval) => prompt.kind !== "plan";
+  const requestsOf = (root: string) => approvals.of(root).filter(isRequest);
+
+  async function terminalShows({ root, thread, deliver }: Approval): Promise<boolean> {
     const session = sessions.alive(root);
     const isThere = thread && store.topOf(thread) === store.ofTerminal(root);
     if (!session || !isThere || !(await terminals.is_in_view({ buf: session.buf }))) return false;
     const never = new AbortController().signal;
-    const look = () => session.screen.view.kind === "dialog" || undefined;
+    const look = (view: View) =>
+      view.kind === "dialog" ||
+      (deliver && view.kind === "composer" && view.hasQuestion) ||
+      undefined;
     return (await session.screen.until(look, never, TERMINAL_DIALOG_MS)) ?? false;
   }
 
   async function offerOldest(root: string) {
-    const [oldest] = approvals.of(root);
+    const [oldest] = requestsOf(root);
+    if (oldest && (await chatShows(oldest))) return lua.withdraw();
     // A card could cover the terminal's dialog, whose Enter would then answer something else.
-    const shown = await Promise.all(approvals.of(root).map(terminalShows));
-    if (shown.includes(true)) await lua.withdraw();
-    else if (oldest && approvals.get(oldest.id)) await lua.offer({ approval: cardOf(oldest) });
+    const shown = await Promise.all(
+      requestsOf(root)
+        .filter((each) => !each.deliver || each === oldest)
+        .map(terminalShows),
+    );
+    if (shown.includes(true) || (oldest && (await chatShows(oldest)))) await lua.withdraw();
+    else if (oldest && oldest === requestsOf(root)[0])
+      await lua.offer({ approval: cardOf(oldest) });
   }
 
   /** Codex's terminal leaves a sub-agent's dialog open when another client has answered it. */
@@ -90,10 +82,12 @@ export function presentApprovals(parts: {
   approvals.on("change", (root) =>
     status.setRequests(
       root,
-      approvals.of(root).map(({ id }) => id),
+      requestsOf(root).map(({ id }) => id),
+      { isWaiting: requestsOf(root).some(({ deliver }) => !deliver) },
     ),
   );
   approvals.on("requested", (approval) => {
+    if (!isRequest(approval)) return;
     const { root } = approval;
     status.emit("ApprovalRequested", eventOf(approval));
     status.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
@@ -101,6 +95,7 @@ export function presentApprovals(parts: {
   });
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
+    if (!isRequest(approval)) return;
     void reportDeadDialog(approval);
     status.emit("ApprovalResolved", eventOf(approval));
     void offerOldest(approval.root);
@@ -108,10 +103,12 @@ export function presentApprovals(parts: {
 
   parts.editor.on(terminalHidden, (root) => void offerOldest(root));
 
+  parts.editor.on(chatViewChanged, (root) => void offerOldest(root));
+
   const NONE = fail("Codex is not waiting for an answer.");
   return [
-    handle(requests.open, async (_, { context }) => {
-      const approval = approvals.get(context.approval ?? "") ?? approvals.of(context.root)[0];
+    handle(requests.open, async ({ id }, { context }) => {
+      const approval = approvals.get(id ?? context.approval ?? "") ?? approvals.of(context.root)[0];
       if (!approval) return NONE;
       const { changes } = approval.prompt;
       const files = changes && proposedFiles(approval.root, changes);
@@ -120,8 +117,8 @@ export function presentApprovals(parts: {
     }),
 
     // Only the request that was pending at the keypress: a newer one has not been seen.
-    handle(requests.answer, ({ choice }, { context }) => {
-      const approval = approvals.get(context.approval ?? "");
+    handle(requests.answer, ({ choice, id }, { context }) => {
+      const approval = approvals.get(id ?? context.approval ?? "");
       if (!approval) return NONE;
       const { choices } = approval.prompt;
       const withRole = (role: string) => choices.find((each) => each.role === role);

@@ -16,7 +16,8 @@ export interface Choice {
 }
 
 export interface Prompt {
-  kind: "command" | "network" | "patch" | "permissions" | "question" | "elicitation" | "trust";
+  kind:
+    "command" | "network" | "patch" | "permissions" | "question" | "elicitation" | "trust" | "plan";
   title: string;
   lines: string[];
   choices: Choice[];

@@ -20,7 +20,11 @@ export const knownItemSchema = z.discriminatedUnion("type", [
     clientId: maybeText,
     content: z.array(z.object({ type: text, text: maybeText, path: maybeText })),
   }),
-  item("agentMessage", { text, phase: maybeText }),
+  item("agentMessage", {
+    text,
+    phase: maybeText,
+    questions: z.array(z.object({ title: text, options: z.array(text).nullish() })).nullish(),
+  }),
   item("plan", { text }),
   item("reasoning", { summary: z.array(text).default([]), content: z.array(text).default([]) }),
   item("commandExecution", {

@@ -49,6 +49,16 @@ const thread = z.object({
 });
 export type ThreadInfo = z.infer<typeof thread>;
 
+const modeInUse = z.object({ mode: text }).nullish();
+const collaborationMode = z.object({
+  mode: z.enum(["plan", "default"]),
+  settings: z.object({
+    model: text,
+    reasoning_effort: maybeText,
+    developer_instructions: z.null(),
+  }),
+});
+
 const opened = z.object({
   thread,
   model: text,
@@ -135,7 +145,7 @@ export const methods = {
       initialTurnsPage: z.object(turnPage),
       ...settings,
     }),
-    opened.extend({ initialTurnsPage: page(turn).nullish() }),
+    opened.extend({ collaborationMode: modeInUse, initialTurnsPage: page(turn).nullish() }),
   ],
   "thread/fork": [
     onThread({ excludeTurns: z.boolean(), beforeTurnId: maybeText, ...settings }),
@@ -147,8 +157,25 @@ export const methods = {
   "thread/name/set": [onThread({ name: text }), ignored],
   "thread/compact/start": [onThread({}), ignored],
   "thread/settings/update": [
-    onThread({ model: maybeText, effort: maybeText, permissions: maybeText }),
+    onThread({
+      model: maybeText,
+      effort: maybeText,
+      permissions: maybeText,
+      collaborationMode: collaborationMode.optional(),
+    }),
     ignored,
+  ],
+  "collaborationMode/list": [
+    ignored,
+    z.object({ data: z.array(z.object({ mode: maybeText, reasoning_effort: maybeText })) }),
+  ],
+  "thread/backgroundTerminals/list": [
+    onThread({ cursor: maybeText }),
+    page(z.object({ processId: text, command: text, cwd: text })),
+  ],
+  "thread/backgroundTerminals/terminate": [
+    onThread({ processId: text }),
+    z.object({ terminated: z.boolean() }),
   ],
   "thread/list": [
     z.object({
@@ -209,6 +236,7 @@ export const notifications = {
   "thread/name/updated": onThread({ threadName: maybeText }),
   "thread/settings/updated": onThread({
     threadSettings: z.object({
+      collaborationMode: modeInUse,
       model: text,
       effort: maybeText,
       sandboxPolicy: z.object({ type: text }),

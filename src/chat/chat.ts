@@ -118,7 +118,7 @@ export class Chat {
     this.writer.stop();
     this.thread = this.earlier = undefined;
     this.startOver(head("Preparing…"));
-    this.describe();
+    this.parts.store.emit("change", this.root);
   }
 
   async show(threadId: string): Promise<Result<Thread>> {
@@ -255,7 +255,7 @@ export class Chat {
     }
     this.parts.store.makeCurrent(thread);
     this.parts.follower.letGo();
-    this.describe();
+    this.parts.store.emit("change", this.root);
     return thread;
   }
 }

@@ -4,6 +4,7 @@ import type { Notifications } from "../appserver/protocol";
 import { diffOf } from "../diff/patch";
 import { summaryOf } from "../diff/preview";
 import { projectPath } from "../base/paths";
+import { readableReply } from "../appserver/questions";
 import { withShortPlaces } from "../appserver/findings";
 import { renderCommand } from "./render-command";
 import { counted, detail, heading, inWords, MESSAGE_ROWS, muted } from "./render-parts";
@@ -58,7 +59,7 @@ export function renderItem(root: string, item: Item): Row[] {
       const shown = item.content.map(({ type, text, path }) =>
         type === "skill" ? "" : (text ?? `[${path ? `image: ${projectPath(root, path)}` : type}]`),
       );
-      return userMessage(shown.filter(Boolean).join("\n"));
+      return userMessage(readableReply(shown.filter(Boolean).join("\n")));
     }
     case "agentMessage":
       return item.text === ""

@@ -36,6 +36,7 @@ export class Transcript {
   private blocks: Block[] = [];
   private readonly byKey = new Map<string, Block>();
   private edits: Edit[] = [];
+  private foot: Row[] = [];
   private isFlushing = false;
 
   constructor(private readonly apply: (edits: Edit[]) => Promise<void>) {}
@@ -45,7 +46,14 @@ export class Transcript {
     this.blocks = [{ start: 0, length: 1 }];
     this.byKey.clear();
     this.edits = [];
-    this.record({ at: 0, remove: -1, rows: [head] });
+    this.record({ at: 0, remove: -1, rows: [head, ...this.foot] });
+  }
+
+  /** Rows that stay below every block, also through a reset. */
+  setFoot(rows: Row[]): void {
+    const [last, remove] = [this.blocks.at(-1), this.foot.length];
+    this.foot = rows.length > 0 ? [BLANK, ...rows] : [];
+    this.record({ at: last ? last.start + last.length : 0, remove, rows: this.foot });
   }
 
   setHead(head: Row): void {

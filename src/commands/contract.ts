@@ -43,6 +43,11 @@ export const requests = {
     focus: flag(false),
   }),
 
+  /** Toggles the chat's Plan mode, or sets it to `on`. */
+  plan: luaRequest("plan", { on: z.boolean().optional() }),
+  planInTerminal: luaRequest("plan_in_terminal", {}),
+  jobs: luaRequest("jobs", { stop_all: flag(false) }),
+
   follow: luaRequest("follow", {}),
   history: luaRequest("history", {}),
   interrupt: luaRequest("interrupt", {}),

@@ -91,6 +91,13 @@ export const commands: Command[] = [
   api("CodexStatus", "show_status", "Show the session's status."),
   api("CodexPermissions", "show_permissions", "Choose what Codex may do without asking."),
   api("CodexCompact", "compact", "Summarise the thread to free context."),
+  api("CodexPlan", "toggle_plan", "Toggle Plan mode in the view in use."),
+  {
+    name: "CodexJobs",
+    summary: "List the commands that Codex left running, and stop the one that you choose.",
+    bang: "stop them all",
+    ...asks(requests.jobs, ({ bang }) => ({ stop_all: bang })),
+  },
   api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
   {
     name: "CodexReview",

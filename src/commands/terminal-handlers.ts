@@ -54,6 +54,8 @@ export function createTerminalHandlers({
         : sessions.open(root, { focus: true, args: last ? ["resume", "--last"] : ["resume"] });
     }),
 
+    handle(requests.planInTerminal, (_, request) => router.togglePlan(request)),
+
     handle(requests.clearInput, onDraft("clear")),
     handle(requests.copyInput, onDraft("copy")),
     handle(requests.submitInput, onDraft("submit")),

@@ -63,7 +63,7 @@ export function createTextRouter(parts: {
     } else if (!progress) show(session);
     if (!session.isAlive) return refuse(request, action, fail("Codex exited."));
     session.queue.push({ id, action, progress, draft, onDone });
-    const startsTurn = action.kind !== "text" || action.submit;
+    const startsTurn = action.kind === "text" ? action.submit : action.kind !== "plan";
     if (startsTurn) setImmediate(() => parts.checkpoints.prepare(context.root));
     return QUEUED;
   }
@@ -77,6 +77,7 @@ export function createTextRouter(parts: {
       await chat.accept({ id: request.id, addition: { ...text, text: visible(text.text), focus } });
       return QUEUED;
     },
+    togglePlan: (request: Request) => enqueue(request, { kind: "plan" }, false),
     slash: (request: Request, text: string, onDone?: () => void) =>
       enqueue(request, { kind: "slash", text }, true, onDone),
   };

@@ -20,7 +20,7 @@ export function createStatusPublisher(editor: Editor) {
   const userEvents = editor.module(userEventsLua);
   const fromScreen = new Map<string, State>();
   const fromThreads = new Map<string, ThreadFacts>();
-  const fromApprovals = new Map<string, string[]>();
+  const fromApprovals = new Map<string, { ids: string[]; isWaiting: boolean }>();
   const published = new Map<string, string>();
   /** By project: what its turn's end waits for, with the events that wait behind it. */
   const holds = new Map<string, Promise<unknown>>();
@@ -35,16 +35,16 @@ export function createStatusPublisher(editor: Editor) {
   }
 
   function publish(root: string) {
-    const [threads, requests = []] = [fromThreads.get(root), fromApprovals.get(root)];
+    const [threads, requests] = [fromThreads.get(root), fromApprovals.get(root)];
     const states = [
       threads?.state,
       fromScreen.get(root),
-      requests.length > 0 && "waiting",
+      requests?.isWaiting && "waiting",
       holds.has(root) && "working",
     ];
     const facts = {
       ...threads,
-      requests,
+      requests: requests?.ids ?? [],
       state: BY_URGENCY.find((s) => states.includes(s)) ?? "stopped",
     };
     if (published.get(root) === JSON.stringify(facts)) return;
@@ -55,7 +55,10 @@ export function createStatusPublisher(editor: Editor) {
   return {
     setScreen: (root: string, state: State) => (fromScreen.set(root, state), publish(root)),
     setThreads: (root: string, facts: ThreadFacts) => (fromThreads.set(root, facts), publish(root)),
-    setRequests: (root: string, ids: string[]) => (fromApprovals.set(root, ids), publish(root)),
+    setRequests: (root: string, ids: string[], { isWaiting }: { isWaiting: boolean }) => (
+      fromApprovals.set(root, { ids, isWaiting }),
+      publish(root)
+    ),
     /** For :checkhealth. */
     setLink: (link: Parameters<typeof lua.set_link>[0]["link"]) => void lua.set_link({ link }),
     /** Fires the `User` autocmd `Codex<name>`. */

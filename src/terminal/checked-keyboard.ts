@@ -126,9 +126,13 @@ export class CheckedKeyboard implements Keyboard {
       : fail("Codex exited.");
   }
 
+  async sees(look: (view: ComposerView) => boolean): Promise<boolean> {
+    const isSo = (view: View) => (view.kind === "composer" && view.isUp && look(view)) || undefined;
+    return (await this.screen.until(isSo, this.channel.signal, ECHO_MS)) ?? false;
+  }
+
   async emptied(): Promise<void> {
-    const isEmpty = (view: View) => asUp(view)?.isEmpty || undefined;
-    await this.screen.until(isEmpty, this.channel.signal, ECHO_MS);
+    await this.sees((view) => view.isEmpty);
   }
 
   async rest({ isBrief = false } = {}): Promise<ComposerView> {

@@ -5,6 +5,7 @@ import { disarmed, KEYS, opensPopup } from "./keys";
 import { isPast, type Captured } from "../host/progress";
 import type { ComposerView } from "./screen";
 import type { Channel, Keyboard } from "./keyboard";
+import { togglePlan } from "./plan-key";
 
 export interface TextAction {
   kind: "text";
@@ -15,7 +16,7 @@ export interface TextAction {
 }
 
 export type ComposerAction =
-  TextAction | { kind: "slash"; text: string } | { kind: "submit" | "clear" | "copy" };
+  TextAction | { kind: "slash"; text: string } | { kind: "submit" | "clear" | "copy" | "plan" };
 
 export interface Composer {
   channel: Channel;
@@ -170,5 +171,7 @@ export function runActions(
       return clearDraft(composer);
     case "copy":
       return copyDraft(composer);
+    case "plan":
+      return togglePlan(composer);
   }
 }

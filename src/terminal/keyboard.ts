@@ -35,6 +35,8 @@ export interface Keyboard {
   ): Promise<Outcome>;
   /** Presses a key that empties the composer. */
   press(key: "submit" | "clear"): Promise<Outcome>;
+  /** Whether the composer comes to look so, in the time that Codex takes to show a key. */
+  sees(look: (view: ComposerView) => boolean): Promise<boolean>;
   /** Waits until Codex shows that its draft was taken away. */
   emptied(): Promise<void>;
   /** Waits until a slash command is over: its dialog closed, its new thread loaded. */

@@ -13,6 +13,7 @@ export interface ComposerView {
   isUp: boolean;
   isEmpty: boolean;
   isShellMode: boolean;
+  isPlanning: boolean;
   /** In the Normal mode of Codex's Vim mode, where Backspace deletes nothing. */
   isVimNormal: boolean;
   /** The row that says what Codex is doing and for how long, if it shows. */
@@ -42,6 +43,7 @@ const DIALOG_HINT = /^(?:(?:Press )?enter\b|esc (?:to )?(?:close|back|go back|ca
 const WORKING_HINT = /^(?:\S+ ){1,3}to (?:interrupt|queue(?: message)?)$/;
 const OFFLINE_HINT = /^(?:\^|⌃|ctrl ?\+ ?)c quit$/i;
 const VIM_NORMAL = / {2}(?:NORMAL|Vim: Normal)(?: ·|\s*$)/;
+const PLAN_MODE = /(?<!·) Plan mode(?: \(| ·|\s*$)/;
 const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
@@ -135,6 +137,7 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
     isUp: footer.some((row) => SESSION_FOOTER.test(row)),
     isEmpty,
     isShellMode: prompt.startsWith("!"),
+    isPlanning: footer.some((row) => PLAN_MODE.test(row)),
     isVimNormal: footer.some((row) => VIM_NORMAL.test(row)),
     statusRow,
     isWorking:

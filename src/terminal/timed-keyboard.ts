@@ -27,6 +27,7 @@ export function createTimedKeyboard(channel: Channel, readyAt: number): Keyboard
       const key = channel.keymap.key("submit");
       return key.ok ? write("key", key.value.bytes) : { ...key, delivered: true };
     },
+    sees: () => ready().then(() => true),
     emptied: ready,
     rest: ready,
   };

@@ -104,6 +104,7 @@ export class Follower {
     if (!resumed.ok && fresh && fresh.activity === "idle") store.forget(fresh);
     if (!resumed.ok) return resumed;
     const thread = store.record(root, resumed.value);
+    thread.mode = resumed.value.collaborationMode?.mode ?? thread.mode;
     const page = resumed.value.initialTurnsPage;
     if (page)
       page.data = outerTurns(page.data).filter(

@@ -56,6 +56,12 @@ export class ThreadStore extends EventEmitter<Events> {
       }),
     );
     events.on(
+      "thread/settings/updated",
+      update(
+        (thread, { threadSettings }) => (thread.mode = threadSettings.collaborationMode?.mode),
+      ),
+    );
+    events.on(
       "thread/tokenUsage/updated",
       update((thread, { tokenUsage: { last, modelContextWindow } }) => {
         thread.context = { used: last.totalTokens, window: modelContextWindow ?? undefined };

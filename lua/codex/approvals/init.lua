@@ -4,6 +4,7 @@ local card = require("codex.editor.card")
 local layout = require("codex.editor.layout")
 local log = require("codex.editor.log")
 local open_diff = require("codex.editor.diffview")
+local pending = require("codex.host.pending")
 local request = require("codex.host.request")
 local reserve = require("codex.editor.reserve_window")
 local scratch = require("codex.editor.scratch")
@@ -12,7 +13,7 @@ local M = {}
 
 local MAX_WIDTH = 90
 
----@type { id: string, is_offer: boolean?, close: fun() }?
+---@type { id: string, root: string?, is_offer: boolean?, close: fun() }?
 local shown
 
 local function on_dismiss()
@@ -88,6 +89,7 @@ local function open_float(approval, options)
 
   local this = {
     id = approval.id,
+    root = approval.root,
     is_offer = not options.enter,
     close = function()
       pcall(vim.api.nvim_win_close, win, true)
@@ -111,6 +113,9 @@ end
 
 ---@param approval codex.Approval
 function M.offer(approval)
+  if shown and shown.id ~= approval.id and shown.root == approval.root then
+    M.withdraw()
+  end
   if not shown and vim.fn.getcmdwintype() == "" then
     open_float(approval, { enter = false })
   end
@@ -142,6 +147,16 @@ function M.open(approval)
       view:close()
     end,
   }
+end
+
+---@param root string
+---@param reply codex.Reply
+---@param text string
+function M.reply(root, reply, text)
+  local args = { thread_id = reply.thread_id, key = reply.key, message = reply.message }
+  if not request.post("reply", args, { root = root, text = text }) then
+    pending.keep(text, root, "an answer that could not be sent")
+  end
 end
 
 return M

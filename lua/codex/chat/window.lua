@@ -1,6 +1,7 @@
 --- The chat's two windows, which open and close together.
 local layout = require("codex.editor.layout")
 local reserve = require("codex.editor.reserve_window")
+local side_panels = require("codex.editor.side_panels")
 local sizes = require("codex.editor.sizes")
 local transcript = require("codex.chat.transcript")
 
@@ -145,6 +146,9 @@ function M.open(chat, options)
   end
   -- Through a variable, whose text the statusline does not read as items.
   vim.wo[wins.input][0].winbar = options.footer and "%#CodexMuted#%{b:codex_footer}%<" or ""
+  side_panels.add(wins.transcript, function()
+    M.close(chat)
+  end)
   transcript.dress(wins.transcript)
   sizes.fit()
 end

@@ -11,6 +11,7 @@ local LINKS = {
   CodexBorder = "NonText",
   CodexAnswer = "@markup.heading.1.markdown",
   CodexWarning = "DiagnosticWarn",
+  CodexRequest = "DiagnosticVirtualTextWarn",
   CodexError = "DiagnosticError",
   CodexAdded = "Added",
   CodexRemoved = "Removed",

@@ -13,6 +13,8 @@ return {
   { name = "CodexStatus", replacement = "call v:lua.require'codex'.show_status()", attributes = { desc = "Show the session's status.", bar = true } },
   { name = "CodexPermissions", replacement = "call v:lua.require'codex'.show_permissions()", attributes = { desc = "Choose what Codex may do without asking.", bar = true } },
   { name = "CodexCompact", replacement = "call v:lua.require'codex'.compact()", attributes = { desc = "Summarise the thread to free context.", bar = true } },
+  { name = "CodexPlan", replacement = "call v:lua.require'codex'.toggle_plan()", attributes = { desc = "Toggle Plan mode in the view in use.", bar = true } },
+  { name = "CodexJobs", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexJobs', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "List the commands that Codex left running, and stop the one that you choose.", bang = true, bar = true } },
   { name = "CodexDiff", replacement = "call v:lua.require'codex'.show_diff()", attributes = { desc = "Show the git diff, untracked files included.", bar = true } },
   { name = "CodexReview", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexReview', 'text': <q-args>, 'bang': <bang>0, 'keeps': 1})", attributes = { desc = "Review the uncommitted changes, or what the argument names.", bang = true, nargs = "?", complete = "customlist,v:lua.require'codex.commands.arguments'.review" } },
   { name = "CodexFix", replacement = "call v:lua.require'codex.review'.fix({'name': 'CodexFix', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Ask Codex to fix the review finding under the cursor, in code or in the quickfix list.", bang = true, bar = true } },

@@ -32,6 +32,13 @@
 ---@field limits codex.UsageLimit[]?
 ---@field started_at integer? of the running turn, in milliseconds since 1970
 
+---@class codex.ChatRequest
+---@field id string
+---@field root string
+---@field choices { key: string, label: string }[]
+---@field rows string[] the last lines of the transcript, once it shows the request
+---@field has_more boolean
+
 ---@class codex.Choice
 ---@field label string
 ---@field preview string?
@@ -144,6 +151,11 @@
 ---@field text string
 ---@field user_data integer?
 
+---@class codex.Reply
+---@field thread_id string
+---@field key string
+---@field message string
+
 ---@class codex.Request
 ---@field id integer
 ---@field action string
@@ -214,6 +226,7 @@
 ---@field resets_at integer?
 
 ---@alias codex.Notify
+---| fun(event: "approvals.chat_view_changed", payload: string)
 ---| fun(event: "chat.gone", payload: string)
 ---| fun(event: "config.changed", payload: any)
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
@@ -231,8 +244,9 @@
 ---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })
 
 ---@alias codex.Post
----| fun(action: "approvals", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "answer", args: { choice: string|number }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "approvals", args: { id: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "answer", args: { choice: string|number, id: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "reply", args: { thread_id: string, key: string, message: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "changes", args: { only_list: boolean?, turn_id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
@@ -255,6 +269,9 @@
 ---| fun(action: "send_selection", args: { focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "mention", args: { kind: ("file"|"directory"), path: string?, line: integer?, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "ask", args: { template: string, values: table<string, codex.Part[]>, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "plan", args: { on: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "plan_in_terminal", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "jobs", args: { stop_all: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "follow", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "history", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "interrupt", args: table?, opts: codex.RequestOpts?): boolean, string?

@@ -5,6 +5,7 @@ local native = require("codex.terminal.native")
 local request = require("codex.host.request")
 local reserve = require("codex.editor.reserve_window")
 local screen = require("codex.terminal.screen")
+local side_panels = require("codex.editor.side_panels")
 local snacks = require("codex.terminal.snacks")
 local start_typing = require("codex.editor.start_typing")
 local terminals = require("codex.terminal.list")
@@ -69,11 +70,11 @@ function M.show(buf)
   if not win then
     win = maker(terminal).open(terminal, config.get().terminal)
     place_view(win, terminal.view)
-    reserve(win, {
-      hide = function()
-        M.conceal(buf)
-      end,
-    })
+    local function conceal()
+      M.conceal(buf)
+    end
+    reserve(win, { hide = conceal })
+    side_panels.add(win, conceal)
   end
   return win
 end

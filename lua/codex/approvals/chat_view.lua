@@ -1,0 +1,56 @@
+--- Where a project's chat is on screen, and whether a request at its end can be seen.
+local M = {}
+
+---@param root string
+---@param filetype "codex_chat"|"codex_input"
+---@return integer? win in the current tab
+function M.window(root, filetype)
+  return vim.iter(vim.api.nvim_tabpage_list_wins(0)):find(function(win)
+    local buf = vim.api.nvim_win_get_buf(win)
+    return vim.b[buf].codex_root == root and vim.bo[buf].filetype == filetype
+  end)
+end
+
+---@param request codex.ChatRequest
+---@return integer? win whose transcript ends in the request
+function M.holder(request)
+  local win = M.window(request.root, "codex_chat")
+  local last = win and vim.api.nvim_buf_get_lines(vim.fn.winbufnr(win), -#request.rows - 1, -1, false)
+  return vim.deep_equal(last, request.rows) and win or nil
+end
+
+--- A request that is taller than the window is in view while it fills it.
+---@param request codex.ChatRequest
+---@return boolean
+function M.shows(request)
+  local win = M.holder(request)
+  if not win then
+    return false
+  end
+  local last = vim.fn.line("$", win)
+  return vim.fn.line("w$", win) == last or vim.fn.line("w0", win) > last - #request.rows
+end
+
+---@param win integer
+function M.scroll_to_end(win)
+  vim.api.nvim_win_call(win, function()
+    vim.fn.cursor(vim.fn.line("$"), 1)
+    vim.fn.line("w0")
+  end)
+end
+
+--- Puts the cursor back in the draft, unless the user has gone elsewhere.
+---@param root string
+---@param typing_at integer[]? where Insert mode goes on
+function M.return_to_draft(root, typing_at)
+  local input = M.window(root, "codex_input")
+  if not input or vim.b.codex_root ~= root or vim.b.codex_view ~= "chat" or vim.fn.mode() ~= "n" then
+    return
+  end
+  vim.api.nvim_set_current_win(input)
+  if typing_at and pcall(vim.api.nvim_win_set_cursor, input, typing_at) then
+    vim.cmd.startinsert({ bang = typing_at[2] >= #vim.api.nvim_get_current_line() })
+  end
+end
+
+return M

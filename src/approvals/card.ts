@@ -1,0 +1,82 @@
+// A request as the editor shows it.
+import { unambiguous, unambiguousLine } from "../base/visible";
+import { diffOf } from "../diff/patch";
+import { summaryOf } from "../diff/preview";
+import type { Approval } from "./approvals";
+import type { Card } from "./contract";
+import type { Choice } from "./prompt";
+
+/** Two keys each, so that one meant for something else cannot answer. */
+const KEYS: Partial<Record<Choice["role"], string>> = {
+  accept: "ga",
+  session: "gs",
+  decline: "gd",
+  cancel: "gx",
+};
+
+export function cardOf({ id, root, thread, prompt }: Approval): Card {
+  let others = 0;
+  return {
+    ...{ id, root, title: prompt.title },
+    lines: [
+      ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
+      ...prompt.lines,
+      ...(prompt.changes ?? []).map((change) => summaryOf(root, change)),
+    ],
+    choices: prompt.choices.map(({ role, label }) => ({
+      key: KEYS[role] ?? `g${++others}`,
+      label,
+    })),
+  };
+}
+
+/** A longer patch is read in the diff view. */
+const MOST_PATCH_ROWS = 2000;
+/** With more rows than this, the title may have scrolled away from the keys. */
+const SHORT_ROWS = 12;
+const SIGNS: Record<string, string> = { "+": "CodexAdded", "-": "CodexRemoved" };
+
+export interface Line {
+  text: string;
+  style: string;
+}
+
+function patchLines({ root, prompt }: Approval): Line[] {
+  const lines = (prompt.changes ?? []).flatMap((change) => {
+    const sign = { add: "+", delete: "-" }[change.kind.type] ?? "";
+    const body = diffOf(change)
+      .replace(/\r?\n$/, "")
+      .split(/\r?\n/);
+    return [
+      { text: summaryOf(root, change), style: "CodexTool" },
+      ...body.map((line) => ({
+        text: `  ${sign}${unambiguous(line)}`,
+        style: SIGNS[sign || line.charAt(0)] ?? "CodexMuted",
+      })),
+    ];
+  });
+  const omitted = lines.splice(MOST_PATCH_ROWS).length;
+  const rest = {
+    text: `… ${omitted} more lines. Read them with :CodexApprovals.`,
+    style: "CodexError",
+  };
+  return omitted > 0 ? [...lines, rest] : lines;
+}
+
+/** For the end of a transcript, so the keys come last. `others` wait behind it. */
+export function linesOf(approval: Approval, others: number): Line[] {
+  const { title, lines, choices } = cardOf({
+    ...approval,
+    prompt: { ...approval.prompt, changes: [] },
+  });
+  const body = [...lines.map((text) => ({ text, style: "" })), ...patchLines(approval)].filter(
+    ({ text }) => text !== "",
+  );
+  const heading = (text: string) => ({ text, style: "CodexRequest" });
+  return [
+    heading(others > 0 ? `${title} (${others} more after this)` : title),
+    ...body,
+    ...(body.length > SHORT_ROWS ? [heading(`↑ ${title} (${body.length} lines)`)] : []),
+    ...choices.map(({ key, label }) => ({ text: `  ${key}  ${label}`, style: "CodexKey" })),
+  ];
+}

@@ -1,0 +1,88 @@
+// Questions that do not stop the turn. They come as items, and are answered with a message.
+import { randomUUID } from "node:crypto";
+import type { ItemOf } from "../appserver/items";
+import { answersIn, questionId, readableReply, replyOf } from "../appserver/questions";
+import { OK } from "../base/outcome";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import type { Approvals } from "./approvals";
+import { approvalsLua } from "./contract";
+import { askQuestions } from "./forms";
+import type { Choice, Prompt } from "./prompt";
+
+type Question = NonNullable<ItemOf<"agentMessage">["questions"]>[number];
+
+/** `g1` to `g9`. The picker has them all. */
+const OPTIONS_WITH_KEYS = 9;
+
+function promptOf({ title, options }: Question): Prompt {
+  const labels = options ?? [];
+  async function ask(dialogs: Dialogs) {
+    const offered = labels.map((label) => ({ label, description: "" }));
+    const question = {
+      id: "only",
+      question: title,
+      options: offered,
+      isOther: true,
+      isSecret: false,
+    };
+    const answer = (await askQuestions(dialogs, [question]))?.answers.only?.answers[0];
+    return answer?.trim() ? { answer } : undefined;
+  }
+  const option = (label: string): Choice => ({
+    role: "other",
+    label,
+    result: () => ({ answer: label }),
+  });
+  return {
+    kind: "question",
+    title: "Codex has a question",
+    lines: [title, ...labels.slice(OPTIONS_WITH_KEYS).map((label) => `  • ${label}`)],
+    choices: [
+      ...labels.slice(0, OPTIONS_WITH_KEYS).map(option),
+      { role: "accept", label: "Answer", result: ask },
+      { role: "decline", label: "Give no answer", result: () => ({}) },
+    ],
+  };
+}
+
+/** As in Codex's terminal, a question is open until it is answered or its turn ends. */
+export function raiseQuestions(parts: {
+  editor: Editor;
+  store: ThreadStore;
+  approvals: Approvals;
+}) {
+  const { store, approvals } = parts;
+  const lua = parts.editor.module(approvalsLua);
+  /** An item is reported as it starts, and again as it completes. */
+  const raised = new WeakMap<Thread, Set<string>>();
+
+  function raise(thread: Thread, questionItemId: string, question: Question) {
+    const seen = raised.get(thread) ?? new Set();
+    if (seen.has(questionItemId)) return;
+    raised.set(thread, seen.add(questionItemId));
+    approvals.raise(
+      { id: `${thread.id}:${questionItemId}`, thread, prompt: promptOf(question) },
+      async ({ answer }: { answer?: string }) => {
+        if (answer === undefined) return OK;
+        const message = replyOf([{ answer, question: question.title, questionItemId }]);
+        const reply = { thread_id: thread.id, key: randomUUID(), message };
+        await lua.reply({ root: thread.root, reply, text: readableReply(message) });
+        return OK;
+      },
+    );
+  }
+
+  store.on("item", (thread, item) => {
+    if (item.type === "agentMessage") {
+      item.questions?.forEach((each, index) => raise(thread, questionId(item.id, index), each));
+    } else if (item.type === "userMessage") {
+      for (const { questionItemId } of item.content.flatMap(({ text }) => answersIn(text ?? ""))) {
+        approvals.withdraw(`${thread.id}:${questionItemId}`);
+      }
+    }
+  });
+  store.on("turnEnd", (thread) => raised.delete(thread));
+}

@@ -1,0 +1,32 @@
+// :CodexPlan in the chat. In the terminal it is a key; see `togglePlan`.
+import type { Chats } from "../chat/chats";
+import { chatLua } from "../chat/contract";
+import type { Editor } from "../editor/editor";
+import { handle, type Handler } from "../host/request";
+import type { Modes } from "../threads/mode";
+import { requests } from "./contract";
+
+export function createPlanHandlers(parts: {
+  editor: Editor;
+  chats: Chats;
+  modes: Modes;
+}): Handler[] {
+  const lua = parts.editor.module(chatLua);
+  return [
+    handle(requests.plan, async ({ on }, { context: { root } }) => {
+      const chat = parts.chats.of(root);
+      void lua.reveal({ root, how: { focus: false } });
+      // In the chat's line, so that the next message is sent in the new mode.
+      return chat.inOrder(async () => {
+        const ready = await chat.ready();
+        if (!ready.ok) return ready;
+        const thread = ready.value;
+        const isOn = on ?? thread.mode !== "plan";
+        const set = await parts.modes.set(thread, isOn ? "plan" : "default");
+        const when = thread.turnId ? " from the next turn" : "";
+        if (set.ok) chat.note(`Plan mode is ${isOn ? "on" : "off"}${when}.`);
+        return set;
+      });
+    }),
+  ];
+}

@@ -1,0 +1,57 @@
+import { requests } from "../approvals/contract";
+import type { Link } from "../appserver/link";
+import { fail, OK, type Outcome } from "../base/outcome";
+import type { MessageTracker, Watch } from "../chat/message-tracker";
+import { startOrSteer } from "../threads/start-or-steer";
+import type { Pending } from "../host/pending";
+import { handle, QUEUED, type Handler } from "../host/request";
+import type { Opener } from "../threads/opener";
+import type { ThreadStore } from "../threads/store";
+
+const DROPPED = fail("Codex stopped before it read your answer.");
+
+/** Sends the answer to a question, on a thread of either view. It stays pending until the thread has it. */
+export function createReplyHandler(parts: {
+  link: Link;
+  store: ThreadStore;
+  opener: Opener;
+  pending: Pending;
+  tracker: MessageTracker;
+}): Handler {
+  const { link, store, pending, tracker } = parts;
+  return handle(
+    requests.reply,
+    async ({ thread_id: threadId, key, message }, { id, context, progress }) => {
+      const linked = await link.ensure();
+      if (!linked.ok) return linked;
+      if (!store.get(threadId)?.isSubscribed) {
+        const resumed = await parts.opener.resume(context.root, threadId, 1);
+        if (!resumed.ok) return resumed;
+      }
+      const end = (outcome: Outcome) => () => pending.settle([{ id }], outcome);
+      const watch: Watch = {
+        threadId,
+        key,
+        onRecorded: end(OK),
+        onDropped: end(DROPPED),
+        onFailed() {},
+      };
+      if (progress && (await tracker.hasArrived(watch))) return OK;
+      // Nothing tells whether an earlier host's answer waits in the running turn.
+      if (progress && store.get(threadId)?.turnId) {
+        tracker.inherited(watch);
+        return QUEUED;
+      }
+      if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
+      tracker.sending(watch);
+      const sent = await startOrSteer(
+        link,
+        { id: threadId, turnId: store.get(threadId)?.turnId },
+        key,
+        [{ type: "text", text: message }],
+      );
+      if (sent.ok) tracker.taken(watch, sent.value);
+      return sent.ok || !tracker.refused(watch) ? QUEUED : sent;
+    },
+  );
+}

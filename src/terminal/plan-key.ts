@@ -1,0 +1,26 @@
+import { fail, OK, type Outcome } from "../base/outcome";
+import type { Channel, Keyboard } from "./keyboard";
+
+/** `/plan` only enters Plan mode. The key goes both ways, and leaves the draft where it is. */
+export async function togglePlan(parts: {
+  channel: Channel;
+  keyboard: Keyboard;
+}): Promise<Outcome> {
+  const { channel, keyboard } = parts;
+  // An earlier host has pressed it.
+  if (channel.progress()) return OK;
+  for (;;) {
+    const view = await keyboard.readyForCommands();
+    if (view?.isWorking)
+      return fail("Codex's terminal changes mode only between turns. Wait for this one to end.");
+    const key = channel.keymap.key("cycleMode");
+    if (!key.ok) return key;
+    if (await channel.write(key.value.bytes, { step: "key" }, { cursor: view?.cursor })) {
+      const isTaken = !view || (await keyboard.sees((now) => now.isPlanning !== view.isPlanning));
+      return isTaken
+        ? OK
+        : fail("Codex did not show a change of mode. Close its popup, and try again.");
+    }
+    await keyboard.rest();
+  }
+}
