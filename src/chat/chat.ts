@@ -9,7 +9,7 @@ import { providerOf, readProfile, unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ItemEvent, Thread } from "../threads/thread";
 import { chatLua } from "./contract";
-import { factsOf } from "./facts";
+import { factsOf, type DefaultEffort } from "./facts";
 import { LOG_IN } from "./remedies";
 import { userMessage } from "./render";
 import { plain, type Row } from "./rows";
@@ -26,6 +26,7 @@ export const LOCKED = fail(
 export interface ChatParts extends WriterParts {
   editor: Editor;
   warnings: Warnings;
+  defaultEffort: DefaultEffort;
   follower: Follower;
   opener: Opener;
   saved: SavedThreads;
@@ -188,14 +189,14 @@ export class Chat {
   }
 
   showWarnings(): void {
-    for (const { key, rows } of this.thread ? this.parts.warnings.of(this.thread) : []) {
+    for (const { key, rows } of this.thread ? this.parts.warnings.takeNew(this.thread) : []) {
       if (!this.transcript.has(key)) this.transcript.put(key, rows);
     }
   }
 
   /** Keeps the footer fresh. */
   describe(): void {
-    const facts = factsOf(this.thread, this.limits());
+    const facts = factsOf(this.thread, this.limits(), this.parts.defaultEffort);
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
     void this.lua.describe({ root: this.root, facts });
@@ -234,6 +235,7 @@ export class Chat {
     this.writer = new ItemWriter(this.root, this.transcript, this.parts);
     this.startOver(this.head());
     this.writer.history(older.toReversed());
+    for (const { key, rows } of this.parts.warnings.shown(thread)) this.transcript.put(key, rows);
     for (const item of latest?.items ?? []) {
       const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);
       this.writer.item(item, isRunning ? "started" : "completed");

@@ -1,5 +1,6 @@
 import { Chat, type ChatParts } from "./chat";
 import { chatGone } from "./contract";
+import { defaultEfforts } from "./facts";
 import { renderPlan } from "./render";
 import { plain } from "./rows";
 import { watchUsage } from "./usage";
@@ -13,12 +14,13 @@ const DELTAS = [
 ] as const;
 
 /** Each project's chat, fed with the events of the thread that it shows. */
-export function createChats(needs: Omit<ChatParts, "usage" | "warnings">) {
+export function createChats(needs: Omit<ChatParts, "usage" | "warnings" | "defaultEffort">) {
   const { editor, link, store, follower } = needs;
   const byRoot = new Map<string, Chat>();
-  const usage = watchUsage(link, () => byRoot.forEach((chat) => chat.describe()));
+  const describeAll = () => byRoot.forEach((chat) => chat.describe());
+  const [usage, defaultEffort] = [watchUsage(link, describeAll), defaultEfforts(link, describeAll)];
   const warnings = watchWarnings(link, store, () => byRoot.forEach((chat) => chat.showWarnings()));
-  const parts = { ...needs, usage, warnings };
+  const parts = { ...needs, usage, warnings, defaultEffort };
   function showing(threadId: string): Chat | undefined {
     for (const chat of byRoot.values()) if (chat.thread?.id === threadId) return chat;
     return undefined;

@@ -1,5 +1,6 @@
 // What the footer says of a thread.
 import { timeOfId } from "../appserver/ids";
+import type { Link } from "../appserver/link";
 import type { Thread } from "../threads/thread";
 import type { ChatFacts } from "./contract";
 import { inWords } from "./render-parts";
@@ -33,9 +34,32 @@ function contextLeft({ context }: Thread): number | undefined {
   return Math.round(100 * Math.min(1, Math.max(0, share)));
 }
 
-export function factsOf(thread: Thread | undefined, limits: Limit[]): ChatFacts {
+export type DefaultEffort = (model: string | undefined) => string | undefined;
+
+/** A thread names its effort only once one is chosen. `onKnown` says when to ask again. */
+export function defaultEfforts(link: Link, onKnown: () => void): DefaultEffort {
+  let efforts: Map<string, string> | undefined;
+  link.on("connected", () => (efforts = undefined));
+  async function read(into: Map<string, string>): Promise<void> {
+    const models = await link.request("model/list", {});
+    for (const each of models.ok ? models.value.data : [])
+      into.set(each.model, each.defaultReasoningEffort);
+    onKnown();
+  }
+  return (model) => {
+    if (!efforts) void read((efforts = new Map()));
+    return efforts.get(model ?? "");
+  };
+}
+
+export function factsOf(
+  thread: Thread | undefined,
+  limits: Limit[],
+  defaultEffort: DefaultEffort,
+): ChatFacts {
   if (!thread) return {};
-  const { id, model, effort, mode, activity, name, hasTurns, cwd, turnId, sandbox } = thread;
+  const { id, model, mode, activity, name, hasTurns, cwd, turnId, sandbox } = thread;
+  const effort = thread.effort ?? defaultEffort(model);
   const profile = profileOf(thread);
   return {
     ...{ thread_id: hasTurns ? id : undefined, model, effort, mode, activity, name, cwd, limits },

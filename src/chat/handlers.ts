@@ -21,7 +21,7 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createChatHandlers(
-  parts: Omit<ChatParts, "summaries" | "usage" | "warnings"> & {
+  parts: Omit<ChatParts, "summaries" | "usage" | "warnings" | "defaultEffort"> & {
     chats: Chats;
     dialogs: Dialogs;
     pending: Pending;

@@ -6,7 +6,7 @@ const OTHER_MODEL = "Wait, or choose another model with :CodexModel, then send a
 const CONNECTION = "Check your connection and Codex's provider, then send again.";
 const PROVIDER = "The provider had a fault. Send again in a moment.";
 const POLICY = "The provider's policy stopped this. Reword it, or start afresh with :CodexNew.";
-const UNKNOWN = "Send again. If it fails again, start afresh with :CodexNew.";
+const UNKNOWN = "Check Codex's provider and settings, then send again.";
 const spending = (whose: string) =>
   `Raise ${whose} spend limit with the provider, then send again.`;
 
@@ -35,7 +35,7 @@ export const REMEDIES: Record<string, string> = {
   responseTooManyFailedAttempts: CONNECTION,
   internalServerError: PROVIDER,
   unauthorized: LOG_IN,
-  badRequest: "The provider refused the request. Try :CodexModel, or start afresh with :CodexNew.",
+  badRequest: "The provider refused the request. Try :CodexModel or :CodexNew, then send again.",
   threadRollbackFailed: "Try :CodexRewind again once no turn is running.",
   sandboxError: "Check the sandbox's settings, or choose others with :CodexPermissions.",
   activeTurnNotSteerable: "Wait for the turn to end, or stop it with :CodexInterrupt.",

@@ -4,11 +4,13 @@ import type { Notifications } from "../appserver/protocol";
 import { asTyped } from "../base/shell-command";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
-import { inWords } from "./render-parts";
+import { foldedAs, inWords } from "./render-parts";
 import { foldedAfter, plain, type Row } from "./rows";
 
 const KEPT = 200;
 const SHOWN_ROWS = 6;
+const SHOWN_CHARS = 300;
+const SUMMARY_CHARS = 100;
 
 type Lines = (string | null | undefined | false)[];
 type Wording = { [Name in keyof Notifications]?: (event: Notifications[Name][0]) => Lines | false };
@@ -64,11 +66,20 @@ export const WORDING: Wording = {
   },
 };
 
+/** Some causes are a page of Rust types. */
+function rowsOf(text: string): Row[] {
+  const rows = plain(`Warning: ${text.replaceAll("\n", "\n  ")}`, "CodexWarning");
+  const long = rows.findIndex((row, index) => index > 0 && row.text.length > SHOWN_CHARS);
+  if (long < 0) return foldedAfter(SHOWN_ROWS, rows);
+  const summary = `${rows[long]?.text.slice(0, SUMMARY_CHARS)}…`;
+  return [...rows.slice(0, long), ...foldedAs(summary, rows.slice(long))];
+}
+
 interface Warning {
   key: string;
   rows: Row[];
   threadId?: string;
-  /** For one that is of no thread: by project, the thread that it was shown on. */
+  /** By project: the thread that it was shown on. */
   shownOn: Map<string, string>;
 }
 
@@ -85,8 +96,7 @@ export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, on
     const text = lines.filter(Boolean).join("\n").trimEnd();
     const key = `warning:${about.reviewId ?? about.turnId ?? ""}:${text}`;
     if (warnings.some((each) => each.key === key && each.threadId === threadId)) return;
-    const rows = plain(`Warning: ${text.replaceAll("\n", "\n  ")}`, "CodexWarning");
-    warnings.push({ key, threadId, rows: foldedAfter(SHOWN_ROWS, rows), shownOn: new Map() });
+    warnings.push({ key, threadId, rows: rowsOf(text), shownOn: new Map() });
     warnings.splice(0, warnings.length - KEPT);
     onNew();
   }
@@ -99,12 +109,16 @@ export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, on
   }
 
   return {
-    /** Those to show on a thread. */
-    of: ({ id, root }: Thread): Warning[] =>
-      warnings.filter(({ threadId, shownOn }) => {
-        if (!threadId && !shownOn.has(root)) shownOn.set(root, id);
-        return (threadId ?? shownOn.get(root)) === id;
-      }),
+    /** Those that the thread's chat has shown before. */
+    shown: ({ id, root }: Thread) => warnings.filter(({ shownOn }) => shownOn.get(root) === id),
+    /** One that is of no thread goes to the first that asks in each project. */
+    takeNew({ id, root }: Thread): Warning[] {
+      const fresh = warnings.filter(
+        (each) => !each.shownOn.has(root) && (each.threadId ?? id) === id,
+      );
+      for (const { shownOn } of fresh) shownOn.set(root, id);
+      return fresh;
+    },
   };
 }
 

@@ -65,7 +65,7 @@ describe("the chat", () => {
     await toTranscript(world);
     const folded = () => nvim.get("vim.fn.foldclosed(vim.fn.search('^  20$', 'nw')) > 0");
     assert.equal(await folded(), true);
-    await nvim.keys("gg/^  3$<CR>j<CR>");
+    await nvim.keys("gg/^. seq 30<CR>j<CR>");
     await becomes(folded, false);
     await nvim.keys("G0fbgf");
     await becomes(() => nvim.get("{ vim.fn.expand('%:t'), vim.fn.line('.') }"), ["a b.txt", 3]);

@@ -105,7 +105,7 @@ describe("a chat message that a hook bars", () => {
     await trustHook(world);
     await world.nvim.command("CodexChat my password");
     await world.chat.shows(
-      /^Start of the thread\n\nOne of your Codex hooks objected.\nNo secrets$/,
+      /^Start of the thread\n\nWarning: One of your Codex hooks objected.\n {2}No secrets$/,
     );
     await becomes(world.chat.input, "my password");
     assert.deepEqual([world.model.prompts, await world.unsettled()], [[], 0]);

@@ -67,6 +67,8 @@ export async function createSandbox(options: SandboxOptions = {}) {
       stock ? dirname(codex) : nativeFolder(),
       dirname(process.execPath),
       process.env.PATH,
+      // Codex's own bubblewrap. With none on PATH it would use this too, but warn in every chat.
+      join(nativeFolder(), "..", "codex-resources"),
     ].join(delimiter),
     HOME: home,
     TMPDIR: join(home, "tmp"),
