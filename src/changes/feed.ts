@@ -32,7 +32,7 @@ export function createFeed(checkpoints: Checkpoints) {
     ];
     if (files.length > 0)
       for (const listener of listeners)
-        listener({ root, cause, files, store, headBefore: work.headBefore });
+        await listener({ root, cause, files, store, headBefore: work.headBefore });
   }
 
   return { emit, onChange: (listener: Listener) => void listeners.push(listener) };

@@ -14,6 +14,9 @@ import { counted, gapsIn, nameOf } from "./wording";
 const hasWork = ({ steps, madeFolders, removedFolders }: TurnEntry) =>
   steps.length + madeFolders.length + removedFolders.length > 0;
 
+const againFor = (next: TurnEntry | undefined) =>
+  next ? ` :CodexUndo again takes back ${nameOf(next)}.` : "";
+
 /** Runs requests that go back one after another, none during a turn, and none twice. */
 export function createGoingBack(needs: {
   pending: Pending;
@@ -56,8 +59,9 @@ export function createUndoHandlers(needs: {
     for (const turn of passed) await journal.save(root, { ...turn, isUndone: true });
     const gaps = gapsIn(root, passed);
     const turns = passed.length === 1 ? "turn" : `${passed.length} turns`;
-    const again = next ? ` :CodexUndo again takes back ${nameOf(next)}.` : "";
-    return fail(`The last ${turns} changed no file${gaps && " that was recorded"}.${gaps}${again}`);
+    return fail(
+      `The last ${turns} changed no file${gaps && " that was recorded"}.${gaps}${againFor(next)}`,
+    );
   }
 
   async function undoLast(root: string): Promise<Outcome> {
@@ -74,6 +78,10 @@ export function createUndoHandlers(needs: {
     const done = await undo.carryOut(root, reversal, [turn]);
     if (!done.ok) return done;
     const [paths, gaps] = [pathsOf(done.value), gapsIn(root, [turn])];
+    if (paths.length === 0 && turn.steps.length > 0 && !gaps) {
+      const next = left.slice(0, -1).findLast(hasWork);
+      return fail(`The files of ${nameOf(turn)} are back already.${againFor(next)}`);
+    }
     await needs.notes.tell(root, "undo", paths);
     const what = `${gaps && "part of "}${nameOf(turn)}: ${counted(paths.length, "file")}`;
     log.notify(gaps ? "warn" : "info", `Took back ${what}.${gaps}`);

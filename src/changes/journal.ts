@@ -63,7 +63,16 @@ const undoSchema = workSchema.extend({
 });
 export type UndoEntry = z.infer<typeof undoSchema>;
 
-const noteSchema = z.object({ ...common, kind: z.literal("note"), threadId: text, text });
+const noteSchema = z.object({
+  ...common,
+  kind: z.literal("note"),
+  threadId: text,
+  text,
+  paths: z.array(text).default([]),
+  /** A delivered note is kept, since a rewind can cut it from the thread. */
+  isDelivered: z.boolean().default(false),
+});
+export type NoteEntry = z.infer<typeof noteSchema>;
 
 const entrySchema = z.discriminatedUnion("kind", [turnSchema, undoSchema, noteSchema]);
 type Entry = z.infer<typeof entrySchema>;

@@ -55,7 +55,8 @@ export function recordLinkTurns(needs: {
     const wasOurs = top.isClaimed;
     recorder.end(recording, { isOurs: wasOurs }, async (entry) => {
       if (!wasOurs && !top.isClaimed) unclaimed.set(top, { entry, endedAt: Date.now() });
-      else await (isAside ? keepAside(top, entry) : recorder.keep(top.root, entry, entry));
+      else if (isAside) await keepAside(top, entry);
+      else if (!(await recording.isReplay)) await recorder.keep(top.root, entry, entry);
     });
   }
 

@@ -15,6 +15,8 @@ export interface Recording {
   entry: TurnEntry;
   hasRunCommands: boolean;
   start: Promise<Start | undefined>;
+  /** The turn was recorded before: a resumed thread, or a fork, reports its last turn again. */
+  isReplay: Promise<boolean>;
 }
 
 export function createRecorder(needs: {
@@ -88,7 +90,11 @@ export function createRecorder(needs: {
     isRecording: (id: string) => [...open].some(({ entry }) => entry.id === id),
 
     begin(root: string, entry: TurnEntry): Recording {
-      const recording = { root, entry, hasRunCommands: false, start: findStart(root, entry) };
+      const isReplay = closing
+        .then(() => journal.all(root, "turn"))
+        .then((entries) => entries.some(({ id, start }) => id === entry.id && !start));
+      const start = findStart(root, entry);
+      const recording = { root, entry, hasRunCommands: false, start, isReplay };
       open.add(recording);
       keepEvidence();
       return recording;
@@ -99,7 +105,7 @@ export function createRecorder(needs: {
       const { root, entry } = recording;
       inOrder(async () => {
         const start = await recording.start;
-        if (start) await journal.save(root, { ...entry, start });
+        if (start && !(await recording.isReplay)) await journal.save(root, { ...entry, start });
       });
     },
 

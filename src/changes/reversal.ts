@@ -4,12 +4,13 @@ import type { CheckpointStore, FileChange, FileState, LeftOut } from "../checkpo
 import { limits } from "../config/limits";
 import { withoutChange } from "../diff/merge";
 import { isSameState } from "./attribution";
-import { noWork, type Work } from "./journal";
+import { noWork, pathsOf, type Work } from "./journal";
 import { contentOf, isLink, stateOf } from "./patch-changes";
 
 type State = FileState | undefined;
 
 const EDITED = fail("edited since");
+const FILES_AT_ONCE = 8;
 
 async function withoutStep(
   store: CheckpointStore,
@@ -67,6 +68,11 @@ export class Reversal {
   /** Later work must be taken back first. */
   async takeBack({ steps, moves, madeFolders, removedFolders }: Work): Promise<void> {
     const stuck = new Set(this.conflicts.map(({ path }) => path));
+    const paths = pathsOf({ steps }).values();
+    const readAhead = async () => {
+      for (const path of paths) await this.stateOf(path);
+    };
+    await Promise.all(Array.from({ length: FILES_AT_ONCE }, readAhead));
     for (const step of steps.toReversed()) {
       const outcome = stuck.has(step.path) ? OK : await this.takeBackStep(step);
       if (outcome.ok) continue;
@@ -86,7 +92,7 @@ export class Reversal {
     const steps = [...this.files.values()].filter(
       ({ before, after }) => !isSameState(before, after),
     );
-    return { ...this.folders, steps };
+    return { ...this.folders, steps: steps.sort((a, b) => (a.path < b.path ? -1 : 1)) };
   }
 
   private async takeBackStep(step: FileChange): Promise<Outcome> {

@@ -11,6 +11,7 @@ import type { SavedThreads } from "../threads/saved";
 import type { Thread } from "../threads/thread";
 import { pathsOf, type Journal, type TurnEntry } from "./journal";
 import { folderOf } from "./link-turns";
+import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
 import { CANCELLED, type Undo } from "./undo";
 import { counted, gapsIn, listed, shortPrompt } from "./wording";
@@ -33,6 +34,7 @@ export function createRewind(needs: {
   journal: Journal;
   turns: OurTurns;
   undo: Undo;
+  notes: Notes;
   isOffLink: (root: string) => boolean;
 }) {
   const { link, journal, undo } = needs;
@@ -54,6 +56,18 @@ export function createRewind(needs: {
       (turn) => `${promptOf(turn)}\n\n---\n\nChanged: ${changed(turn)}`,
     );
     return chosen && turns.indexOf(chosen) + 1;
+  }
+
+  /** The fork takes over the turns that stay, and what Codex was told about them. */
+  async function handOver(root: string, fork: { from: string; to: string }, dropped: Turn[]) {
+    const kept = (await journal.all(root, "turn")).filter(
+      ({ id, threadIds }) =>
+        threadIds.includes(fork.from) && !dropped.some((turn) => turn.id === id),
+    );
+    for (const entry of kept) {
+      await journal.save(root, { ...entry, threadIds: [...entry.threadIds, fork.to] });
+    }
+    await needs.notes.tellFork(root, fork, kept);
   }
 
   return async function rewind(root: string, given: number | undefined): Promise<Result<Rewound>> {
@@ -94,6 +108,12 @@ export function createRewind(needs: {
     const allowed = await undo.check(root, reversal);
     const agreed = allowed.ok ? await undo.confirm(dropped) : allowed;
     if (!agreed.ok) return agreed;
+    // The questions can stay open for any time.
+    const latest = await recentTurns(link, threadId, 1);
+    if (!latest.ok) return latest;
+    if (latest.value[0]?.id !== turns[0]?.id) {
+      return fail("Nothing was changed, because the thread has had another turn. Rewind again.");
+    }
 
     const shorter =
       turns[count] &&
@@ -103,13 +123,7 @@ export function createRewind(needs: {
     const done = await undo.carryOut(root, reversal, dropped);
     if (!done.ok && to) await link.request("thread/archive", { threadId: to.id });
     if (!done.ok) return done;
-    for (const entry of entries.values()) {
-      const stays =
-        entry.threadIds.includes(threadId) &&
-        !turns.slice(0, count).some(({ id }) => id === entry.id);
-      if (to && stays)
-        await journal.save(root, { ...entry, threadIds: [...entry.threadIds, to.id] });
-    }
+    if (to) await handOver(root, { from: threadId, to: to.id }, turns.slice(0, count));
     const gaps = gapsIn(root, dropped);
     const what = `${counted(count, "turn")} and ${counted(done.value.steps.length, "file")}`;
     needs.log.notify(

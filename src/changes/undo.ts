@@ -68,10 +68,24 @@ export function createUndo(needs: {
     });
     if (!applied.ok) return applied;
     otherEdits.add(work.steps);
-    await feed.emit(root, cause, work);
     const touched = pathsOf(work).map((path) => ({ from: path, to: path }));
-    await buffers.refresh({ root, touched: [...work.moves, ...touched] });
+    await Promise.all([
+      feed.emit(root, cause, work),
+      buffers.refresh({ root, touched: [...work.moves, ...touched] }),
+    ]);
     return OK;
+  }
+
+  /** These turns' files were back already. The redo that brings them again revives the turns. */
+  async function addToLastUndo(root: string, turns: TurnEntry[]): Promise<void> {
+    const undos = (await journal.all(root, "undo")).filter(journal.isOurs);
+    for (const turn of turns) {
+      const paths = new Set(pathsOf(turn));
+      const last = undos.findLast(({ steps }) => steps.some(({ path }) => paths.has(path)));
+      if (!last) continue;
+      last.turnIds.push(turn.id);
+      await journal.save(root, last);
+    }
   }
 
   /** Carries out a reversal of `turns`, so that `redo` can bring it back. */
@@ -90,6 +104,7 @@ export function createUndo(needs: {
     const written = noted.ok ? await write(root, entry, "undo") : noted;
     if (!written.ok || entry.steps.length === 0) await journal.remove(root, entry);
     if (!written.ok) return written;
+    if (entry.steps.length === 0) await addToLastUndo(root, turns);
     for (const turn of turns) await journal.save(root, { ...turn, isUndone: true });
     return succeed(entry);
   }

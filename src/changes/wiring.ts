@@ -74,7 +74,7 @@ export function createChanges(needs: {
 
   const feed: ChangeFeed = {
     onChange: recording.feed.onChange,
-    revert: acting.undo.revert,
+    revert: (root, paths, act) => acting.undo.revert(root, paths, act),
     storeOf: checkpoints.storeOf,
   };
   return {

@@ -6,9 +6,9 @@ import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { deflate, inflate } from "node:zlib";
 import { Refusal, statOf } from "./disk";
-import { storeGit } from "./git";
 import { writeWhole } from "./layout";
 import { megabytes } from "./limits";
+import { readPacked } from "./packed";
 
 const headerOf = (content: Buffer) => Buffer.from(`blob ${content.length}\0`);
 const fileOf = (blob: string) => join("git/objects", blob.slice(0, 2), blob.slice(2));
@@ -37,8 +37,8 @@ export async function readBlob(home: string, blob: string): Promise<Buffer> {
     .readFile(join(home, fileOf(blob)))
     .then((packed) => promisify(inflate)(packed))
     .then((object) => object.subarray(object.indexOf(0) + 1))
-    .catch(async () => (await storeGit(home, ["cat-file", "blob", blob], { allow: [128] })).output);
-  if (blobOf(content) === blob) return content;
+    .catch(() => readPacked(home, blob));
+  if (content && blobOf(content) === blob) return content;
   throw new Refusal("That version of the file is no longer in the checkpoints.");
 }
 

@@ -18,20 +18,25 @@ export class NoGit extends Refusal {
   }
 }
 
-export function git(args: string[], { cwd, env, input, allow }: GitCall) {
+export function startGit(args: string[], { cwd, env }: GitCall) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("GIT_"));
+  return spawn("git", ["-c", "core.fsmonitor=", ...args], {
+    cwd,
+    env: {
+      ...Object.fromEntries(inherited),
+      LC_ALL: "C",
+      GIT_FLUSH: "0",
+      GIT_OPTIONAL_LOCKS: "0",
+      GIT_NO_LAZY_FETCH: "1",
+      ...env,
+    },
+  });
+}
+
+export function git(args: string[], call: GitCall) {
+  const { input, allow } = call;
   return new Promise<{ output: Buffer; errors: string; code: number }>((resolve, reject) => {
-    const child = spawn("git", ["-c", "core.fsmonitor=", ...args], {
-      cwd,
-      env: {
-        ...Object.fromEntries(inherited),
-        LC_ALL: "C",
-        GIT_FLUSH: "0",
-        GIT_OPTIONAL_LOCKS: "0",
-        GIT_NO_LAZY_FETCH: "1",
-        ...env,
-      },
-    });
+    const child = startGit(args, call);
     // Node's own `timeout` keeps its timer when the program is not found.
     const timer = setTimeout(() => child.kill(), TIMEOUT_MS);
     const chunks: Buffer[] = [];
@@ -56,22 +61,24 @@ export function git(args: string[], { cwd, env, input, allow }: GitCall) {
   });
 }
 
-/** Runs git on the store, with none of the user's configuration. */
+/** A call on the store, with none of the user's configuration. */
+export const onStore = (home: string, call: Partial<GitCall> = {}): GitCall => ({
+  cwd: home,
+  ...call,
+  env: {
+    GIT_DIR: `${home}/git`,
+    GIT_CONFIG_NOSYSTEM: "1",
+    GIT_ATTR_NOSYSTEM: "1",
+    HOME: home,
+    // Halves a first checkpoint: glibc would hand zlib's memory back after every file.
+    MALLOC_TRIM_THRESHOLD_: "16777216",
+    XDG_CONFIG_HOME: home,
+    ...call.env,
+  },
+});
+
 export const storeGit = (home: string, args: string[], call: Partial<GitCall> = {}) =>
-  git(args, {
-    cwd: home,
-    ...call,
-    env: {
-      GIT_DIR: `${home}/git`,
-      GIT_CONFIG_NOSYSTEM: "1",
-      GIT_ATTR_NOSYSTEM: "1",
-      HOME: home,
-      // Halves a first checkpoint: glibc would hand zlib's memory back after every file.
-      MALLOC_TRIM_THRESHOLD_: "16777216",
-      XDG_CONFIG_HOME: home,
-      ...call.env,
-    },
-  });
+  git(args, onStore(home, call));
 
 export const listOf = ({ output }: { output: Buffer }, end = "\0") =>
   output.toString("latin1").split(end).slice(0, -1);

@@ -7,7 +7,7 @@ import { apply } from "./apply";
 import { contentOf, modeOf, readBlob, writeBlob } from "./blobs";
 import { changedSince, checkFolder, notCovered } from "./coverage";
 import { differenceOf } from "./difference";
-import { Refusal } from "./disk";
+import { Refusal, statOf } from "./disk";
 import { recover } from "./journal";
 import { prepare, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
@@ -27,6 +27,7 @@ export interface StoreOptions {
 
 /** Counting a folder's files up to the limit takes seconds, so not every turn does it. */
 const RECOUNT_MS = 300_000;
+const PREPARED_MS = 1000;
 
 const isDiskFull = (error: unknown) =>
   /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
@@ -44,6 +45,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   let isFailing = false;
   let pruning: Promise<void> | undefined;
   let addedBytes = 0;
+  let preparedAt = -Infinity;
   let tooLarge: { error: TooLarge; until: number } | undefined;
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -52,9 +54,27 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
     return result;
   }
 
-  async function attempt<T>(failure: string, work: () => Promise<T>): Promise<Result<T>> {
+  /** Thousands of files can be read or stored in a row, and one look at the layout does for them. */
+  async function prepareUnlessRecent(): Promise<void> {
+    const isRecent = performance.now() - preparedAt < PREPARED_MS;
+    if (!isRecent || !statOf(join(home, "store.json"))) await prepareNow();
+  }
+
+  async function prepareNow(): Promise<void> {
+    await prepare(home, folder);
+    preparedAt = performance.now();
+  }
+
+  const forOneFile = <T>(failure: string, work: () => Promise<T>) =>
+    attempt(failure, work, prepareUnlessRecent);
+
+  async function attempt<T>(
+    failure: string,
+    work: () => Promise<T>,
+    getReady = prepareNow,
+  ): Promise<Result<T>> {
     try {
-      await prepare(home, folder);
+      await getReady();
       return succeed(await work());
     } catch (error) {
       if (error instanceof Refusal) return fail(error.message);
@@ -148,15 +168,15 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       return result.ok ? result.value : paths;
     },
 
-    put: (content, mode) => attempt("A file could not be stored", () => put(content, mode)),
+    put: (content, mode) => forOneFile("A file could not be stored", () => put(content, mode)),
 
     capture: (path) =>
-      attempt(`${path} could not be stored`, async () => {
+      forOneFile(`${path} could not be stored`, async () => {
         const found = await contentOf(path, site.limits.fileBytes);
         return found && put(found.content, found.mode);
       }),
 
-    read: ({ blob }) => attempt("A stored file could not be read", () => readBlob(home, blob)),
+    read: ({ blob }) => forOneFile("A stored file could not be read", () => readBlob(home, blob)),
 
     pin: (name, states) =>
       attempt("Stored files could not be kept", async () => {

@@ -62,7 +62,10 @@ export interface CheckpointStore {
 
 /** What Codex's turns, and taking them back, do to files. */
 export interface ChangeFeed {
-  /** `before` is the file without Codex's part: what the user saved meanwhile is on both sides. */
+  /**
+   * `before` is the file without Codex's part: what the user saved meanwhile is on both sides.
+   * The turn or the command ends once the listener is done.
+   */
   onChange(
     listener: (change: {
       root: string;
@@ -71,7 +74,7 @@ export interface ChangeFeed {
       /** The user's commit when the turn began, so that what the turn committed is no hunk. */
       headBefore?: string;
       store: CheckpointStore;
-    }) => void,
+    }) => Promise<void>,
   ): void;
   /**
    * Runs `act`, which takes back part of Codex's work in `paths`, so that :CodexRedo can bring it

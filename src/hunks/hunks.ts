@@ -2,7 +2,7 @@
 import { OK } from "../base/outcome";
 import type { ChangeFeed } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
-import type { Log } from "../editor/log";
+import { traceOf, type Log } from "../editor/log";
 import { handle, type Handler } from "../host/request";
 import { projectUsed } from "../project/contract";
 import { headOf } from "./commits";
@@ -35,8 +35,8 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
   for (const root of roots.keys()) void projectOf(root);
   editor.on(projectUsed, ({ root }) => void projectOf(root));
 
-  feed.onChange(({ root, cause, files, store, headBefore }) => {
-    void inTurn(root, async (project) => {
+  feed.onChange(({ root, cause, files, store, headBefore }) =>
+    inTurn(root, async (project) => {
       // A thread that works in another folder has a store of its own.
       const states =
         store.dataFolder === project.store.dataFolder
@@ -49,8 +49,8 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
       const head = headBefore ?? (await headOf(root));
       await project.eachFile(files, (file) => addChange(project, file, head));
       await project.dropCommitted();
-    });
-  });
+    }).catch((error: unknown) => log.write("error", traceOf(error))),
+  );
 
   editor.on(bufferLeft, ({ root, path, gone }) => {
     void inTurn(root, async (project) => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { conversation, exchange } from "../support/conversation";
-import { run } from "../support/model";
+import { run, textOf } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
@@ -32,6 +32,32 @@ describe(":CodexRewind", () => {
     await nvim.lua("T.picker.choose()");
     await nvim.command("CodexRedo");
     await becomes(() => project.has("third"), true);
+  });
+
+  it("leaves the turns that stay as recorded, repeats what Codex was told, and spares a draft", async () => {
+    const files = { a: "1\n2\n3\n4\n5\n" };
+    const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }", files });
+    const { nvim, project, chat, model } = world;
+    await world.playTurn(() => world.submit("first"), run("printf 'x\\n2\\n3\\n4\\ny\\n' >a"));
+    await nvim.command("CodexRewind");
+    await becomes(() => nvim.get("T.picker ~= nil"), true);
+    await world.playTurn(() => world.submit("second"), run("touch b"));
+    await nvim.pick(/first/);
+    await nvim.says(/has had another turn/);
+
+    await nvim.command("1wincmd w | edit a | 1CodexRevert");
+    await nvim.codex("send('draft')");
+    await world.settled();
+    await nvim.command("CodexRewind 1");
+    await becomes(chat.input, "draft\n\nsecond");
+    await nvim.codex("submit_input()");
+    await world.modelGets("first", "second", "draft\n\nsecond");
+    assert.match(textOf(model.requests.at(-1).input.at(-2)), /taken back .*: "a"\./);
+    await becomes(async () => (await world.status()).state, "idle");
+    await nvim.command("CodexUndo");
+    await nvim.says(/again takes back the turn "first"/);
+    await nvim.command("CodexUndo");
+    await becomes(() => project.read("a"), files.a);
   });
 
   it("offers the prompts with what they changed, and can go back to the start", async () => {

@@ -118,6 +118,40 @@ describe("going back", () => {
     assert.equal(project.read("a"), "1\n");
   });
 
+  it("tells the thread that made a reverted change, and can undo it again once it is back", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
+    const { project, model } = world;
+    await world.turn(run("echo 1 >a"));
+    await command(world, "CodexRevert!");
+    assert.equal(await command(world, "CodexUndo"), 'The files of the turn "go" are back already.');
+    await command(world, "CodexRedo");
+    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "go": 1 file.');
+    assert.equal(project.has("a"), false);
+
+    await world.playTurn(() => world.submit("author"), run("echo 1 >b"));
+    await command(world, "CodexNew");
+    await world.playTurn(() => world.submit("other"));
+    await command(world, "CodexRevert!");
+    await world.nvim.command("CodexThreads");
+    await world.nvim.pick(/go$/);
+    await world.nvim.pick(/Open in the chat/);
+    await world.chat.shows(/author/);
+    await world.turn();
+    assert.match(JSON.stringify(model.requests.at(-1).input), /author.*reverted[^}]*\\"b\\"/);
+  });
+
+  it("has all hunks in the editor by the time that a turn or a redo ends", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
+    await world.nvim
+      .lua(`local function note() table.insert(T.results, #require("codex").hunks()) end
+      vim.api.nvim_create_autocmd("User", { pattern = "CodexTurnEnd", callback = note })`);
+    await world.turn(run("for n in $(seq 60); do echo $n >$n; done"));
+    assert.deepEqual(await world.nvim.get("T.results"), [60]);
+    await command(world, "CodexUndo");
+    await command(world, "CodexRedo");
+    assert.equal((await world.status()).hunks, 60);
+  });
+
   it("names what it could not record", async () => {
     const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
     world.sandbox.addProject("project/nested", { inner: "1\n" });

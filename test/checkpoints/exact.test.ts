@@ -72,4 +72,19 @@ describe("checkpoints", () => {
       Number(process.env.RUNS ?? 15),
     );
   });
+
+  it("reads many packed files at once, large and empty ones too, around one that is missing", async () => {
+    const contents = ["", "a\n", "b blob 3\n\n", "c".repeat(300_000), "d"];
+    const { store, turn, write } = createFolder();
+    const { files } = await turn(() => contents.forEach((each, at) => write(`${at}`, each)));
+    const states = files.map(({ after }) => after);
+    const missing = { blob: "0".repeat(40), mode: 0o100644 };
+    const reads = await Promise.all(
+      [...states, missing, ...states].map((each) => store.read(each)),
+    );
+    assert.deepEqual(
+      reads.map((read) => read.ok && read.value.toString()),
+      [...contents, false, ...contents],
+    );
+  });
 });

@@ -47,7 +47,7 @@ function M.after_rewind(root, prompt, terminal)
   local function to_draft()
     views.use(root, view)
     if prompt ~= "" then
-      request.post("send", { text = prompt, focus = true }, { root = root, text = prompt })
+      request.post("send", { text = prompt, focus = true, is_prompt = true }, { root = root, text = prompt })
     end
   end
   if terminal then
