@@ -6,6 +6,7 @@ import { plugs } from "../src/commands/plugs";
 import { commands } from "../src/commands/table";
 import { limits } from "../src/config/limits";
 import { configSchema } from "../src/config/schema";
+import { slashCommands } from "../src/prompt/slash-commands";
 import { luaModule } from "./generate/lua";
 import { commandEntries, optionEntries, type Entry } from "./generate/reference";
 import { luaTypes } from "./generate/types";
@@ -56,6 +57,10 @@ const files = {
   "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
+  "lua/codex/generated/slash_commands.lua": luaModule(
+    slashCommands,
+    "src/prompt/slash-commands.ts",
+  ),
   "lua/codex/generated/types.lua": luaTypes(readDeclarations()),
   "doc/codex.txt": help(),
   "docs/commands.md": markdown(

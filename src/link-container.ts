@@ -16,6 +16,7 @@ import { createJobHandlers } from "./commands/job-handlers";
 import { createPlanHandlers } from "./commands/plan-handlers";
 import { createReplyHandler } from "./commands/reply-handler";
 import { createRewindHandlers } from "./commands/rewind-handlers";
+import { createSlashHandler } from "./commands/slash-handlers";
 import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
@@ -84,5 +85,6 @@ export function createLinkContainer(
       runSlashCommand: router.slash,
     }),
   ];
+  handlers.push(createSlashHandler(services, handlers));
   return { link, store, follower, handlers };
 }

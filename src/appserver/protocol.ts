@@ -208,6 +208,17 @@ export const methods = {
     z.object({ cwd: text }),
     page(z.object({ id: text, description: maybeText, allowed: z.boolean().default(true) })),
   ],
+  "mcpServerStatus/list": [
+    z.object({ threadId: maybeText, cursor: maybeText }),
+    page(
+      z.object({
+        name: text,
+        runtimeStatus: maybeText,
+        toolsError: maybeText,
+        tools: z.record(text, z.unknown()),
+      }),
+    ),
+  ],
   "skills/list": [
     z.object({ cwds: z.array(text) }),
     z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),

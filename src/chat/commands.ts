@@ -1,38 +1,62 @@
 // What the slash commands do in the chat.
 import type { Link } from "../appserver/link";
 import type { Dialogs } from "../editor/dialogs";
-import { OK, type Outcome } from "../base/outcome";
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
 import { profileOf, PROFILES } from "./facts";
 import { describeLimit } from "./usage";
 
-type ChatCommand = (chat: Chat, thread: Thread) => Outcome | Promise<Outcome>;
+type ChatCommand = (chat: Chat, thread: Thread, argument?: string) => Outcome | Promise<Outcome>;
+
+/** Nothing if there is no name. */
+function byName<T>(
+  kind: string,
+  name: string | undefined,
+  all: T[],
+  nameOf: (each: T) => string,
+): Result<T | undefined> {
+  const found = all.find((each) => nameOf(each).toLowerCase() === name?.toLowerCase());
+  return found || name === undefined
+    ? succeed(found)
+    : fail(`There is no ${kind} "${name}". Choose from: ${all.map(nameOf).join(", ") || "none"}.`);
+}
 
 export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dialogs }) {
   const current = (isCurrent: boolean) => (isCurrent ? " (current)" : "");
 
   const commands: Record<string, ChatCommand> = {
-    async model(chat, thread) {
+    async model(chat, thread, argument) {
       const models = await link.request("model/list", {});
       if (!models.ok) return models;
-      const chosen = await dialogs.select(
-        "Model",
-        models.value.data,
-        (each) => `${each.displayName}${current(each.model === thread.model)}: ${each.description}`,
-      );
+      const [name, level] = argument?.split(/\s+(.*)/s) ?? [];
+      const named = byName("model", name, models.value.data, (each) => each.model);
+      if (!named.ok) return named;
+      const chosen =
+        named.value ??
+        (await dialogs.select(
+          "Model",
+          models.value.data,
+          (each) =>
+            `${each.displayName}${current(each.model === thread.model)}: ${each.description}`,
+        ));
       const efforts = chosen?.supportedReasoningEfforts ?? [];
       const inUse =
         chosen?.model === thread.model && (thread.effort ?? chosen?.defaultReasoningEffort);
+      const wanted =
+        level ?? (name && efforts.length > 0 ? inUse || chosen?.defaultReasoningEffort : undefined);
+      const given = byName("effort", wanted ?? undefined, efforts, (each) => each.reasoningEffort);
+      if (!given.ok) return given;
       const effort =
-        efforts.length > 1
+        given.value ??
+        (efforts.length > 1
           ? await dialogs.select(
               "Reasoning effort",
               efforts,
               (each) =>
                 `${each.reasoningEffort}${current(each.reasoningEffort === inUse)}: ${each.description}`,
             )
-          : efforts[0];
+          : efforts[0]);
       if (!chosen || (efforts.length > 0 && !effort)) return OK;
       const settings = { model: chosen.model, effort: effort?.reasoningEffort };
       const updated = await link.request("thread/settings/update", {
@@ -45,7 +69,7 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
       return updated;
     },
 
-    async permissions(chat, thread) {
+    async permissions(chat, thread, argument) {
       const profiles = await link.request("permissionProfile/list", { cwd: thread.cwd });
       if (!profiles.ok) return profiles;
       const label = ({ id, description }: { id: string; description?: string | null }, mark = "") =>
@@ -53,9 +77,15 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
           .filter(Boolean)
           .join(": ");
       const allowed = profiles.value.data.filter((profile) => profile.allowed);
-      const chosen = await dialogs.select("Permissions", allowed, (each) =>
-        label(each, current(each.id === profileOf(thread))),
+      const named = byName("profile", argument?.replace(/^:/, ""), allowed, ({ id }) =>
+        id.replace(/^:/, ""),
       );
+      if (!named.ok) return named;
+      const chosen =
+        named.value ??
+        (await dialogs.select("Permissions", allowed, (each) =>
+          label(each, current(each.id === profileOf(thread))),
+        ));
       if (!chosen) return OK;
       const params = { threadId: thread.id, permissions: chosen.id };
       const updated = await link.request("thread/settings/update", params);

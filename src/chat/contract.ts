@@ -1,5 +1,7 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+import { luaMap } from "../config/lua-values";
+import { partSchema } from "../prompt/contract";
 
 const root = text;
 
@@ -58,10 +60,30 @@ export const chatLua = luaModule("chat", {
 /** Its buffers were wiped. */
 export const chatGone = luaEvent("chat.gone", root);
 
+export const recallLua = luaModule("chat.recall", {
+  offer: { takes: { buf: integer, prompts: z.array(text) } },
+});
+
+const message = {
+  key: text,
+  text,
+  with_context: z.boolean(),
+  values: luaMap(z.array(partSchema)),
+  live: z.array(integer).describe("which of the text's `{word}`s are to be expanded, from 0"),
+};
+const messageSchema = z.strictObject(message);
+export type Written = z.infer<typeof messageSchema>;
+
 export const requests = {
   open: luaRequest("chat_open", { thread_id: text.optional() }),
-  send: luaRequest("chat_send", { key: text, text, with_context: z.boolean() }),
+  send: luaRequest("chat_send", {
+    ...message,
+    queued_at: integer.optional().describe("when it was queued for after the turn, in Unix ms"),
+  }),
+  /** A slash command that was typed in the input. The message is its argument. */
+  command: luaRequest("chat_command", { name: text, message: messageSchema }),
+  recall: luaRequest("chat_recall", { buf: integer }),
   earlier: luaRequest("chat_earlier", {}),
   /** One that both views have. For the terminal it becomes a slash command. */
-  viewCommand: luaRequest("view_command", { name: text }),
+  viewCommand: luaRequest("view_command", { name: text, argument: text.optional() }),
 };

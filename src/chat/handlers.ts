@@ -1,36 +1,23 @@
-import { visible } from "../base/visible";
-import { handle, QUEUED, type Handler, type Handled, type Request } from "../host/request";
-import { formatSelection, reference } from "../prompt/format";
-import { projectPath } from "../base/paths";
+import { handle, QUEUED, type Handler, type Handled } from "../host/request";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Dialogs } from "../editor/dialogs";
-import type { Pending } from "../host/pending";
 import { OK, type Outcome } from "../base/outcome";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
-import type { MessageTracker } from "./message-tracker";
-import { createSender } from "./sender";
+import { createSubmit, type SubmitNeeds } from "./submit";
 import { chatLua, requests } from "./contract";
 
-/** The active file or selection, if the user has turned that on. */
-function contextOf({ context: { root, file, filetype, selection } }: Request): string {
-  const path = file && projectPath(root, file);
-  if (selection) return `\n\n${formatSelection(selection, { path, filetype })}`;
-  return path ? `\n\nActive file: ${reference(path)}` : "";
-}
-
 export function createChatHandlers(
-  parts: Omit<ChatParts, "summaries" | "usage" | "warnings" | "defaultEffort"> & {
-    chats: Chats;
-    dialogs: Dialogs;
-    pending: Pending;
-    tracker: MessageTracker;
-    checkpoints: Checkpoints;
-  },
+  parts: Omit<ChatParts, "summaries" | "usage" | "warnings" | "defaultEffort"> &
+    SubmitNeeds & {
+      chats: Chats;
+      dialogs: Dialogs;
+      checkpoints: Checkpoints;
+    },
 ): Handler[] {
   const { editor, store, chats } = parts;
-  const send = createSender(parts);
+  const submit = createSubmit(parts);
   const commands = createChatCommands(parts);
   const lua = editor.module(chatLua);
 
@@ -63,21 +50,23 @@ export function createChatHandlers(
       return inChat(context.root, (chat) => catchUp(chat, thread_id));
     }),
 
-    handle(requests.send, ({ key, text, with_context }, request) => {
-      const message = {
-        key,
-        typed: text,
-        text: visible(text) + (with_context ? contextOf(request) : ""),
-      };
+    handle(requests.send, (written, request) => {
       parts.checkpoints.prepare(request.context.root);
-      return inChat(request.context.root, (chat) => send(chat, message, request));
+      return inChat(request.context.root, submit(written, request));
     }),
 
     handle(requests.earlier, (_, { context }) =>
       inChat(context.root, (chat) => chat.loadEarlier()),
     ),
 
-    handle(requests.viewCommand, async ({ name }, { context: { root } }) => {
+    handle(requests.viewCommand, async ({ name, argument }, { context: { root } }) => {
+      // With an argument there is no picker, and the next message must find the new setting.
+      if (argument) {
+        return inChat(root, async (chat) => {
+          const ready = await chat.ready();
+          return ready.ok ? ((await commands[name]?.(chat, ready.value, argument)) ?? OK) : ready;
+        });
+      }
       await lua.reveal({ root, how: { focus: false } });
       const ready = await inChat(root, (chat) => chat.ready());
       const chat = chats.of(root);

@@ -32,12 +32,15 @@ export function createSender(parts: {
   link: Link;
   store: ThreadStore;
   tracker: MessageTracker;
+  /** Runs before a message that Codex dropped goes back. */
+  onDropped(threadId: string): void;
 }) {
   const { editor, pending, link, store, tracker } = parts;
   const lua = editor.module(chatLua);
 
   function watchOf(chat: Chat, thread: Thread, { key, typed }: Message, id: number): Watch {
     const end = (outcome: Outcome) => () => {
+      if (!outcome.ok) parts.onDropped(thread.id);
       chat.endWaiting(key, { wasRead: outcome.ok });
       pending.settle([{ id }], outcome);
     };

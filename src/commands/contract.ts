@@ -52,7 +52,7 @@ export const requests = {
   history: luaRequest("history", {}),
   interrupt: luaRequest("interrupt", {}),
 
-  threads: luaRequest("threads", { all: flag(false) }),
+  threads: luaRequest("threads", { all: flag(false), open_in: viewSchema.optional() }),
   openThread: luaRequest("open_thread", { id: text, view: viewSchema }),
   rewind: luaRequest("rewind", { count: text.optional() }),
   showInTerminal: luaRequest("show_in_terminal", { id: text }),

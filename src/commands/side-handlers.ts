@@ -1,3 +1,6 @@
+import { recallLua, requests as chat } from "../chat/contract";
+import type { Neovim } from "../host/contract";
+import { readChatPrompts } from "../prompt/chat-history";
 import { codexHome } from "../config/program";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
@@ -20,11 +23,21 @@ const LABEL_CHARS = 200;
 export function createSideHandlers(needs: {
   editor: Editor;
   settings: Settings;
+  neovim: () => Neovim;
   dialogs: Dialogs;
   sessions: Sessions;
   loader: LinkLoader;
 }): Handler[] {
   const { editor, settings, dialogs, sessions, loader } = needs;
+  function history() {
+    const { launch } = settings();
+    return readHistory(
+      codexHome(launch),
+      launch.args,
+      readChatPrompts(needs.neovim().state_folder),
+    );
+  }
+
   return [
     handle(requests.follow, async (_, { context: { root } }) => {
       const plan = planOf(settings());
@@ -34,14 +47,23 @@ export function createSideHandlers(needs: {
     }),
 
     handle(requests.history, async (_, { context }) => {
-      const { launch } = settings();
-      const prompts = readHistory(codexHome(launch), launch.args);
+      const prompts = history();
       if (!prompts.ok) return prompts;
       const label = (text: string) => text.slice(0, LABEL_CHARS).replace(/\s+/g, " ");
       const preview = (text: string) => visible(text.slice(0, 20 * LABEL_CHARS));
       const chosen = await dialogs.select("Codex history", prompts.value, label, preview);
       if (chosen !== undefined)
         await editor.module(composeLua).add({ root: context.root, text: chosen });
+      return OK;
+    }),
+
+    handle(chat.recall, async ({ buf }) => {
+      const all = history();
+      // A recalled prompt is text, so one of the terminal's commands would cost a turn.
+      const prompts = all.ok
+        ? all.value.filter((text) => !/^(?:!|\/[\w-]+(?:\s|$))/.test(text))
+        : [];
+      await editor.module(recallLua).offer({ buf, prompts: prompts.map(visible) });
       return OK;
     }),
 

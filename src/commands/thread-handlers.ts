@@ -107,10 +107,11 @@ export function createThreadHandlers(parts: {
   };
 
   return [
-    handle(requests.threads, async ({ all }, request) => {
+    handle(requests.threads, async ({ all, open_in }, request) => {
       const linked = await link.ensure();
       const picked = linked.ok ? await pick(request.context.root, all) : linked;
       if (!picked.ok || !picked.value) return picked;
+      if (open_in) return open(picked.value, open_in, request);
       const title = picked.value.name ?? clip(picked.value.preview);
       const verb = await dialogs.select(title, Object.entries(verbs), ([name]) => name);
       return verb ? verb[1](picked.value, request) : OK;

@@ -115,6 +115,19 @@ const size = (fallback: number, purpose: string) =>
 const chatKeys = {
   send: key("<CR>", "Normal-mode key that sends the input. `keymaps = false` turns off all."),
   send_insert: key("<C-s>", "Insert-mode key that sends the input."),
+  queue: key("<C-q>", "Normal-mode key that queues the input for after the turn."),
+  queue_insert: key("<C-q>", "Insert-mode key that queues the input for after the turn."),
+  edit_queued: key("gQ", "Normal-mode key that edits or drops a queued message."),
+  older: key("<Up>", "In an empty input: recall an earlier prompt."),
+  newer: key("<Down>", "After that: recall a later one."),
+  write: z
+    .union(
+      [z.string().min(1), luaList(z.string().min(1)), z.literal(false)],
+      "expected keys or false",
+    )
+    .default(["i", "a", "o", "I", "A", "O"])
+    .describe("In the transcript: go to the input, and write."),
+  help: key("g?", "Normal-mode key that lists the chat's keys."),
   open: key("<CR>", "In the transcript: go to `path:line`, toggle a fold or load earlier turns."),
   goto_file: key("gf", "In the transcript: go to `path:line`."),
   yank_code: key("gy", "In the transcript: yank the code block under the cursor."),

@@ -1,14 +1,14 @@
-// Codex's history.jsonl, which is only ever read.
+// Codex's history.jsonl, which is only ever read, merged with the chat's prompts.
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { fail, messageOf, succeed, type Result } from "../base/outcome";
+import { MOST_PROMPTS, type Prompt } from "./chat-history";
 
 /** Room for a message at Codex's own limit. */
 const TAIL_BYTES = 2 * 2 ** 20;
-const MOST_PROMPTS = 500;
 
-const entrySchema = z.object({ text: z.string().min(1) });
+const entrySchema = z.object({ text: z.string().min(1), ts: z.number().catch(0) });
 
 function decode(bytes: Buffer): string {
   try {
@@ -38,35 +38,34 @@ function tailLines(path: string): string[] {
   }
 }
 
-function textOf(line: string): string | undefined {
+function promptOf(line: string): Prompt[] {
   try {
-    return entrySchema.parse(JSON.parse(line)).text;
+    const { text, ts } = entrySchema.parse(JSON.parse(line));
+    return [{ text, at: ts * 1000 }];
   } catch {
-    return undefined;
+    return [];
   }
 }
 
-function isOff(home: string, args: string[]): boolean {
+export function isHistoryOff(home: string, args: string[]): boolean {
   const config = join(home, "config.toml");
   const settings = [existsSync(config) ? readFileSync(config, "utf8") : "", ...args].join("\n");
   return /^[^#\n]*\bpersistence\s*=\s*["']?none\b/m.test(settings);
 }
 
 /** Newest first, each prompt once. */
-export function readHistory(home: string, args: string[]): Result<string[]> {
+export function readHistory(home: string, args: string[], ofChat: Prompt[] = []): Result<string[]> {
   const path = join(home, "history.jsonl");
   try {
-    if (isOff(home, args)) {
+    if (isHistoryOff(home, args)) {
       return fail(
         'Codex\'s history is off. Remove persistence = "none" from its config to keep one.',
       );
     }
-    const prompts = new Set<string>();
-    for (const line of existsSync(path) ? tailLines(path).reverse() : []) {
-      const text = prompts.size < MOST_PROMPTS ? textOf(line) : undefined;
-      if (text) prompts.add(text);
-    }
-    return prompts.size > 0 ? succeed([...prompts]) : fail(`There are no prompts in ${path} yet.`);
+    const ofCodex = existsSync(path) ? tailLines(path).reverse().flatMap(promptOf) : [];
+    const newestFirst = [...ofCodex, ...ofChat].sort((a, b) => b.at - a.at);
+    const prompts = [...new Set(newestFirst.map(({ text }) => text))].slice(0, MOST_PROMPTS);
+    return prompts.length > 0 ? succeed(prompts) : fail(`There are no prompts in ${path} yet.`);
   } catch (error) {
     return fail(`Cannot read Codex's history: ${messageOf(error)}.`);
   }

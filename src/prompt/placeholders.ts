@@ -9,17 +9,23 @@ function format(part: Part, showPath: (path: string) => string): string {
   return part.code === undefined ? head : `${head}\n${fenced(part.code, part.language)}\n`;
 }
 
-/** One pass: braces in a value stay as they are, as do `${name}` and a name with no value. */
+/**
+ * One pass: braces in a value stay as they are, as do `${name}` and a name with no value.
+ * With `only`, so does each `{word}` whose place among them, from 0, is not in it.
+ */
 export function expand(
   template: string,
   values: Record<string, Part[]>,
   showPath: (path: string) => string,
+  only?: number[],
 ): string {
+  let ordinal = -1;
   return template.replace(
     /(?<!\$)\{(\w+)\}( ?)/g,
     (typed, name: string, space: string, at: number) => {
       const parts = Object.hasOwn(values, name) ? values[name] : undefined;
-      if (!parts) return typed;
+      ordinal++;
+      if (!parts || (only && !only.includes(ordinal))) return typed;
       const lines = parts.map((part) => format(part, showPath));
       const text = lines.length > 1 ? `\n${lines.join("\n").replace(/\n$/, "")}\n` : lines.join("");
       // A block or a list stands on lines of its own.

@@ -21,9 +21,9 @@ describe("the chat", () => {
     const reply = held("Hello ", "**there**\n```lua\nlocal x");
     model.script(reply);
     assert.equal(await nvim.get("vim.cmd.CodexChat() and T.chat()"), "Preparing…");
-    await nvim.keys("/first<CR>second<C-s>third");
-    await modelGets("/first\nsecond");
-    await chat.shows(/You\n\/first\nsecond\n\nCodex\nHello \*\*there\*\*\n```lua\nlocal x$/);
+    await nvim.keys("/first/a<CR>second<C-s>third");
+    await modelGets("/first/a\nsecond");
+    await chat.shows(/You\n\/first\/a\nsecond\n\nCodex\nHello \*\*there\*\*\n```lua\nlocal x$/);
     assert.equal(await chat.input(), "third");
     reply.release();
     await comesToMatch(chat.footer, /gpt\S+.* · (ctx \d+%|\d+% context left)/);

@@ -1,7 +1,16 @@
 import assert from "node:assert/strict";
-import { appendFileSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { readChatPrompts, saveChatPrompt } from "../../src/prompt/chat-history";
 import { readHistory } from "../../src/prompt/history";
 import { defer } from "../support/cleanup";
 
@@ -10,7 +19,7 @@ const entry = (text: string) => `${JSON.stringify({ session_id: "s", ts: 1, text
 function home() {
   const folder = mkdtempSync(join(tmpdir(), "cx-"));
   defer(() => rmSync(folder, { recursive: true }));
-  return { file: join(folder, "history.jsonl"), read: () => readHistory(folder, []) };
+  return { folder, file: join(folder, "history.jsonl"), read: () => readHistory(folder, []) };
 }
 
 describe("Codex's history", () => {
@@ -27,6 +36,26 @@ describe("Codex's history", () => {
       writeFileSync(file, saved);
       assert.deepEqual(read(), { ok: true, value: ["last", "two\nlines", "é"] });
     }
+  });
+
+  it("is merged by time with the chat's, which is private and bounded", () => {
+    const { folder, file } = home();
+    writeFileSync(file, entry("terminal"));
+    saveChatPrompt(folder, { at: 500, text: "before" });
+    saveChatPrompt(folder, { at: 1500, text: "after" });
+    const own = join(folder, "codex-history");
+    for (const name of readdirSync(own))
+      assert.equal(statSync(join(own, name)).mode & 0o777, 0o600);
+    writeFileSync(join(own, "later.json"), '{"format":2,"at":9,"text":"x"}');
+    const merged = readHistory(folder, [], readChatPrompts(folder));
+    assert.deepEqual(merged, { ok: true, value: ["after", "terminal", "before"] });
+    assert.equal(
+      readHistory(folder, ['history.persistence="none"'], readChatPrompts(folder)).ok,
+      false,
+    );
+    for (const letter of "abcdef")
+      saveChatPrompt(folder, { at: 2000, text: letter.repeat(2 ** 20) });
+    assert.equal(readChatPrompts(folder).filter(({ at }) => at === 2000).length, 3);
   });
 
   it("is read only at its end", () => {

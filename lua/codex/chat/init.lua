@@ -7,15 +7,16 @@ local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
 local fs = require("codex.base.fs")
 local host = require("codex.host")
+local input = require("codex.chat.input")
 local invocation = require("codex.editor.invocation")
 local map_keys = require("codex.chat.keys")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
+local queued = require("codex.chat.queued")
 local request = require("codex.host.request")
 local scratch = require("codex.editor.scratch")
+local send = require("codex.chat.send")
 local session = require("codex.editor.session_file")
-local sizes = require("codex.editor.sizes")
-local sources = require("codex.prompt.source")
 local transcript = require("codex.chat.transcript")
 local view = require("codex.project.view")
 local window = require("codex.chat.window")
@@ -29,6 +30,7 @@ local M = {}
 ---@field wins { transcript: integer?, input: integer? }
 ---@field facts codex.ChatFacts
 ---@field with_context boolean
+---@field keys table `chat.keymaps`
 
 local FLOAT_WIDTH = 0.8
 
@@ -77,19 +79,23 @@ end
 local function create(root)
   session.remove_leftovers()
   local settings = options()
-  local key = settings.keymaps and settings.keymaps.send_insert
+  local keys = settings.keymaps or {}
   ---@type codex.Chat
   local chat = {
     root = root,
     transcript = transcript.create(),
-    input = draft.create(root, "chat", "Ask Codex." .. (key and (" %s sends."):format(key) or "")),
+    input = draft.create(root, "chat", input.hint(keys)),
     wins = {},
     facts = {},
+    keys = keys,
     with_context = settings.auto_context,
   }
   chats[root] = chat
   completion.attach(chat.input, "@$/{")
   map_keys(chat, settings, M)
+  input.attach(chat, function()
+    M.submit(root, nil, { after_turn = true })
+  end)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
     view.claim(buf, root, "chat")
     scratch.shorten_name(buf, root)
@@ -105,7 +111,6 @@ local function create(root)
       end,
     })
   end
-  vim.api.nvim_buf_attach(chat.input, false, { on_lines = vim.schedule_wrap(sizes.fit) })
   footer.draw(chat)
   return chat
 end
@@ -139,48 +144,33 @@ function M.input_of(root)
   return chats[root] and chats[root].input
 end
 
+---@param root string
+---@param text string
+---@param spans codex.Span[]?
+local function put_back(root, text, spans)
+  if chats[root] then
+    draft.prepend(chats[root].input, text, spans)
+  else
+    draft.rescue(root, text)
+  end
+end
+
 --- Sends the input. If that fails, the text comes back into it.
 ---@param root string
 ---@param on_done codex.Callback?
+---@param how { after_turn: boolean?, is_text: boolean? }?
 ---@return boolean ok, string? err
-function M.submit(root, on_done)
-  local chat = chats[root]
-  local text = chat and draft.text(chat.input) or ""
-  if vim.trim(text) == "" then
-    return false, "The chat's input is empty."
+function M.submit(root, on_done, how)
+  local function give_back(text, spans)
+    put_back(root, text, spans)
   end
-  local source = chat.with_context and sources.current() or { buf = chat.input }
-  local key = ("nvim-%d-%.0f"):format(vim.uv.os_getpid(), vim.uv.hrtime())
-  local ok, err = request.post("chat_send", { key = key, text = text, with_context = chat.with_context }, {
-    root = root,
-    source = source,
-    text = text,
-    on_done = on_done,
-    take_back = function()
-      M.give_back(root, text)
-    end,
-  })
-  if ok then
-    draft.set(chat.input, "")
-    if chat.wins.transcript then
-      pcall(
-        vim.api.nvim_win_set_cursor,
-        chat.wins.transcript,
-        { vim.api.nvim_buf_line_count(chat.transcript), 0 }
-      )
-    end
-  end
-  return ok, err
+  return send(chats[root], vim.tbl_extend("error", how or {}, { on_done = on_done, give_back = give_back }))
 end
 
 ---@param root string
 ---@param text string
 function M.give_back(root, text)
-  if not chats[root] then
-    return draft.rescue(root, text)
-  end
-  local typed = draft.text(chats[root].input)
-  draft.set(chats[root].input, typed == "" and text or text .. "\n\n" .. typed)
+  put_back(root, text)
 end
 
 ---@param chat codex.Chat
@@ -206,7 +196,7 @@ function M.accept(id, addition)
   entry.on_done = not addition.submit and on_done or nil
   pending.settle(id, {})
   if addition.submit then
-    local ok, err = M.submit(root, on_done)
+    local ok, err = M.submit(root, on_done, { is_text = true })
     if not ok and on_done then
       on_done(false, err)
     end
@@ -234,6 +224,10 @@ function M.describe(root, facts)
     footer.draw(chats[root])
   end
 end
+
+queued.follow(function(root)
+  return chats[root]
+end)
 
 host.on_attach(function(is_restart)
   if is_restart then
@@ -278,7 +272,7 @@ function M.run(text, selection)
     )
   end
   append(chats[root], text, "\n\n")
-  return M.submit(root)
+  return M.submit(root, nil, { is_text = true })
 end
 
 ---@param call codex.Invocation

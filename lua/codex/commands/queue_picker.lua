@@ -67,7 +67,7 @@ local function choices_for(entry)
     return { "resend", "yank", "drop", "force" }
   end
   -- Codex has no way to take back a chat message that waits for its turn.
-  local is_with_codex = entry.request.action == "chat_send" and entry.request.progress
+  local is_with_codex = vim.startswith(entry.request.action, "chat_") and entry.request.progress
   return is_with_codex and { "yank" } or { "yank", "drop", "force" }
 end
 

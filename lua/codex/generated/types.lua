@@ -252,9 +252,11 @@
 ---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo_hunk", args: { turn_id: string, path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean, values: table<string, codex.Part[]>, live: integer[], queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, with_context: boolean, values: table<string, codex.Part[]>, live: integer[] } }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_recall", args: { buf: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "view_command", args: { name: string }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "view_command", args: { name: string, argument: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "command", args: { name: string, text: string, bang: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "open", args: { focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "close", args: table?, opts: codex.RequestOpts?): boolean, string?
@@ -275,7 +277,7 @@
 ---| fun(action: "follow", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "history", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "interrupt", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "threads", args: { all: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "threads", args: { all: boolean?, open_in: codex.View? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "open_thread", args: { id: string, view: codex.View }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "rewind", args: { count: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "show_in_terminal", args: { id: string }?, opts: codex.RequestOpts?): boolean, string?

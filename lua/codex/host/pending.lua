@@ -17,6 +17,7 @@ local SET_ASIDE = "your draft, set aside for a slash command"
 ---@field text string? what is at stake; without it a failed request is forgotten
 ---@field take_back fun()? returns the text to where the user typed it
 ---@field kept string? why it was not delivered
+---@field draft_of string? the purpose of the buffer that a kept text was written in, and goes back to
 
 ---@type table<integer, codex.Entry>
 local entries = {}
@@ -87,11 +88,11 @@ end
 ---@param text string
 ---@param root string
 ---@param reason string
----@return integer id
-function M.keep(text, root, reason)
+---@param draft_of string?
+function M.keep(text, root, reason, draft_of)
   local context = { root = root, cwd = root, filetype = "" }
-  add({ request = { action = "send", args = { text = text }, context = context }, text = text, kept = reason })
-  return last_id
+  local request = { action = "send", args = { text = text }, context = context }
+  add({ request = request, text = text, kept = reason, draft_of = draft_of })
 end
 
 ---@return boolean
@@ -208,13 +209,21 @@ end
 
 --- Takes over the texts of Neovims that have ended.
 function M.recover()
-  local texts = backup.recover()
-  for _, each in ipairs(texts) do
-    M.keep(each.text, each.root, each.reason)
+  local first = last_id + 1
+  for _, each in ipairs(backup.recover()) do
+    M.keep(each.text, each.root, each.reason, each.draft_of)
   end
-  if #texts > 0 then
-    log.notify("info", #texts .. " text(s) that never reached Codex last time are in :CodexQueue.")
-  end
+  local last = last_id
+  -- Later, since the command that loaded this may be about to take its draft back.
+  vim.schedule(function()
+    local left = 0
+    for id = first, last do
+      left = left + (entries[id] and 1 or 0)
+    end
+    if left > 0 then
+      log.notify("info", left .. " text(s) that never reached Codex last time are in :CodexQueue.")
+    end
+  end)
 end
 
 backup.track(function()
@@ -222,9 +231,10 @@ backup.track(function()
   for _, entry in ipairs(M.list()) do
     local request = entry.request
     local root, progress = request.context.root, request.progress
-    local has_gone_out = progress and (progress.step == "key" or request.action == "chat_send")
+    local has_gone_out = progress and (progress.step == "key" or vim.startswith(request.action, "chat_"))
     local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
-    texts[#texts + 1] = entry.text and { root = root, text = entry.text, reason = entry.kept or reason }
+    texts[#texts + 1] = entry.text
+      and { root = root, text = entry.text, reason = entry.kept or reason, draft_of = entry.draft_of }
     texts[#texts + 1] = request.draft and { root = root, text = request.draft, reason = SET_ASIDE }
   end
   return texts

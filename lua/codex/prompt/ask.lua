@@ -13,6 +13,24 @@ local M = {}
 --- These show Codex a path and no code, so it reads the disk.
 local READ_FROM_DISK = { "file", "this", "buffers" }
 
+--- The values of the template's placeholders, once the files that they name are ready to be read.
+---@param template string
+---@param source codex.Source
+---@param root string
+---@return table<string, codex.Part[]>? values
+---@return string? err
+function M.values_of(template, source, root)
+  local values, err = placeholders.resolve(template, source, root)
+  for _, name in ipairs(READ_FROM_DISK) do
+    for _, part in ipairs(values and values[name] or {}) do
+      if part.path and not part.code then
+        mention.before_mention(part.path)
+      end
+    end
+  end
+  return values, err
+end
+
 ---@param template string
 ---@param source codex.Source
 ---@param opts { root: string, focus: boolean?, on_done: codex.Callback? }
@@ -22,20 +40,13 @@ function M.submit(template, source, opts)
     source = assert(sources.current())
   end
   template = utf8.repair(template)
-  local values, err = placeholders.resolve(template, source, opts.root)
+  local values, err = M.values_of(template, source, opts.root)
   if values and source.selection and not next(values) and not source.is_implied then
     template = template .. "\n\n{selection}"
-    values, err = placeholders.resolve(template, source, opts.root)
+    values, err = M.values_of(template, source, opts.root)
   end
   if not values then
     return request.refuse(err)
-  end
-  for _, name in ipairs(READ_FROM_DISK) do
-    for _, part in ipairs(values[name] or {}) do
-      if part.path and not part.code then
-        mention.before_mention(part.path)
-      end
-    end
   end
   local args = { template = template, values = values, focus = opts.focus }
   return request.post("ask", args, { root = opts.root, text = template, on_done = opts.on_done })

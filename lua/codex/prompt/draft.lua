@@ -4,6 +4,8 @@ local backup = require("codex.host.backup")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local start_typing = require("codex.editor.start_typing")
+local typed_spans = require("codex.prompt.typed_spans")
+local typing = require("codex.prompt.typing")
 local utf8 = require("codex.base.utf8")
 
 local M = {}
@@ -35,19 +37,39 @@ function M.set(buf, text)
 end
 
 ---@param buf integer
+---@param row integer
+---@param column integer
+---@param text string
+local function insert(buf, row, column, text)
+  typing.literally(function()
+    vim.api.nvim_buf_set_text(buf, row, column, row, column, vim.split(text, "\n", { plain = true }))
+  end)
+  after_change(buf)
+end
+
+---@param buf integer
 ---@param text string
 function M.append(buf, text)
   local last = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1]
-  vim.api.nvim_buf_set_lines(buf, -2, -1, false, vim.split(last .. text, "\n", { plain = true }))
-  after_change(buf)
+  insert(buf, vim.api.nvim_buf_line_count(buf) - 1, #last, text)
+end
+
+--- Puts text back, as a paragraph ahead of what has been written since.
+---@param buf integer
+---@param text string
+---@param spans codex.Span[]? its parts that count as typed again
+function M.prepend(buf, text, spans)
+  insert(buf, 0, 0, M.text(buf) == "" and text or text .. "\n\n")
+  typed_spans.restore(buf, spans or {})
 end
 
 --- Saves the text as it is typed, for as long as the buffer is loaded.
 ---@param buf integer
 local function track(buf)
-  local root, lines, is_due = vim.b[buf].codex_root, {}, false
+  local root, draft_of, lines, is_due = vim.b[buf].codex_root, vim.b[buf].codex_draft_of, {}, false
   local untrack = backup.track(function()
-    return { { root = root, text = table.concat(lines, "\n"), reason = "being written when Neovim ended" } }
+    local reason = "being written when Neovim ended"
+    return { { root = root, text = table.concat(lines, "\n"), reason = reason, draft_of = draft_of } }
   end)
   vim.api.nvim_create_autocmd("BufUnload", { buffer = buf, callback = untrack })
   local function copy()
@@ -93,11 +115,11 @@ end
 
 ---@param root string
 ---@param text string
----@return integer? id of its entry among the pending requests
-function M.rescue(root, text)
+---@param draft_of string? the purpose of the buffer that takes it back
+function M.rescue(root, text, draft_of)
   if text:find("%S") then
     log.notify("info", "Your unsent prompt is kept in :CodexQueue.")
-    return pending.keep(text, root, "a prompt whose buffer was closed")
+    pending.keep(text, root, "a prompt whose buffer was closed", draft_of)
   end
 end
 
@@ -122,28 +144,26 @@ local function show_placeholder(buf, placeholder)
   })
 end
 
---- `:q!` unloads a buffer; the next one for the same purpose starts with its text.
----@type table<string, integer?>
-local orphans = {}
-
+--- It starts with the text of the last one for that purpose, be that of an earlier Neovim.
 ---@param root string
 ---@param purpose "chat"|"compose"
 ---@param placeholder string
 ---@return integer buf
 function M.create(root, purpose, placeholder)
   local buf = vim.api.nvim_create_buf(false, true)
-  vim.b[buf].codex_root = root
+  vim.b[buf].codex_root, vim.b[buf].codex_draft_of = root, purpose
   M.name(buf, purpose == "chat" and "prompt" or purpose)
   show_placeholder(buf, placeholder)
-  local orphan = pending.get(orphans[purpose .. root] or 0)
-  if orphan and orphan.kept then
-    M.set(buf, orphan.text)
-    pending.drop(orphan.request.id)
+  for _, entry in ipairs(pending.list()) do
+    if entry.draft_of == purpose and entry.request.context.root == root then
+      M.append(buf, (M.text(buf) == "" and "" or "\n\n") .. entry.text)
+      pending.drop(entry.request.id)
+    end
   end
   vim.api.nvim_create_autocmd("BufUnload", {
     buffer = buf,
     callback = function()
-      orphans[purpose .. root] = M.rescue(root, M.text(buf))
+      M.rescue(root, M.text(buf), purpose)
     end,
   })
   return buf

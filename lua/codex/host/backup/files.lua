@@ -36,7 +36,8 @@ local function encode(texts, format)
   encoded = {}
   for index, each in ipairs(texts) do
     encoded[each.text] = encoded[each.text] or known[each.text] or vim.json.encode(each.text)
-    local head = vim.json.encode({ root = each.root, reason = each.reason }):sub(1, -2)
+    local head =
+      vim.json.encode({ root = each.root, reason = each.reason, draft_of = each.draft_of }):sub(1, -2)
     vim.list_extend(pieces, { head .. ',"text":', encoded[each.text], index < #texts and "}," or "}" })
   end
   table.insert(pieces, "]}")
@@ -157,7 +158,8 @@ local function read(path)
   return vim.tbl_map(function(each)
     assert(type(each.root) == "string" and type(each.text) == "string")
     local reason = type(each.reason) == "string" and each.reason or "unsent when Neovim quit"
-    return { root = each.root, text = utf8.repair(each.text), reason = reason }
+    local draft_of = type(each.draft_of) == "string" and each.draft_of or nil
+    return { root = each.root, text = utf8.repair(each.text), reason = reason, draft_of = draft_of }
   end, saved.texts)
 end
 

@@ -9,7 +9,7 @@ local M = {}
 local SOON_MS = 10
 local TYPING_MS = 250
 
----@alias codex.Unsent { root: string, text: string, reason: string }
+---@alias codex.Unsent { root: string, text: string, reason: string, draft_of: string? }
 --- Runs in a fast event.
 ---@alias codex.UnsentSource fun(): codex.Unsent[]
 

@@ -1,0 +1,56 @@
+--- Takes the user to the chat's input, since that is what they come to the chat for.
+local layout = require("codex.editor.layout")
+local start_typing = require("codex.editor.start_typing")
+
+local M = {}
+
+---@param chat codex.Chat
+function M.write(chat)
+  if chat.wins.input and vim.fn.win_gotoid(chat.wins.input) == 1 then
+    vim.fn.cursor(vim.fn.line("$"), 1)
+    start_typing()
+  end
+end
+
+--- A key that leads from code into the transcript goes on to the input. The mouse does not.
+---@param chat codex.Chat
+function M.attach(chat)
+  local group = vim.api.nvim_create_augroup("codex.chat.focus." .. chat.input, {})
+  ---@type string?, integer?
+  local last_key, code_window
+  local listener = vim.on_key(function(key)
+    last_key = key
+  end)
+  local function on(event, buffer, callback)
+    vim.api.nvim_create_autocmd(event, { group = group, buffer = buffer, callback = callback })
+  end
+  on("SafeState", nil, function()
+    last_key = nil
+  end)
+  on("WinLeave", nil, function()
+    local win = vim.api.nvim_get_current_win()
+    local is_code = not (vim.w.codex_reserved or layout.is_float(win))
+    code_window = is_code and win or nil
+  end)
+  on("WinEnter", chat.transcript, function()
+    local from, key, wins = code_window, last_key, chat.wins
+    if not (from and key) or vim.fn.keytrans(key):find("Mouse") then
+      return
+    end
+    -- Later, so that :windo and its like can pass through.
+    vim.schedule(function()
+      local has_stayed = vim.api.nvim_get_current_win() == wins.transcript and vim.fn.mode() == "n"
+      if has_stayed and vim.fn.win_id2win(from) > 0 and chat.wins == wins then
+        -- So that CTRL-W p leads back to the code.
+        vim.cmd(("noautocmd call win_gotoid(%d)"):format(from))
+        vim.fn.win_gotoid(wins.input)
+      end
+    end)
+  end)
+  on("BufUnload", chat.input, function()
+    vim.on_key(nil, listener)
+    vim.api.nvim_del_augroup_by_id(group)
+  end)
+end
+
+return M

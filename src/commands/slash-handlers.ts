@@ -1,0 +1,153 @@
+// The slash commands that are typed in the chat's input. Most stand for another request.
+import type * as z from "zod";
+import type { Link } from "../appserver/link";
+import type { LuaRequest } from "../base/declare";
+import { fail, OK, type Outcome, type Result } from "../base/outcome";
+import { requests as changes } from "../changes/contract";
+import type { Chat } from "../chat/chat";
+import type { Chats } from "../chat/chats";
+import { requests as chatRequests, type Written } from "../chat/contract";
+import { listMcpServers, listSkills } from "../chat/listings";
+import { expanded } from "../chat/submit";
+import type { Dialogs } from "../editor/dialogs";
+import { handle, QUEUED, type Handled, type Handler, type Request } from "../host/request";
+import type { SlashName } from "../prompt/slash-commands";
+import { requests as review } from "../review/contract";
+import { listThreads } from "../threads/history";
+import type { Opener } from "../threads/opener";
+import type { Thread } from "../threads/thread";
+import { requests } from "./contract";
+
+const SEARCHED_THREADS = 500;
+const THREAD_ID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const INIT_PROMPT =
+  "Write an AGENTS.md for this repository: a short guide for contributors, with its layout, the " +
+  "commands to build and test it, its code style, and its conventions for commits. If there is " +
+  "one already, leave it as it is and say what you would change.";
+
+interface Needs {
+  link: Link;
+  chats: Chats;
+  dialogs: Dialogs;
+  opener: Opener;
+}
+
+function commandsFor(
+  { link, chats, dialogs, opener }: Needs,
+  handlers: Handler[],
+  request: Request,
+  message: Written,
+) {
+  const { root } = request.context;
+  const chat = chats.of(root);
+  const argument = expanded(message, root) || undefined;
+
+  function ask<Args extends z.ZodRawShape>(
+    { name }: LuaRequest<Args>,
+    args: z.input<z.ZodObject<Args>>,
+  ) {
+    const handler = handlers.find((each) => each.name === name);
+    if (!handler) throw new Error(`nothing handles ${name}`);
+    return handler.run({
+      ...request,
+      action: name,
+      args,
+      context: { ...request.context, view: "chat" },
+    });
+  }
+
+  /** In the chat's order, so that the next message finds it done. */
+  const onThread = (work: (thread: Thread) => Promise<Outcome>) =>
+    chat.inOrder(async () => {
+      const ready = await chat.ready();
+      return ready.ok ? work(ready.value) : ready;
+    });
+
+  const print = (list: (thread: Thread) => Promise<Result<string>>) =>
+    onThread(async (thread) => {
+      const listed = await list(thread);
+      if (listed.ok) chat.note(listed.value);
+      return listed;
+    });
+
+  async function setName(thread: Thread, text: string | undefined): Promise<Outcome> {
+    const name = text?.replace(/\s+/g, " ").trim();
+    if (!name) return OK;
+    const set = await link.request("thread/name/set", { threadId: thread.id, name });
+    if (!set.ok) return set;
+    thread.name = name;
+    chat.describe();
+    chat.note(`The thread is now called ${name}.`);
+    return OK;
+  }
+
+  const startNew = () =>
+    chat.inOrder(async () => {
+      const started = await chat.startNew();
+      return started.ok ? setName(started.value, argument) : started;
+    });
+
+  const view = (name: string) => () => ask(chatRequests.viewCommand, { name, argument });
+
+  // `/diff` needs no host.
+  return {
+    model: view("model"),
+    permissions: view("permissions"),
+    status: view("status"),
+    compact: view("compact"),
+    new: startNew,
+    clear: startNew,
+    async plan() {
+      const set = await ask(requests.plan, { on: argument ? true : undefined });
+      return argument && set !== QUEUED && set.ok ? ask(chatRequests.send, message) : set;
+    },
+    resume: () =>
+      argument
+        ? onThread(() => resume(link, chat, argument))
+        : ask(requests.threads, { all: false, open_in: "chat" }),
+    fork: () =>
+      onThread(async (thread) => {
+        if (!thread.hasTurns) return fail("There is nothing to fork yet. Send a message first.");
+        const forked = await opener.fork(root, { id: thread.id, cwd: thread.cwd });
+        const shown = forked.ok ? await chat.show(forked.value.id) : forked;
+        if (shown.ok) chat.note("This is a fork. /resume leads back to the original.");
+        return shown.ok ? setName(shown.value, argument) : shown;
+      }),
+    async rename() {
+      const name = argument ?? (await dialogs.input("Name:", { initial: chat.thread?.name }));
+      return onThread((thread) => setName(thread, name));
+    },
+    review: () => ask(review.review, { text: argument }),
+    changes: () => ask(changes.changes, {}),
+    undo: () => ask(changes.undo, {}),
+    redo: () => ask(changes.redo, {}),
+    rewind: () => ask(requests.rewind, { count: argument }),
+    mcp: () =>
+      argument && argument !== "verbose"
+        ? fail("Use /mcp, or /mcp verbose to list the tools too.")
+        : print(({ id }) => listMcpServers(link, id, argument !== undefined)),
+    skills: () => print(() => listSkills(link, root)),
+    init: () => ask(chatRequests.send, { ...message, text: INIT_PROMPT, with_context: false }),
+    ps: () => ask(requests.jobs, {}),
+    stop: () => ask(requests.jobs, { stop_all: true }),
+  } satisfies Record<Exclude<SlashName, "diff">, () => Handled | Promise<Handled>>;
+}
+
+async function resume(link: Link, chat: Chat, wanted: string): Promise<Outcome> {
+  if (THREAD_ID.test(wanted)) return chat.show(wanted);
+  const listed = await listThreads(link, { root: chat.root, least: SEARCHED_THREADS });
+  if (!listed.ok) return listed;
+  const found = listed.value.threads.find(
+    ({ name }) => name?.toLowerCase() === wanted.toLowerCase(),
+  );
+  return found
+    ? chat.show(found.id)
+    : fail(`This project has no thread called "${wanted}". /resume alone lists them.`);
+}
+
+export const createSlashHandler = (needs: Needs, handlers: Handler[]): Handler =>
+  handle(chatRequests.command, ({ name, message }, request) => {
+    const all = Object.entries(commandsFor(needs, handlers, request, message));
+    const run = all.find(([each]) => each === name)?.[1];
+    return run ? run() : fail("codex.nvim was updated while running. Restart Neovim.");
+  });

@@ -1,0 +1,153 @@
+import assert from "node:assert/strict";
+import { held } from "../support/model";
+import { becomes, comesToMatch } from "../support/poll";
+import { joinWorld, startWorld, type World } from "../support/world";
+
+const files = { "a.txt": "one\ntwo\n" };
+const NORMAL = "<C-\\><C-n>";
+
+async function open(world: World) {
+  await world.nvim.keys(":edit a.txt<CR>:CodexChat<CR>");
+  await world.chat.shows(/Start of the thread/);
+  return world;
+}
+const filetype = ({ nvim }: World) => nvim.get("vim.bo.filetype");
+const below = ({ nvim }: World): Promise<string> =>
+  nvim.get(`table.concat(vim.iter(vim.api.nvim_buf_get_extmarks(T.buffers('codex_input')[1], -1, 0, -1, { details = true }))
+    :map(function(mark) return mark[4].virt_lines end):flatten(2):map(function(chunk) return chunk[1] end):totable())`);
+const choose = ({ nvim }: World, ...indexes: number[]) =>
+  nvim.lua(
+    "local picks = ...; vim.ui.select = function(items, _, done) local n = table.remove(picks, 1); done(items[n], n) end",
+    indexes,
+  );
+
+describe("writing in the chat", () => {
+  it("expands only what was typed there", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, model } = world;
+    async function sends(expected: string) {
+      const turns = await world.eventCount("TurnEnd");
+      await nvim.keys(`${NORMAL}A<C-s>`);
+      await becomes(() => model.prompts.at(-1), expected);
+      await becomes(() => world.eventCount("TurnEnd"), turns + 1);
+    }
+    await nvim.lua("vim.fn.setreg('a', 'é{file}')");
+    await nvim.keys('é {file} <C-r>a <C-r><C-o>a <C-r>=@a<CR> {file} <Esc>"apA ');
+    await becomes(chat.input, "é {file} é{file} é{file} é{file} {file} é{file} ");
+    await nvim.lua("vim.api.nvim_paste('{file}', false, -1)");
+    await nvim.codex("send(' {file}')");
+    await comesToMatch(chat.input, /\} \{file\} \{file\}$/);
+    await nvim.keys("<CR>```<CR>{file}<CR>```<CR>${file} {nope} {fike}<Esc>Fkrl");
+    await sends(
+      "é @a.txt é{file} é{file} é{file} @a.txt é{file} {file} {file}\n```\n{file}\n```\n${file} {nope} @a.txt",
+    );
+
+    await nvim.keys("<C-r>a<Esc>.A {file}");
+    await becomes(chat.input, "é{file}é{file} {file}");
+    await nvim.keys("<Esc>dd");
+    await becomes(chat.input, "");
+    await nvim.keys("u");
+    await becomes(chat.input, "é{file}é{file} {file}");
+    await sends("é{file}é{file} @a.txt");
+
+    await nvim.keys("{file} {quickfix}<C-s>");
+    await comesToMatch(() => nvim.get("vim.inspect(T.messages)"), /quickfix list is empty/);
+    assert.equal(await chat.input(), "{file} {quickfix}");
+    await nvim.keys(`${"<BS>".repeat(10)}ok`);
+    await sends("@a.txt ok");
+
+    await nvim.keys("<Up>");
+    await becomes(chat.input, "@a.txt ok");
+    await nvim.keys("<Up>");
+    await becomes(chat.input, "é{file}é{file} @a.txt");
+    await nvim.keys("<Down><Down>");
+    await becomes(chat.input, "");
+    await nvim.command("CodexChat /status {file}");
+    await becomes(() => model.prompts.at(-1), "/status {file}");
+  });
+
+  it("runs slash commands, and keeps one that fails", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, modelGets } = world;
+    await nvim.keys("/nope<C-s>");
+    await comesToMatch(() => nvim.get("vim.inspect(T.messages)"), /no \/nope/);
+    await nvim.keys("<Home> <End><C-s>");
+    await modelGets(" /nope");
+    await becomes(() => world.eventCount("TurnEnd"), 1);
+    await nvim.keys("/permissions x<C-s>");
+    await chat.shows(/no profile "x".*read-only/);
+    await becomes(chat.input, "/permissions x");
+    await nvim.keys("<BS>read-only<C-s>/rename First<C-s>/mcp<C-s>");
+    await chat.shows(/now Read only[^]*called First[^]*no MCP servers/);
+    await nvim.keys("/fork<C-s>");
+    await chat.shows(/\/nope[^]*This is a fork/);
+    await nvim.keys("/rename Second<C-s>/new<C-s>/api/users<C-s>");
+    await modelGets(" /nope", "/api/users");
+    await becomes(() => world.eventCount("TurnEnd"), 2);
+    assert.doesNotMatch(await chat.text(), /nope/);
+    await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
+    await modelGets(" /nope", "/api/users", "for @a.txt");
+    await chat.shows(/\/nope[^]*Plan mode is on/);
+  });
+
+  it("queues messages, one turn each, through an edit, a drop and a new host", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, model, modelGets } = world;
+    const first = held("Working");
+    model.script(first);
+    await nvim.keys("go<C-s>one<C-q>two<C-q>{file}<C-q>four<Esc><C-q>");
+    await chat.shows(/Working/);
+    await comesToMatch(() => below(world), /^4 queued.*1\. one2\. two3\. \{file\}4\. four$/);
+    await choose(world, 2, 2, 2, 1);
+    await nvim.keys("gQ");
+    await comesToMatch(() => below(world), /^3 queued/);
+    await nvim.keys("gQ");
+    await becomes(chat.input, "{file}");
+    await nvim.keys("!<C-q>");
+    await comesToMatch(() => below(world), /1\. one2\. four3\. \{file\}!$/);
+    await world.killHost();
+    await chat.caughtUp();
+    assert.deepEqual(model.prompts, ["go"]);
+    first.release();
+    await modelGets("go", "one", "four", "@a.txt!");
+    await becomes(() => below(world), "");
+    await becomes(() => world.eventCount("TurnEnd"), 4);
+  });
+
+  it("gives queued messages back after an interrupt, and the draft after a quit", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, model } = world;
+    model.script(held("Working"));
+    await nvim.keys("go<C-s>");
+    await chat.shows(/Working/);
+    await nvim.keys("one {file}<C-q>two<C-q>draft");
+    await chat.caughtUp();
+    await nvim.keys("<M-x>");
+    const all = "one {file}\n\ntwo\n\ndraft";
+    await becomes(chat.input, all);
+    assert.deepEqual(model.prompts, ["go"]);
+    await world.quit();
+
+    const next = await joinWorld(world.sandbox);
+    await next.nvim.keys(":edit a.txt<CR>:CodexChat<CR>");
+    await becomes(next.chat.input, all);
+    assert.deepEqual(await next.queue(), []);
+    await next.nvim.keys("<C-s>");
+    await next.modelGets("go", all);
+  });
+
+  it("leads to the input, and lists its keys", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat } = world;
+    await nvim.keys("x<Esc><C-w>hgg<C-w>l");
+    await becomes(() => filetype(world), "codex_input");
+    await nvim.keys("<C-w>k");
+    await becomes(() => filetype(world), "codex_chat");
+    await nvim.keys("g?");
+    await comesToMatch(() => nvim.get("T.text(0)"), /<C-q> +n i +queue[^]*i a o I A O +n +write/);
+    await nvim.keys("q");
+    await becomes(() => filetype(world), "codex_chat");
+    await nvim.keys("Oy");
+    await becomes(chat.input, "xy");
+  });
+});
