@@ -57,10 +57,12 @@ const line = (nvim: Neovim) => () =>
     `vim.fn.getline("."):sub(1, vim.fn.col(".") - 1) .. "|" .. vim.fn.getline("."):sub(vim.fn.col("."))`,
   );
 
-/** nvim-cmp overlooks text that comes in the same burst as the key that starts Insert mode. */
-async function start(nvim: Neovim, keys: string) {
-  await nvim.keys(keys);
-  await becomes(() => nvim.get("{ vim.fn.mode(), vim.fn.getline('.') }"), ["i", ""]);
+/** Types the last key by itself: nvim-cmp overlooks a burst that also starts Insert mode. */
+async function type(nvim: Neovim, keys: string, typed: string) {
+  await nvim.keys(keys.slice(0, -1));
+  await becomes(line(nvim), typed.replace(/.\|/, "|"));
+  await becomes(() => nvim.get("#vim.lsp.get_clients({ bufnr = 0 })"), 1);
+  await nvim.keys(keys.slice(-1));
 }
 
 /** What the server offers at the end of `text`, in the current buffer. */
@@ -91,10 +93,11 @@ describe("completion", () => {
         ["use $poli", "use $poli|", "$polish", "use $polish|"],
         ["é {} x<Left><Left><Left>fil", "é {fil|} x", "{file}", "é {file}| x"],
       ]) {
-        await start(nvim, "<Esc>S");
-        await nvim.keys(keys);
-        await becomes(async () => (await nvim.get(engine.menu))[0], label);
-        assert.equal(await line(nvim)(), typed, "Nothing is inserted unasked.");
+        await type(nvim, `<Esc>S${keys}`, typed);
+        await becomes(
+          async () => [await line(nvim)(), (await nvim.get(engine.menu))[0]],
+          [typed, label],
+        );
         assert.equal(await nvim.get("vim.fn.pumvisible()"), engine === PLAIN ? 1 : 0);
         await nvim.keys(engine.accept);
         await becomes(line(nvim), result);
@@ -106,8 +109,7 @@ describe("completion", () => {
       const plugins = [...engine.plugins, "mini.pairs"].map((name) => realPlugin(this, name));
       const { nvim } = await startWorld({ plugins });
       await nvim.lua(`require("mini.pairs").setup() ${engine.setup}`);
-      await start(nvim, ":CodexCompose<CR>");
-      await nvim.keys("{fi");
+      await type(nvim, ":CodexCompose<CR>{fi", "{fi|}");
       await becomes(async () => (await nvim.get(engine.menu))[0], "{file}");
       assert.equal(await line(nvim)(), "{fi|}");
       await nvim.keys(engine.accept);
@@ -168,7 +170,8 @@ describe("completion", () => {
       vim.api.nvim_create_autocmd({ "LspAttach", "LspDetach" }, {
         callback = function(event) table.insert(T.lsp, event.event) end,
       })`);
-    await nvim.keys(":CodexCompose<CR><Esc>:q!<CR>:CodexChat<CR>");
+    await type(nvim, ":CodexCompose<CR>a", "a|");
+    await nvim.keys("<Esc>:q!<CR>:CodexChat<CR>");
     await world.chat.shows(/Start of the thread/);
     assert.deepEqual(await nvim.get("{ T.lsp, vim.o.eventignore }"), [[], ""]);
     assert.deepEqual(

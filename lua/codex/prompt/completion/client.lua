@@ -36,8 +36,25 @@ function M.attach(buf)
         end,
       })
     end)
+    -- nvim-cmp looks for servers only as Insert mode starts.
+    if vim.fn.mode() == "i" and vim.fn.exists("#cmp_nvim_lsp#InsertEnter") == 1 then
+      vim.api.nvim_exec_autocmds("InsertEnter", { group = "cmp_nvim_lsp", modeline = false })
+    end
   end
   return attached(buf)
+end
+
+--- Loading vim.lsp and starting its first client take about 10 ms each, so keys get in between.
+---@param buf integer
+function M.attach_soon(buf)
+  vim.defer_fn(function()
+    local is_attached = attached(buf)
+    vim.defer_fn(function()
+      if not is_attached and vim.api.nvim_buf_is_loaded(buf) then
+        M.attach(buf)
+      end
+    end, 1)
+  end, 1)
 end
 
 ---@param buf integer

@@ -15,9 +15,9 @@ function M.attach(buf, triggers)
       client.detach(buf)
     end,
   })
-  -- Ahead of InsertEnter, where nvim-cmp looks for servers.
-  client.attach(buf)
-  vim.api.nvim_create_autocmd({ "BufEnter", "InsertEnter" }, {
+  client.attach_soon(buf)
+  -- For a key that comes sooner, or after the user has stopped all language servers.
+  vim.api.nvim_create_autocmd("InsertCharPre", {
     buffer = buf,
     callback = function()
       client.attach(buf)
