@@ -67,7 +67,7 @@ describe("the chat", () => {
     assert.equal(await folded(), true);
     await nvim.keys("gg/^. seq 30<CR>j<CR>");
     await becomes(folded, false);
-    await nvim.keys("G0fbgf");
+    await nvim.keys("G?^See<CR>fbgf");
     await becomes(() => nvim.get("{ vim.fn.expand('%:t'), vim.fn.line('.') }"), ["a b.txt", 3]);
   });
 
