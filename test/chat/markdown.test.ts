@@ -15,7 +15,7 @@ const PROSE = [
   "Not markup: a[0], on[name](event), ~5 to ~10, 2 \\* 3.",
   "- An item that is long enough to wrap around the edge of a narrow window",
   "10. A step that is long enough to wrap around the edge of a narrow window",
-  "- [x] Done",
+  "- [x] [Done](https://example.com/done)",
   "> A quote that is long enough to wrap around the edge of a narrow window",
   "***",
   "  ```lua",
@@ -78,6 +78,9 @@ describe("Markdown in the chat", () => {
     await screen.goTo("Done");
     await nvim.keys("gy");
     await nvim.says(/no code block/);
+    await nvim.lua("vim.ui.open = function(url) T.opened = url end");
+    await nvim.keys("gx");
+    await becomes(() => nvim.get("T.opened"), "https://example.com/done");
     await screen.goTo("the file");
     await nvim.keys("<CR>");
     await becomes(() => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')"), "a b.txt:2");

@@ -109,12 +109,15 @@ local function paint(buf)
       return survey(note.styles, taken, mark)
     end)
     vim.list_extend(all, stretches)
-    for _, stretch in ipairs(note.is_builtin and stretches or {}) do
+    for _, stretch in ipairs(stretches) do
       local lines = vim.api.nvim_buf_get_lines(buf, stretch[1] - 1, stretch[2], false)
-      -- A broken parser or query of the user's costs this job's colours, not the chat.
-      table.insert(jobs, function()
-        markdown.draw(view, stretch[1], lines, mark)
-      end)
+      markdown.addresses(view, stretch[1], lines, mark)
+      if note.is_builtin then
+        -- A broken parser or query of the user's costs this job's colours, not the chat.
+        table.insert(jobs, function()
+          markdown.draw(view, stretch[1], lines, mark)
+        end)
+      end
     end
   end
   if not note.is_builtin then

@@ -73,11 +73,21 @@ local function prose(view, row, text, mark)
       hide(at + span.from, at + span.to)
     end
   end
-  -- For `gx`, and for terminals that have links.
-  for _, cut in ipairs(view.cuts[row + 1] or {}) do
-    local url, start = cut.text:match("^https?://[!-~]+"), text:sub(1, cut.column):find("%b[]%($")
-    if url and start then
-      mark(row, start - 1, { end_col = cut.column, url = url })
+end
+
+--- Gives web links their targets back, for `gx` and for terminals that have links.
+---@param view codex.ChatView
+---@param first integer
+---@param lines string[] from `first` on
+---@param mark codex.Marker
+function M.addresses(view, first, lines, mark)
+  for index, text in ipairs(lines) do
+    for _, cut in ipairs(view.cuts[first + index - 1] or {}) do
+      local url = cut.text:match("^https?://[!-~]+")
+      local start = url and text:sub(1, cut.column):find("%b[]%($")
+      if start then
+        mark(first + index - 2, start - 1, { end_col = cut.column + #cut.left + 1, url = url })
+      end
     end
   end
 end

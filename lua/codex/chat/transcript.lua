@@ -174,7 +174,7 @@ function M.apply(buf, edits)
     local lines, extras, taken = edit.columns[1], {}, {}
     for row, style in ipairs(edit.columns[2]) do
       extras[row], taken[row] = false, false
-      if style == "md" and note.is_builtin then
+      if style == "md" then
         lines[row], taken[row] = cuts.shorten(lines[row])
       end
     end
