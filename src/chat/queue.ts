@@ -22,6 +22,8 @@ interface Line {
   chat: Chat;
   threadId: string;
   messages: Queued[];
+  /** It is about to be given back. */
+  isStopped?: boolean;
 }
 
 const STOPPED = "the turn did not finish";
@@ -48,8 +50,8 @@ export function createMessageQueue(needs: {
     setImmediate(() => line.chat.note(outcome.reason));
   }
 
-  const isFree = ({ chat: { thread } }: Line) =>
-    thread?.activity === "idle" && !thread.turnId && !tracker.isAwaited(thread.id);
+  const isFree = ({ chat: { thread }, isStopped }: Line) =>
+    !isStopped && thread?.activity === "idle" && !thread.turnId && !tracker.isAwaited(thread.id);
 
   async function startNext(line: Line): Promise<void> {
     if (lines.get(line.chat.root) !== line || line.chat.thread?.id !== line.threadId) return;
@@ -95,7 +97,7 @@ export function createMessageQueue(needs: {
       const [thread, { root }] = [ready.value, chat];
       advance(root);
       const known = lines.get(root);
-      const line =
+      const line: Line =
         known?.threadId === thread.id ? known : { chat, threadId: thread.id, messages: [] };
       lines.set(root, line);
       line.messages.push(message);
@@ -103,6 +105,7 @@ export function createMessageQueue(needs: {
         // The turn ended with no host to see how. The rest of that host's messages are right behind.
         const last = await recentTurns(link, thread.id, 1);
         if (!last.ok || last.value[0]?.status !== "completed") {
+          line.isStopped = true;
           void chat.inOrder(() => giveBack(line, STOPPED));
         }
       }

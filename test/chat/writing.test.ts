@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { held } from "../support/model";
+import { askToRun, held, run } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
+import { ASK_FIRST } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
 
 const files = { "a.txt": "one\ntwo\n" };
@@ -115,15 +116,16 @@ describe("writing in the chat", () => {
   });
 
   it("gives queued messages back after an interrupt, and the draft after a quit", async () => {
-    const world = await open(await startWorld({ files }));
+    const world = await open(await startWorld({ files, toml: ASK_FIRST }));
     const { nvim, chat, model } = world;
-    model.script(held("Working"));
+    model.script(askToRun("touch approved"));
     await nvim.keys("go<C-s>");
-    await chat.shows(/Working/);
-    await nvim.keys("one {file}<C-q>two<C-q>draft");
+    await becomes(async () => (await world.status()).approvals, 1);
+    await nvim.keys("steer<C-s>one {file}<C-q>two<C-q>draft");
+    await chat.shows(/waiting\)\nsteer/);
     await chat.caughtUp();
     await nvim.keys("<M-x>");
-    const all = "one {file}\n\ntwo\n\ndraft";
+    const all = "steer\n\none {file}\n\ntwo\n\ndraft";
     await becomes(chat.input, all);
     assert.deepEqual(model.prompts, ["go"]);
     await world.quit();
@@ -134,6 +136,27 @@ describe("writing in the chat", () => {
     assert.deepEqual(await next.queue(), []);
     await next.nvim.keys("<C-s>");
     await next.modelGets("go", all);
+  });
+
+  it("starts no queued message after a turn that failed, seen by a host or not", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, model } = world;
+    const failure = { status: 400, body: { error: { message: "No luck" } } };
+    const first = held("Working");
+    model.script({ ...first, items: run("true").items }, { failure });
+    await nvim.keys("go<C-s>one<C-q>two<C-q>");
+    await chat.shows(/Working/);
+    await chat.caughtUp();
+    first.release();
+    await becomes(chat.input, "one\n\ntwo");
+
+    // What a new host gets from Neovim: messages that were queued before it started.
+    await nvim.codex("clear_input()");
+    await nvim.lua("vim.uv.gettimeofday = function() return 1, 0 end");
+    await nvim.keys("three<C-q>four<C-q>");
+    await chat.shows(/back in the input[^]*back in the input/);
+    await becomes(chat.input, "three\n\nfour");
+    assert.deepEqual(model.prompts, ["go"]);
   });
 
   it("leads to the input, and lists its keys", async () => {
