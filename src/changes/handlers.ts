@@ -90,8 +90,13 @@ export function createUndoHandlers(needs: {
 
   async function redo(root: string): Promise<Outcome> {
     const done = await undo.redo(root, needs.saved.of(root).last);
-    if (done.ok) log.notify("info", `Brought back ${counted(done.value.steps.length, "file")}.`);
-    return done;
+    if (!done.ok) return done;
+    const count = done.value.steps.length;
+    log.notify(
+      "info",
+      count ? `Brought back ${counted(count, "file")}.` : "Those files are back already.",
+    );
+    return OK;
   }
 
   return [

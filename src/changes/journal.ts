@@ -47,6 +47,8 @@ const turnSchema = workSchema.extend({
   prompt: text.optional(),
   /** Present until the turn's end has been recorded. */
   start: startSchema.optional(),
+  /** When a turn off the link ended. Present until its patches have been looked up in the history. */
+  unreadUntil: z.number().optional(),
   leftOut: z.array(z.object({ path: text, why: text })),
   /** Commands ran, and no checkpoint saw what they did. */
   hasOnlyPatches: z.boolean(),

@@ -78,6 +78,38 @@ export function createOurTurns(needs: {
     return whole;
   }
 
+  /** The screen shows no patches, so those to files that checkpoints pass over come from the history. */
+  async function withUncovered(root: string, entry: TurnEntry, turns: Turn[]): Promise<TurnEntry> {
+    const { at, unreadUntil = at } = entry;
+    const own = turns.filter(
+      (turn) => startOf(turn) > at - ROUNDING_MS && startOf(turn) < unreadUntil,
+    );
+    const [first] = own.reverse();
+    if (!first) return entry;
+    const store = await checkpoints.storeOf(entry.folder);
+    const files = patchesOf({ ...first, items: own.flatMap(({ items }) => items) });
+    const known = new Set([...entry.steps, ...entry.leftOut].map(({ path }) => path));
+    const paths = files.flatMap(({ origin, path }) => [origin, path]);
+    const lacking = new Set(await store.notCovered(paths.filter((path) => !known.has(path))));
+    const whole = structuredClone({ ...entry, unreadUntil: undefined });
+    for (const file of files) {
+      const names = [...new Set([file.origin, file.path])].filter((path) => lacking.has(path));
+      if (names.length === 0) continue;
+      const now = await store.capture(file.path);
+      const found = now.ok
+        ? await patchChanges({ store, folder: entry.folder }, file, {
+            now: now.value,
+            wasSeen: false,
+          })
+        : now;
+      if (found.ok)
+        whole.steps.push(...found.value.changes.filter(({ path }) => lacking.has(path)));
+      else whole.leftOut.push(...names.map((path) => ({ path, why: found.reason })));
+    }
+    await recorder.keep(root, whole, undefined);
+    return whole;
+  }
+
   /** By id. Those of `turns` that were left open are ended first. */
   async function recorded(root: string, turns: Turn[]): Promise<Map<string, TurnEntry>> {
     await recorder.settled();
@@ -103,9 +135,7 @@ export function createOurTurns(needs: {
   async function list(root: string): Promise<Result<TurnEntry[]>> {
     const isOffLink = (entry: TurnEntry) => entry.threadIds.length === 0 && journal.isOurs(entry);
     await recorder.settled();
-    const newest = (await journal.all(root, "turn")).at(-1);
-    // A server is started only if the journal cannot do without one.
-    const linked = newest && isOffLink(newest) ? undefined : await link.ensure();
+    const linked = await link.ensure();
     const threadId = await threadOf(root);
     const history =
       threadId && link.kind ? await recentTurns(link, threadId, LISTED_TURNS) : undefined;
@@ -134,7 +164,10 @@ export function createOurTurns(needs: {
       await recorder.keep(root, entry.value, undefined);
       ours.push(entry.value);
     }
-    if (ours.length > 0) return succeed(ours.sort((a, b) => a.at - b.at));
+    ours.sort((a, b) => a.at - b.at);
+    const next = ours.findLast(({ isUndone }) => !isUndone);
+    if (next?.unreadUntil) ours[ours.indexOf(next)] = await withUncovered(root, next, turns);
+    if (ours.length > 0) return succeed(ours);
     const problem = [linked, history].find((each) => each && !each.ok);
     return problem && !problem.ok
       ? problem

@@ -21,6 +21,7 @@ export function recordScreenTurns(needs: {
     const recording = running.get(root);
     if (!recording) return;
     running.delete(root);
+    recording.entry.unreadUntil = Date.now();
     recorder.end(recording, { isOurs: true }, async (entry) => {
       // The link has it if the thread has turned up there; the history, if checkpoints are off.
       if (!isLinked(root) && !entry.hasOnlyPatches) await recorder.keep(root, entry, entry);

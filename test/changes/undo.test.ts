@@ -192,6 +192,15 @@ describe("going back", () => {
     });
   }
 
+  it("finds the patches to ignored files of a terminal that is off the link", async () => {
+    const setup = "{ launch = { args = { '-c', 'model_verbosity=low' } } }";
+    const files = { ".gitignore": ".env\n", ".env": "k\n" };
+    const world = await startWorld({ toml, setup, files });
+    await world.turn(together(run("echo 1 >a"), update(".env", "-k", "+K")));
+    assert.equal(await command(world, "CodexUndo"), "Took back the turn: 2 files.");
+    assert.equal(world.project.read(".env"), "k\n");
+  });
+
   it("follows the screen of a terminal that is off the link, and says once what it lacks", async () => {
     const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
     await world.turn(run("echo 1 >a"));
