@@ -71,11 +71,14 @@ function M.stall(work, is_done)
   collectgarbage()
   local timer, start = vim.uv.new_timer(), now()
   local last, longest = start, 0
+  -- By the processor's clock too, which other programs on the machine do not move.
+  local clock, busiest = os.clock(), 0
   timer:start(
     0,
     1,
     vim.schedule_wrap(function()
       longest, last = math.max(longest, now() - last), now()
+      busiest, clock = math.max(busiest, os.clock() - clock), os.clock()
     end)
   )
   local function check()
@@ -84,6 +87,7 @@ function M.stall(work, is_done)
     end
     timer:close()
     T.measured = { total = now() - start, stall = math.max(longest, now() - last) }
+    T.measured.busy = math.max(busiest, os.clock() - clock) * 1000
   end
   T.measured = nil
   vim.schedule(function()

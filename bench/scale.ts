@@ -70,7 +70,10 @@ const thread = (turns: number) =>
 
 function report(name: string, small, large, target?: number) {
   const of = (runs, field: string) => median(runs.map((run) => run[field]));
-  if (target) limit(`Longest stall: ${name}`, of(large, "stall"), target);
+  if (target) {
+    limit(`Longest stall: ${name}`, of(large, "stall"), target);
+    limit(`The same in processor time: ${name}`, of(large, "busy"), target);
+  }
   ratio(`Time: ${name}, against a tenth`, of(large, "total"), of(small, "total"), 10);
   ratio(
     `Host's peak memory: ${name}, against a tenth`,

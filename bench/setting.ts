@@ -37,7 +37,7 @@ export async function inWorld<T>(
 export async function timed({ nvim }: World, work: string, isDone: string) {
   await nvim.lua(`probe.stall(function() ${work} end, function() return ${isDone} end)`);
   const read = async () => (await nvim.get("T.measured")) ?? Promise.reject(new Error(work));
-  return eventually(read) as Promise<{ total: number; stall: number }>;
+  return eventually(read) as Promise<{ total: number; stall: number; busy: number }>;
 }
 
 export const residentMegabytes = (pid: number) =>
