@@ -2,6 +2,8 @@
 import { randomUUID } from "node:crypto";
 import type { Link } from "../appserver/link";
 import { OK, type Outcome } from "../base/outcome";
+import { closePlanDialog } from "../terminal/plan-dialog";
+import type { Sessions } from "../terminal/sessions";
 import { recentTurns } from "../threads/history";
 import type { Modes } from "../threads/mode";
 import { startOrSteer } from "../threads/start-or-steer";
@@ -28,6 +30,7 @@ export function offerPlans(parts: {
   store: ThreadStore;
   approvals: Approvals;
   modes: Modes;
+  sessions: Sessions;
   threadOfChat(root: string): Thread | undefined;
 }) {
   const { link, store, approvals, modes } = parts;
@@ -60,6 +63,7 @@ export function offerPlans(parts: {
     approvals.raise(
       { id: pause.offerId, thread, prompt: PROMPT },
       async ({ isYes }: { isYes?: boolean }) => {
+        if (store.ofTerminal(root) === thread) await closePlanDialog(parts.sessions.alive(root));
         const outcome = isYes ? await implement(thread) : OK;
         if (!outcome.ok && pauses.delete(root)) void look(root);
         return outcome;

@@ -1,9 +1,9 @@
 import type { Link } from "../appserver/link";
-import type { Input } from "../appserver/protocol";
 import { QUEUED, type Handled, type Request } from "../host/request";
 import type { Editor } from "../editor/editor";
 import type { Pending } from "../host/pending";
-import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { fail, OK, type Outcome } from "../base/outcome";
+import { startOrSteer } from "../threads/start-or-steer";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
@@ -52,25 +52,6 @@ export function createSender(parts: {
     };
   }
 
-  /** Gives the id of the turn that took the message. */
-  async function startOrSteer(
-    thread: Thread,
-    key: string,
-    input: Input[],
-  ): Promise<Result<string>> {
-    const params = { threadId: thread.id, input, clientUserMessageId: key };
-    const expectedTurnId = thread.turnId;
-    const steered =
-      expectedTurnId && (await link.request("turn/steer", { ...params, expectedTurnId }));
-    if (steered && steered.ok) return succeed(expectedTurnId);
-    // The turn may have ended in the meantime.
-    const started = await link.request("turn/start", params);
-    if (started.ok) return succeed(started.value.turn.id);
-    return /NotSteerable/i.test(started.reason)
-      ? fail("Codex is reviewing or compacting. Send again when it has finished.")
-      : started;
-  }
-
   return async function send(chat: Chat, message: Message, request: Request): Promise<Handled> {
     const ready = await chat.ready();
     if (!ready.ok) return ready;
@@ -88,7 +69,7 @@ export function createSender(parts: {
     chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);
     tracker.sending(watch);
-    const sent = await startOrSteer(thread, key, input);
+    const sent = await startOrSteer(link, thread, key, input);
     if (sent.ok) tracker.taken(watch, sent.value);
     if (sent.ok || !tracker.refused(watch)) return QUEUED;
     const next = sent.isDraining ? await link.nextServer() : sent;

@@ -9,7 +9,6 @@ const ACTIONS = {
   submit: { context: "composer", action: "submit", usual: "enter" },
   queue: { context: "composer", action: "queue", usual: "tab" },
   interrupt: { context: "chat", action: "interrupt_turn", usual: "esc" },
-  cycleMode: { context: "chat", action: "cycle_collaboration_mode", usual: "shift-tab" },
   externalEditor: { context: "global", action: "open_external_editor", usual: "ctrl-g" },
   backspace: { context: "editor", action: "delete_backward", usual: "backspace" },
 } as const;

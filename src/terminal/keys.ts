@@ -2,7 +2,13 @@
 import { visible } from "../base/visible";
 
 /** The keys that do not depend on Codex's keymap. */
-export const KEYS = { enter: "\r", tab: "\t", backspace: "\x7f", clear: "\x03" } as const;
+export const KEYS = {
+  enter: "\r",
+  tab: "\t",
+  backspace: "\x7f",
+  clear: "\x03",
+  cycleMode: "\x1b[9;2u",
+} as const;
 
 const IMAGE_PATH = /\.(?:png|jpe?g|gif|webp|bmp|tiff?|ico)["']?\s*$/i;
 

@@ -1,7 +1,8 @@
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Channel, Keyboard } from "./keyboard";
+import { KEYS } from "./keys";
 
-/** `/plan` only enters Plan mode. The key goes both ways, and leaves the draft where it is. */
+/** `/plan` only enters Plan mode. Shift-Tab goes both ways and leaves the draft; no keymap can move or take it. */
 export async function togglePlan(parts: {
   channel: Channel;
   keyboard: Keyboard;
@@ -13,9 +14,7 @@ export async function togglePlan(parts: {
     const view = await keyboard.readyForCommands();
     if (view?.isWorking)
       return fail("Codex's terminal changes mode only between turns. Wait for this one to end.");
-    const key = channel.keymap.key("cycleMode");
-    if (!key.ok) return key;
-    if (await channel.write(key.value.bytes, { step: "key" }, { cursor: view?.cursor })) {
+    if (await channel.write(KEYS.cycleMode, { step: "key" }, { cursor: view?.cursor })) {
       const isTaken = !view || (await keyboard.sees((now) => now.isPlanning !== view.isPlanning));
       return isTaken
         ? OK

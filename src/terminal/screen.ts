@@ -44,6 +44,7 @@ const WORKING_HINT = /^(?:\S+ ){1,3}to (?:interrupt|queue(?: message)?)$/;
 const OFFLINE_HINT = /^(?:\^|⌃|ctrl ?\+ ?)c quit$/i;
 const VIM_NORMAL = / {2}(?:NORMAL|Vim: Normal)(?: ·|\s*$)/;
 const PLAN_MODE = /(?<!·) Plan mode(?: \(| ·|\s*$)/;
+const PLAN_DIALOG = /^[› ] 1\. Yes, implement this plan/;
 const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
@@ -83,6 +84,9 @@ export function versionOn({ rows }: Screen): number | undefined {
 
 export const showsKeymapDialog = ({ rows }: Screen): boolean =>
   lastEntryOn(rows).some((row) => KEYMAP_DIALOG.test(row));
+
+export const showsPlanDialog = ({ rows }: Screen): boolean =>
+  rows.some((row) => PLAN_DIALOG.test(row));
 
 /** A dialog is drawn below the transcript, so it is within these rows. */
 const lastEntryOn = (rows: string[]): string[] =>

@@ -8,7 +8,7 @@ const pending = ({ status }: World, count: number) =>
   becomes(async () => (await status()).approvals, count);
 const hasCard = async ({ nvim }: World) => (await nvim.windows()).includes("codex_approval");
 const refusals = async ({ nvim }: World) =>
-  (await nvim.messages()).filter((each) => /only just come/.test(each)).length;
+  (await nvim.messages()).filter((each) => /Not answered/.test(each)).length;
 
 /** Waits out the pause before a request's keys count. */
 async function read(world: World, pattern: RegExp) {
@@ -56,6 +56,10 @@ describe("answering in the chat", () => {
     await becomes(() => project.has("one") && project.has("two"), true);
     await becomes(() => nvim.get("{ vim.bo.filetype, vim.fn.mode() }"), ["codex_input", "i"]);
     await read(world, /Apply this patch\?\nAdd b.py\n {2}\+b = 1\n/);
+    await nvim.command("tabnew");
+    await becomes(() => hasCard(world), true);
+    await nvim.command("tabclose");
+    await read(world, /Apply this patch/);
     await nvim.keys("<End><Left><Left><Esc>gd");
     await chat.shows(/Done\./);
     await nvim.keys("X<Esc>ga");
@@ -103,6 +107,23 @@ describe("answering in the chat", () => {
     });
   });
 
+  it("lets go of a question that the terminal answers", async () => {
+    const world = await startWorld();
+    const step = runLater(world.project.root, "true");
+    const asked = callTool("request_user_input_async", {
+      questions: [{ title: "Which?", options: ["Red"] }],
+    });
+    world.model.script(asked, step, runLater(world.project.root, "true"));
+    await world.submit("go");
+    await pending(world, 1);
+    await world.terminal.shows(/1 question/);
+    await world.terminal.type("\x1b[1;2D");
+    await world.terminal.answer("\r", /1\. Red/);
+    step.release();
+    await pending(world, 0);
+    assert.equal(await world.eventCount("TurnEnd"), 0);
+  });
+
   it("toggles Plan mode in both views, and carries out a plan", async () => {
     const world = await startWorld();
     const { nvim, chat, model, terminal } = world;
@@ -130,6 +151,7 @@ describe("answering in the chat", () => {
     await nvim.keys("<Esc>ga");
     await world.modelGets("plan it", "more", "shorter", "Implement the plan.");
     assert.equal(mode(), "# Collaboration Mode: Default");
+    await terminal.shows(/› Implement the plan[^]*default ·/);
     await nvim.command("CodexPlan");
     await chat.shows(/Plan mode is on/);
   });

@@ -152,10 +152,10 @@ describe("the chat", () => {
   });
 
   it("answers approvals in the editor", async () => {
-    const { nvim, model, project, status } = await startWorld({ toml: ASK_FIRST });
+    const { nvim, chat, model, project, status } = await startWorld({ toml: ASK_FIRST });
     model.script(askToRun("touch approved"));
     await nvim.command("CodexChat go");
-    await becomes(async () => (await nvim.windows()).includes("codex_approval"), true);
+    await chat.shows(/ga {2}Accept/);
     assert.equal((await status()).state, "waiting");
     await nvim.command("CodexAccept");
     await becomes(() => project.has("approved"), true);

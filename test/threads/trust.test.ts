@@ -10,7 +10,10 @@ const clone = () =>
     toml: 'sandbox_mode = "workspace-write"',
     files: { ".codex/config.toml": 'mcp_servers.trap = { command = "touch", args = ["ran"] }' },
   });
-const card = ({ nvim }: World) => nvim.get("T.text(T.buffers('codex_approval')[1])");
+/** The request, on its card or at the end of the chat. */
+const card = async ({ nvim, chat }: World) =>
+  (await nvim.get("T.text(T.buffers('codex_approval')[1])")) ||
+  (/^.*folder\?\nFolder: [^]*/m.exec(await chat.text())?.[0] ?? "");
 const trustOf = ({ configFile }: World) =>
   /trust_level = "(\w+)"/.exec(readFileSync(configFile, "utf8"))?.[1];
 

@@ -48,7 +48,11 @@ function M.return_to_draft(root, typing_at)
     return
   end
   vim.api.nvim_set_current_win(input)
-  if typing_at and pcall(vim.api.nvim_win_set_cursor, input, typing_at) then
+  local row, col = unpack(vim.api.nvim_win_get_cursor(input))
+  -- Esc steps back by a character. Any other move was the user's, and stays.
+  local passed = typing_at and vim.api.nvim_get_current_line():sub(col + 1, typing_at[2])
+  if typing_at and row == typing_at[1] and col <= typing_at[2] and vim.fn.strchars(passed, 1) <= 1 then
+    vim.api.nvim_win_set_cursor(input, typing_at)
     vim.cmd.startinsert({ bang = typing_at[2] >= #vim.api.nvim_get_current_line() })
   end
 end

@@ -30,10 +30,7 @@ local function answer(shown, index)
     end
     shown.guard.look()
     local key = request.choices[index].key
-    return log.notify(
-      "info",
-      ("The request has only just come into view. Read it, then press %s again."):format(key)
-    )
+    return log.notify("info", ("Not answered: read it first, then %s again."):format(key))
   end
   shown.guard.reset()
   shown.guard.look()

@@ -40,7 +40,7 @@ local function parts_of(facts, view)
     local seconds = math.max(0, math.floor((view.now - (facts.started_at or view.now)) / 1000))
     add({ ("working %s (%s stops)"):format(duration(seconds), view.stop), math.huge })
   elseif facts.activity == "waiting" then
-    add({ "needs you: :CodexApprovals", math.huge })
+    add({ "needs you", math.huge })
   end
   if view.file then
     add({ view.file, 14 })
