@@ -15,8 +15,10 @@ import { MAY_WRITE } from "./reloads";
 import { Reversal } from "./reversal";
 import { withRealPaths } from "./seen-patches";
 import { withWork } from "./turn-work";
+import { BUSY } from "./undo";
 
 const LISTED_TURNS = 20;
+const RECOVERED_TURNS = 100;
 /** Codex gives a turn's end in whole seconds. */
 const ROUNDING_MS = 1000;
 
@@ -174,7 +176,31 @@ export function createOurTurns(needs: {
       : fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
   }
 
-  return { list, recorded, fromHistory };
+  /** Makes records from patches for a turn of our thread and those after it, so that none is skipped. */
+  async function recover(root: string, id: string): Promise<Result<TurnEntry[]>> {
+    const threadId = await threadOf(root);
+    const history = threadId ? await recentTurns(link, threadId, RECOVERED_TURNS) : undefined;
+    if (!threadId || !history?.ok) return list(root);
+    const since = history.value.slice(0, history.value.findIndex((turn) => turn.id === id) + 1);
+    if (since.some(({ status }) => status === "inProgress")) return BUSY;
+    const known = await recorded(root, since);
+    const reversal = new Reversal(await checkpoints.storeOf(root), root);
+    const entries: TurnEntry[] = [];
+    for (const turn of since) {
+      const own = known.get(turn.id);
+      const entry = own ? succeed(own) : await fromHistory(root, threadId, turn, reversal);
+      if (!entry.ok) {
+        return fail(`No checkpoint has that turn, and a patch to ${entry.reason} no longer fits.`);
+      }
+      if (!entry.value.isUndone) await reversal.takeBack(entry.value);
+      entries.unshift(entry.value);
+    }
+    for (const entry of entries)
+      if (!known.has(entry.id)) await recorder.keep(root, entry, undefined);
+    return succeed(entries);
+  }
+
+  return { list, recorded, fromHistory, recover };
 }
 
 export type OurTurns = ReturnType<typeof createOurTurns>;

@@ -56,7 +56,9 @@ export function createShowing(needs: {
 
   async function choose(root: string, id: string | undefined): Promise<Result<TurnEntry>> {
     const known = id === undefined ? undefined : await find(root, id);
-    const all = known ? succeed([known]) : await turns.list(root);
+    const all = known
+      ? succeed([known])
+      : await (id === undefined ? turns.list(root) : turns.recover(root, id));
     if (!all.ok) return all;
     const turn = all.value.findLast((each) => (id === undefined ? !each.isUndone : each.id === id));
     if (turn && !turn.isUndone) return succeed(turn);

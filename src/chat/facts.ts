@@ -47,7 +47,7 @@ export function defaultEfforts(link: Link, onKnown: () => void): DefaultEffort {
     onKnown();
   }
   return (model) => {
-    if (!efforts) void read((efforts = new Map()));
+    if (!efforts) void read((efforts = new Map<string, string>()));
     return efforts.get(model ?? "");
   };
 }

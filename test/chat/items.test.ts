@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { itemSchema } from "../../src/appserver/items";
 import { promptOf } from "../../src/approvals/prompt";
 import { asTyped } from "../../src/base/shell-command";
@@ -147,6 +149,25 @@ describe("the chat's items", () => {
     await check(next);
     await next.nvim.keys("<Esc><C-w>k?^Changed 2<CR><CR>");
     await comesToMatch(async () => (await next.quickfix()).join(), /a.txt:1.*c d.txt:1 added/);
+  });
+
+  it("lists a turn with no record by its patches, and reviews it", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { "a.txt": "a\n" } });
+    const edit = (old: string, fresh: string) =>
+      world.playTurn(
+        () => world.nvim.command("CodexChat go"),
+        applyPatch("*** Update File: a.txt", "@@", `-${old}`, `+${fresh}`, "+more"),
+      );
+    await edit("a", "b");
+    await edit("b", "c");
+    await world.quit();
+    rmSync(join(world.home, ".local/state/nvim/codex-checkpoints"), { recursive: true });
+
+    const { nvim, chat, quickfix } = await joinWorld(world.sandbox);
+    await nvim.command("CodexChat");
+    await chat.shows(/(Changed 1 file \(\+2 -1\)[^]*){2}/);
+    await nvim.keys("<Esc><C-w>kgg/^Changed<CR><CR>");
+    await comesToMatch(async () => (await quickfix()).join(), /a.txt:1 \+2 -1 b/);
   });
 
   it("warns once each, counts the seconds, and says when a usage limit resets", async () => {
