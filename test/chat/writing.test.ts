@@ -80,8 +80,9 @@ describe("writing in the chat", () => {
     await becomes(chat.input, "/permissions x");
     await nvim.keys("<BS>read-only<C-s>/rename First<C-s>/mcp<C-s>");
     await chat.shows(/now Read only[^]*called First[^]*no MCP servers/);
-    await nvim.keys("/fork<C-s>");
+    await nvim.keys("/model gpt-5.5 high<C-s>/fork<C-s>");
     await chat.shows(/\/nope[^]*This is a fork/);
+    await comesToMatch(chat.footer, /gpt-5\.5 high/);
     await nvim.keys("/rename Second<C-s>/new<C-s>/api/users<C-s>");
     await modelGets(" /nope", "/api/users");
     await becomes(() => world.eventCount("TurnEnd"), 2);
