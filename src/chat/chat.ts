@@ -123,6 +123,7 @@ export class Chat {
   }
 
   async show(threadId: string): Promise<Result<Thread>> {
+    if (this.isRefused) return NOT_TRUSTED;
     const { store, opener } = this.parts;
     const usable = await this.connect();
     if (!usable.ok) return usable;
