@@ -88,7 +88,7 @@ describe("writing in the chat", () => {
     await becomes(() => world.eventCount("TurnEnd"), 2);
     assert.doesNotMatch(await chat.text(), /nope/);
     await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
-    await modelGets(" /nope", "/api/users", "for @a.txt");
+    await becomes(() => world.model.prompts.at(-1), "for @a.txt");
     await chat.shows(/\/nope[^]*Plan mode is on/);
   });
 
@@ -116,7 +116,7 @@ describe("writing in the chat", () => {
     await becomes(() => world.eventCount("TurnEnd"), 4);
   });
 
-  it("gives queued messages back after an interrupt, and the draft after a quit", async () => {
+  it("gives queued messages back after an interrupt, and the draft after a quit or a kill", async () => {
     const world = await open(await startWorld({ files, toml: ASK_FIRST }));
     const { nvim, chat, model } = world;
     model.script(askToRun("touch approved"));
@@ -137,6 +137,16 @@ describe("writing in the chat", () => {
     assert.deepEqual(await next.queue(), []);
     await next.nvim.keys("<C-s>");
     await next.modelGets("go", all);
+    await next.settled();
+    await next.nvim.keys("again");
+    const onDisk = `vim.inspect(vim.tbl_map(vim.fn.readfile, vim.fn.glob(vim.fn.stdpath("state") .. "/codex-unsent/*.held", false, true)))`;
+    await comesToMatch(() => next.nvim.get(onDisk), /^(?![^]*steer)[^]*again/);
+    next.nvim.child.kill("SIGKILL");
+    await becomes(() => next.nvim.child.signalCode, "SIGKILL");
+
+    const last = await joinWorld(world.sandbox);
+    await last.nvim.keys(":CodexChat<CR>");
+    await becomes(last.chat.input, "again");
   });
 
   it("starts no queued message after a turn that failed, seen by a host or not", async () => {
