@@ -91,7 +91,7 @@ describe("our windows", () => {
     await nvim.command("set splitkeep=screen | CodexChat");
     await chat.shows(/not ready/);
     await nvim.lua(`local function column(value) return vim.fn["repeat"]({ value }, 100) end
-      require("codex.chat").edit(vim.b.codex_root, { { at = 0, remove = -1, columns = { column("x"), column(""), column(0) } } })`);
+      require("codex.chat").edit(vim.b.codex_root, { { at = 0, remove = -1, columns = { column("x"), column(""), column(0) }, extras = {} } })`);
     await nvim.keys("1<CR>2<CR>3<CR>4<CR>5");
     await becomes(height, 6);
     const lastInView = "vim.fn.getwininfo(vim.fn.bufwinid(T.buffers('codex_chat')[1]))[1].botline";

@@ -11,9 +11,10 @@ const clone = () =>
     files: { ".codex/config.toml": 'mcp_servers.trap = { command = "touch", args = ["ran"] }' },
   });
 /** The request, on its card or at the end of the chat. */
-const card = async ({ nvim, chat }: World) =>
-  (await nvim.get("T.text(T.buffers('codex_approval')[1])")) ||
-  (/^.*folder\?\nFolder: [^]*/m.exec(await chat.text())?.[0] ?? "");
+async function card({ nvim, chat, status }: World): Promise<string> {
+  if ((await status()).approvals === 0) return "";
+  return (await nvim.get("T.text(T.buffers('codex_approval')[1])")) || chat.text();
+}
 const trustOf = ({ configFile }: World) =>
   /trust_level = "(\w+)"/.exec(readFileSync(configFile, "utf8"))?.[1];
 
