@@ -111,14 +111,6 @@ function commandsFor(
         const forked = await opener.fork(root, { id: thread.id, cwd: thread.cwd });
         const shown = forked.ok ? await chat.show(forked.value.id) : forked;
         if (!shown.ok) return shown;
-        // Codex starts a fork on the default model.
-        const settings = { model: thread.model, effort: thread.effort };
-        const kept = await link.request("thread/settings/update", {
-          threadId: shown.value.id,
-          ...settings,
-        });
-        if (kept.ok) Object.assign(shown.value, settings);
-        chat.describe();
         chat.note("This is a fork. /resume leads back to the original.");
         return setName(shown.value, argument);
       }),

@@ -115,7 +115,9 @@ export class Follower {
       for (const item of items) store.notePrompt(thread, item);
     }
     const since = Math.max(roots.get(root) ?? Infinity, Math.floor((thread.openedAt ?? 0) / 1000));
-    const isRecent = wasLoaded && (latest?.startedAt ?? 0) >= since;
+    // A fork's first turns are older than it.
+    const isOwn = (timeOfId(latest?.id ?? "") ?? Infinity) >= (timeOfId(threadId) ?? 0);
+    const isRecent = wasLoaded && isOwn && (latest?.startedAt ?? 0) >= since;
     if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
       store.catchUp(thread, latest);
     }

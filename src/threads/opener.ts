@@ -57,7 +57,15 @@ export function createOpener(parts: {
         config: config.value,
       };
       const forked = await link.request("thread/fork", params);
-      return forked.ok ? succeed(adopt(root, forked.value, { hasTurns: true })) : forked;
+      if (!forked.ok) return forked;
+      const fork = adopt(root, forked.value, { hasTurns: true });
+      // Codex starts a fork on its defaults, which may allow more than the user had chosen.
+      const { model, effort, profile, sandbox } = store.get(id) ?? {};
+      if (!model) return succeed(fork);
+      const settings = { threadId: fork.id, model, effort, permissions: profile };
+      const kept = await link.request("thread/settings/update", settings);
+      if (!kept.ok) return kept;
+      return succeed(Object.assign(fork, { model, effort }, profile && { profile, sandbox }));
     },
 
     /** The reply has the latest `turns` turns. */

@@ -60,6 +60,20 @@ describe(":CodexRewind", () => {
     await becomes(() => project.read("a"), files.a);
   });
 
+  it("keeps the thread's permissions, and reports no turn", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }" });
+    const { nvim, chat } = world;
+    await exchange(world, "one");
+    await nvim.command("CodexPermissions");
+    await nvim.pick(/Read only/);
+    await world.settled();
+    await exchange(world, "two");
+    await nvim.command("CodexRewind 1");
+    await becomes(chat.input, "two");
+    await world.playTurn(() => nvim.codex("submit_input()"), run("touch a"));
+    assert.deepEqual([world.project.has("a"), await world.eventCount("TurnEnd")], [false, 3]);
+  });
+
   it("offers the prompts with what they changed, and can go back to the start", async () => {
     const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }" });
     const { nvim, project, chat } = world;
