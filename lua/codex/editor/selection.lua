@@ -23,33 +23,34 @@ end
 ---@param lines string[]
 ---@param first integer
 ---@param last integer
+---@param max_bytes integer?
 ---@return codex.Selection
-local function selection_of(lines, first, last)
+local function selection_of(lines, first, last, max_bytes)
   for index, line in ipairs(lines) do
     -- Vimscript functions stand a newline in for NUL.
     if line:find("\n", 1, true) then
       lines[index] = line:gsub("\n", "\0")
     end
   end
-  return { text = utf8.repair(table.concat(lines, "\n")), first = first, last = last }
+  return { text = utf8.repair(table.concat(lines, "\n"):sub(1, max_bytes)), first = first, last = last }
 end
 
 ---@param from integer[] a position, as from getpos()
 ---@param to integer[]
----@param options { type: string, exclusive: boolean?, to_line_end: boolean? }
+---@param options { type: string, exclusive: boolean?, to_line_end: boolean?, max_bytes: integer? }
 ---@return codex.Selection
 function M.between(from, to, options)
   local first, last = math.min(from[2], to[2]), math.max(from[2], to[2])
   local region = { type = options.type, exclusive = options.exclusive }
   if not options.to_line_end then
-    return selection_of(vim.fn.getregion(from, to, region), first, last)
+    return selection_of(vim.fn.getregion(from, to, region), first, last, options.max_bytes)
   end
   local lines = vim.fn.getline(first, last)
   for index, span in ipairs(vim.fn.getregionpos(from, to, region)) do
     local column = span[1][3]
     lines[index] = column > 0 and lines[index]:sub(column) or ""
   end
-  return selection_of(lines, first, last)
+  return selection_of(lines, first, last, options.max_bytes)
 end
 
 --- Ends Visual mode, as an operator does.
