@@ -11,11 +11,11 @@ export const FLOORS = [
   ["editor"],
   ["project"],
   ["host"],
-  ["appserver", "checkpoints", "reload", "status"],
+  ["appserver", "checkpoints", "lsp", "reload", "status"],
   ["diff", "prompt"],
   ["terminal"],
   ["threads"],
-  ["approvals", "changes", "chat", "hunks", "review"],
+  ["approvals", "changes", "chat", "diagnostics", "hunks", "review"],
   ["commands"],
   ["entry"],
 ];

@@ -1,0 +1,106 @@
+--- A document's diagnostics for the text that it has now, whether its servers push them or are asked.
+local documents = require("codex.lsp.documents")
+local servers = require("codex.lsp.servers")
+local traffic = require("codex.lsp.traffic")
+
+local M = {}
+
+--- A list with no version may be about the text before. If so, another follows within this time.
+local DOUBT_MS = 1500
+local RETRY_MS, RETRIES = 50, 5
+
+---@alias codex.OnList fun(list: lsp.Diagnostic[])
+
+---@param served codex.Served
+---@param on_list codex.OnList not called if the server fails
+---@return fun() stop
+function M.pull(served, on_list)
+  local pulls, all, cancels, is_stopped = servers.pulls(served.client), {}, {}, false
+  local due = #pulls
+  local function ask(pull, tries)
+    local params = { textDocument = { uri = served.uri }, identifier = pull.identifier }
+    local function on_reply(err, result)
+      if err and tries < RETRIES then
+        vim.defer_fn(function()
+          return is_stopped or ask(pull, tries + 1)
+        end, RETRY_MS * 2 ^ tries)
+      elseif not err then
+        vim.list_extend(all, result and result.items or {})
+        due = due - 1
+        return due == 0 and on_list(all)
+      end
+    end
+    table.insert(cancels, documents.request(served.client, "textDocument/diagnostic", params, on_reply))
+  end
+  for _, pull in ipairs(pulls) do
+    ask(pull, 0)
+  end
+  return function()
+    is_stopped = true
+    for _, cancel in ipairs(cancels) do
+      cancel()
+    end
+  end
+end
+
+---@param document codex.Document
+---@param served codex.Served
+---@param on_list codex.OnList
+---@return fun() stop
+local function listen(document, served, on_list)
+  local file, latest = traffic.of(served.client, served.uri), nil
+  local function listener(params)
+    latest = params
+    local version = file.version
+    local function give()
+      if latest == params and file.version == version then
+        -- Neovim's list has been through the user's own filters.
+        on_list(
+          document.buf and traffic.in_editor(served.client, served.uri, document.buf) or params.diagnostics
+        )
+      end
+    end
+    -- typescript-language-server repeats the old type errors while it works out the new ones.
+    local has_old = file.is_unanswered
+      and vim.iter(params.diagnostics):any(function(each)
+        return vim.iter(file.published or {}):any(function(old)
+          return old.message == each.message and vim.deep_equal(old.range, each.range)
+        end)
+      end)
+    if type(params.version) ~= "number" and (file.is_overtaken or has_old) then
+      vim.defer_fn(give, DOUBT_MS)
+    else
+      give()
+    end
+  end
+  file.listeners[listener] = true
+  return function()
+    file.listeners[listener], latest = nil, nil
+  end
+end
+
+--- Calls `on_list` with each list that comes from now on. A server that pushes may give several,
+--- or none if it has nothing new to say.
+---@param document codex.Document
+---@param served codex.Served
+---@param on_list codex.OnList
+---@return fun() stop
+function M.watch(document, served, on_list)
+  if #servers.pulls(served.client) > 0 then
+    return M.pull(served, on_list)
+  end
+  return listen(document, served, on_list)
+end
+
+---@param document codex.Document
+---@param served codex.Served
+---@return lsp.Diagnostic[]? what a server that pushes has already said of the present text
+function M.known(document, served)
+  local file = traffic.of(served.client, served.uri)
+  if #servers.pulls(served.client) > 0 or file.is_unanswered then
+    return nil
+  end
+  return document.buf and traffic.in_editor(served.client, served.uri, document.buf) or file.published
+end
+
+return M

@@ -1,0 +1,132 @@
+--- A file as the running servers know it. One that is not open gets no buffer: its text goes
+--- straight to the servers, so no autocommand, modeline or swap file is involved.
+local fs = require("codex.base.fs")
+local servers = require("codex.lsp.servers")
+local text = require("codex.lsp.text")
+local traffic = require("codex.lsp.traffic")
+local has_tracking, tracking = pcall(require, "vim.lsp._changetracking")
+
+local M = {}
+
+M.MAX_HIDDEN = 20
+local hidden_count = 0
+
+---@class codex.Served
+---@field client vim.lsp.Client
+---@field uri string
+
+---@class codex.Document
+---@field path string
+---@field buf integer? if the user has it open
+---@field lines string[]
+---@field servers codex.Served[] never empty
+---@field close fun() must be called
+
+--- Sends the edits that Neovim is holding back.
+---@param client vim.lsp.Client
+function M.flush(client)
+  if has_tracking then
+    pcall(tracking.flush, client)
+  end
+end
+
+---@param buf integer
+---@return codex.Document?
+---@return string? why_not
+function M.of_buffer(buf)
+  local served = vim.tbl_map(function(client)
+    local uri = vim.uri_from_bufnr(buf)
+    traffic.of(client, uri)
+    M.flush(client)
+    return { client = client, uri = uri }
+  end, servers.running({ bufnr = buf }))
+  if #served == 0 then
+    return nil, "No language server is running for this file."
+  end
+  local path, lines = fs.real(vim.api.nvim_buf_get_name(buf)), vim.api.nvim_buf_get_lines(buf, 0, -1, false)
+  return { path = path, buf = buf, lines = lines, servers = served, close = function() end }
+end
+
+---@param client vim.lsp.Client
+---@param filetype string
+---@return string
+local function language_of(client, filetype)
+  local ok, language = pcall(client.get_language_id, -1, filetype)
+  return ok and language or filetype
+end
+
+---@param path string
+---@param lines string[]?
+---@return string
+function M.filetype_of(path, lines)
+  local ok, filetype = pcall(vim.filetype.match, { filename = path, contents = lines })
+  -- Without a buffer, Neovim 0.11 cannot tell TypeScript from a Qt translation.
+  return ok and filetype or path:find("%.ts$") and "typescript" or ""
+end
+
+---@param path string
+---@return codex.Document?
+---@return string? why_not a sentence
+function M.open(path)
+  path = fs.real(path)
+  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
+    local file = vim.api.nvim_buf_is_loaded(buf) and fs.file_of(buf)
+    if file and (file == path or vim.uv.fs_realpath(file) == path) then
+      return M.of_buffer(buf)
+    end
+  end
+  local content = text.read(path)
+  if not content then
+    return nil, "The file is missing, binary or over 1 MB."
+  end
+  local lines = vim.split(content:gsub("\n$", ""), "\n", { plain = true })
+  local filetype = M.filetype_of(path, vim.list_slice(lines, 1, 100))
+  local served = filetype ~= "" and servers.fitting(path, filetype) or {}
+  if #served == 0 then
+    return nil, "No language server is running for this file."
+  elseif hidden_count >= M.MAX_HIDDEN then
+    return nil, "Too many files are being checked. Try again shortly."
+  end
+  hidden_count = hidden_count + 1
+  local closers = vim.tbl_map(function(each)
+    M.flush(each.client)
+    return traffic.open_hidden(each.client, each.uri, language_of(each.client, filetype), content)
+  end, served)
+  local function close()
+    hidden_count = hidden_count - (#closers > 0 and 1 or 0)
+    while #closers > 0 do
+      table.remove(closers)()
+    end
+  end
+  return { path = path, lines = lines, servers = served, close = close }
+end
+
+--- Client:request would fire LspRequest. `on_reply` is not called for a request that was cancelled.
+---@param client vim.lsp.Client
+---@param method string
+---@param params table
+---@param on_reply fun(err: lsp.ResponseError?, result: any)
+---@return fun() cancel
+function M.request(client, method, params, on_reply)
+  local is_over = false
+  local function reply(err, result)
+    if not is_over then
+      is_over = true
+      on_reply(err, result ~= vim.NIL and result or nil)
+    end
+  end
+  local ok, id = client.rpc.request(method, params, reply)
+  if not ok then
+    vim.schedule(function()
+      reply({ code = -32603, message = "The language server has stopped." })
+    end)
+  end
+  return function()
+    if not is_over and id then
+      client.rpc.notify("$/cancelRequest", { id = id })
+    end
+    is_over = true
+  end
+end
+
+return M
