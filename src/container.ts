@@ -2,6 +2,7 @@ import { createSideHandlers } from "./commands/side-handlers";
 import { createTerminalHandlers } from "./commands/terminal-handlers";
 import { createTextHandlers } from "./commands/text-handlers";
 import { createCore, type Core } from "./core";
+import { ideWanted } from "./ide/contract";
 import type { createLinkContainer } from "./link-container";
 import { serveCompletion } from "./prompt/completion";
 import { LinkLoader } from "./threads/link-loader";
@@ -17,6 +18,11 @@ export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
       ),
   });
   serveCompletion(core.editor, async (root) => (await loader.load(root)).link);
+  let ide: Promise<() => Promise<void>> | undefined;
+  core.editor.on(ideWanted, () => {
+    ide ??= import("./ide/service.js").then(({ createIde }) => createIde(core));
+    void ide.then((apply) => apply());
+  });
   return {
     ...core,
     handlers: {

@@ -88,6 +88,7 @@ function M.check()
   check_terminals()
   check_link()
   require("codex.checkpoints.health").check()
+  require("codex.ide.health").check()
 end
 
 return M

@@ -38,6 +38,9 @@ function M.setup(opts)
   if channel then
     channel.notify("config.changed", config.export())
   end
+  if package.loaded["codex.ide"] or config.given("ide", "enabled") == true then
+    require("codex.ide").apply()
+  end
   if opts and type(opts.launch) == "table" and opts.launch.auto_start == true then
     vim.schedule(function()
       M.open(false)

@@ -1,8 +1,10 @@
 // The things that happen in a turn. Only the fields that we use are named.
 import * as z from "zod";
+import { withoutIdeContext } from "./ide-prefix";
 
 const text = z.string();
 const maybeText = text.nullish();
+export const promptSchema = text.overwrite(withoutIdeContext);
 
 export const fileChangeSchema = z.object({
   path: text,
@@ -18,7 +20,7 @@ const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shap
 export const knownItemSchema = z.discriminatedUnion("type", [
   item("userMessage", {
     clientId: maybeText,
-    content: z.array(z.object({ type: text, text: maybeText, path: maybeText })),
+    content: z.array(z.object({ type: text, text: promptSchema.nullish(), path: maybeText })),
   }),
   item("agentMessage", {
     text,

@@ -1,6 +1,6 @@
 // The part of the app server's protocol that we use. Other fields and methods are ignored.
 import * as z from "zod";
-import { itemSchema } from "./items";
+import { itemSchema, promptSchema } from "./items";
 import { usageSchema, warningNotifications } from "./warnings";
 
 const text = z.string();
@@ -36,7 +36,7 @@ const thread = z.object({
   id: text,
   cwd: text,
   status,
-  preview: text,
+  preview: promptSchema,
   name: maybeText,
   model: maybeText,
   updatedAt: z.number(),

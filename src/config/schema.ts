@@ -204,6 +204,12 @@ export const configSchema = section({
   mention: section({
     write: z.boolean().default(false).describe("Save a mentioned file that has unsaved changes."),
   }),
+  ide: section({
+    enabled: z
+      .boolean()
+      .default(false)
+      .describe("Give Codex's `/ide` the active file, the selection and the open files."),
+  }),
   app_server: section({
     mode: z
       .enum(["auto", "shared", "private", "off"])

@@ -52,9 +52,10 @@ vim.api.nvim_create_autocmd("WinLeave", {
 })
 vim.api.nvim_create_autocmd("ModeChanged", {
   group = group,
-  pattern = "[vVsS\22\19]*:*",
+  pattern = "*:[vVsS\22\19]*",
   callback = function()
-    vim.b.codex_selected_tick = vim.b.changedtick
+    -- Not changedtick, which a save changes too.
+    vim.b.codex_selected_at = vim.fn.changenr()
   end,
 })
 
@@ -96,7 +97,7 @@ local function last_area()
     return mark[2] == cursor[2]
       and (kind ~= "v" or place_of({ 0, mark[2], column }).column == place_of(cursor).column)
   end
-  local is_unchanged = (vim.b.codex_selected_tick or vim.b.changedtick) == vim.b.changedtick
+  local is_unchanged = (vim.b.codex_selected_at or vim.fn.changenr()) == vim.fn.changenr()
   local exists = kind ~= "" and from[2] > 0 and to[2] <= vim.fn.line("$")
   return exists and is_unchanged and (holds_cursor(from) or holds_cursor(to)) and from or nil, to, kind
 end

@@ -10,5 +10,6 @@ return {
   prompts = {},
   placeholders = {},
   mention = { write = false },
+  ide = { enabled = false },
   app_server = { mode = "auto" },
 }

@@ -93,6 +93,19 @@
 ---@field row integer
 ---@field count integer
 
+---@class codex.IdeOffer
+---@field files { path: string }[]
+---@field active { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }?
+---@field cwd string
+---@field used_ms_ago number
+---@field typed_ms_ago number? into its Codex terminal in that folder
+
+---@class codex.IdeStanding
+---@field holder ("this"|"neovim"|"other"|"none") who has Codex's socket
+---@field socket string
+---@field own string? this host's socket
+---@field problem string?
+
 ---@class codex.Launch
 ---@field provider string
 ---@field root string
@@ -235,6 +248,9 @@
 ---| fun(event: "host.requests", payload: codex.Request[])
 ---| fun(event: "host.request_dropped", payload: integer)
 ---| fun(event: "hunks.buffer_left", payload: { root: string, path: string, gone: string[]? })
+---| fun(event: "ide.suspended", payload: codex.IdeOffer)
+---| fun(event: "ide.resumed", payload: true)
+---| fun(event: "ide.wanted", payload: true)
 ---| fun(event: "project.used", payload: { root: string, since: integer })
 ---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, trigger: string, query: string })
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })

@@ -1,0 +1,52 @@
+// Chooses the Neovim that answers, and puts what it has into Codex's shape.
+import { basename, relative } from "node:path";
+import { isInside } from "../base/paths";
+import type { Offer } from "./contract";
+
+/** Codex asks as it takes a prompt, so a terminal that got input this lately is the one that asks. */
+const ASKING_MS = 2000;
+
+export function chooseOffer(offers: Offer[], folder: string): Offer | undefined {
+  const typed = ({ typed_ms_ago = Infinity }: Offer) => typed_ms_ago;
+  const [asking] = offers
+    .filter((offer) => typed(offer) < ASKING_MS)
+    .sort((a, b) => typed(a) - typed(b));
+  const byUse = offers.toSorted((a, b) => a.used_ms_ago - b.used_ms_ago);
+  return (
+    asking ??
+    byUse.find(({ files, active }) => files.length > 0 || active) ??
+    byUse.find((offer) => typed(offer) < Infinity || isInside(folder, offer.cwd))
+  );
+}
+
+/** An offer that was made `ageMs` ago for a folder above `folder`. */
+export const narrowed = (offer: Offer, folder: string, ageMs: number): Offer => ({
+  files: offer.files.filter(({ path }) => isInside(folder, path)),
+  active: offer.active && isInside(folder, offer.active.path) ? offer.active : undefined,
+  cwd: offer.cwd,
+  used_ms_ago: offer.used_ms_ago + ageMs,
+});
+
+export function ideContextOf({ files, active }: Offer, folder: string) {
+  const describe = ({ path }: { path: string }) => ({
+    label: basename(path),
+    path: relative(folder, path),
+    fsPath: path,
+  });
+  const openTabs = files.map(describe);
+  if (!active) return { openTabs };
+  const { cursor, selection } = active;
+  const first = selection?.first ?? cursor;
+  const start = { line: first.line - 1, character: first.column - 1 };
+  const end = selection && { line: selection.last.line - 1, character: selection.last.column };
+  const note = selection?.is_cut
+    ? `[Only the start of the selection, which is lines ${first.line}-${selection.last.line}.]\n`
+    : "";
+  const activeFile = {
+    ...describe(active),
+    selection: { start, end: end ?? start },
+    activeSelectionContent: note + (selection?.text ?? ""),
+    selections: [],
+  };
+  return { activeFile, openTabs };
+}
