@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
 import { luaMap } from "../config/lua-values";
-import { partSchema } from "../prompt/contract";
+import { partSchema, openFilesSchema } from "../prompt/contract";
 
 const root = text;
 
@@ -68,6 +68,7 @@ const message = {
   key: text,
   text,
   with_context: z.boolean(),
+  ide: openFilesSchema.optional().describe("after /ide"),
   values: luaMap(z.array(partSchema)),
   live: z.array(integer).describe("which of the text's `{word}`s are to be expanded, from 0"),
 };

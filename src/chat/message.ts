@@ -23,12 +23,17 @@ function takeImages(root: string, text: string): { text: string; images: string[
   return { text: kept.join("\n").trimEnd(), images };
 }
 
-export async function inputOf(link: Link, root: string, typed: string): Promise<Input[]> {
+export async function inputOf(
+  link: Link,
+  root: string,
+  typed: string,
+  prefix = "",
+): Promise<Input[]> {
   const { text, images } = takeImages(root, typed);
   const named = new Set(text.match(/(?<=(?:^|\s)\$)[\w:-]*\w/g));
   const skills = named.size > 0 ? await skillsOf(link, root) : [];
   return [
-    ...(text === "" ? [] : [{ type: "text", text } as const]),
+    ...(text === "" ? [] : [{ type: "text", text: prefix + text } as const]),
     ...images.map((path) => ({ type: "localImage", path }) as const),
     ...skills
       .filter(({ name }) => named.has(name))

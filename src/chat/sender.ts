@@ -18,6 +18,8 @@ export interface Message {
   typed: string;
   /** With the context that the editor adds. */
   text: string;
+  /** Goes ahead of the text, for the model only. */
+  prefix?: string;
 }
 
 const DROPPED: Outcome = { ...fail("Codex stopped before it read the message."), isShown: true };
@@ -64,7 +66,7 @@ export function createSender(parts: {
       tracker.inherited(watch);
       return QUEUED;
     }
-    const input = await inputOf(link, thread.root, text);
+    const input = await inputOf(link, thread.root, text, message.prefix);
     if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
     chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);

@@ -10,6 +10,7 @@ import type { Settings } from "../host/settings";
 import { saveChatPrompt } from "../prompt/chat-history";
 import { formatSelection, reference } from "../prompt/format";
 import { isHistoryOff } from "../prompt/history";
+import { idePrefix } from "../prompt/ide-context";
 import { expand } from "../prompt/placeholders";
 import type { Chat } from "./chat";
 import type { Written } from "./contract";
@@ -51,7 +52,8 @@ export function createSubmit(needs: SubmitNeeds) {
   return function submit(written: Written & { queued_at?: number }, request: Request) {
     const prompt = expanded(written, request.context.root);
     const text = prompt + (written.with_context ? contextOf(request) : "");
-    const message = { key: written.key, typed: written.text, text };
+    const prefix = written.ide && idePrefix(written.ide, request.context.root);
+    const message = { key: written.key, typed: written.text, text, prefix };
     const at = written.queued_at;
     if (!request.progress) remember(prompt);
     return (chat: Chat): Promise<Handled> =>

@@ -89,7 +89,7 @@ function commandsFor(
 
   const view = (name: string) => () => ask(chatRequests.viewCommand, { name, argument });
 
-  // `/diff` needs no host.
+  // `/diff` and `/ide` need no host.
   return {
     model: view("model"),
     permissions: view("permissions"),
@@ -131,7 +131,7 @@ function commandsFor(
     init: () => ask(chatRequests.send, { ...message, text: INIT_PROMPT, with_context: false }),
     ps: () => ask(requests.jobs, {}),
     stop: () => ask(requests.jobs, { stop_all: true }),
-  } satisfies Record<Exclude<SlashName, "diff">, () => Handled | Promise<Handled>>;
+  } satisfies Record<Exclude<SlashName, "diff" | "ide">, () => Handled | Promise<Handled>>;
 }
 
 async function resume(link: Link, chat: Chat, wanted: string): Promise<Outcome> {

@@ -1,6 +1,7 @@
 // Chooses the Neovim that answers, and puts what it has into Codex's shape.
 import { basename, relative } from "node:path";
 import { isInside } from "../base/paths";
+import { selectionText } from "../prompt/ide-context";
 import type { Offer } from "./contract";
 
 /** Codex asks as it takes a prompt, so a terminal that got input this lately is the one that asks. */
@@ -39,13 +40,10 @@ export function ideContextOf({ files, active }: Offer, folder: string) {
   const first = selection?.first ?? cursor;
   const start = { line: first.line - 1, character: first.column - 1 };
   const end = selection && { line: selection.last.line - 1, character: selection.last.column };
-  const note = selection?.is_cut
-    ? `[Only the start of the selection, which is lines ${first.line}-${selection.last.line}.]\n`
-    : "";
   const activeFile = {
     ...describe(active),
     selection: { start, end: end ?? start },
-    activeSelectionContent: note + (selection?.text ?? ""),
+    activeSelectionContent: selectionText(active),
     selections: [],
   };
   return { activeFile, openTabs };

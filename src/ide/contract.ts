@@ -1,19 +1,11 @@
 import * as z from "zod";
-import { integer, luaClass, luaEvent, luaModule, text } from "../base/declare";
-
-const place = z.object({ line: integer, column: integer });
+import { luaClass, luaEvent, luaModule, text } from "../base/declare";
+import { openFilesSchema } from "../prompt/contract";
 
 /** What one Neovim has for a folder that Codex asks about. */
 export const offerSchema = z
   .object({
-    files: z.array(z.object({ path: text })),
-    active: z
-      .object({
-        path: text,
-        cursor: place,
-        selection: z.object({ text, first: place, last: place, is_cut: z.boolean() }).optional(),
-      })
-      .optional(),
+    ...openFilesSchema.shape,
     cwd: text,
     used_ms_ago: z.number(),
     typed_ms_ago: z.number().optional().describe("into its Codex terminal in that folder"),

@@ -32,3 +32,18 @@ export type Match = z.infer<typeof match>;
 export const matchesLua = luaModule("prompt.completion.matches", {
   receive: { takes: { ticket: integer, matches: z.array(match) } },
 });
+
+const place = z.object({ line: z.int(), column: z.int() });
+
+/** What `/ide` uses of `codex.editor.state`. */
+export const openFilesSchema = z.object({
+  files: z.array(z.object({ path: text })),
+  active: z
+    .object({
+      path: text,
+      cursor: place,
+      selection: z.object({ text, first: place, last: place, is_cut: z.boolean() }).optional(),
+    })
+    .optional(),
+});
+export type OpenFiles = z.infer<typeof openFilesSchema>;

@@ -27,6 +27,11 @@ const table = [
   { name: "redo", summary: "Bring back the files of the last undo" },
   { name: "rewind", summary: "Take back turns, files and conversation", argument: "count" },
   { name: "status", summary: "Show the session's status" },
+  {
+    name: "ide",
+    summary: "Toggle sending the active file, selection and open files",
+    argument: "on | off",
+  },
   { name: "mcp", summary: "List the MCP servers, or also their tools", argument: "verbose" },
   { name: "skills", summary: "List the skills" },
   { name: "init", summary: "Have Codex write an AGENTS.md" },

@@ -4,6 +4,7 @@ import * as fs from "node:fs";
 import { connect, createServer } from "node:net";
 import { dirname, join } from "node:path";
 import { withoutIdeContext } from "../../src/appserver/ide-prefix";
+import type { ideContextOf } from "../../src/ide/context";
 import { readFrames, writeFrame } from "../../src/ide/frames";
 import { defer } from "../support/cleanup";
 import { startOutsideCodex } from "../support/outside";
@@ -23,12 +24,19 @@ const health = ({ nvim }: World): Promise<string> =>
     vim.health = real
     return table.concat(lines, "\\n")`);
 
+interface Reply {
+  type: string;
+  resultType: string;
+  error?: string;
+  result?: { ideContext: ReturnType<typeof ideContextOf> };
+}
+
 /** Asks as Codex does. */
 function ask(sandbox: Sandbox, workspaceRoot = sandbox.project.root) {
-  return new Promise<any>((resolve, reject) => {
+  return new Promise<Reply>((resolve, reject) => {
     const socket = connect(socketOf(sandbox)).on("error", reject);
     socket.on("close", () => reject(new Error("closed")));
-    readFrames(socket, (reply) => (resolve(reply), socket.destroy()));
+    readFrames(socket, (reply) => (resolve(reply as Reply), socket.destroy()));
     const params = { workspaceRoot };
     writeFrame(socket, { type: "request", requestId: "1", method: "ide-context", params });
   });
@@ -83,6 +91,21 @@ describe("/ide", () => {
     await world.settled();
     await nvim.command("CodexSwitch");
     await world.chat.shows(/You\nexplain it\n/);
+
+    // The chat's own /ide says the same.
+    const write = (text: string) => async () => {
+      await nvim.lua("vim.api.nvim_buf_set_lines(T.buffers('codex_input')[1], 0, -1, false, {})");
+      await nvim.keys(`<Esc>i${text}<C-s>`);
+    };
+    await write("/ide on")();
+    await nvim.says(/IDE context is on/);
+    await world.playTurn(write("explain it"));
+    const sortedLines = (prompt = "") => prompt.split("\n").sort();
+    assert.deepEqual(sortedLines(model.prompts.at(-1)), sortedLines(model.prompts[0]));
+    await write("/ide")();
+    await nvim.says(/IDE context is off/);
+    await world.playTurn(write("plain"));
+    assert.equal(model.prompts.at(-1), "plain");
     assert.doesNotMatch(await world.chat.text(), /IDE setup/);
   });
 
@@ -190,7 +213,7 @@ describe("/ide", () => {
     await nvim.keys("<Esc>:edit link<CR>V");
     await becomes(selected, undefined);
     await nvim.lua("for i = 1, 150 do vim.cmd.badd('f' .. i) end");
-    const { openTabs } = (await ask(sandbox)).result.ideContext;
+    const { openTabs } = (await ask(sandbox)).result!.ideContext;
     assert.equal(openTabs.length, 100);
     assert.doesNotMatch(JSON.stringify(openTabs), /link|config/);
   });

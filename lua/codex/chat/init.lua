@@ -30,6 +30,7 @@ local M = {}
 ---@field wins { transcript: integer?, input: integer? }
 ---@field facts codex.ChatFacts
 ---@field with_context boolean
+---@field with_ide boolean?
 ---@field keys table `chat.keymaps`
 
 local FLOAT_WIDTH = 0.8

@@ -2,10 +2,12 @@
 local ask = require("codex.prompt.ask")
 local draft = require("codex.prompt.draft")
 local git = require("codex.prompt.git")
+local log = require("codex.editor.log")
 local messages = require("codex.chat.message")
 local queued = require("codex.chat.queued")
 local request = require("codex.host.request")
 local sources = require("codex.prompt.source")
+local state = require("codex.editor.state")
 local utf8 = require("codex.base.utf8")
 
 ---@class codex.SendOpts
@@ -44,9 +46,38 @@ local function arguments(chat, message, text)
     values, err = ask.values_of(table.concat(names), assert(sources.current()), chat.root)
   end
   local key = ("nvim-%d-%.0f"):format(vim.uv.os_getpid(), vim.uv.hrtime())
-  return values and { key = key, text = text, with_context = chat.with_context, values = values, live = live },
+  local ide = chat.with_ide and state.of(chat.root) or nil
+  return values and {
+    key = key,
+    text = text,
+    with_context = chat.with_context,
+    ide = ide,
+    values = values,
+    live = live,
+  },
     err
 end
+
+--- The slash commands that need no host.
+---@type table<string, fun(chat: codex.Chat, argument: string): boolean, string?>
+local IN_EDITOR = {
+  diff = function(chat)
+    return git.show_diff(chat.root)
+  end,
+  ide = function(chat, argument)
+    local wanted = ({ on = true, off = false, [""] = not chat.with_ide, status = chat.with_ide == true })[argument:lower()]
+    if wanted == nil then
+      return request.refuse("Use /ide, /ide on, /ide off or /ide status.")
+    end
+    chat.with_ide = wanted
+    log.notify(
+      "info",
+      wanted and "IDE context is on: messages carry the active file, selection and open files."
+        or "IDE context is off."
+    )
+    return true
+  end,
+}
 
 ---@param chat codex.Chat
 ---@param message codex.ChatMessage
@@ -61,8 +92,8 @@ local function post(chat, message, how)
   end
   if not args then
     return request.refuse(err)
-  elseif command and command.name == "diff" then
-    local ok, why_not = git.show_diff(chat.root)
+  elseif command and IN_EDITOR[command.name] then
+    local ok, why_not = IN_EDITOR[command.name](chat, text)
     if ok and how.on_done then
       vim.schedule_wrap(how.on_done)(true)
     end

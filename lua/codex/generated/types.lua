@@ -268,8 +268,8 @@
 ---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo_hunk", args: { turn_id: string, path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean, values: table<string, codex.Part[]>, live: integer[], queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, with_context: boolean, values: table<string, codex.Part[]>, live: integer[] } }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean, ide: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }?, values: table<string, codex.Part[]>, live: integer[], queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, with_context: boolean, ide: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }?, values: table<string, codex.Part[]>, live: integer[] } }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_recall", args: { buf: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "view_command", args: { name: string, argument: string? }?, opts: codex.RequestOpts?): boolean, string?
