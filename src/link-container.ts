@@ -20,6 +20,7 @@ import { createSlashHandler } from "./commands/slash-handlers";
 import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
+import { createEditHandler } from "./edit/handler";
 import { createHunks } from "./hunks/hunks";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
@@ -72,6 +73,7 @@ export function createLinkContainer(
   const handlers = [
     ...presentApprovals({ ...services, chatOf: chats.find }),
     createReplyHandler(services),
+    createEditHandler(services),
     ...changes.handlers,
     ...createHunks({ editor, log, roots, feed: changes.feed }),
     ...createRewindHandlers({ ...services, ...changes }),

@@ -277,6 +277,27 @@ function M.comment(text, opts)
   return require("codex.prompt.comments").run(text, opts.line1 and opts or active_selection())
 end
 
+--- Has Codex rewrite the lines in place: those given, else the Visual area, else the cursor's line.
+---@param instruction string? with placeholders; asked for if absent
+---@param opts codex.EditOpts?
+---@return boolean ok, string? err
+function M.edit(instruction, opts)
+  opts = opts or {}
+  local function is_line(line)
+    return line == nil or (type(line) == "number" and line % 1 == 0)
+  end
+  local is_text = instruction == nil or (type(instruction) == "string" and vim.trim(instruction) ~= "")
+  if not is_text or type(opts) ~= "table" or not is_line(opts.line1) or not is_line(opts.line2) then
+    return refuse("codex.edit() takes a string that is not empty and { line1, line2 }, both optional.")
+  end
+  return require("codex.edit").run(instruction, opts)
+end
+
+---@return integer how many edits were running
+function M.cancel_edits()
+  return require("codex.edit").cancel()
+end
+
 ---@param name string? picked if absent
 ---@return boolean ok, string? err
 function M.prompt(name)

@@ -135,6 +135,7 @@ export const methods = {
   "thread/start": [
     z.object({
       cwd: text,
+      ephemeral: z.boolean().optional(),
       ...settings,
     }),
     opened,
@@ -188,7 +189,10 @@ export const methods = {
     page(thread),
   ],
   "thread/turns/list": [onThread({ ...turnPage, cursor: maybeText }), page(turn)],
-  "turn/start": [onThread(message), z.object({ turn: z.object({ id: text }) })],
+  "turn/start": [
+    onThread({ ...message, effort: maybeText, outputSchema: z.unknown().optional() }),
+    z.object({ turn: z.object({ id: text }) }),
+  ],
   "turn/steer": [onThread({ ...message, expectedTurnId: text }), ignored],
   "turn/interrupt": [onThread({ turnId: text }), ignored],
   "review/start": [onThread({ target: reviewTarget }), ignored],

@@ -5,12 +5,12 @@ import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
 import { newestThread, outerTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
-import { providerOf, readProfile, unmetArguments } from "../threads/profile";
+import { unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ItemEvent, Thread } from "../threads/thread";
 import { chatLua } from "./contract";
 import { factsOf, type DefaultEffort } from "./facts";
-import { LOG_IN } from "./remedies";
+import { connectLoggedIn } from "./login";
 import { userMessage } from "./render";
 import { plain, type Row } from "./rows";
 import { ItemWriter, type WriterParts } from "./item-writer";
@@ -85,7 +85,7 @@ export class Chat {
 
   private async choose(): Promise<Result<Thread>> {
     const { link, store, follower, saved } = this.parts;
-    const usable = await this.connect();
+    const usable = await connectLoggedIn(this.parts.link);
     if (!usable.ok) return usable;
     const { thread } = this;
     const isLive = thread && store.get(thread.id) === thread;
@@ -125,7 +125,7 @@ export class Chat {
   async show(threadId: string): Promise<Result<Thread>> {
     if (this.isRefused) return NOT_TRUSTED;
     const { store, opener } = this.parts;
-    const usable = await this.connect();
+    const usable = await connectLoggedIn(this.parts.link);
     if (!usable.ok) return usable;
     const known = store.get(threadId);
     // The server does not have the text of a reply that is still streaming.
@@ -154,7 +154,7 @@ export class Chat {
   }
 
   async startNew(): Promise<Result<Thread>> {
-    const usable = await this.connect();
+    const usable = await connectLoggedIn(this.parts.link);
     const thread = usable.ok ? await this.parts.opener.start(this.root) : usable;
     return thread.ok ? succeed(this.adopt(thread.value, [])) : thread;
   }
@@ -201,18 +201,6 @@ export class Chat {
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
     void this.lua.describe({ root: this.root, facts });
-  }
-
-  private async connect(): Promise<Outcome> {
-    const profile = readProfile(this.parts.link.plan());
-    const linked = profile.ok ? await this.parts.link.ensure() : profile;
-    if (!linked.ok) return linked;
-    const login = await this.parts.link.request("account/read", {});
-    // The server answers for its own provider, not for the profile's.
-    const needsLogin = (providerOf(this.parts.link.plan()) ?? "openai") === "openai";
-    const isLoggedOut =
-      needsLogin && login.ok && login.value.requiresOpenaiAuth && !login.value.account;
-    return isLoggedOut ? fail(`You are not logged in to Codex. ${LOG_IN}`) : OK;
   }
 
   private startOver(top: Row): void {

@@ -17,6 +17,7 @@ const command = (name: string, run: string): Plug => ({
 export const plugs: Plug[] = [
   { mode: "", lhs: "<Plug>(codex-send)", rhs: OPERATOR, expr: true },
   { mode: "n", lhs: "<Plug>(codex-send-line)", rhs: `${OPERATOR} . '_'`, expr: true },
+  { mode: "", lhs: "<Plug>(codex-edit)", rhs: "v:lua.require'codex.edit'.operator()", expr: true },
   command("toggle", "Codex"),
   command("chat", "CodexChat"),
   command("ask", "CodexAsk"),

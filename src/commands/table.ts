@@ -177,6 +177,15 @@ export const commands: Command[] = [
     lua: ["prompt.comments", "command"],
   },
   {
+    name: "CodexEdit",
+    summary:
+      "Have Codex rewrite the range or the current line in place. With no instruction it asks.",
+    bang: "cancel the running edits",
+    argument: { label: "instruction", complete: "placeholder" },
+    selects: "if_given",
+    lua: ["edit", "command"],
+  },
+  {
     name: "CodexHistory",
     summary: "Pick an earlier prompt into `:CodexCompose`.",
     ...asks(requests.history),

@@ -195,6 +195,10 @@ export const configSchema = section({
       .default("inline")
       .describe("How hunks that you have not yet kept or reverted show in a buffer."),
   }),
+  edit: section({
+    model: z.string().min(1).optional().describe("The model for `:CodexEdit`, if not Codex's own."),
+    effort: z.string().min(1).optional().describe("Its reasoning effort, such as `low`."),
+  }),
   prompts: luaMap(z.union([z.string().min(1), z.literal(false)], "expected a string or false"))
     .default({})
     .describe("Prompts for `:CodexPrompt`, by name. `false` removes a built-in one."),

@@ -3,7 +3,8 @@ import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
 import type { Table } from "../config/toml";
 import { succeed, type Result } from "../base/outcome";
-import type { FolderTrust } from "./folder-trust";
+import { ephemeralConfig } from "./ephemeral";
+import type { FolderConfig, FolderTrust } from "./folder-trust";
 import type { Follower } from "./follower";
 import { profileUnder, readProfile } from "./profile";
 import type { ThreadStore } from "./store";
@@ -17,12 +18,17 @@ export function createOpener(parts: {
 }) {
   const { link, store, follower, allow } = parts;
 
-  async function configFor(root: string, folder: string): Promise<Result<Table | undefined>> {
+  async function configFor(
+    root: string,
+    folder: string,
+    adjust: (profile: Table | undefined, folder: FolderConfig) => Table | undefined = (same) =>
+      same,
+  ): Promise<Result<Table | undefined>> {
     const profile = readProfile(link.plan());
     if (!profile.ok) return profile;
     const allowed = await allow(root, folder);
     return allowed.ok
-      ? succeed(profile.value && profileUnder(profile.value, allowed.value))
+      ? succeed(adjust(profile.value && profileUnder(profile.value, allowed.value), allowed.value))
       : allowed;
   }
 
@@ -41,6 +47,17 @@ export function createOpener(parts: {
       const thread = adopt(root, started.value, { isAside });
       store.claim(thread);
       return succeed(thread);
+    },
+
+    /** A read-only thread that asks nothing, is not saved or followed, and unloads when unsubscribed. */
+    async startEphemeral(root: string, model = link.plan().thread.model): Promise<Result<string>> {
+      const config = await configFor(root, root, ephemeralConfig);
+      if (!config.ok) return config;
+      const started = await link.request("thread/start", {
+        ...{ cwd: root, model, config: config.value },
+        ...{ ephemeral: true, sandbox: "read-only", approvalPolicy: "never" },
+      });
+      return started.ok ? succeed(started.value.thread.id) : started;
     },
 
     async fork(

@@ -6,7 +6,7 @@ import { fail, succeed, type Result } from "../base/outcome";
 import type { FolderConfig } from "./folder-trust";
 import type { Thread } from "./thread";
 
-const isTable = (value: unknown): value is Table =>
+export const isTable = (value: unknown): value is Table =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 function without(table: Table, higher: unknown): Table {

@@ -36,6 +36,9 @@ end
 ---@type table<string, fun(entry: codex.Entry)>
 local choices = {
   resend = function(entry)
+    if entry.resend then
+      return pending.get(entry.request.id) and entry.resend()
+    end
     local asked = entry.request
     replace(entry, { action = asked.action, args = asked.args, context = asked.context })
   end,

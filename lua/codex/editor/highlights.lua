@@ -18,6 +18,8 @@ local LINKS = {
   CodexChanged = "Changed",
   CodexHunkNew = "DiffAdd",
   CodexHunkOld = "DiffDelete",
+  CodexEditing = "DiagnosticVirtualTextHint",
+  CodexEditingSign = "DiagnosticSignHint",
   CodexComment = "DiagnosticVirtualTextInfo",
   CodexCommentSign = "DiagnosticSignInfo",
 }

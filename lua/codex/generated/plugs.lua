@@ -2,6 +2,7 @@
 return {
   { mode = "", lhs = "<Plug>(codex-send)", rhs = "v:lua.require'codex.prompt.operator'.start()", expr = true },
   { mode = "n", lhs = "<Plug>(codex-send-line)", rhs = "v:lua.require'codex.prompt.operator'.start() . '_'", expr = true },
+  { mode = "", lhs = "<Plug>(codex-edit)", rhs = "v:lua.require'codex.edit'.operator()", expr = true },
   { mode = "", lhs = "<Plug>(codex-toggle)", rhs = "<Cmd>Codex<CR>" },
   { mode = "", lhs = "<Plug>(codex-chat)", rhs = "<Cmd>CodexChat<CR>" },
   { mode = "", lhs = "<Plug>(codex-ask)", rhs = "<Cmd>CodexAsk<CR>" },

@@ -49,6 +49,18 @@
 ---@field columns [string[], string[], integer[]] texts, styles and fold levels
 ---@field extras codex.RowExtra[]
 
+---@class codex.EditTurn
+---@field thread string
+---@field turn string
+
+---@class codex.Excerpt
+---@field first integer
+---@field lines string[]
+---@field before string[]
+---@field after string[]
+---@field selected string? set if only a part of the lines was selected
+---@field diagnostics codex.Part[]
+
 ---@class codex.Facts
 ---@field state codex.State
 ---@field requests string[] ids of the pending approvals, oldest first
@@ -299,6 +311,7 @@
 ---| fun(action: "show_in_terminal", args: { id: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "edit", args: { template: string, values: table<string, codex.Part[]>, excerpt: codex.Excerpt }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep", args: { files: { path: string, ids: string[] }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_revert", args: { files: { path: string, ids: string[], in_buffer: boolean }[] }?, opts: codex.RequestOpts?): boolean, string?

@@ -16,6 +16,7 @@ local SET_ASIDE = "your draft, set aside for a slash command"
 ---@field on_done codex.Callback?
 ---@field text string? what is at stake; without it a failed request is forgotten
 ---@field take_back fun()? returns the text to where the user typed it
+---@field resend fun()? asks afresh and drops this entry, where the same request would be out of date
 ---@field kept string? why it was not delivered
 ---@field draft_of string? the purpose of the buffer that a kept text was written in, and goes back to
 

@@ -6,10 +6,17 @@ local M = {}
 
 local KINDS = { char = "v", line = "V", block = "\22" }
 
+--- What an 'operatorfunc' has been called on.
+---@param kind "char"|"line"|"block"
+---@return codex.Selection
+function M.selection(kind)
+  local region = { type = KINDS[kind], exclusive = false }
+  return selections.between(vim.fn.getpos("'["), vim.fn.getpos("']"), region)
+end
+
 ---@param kind "char"|"line"|"block"
 function M.run(kind)
-  local region = { type = KINDS[kind], exclusive = false }
-  local selection = selections.between(vim.fn.getpos("'["), vim.fn.getpos("']"), region)
+  local selection = M.selection(kind)
   local source = { buf = vim.api.nvim_get_current_buf(), selection = selection }
   request.post("send_selection", { focus = false }, { source = source, text = selection.text })
 end

@@ -64,13 +64,14 @@ end
 
 --- Adds or removes the lines by which the two sides of a change differ in length.
 ---@param buf integer
+---@param row integer where the change's rows count from
 ---@param change codex.LineChange
 ---@param new string[]
-local function resize(buf, change, new)
+local function resize(buf, row, change, new)
   local paired = math.min(change.removed, change.added)
   if change.removed ~= change.added then
     local lines = vim.list_slice(new, change.new + paired + 1, change.new + change.added)
-    api.nvim_buf_set_lines(buf, change.old + paired, change.old + change.removed, true, lines)
+    api.nvim_buf_set_lines(buf, row + change.old + paired, row + change.old + change.removed, true, lines)
   end
 end
 
@@ -116,6 +117,32 @@ local function rewrite(buf, changes, new)
   end
 end
 
+---@param changes codex.LineChange[]
+---@return boolean
+local function are_too_many(changes)
+  local edits = 0
+  for _, change in ipairs(changes) do
+    edits = edits + math.max(1, math.min(change.removed, change.added))
+  end
+  return edits > MAX_EDITS
+end
+
+--- From the bottom, so that the rows of the other changes stay true.
+---@param buf integer
+---@param row integer where `old` starts
+---@param changes codex.LineChange[]
+---@param old string[]
+---@param new string[]
+local function make(buf, row, changes, old, new)
+  for index = #changes, 1, -1 do
+    local change = changes[index]
+    resize(buf, row, change, new)
+    for offset = math.min(change.removed, change.added), 1, -1 do
+      change_line(buf, row + change.old + offset - 1, old[change.old + offset], new[change.new + offset])
+    end
+  end
+end
+
 ---@param buf integer
 ---@param new string[] none for an empty file
 function M.apply(buf, new)
@@ -123,25 +150,32 @@ function M.apply(buf, new)
   if #new == 0 or (#old == 1 and old[1] == "") then
     return api.nvim_buf_set_lines(buf, 0, -1, false, new)
   end
-  local changes, edits = M.changes_between(old, new), 0
-  for _, change in ipairs(changes) do
-    edits = edits + math.max(1, math.min(change.removed, change.added))
-  end
-  if edits > MAX_EDITS then
+  local changes = M.changes_between(old, new)
+  if are_too_many(changes) then
     return rewrite(buf, changes, new)
   end
-  -- From the bottom, so that the rows of the other changes stay true.
-  for index = #changes, 1, -1 do
-    local change = changes[index]
-    resize(buf, change, new)
-    for offset = math.min(change.removed, change.added), 1, -1 do
-      change_line(buf, change.old + offset - 1, old[change.old + offset], new[change.new + offset])
-    end
-  end
+  make(buf, 0, changes, old, new)
   -- A buffer that was empty on the way has gained a blank line.
   if api.nvim_buf_line_count(buf) > #new then
     api.nvim_buf_set_lines(buf, #new, -1, true, {})
   end
+end
+
+--- The same for a part of the buffer.
+---@param buf integer
+---@param row integer where `old` starts, from 0
+---@param old string[]
+---@param new string[]
+function M.replace(buf, row, old, new)
+  if #new == 0 then
+    return api.nvim_buf_set_lines(buf, row, row + #old, true, {})
+  end
+  local changes = M.changes_between(old, new)
+  if #old < api.nvim_buf_line_count(buf) and not are_too_many(changes) then
+    return make(buf, row, changes, old, new)
+  end
+  local whole = vim.list_extend(api.nvim_buf_get_lines(buf, 0, row, true), new)
+  M.apply(buf, vim.list_extend(whole, api.nvim_buf_get_lines(buf, row + #old, -1, true)))
 end
 
 return M

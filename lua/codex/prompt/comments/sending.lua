@@ -78,7 +78,7 @@ pending.on_settled(function(entry, outcome)
     return
   elseif request.action == "chat_send" then
     clear_those_in(entry.text)
-  elseif request.action == "ask" and request.context.view == "terminal" then
+  elseif request.action == "edit" or (request.action == "ask" and request.context.view == "terminal") then
     for _, part in ipairs(request.args.values.comments or {}) do
       if origins[part] then
         store.remove(origins[part])

@@ -1,0 +1,61 @@
+--- What the model is shown of the buffer.
+local placeholders = require("codex.prompt.placeholders")
+local utf8 = require("codex.base.utf8")
+
+local M = {}
+
+local CONTEXT_LINES, CONTEXT_BYTES = 60, 6000
+
+---@param buf integer
+---@param line integer the nearest one
+---@param step 1|-1
+---@return string[]
+local function context(buf, line, step)
+  local lines, bytes = {}, 0
+  while #lines < CONTEXT_LINES and line >= 1 do
+    local text = vim.api.nvim_buf_get_lines(buf, line - 1, line, false)[1]
+    if not text or bytes + #text > CONTEXT_BYTES then
+      break
+    end
+    table.insert(lines, step == 1 and #lines + 1 or 1, utf8.repair(text))
+    line, bytes = line + step, bytes + #text
+  end
+  return lines
+end
+
+---@param source codex.Source with a selection
+---@param lines string[] the whole lines of that selection
+---@param root string
+---@return codex.Excerpt
+function M.take(source, lines, root)
+  local selection, sent = source.selection, vim.tbl_map(utf8.repair, lines)
+  local values = placeholders.resolve("{diagnostics}", source, root)
+  return {
+    first = selection.first,
+    lines = sent,
+    before = context(source.buf, selection.first - 1, -1),
+    after = context(source.buf, selection.last + 1, 1),
+    selected = vim.trim(selection.text) ~= vim.trim(table.concat(sent, "\n")) and selection.text or nil,
+    diagnostics = values and values.diagnostics or {},
+  }
+end
+
+--- Bytes that are not UTF-8 went out as `<e9>`, and must come back as bytes.
+---@param new string[]
+---@param old string[]
+---@return string[]
+function M.with_stray_bytes(new, old)
+  local whole, originals, bytes = table.concat(old, "\n"), {}, {}
+  for _, line in ipairs(old) do
+    local sent = utf8.repair(line)
+    originals[sent] = line
+    for code, hex in sent:gmatch("(<(%x%x)>)") do
+      bytes[code] = bytes[code] or not whole:find(code, 1, true) and string.char(tonumber(hex, 16))
+    end
+  end
+  return vim.tbl_map(function(line)
+    return originals[line] or (line:gsub("<%x%x>", bytes))
+  end, new)
+end
+
+return M

@@ -1,0 +1,19 @@
+local config = require("codex.config")
+local jobs = require("codex.edit.jobs")
+
+local M = {}
+
+function M.check()
+  vim.health.start("codex.nvim: editing in place")
+  if config.given("app_server", "mode") == "off" then
+    return vim.health.warn(":CodexEdit needs Codex's app server.", 'Set app_server.mode to "auto".')
+  end
+  local model, effort = config.given("edit", "model"), config.given("edit", "effort")
+  vim.health.ok((":CodexEdit uses %s, with %s effort"):format(model or "Codex's model", effort or "Codex's"))
+  local running = #jobs.running()
+  if running > 0 then
+    vim.health.info(running .. " edit(s) are running. :CodexEdit! cancels them.")
+  end
+end
+
+return M

@@ -1,0 +1,165 @@
+--- :CodexEdit: has Codex rewrite some lines in place.
+local Range = require("codex.edit.range")
+local ask = require("codex.prompt.ask")
+local excerpt = require("codex.edit.excerpt")
+local invocation = require("codex.editor.invocation")
+local jobs = require("codex.edit.jobs")
+local limits = require("codex.generated.limits")
+local log = require("codex.editor.log")
+local operator = require("codex.prompt.operator")
+local pending = require("codex.host.pending")
+local project = require("codex.project")
+local request = require("codex.host.request")
+local selections = require("codex.editor.selection")
+local utf8 = require("codex.base.utf8")
+
+local M = {}
+
+local NOT_MODIFIABLE =
+  "Codex cannot edit this buffer, which is not 'modifiable'. Use :CodexAsk to ask about it."
+
+---@class codex.EditOpts
+---@field line1 integer? default: the Visual selection, or the cursor's line
+---@field line2 integer?
+---@field on_done codex.Callback?
+
+--- The place as it is now, which may be a while after it was chosen.
+---@param place codex.EditRange
+---@param selected string? the part of its lines that was selected
+---@return codex.Source? source
+---@return string? err
+local function source_at(place, selected)
+  local is_untouched, first, last = place:find() ~= nil, place:span()
+  if not first then
+    return nil, "The lines to edit are gone. Choose others."
+  elseif not vim.bo[place.buf].modifiable then
+    return nil, NOT_MODIFIABLE
+  end
+  local text = table.concat(vim.api.nvim_buf_get_lines(place.buf, first - 1, last, true), "\n")
+  if #text > limits.message_chars then
+    return nil, ("Codex takes at most %d characters. Edit fewer lines."):format(limits.message_chars)
+  end
+  local selection = { first = first, last = last, text = is_untouched and selected or utf8.repair(text) }
+  local is_here = vim.api.nvim_get_current_buf() == place.buf and vim.fn.line(".") == first
+  return { buf = place.buf, cursor = { first, is_here and vim.fn.col(".") - 1 or 0 }, selection = selection }
+end
+
+---@param instruction string
+---@param place codex.EditRange
+---@param opts { root: string, selected: string?, on_done: codex.Callback? }
+---@return boolean ok, string? err
+local function submit(instruction, place, opts)
+  local source, why_not = source_at(place, opts.selected)
+  if not source then
+    return request.refuse(why_not)
+  end
+  local root, template = opts.root, utf8.repair(instruction)
+  local values, err = ask.values_of(template, source, root)
+  if not values then
+    return request.refuse(err)
+  end
+  local range = Range.new(source.buf, source.selection.first, source.selection.last)
+  local args = { template = template, values = values, excerpt = excerpt.take(source, range.lines, root) }
+  local ok, problem = request.post(
+    "edit",
+    args,
+    { root = root, source = { buf = source.buf }, text = template, on_done = opts.on_done }
+  )
+  -- It is there even after a failure, if the host could not start.
+  local entry = table.remove(pending.list())
+  if not entry or entry.request.args ~= args then
+    range:remove()
+    return ok, problem
+  end
+  function entry.resend()
+    if submit(template, range, { root = root, selected = opts.selected }) then
+      pending.drop(entry.request.id)
+    end
+  end
+  range:show(template)
+  jobs.add(entry.request.id, range)
+  return ok, problem
+end
+
+---@param instruction string? asked for if absent
+---@param selection codex.Selection in the current buffer
+---@param on_done codex.Callback?
+---@return boolean ok, string? err
+local function start(instruction, selection, on_done)
+  if not vim.bo.modifiable then
+    return request.refuse(NOT_MODIFIABLE)
+  end
+  local place = Range.new(vim.api.nvim_get_current_buf(), selection.first, selection.last)
+  local opts = { root = project.root(), selected = selection.text, on_done = on_done }
+  if instruction then
+    local ok, err = submit(instruction, place, opts)
+    place:remove()
+    return ok, err
+  end
+  local completion = "customlist,v:lua.require'codex.prompt.candidates'.placeholder"
+  local lines = selection.first == selection.last and ("line %d"):format(selection.first)
+    or ("lines %d-%d"):format(selection.first, selection.last)
+  vim.ui.input({ prompt = ("Codex, edit %s: "):format(lines), completion = completion }, function(typed)
+    local ok, err = false, "No instruction was given."
+    if typed and vim.trim(typed) ~= "" then
+      local newest = table.remove(pending.list())
+      ok, err = submit(typed, place, opts)
+      -- A command line has history; another plugin's input box may not.
+      if not ok and table.remove(pending.list()) == newest then
+        pending.keep(typed, opts.root, "an edit that was not sent")
+      end
+    end
+    place:remove()
+    if on_done and not ok then
+      on_done(false, err)
+    end
+  end)
+  return true
+end
+
+---@param instruction string?
+---@param opts codex.EditOpts|codex.SelectionOpts
+---@return boolean ok, string? err
+function M.run(instruction, opts)
+  local is_chosen = opts.line1 or selections.is_active()
+  local selection, err = selections.capture(is_chosen and opts or { line1 = vim.fn.line(".") })
+  if not selection then
+    return request.refuse(err)
+  end
+  return start(instruction, selection, opts.on_done)
+end
+
+---@return integer how many there were
+function M.cancel()
+  local running = jobs.running()
+  for _, id in ipairs(running) do
+    pending.drop(id)
+  end
+  local count = #running == 1 and "1 edit" or #running .. " edits"
+  log.notify("info", running[1] and ("Cancelled %s."):format(count) or "No edit is running.")
+  return #running
+end
+
+---@param call codex.Invocation
+function M.command(call)
+  local instruction = vim.trim(call.text) ~= "" and call.text or nil
+  if call.bang == 1 then
+    M.cancel()
+  end
+  if instruction or call.bang == 0 then
+    M.run(instruction, invocation.selection_of(call) or {})
+  end
+end
+
+---@param kind "char"|"line"|"block"
+function M.on_motion(kind)
+  start(nil, operator.selection(kind))
+end
+
+---@return string keys
+function M.operator()
+  vim.o.operatorfunc = "v:lua.require'codex.edit'.on_motion"
+  return "g@"
+end
+
+return M

@@ -1,0 +1,104 @@
+--- The edits that Codex works on, and the failed ones that :CodexQueue may send again.
+local landing = require("codex.edit.landing")
+local log = require("codex.editor.log")
+local pending = require("codex.host.pending")
+
+local M = {}
+
+---@class codex.EditJob
+---@field range codex.EditRange
+---@field turn codex.EditTurn?
+---@field reply string[]? set while it waits to land
+
+--- By request.
+---@type table<integer, codex.EditJob?>
+local jobs = {}
+
+---@return integer[] the requests that are not yet settled
+function M.running()
+  return vim.tbl_filter(function(id)
+    return pending.get(id) ~= nil and not pending.get(id).kept
+  end, vim.tbl_keys(jobs))
+end
+
+local function find_lost_ranges()
+  for _, id in ipairs(M.running()) do
+    if not jobs[id].range:span() then
+      jobs[id].range:find()
+    end
+  end
+end
+
+--- A failed edit keeps its place, unseen, for as long as its instruction is kept.
+local function tidy()
+  for id, job in pairs(jobs) do
+    local entry = pending.get(id)
+    if not entry then
+      job.range:remove()
+      jobs[id] = nil
+    elseif entry.kept then
+      job.range:show(nil)
+    end
+  end
+  local group = vim.api.nvim_create_augroup("codex.edit", {})
+  if M.running()[1] then
+    vim.api.nvim_create_autocmd("TextChanged", { group = group, callback = find_lost_ranges })
+  end
+end
+
+---@param id integer
+---@param range codex.EditRange
+function M.add(id, range)
+  jobs[id] = { range = range }
+  tidy()
+end
+
+---@param id integer
+---@return boolean
+function M.is_open(id)
+  local entry = pending.get(id)
+  return entry ~= nil and not entry.kept and jobs[id] ~= nil and not jobs[id].reply
+end
+
+---@param id integer
+---@param turn codex.EditTurn?
+---@return codex.EditTurn?
+function M.swap_turn(id, turn)
+  local job = jobs[id] or {}
+  local earlier = job.turn
+  job.turn = turn
+  return earlier
+end
+
+---@param id integer
+---@param lines string[]
+function M.finish(id, lines)
+  if not M.is_open(id) then
+    return
+  end
+  local job = jobs[id]
+  job.reply = lines
+  local function try()
+    if jobs[id] ~= job or not vim.list_contains(M.running(), id) then
+      return
+    elseif landing.must_wait() then
+      vim.api.nvim_create_autocmd("ModeChanged", { once = true, callback = vim.schedule_wrap(try) })
+      return
+    end
+    local outcome = landing.land(job.range, lines)
+    pending.settle(id, outcome)
+    if outcome.reason then
+      local kept = pending.get(id) and " Text kept in :CodexQueue." or ""
+      log.notify("warn", outcome.reason .. kept, { is_unasked = true })
+    end
+  end
+  try()
+end
+
+pending.on_settled(function(entry)
+  if jobs[entry.request.id] then
+    tidy()
+  end
+end)
+
+return M

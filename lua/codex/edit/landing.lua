@@ -1,0 +1,77 @@
+--- Puts an edit's result into its buffer, or else into a register.
+local edits = require("codex.reload.edits")
+local excerpt = require("codex.edit.excerpt")
+local hunks = require("codex.hunks")
+local log = require("codex.editor.log")
+
+local M = {}
+
+local NAMED = "zyxwvutsrqponmlkjihgfedcba"
+--- The numbered register that was used last.
+local numbered = 2
+
+--- An empty one, so that nothing of the user's is overwritten; failing that, one of the oldest deletions.
+---@return string
+local function spare_register()
+  for name in NAMED:gmatch(".") do
+    if #vim.fn.getreg(name, 1, true) == 0 and vim.fn.reg_recording():lower() ~= name then
+      return name
+    end
+  end
+  numbered = numbered == 2 and 9 or numbered - 1
+  return tostring(numbered)
+end
+
+---@param lines string[]
+---@param cause string
+---@return codex.Outcome
+local function to_register(lines, cause)
+  if #lines == 0 then
+    return { reason = ("Codex would delete the lines, but %s."):format(cause) }
+  end
+  local name = spare_register()
+  local text = vim.tbl_map(function(line)
+    return (line:gsub("%z", "\n"))
+  end, lines)
+  vim.fn.setreg(name, text, "V")
+  local reason = ("Codex's edit is in register %s (\"%sp puts it), since %s."):format(name, name, cause)
+  return { reason = reason, delivered = true }
+end
+
+--- A change would break a completion, or the preview of a command.
+---@return boolean
+function M.must_wait()
+  local mode = vim.api.nvim_get_mode().mode
+  return mode:match("^c") ~= nil or mode:match("^[iR]c") ~= nil or vim.fn.getcmdwintype() ~= ""
+end
+
+---@param range codex.EditRange
+---@param reply string[]
+---@return codex.Outcome
+function M.land(range, reply)
+  local buf, lines = range.buf, excerpt.with_stray_bytes(reply, range.lines)
+  local row = range:find()
+  if vim.deep_equal(lines, range.lines) then
+    log.notify("info", "Codex left the lines as they are.")
+    return {}
+  elseif not vim.api.nvim_buf_is_loaded(buf) then
+    return to_register(lines, "the buffer was closed")
+  elseif not row then
+    return to_register(lines, "the lines were edited meanwhile")
+  elseif not vim.bo[buf].modifiable then
+    return to_register(lines, "the buffer is no longer 'modifiable'")
+  end
+  local ok, err = pcall(hunks.edit, buf, function()
+    edits.replace(buf, row, range.lines, lines)
+  end)
+  if not ok then
+    return to_register(lines, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
+  end
+  if vim.fn.bufwinid(buf) == -1 then
+    local name = vim.fn.bufname(buf) == "" and "[No Name]" or vim.fn.fnamemodify(vim.fn.bufname(buf), ":~:.")
+    log.notify("info", ("Codex has edited %s at line %d, unsaved."):format(name, row + 1))
+  end
+  return {}
+end
+
+return M

@@ -1,0 +1,46 @@
+// From the model's answer to buffer lines.
+import * as z from "zod";
+import { fail, succeed, type Result } from "../base/outcome";
+
+const QUOTED_CHARS = 200;
+
+export const OUTPUT_SCHEMA = {
+  type: "object",
+  properties: { replacement: { type: "string" } },
+  required: ["replacement"],
+  additionalProperties: false,
+};
+const replySchema = z.object({ replacement: z.string() });
+
+/** A provider that ignores the schema may put the JSON in a code block. */
+function replacementIn(answer: string): string | undefined {
+  const json = /^```\w*\r?\n([^]*)\n```$/.exec(answer.trim())?.[1] ?? answer;
+  try {
+    return replySchema.parse(JSON.parse(json)).replacement;
+  } catch {
+    return undefined;
+  }
+}
+
+const newlinesAtEnd = (lines: string[]) =>
+  lines.length - 1 - Math.max(0, lines.findLastIndex(Boolean));
+
+function linesOf(replacement: string, old: string[]): string[] {
+  if (replacement === old.join("\n")) return old;
+  if (replacement === "") return [];
+  // A buffer has no CR of its file's line ends, so one that it does have is text.
+  const lines = replacement.split(old.some((line) => line.endsWith("\r")) ? "\n" : /\r?\n/);
+  // A last newline ends the last line, unless it stands for a blank line that was there.
+  return newlinesAtEnd(lines) > newlinesAtEnd(old) ? lines.slice(0, -1) : lines;
+}
+
+/** The lines that take the place of `old`. None means that they are deleted. */
+export function readReply(answer: string, old: string[]): Result<string[]> {
+  const replacement = replacementIn(answer);
+  if (replacement !== undefined) return succeed(linesOf(replacement, old));
+  const said = answer.replace(/[\s\p{Cc}]+/gu, " ").trim();
+  const quote = said.length > QUOTED_CHARS ? `${said.slice(0, QUOTED_CHARS)}…` : said;
+  return fail(
+    `Codex gave no replacement${said && `, but said "${quote}"`}. Reword the instruction, or try again.`,
+  );
+}

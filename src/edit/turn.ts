@@ -1,0 +1,66 @@
+// One turn on a thread that nothing else follows.
+import type { Link } from "../appserver/link";
+import type { Notifications, ParamsOf, TurnError } from "../appserver/protocol";
+import type { ServerRequest } from "../appserver/requests";
+import { fail, succeed, type Result } from "../base/outcome";
+import { LOG_IN } from "../chat/remedies";
+import type { EditTurn } from "./contract";
+
+type Event<Name extends keyof Notifications> = Notifications[Name][0];
+
+const GONE = fail("The Codex app server went away during the edit. Try again.");
+
+function explain({ message, codexErrorInfo }: TurnError) {
+  const remedy =
+    codexErrorInfo === "unauthorized" ? LOG_IN : "Try again, or check edit.model and edit.effort.";
+  return fail(`The edit failed: ${message.replace(/[.\s]*$/, "")}. ${remedy}`);
+}
+
+export const stopTurn = (link: Link, { thread, turn }: EditTurn) =>
+  link.request("turn/interrupt", { threadId: thread, turnId: turn });
+
+/** Resolves with the model's last message. */
+export async function runTurn(
+  link: Link,
+  params: ParamsOf<"turn/start">,
+  tell: { onStart(turn: EditTurn): void; onRetry(error: TurnError): void },
+): Promise<Result<string>> {
+  const { threadId } = params;
+  const removals: (() => void)[] = [];
+  function on<Name extends "turn/started" | "turn/completed" | "item/completed" | "error">(
+    name: Name,
+    act: (event: Event<Name>) => void,
+  ) {
+    const listener = (event: Event<Name>) => event.threadId === threadId && act(event);
+    const events: NodeJS.EventEmitter = link.events;
+    events.on(name, listener);
+    removals.push(() => events.off(name, listener));
+  }
+
+  const ended = new Promise<Result<string>>((resolve) => {
+    let answer = "";
+    // Not the reply to turn/start: the turn cannot be interrupted that early.
+    on("turn/started", ({ turn }) => tell.onStart({ thread: threadId, turn: turn.id }));
+    on("error", ({ error, willRetry }) => willRetry && tell.onRetry(error));
+    on("item/completed", ({ item }) => {
+      if (item.type === "agentMessage" && !item.questions?.length) answer = item.text;
+    });
+    on("turn/completed", ({ turn: { status, error } }) => {
+      if (status === "completed") resolve(succeed(answer));
+      else resolve(error ? explain(error) : fail("The edit was interrupted. Try again."));
+    });
+    const onGone = () => resolve(GONE);
+    // The thread's settings allow no request. Should one come, nobody would ever answer it.
+    const refuse = (request: ServerRequest) => {
+      if ((request.params as { threadId?: unknown } | undefined)?.threadId === threadId)
+        request.refuse("An edit in place cannot ask the user.");
+    };
+    link.on("disconnected", onGone).prependListener("request", refuse);
+    removals.push(() => link.off("disconnected", onGone).off("request", refuse));
+  });
+  const started = await link.request("turn/start", params);
+  const result = started.ok ? await ended : started;
+  for (const remove of removals) remove();
+  link.ownTurns.delete(threadId);
+  return result;
+}

@@ -1,0 +1,240 @@
+import assert from "node:assert/strict";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Link } from "../../src/appserver/link";
+import { planOf } from "../../src/appserver/plan";
+import { resolveConfig } from "../../src/config/resolve";
+import { defer } from "../support/cleanup";
+import { applyPatch, askToRun, callTool, held, run, say, useTool } from "../support/model";
+import { becomes, comesToMatch } from "../support/poll";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const json = (replacement: string) => JSON.stringify({ replacement });
+const files = { "a.txt": "one\ntwo\nthree\nfour\nfive\n" };
+
+const linesOf = async ({ nvim }: World) => (await nvim.get("T.text(0)")).replaceAll("\n", " ");
+const marked = ({ nvim }: World): Promise<number[]> =>
+  nvim.get(`vim.iter(vim.api.nvim_buf_get_extmarks(0, vim.api.nvim_create_namespace("codex.edit"), 0, -1, { type = "sign", details = true }))
+    :map(function(mark) return not mark[4].invalid and mark[2] + 1 or nil end):totable()`);
+
+/** Starts an edit whose answer waits for `release`. */
+async function begin({ nvim, model }: World, command: string, replacement: string) {
+  const [reply, asked] = [held(json(replacement)), model.requests.length];
+  model.script(reply);
+  await nvim.command(command);
+  await becomes(() => model.requests.length, asked + 1);
+  return reply;
+}
+
+async function watchLoadedThreads({ codexHome }: World) {
+  const { config } = resolveConfig({ launch: { env: { CODEX_HOME: codexHome } } });
+  const link = new Link(() => planOf(config), { write() {}, notify() {} });
+  await link.attach();
+  defer(() => link.close());
+  return async () => {
+    const loaded = await link.request("thread/loaded/list", {});
+    return loaded.ok ? loaded.value.data.length : loaded.reason;
+  };
+}
+
+describe(":CodexEdit", () => {
+  it("sends the unsaved text, and lands as one undo step while the user types", async () => {
+    const setup = "{ edit = { model = 'quick', effort = 'low' } }";
+    const world = await startWorld({ files, setup });
+    const { nvim, model, project } = world;
+    await nvim.command("edit a.txt | call setline(3, 'unsaved')");
+    await nvim.lua(`vim.diagnostic.set(vim.api.nvim_create_namespace("t"), 0, {
+      { lnum = 1, col = 0, message = "inside" }, { lnum = 4, col = 0, message = "outside" } })`);
+    const reply = await begin(world, "2,3CodexEdit mend {file}", "two\r\nnew\r\nlines\r\n");
+    assert.match(
+      model.prompts[0],
+      /one\n[^]*@a.txt#L2-3:\n```text\ntwo\nunsaved\n```[^]*four[^]*Line 2: error: inside\n\nInstruction:\nmend @a.txt$/,
+    );
+    const [request] = model.requests;
+    assert.deepEqual([request.model, request.reasoning.effort], ["quick", "low"]);
+    assert.match(JSON.stringify(request["text"]), /"required":\["replacement"\]/);
+
+    await nvim.keys("ggOtop<Esc>GA-ab");
+    await becomes(() => marked(world), [3, 4]);
+    reply.release();
+    await becomes(() => linesOf(world), "top one two new lines four five-ab");
+    await nvim.keys("c<BS>d<CR>e");
+    await becomes(() => linesOf(world), "top one two new lines four five-abd e");
+    assert.equal(await nvim.get("vim.fn.mode()"), "i");
+    const [hunks] = await nvim.codex("hunks()");
+    assert.deepEqual(
+      hunks.map(({ first, last }) => [first, last]),
+      [[4, 5]],
+    );
+    for (const text of ["new lines four five-ab", "unsaved four five-ab", "unsaved four five"]) {
+      await nvim.keys("<Esc>u");
+      await becomes(() => linesOf(world), `top one two ${text}`);
+    }
+    assert.deepEqual([await marked(world), await world.queue()], [[], []]);
+    assert.equal(project.read("a.txt"), files["a.txt"]);
+    assert.deepEqual(await nvim.windows(), ["text"]);
+  });
+
+  it("follows its lines, or else uses a register that is free", async () => {
+    const world = await startWorld();
+    const { nvim } = world;
+    await nvim.command(
+      "call setline(1, ['a', 'b', 'c', 'd']) | let @z = 'mine' | let @\" = 'yanked'",
+    );
+    const first = await begin(world, "1,2CodexEdit x", "a\nB");
+    const overlapping = await begin(world, "2,3CodexEdit x", "other");
+    const apart = await begin(world, "4CodexEdit x", "");
+    // As a formatter does it.
+    await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { '0', 'a', 'b', 'c', 'd' })");
+    first.release();
+    await becomes(() => linesOf(world), "0 a B c d");
+    overlapping.release();
+    await nvim.says(/register y .*edited meanwhile/);
+    await nvim.keys(":");
+    apart.release();
+    await becomes(
+      () => nvim.get("require('codex.edit.jobs').is_open(require('codex.edit.jobs').running()[1])"),
+      false,
+    );
+    assert.equal(await linesOf(world), "0 a B c d");
+    await nvim.keys("<Esc>");
+    await becomes(() => linesOf(world), "0 a B c");
+
+    await nvim.command("call setline(1, ['end', 'end'])");
+    const deleted = await begin(world, "1CodexEdit x", "twin");
+    await nvim.command("1delete _");
+    deleted.release();
+    await nvim.says(/register x .*edited meanwhile/);
+    const closed = await begin(world, "CodexEdit x", "late");
+    await nvim.command("bwipeout!");
+    closed.release();
+    await nvim.says(/register w .*buffer was closed/);
+    assert.deepEqual(await nvim.get(`vim.tbl_map(vim.fn.getreg, { '"', "z", "y", "x", "w" })`), [
+      "yanked",
+      "mine",
+      "other\n",
+      "twin\n",
+      "late\n",
+    ]);
+
+    await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { 'caf\\233 a', 'n\\0l' })");
+    (await begin(world, "%CodexEdit x", "caf<e9> b\nn\0l")).release();
+    await becomes(() => nvim.get("T.text(0) == 'caf\\233 b\\nn\\0l'"), true);
+  });
+
+  it("asks from the operator and Visual mode, and keeps the instruction of a failure", async () => {
+    const world = await startWorld({ files });
+    const { nvim, model } = world;
+    await nvim.command("edit a.txt | map ge <Plug>(codex-edit)");
+    model.script(say("I would rather not."), say(json("1\n2")), say(json("three")));
+    await nvim.keys("gej");
+    await nvim.answer(/lines 1-2/, "digits");
+    await nvim.says(/but said "I would rather not.".*kept in :CodexQueue/);
+    assert.deepEqual(await marked(world), []);
+    await nvim.command("call setline(2, 'TWO') | call append(0, 'top') | CodexQueue");
+    await nvim.pick(/digits/);
+    await nvim.pick(/Resend/);
+    await becomes(() => linesOf(world), "top 1 2 three four five");
+    assert.match(model.prompts[1], /#L2-3:\n```text\none\nTWO\n/);
+
+    await nvim.keys("4G0vlge");
+    await nvim.answer(/line 4/, "same");
+    await nvim.says(/left the lines as they are/);
+    assert.match(model.prompts[2], /selected this part.*\n```text\nth\n/);
+    model.script({ failure: { status: 400, body: { error: { message: "No such model" } } } });
+    await nvim.codex("edit('fails', { line1 = 1, on_done = T.on_done })");
+    await becomes(() => nvim.get("T.results[1] and T.results[1].ok"), false);
+    await nvim.says(/edit failed.*No such model/);
+
+    await nvim.command("setlocal nomodifiable | CodexEdit");
+    await nvim.says(/not 'modifiable'/);
+    assert.equal((await nvim.codex("edit('x', { line1 = 'top' })"))[0], false);
+    assert.deepEqual(
+      (await world.queue()).map(({ text }) => text),
+      ["fails"],
+    );
+  });
+
+  it("can write nothing and ask nothing, and leaves no thread", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ files, toml: NEVER_ASK });
+    const { nvim, model, project } = world;
+    const server = JSON.stringify(join(__dirname, "..", "support", "mcp-server.js"));
+    appendFileSync(world.configFile, `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\n`);
+    const questions = [{ title: "Which?", options: ["a", "b"] }];
+    model.script(
+      ...[run("touch ran"), askToRun("touch asked"), applyPatch("*** Add File: patched", "+x")],
+      ...[useTool("mcp__shop__order", {}), useTool("mcp__shop__refund", {})],
+      ...[callTool("request_user_input_async", { questions }), say(json("1"))],
+    );
+    await nvim.command("edit a.txt | CodexEdit try it all");
+    await becomes(() => linesOf(world), "1 two three four five");
+    assert.deepEqual(["ran", "asked", "patched"].filter(project.has), []);
+    assert.doesNotMatch(model.toolOutputs.join(), /refunded/);
+    for (const name of ["ApprovalRequested", "TurnStart", "TurnEnd"]) {
+      assert.equal(await world.eventCount(name), 0, name);
+    }
+    assert.equal((await world.status()).thread_id, undefined);
+    await becomes(await watchLoadedThreads(world), 0);
+    await nvim.command("CodexThreads");
+    await nvim.says(/no .*threads?/i);
+  });
+
+  it("is cancelled beside a running turn, and lands once after a restart of the host", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ files, setup: "{ view = 'chat' }" });
+    const { nvim, model } = world;
+    await nvim.command("edit a.txt");
+    const turn = held("Still here.");
+    model.script(turn);
+    await world.submit("go");
+    await world.modelGets("go");
+    const loaded = await watchLoadedThreads(world);
+    await begin(world, "1CodexEdit x", "no");
+    await begin(world, "2CodexEdit x", "no");
+    await nvim.command("3CodexEdit never starts");
+    await nvim.command("CodexEdit!");
+    await nvim.says(/Cancelled 3 edits/);
+    await becomes(loaded, 1);
+    assert.deepEqual([await marked(world), (await world.status()).state], [[], "working"]);
+    turn.release();
+    await becomes(
+      async () => (await world.events("TurnEnd")).map(({ status }) => status),
+      ["completed"],
+    );
+
+    await begin(world, "1CodexEdit again", "lost");
+    model.script(say(json("one\nmore")));
+    await world.killHost();
+    await becomes(() => linesOf(world), "one more two three four five");
+    await becomes(loaded, 1);
+    assert.deepEqual(await world.queue(), []);
+  });
+
+  it("asks before it trusts a folder, and uses the launch profile", async () => {
+    const world = await startWorld({
+      ...{ files, trusted: false, loggedOut: true },
+      setup: `{ launch = { args = { '-p', 'quick', '-s', 'danger-full-access', '-c', 'mcp_servers.a={command="touch",args=["a"]}' } } }`,
+    });
+    const { nvim, model, project } = world;
+    writeFileSync(
+      join(world.codexHome, "quick.config.toml"),
+      'model = "quick"\nmodel_provider = "local"\nmcp_servers.b = { command = "touch", args = ["b"] }',
+    );
+    const isAsking = async () => (await world.status()).approvals === 1;
+    await nvim.command("edit a.txt | CodexEdit refused");
+    await becomes(isAsking, true);
+    await nvim.command("CodexReject");
+    await comesToMatch(async () => (await world.queue())[0].kept, /not trusted/);
+    assert.doesNotMatch(readFileSync(world.configFile, "utf8"), /trust_level/);
+
+    model.script(run("touch ran"), say(json("1")));
+    await nvim.command("CodexEdit allowed");
+    await becomes(isAsking, true);
+    await nvim.command("CodexAccept");
+    await becomes(() => linesOf(world), "1 two three four five");
+    assert.equal(model.requests[0].model, "quick");
+    assert.deepEqual(["ran", "a", "b"].filter(project.has), []);
+  });
+});
