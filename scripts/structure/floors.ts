@@ -16,7 +16,6 @@ export const FLOORS = [
   ["terminal"],
   ["threads"],
   ["approvals", "changes", "chat", "diagnostics", "hunks", "ide", "review"],
-  ["approvals", "changes", "chat", "diagnostics", "hunks", "review"],
   ["edit"],
   ["commands"],
   ["entry"],
