@@ -4,7 +4,14 @@ import type { FolderConfig } from "./folder-trust";
 import { isTable } from "./profile";
 
 /** These bring tools that act outside the sandbox, or threads and turns that outlast the answer. */
-const FEATURES_OFF = ["apps", "plugins", "multi_agent", "goals", "skill_mcp_dependency_install"];
+const FEATURES_OFF = [
+  "apps",
+  "plugins",
+  "multi_agent",
+  "multi_agent_v2",
+  "goals",
+  "skill_mcp_dependency_install",
+];
 
 const entriesOf = (value: unknown) => Object.entries(isTable(value) ? value : {});
 
@@ -14,10 +21,11 @@ const entriesOf = (value: unknown) => Object.entries(isTable(value) ? value : {}
  */
 export function ephemeralConfig(profile: Table | undefined, { config }: FolderConfig): Table {
   return Object.fromEntries([
-    ...entriesOf(profile).filter(([key]) => key !== "features" && key !== "mcp_servers"),
+    ...entriesOf(profile).filter(([key]) => !["features", "mcp_servers", "agents"].includes(key)),
     ...entriesOf(profile?.features).map(([name, value]) => [`features.${name}`, value]),
     ...FEATURES_OFF.map((name) => [`features.${name}`, false]),
     ...entriesOf(config.mcp_servers).map(([name]) => [`mcp_servers.${name}.enabled`, false]),
+    ["agents.enabled", false],
     ["thread_unload_delay_secs", 0],
   ] as [string, unknown][]);
 }

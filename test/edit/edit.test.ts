@@ -5,7 +5,16 @@ import { Link } from "../../src/appserver/link";
 import { planOf } from "../../src/appserver/plan";
 import { resolveConfig } from "../../src/config/resolve";
 import { defer } from "../support/cleanup";
-import { applyPatch, askToRun, callTool, held, run, say, useTool } from "../support/model";
+import {
+  applyPatch,
+  askToRun,
+  callTool,
+  held,
+  run,
+  say,
+  spawnAgent,
+  useTool,
+} from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
@@ -118,6 +127,14 @@ describe(":CodexEdit", () => {
       "late\n",
     ]);
 
+    world.project.write("dos.txt", "a\r\nb");
+    const reread = await begin(world, "edit dos.txt | 2CodexEdit x", "B");
+    world.project.write("dos.txt", "0\r\na\r\nb");
+    await nvim.command("edit!");
+    assert.deepEqual(await marked(world), [3]);
+    reread.release();
+    await becomes(() => linesOf(world), "0 a B");
+
     await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { 'caf\\233 a', 'n\\0l' })");
     (await begin(world, "%CodexEdit x", "caf<e9> b\nn\0l")).release();
     await becomes(() => nvim.get("T.text(0) == 'caf\\233 b\\nn\\0l'"), true);
@@ -166,12 +183,13 @@ describe(":CodexEdit", () => {
     model.script(
       ...[run("touch ran"), askToRun("touch asked"), applyPatch("*** Add File: patched", "+x")],
       ...[useTool("mcp__shop__order", {}), useTool("mcp__shop__refund", {})],
+      spawnAgent("helper"),
       ...[callTool("request_user_input_async", { questions }), say(json("1"))],
     );
     await nvim.command("edit a.txt | CodexEdit try it all");
     await becomes(() => linesOf(world), "1 two three four five");
     assert.deepEqual(["ran", "asked", "patched"].filter(project.has), []);
-    assert.doesNotMatch(model.toolOutputs.join(), /refunded/);
+    assert.doesNotMatch(model.toolOutputs.join(), /refunded|\/root\/helper/);
     for (const name of ["ApprovalRequested", "TurnStart", "TurnEnd"]) {
       assert.equal(await world.eventCount(name), 0, name);
     }

@@ -21,10 +21,15 @@ function M.running()
   end, vim.tbl_keys(jobs))
 end
 
-local function find_lost_ranges()
+---@param event { event: string, buf: integer }
+local function find_lost_ranges(event)
   for _, id in ipairs(M.running()) do
-    if not jobs[id].range:span() then
-      jobs[id].range:find()
+    local range = jobs[id].range
+    -- Reading the file again leaves a mark on its line number, whatever stands there now.
+    if
+      range.buf == event.buf and (not range:span() or (event.event == "BufReadPost" and not range:find()))
+    then
+      range:search()
     end
   end
 end
@@ -42,7 +47,10 @@ local function tidy()
   end
   local group = vim.api.nvim_create_augroup("codex.edit", {})
   if M.running()[1] then
-    vim.api.nvim_create_autocmd("TextChanged", { group = group, callback = find_lost_ranges })
+    vim.api.nvim_create_autocmd(
+      { "TextChanged", "BufReadPost" },
+      { group = group, callback = find_lost_ranges }
+    )
   end
 end
 

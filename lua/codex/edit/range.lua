@@ -6,12 +6,15 @@ local namespace = api.nvim_create_namespace("codex.edit")
 
 --- Lines on each side that tell one copy of the range from another.
 local NEIGHBOURS = 3
+--- How many lines away its text is looked for. A whole large buffer would stall the editor.
+local REACH = 1000
 local SIGN, SIGN_PRIORITY, MAX_SIGNS, LABEL_CHARS = "┋", 20, 100, 60
 
 ---@class codex.EditRange
 ---@field buf integer
 ---@field lines string[] as they were taken
 ---@field private mark integer
+---@field private row integer where it was last seen
 ---@field private clues { text: string, offset: integer }[] texts that stood only here
 ---@field private label string?
 ---@field private shown integer[]
@@ -41,7 +44,7 @@ end
 function Range.new(buf, first, last)
   local lines = api.nvim_buf_get_lines(buf, first - 1, last, true)
   local self = setmetatable({ buf = buf, lines = lines, clues = {}, shown = {} }, Range)
-  local whole = text_of(buf, 0, -1)
+  local whole = text_of(buf, math.max(0, first - 2 * REACH), last + 2 * REACH)
   for _, around in ipairs({ NEIGHBOURS, 0 }) do
     local from = math.max(0, first - 1 - around)
     local text = text_of(buf, from, last + around)
@@ -60,6 +63,7 @@ function Range:pin(row)
     end_col = #self.lines[#self.lines],
     invalidate = true,
   })
+  self.row = row
   self:show(self.label, row)
 end
 
@@ -75,17 +79,19 @@ function Range:span()
   if not row or details.invalid or row >= count then
     return nil
   end
+  self.row = row
   return row + 1, math.min(math.max(row, details.end_row or row) + 1, count)
 end
 
---- Finds the lines by their text. A mark does not outlast a formatter or a cut and paste.
+--- Finds the lines by their text. A mark does not follow a formatter, `:edit!` or a cut and paste.
 ---@return integer? row
 function Range:search()
-  local whole = text_of(self.buf, 0, -1)
+  local from = math.max(0, self.row - REACH)
+  local whole = text_of(self.buf, from, self.row + #self.lines + REACH)
   for _, clue in ipairs(self.clues) do
     local at = only_place(whole, clue.text)
     if at then
-      local row = select(2, whole:sub(1, at - 1):gsub("\n", "")) + clue.offset
+      local row = from + select(2, whole:sub(1, at - 1):gsub("\n", "")) + clue.offset
       self:pin(row)
       return row
     end
