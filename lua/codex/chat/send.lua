@@ -65,7 +65,8 @@ local IN_EDITOR = {
     return git.show_diff(chat.root)
   end,
   ide = function(chat, argument)
-    local wanted = ({ on = true, off = false, [""] = not chat.with_ide, status = chat.with_ide == true })[argument:lower()]
+    local states = { on = true, off = false, [""] = not chat.with_ide, status = chat.with_ide == true }
+    local wanted = states[argument:lower()]
     if wanted == nil then
       return request.refuse("Use /ide, /ide on, /ide off or /ide status.")
     end
