@@ -4,6 +4,7 @@ import { idle, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
 import { firstSend, load, readySend } from "./sending";
+import { tools } from "./tools";
 
 const benchmarks = {
   load,
@@ -16,6 +17,7 @@ const benchmarks = {
   patches,
   checkpoints,
   checkpointsInEditor,
+  tools,
   idle,
 };
 

@@ -33,6 +33,7 @@ import { createSavedThreads } from "./threads/saved";
 import { ThreadStore } from "./threads/store";
 import { trackTerminalThreads } from "./threads/terminal-thread";
 import type { Thread } from "./threads/thread";
+import { createToolHandlers } from "./tools/handlers";
 
 export function createLinkContainer(
   core: Core,
@@ -80,6 +81,12 @@ export function createLinkContainer(
     ...createChatHandlers(services),
     ...createPlanHandlers({ ...services, modes }),
     ...createJobHandlers(services),
+    ...createToolHandlers({
+      ...services,
+      hasTerminal,
+      isLinked,
+      isInChat: (id) => !!chats.showing(id),
+    }),
     ...createThreadHandlers({ ...services, views }),
     ...createReviewHandlers({
       ...services,

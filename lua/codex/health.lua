@@ -88,6 +88,7 @@ function M.check()
   check_terminals()
   check_link()
   require("codex.checkpoints.health").check()
+  require("codex.tools.status").check()
   require("codex.ide.health").check()
   require("codex.edit.health").check()
 end

@@ -15,7 +15,7 @@ export const FLOORS = [
   ["diff", "prompt"],
   ["terminal"],
   ["threads"],
-  ["approvals", "changes", "chat", "diagnostics", "hunks", "ide", "review"],
+  ["approvals", "changes", "chat", "diagnostics", "hunks", "ide", "review", "tools"],
   ["edit"],
   ["commands"],
   ["entry"],

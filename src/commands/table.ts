@@ -3,6 +3,7 @@ import { requests as approvals } from "../approvals/contract";
 import type { LuaRequest } from "../base/declare";
 import { requests as changes } from "../changes/contract";
 import { requests as review } from "../review/contract";
+import { requests as tools } from "../tools/contract";
 import { requests } from "./contract";
 
 export interface Invocation {
@@ -249,6 +250,13 @@ export const commands: Command[] = [
     name: "CodexCompare",
     summary: "Compare a buffer that has unsaved edits with what Codex wrote to its file.",
     lua: ["reload.compare", "open"],
+  },
+  {
+    name: "CodexTools",
+    summary:
+      "Give Codex read-only tools for Neovim's language servers and buffers, or take them away. With no argument, show the state.",
+    argument: { label: "on | off", complete: "on_off" },
+    ...asks(tools.tools, ({ text }) => ({ setting: text?.trim() })),
   },
   {
     name: "CodexQueue",

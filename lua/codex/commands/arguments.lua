@@ -34,6 +34,11 @@ function M.prompt(lead)
 end
 
 ---@type codex.Completer
+function M.on_off(lead)
+  return candidates.starting_with({ "on", "off" }, lead)
+end
+
+---@type codex.Completer
 function M.review(lead, line, position)
   local before = line:sub(1, position - #lead):match("Codex%a*!?%s+(.-)%s*$")
   local root = project.root()

@@ -41,6 +41,7 @@ return {
   { name = "CodexRedo", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexRedo', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Bring back the files of the last undo, revert or rewind.", bar = true } },
   { name = "CodexRewind", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexRewind', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Take back that many turns, files and conversation, and return the first dropped prompt to the draft. With no count, pick the prompt.", nargs = "?" } },
   { name = "CodexCompare", replacement = "call v:lua.require'codex.reload.compare'.open()", attributes = { desc = "Compare a buffer that has unsaved edits with what Codex wrote to its file.", bar = true } },
+  { name = "CodexTools", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexTools', 'text': <q-args>, 'bang': <bang>0})", attributes = { desc = "Give Codex read-only tools for Neovim's language servers and buffers, or take them away. With no argument, show the state.", nargs = "?", complete = "customlist,v:lua.require'codex.commands.arguments'.on_off" } },
   { name = "CodexQueue", replacement = "call v:lua.require'codex.commands.queue_picker'.pick()", attributes = { desc = "List waiting and undelivered text, to resend, yank, drop or force it.", bar = true } },
   { name = "CodexLog", replacement = "call v:lua.require'codex.editor.log_window'.show()", attributes = { desc = "Show the plugin's log.", bar = true } },
 }

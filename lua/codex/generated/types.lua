@@ -241,6 +241,45 @@
 ---@field used integer
 ---@field window integer?
 
+---@class codex.ToolBuffer
+---@field lines string[]
+---@field total integer
+---@field unsaved boolean
+---@field is_line_cut boolean
+
+---@class codex.ToolFindings
+---@field problem ("no_server"|"no_symbol"|"slow"|"failed")?
+---@field detail string?
+---@field line integer? where the symbol was found
+---@field places codex.ToolPlaces?
+---@field hover string?
+
+---@class codex.ToolPlace
+---@field path string real and absolute
+---@field line integer from 1
+---@field offset integer from 0, in the units of `encoding`
+---@field encoding string
+---@field source string? the line, if its file is loaded and in the project
+---@field label string?
+
+---@class codex.ToolPlaces
+---@field first codex.ToolPlace[]
+---@field total integer
+---@field outside integer left out, since they are not in the project
+
+---@class codex.ToolQuery
+---@field tool ("diagnostics"|"definition"|"references"|"hover"|"symbols")
+---@field root string
+---@field path string?
+---@field line integer?
+---@field name string?
+---@field wait_ms integer
+
+---@class codex.ToolState
+---@field files { path: string, unsaved: boolean }[]
+---@field has_more_files boolean
+---@field active { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }?
+
 ---@class codex.Touched
 ---@field from string
 ---@field to string
@@ -270,6 +309,7 @@
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
 ---| fun(event: "terminal.hidden", payload: string)
 ---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })
+---| fun(event: "tools.answered", payload: { id: string, findings: codex.ToolFindings })
 
 ---@alias codex.Post
 ---| fun(action: "approvals", args: { id: string? }?, opts: codex.RequestOpts?): boolean, string?
@@ -317,3 +357,4 @@
 ---| fun(action: "hunks_revert", args: { files: { path: string, ids: string[], in_buffer: boolean }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_adopt", args: { path: string, version: string, text: string, hunks: codex.StoredHunk[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "review", args: { text: string?, apart: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "tools", args: { setting: string? }?, opts: codex.RequestOpts?): boolean, string?

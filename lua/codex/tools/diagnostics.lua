@@ -1,0 +1,125 @@
+--- The diagnostics tool: a file's from its servers, or all that Neovim holds.
+local diagnostics = require("codex.lsp.diagnostics")
+local fs = require("codex.base.fs")
+local jobs = require("codex.tools.job")
+local places = require("codex.tools.places")
+local servers = require("codex.lsp.servers")
+local traffic = require("codex.lsp.traffic")
+
+local M = {}
+
+local SEVERITIES = { "error", "warning", "info", "hint" }
+--- A server that pushes may clear a file's list before it has checked the file.
+local EMPTY_MS = 1000
+--- It may also stay silent when an edit changes nothing.
+local OPEN_MS = 3000
+
+---@param found codex.tools.Found
+---@param diagnostic vim.Diagnostic|lsp.Diagnostic
+---@return codex.tools.Found
+local function labelled(found, diagnostic)
+  local code = diagnostic.code ~= vim.NIL and diagnostic.code
+  found.rank = SEVERITIES[diagnostic.severity] and diagnostic.severity or 1
+  found.label = ("%s: %s%s"):format(
+    SEVERITIES[found.rank],
+    diagnostic.message,
+    code and (" [%s]"):format(code) or ""
+  )
+  return found
+end
+
+---@param buf integer
+---@param keeps (fun(diagnostic: vim.Diagnostic): boolean)?
+---@return codex.tools.Found[]
+local function held_for(buf, keeps)
+  local file = fs.file_of(buf)
+  return vim.tbl_map(function(each)
+    return labelled({ file = file, line = each.lnum + 1, offset = each.col, encoding = "utf-8" }, each)
+  end, vim.tbl_filter(keeps or next, file and vim.diagnostic.get(buf) or {}))
+end
+
+---@param root string
+---@param found codex.tools.Found[]
+---@return codex.ToolFindings
+local function worst_first(root, found)
+  table.sort(found, function(a, b)
+    if a.rank ~= b.rank then
+      return a.rank < b.rank
+    elseif a.file ~= b.file then
+      return a.file < b.file
+    end
+    return a.line < b.line or a.line == b.line and a.offset < b.offset
+  end)
+  return { places = places.list(root, found) }
+end
+
+---@param job codex.tools.Job
+local function of_project(job)
+  local root, found = job.query.root, {}
+  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
+    local file = next(vim.diagnostic.count(buf)) and fs.file_of(buf)
+    vim.list_extend(found, file and fs.contains(root, fs.real(file)) and held_for(buf) or {})
+  end
+  local is_unserved = #found == 0 and #servers.of_project(root) == 0
+  job.finish(is_unserved and { problem = "no_server" } or worst_first(root, found))
+end
+
+---@param diagnostic vim.Diagnostic
+---@return boolean
+local function is_from_linter(diagnostic)
+  return not (type(diagnostic.user_data) == "table" and diagnostic.user_data.lsp)
+end
+
+---@param job codex.tools.Job
+local function of_file(job)
+  local root, buf = job.query.root, places.buffer_of(job.query.path)
+  local linted = buf and held_for(buf, is_from_linter) or {}
+  local document, why_not = jobs.open(job)
+  if not document then
+    return job.finish(
+      #linted > 0 and worst_first(root, linted) or { problem = "no_server", detail = why_not }
+    )
+  end
+  local lists, due = {}, {}
+  function job.so_far()
+    local found = vim.list_slice(linted)
+    for _, served in ipairs(document.servers) do
+      for _, each in ipairs(lists[served] or traffic.in_editor(served.client, served.uri, document.buf)) do
+        table.insert(found, labelled(places.from_server(served.client, document.path, each.range), each))
+      end
+    end
+    return worst_first(root, found)
+  end
+  local function settle(served)
+    due[served] = nil
+    return next(due) == nil and job.finish(job.so_far())
+  end
+  for _, served in ipairs(document.servers) do
+    lists[served] = diagnostics.known(document, served)
+    due[served] = lists[served] == nil or nil
+  end
+  for _, served in ipairs(vim.tbl_keys(due)) do
+    local pushes = #servers.pulls(served.client) == 0
+    local function on_list(list)
+      lists[served] = list
+      if pushes and #list == 0 then
+        return jobs.after(job, EMPTY_MS, function()
+          settle(served)
+        end)
+      end
+      settle(served)
+    end
+    job.hold(diagnostics.watch(document, served, jobs.guarded(job, on_list)))
+    if pushes and document.buf then
+      jobs.give_up_after(job, OPEN_MS)
+    end
+  end
+  return next(due) == nil and job.finish(job.so_far())
+end
+
+---@param job codex.tools.Job
+function M.run(job)
+  return (job.query.path and of_file or of_project)(job)
+end
+
+return M

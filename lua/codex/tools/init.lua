@@ -1,0 +1,78 @@
+--- What the host asks of the editor for a tool call. None of it changes anything.
+local channel = require("codex.editor.channel")
+local diagnostics = require("codex.tools.diagnostics")
+local fs = require("codex.base.fs")
+local jobs = require("codex.tools.job")
+local navigation = require("codex.tools.navigation")
+local places = require("codex.tools.places")
+local state = require("codex.editor.state")
+
+local M = {}
+
+--- Codex cuts a longer output in the middle.
+local MAX_LINES, MAX_BYTES = 1000, 24000
+local MAX_QUICKFIX = 2000
+
+local RUNNERS = { diagnostics = diagnostics.run, symbols = navigation.symbols }
+
+---@param id string
+---@param query codex.ToolQuery
+function M.ask(id, query)
+  local job = jobs.new(query, function(findings)
+    channel.notify("tools.answered", { id = id, findings = findings })
+  end)
+  jobs.guarded(job, RUNNERS[query.tool] or navigation.at_symbol)(job)
+end
+
+---@param root string
+---@return codex.ToolState
+function M.state(root)
+  return state.of(root) --[[@as codex.ToolState]]
+end
+
+--- An entry with no file is left out, since it may quote any.
+---@param root string
+---@return codex.ToolPlaces
+function M.quickfix(root)
+  local size, found = vim.fn.getqflist({ size = 0 }).size, {}
+  local entries = size <= MAX_QUICKFIX and vim.fn.getqflist() or {}
+  -- Reading all of a huge list would stall the editor.
+  for index = 1, size > MAX_QUICKFIX and 200 or 0 do
+    entries[index] = vim.fn.getqflist({ idx = index, items = 0 }).items[1]
+  end
+  for _, entry in ipairs(entries) do
+    local file = entry.bufnr > 0 and vim.api.nvim_buf_is_valid(entry.bufnr) and fs.file_of(entry.bufnr)
+    local offset = math.max(entry.col - 1, 0)
+    if file then
+      table.insert(
+        found,
+        { file = file, line = entry.lnum, offset = offset, encoding = "utf-8", label = entry.text }
+      )
+    end
+  end
+  local list = places.list(root, found)
+  list.total = list.total + size - #entries
+  return list
+end
+
+---@param path string
+---@param from integer
+---@return codex.ToolBuffer?
+function M.read(path, from)
+  local buf = places.buffer_of(path)
+  if not buf then
+    return nil
+  end
+  local total, lines, room, is_line_cut = vim.api.nvim_buf_line_count(buf), {}, MAX_BYTES, false
+  for number = from, math.min(total, from + MAX_LINES - 1) do
+    local line = vim.api.nvim_buf_get_lines(buf, number - 1, number, false)[1]
+    if #line > room and #lines > 0 then
+      break
+    end
+    table.insert(lines, places.start_of(line, room))
+    is_line_cut, room = #line > room, room - #line - 1
+  end
+  return { lines = lines, total = total, unsaved = vim.bo[buf].modified, is_line_cut = is_line_cut }
+end
+
+return M

@@ -1,0 +1,73 @@
+--- One call's work with the servers. It ends once, in time, and lets go of all that it holds.
+local documents = require("codex.lsp.documents")
+
+local M = {}
+
+---@class codex.tools.Job
+---@field query codex.ToolQuery
+---@field hold fun(release: fun()) released at the end
+---@field finish fun(findings: codex.ToolFindings)
+---@field so_far fun(): codex.ToolFindings what to answer if a server is too slow
+
+---@param job codex.tools.Job
+---@param work function
+---@return function work that ends the job if it throws, as on a reply that breaks the protocol
+function M.guarded(job, work)
+  return function(...)
+    local ok, err = pcall(work, ...)
+    if not ok then
+      job.finish({ problem = "failed", detail = tostring(err) })
+    end
+  end
+end
+
+---@param job codex.tools.Job
+---@param ms integer
+---@param work fun()
+function M.after(job, ms, work)
+  local timer = vim.defer_fn(M.guarded(job, work), ms)
+  job.hold(function()
+    return timer:is_closing() or timer:close()
+  end)
+end
+
+---@param job codex.tools.Job
+---@param ms integer
+function M.give_up_after(job, ms)
+  M.after(job, ms, function()
+    job.finish(vim.tbl_extend("force", job.so_far(), { problem = "slow" }))
+  end)
+end
+
+---@param query codex.ToolQuery
+---@param on_done fun(findings: codex.ToolFindings)
+---@return codex.tools.Job
+function M.new(query, on_done)
+  local releases, is_over = {}, false
+  local job = { query = query, so_far = vim.empty_dict }
+  function job.hold(release)
+    return is_over and release() or table.insert(releases, 1, release)
+  end
+  function job.finish(findings)
+    if not is_over then
+      is_over = true
+      on_done(findings)
+      vim.tbl_map(pcall, releases)
+    end
+  end
+  M.give_up_after(job, query.wait_ms)
+  return job
+end
+
+---@param job codex.tools.Job
+---@return codex.Document?
+---@return string? why_not
+function M.open(job)
+  local document, why_not = documents.open(job.query.path)
+  if document then
+    job.hold(document.close)
+  end
+  return document, why_not
+end
+
+return M

@@ -1,0 +1,72 @@
+// The calls that Neovim offers, and how they travel between the MCP server and a host.
+import * as z from "zod";
+
+const path = z.string().min(1).max(4096).describe("A file of the project, relative or absolute");
+const place = {
+  path,
+  line: z.int().min(1).describe("Counted from 1"),
+  symbol: z.string().trim().min(1).max(200).describe("The name as it is written on that line"),
+};
+
+export const TOOLS = {
+  diagnostics: {
+    description: "Errors and warnings of one file, or of all that Neovim has checked.",
+    input: { path: path.optional() },
+  },
+  definition: { description: "Where a symbol is defined.", input: place },
+  references: { description: "Every use of a symbol in the project.", input: place },
+  hover: { description: "A symbol's type and documentation.", input: place },
+  symbols: {
+    description: "Finds the project's functions, types and variables by name.",
+    input: { query: z.string().trim().min(1).max(200) },
+  },
+  editor_state: {
+    description: "The open files, which are unsaved, the cursor, selection and quickfix list.",
+    input: {},
+  },
+  read_buffer: {
+    description: "A file as Neovim has it, unsaved text included.",
+    input: {
+      path,
+      from_line: z.int().min(1).optional().describe("To go on where an answer was cut"),
+    },
+  },
+};
+
+export type ToolName = keyof typeof TOOLS;
+export type Input<Name extends ToolName> = z.output<z.ZodObject<(typeof TOOLS)[Name]["input"]>>;
+export const TOOL_NAMES = Object.keys(TOOLS) as ToolName[];
+
+/** A Codex can run for weeks with the MCP server of an older version. */
+export const FORMAT = 1;
+
+/** One line of JSON on a connection of its own. With no `call`, it asks whose the thread is. */
+export const questionSchema = z.object({
+  format: z.literal(FORMAT),
+  thread: z.string(),
+  cwd: z.string(),
+  call: z.object({ name: z.enum(TOOL_NAMES), input: z.unknown() }).optional(),
+});
+export type Question = z.infer<typeof questionSchema>;
+
+/** Several Neovims can follow a thread. The one that shows it made the call. */
+export const claimSchema = z.object({ claim: z.enum(["shown", "followed", "none"]) });
+export type Claim = z.infer<typeof claimSchema>["claim"];
+
+export const answerSchema = z.object({ text: z.string(), isError: z.boolean() });
+export type Answer = z.infer<typeof answerSchema>;
+
+export const refusal = (text: string): Answer => ({ text, isError: true });
+
+export const NO_NEOVIM = refusal(
+  "No Neovim is attached to this thread, so these tools are not available. Use your other tools.",
+);
+
+/** Each wait is longer than the one inside it, so that the most exact answer comes first. */
+export const WAIT_MS = {
+  recognition: 2500,
+  claim: 3000,
+  editor: 3000,
+  server: 10_000,
+  call: 20_000,
+};

@@ -1,0 +1,99 @@
+// :CodexTools
+import { join } from "node:path";
+import { fail, messageOf, OK, succeed, type Result } from "../base/outcome";
+import { handle, type Handler } from "../host/request";
+import { requests } from "./contract";
+import { commandFor, pointLinks } from "./launcher";
+import { findRival, isDisabledFor, readOwnEntry, runMcp } from "./registration";
+import { createServing, OFF_LINK, type ServingNeeds } from "./serving";
+
+const taken = (where: string) =>
+  `Another MCP server is named "neovim" in ${where}, and is left alone. Rename it to use these tools.`;
+
+export function createToolHandlers(needs: ServingNeeds): Handler[] {
+  const { link, log, neovim, settings } = needs;
+  const serving = createServing(needs);
+  const isOffLink = (root: string) => needs.hasTerminal(root) && !needs.isLinked(root);
+
+  function describe(root: string): Result<string> {
+    const { launch } = settings();
+    const entry = readOwnEntry(launch);
+    if (!entry.ok) return entry;
+    const rival = findRival(launch, root);
+    if (!entry.value) {
+      return succeed(
+        `Neovim's tools are off. ${rival ? taken(rival) : ":CodexTools on gives them to Codex."}`,
+      );
+    }
+    if (rival)
+      return succeed(`Neovim's tools are on, but clash with the "neovim" server in ${rival}.`);
+    if (isDisabledFor(launch, root)) {
+      return succeed(
+        "Neovim's tools are registered, but Codex's config has enabled = false for them.",
+      );
+    }
+    return succeed(`Neovim's tools are on.${isOffLink(root) ? ` ${OFF_LINK}` : ""}`);
+  }
+
+  /** Makes the running threads, and this Neovim, follow the config. */
+  async function apply(message: Result<string>): Promise<Result<string>> {
+    const served = await serving.restart();
+    if (!served.ok) return served;
+    const reloaded = link.kind ? await link.request("config/mcpServer/reload", {}) : OK;
+    return reloaded.ok ? message : fail(`That counts only for new threads. ${reloaded.reason}`);
+  }
+
+  async function turnOn(root: string): Promise<Result<string>> {
+    const { launch } = settings();
+    const entry = readOwnEntry(launch);
+    if (!entry.ok) return entry;
+    const rival = findRival(launch, root);
+    if (rival) return fail(taken(rival));
+    const home = join(neovim().state_folder, "codex-tools");
+    // An entry from another Neovim config stays, so that the threads that use it are still served.
+    const kept = entry.value && prepare(entry.value.home);
+    const folder = kept?.ok ? kept : prepare(home);
+    if (!folder.ok) return folder;
+    if (!entry.value?.isCurrent || !entry.value.isEnabled || entry.value.home !== folder.value) {
+      const added = await runMcp(link.plan(), "add", "--", ...commandFor(folder.value));
+      if (!added.ok) return added;
+    }
+    return apply(describe(root));
+  }
+
+  async function turnOff(root: string): Promise<Result<string>> {
+    const entry = readOwnEntry(settings().launch);
+    if (!entry.ok || !entry.value) return describe(root);
+    const removed = await runMcp(link.plan(), "remove");
+    return removed.ok ? apply(succeed("Neovim's tools are off.")) : removed;
+  }
+
+  const actions = new Map<string, (root: string) => Result<string> | Promise<Result<string>>>([
+    ["", describe],
+    ["on", turnOn],
+    ["off", turnOff],
+  ]);
+  // In order: each reads what the last one wrote.
+  let last: Promise<unknown> = Promise.resolve();
+
+  return [
+    handle(requests.tools, async ({ setting = "" }, { context: { root } }) => {
+      const action = actions.get(setting);
+      if (!action) return fail(':CodexTools takes "on", "off" or no argument.');
+      const running = last.then(() => action(root));
+      last = running.catch(() => {});
+      const result = await running;
+      if (result.ok) log.notify("info", result.value);
+      return result.ok ? OK : result;
+    }),
+  ];
+}
+
+function prepare(home: string): Result<string> {
+  try {
+    pointLinks(home);
+    return succeed(home);
+  } catch (error) {
+    return fail(`Cannot offer Neovim's tools: ${messageOf(error)}.`);
+  }
+}

@@ -1,0 +1,57 @@
+// Whether a thread that calls a tool is this Neovim's.
+import { once } from "node:events";
+import type { Link } from "../appserver/link";
+import type { Follower } from "../threads/follower";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+import { WAIT_MS, type Claim, type Question } from "./calls";
+
+/** Enough to hear of a sub-agent, or for the terminal to be seen on another thread. */
+const CATCH_UP_MS = 600;
+
+export interface OwnershipNeeds {
+  store: ThreadStore;
+  follower: Pick<Follower, "rootOf">;
+  isInChat: (threadId: string) => boolean;
+  hasTerminal: (root: string) => boolean;
+  link: Link;
+}
+
+export function createOwnership({ store, follower, isInChat, hasTerminal, link }: OwnershipNeeds) {
+  const startedAt = Date.now();
+  const isTerminalInReach = () => link.plan().whyUnlinked === undefined;
+
+  function ours(id: string): Thread | undefined {
+    const thread = store.get(id);
+    return thread && store.isOurs(thread) ? thread : undefined;
+  }
+
+  function claimNow(id: string): Claim {
+    const thread = ours(id);
+    if (!thread) return "none";
+    const top = store.topOf(thread);
+    return store.ofTerminal(top.root) === top || isInChat(top.id) ? "shown" : "followed";
+  }
+
+  /** A call can come before the server's events and the screen have told whose its thread is. */
+  function patience({ thread: id, cwd }: Question): number {
+    const root = store.get(id)?.root ?? follower.rootOf(cwd);
+    if (root === undefined) return 0;
+    if (hasTerminal(root) && isTerminalInReach())
+      return store.ofTerminal(root) ? CATCH_UP_MS : WAIT_MS.recognition;
+    const afterRestart = startedAt + WAIT_MS.recognition - Date.now();
+    return Math.max(afterRestart, store.get(id) ? 0 : CATCH_UP_MS);
+  }
+
+  async function claim(question: Question): Promise<Claim> {
+    const askedAt = Date.now();
+    while (!ours(question.thread)) {
+      const left = askedAt + patience(question) - Date.now();
+      if (left <= 0) break;
+      await once(store, "change", { signal: AbortSignal.timeout(left) }).catch(() => {});
+    }
+    return claimNow(question.thread);
+  }
+
+  return { ours, claim };
+}

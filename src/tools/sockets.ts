@@ -1,0 +1,31 @@
+// Where the hosts listen: one socket for each Neovim, named by its process id.
+import { lstatSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { hashOf } from "../base/paths";
+import { isRunning } from "../host/neovim-process";
+
+const MOST_BYTES = 103;
+
+/** Not in $TMPDIR, which the two ends may see differently. */
+export const socketFolder = (home: string): string =>
+  Buffer.byteLength(socketOf(home, 9_999_999)) <= MOST_BYTES
+    ? home
+    : `/tmp/codex-nvim-${hashOf(`${process.getuid?.()} ${home}`)}`;
+
+export const socketOf = (folder: string, pid: number): string => join(folder, `${pid}.sock`);
+
+export function isPrivate(folder: string): boolean {
+  const stats = lstatSync(folder, { throwIfNoEntry: false });
+  return !!stats?.isDirectory() && stats.uid === process.getuid?.() && (stats.mode & 0o077) === 0;
+}
+
+/** Removes those whose Neovim has gone. */
+export function liveSockets(folder: string): string[] {
+  if (!isPrivate(folder)) return [];
+  return readdirSync(folder).flatMap((name) => {
+    if (!/^\d+\.sock$/.test(name)) return [];
+    if (isRunning(parseInt(name))) return [join(folder, name)];
+    rmSync(join(folder, name), { force: true });
+    return [];
+  });
+}

@@ -1,0 +1,163 @@
+import assert from "node:assert/strict";
+import { symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { startLanguageServer } from "../support/language-servers";
+import { comesToMatch } from "../support/poll";
+import { needsSharedServer } from "../support/sandbox";
+import { startWorld } from "../support/world";
+import { connectToChat } from "./support";
+
+const PROJECTS = {
+  pyright: {
+    "lib.py": '_ = "é😀"; total: int = 1\n',
+    "use.py": '\ufefffrom lib import total\r\nprint("😀 total", total)\r\nwrong: str = total\r\n',
+  },
+  typescript: {
+    "lib.ts": '"é😀"; export const total: number = 1;\n',
+    "use.ts":
+      '\ufeffimport { total } from "./lib";\r\nisNaN("😀 total".length + total);\r\nconst wrong: string = total;\r\n',
+    "tsconfig.json": "{}",
+  },
+};
+
+/** A server inside Neovim that gives back the position that it was asked about. */
+const ECHO_SERVER = `local encoding = ...
+  for _, client in ipairs(vim.lsp.get_clients({ name = "echo" })) do vim.lsp.buf_detach_client(0, client.id) end
+  local capabilities = { positionEncoding = encoding, definitionProvider = true, hoverProvider = true, referencesProvider = true }
+  local function request(method, params, reply)
+    if method == "initialize" then reply(nil, { capabilities = capabilities })
+    elseif method == "textDocument/hover" then reply(nil, { contents = "at " .. params.position.character })
+    elseif method == "textDocument/definition" then
+      reply(nil, { uri = params.textDocument.uri, range = { start = params.position, ["end"] = params.position } })
+    end
+    return true, 1
+  end
+  vim.lsp.start({ name = "echo", root_dir = vim.fn.getcwd(), cmd = function()
+    return { request = request, notify = function() return true end, is_closing = function() return false end, terminate = function() end }
+  end }, { reuse_client = function() return false end })`;
+
+describe("The answers of Neovim's tools", () => {
+  before(needsSharedServer);
+
+  for (const name of ["pyright", "typescript"] as const) {
+    it(`come from ${name}, also for a file that is not open, and leave no trace`, async () => {
+      const [lib, use] = Object.keys(PROJECTS[name]);
+      const world = await startWorld({ files: PROJECTS[name] });
+      const { call } = await connectToChat(world);
+      assert.match(
+        await call("hover", { path: use, line: 2, symbol: "total" }),
+        /No language server/,
+      );
+      assert.match(await call("symbols", { query: "total" }), /No language server/);
+      assert.match(await call("diagnostics"), /No language server/);
+      await world.nvim.command("wincmd t");
+      await startLanguageServer(world.nvim, name, lib);
+      const buffers = await world.nvim.get("vim.api.nvim_list_bufs()");
+      await world.nvim.lua(`T.fired = {}
+        vim.api.nvim_create_autocmd({ "BufNew", "BufAdd", "BufReadPre", "FileType", "LspAttach", "BufEnter", "BufWipeout" },
+          { callback = function(event) table.insert(T.fired, event.event) end })`);
+
+      const place = name === "pyright" ? "lib.py:1:11 " : "lib.ts:1:20 ";
+      const at = { path: use, line: 2, symbol: "total" };
+      assert.equal(await call("definition", at), place + PROJECTS[name][lib].trim());
+      assert.match(
+        await call("hover", { ...at, line: 5 }),
+        /^\[found on line 3, not 5\]\n[^]*total: (int|number)/,
+      );
+      assert.match(await call("hover", { ...at, symbol: "tot" }), /"tot" is not on or near line 2/);
+      assert.match(
+        await call("references", at),
+        name === "pyright" ? /^use\.py:2:18 print/m : /^use\.ts:2:26 isNaN/m,
+      );
+      assert.match(
+        await call("symbols", { query: "total" }),
+        /^lib\...:1:\d+ (variable|constant) total/,
+      );
+      assert.match(
+        await call("diagnostics", { path: use }),
+        /^use\...:3:\d+ error: .*not assignable/,
+      );
+      assert.match(
+        await call("definition", { ...at, symbol: name === "pyright" ? "print" : "isNaN()" }),
+        /^\/\S+:\d+ \(outside the project\)$/m,
+      );
+      assert.match(await call("diagnostics", { path: "gone.py" }), /missing/);
+      assert.deepEqual(await world.nvim.get("T.fired"), []);
+      assert.deepEqual(await world.nvim.get("vim.api.nvim_list_bufs()"), buffers);
+
+      await world.nvim.lua("vim.api.nvim_buf_set_lines(0, 1, 1, false, { 'unsaved' })");
+      assert.match(await call("diagnostics", { path: lib }), /^lib\...:2:1 error: .*unsaved/);
+      await comesToMatch(() => call("diagnostics"), /^lib\...:2:1 error: .*unsaved/m);
+    });
+  }
+
+  it("count in each encoding, and end when a server or Neovim is stuck", async () => {
+    const world = await startWorld({ files: { "a.txt": "é😀 subtotal a.total\n" } });
+    const { call } = await connectToChat(world);
+    await world.nvim.command("wincmd t | edit a.txt");
+    const at = { path: "a.txt", line: 1, symbol: "a.total" };
+    for (const [encoding, character] of Object.entries({
+      "utf-8": 18,
+      "utf-16": 15,
+      "utf-32": 14,
+    })) {
+      await world.nvim.lua(ECHO_SERVER, encoding);
+      await comesToMatch(() => call("hover", at), new RegExp(`^at ${character}$`));
+      assert.match(await call("definition", at), /^a\.txt:1:15 /);
+    }
+    const slow = call("references", at);
+    assert.equal(await call("hover", at), "at 14");
+    await world.nvim.keys("g");
+    assert.match(await call("editor_state"), /Neovim is busy/);
+    await world.nvim.keys("<Esc>");
+    assert.match(await slow, /did not answer in time/);
+  });
+
+  it("show unsaved text, within bounds, and nothing outside the project", async () => {
+    const world = await startWorld({
+      files: { "a.txt": "one\n", "long.txt": "line\n".repeat(1500) },
+    });
+    const secret = join(world.home, "project-secret.txt");
+    writeFileSync(secret, "SECRET\n");
+    symlinkSync(secret, world.project.path("link.txt"));
+    symlinkSync(world.home, world.project.path("up"));
+    const { call, client } = await connectToChat(world);
+    assert.ok(
+      (await client.listTools()).tools.every(({ annotations }) => annotations.readOnlyHint),
+    );
+    assert.match(await call("read_buffer", { path: "a.txt" }), /has not loaded a\.txt/);
+    await world.nvim.lua(
+      `vim.cmd("wincmd t | edit long.txt | edit a.txt")
+      vim.api.nvim_buf_set_lines(0, 0, -1, false, { "caf\\233", "two" })
+      vim.cmd("hide edit link.txt | normal! V\\27")
+      vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), 0, { { lnum = 0, col = 0, message = "SECRET" } })
+      local entries = { { filename = ..., lnum = 1, text = "SECRET" }, { text = "SECRET" } }
+      for line = 1, 150 do table.insert(entries, { filename = "long.txt", lnum = line, col = 2, text = "found" }) end
+      vim.fn.setqflist(entries)`,
+      secret,
+    );
+    for (const path of [secret, "../project-secret.txt", "link.txt", "up/project-secret.txt"]) {
+      for (const tool of ["read_buffer", "diagnostics", "hover"]) {
+        assert.match(await call(tool, { path, line: 1, symbol: "x" }), /is outside the project/);
+      }
+    }
+    const state = await call("editor_state");
+    assert.doesNotMatch(state + (await call("diagnostics")), /secret|link\.txt/i);
+    assert.match(
+      state,
+      /^a\.txt \(unsaved\)$[^]*^long\.txt:1:2 found$[^]*\[cut: 100 of 150 shown\]/m,
+    );
+    assert.equal(
+      await call("read_buffer", { path: "a.txt" }),
+      "a.txt (unsaved changes, 2 lines)\n1\tcaf<e9>\n2\ttwo",
+    );
+    assert.match(
+      await call("read_buffer", { path: "long.txt" }),
+      /\n1000\tline\n\[cut: .* from_line 1001\]$/,
+    );
+    assert.match(await call("read_buffer", { path: "long.txt", from_line: 1001 }), /\n1500\tline$/);
+    assert.match(await call("hover", { path: "a.txt", line: 0 }), /Invalid arguments/);
+    await world.nvim.command("buffer a.txt | normal! ggjV\x1b");
+    assert.match(await call("editor_state"), /Cursor: a\.txt:2:1\nSelection, 2:1 to 2:3:\ntwo/);
+  });
+});
