@@ -1,5 +1,6 @@
 // `npm run bench [name…]`: prints the table of docs/performance.md.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
+import { feedback } from "./feedback";
 import { idle, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
@@ -18,6 +19,7 @@ const benchmarks = {
   checkpoints,
   checkpointsInEditor,
   tools,
+  feedback,
   idle,
 };
 

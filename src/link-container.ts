@@ -7,7 +7,8 @@ import { trustPrompt } from "./approvals/trust";
 import { reportStaleEnvironment } from "./appserver/environment";
 import { Link } from "./appserver/link";
 import { planOf } from "./appserver/plan";
-import { reloadAfterChanges } from "./changes/reloads";
+import { folderOf } from "./changes/link-turns";
+import { MAY_WRITE, reloadAfterChanges } from "./changes/reloads";
 import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
 import { createChatHandlers } from "./chat/handlers";
@@ -21,6 +22,8 @@ import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
 import { createEditHandler } from "./edit/handler";
+import { giveFeedback } from "./diagnostics/feedback";
+import { createReportShower, warnOffLink } from "./diagnostics/notices";
 import { createHunks } from "./hunks/hunks";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
@@ -70,6 +73,9 @@ export function createLinkContainer(
   trackTerminalThreads(services);
   showReviews(services);
   raiseQuestions(services);
+  const show = createReportShower({ ...services, chatOf: chats.showing });
+  giveFeedback({ ...services, folderOf, mayWrite: MAY_WRITE, show });
+  warnOffLink({ ...services, isLinked, mayLink: () => link.kind === "shared" });
   offerPlans({ ...services, modes, threadOfChat: (root) => chats.find(root)?.thread });
   const handlers = [
     ...presentApprovals({ ...services, chatOf: chats.find }),

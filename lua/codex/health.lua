@@ -89,6 +89,7 @@ function M.check()
   check_link()
   require("codex.checkpoints.health").check()
   require("codex.tools.status").check()
+  require("codex.diagnostics.health").check()
   require("codex.ide.health").check()
   require("codex.edit.health").check()
 end

@@ -12,6 +12,7 @@ import { chatLua } from "./contract";
 import { factsOf, type DefaultEffort } from "./facts";
 import { connectLoggedIn } from "./login";
 import { userMessage } from "./render";
+import { muted } from "./render-parts";
 import { plain, type Row } from "./rows";
 import { ItemWriter, type WriterParts } from "./item-writer";
 import { packed, Transcript } from "./transcript";
@@ -187,6 +188,11 @@ export class Chat {
   note(text: string, style = "CodexMuted"): void {
     if (!this.thread) this.startOver(head("Codex is not ready."));
     this.transcript.put(`note:${performance.now()}`, plain(text, style));
+  }
+
+  noteWithDetails(title: string, lines: string[]): void {
+    const rows = [...plain(title, "CodexWarning"), ...muted(lines.join("\n"))];
+    this.transcript.put(`note:${performance.now()}`, rows);
   }
 
   showWarnings(): void {

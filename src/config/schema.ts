@@ -199,6 +199,12 @@ export const configSchema = section({
     model: z.string().min(1).optional().describe("The model for `:CodexEdit`, if not Codex's own."),
     effort: z.string().min(1).optional().describe("Its reasoning effort, such as `low`."),
   }),
+  diagnostics: section({
+    feedback: z
+      .boolean()
+      .default(true)
+      .describe("Tell the model of the language-server errors that its changes introduce."),
+  }),
   prompts: luaMap(z.union([z.string().min(1), z.literal(false)], "expected a string or false"))
     .default({})
     .describe("Prompts for `:CodexPrompt`, by name. `false` removes a built-in one."),

@@ -6,6 +6,7 @@ export type Level = z.infer<typeof level>;
 
 export const logLua = luaModule("editor.log", {
   write: { takes: { level, message: text } },
+  keep: { takes: { lines: z.array(text) } },
   notify: {
     takes: { level, message: text, options: z.object({ is_unasked: z.boolean() }).optional() },
   },

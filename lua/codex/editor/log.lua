@@ -54,6 +54,14 @@ function M.write(level, message)
   end
 end
 
+--- Records at any `log.level`, one entry for each line.
+---@param lines string[]
+function M.keep(lines)
+  for _, line in ipairs(lines) do
+    record("info", line)
+  end
+end
+
 --- Cuts out the middle, since the cause comes first and the remedy last.
 ---@param message string
 ---@return string

@@ -8,6 +8,7 @@ return {
   chat = { position = "right", width = 0.4, height = 0.6, border = "rounded", footer = true, markdown = "builtin", auto_context = false, keymaps = { send = "<CR>", send_insert = "<C-s>", queue = "<C-q>", queue_insert = "<C-q>", edit_queued = "gQ", older = "<Up>", newer = "<Down>", write = { "i", "a", "o", "I", "A", "O" }, help = "g?", open = "<CR>", goto_file = "gf", yank_code = "gy", interrupt = "<M-x>", close = "q", switch = "<M-t>", context = "<M-a>" } },
   changes = { checkpoints = true, show = "inline" },
   edit = {},
+  diagnostics = { feedback = true },
   prompts = {},
   placeholders = {},
   mention = { write = false },

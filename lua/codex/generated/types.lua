@@ -19,6 +19,10 @@
 ---@field text string
 ---@field taken boolean
 
+---@class codex.ChangedFile
+---@field path string
+---@field kind ("created"|"changed"|"deleted")
+
 ---@class codex.ChatFacts
 ---@field thread_id string?
 ---@field name string?
@@ -52,6 +56,13 @@
 ---@class codex.EditTurn
 ---@field thread string
 ---@field turn string
+
+---@class codex.ErrorList
+---@field path string
+---@field server string
+---@field errors codex.ServerError[]
+---@field edits string differs once the user has edited a file of this server
+---@field is_settled boolean whether the server has caught up with those edits
 
 ---@class codex.Excerpt
 ---@field first integer
@@ -221,6 +232,14 @@
 ---@field first integer
 ---@field last integer
 
+---@class codex.ServerError
+---@field line integer
+---@field column integer
+---@field message string
+---@field code string
+---@field text string the start of its line
+---@field twins integer how many lines of the file read the same
+
 ---@class codex.Snapshot
 ---@field root string
 ---@field view codex.View
@@ -293,6 +312,7 @@
 ---| fun(event: "approvals.chat_view_changed", payload: string)
 ---| fun(event: "chat.gone", payload: string)
 ---| fun(event: "config.changed", payload: any)
+---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, is_last: boolean })
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
 ---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string })
 ---| fun(event: "host.restarted", payload: true)

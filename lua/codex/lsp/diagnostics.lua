@@ -9,7 +9,15 @@ local M = {}
 local DOUBT_MS = 1500
 local RETRY_MS, RETRIES = 50, 5
 
----@alias codex.OnList fun(list: lsp.Diagnostic[])
+--- `is_partial` if the rest of the list follows.
+---@alias codex.OnList fun(list: lsp.Diagnostic[], is_partial: boolean?)
+
+---@param diagnostic lsp.Diagnostic
+---@return string
+local function identity_of(diagnostic)
+  local start = diagnostic.range.start
+  return ("%s:%s:%s"):format(start.line, start.character, diagnostic.message)
+end
 
 ---@param served codex.Served
 ---@param on_list codex.OnList not called if the server fails
@@ -51,27 +59,31 @@ local function listen(document, served, on_list)
   local file, latest = traffic.of(served.client, served.uri), nil
   local function listener(params)
     latest = params
-    local version = file.version
-    local function give()
-      if latest == params and file.version == version then
-        -- Neovim's list has been through the user's own filters.
-        on_list(
-          document.buf and traffic.in_editor(served.client, served.uri, document.buf) or params.diagnostics
-        )
-      end
+    local version, repeated = file.version, file.is_unanswered and file.published or {}
+    local function list()
+      -- Neovim's list has been through the user's own filters.
+      return document.buf and traffic.in_editor(served.client, served.uri, document.buf) or params.diagnostics
+    end
+    if type(params.version) == "number" or not (file.is_overtaken or #repeated > 0) then
+      return on_list(list())
     end
     -- typescript-language-server repeats the old type errors while it works out the new ones.
-    local has_old = file.is_unanswered
-      and vim.iter(params.diagnostics):any(function(each)
-        return vim.iter(file.published or {}):any(function(old)
-          return old.message == each.message and vim.deep_equal(old.range, each.range)
-        end)
-      end)
-    if type(params.version) ~= "number" and (file.is_overtaken or has_old) then
-      vim.defer_fn(give, DOUBT_MS)
-    else
-      give()
+    local old = {}
+    for _, each in ipairs(repeated) do
+      old[identity_of(each)] = true
     end
+    local all = list()
+    local news = vim.tbl_filter(function(each)
+      return not old[identity_of(each)]
+    end, all)
+    if not file.is_overtaken and #news == #all then
+      return on_list(all)
+    elseif not file.is_overtaken and #news > 0 then
+      on_list(news, true)
+    end
+    vim.defer_fn(function()
+      return latest == params and file.version == version and on_list(all)
+    end, DOUBT_MS)
   end
   file.listeners[listener] = true
   return function()

@@ -9,7 +9,8 @@ local has_tracking, tracking = pcall(require, "vim.lsp._changetracking")
 local M = {}
 
 M.MAX_HIDDEN = 20
-local hidden_count = 0
+---@type table<fun(), integer> how to close each hidden document, and when it was opened
+local hidden = {}
 
 ---@class codex.Served
 ---@field client vim.lsp.Client
@@ -43,8 +44,16 @@ function M.of_buffer(buf)
   if #served == 0 then
     return nil, "No language server is running for this file."
   end
-  local path, lines = fs.real(vim.api.nvim_buf_get_name(buf)), vim.api.nvim_buf_get_lines(buf, 0, -1, false)
-  return { path = path, buf = buf, lines = lines, servers = served, close = function() end }
+  local path = fs.real(vim.api.nvim_buf_get_name(buf))
+  return setmetatable({ path = path, buf = buf, servers = served, close = function() end }, {
+    -- Most open files are only asked for their diagnostics.
+    __index = function(document, key)
+      if key == "lines" then
+        document.lines = vim.api.nvim_buf_get_lines(buf, 0, -1, false)
+        return document.lines
+      end
+    end,
+  })
 end
 
 ---@param client vim.lsp.Client
@@ -64,6 +73,7 @@ function M.filetype_of(path, lines)
   return ok and filetype or path:find("%.ts$") and "typescript" or ""
 end
 
+--- At most `MAX_HIDDEN` files that have no buffer are open at once: the oldest makes way.
 ---@param path string
 ---@return codex.Document?
 ---@return string? why_not a sentence
@@ -84,20 +94,24 @@ function M.open(path)
   local served = filetype ~= "" and servers.fitting(path, filetype) or {}
   if #served == 0 then
     return nil, "No language server is running for this file."
-  elseif hidden_count >= M.MAX_HIDDEN then
-    return nil, "Too many files are being checked. Try again shortly."
+  elseif vim.tbl_count(hidden) >= M.MAX_HIDDEN then
+    local oldest = vim.tbl_keys(hidden)
+    table.sort(oldest, function(a, b)
+      return hidden[a] < hidden[b]
+    end)
+    oldest[1]()
   end
-  hidden_count = hidden_count + 1
   local closers = vim.tbl_map(function(each)
     M.flush(each.client)
     return traffic.open_hidden(each.client, each.uri, language_of(each.client, filetype), content)
   end, served)
   local function close()
-    hidden_count = hidden_count - (#closers > 0 and 1 or 0)
+    hidden[close] = nil
     while #closers > 0 do
       table.remove(closers)()
     end
   end
+  hidden[close] = vim.uv.hrtime()
   return { path = path, lines = lines, servers = served, close = close }
 end
 

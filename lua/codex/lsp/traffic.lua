@@ -14,6 +14,7 @@ local AFTER_CLOSE_MS = 3000
 ---@field is_unchecked boolean? nothing was published since the file was opened
 ---@field hidden { users: integer, text: string }? while we have it open
 ---@field muted_until number?
+---@field published_at number?
 ---@field published lsp.Diagnostic[]?
 ---@field listeners table<fun(params: lsp.PublishDiagnosticsParams), true>
 
@@ -63,7 +64,7 @@ local function follow(client)
         for _, listener in ipairs(vim.tbl_keys(file.listeners)) do
           listener(params)
         end
-        file.published = params.diagnostics
+        file.published, file.published_at = params.diagnostics, vim.uv.now()
         file.is_unanswered, file.is_overtaken, file.is_unchecked = nil, nil, nil
       end
     end,
@@ -83,6 +84,14 @@ function M.of(client, uri)
   local files, name = by_client[client], vim.uri_to_fname(uri)
   files[name] = files[name] or { listeners = {} }
   return files[name]
+end
+
+---@param client vim.lsp.Client
+---@return number time when it last got new text for any file
+function M.changed_at(client)
+  return vim.iter(by_client[client] or {}):fold(0, function(latest, _, file)
+    return math.max(latest, file.changed_at or 0)
+  end)
 end
 
 ---@param client vim.lsp.Client

@@ -191,6 +191,11 @@ local function catch_up()
   end
 end
 
+---@return boolean whether a reload has been put off
+function M.is_waiting()
+  return next(waiting) ~= nil
+end
+
 --- Looks at every buffer, since a shell command does not say what it changed.
 ---@param root string
 ---@param touched codex.Touched[] files that are known to have changed

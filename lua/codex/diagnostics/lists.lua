@@ -1,0 +1,79 @@
+--- A server's diagnostics as the host gets them: errors only, and bounded.
+local documents = require("codex.lsp.documents")
+local fs = require("codex.base.fs")
+local servers = require("codex.lsp.servers")
+local text = require("codex.lsp.text")
+local user_edits = require("codex.diagnostics.user_edits")
+local utf8 = require("codex.base.utf8")
+
+local M = {}
+
+local MAX_ERRORS, MAX_BYTES = 1000, 1000
+
+---@param value any
+---@return string
+local function short(value)
+  local is_plain = type(value) == "string" or type(value) == "number"
+  return is_plain and utf8.repair(tostring(value):sub(1, MAX_BYTES)) or ""
+end
+
+---@param document codex.Document
+---@param client vim.lsp.Client
+---@param diagnostics lsp.Diagnostic[]
+---@return codex.ErrorList
+function M.of(document, client, diagnostics)
+  local errors, twins = {}, {}
+  for _, each in ipairs(diagnostics) do
+    local row, character =
+      vim.tbl_get(each, "range", "start", "line"), vim.tbl_get(each, "range", "start", "character")
+    local is_error = each.severity == 1 or type(each.severity) ~= "number"
+    if is_error and type(row) == "number" and type(character) == "number" and #errors < MAX_ERRORS then
+      row = math.max(0, math.min(math.floor(row), #document.lines - 1))
+      local line = document.lines[row + 1] or ""
+      twins[line] = 0
+      table.insert(errors, {
+        line = row + 1,
+        column = text.column_of(client, line, math.max(0, math.floor(character))),
+        message = short(type(each.message) == "table" and each.message.value or each.message),
+        code = short(each.code),
+        text = line,
+      })
+    end
+  end
+  for _, line in ipairs(#errors > 0 and document.lines or {}) do
+    twins[line] = twins[line] and twins[line] + 1
+  end
+  for _, each in ipairs(errors) do
+    each.twins, each.text = twins[each.text], short(each.text)
+  end
+  local edits, is_settled = user_edits.of(client)
+  return {
+    path = document.path,
+    server = client.name,
+    errors = errors,
+    edits = edits,
+    is_settled = is_settled,
+  }
+end
+
+--- Files with unsaved edits are left out: Codex can neither see nor mend their text.
+---@param root string
+---@return codex.Document[] the project's open files that have a server
+function M.open_documents(root)
+  local buffers = {}
+  for _, client in ipairs(servers.running()) do
+    for _, buf in ipairs(servers.buffers_of(client)) do
+      buffers[buf] = true
+    end
+  end
+  return vim
+    .iter(vim.tbl_keys(buffers))
+    :map(function(buf)
+      local document = documents.of_buffer(buf)
+      local is_wanted = document and not vim.bo[buf].modified and fs.contains(root, document.path)
+      return is_wanted and document or nil
+    end)
+    :totable()
+end
+
+return M

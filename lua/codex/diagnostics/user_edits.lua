@@ -1,0 +1,61 @@
+--- What the user has typed and saved, since its errors are not Codex's.
+local fs = require("codex.base.fs")
+local servers = require("codex.lsp.servers")
+local traffic = require("codex.lsp.traffic")
+
+local M = {}
+
+--- How long a server may take over an edit, and then over the files that depend on it.
+local ANSWER_MS, DEPENDENTS_MS = 3000, 300
+
+---@type table<string, string> by path: the version that the user saved
+local saves = {}
+---@type table<integer, number> by buffer
+local saved_at = {}
+
+---@param path string
+---@return string
+local function version_of(path)
+  local stat = vim.uv.fs_stat(path)
+  return stat and ("%d.%d:%d"):format(stat.mtime.sec, stat.mtime.nsec, stat.size) or ""
+end
+
+-- Our own reload fires no BufWritePost.
+vim.api.nvim_create_autocmd("BufWritePost", {
+  group = vim.api.nvim_create_augroup("codex_diagnostics", {}),
+  callback = function(event)
+    local path = fs.real(event.match)
+    saves[path], saved_at[event.buf] = version_of(path), vim.uv.now()
+  end,
+})
+
+---@param paths string[]
+---@return string[] those that are as the user saved them
+function M.saved(paths)
+  return vim.tbl_filter(function(path)
+    return saves[path] ~= nil and saves[path] == version_of(path)
+  end, paths)
+end
+
+---@param client vim.lsp.Client
+---@return string edits that differs after each edit in one of its files
+---@return boolean is_settled whether what it has published takes them into account
+function M.of(client)
+  local edits, is_settled, now = {}, true, vim.uv.now()
+  for _, buf in ipairs(servers.buffers_of(client)) do
+    local tick = vim.bo[buf].modified and vim.api.nvim_buf_get_changedtick(buf)
+    if tick or saved_at[buf] then
+      table.insert(edits, ("%d:%d:%d"):format(buf, tick or 0, saved_at[buf] or 0))
+    end
+    if tick or now - (saved_at[buf] or -ANSWER_MS) < ANSWER_MS then
+      local file = traffic.of(client, vim.uri_from_bufnr(buf))
+      local due = file.is_unanswered and file.changed_at + ANSWER_MS
+        or (file.published_at or 0) + DEPENDENTS_MS
+      is_settled = is_settled and now >= due
+    end
+  end
+  table.sort(edits)
+  return table.concat(edits, " "), is_settled
+end
+
+return M

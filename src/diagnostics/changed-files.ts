@@ -1,0 +1,72 @@
+// Which files, and which of their lines, a patch or a command wrote.
+import { statSync } from "node:fs";
+import type { FileChange } from "../appserver/items";
+import { realPath } from "../base/paths";
+import type { CheckpointStore, FileChange as Recorded, FileState } from "../checkpoints/types";
+import { displayLines } from "../diff/bytes";
+import { diffOf, parseDiff } from "../diff/patch";
+import { diffArrays } from "diff";
+import type { ChangedFile } from "./contract";
+
+const DIFF_MS = 100;
+const MAX_BYTES = 1024 * 1024;
+
+export interface Change extends ChangedFile {
+  /** The lines that are new, counted from 1. */
+  lines: { line: number; text: string }[];
+}
+
+const numbered = (lines: string[], first = 1) =>
+  lines.map((text, index) => ({ line: first + index, text }));
+
+export function changesOfPatch(change: FileChange): Change[] {
+  const [path, { type, move_path }] = [realPath(change.path), change.kind];
+  const gone: Change = { path, kind: "deleted", lines: [] };
+  if (type === "delete") return [gone];
+  if (type === "add") return [{ path, kind: "created", lines: numbered(change.diff.split("\n")) }];
+  const lines = (parseDiff(diffOf(change))?.hunks ?? []).flatMap((hunk) =>
+    numbered(
+      hunk.lines.filter((line) => line[0] === " " || line[0] === "+"),
+      hunk.newStart,
+    )
+      .filter(({ text }) => text[0] === "+")
+      .map(({ line, text }) => ({ line, text: displayLines(text.slice(1).trimEnd()).join() })),
+  );
+  return move_path
+    ? [gone, { path: realPath(move_path), kind: "created", lines }]
+    : [{ path, kind: "changed", lines }];
+}
+
+function statOf(path: string) {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** When the file was last written or renamed. Nothing if it is gone. */
+export const changeTimeOf = (path: string) => statOf(path)?.ctimeMs;
+
+export async function changeBetween(
+  store: Pick<CheckpointStore, "read">,
+  { path, before, after }: Recorded,
+  all: Recorded[],
+): Promise<Change> {
+  const kind = !after ? "deleted" : before ? "changed" : "created";
+  const isMoved = !before && all.some((each) => !each.after && each.before?.blob === after?.blob);
+  if (!after || isMoved || (statOf(path)?.size ?? 0) > MAX_BYTES) return { path, kind, lines: [] };
+  async function linesOf(state: FileState | undefined) {
+    if (!state) return [];
+    const content = await store.read(state);
+    return content.ok ? displayLines(content.value.toString("latin1")) : undefined;
+  }
+  const [old, now] = await Promise.all([linesOf(before), linesOf(after)]);
+  const lines: Change["lines"][] = [];
+  let line = 1;
+  for (const part of (old && now && diffArrays(old, now, { timeout: DIFF_MS })) || []) {
+    if (part.added) lines.push(numbered(part.value, line));
+    if (!part.removed) line += part.value.length;
+  }
+  return { path, kind, lines: lines.flat() };
+}

@@ -1,0 +1,159 @@
+// Which of a server's errors are one thread's doing, and have not been sent.
+import { unambiguous } from "../base/visible";
+import type { Change } from "./changed-files";
+import type { ChangedFile, ErrorList, ServerError } from "./contract";
+
+const LINE_CHARS = 200;
+const MAX_FILES = 100;
+
+export interface Found extends ServerError {
+  path: string;
+  server: string;
+}
+
+const keyOf = ({ path, server }: { path: string; server: string }) => `${server}\0${path}`;
+const lineKey = (text: string) => unambiguous(text.trim()).slice(0, LINE_CHARS);
+/** Some messages name a line, which moves. */
+const kindOf = ({ code, message }: ServerError) =>
+  `${code}\0${message.replace(/\b(lines?) \d+/gi, "$1")}`;
+
+/**
+ * Each of `known` cancels one error of its kind, wherever that is now: first one on a line that
+ * reads the same. Of several alike, the earlier are cancelled.
+ */
+export function without(errors: ServerError[], known: ServerError[]): ServerError[] {
+  for (const identify of [(each: ServerError) => `${kindOf(each)}\0${each.text.trim()}`, kindOf]) {
+    const unused = new Map<string, ServerError[]>();
+    for (const each of known) {
+      const alike = unused.get(identify(each));
+      if (alike) alike.push(each);
+      else unused.set(identify(each), [each]);
+    }
+    errors = errors.filter((each) => !unused.get(identify(each))?.pop());
+    known = [...unused.values()].flat();
+  }
+  return errors;
+}
+
+interface Written {
+  kind: ChangedFile["kind"];
+  /** By their text: the numbers of the lines that the thread wrote. */
+  lines: Map<string, number[]>;
+  isOfLastTurn: boolean;
+}
+
+export class NewErrors {
+  /** Whether all that is new in an open file is this thread's doing, unless the user has typed. */
+  isOnlyWriter = false;
+  private readonly written = new Map<string, Written>();
+  private readonly earlier = new Map<string, ErrorList>();
+  /** The latest lists, of the text as it is now. */
+  private readonly lists = new Map<string, ErrorList>();
+  /** Those that were found to be the thread's, when their file was last listed. */
+  private readonly own = new Map<string, ServerError[]>();
+  private readonly sent = new Map<string, ServerError[]>();
+
+  /** The files to check, the most recent first. Each creation or deletion is named once. */
+  takeFiles(): ChangedFile[] {
+    this.lists.clear();
+    const files = [...this.written].map(([path, { kind }]) => ({ path, kind }));
+    for (const each of this.written.values()) each.kind = "changed";
+    return files.reverse().slice(0, MAX_FILES);
+  }
+
+  hasWritten = (path: string): boolean => this.written.has(path);
+
+  /** `before` is what the open files had just before the changes. */
+  noteChanges(changes: Change[], before: ErrorList[]): void {
+    if (!this.isOnlyWriter) this.earlier.clear();
+    this.isOnlyWriter = true;
+    for (const list of before) {
+      const [key, known] = [keyOf(list), this.earlier.get(keyOf(list))];
+      if (known?.edits === list.edits && known.is_settled) continue;
+      this.earlier.set(key, { ...list, errors: without(list.errors, this.own.get(key) ?? []) });
+    }
+    for (const { path, kind, lines: added } of changes) {
+      const lines = this.written.get(path)?.lines ?? new Map<string, number[]>();
+      for (const { line, text } of added) {
+        const numbers = lines.get(lineKey(text));
+        if (!numbers) lines.set(lineKey(text), [line]);
+        else if (numbers.at(-1) !== line) numbers.push(line);
+      }
+      this.written.delete(path);
+      this.written.set(path, { kind, lines, isOfLastTurn: false });
+    }
+  }
+
+  noteList(list: ErrorList): void {
+    const [key, written] = [keyOf(list), this.written.get(list.path)];
+    function isWritten({ line, text, twins }: ServerError): boolean {
+      const numbers = written?.lines.get(lineKey(text)) ?? [];
+      return numbers.includes(line) || numbers.length >= twins;
+    }
+    const earlier = this.earlier.get(key);
+    // Of two alike, the one on a written line is the new one.
+    const errors = list.errors.toSorted((a, b) => Number(isWritten(a)) - Number(isWritten(b)));
+    const fresh = without(errors, earlier?.errors ?? []);
+    const isAllOurs = this.isOnlyWriter && earlier?.is_settled && earlier.edits === list.edits;
+    const unknown = new Set(without(fresh, this.own.get(key) ?? []));
+    this.lists.set(key, list);
+    this.own.set(
+      key,
+      fresh.filter((each) => isAllOurs || isWritten(each) || !unknown.has(each)),
+    );
+  }
+
+  /** In the order of files and lines. */
+  unsent(): Found[] {
+    const found = [...this.lists].flatMap(([key, { path, server }]) =>
+      without(this.own.get(key) ?? [], this.sent.get(key) ?? []).map((each) => ({
+        ...each,
+        path,
+        server,
+      })),
+    );
+    return found.sort(
+      (a, b) => a.path.localeCompare(b.path) || a.line - b.line || a.column - b.column,
+    );
+  }
+
+  markSent(errors: Found[]): void {
+    for (const each of errors)
+      this.sent.set(keyOf(each), [...(this.sent.get(keyOf(each)) ?? []), each]);
+  }
+
+  /** Takes on what a sub-agent that has ended was not told. */
+  inherit(other: NewErrors): void {
+    for (const [path, each] of other.written) this.written.set(path, each);
+    for (const [key, list] of other.lists) {
+      if (other.written.has(list.path) || other.own.get(key)?.length) this.lists.set(key, list);
+    }
+    for (const name of ["own", "sent"] as const) {
+      for (const [key, errors] of other[name]) {
+        const mine = this[name].get(key) ?? [];
+        this[name].set(key, [...mine, ...without(errors, mine)]);
+      }
+    }
+    for (const [key, list] of other.earlier)
+      if (!this.earlier.has(key)) this.earlier.set(key, list);
+  }
+
+  /** Keeps what the last turn may still be owed. Gives whether there is anything to check again. */
+  startTurn(): boolean {
+    const owed = new Set(this.unsent().map(({ path }) => path));
+    const listed = new Set([...this.lists.values()].map(({ path }) => path));
+    for (const [path, each] of this.written) {
+      if (each.isOfLastTurn && !owed.has(path)) this.written.delete(path);
+      each.isOfLastTurn = true;
+    }
+    // An error that was mended counts anew if it comes back.
+    for (const [key, sent] of this.sent) {
+      const mended = new Set(without(sent, this.own.get(key) ?? []));
+      this.sent.set(
+        key,
+        sent.filter((each) => !mended.has(each)),
+      );
+    }
+    return owed.size > 0 || [...this.written.keys()].some((path) => !listed.has(path));
+  }
+}

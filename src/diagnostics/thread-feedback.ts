@@ -1,0 +1,77 @@
+// When one thread is told of its errors, and of how many.
+import { NewErrors, type Found } from "./new-errors";
+import type { ErrorList } from "./contract";
+
+const ERRORS_A_ROUND = 20;
+const ROUNDS_A_TURN = 3;
+/** Lists that come together go together. A slow server is waited for only briefly. */
+const GATHER_MS = 10;
+const STRAGGLERS_MS = 500;
+
+export class ThreadFeedback {
+  readonly errors = new NewErrors();
+  /** Names the latest check. Lists of any other are about an older text. */
+  checkId = 0;
+  changedAt = 0;
+  /** Set for a sub-agent or a side chat. */
+  parentId: string | undefined;
+  /** Changes whose files are still being worked out. */
+  private unknownChanges = 0;
+  private isListening = false;
+  private rounds = 0;
+  /** A round is what follows one check, in one note or, if servers are slow, in several. */
+  private sentInRound = 0;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly tell: (errors: Found[], more: number) => void) {}
+
+  /** Gives whether the last turn's files must be checked again. */
+  startTurn(): boolean {
+    this.rounds = this.sentInRound = 0;
+    return this.errors.startTurn();
+  }
+
+  startCheck(id: number): void {
+    [this.checkId, this.sentInRound] = [id, 0];
+  }
+
+  /** A note during the final answer would cost one more request. */
+  setListening(isListening: boolean): void {
+    if (isListening === this.isListening) return;
+    this.isListening = isListening;
+    if (isListening) this.sendIn(GATHER_MS);
+  }
+
+  /** Nothing is sent meanwhile, since the change may have mended it. */
+  async during(change: Promise<unknown>): Promise<void> {
+    this.unknownChanges++;
+    await change.finally(() => this.unknownChanges--);
+    this.sendIn(GATHER_MS);
+  }
+
+  onList(list: ErrorList, isLast: boolean): void {
+    this.errors.noteList(list);
+    if (isLast && this.sentInRound === 0) this.sendIn(GATHER_MS);
+    else if (!this.timer) this.sendIn(STRAGGLERS_MS);
+  }
+
+  private sendIn(ms: number): void {
+    clearTimeout(this.timer);
+    const hasAny = this.isListening && this.errors.unsent().length > 0;
+    this.timer = hasAny ? setTimeout(() => this.send(), ms) : undefined;
+  }
+
+  private send(): void {
+    this.timer = undefined;
+    const isNewRound = this.sentInRound === 0;
+    if (!this.isListening || this.unknownChanges > 0) return;
+    if (isNewRound && this.rounds === ROUNDS_A_TURN) return;
+    const unsent = this.errors.unsent();
+    const errors = unsent.slice(0, ERRORS_A_ROUND - this.sentInRound);
+    if (errors.length === 0) return;
+    this.rounds += Number(isNewRound);
+    this.sentInRound += errors.length;
+    this.errors.markSent(errors);
+    this.tell(errors, unsent.length - errors.length);
+  }
+}

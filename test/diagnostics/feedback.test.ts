@@ -1,0 +1,261 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { startLanguageServer } from "../support/language-servers";
+import {
+  applyPatch,
+  held,
+  run,
+  runLater,
+  say,
+  spawnAgent,
+  textOf,
+  waitForAgent,
+  type Reply,
+} from "../support/model";
+import { becomes, comesToMatch, eventually } from "../support/poll";
+import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
+import { startWorld, type World } from "../support/world";
+
+const CHAT = '{ view = "chat" }';
+const EVENTS = `FileType BufReadPre BufReadPost BufNew BufAdd BufUnload BufWipeout BufWritePost
+  LspAttach LspDetach LspNotify LspRequest DiagnosticChanged`.split(/\s+/);
+
+const logOf = async ({ nvim }: World): Promise<string> =>
+  (await nvim.get('require("codex.editor.log").entries()')).map((each) => each.message).join("\n");
+const places = (text: string) => text.match(/^[\w/]+\.\w+:\d+/gm) ?? [];
+/** What the model has been told, by its last request. */
+const told = ({ model }: World) =>
+  places(
+    model.requests
+      .at(-1)
+      .input.map(textOf)
+      .filter((text) => text.startsWith("<editor_diag"))
+      .join("\n"),
+  );
+const errorsOf = ({ nvim }: World, file: string) =>
+  nvim.get("#vim.diagnostic.get(vim.fn.bufnr(...), { severity = 1 })", file);
+
+/** Runs `steps`, and keeps the turn going until `expected` is all that has been sent. */
+async function expectAfter(world: World, steps: Reply[], expected: string[]) {
+  const gate = runLater(world.home, "true");
+  const ended = world.turn(...steps, gate, say("Done."));
+  ended.catch(() => {});
+  await becomes(async () => places(await logOf(world)).sort(), expected.toSorted());
+  gate.release();
+  await ended;
+}
+
+const LANGUAGES = {
+  py: {
+    lib: "def size() -> int:\n    return 1\n",
+    main: "from lib import size\nold: int = 'old'\nn: int = size()\n",
+    closed: "old: int = 'old'\nfine = 1\n",
+    bad: (name: string) => `${name}: int = '${name}'`,
+    fine: "fine = 1",
+    rename: "s/size/length/",
+  },
+  ts: {
+    lib: "export const size = () => 1;\n",
+    main: "import { size } from './lib';\nexport const old: number = 'old';\nsize();\n",
+    closed: "export const old: number = 'old';\nexport const fine = 1;\n",
+    bad: (name: string) => `export const ${name}: number = '${name}';`,
+    fine: "export const fine = 1;",
+    rename: "s/size/length/",
+  },
+};
+
+async function startProject(ext: "py" | "ts", { pushes = false, setup = CHAT, files = {} } = {}) {
+  const { lib, main, closed } = LANGUAGES[ext];
+  const world = await startWorld({
+    ...{ setup, toml: NEVER_ASK },
+    files: { [`lib.${ext}`]: lib, [`main.${ext}`]: main, [`closed.${ext}`]: closed, ...files },
+  });
+  await startLanguageServer(world.nvim, ext === "py" ? "pyright" : "typescript", `main.${ext}`, {
+    pushes,
+  });
+  await becomes(() => errorsOf(world, `main.${ext}`), 1);
+  return world;
+}
+
+const addBad = (name: string) =>
+  applyPatch(`*** Add File: ${name}.py`, `+${LANGUAGES.py.bad(name)}`);
+
+describe("new errors", function () {
+  this.timeout(90_000);
+
+  for (const [title, ext, pushes] of [
+    ["Pyright, pulled", "py", false],
+    ["Pyright, pushed", "py", true],
+    ["typescript-language-server", "ts", true],
+  ] as const) {
+    it(`reach the model from patches and commands, without the old ones or a trace: ${title}`, async () => {
+      const { bad, main, fine, rename } = LANGUAGES[ext];
+      const world = await startProject(ext, { pushes });
+      const { nvim } = world;
+      await nvim.lua(
+        `vim.o.swapfile, vim.o.undofile, T.fired = true, true, {}
+        vim.api.nvim_create_autocmd(..., { callback = function(event)
+          local about = event.file .. vim.inspect(event.data and event.data.params)
+          local is_rerun = event.file:find("main%.") and not event.event:find("^Lsp[NR]") and event.event ~= "DiagnosticChanged"
+          if is_rerun or about:find("closed%.") or about:find("lib%.") then table.insert(T.fired, event.event .. " " .. about) end
+        end })`,
+        EVENTS,
+      );
+      const patch = applyPatch(
+        ...[`*** Update File: main.${ext}`, "@@", ` ${main.split("\n")[0]}`, `+${bad("first")}`],
+        ...[`*** Update File: closed.${ext}`, "@@", `-${fine}`, `+${bad("second")}`],
+      );
+      const first = [`closed.${ext}:2`, `main.${ext}:2`];
+      await expectAfter(world, [patch], first);
+      assert.deepEqual(told(world).sort(), first);
+      await world.chat.shows(/Told Codex of \d new errors?\n {2}\w+\.\w+:2:\d+ "Type /);
+
+      // The command changes a file that is not open, and breaks one that is.
+      await expectAfter(
+        world,
+        [run(`sed -i.bak ${rename} lib.${ext}`)],
+        [...first, `main.${ext}:1`],
+      );
+      assert.deepEqual(told(world).sort(), [...first, `main.${ext}:1`].sort());
+
+      assert.deepEqual(await nvim.get("T.fired"), []);
+      assert.doesNotMatch(
+        await nvim.get('vim.fn.execute("ls!") .. vim.fn.execute("jumps")'),
+        /closed|lib\./,
+      );
+      assert.doesNotMatch(
+        readdirSync(world.home, { recursive: true }).join("\n"),
+        /closed\.\w+\.sw|%closed/,
+      );
+      assert.equal(
+        await nvim.get(
+          "#vim.diagnostic.get(nil, { severity = 1 }) - #vim.diagnostic.get(vim.fn.bufnr('main.'), { severity = 1 })",
+        ),
+        0,
+      );
+
+      await nvim.command(`tabedit closed.${ext}`);
+      await becomes(() => errorsOf(world, `closed.${ext}`), 2);
+      await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, 1, false, {})");
+      await becomes(() => errorsOf(world, `closed.${ext}`), 1);
+    });
+  }
+
+  for (const pushes of [false, true]) {
+    it(`are not those of the user's edits, or of an import that a new file mends (pushes: ${pushes})`, async () => {
+      const world = await startProject("py", { pushes });
+      await world.nvim.command("split lib.py");
+      const patch = applyPatch(
+        ...["*** Add File: fresh.py", "+value = 1"],
+        ...[
+          "*** Update File: main.py",
+          "@@",
+          " n: int = size()",
+          "+from fresh import value",
+          "+print(value, missing)",
+        ],
+      );
+      const gate = runLater(world.home, "true");
+      const done = expectAfter(world, [gate, patch], ["main.py:5"]);
+      await becomes(() => world.eventCount("TurnStart"), 1);
+      await world.nvim.lua(
+        `vim.api.nvim_buf_set_lines(vim.fn.bufnr("lib.py"), 0, -1, false, { "typo" })`,
+      );
+      gate.release();
+      await done;
+      assert.deepEqual(told(world), ["main.py:5"]);
+    });
+  }
+
+  it("wait for the next turn once the answer has begun, and are checked again", async () => {
+    const world = await startProject("py");
+    const [server] = world.processes(/langserver/);
+    await world.nvim.lua(
+      "T.listed = 0; local lists = require('codex.diagnostics.lists'); local of = lists.of; lists.of = function(document, ...) T.listed = T.listed + (document.buf and 0 or 1); return of(document, ...) end",
+    );
+    process.kill(server.pid, "SIGSTOP");
+    const answer = { ...held("All done."), phase: "final_answer" as const };
+    const ended = world.turn(addBad("kept"), addBad("mended"), answer);
+    await world.chat.shows(/All done/);
+    process.kill(server.pid, "SIGCONT");
+    await becomes(() => world.nvim.get("T.listed"), 2);
+    answer.release();
+    await ended;
+    assert.equal(world.model.requests.length, 3);
+    assert.deepEqual(places(await logOf(world)), []);
+
+    world.project.write("mended.py", "mended = 1\n");
+    await expectAfter(world, [], ["kept.py:1"]);
+    assert.deepEqual(told(world), ["kept.py:1"]);
+  });
+
+  it("go to the sub-agent that made the change", async () => {
+    const world = await startProject("py");
+    const gate = runLater(world.home, "true");
+    const ended = world.turn(
+      spawnAgent("helper", addBad("theirs"), gate, say("Did it.")),
+      waitForAgent(),
+      say("Done."),
+    );
+    await world.chat.shows(/Told the sub-agent \S*helper of 1 new error\n {2}theirs\.py:1/);
+    gate.release();
+    await ended;
+    assert.deepEqual(told(world), []);
+  });
+
+  it("check at most 20 files that are not open, and read them as they are saved", async () => {
+    const files = { "dos.py": Buffer.from("\ufeffa = 1\r\nb = '😀'; c = 2") };
+    const world = await startProject("py", { files });
+    await expectAfter(world, [run("sed -i.bak s/2/nowhere/ dos.py")], ["dos.py:2"]);
+    assert.match(await logOf(world), /dos\.py:2:14 /);
+    const names = Array.from({ length: 25 }, (_, index) => `f${index + 10}`);
+    const patch = applyPatch(...names.flatMap((name) => [`*** Add File: ${name}.py`, "+nowhere"]));
+    await expectAfter(
+      world,
+      [patch],
+      ["dos.py:2", ...names.slice(5).map((name) => `${name}.py:1`)],
+    );
+  });
+
+  describe("in the terminal", () => {
+    before(needsSharedServer);
+
+    it("are announced, and the option turns them off", async () => {
+      const world = await startProject("py", { setup: "{}" });
+      await world.terminal.open();
+      await world.turn();
+      await expectAfter(world, [addBad("one")], ["one.py:1"]);
+      assert.deepEqual(told(world), ["one.py:1"]);
+      await world.nvim.says(/Told Codex of 1 new error\. See :CodexLog\./);
+      await world.nvim.command("checkhealth codex");
+      await comesToMatch(() => world.nvim.get("T.text(0)"), /told of its new errors from pyright/);
+      await world.nvim.command("tabclose");
+
+      await world.nvim.codex("setup({ diagnostics = { feedback = false } })");
+      const gate = runLater(world.home, "true");
+      const ended = world.turn(
+        applyPatch("*** Update File: main.py", "@@", " n: int = size()", "+nowhere"),
+        gate,
+      );
+      await becomes(() => errorsOf(world, "main.py"), 2);
+      gate.release();
+      await ended;
+      assert.deepEqual(told(world), ["one.py:1"]);
+      assert.doesNotMatch((await world.nvim.messages()).join(), /not told/);
+    });
+
+    it("say once that they need the link", async () => {
+      const world = await startProject("py", { setup: '{ app_server = { mode = "off" } }' });
+      await world.terminal.open();
+      await world.turn();
+      await world.turn();
+      await eventually(async () =>
+        assert.equal(
+          (await world.nvim.messages()).filter((each) => /not told of new errors/.test(each))
+            .length,
+          1,
+        ),
+      );
+    });
+  });
+});
