@@ -63,7 +63,7 @@ describe("/ide", () => {
     await other.nvim.command("edit src/b.txt");
     await nvim.command(`edit ${world.configFile} | edit src/b.txt | edit a.txt`);
     await terminal.open();
-    await nvim.keys("lvj$h<Esc>");
+    await nvim.keys("lvj$<Esc>");
     await nvim.codex("focus()");
     await becomes(() => nvim.get("vim.fn.mode()"), "t");
     await becomes(
@@ -190,7 +190,8 @@ describe("/ide", () => {
       [":edit a.txt<CR>Vj", "one\ntwo é"],
       ["<Esc>:new<CR>:new<CR>", "one\ntwo é"],
       [":only<CR>:edit a.txt<CR>G", ""],
-      ["ggl<C-v>jj$", "ne\nwo é\nhree"],
+      ["ggjv$h", "two é"],
+      ["<Esc>ggl<C-v>jj$", "ne\nwo é\nhree"],
       ["<Esc>ggVd", ""],
     ]) {
       await nvim.keys(keys!);

@@ -102,6 +102,28 @@ local function last_area()
   return exists and is_unchanged and (holds_cursor(from) or holds_cursor(to)) and from or nil, to, kind
 end
 
+--- A little more than MAX_BYTES at most.
+---@param from integer[]
+---@param to integer[] not before `from`
+---@param kind string
+---@return string
+local function text_between(from, to, kind)
+  if kind == BLOCK then
+    for _, position in ipairs({ from, to }) do
+      position[3] = math.min(position[3], #vim.fn.getline(position[2]) + 1)
+    end
+    local to_line_end = vim.fn.winsaveview().curswant == vim.v.maxcol
+    return selection.between(from, to, { type = kind, to_line_end = to_line_end, max_bytes = MAX_BYTES + 4 }).text
+  end
+  -- Not getregion(): in Terminal mode it works as under 'virtualedit', and pads with spaces.
+  local lines = vim.api.nvim_buf_get_lines(0, from[2] - 1, to[2], true)
+  local width = vim.o.selection == "exclusive" and 0
+    or #vim.fn.matchstr(vim.fn.getline(to[2]), ".", to[3] - 1)
+  lines[#lines] = lines[#lines]:sub(1, math.min(to[3] - 1 + width, #lines[#lines]))
+  lines[1] = lines[1]:sub(from[3])
+  return utf8.repair(table.concat(lines, "\n"):sub(1, MAX_BYTES + 4))
+end
+
 ---@return codex.state.Selection?
 local function read_selection()
   local from, to, kind
@@ -128,12 +150,7 @@ local function read_selection()
       break
     end
   end
-  for _, position in ipairs({ from, to }) do
-    position[3] = math.min(position[3], #vim.fn.getline(position[2]) + 1)
-  end
-  local to_line_end = kind == BLOCK and vim.fn.winsaveview().curswant == vim.v.maxcol
-  local options = { type = kind, to_line_end = to_line_end, max_bytes = MAX_BYTES + 4 }
-  local text = selection.between(from, to, options).text
+  local text = text_between(from, to, kind)
   local is_cut = to[2] < last.line or #text > MAX_BYTES
   if #text > MAX_BYTES then
     text = text:sub(1, MAX_BYTES + vim.str_utf_start(text, MAX_BYTES + 1))
