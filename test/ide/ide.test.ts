@@ -191,7 +191,7 @@ describe("/ide", () => {
       ["<Esc>:new<CR>:new<CR>", "one\ntwo é"],
       [":only<CR>:edit a.txt<CR>G", ""],
       ["ggjv$h", "two é"],
-      ["<Esc>ggl<C-v>jj$", "ne\nwo é\nhree"],
+      ["<Esc>gg0l<C-v>jj$", "ne\nwo é\nhree"],
       ["<Esc>ggVd", ""],
     ]) {
       await nvim.keys(keys!);
