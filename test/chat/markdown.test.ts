@@ -86,6 +86,23 @@ describe("Markdown in the chat", () => {
     await becomes(() => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')"), "a b.txt:2");
   });
 
+  it("hides inline markers with no Tree-sitter parser, and only those", async () => {
+    const lines = {
+      "***both*** *a **b** c* **a*b*c** __d__ _e_": "both a b c abc d e",
+      "snake_case_name, 2 * 3 * 4, *.ts or *.js, **open":
+        "snake_case_name, 2 * 3 * 4, *.ts or *.js, **open",
+      "``a ` b`` `_x_` ` C:\\dir \\_y\\_": "a ` b _x_ ` C:\\dir _y_",
+      "**[`a_b`](src/a_b.ts:1)** _[c](long_target)_ ![d](e.png)": "a_b c d",
+      "[![badge](b.svg)](target) <https://a.b/_c_> [x] [](a)": "badge https://a.b/_c_ [x] [](a)",
+      "“**é**”—*ü*, **`code`**: **Note:** ok": "“é”—ü, code: Note: ok",
+    };
+    const { nvim, model } = await startWorld();
+    await nvim.lua("vim.treesitter.language.add = function() end");
+    model.script(say(Object.keys(lines).join("\n")));
+    await nvim.command("CodexChat go");
+    await screenOf(nvim).shows(...Object.values(lines));
+  });
+
   it("fits a table to the window while it streams", async () => {
     const { nvim, screen } = await chatWith(held(`${"Filler\n".repeat(60)}\n`, TABLE.join("\n")));
     await screen.shows(

@@ -11,21 +11,43 @@ local MARK = "…"
 
 ---@param line string
 ---@return string line with its code spans and escapes blanked out, byte for byte
+---@return { from: integer, to: integer, signs: integer }[] literals those; zero-based, `to` exclusive
 function M.without_code(line)
-  local parts, from = {}, 1
+  local parts, literals, from = {}, {}, 1
   while true do
     local start = line:find("[`\\]", from)
-    if not start then
-      return table.concat(parts) .. line:sub(from)
+    while start and line:find("^\\%P", start) do
+      start = line:find("[`\\]", start + 1)
     end
-    local ticks = line:match("^`+", start)
-    local stop = math.min(#line, start + 1)
+    if not start or line:sub(start) == "\\" then
+      return table.concat(parts) .. line:sub(from), literals
+    end
+    local ticks, stop = line:match("^`+", start), start + 1
     if ticks then
-      stop = select(2, line:find("%f[`]" .. ticks .. "%f[^`]", start + #ticks)) or start + #ticks - 1
+      stop = select(2, line:find("%f[`]" .. ticks .. "%f[^`]", start + #ticks))
     end
+    literals[#literals + 1] = stop and { from = start - 1, to = stop, signs = #(ticks or "\\") }
+    stop = stop or start + #ticks - 1
     table.insert(parts, line:sub(from, start - 1) .. ("x"):rep(stop - start + 1))
     from = stop + 1
   end
+end
+
+---@param line string
+---@param prose string the line without its code
+---@return { label: integer, target: integer, stop: integer }[] links the places of `[` and `(`, and after `)`
+function M.links(line, prose)
+  local links = {}
+  for label, start, stop in prose:gmatch("()%b[]()%b()()") do
+    local target = line:sub(start + 1, stop - 2)
+    local is_link = target:find("^%S+$") or target:find("^<.*>$") or target:find('^%S+ ".*"$')
+    -- `handlers[name](event)` is code that someone did not mark as such.
+    local is_code = line:sub(math.max(1, label - 2), label - 1):find("[%w%]]_?$")
+    if is_link and not is_code and start > label + 2 then
+      table.insert(links, { label = label, target = start, stop = stop })
+    end
+  end
+  return links
 end
 
 --- Longer lines are shown as they are: finding their markup would stall the editor.
@@ -39,12 +61,9 @@ function M.shorten(line)
     return line, false
   end
   local found, prose = {}, M.without_code(line)
-  for before, start, stop in prose:gmatch("()%b[]()%b()()") do
-    local target = line:sub(start + 1, stop - 2)
-    local is_link = target:find("^%S+$") or target:find("^<.*>$") or target:find('^%S+ ".*"$')
-    -- `handlers[name](event)` is code that someone did not mark as such.
-    if is_link and #target > #MARK and not prose:sub(before - 1, before - 1):find("[%w_%]]") then
-      table.insert(found, { start + 1, stop - 1, MARK })
+  for _, link in ipairs(M.links(line, prose)) do
+    if link.stop - link.target - 2 > #MARK then
+      table.insert(found, { link.target + 1, link.stop - 1, MARK })
     end
   end
   if is_table_row then

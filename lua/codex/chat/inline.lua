@@ -1,5 +1,7 @@
---- The emphasis, code spans and links of one line of Markdown.
+--- The emphasis, code spans and links of one line of Markdown. Some packages of Neovim come without
+--- its Tree-sitter parsers, so this needs none.
 local cuts = require("codex.chat.cuts")
+local emphasis = require("codex.chat.emphasis")
 local memo = require("codex.chat.memo")
 local slices = require("codex.chat.slices")
 
@@ -10,68 +12,56 @@ local M = {}
 ---@field to integer exclusive
 ---@field group string? without one, the span is hidden
 
-local GROUPS = {
-  emphasis = "@markup.italic.markdown_inline",
-  strong_emphasis = "@markup.strong.markdown_inline",
-  strikethrough = "@markup.strikethrough.markdown_inline",
-  code_span = "@markup.raw.markdown_inline",
-  uri_autolink = "@markup.link.url.markdown_inline",
-}
---- The parser takes time by the square of their number.
-local MOST_SIGNS = 300
-local LABELS = { link_text = true, image_description = true }
+local CODE, ADDRESS = "@markup.raw.markdown_inline", "@markup.link.url.markdown_inline"
 
----@param node TSNode
 ---@param text string
+---@param offset integer where it starts in its line
 ---@param spans codex.InlineSpan[]
-local function walk(node, text, spans)
-  local kind, _, from, _, to = node:type(), node:range()
-  local function add(start, stop, group)
-    table.insert(spans, { from = start, to = stop, group = group })
+local function find(text, offset, spans)
+  local function add(from, to, group)
+    table.insert(spans, { from = offset + from, to = offset + to, group = group })
   end
-  if kind == "inline_link" or kind == "image" then
-    local label = node:named_child(0)
-    if not (label and LABELS[label:type()]) or text:sub(from, from):find("[%w_%]]") then
-      return
-    end
-    local _, start, _, stop = label:range()
-    add(from, start)
-    add(stop, to)
-    add(start, stop, "CodexLink")
-    return walk(label, text, spans)
-  elseif kind == "strikethrough" and not text:sub(math.max(1, from), from + 2):find("~~") then
-    kind = "text" -- As in "~5 to ~10".
-  elseif kind == "backslash_escape" then
-    add(from, from + 1)
-  elseif kind == "uri_autolink" then
-    add(from, from + 1)
-    add(to - 1, to)
+  local prose, literals = cuts.without_code(text)
+  local function blank(from, to)
+    prose = prose:sub(1, from) .. ("x"):rep(to - from) .. prose:sub(to + 1)
   end
-  if GROUPS[kind] then
-    add(from, to, GROUPS[kind])
-  end
-  for child in node:iter_children() do
-    if GROUPS[kind] and child:type():find("_delimiter$") then
-      local _, start, _, stop = child:range()
-      add(start, stop)
-    elseif child:named() then
-      walk(child, text, spans)
+  local in_link = {}
+  for _, link in ipairs(cuts.links(text, prose)) do
+    local from = link.label - (prose:sub(link.label - 1, link.label - 1) == "!" and 2 or 1)
+    add(from, link.label)
+    add(link.target - 2, link.stop - 1)
+    add(link.label, link.target - 2, "CodexLink")
+    find(text:sub(link.label + 1, link.target - 2), offset + link.label, spans)
+    blank(from, link.stop - 1)
+    for at = from, link.stop - 2 do
+      in_link[at] = true
     end
   end
+  for _, each in ipairs(literals) do
+    if not in_link[each.from] then
+      add(each.from, each.from + each.signs)
+      if text:byte(each.from + 1) == ("`"):byte() then
+        add(each.from + each.signs, each.to - each.signs, CODE)
+        add(each.to - each.signs, each.to)
+      end
+    end
+  end
+  for start, stop in prose:gmatch("()<%a[%w+.-]+://[^%s<>]*>()") do
+    add(start - 1, start)
+    add(start, stop - 2, ADDRESS)
+    add(stop - 2, stop - 1)
+    blank(start - 1, stop - 1)
+  end
+  emphasis.find(text, prose, add)
 end
 
 --- Runs in a job of `slices`.
 ---@type fun(text: string): codex.InlineSpan[]
 M.spans = memo(1000, function(text)
   local spans = {}
-  local _, signs = text:gsub("[*_`~<\\[]", "")
-  local has_markup = #text <= cuts.MOST_BYTES and signs > 0 and signs <= MOST_SIGNS
-  -- Some packages of Neovim come without its parsers.
-  if has_markup and vim.treesitter.language.add("markdown_inline") then
+  if #text <= cuts.MOST_BYTES and text:find("[*_`~<\\[]") then
     slices.pause()
-    local parser = vim.treesitter.get_string_parser(text, "markdown_inline")
-    walk(parser:parse()[1]:root(), text, spans)
-    parser:destroy()
+    find(text, 0, spans)
   end
   return spans
 end)
