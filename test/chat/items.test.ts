@@ -192,6 +192,6 @@ describe("the chat's items", () => {
     await nvim.command("CodexChat more");
     await chat.shows(/usage limit[^]*The limit resets .*at \d\d:\d\d/);
     assert.equal((await chat.text()).match(/MCP server broken did not start/g)?.length, 1);
-    assert.equal(await nvim.get(`vim.fn.bufname(T.buffers("codex_chat")[1])`), "codex://chat");
+    assert.equal(await nvim.get(`vim.fn.bufname(T.buffers("codex_chat")[1])`), "[Codex chat]");
   });
 });

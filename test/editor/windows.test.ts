@@ -16,12 +16,12 @@ const CHANGES = `lua local function file(name)
 /** The last part of the name of each window's buffer, in all tabs. */
 const shown = (nvim: Neovim): Promise<string[]> =>
   nvim.get(`vim.iter(vim.api.nvim_list_wins()):map(function(win)
-    return vim.api.nvim_win_get_config(win).focusable and vim.fs.basename(vim.fn.bufname(vim.fn.winbufnr(win))) or nil
+    return vim.api.nvim_win_get_config(win).focusable and T.purpose(vim.fn.winbufnr(win)) or nil
   end):totable()`);
-const current = (nvim: Neovim) => nvim.get("vim.fn.expand('%:t')");
+const current = (nvim: Neovim) => nvim.get("T.purpose(vim.fn.bufnr())");
 const size = (nvim: Neovim, name: string): Promise<number[]> =>
   nvim.get(
-    `vim.api.nvim_buf_call(vim.fn.bufnr("codex:*/" .. ...), function()
+    `vim.api.nvim_buf_call(T.named(...), function()
       return { vim.api.nvim_win_get_width(0), vim.api.nvim_win_get_height(0) } end)`,
     name,
   );

@@ -26,6 +26,18 @@ function vim.ui.input(options, answer)
   T.input = { prompt = options.prompt, answer = answer }
 end
 
+--- The last part of a buffer's name: "a.txt", "terminal", "chat".
+function T.purpose(buf)
+  local name = vim.fs.basename(vim.fn.bufname(buf))
+  return name:match("^%[Codex (%l+)") or name
+end
+
+function T.named(purpose)
+  return vim.iter(vim.api.nvim_list_bufs()):find(function(buf)
+    return T.purpose(buf) == purpose
+  end)
+end
+
 function T.on_done(ok, err)
   table.insert(T.results, { ok = ok, err = err })
 end

@@ -29,7 +29,7 @@ end
 ---@param name string
 function M.rename(buf, name)
   local old = vim.api.nvim_buf_get_name(buf)
-  if old == name then
+  if old == name or M.name_of(buf) == name then
     return
   end
   vim.api.nvim_buf_set_name(buf, name)
@@ -40,16 +40,28 @@ function M.rename(buf, name)
   end
 end
 
---- Gives a named buffer a name that reads well in a statusline, if one is free.
+--- Gives a named buffer a name that reads well in a statusline, if one is free. It is no URL, since
+--- statuslines treat those as paths.
 ---@param buf integer
 ---@param root string its project
 function M.shorten_name(buf, root)
   local purpose = vim.fs.basename(vim.api.nvim_buf_get_name(buf))
-  for _, name in ipairs({ purpose, vim.fs.basename(root) .. "/" .. purpose }) do
-    if vim.fn.bufexists("codex://" .. name) == 0 then
-      return M.rename(buf, "codex://" .. name)
+  for _, suffix in ipairs({ "", ": " .. vim.fs.basename(root) }) do
+    local name = ("[Codex %s%s]"):format(purpose, suffix)
+    local is_taken = vim.iter(vim.api.nvim_list_bufs()):any(function(other)
+      return M.name_of(other) == name
+    end)
+    if not is_taken then
+      return M.rename(buf, name)
     end
   end
+end
+
+---@param buf integer
+---@return string? name as we gave it, if it has the form of ours
+function M.name_of(buf)
+  local name = vim.api.nvim_buf_get_name(buf)
+  return name:match("^codex://.*") or name:match("/(%[Codex %l+[^/]*%]~*)$")
 end
 
 --- Names a buffer of ours, which is also how it is known in a restored session.

@@ -10,7 +10,8 @@ local ASIDE = "~"
 ---@return integer[] buffers that have one of our names
 local function named(is_live)
   return vim.tbl_filter(function(buf)
-    return vim.api.nvim_buf_get_name(buf):match("^codex://") ~= nil
+    return scratch.name_of(buf) ~= nil
+      and not vim.uv.fs_stat(vim.api.nvim_buf_get_name(buf))
       and is_live == ((vim.b[buf].codex_root or vim.b[buf].codex_named) ~= nil)
   end, vim.api.nvim_list_bufs())
 end
@@ -38,14 +39,14 @@ function M.before_load()
     vim.api.nvim_set_current_win(layout.show_file(vim.api.nvim_create_buf(true, false)))
   end
   for _, buf in ipairs(named(true)) do
-    scratch.rename(buf, vim.api.nvim_buf_get_name(buf) .. ASIDE)
+    scratch.rename(buf, scratch.name_of(buf) .. ASIDE)
   end
 end
 
 function M.after_load()
   M.remove_leftovers()
   for _, buf in ipairs(named(true)) do
-    scratch.rename(buf, (vim.api.nvim_buf_get_name(buf):gsub(ASIDE .. "+$", "")))
+    scratch.rename(buf, (scratch.name_of(buf):gsub(ASIDE .. "+$", "")))
   end
 end
 
