@@ -26,6 +26,21 @@ describe("the chat's window", () => {
     });
   }
 
+  it("grows a floating input with its text, within the same frame", async () => {
+    const { nvim } = await startWorld({
+      setup: `{ app_server = { mode = "off" }, chat = { position = "float", height = 30 } }`,
+    });
+    const heights = () =>
+      nvim.get(`vim.tbl_map(function(filetype)
+        return vim.api.nvim_win_get_height(vim.fn.bufwinid(T.buffers(filetype)[1]))
+      end, { "codex_chat", "codex_input" })`);
+    await nvim.command("CodexChat");
+    await nvim.keys("1<CR>2<CR>3<CR>4<CR>5<CR>6");
+    await becomes(heights, [21, 7]);
+    await nvim.keys("<Esc>ggdG");
+    await becomes(heights, [24, 4]);
+  });
+
   it("has a lualine extension", async function () {
     const { nvim } = await startWorld({ plugins: [realPlugin(this, "lualine.nvim")] });
     await nvim.lua("require('lualine').setup({ extensions = { 'codex' } }); vim.cmd.CodexChat()");

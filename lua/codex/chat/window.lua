@@ -15,44 +15,18 @@ local function size(value)
   return value <= 1 and { fraction = value } or { cells = math.floor(value) }
 end
 
----@param chat codex.Chat
----@param options table
-local function open_floats(chat, options)
-  local frame = options.border == "none" and 0 or 2
-  local function configs()
-    local whole = layout.measure({
-      position = "float",
-      border = options.border,
-      width = size(options.width),
-      height = size(options.height),
-    })
-    local shared = { relative = "editor", border = options.border, width = whole.width, col = whole.col }
-    local upper = math.max(1, whole.height - INPUT_LINES - frame)
-    return vim.tbl_extend("error", shared, { row = whole.row, height = upper }),
-      vim.tbl_extend("error", shared, { row = whole.row + upper + frame, height = INPUT_LINES })
-  end
-  local upper, lower = configs()
-  chat.wins.transcript = vim.api.nvim_open_win(chat.transcript, false, upper)
-  chat.wins.input = vim.api.nvim_open_win(chat.input, false, lower)
-  layout.on_editor_resize(chat.wins.transcript, function()
-    upper, lower = configs()
-    pcall(vim.api.nvim_win_set_config, chat.wins.transcript, upper)
-    pcall(vim.api.nvim_win_set_config, chat.wins.input, lower)
-  end)
-end
-
---- The input's height follows its text, and takes the rows from the window above.
----@param input integer
----@return codex.Extent
-local function input_height(input)
+--- The input's height follows its text, and takes the rows from the transcript.
+---@param wins { transcript: integer, input: integer }
+---@param resize fun(height: integer)
+local function hold_input(wins, resize)
+  local input = wins.input
   local function get()
     return vim.api.nvim_win_get_height(input)
   end
-  return {
+  sizes.hold(input, {
     get = get,
     wanted = function()
-      local upper = sizes.neighbour(input, "k")
-      local both = get() + (upper and vim.api.nvim_win_get_height(upper) or 0)
+      local both = get() + math.max(0, vim.fn.winheight(wins.transcript))
       local most = math.max(INPUT_LINES, math.floor(both * MOST_INPUT_SHARE))
       local rows = vim.fn.line("$", input)
       rows = rows < most and vim.api.nvim_win_text_height(input, {}).all or most
@@ -62,16 +36,44 @@ local function input_height(input)
       return wanted > chosen.wanted and math.max(wanted, chosen.cells) or chosen.cells
     end,
     set = function(height)
-      local upper = sizes.neighbour(input, "k")
-      if upper then
-        vim.fn.win_move_statusline(upper, get() - height)
-        vim.api.nvim_win_call(input, function()
-          -- Neovim scrolls back down if the cursor needs it.
-          vim.fn.winrestview({ topline = 1, lnum = vim.fn.line(".") })
-        end)
-      end
+      resize(height)
+      vim.api.nvim_win_call(input, function()
+        -- Neovim scrolls back down if the cursor needs it.
+        vim.fn.winrestview({ topline = 1, lnum = vim.fn.line(".") })
+      end)
     end,
-  }
+  })
+end
+
+---@param chat codex.Chat
+---@param options table
+local function open_floats(chat, options)
+  local wins, frame = chat.wins, options.border == "none" and 0 or 2
+  local function configs(input_lines)
+    local whole = layout.measure({
+      position = "float",
+      border = options.border,
+      width = size(options.width),
+      height = size(options.height),
+    })
+    local shared = { relative = "editor", border = options.border, width = whole.width, col = whole.col }
+    local upper = math.max(1, whole.height - input_lines - frame)
+    return vim.tbl_extend("error", shared, { row = whole.row, height = upper }),
+      vim.tbl_extend("error", shared, { row = whole.row + upper + frame, height = input_lines })
+  end
+  local function resize(input_lines)
+    local upper, lower = configs(input_lines)
+    pcall(vim.api.nvim_win_set_config, wins.transcript, upper)
+    pcall(vim.api.nvim_win_set_config, wins.input, lower)
+  end
+  local upper, lower = configs(INPUT_LINES)
+  wins.transcript = vim.api.nvim_open_win(chat.transcript, false, upper)
+  wins.input = vim.api.nvim_open_win(chat.input, false, lower)
+  layout.on_editor_resize(wins.transcript, function()
+    resize(vim.api.nvim_win_is_valid(wins.input) and vim.api.nvim_win_get_height(wins.input) or INPUT_LINES)
+    sizes.fit()
+  end)
+  hold_input(wins, resize)
 end
 
 ---@param chat codex.Chat
@@ -85,7 +87,12 @@ local function open_splits(chat, options)
     vim.api.nvim_open_win(chat.input, false, { split = "below", win = wins.transcript, height = INPUT_LINES })
   vim.wo[wins.input][0].winfixheight = true
   layout.hold({ wins.transcript, wins.input }, placement)
-  sizes.hold(wins.input, input_height(wins.input))
+  hold_input(wins, function(height)
+    local upper = sizes.neighbour(wins.input, "k")
+    if upper then
+      vim.fn.win_move_statusline(upper, vim.api.nvim_win_get_height(wins.input) - height)
+    end
+  end)
 end
 
 ---@param chat codex.Chat
