@@ -7,7 +7,7 @@ import { inChatLua, requests } from "./contract";
 
 export type ChatOf = (
   root: string,
-) => { thread?: Thread; transcript: { setFoot(rows: Line[]): void } } | undefined;
+) => { thread?: Thread; showRequest(rows: Line[], itemId?: string): void } | undefined;
 
 /** Keeps the first request of a chat's thread at the end of its transcript. Gives whether one is on screen so. */
 export function showInChats(parts: {
@@ -32,7 +32,10 @@ export function showInChats(parts: {
     shown.set(root, { approval, others: others.length });
     const lines = approval ? linesOf(approval, others.length) : [];
     const action = { request: requests.open.name, args: { id: approval?.id ?? "" } };
-    chat.transcript.setFoot(lines.map((line) => ({ ...line, action })));
+    chat.showRequest(
+      lines.map((line) => ({ ...line, action })),
+      approval?.prompt.itemId,
+    );
     if (!approval) return void lua.clear({ root });
     const { id, choices } = cardOf(approval);
     const request = {

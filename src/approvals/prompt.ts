@@ -22,6 +22,8 @@ export interface Prompt {
   lines: string[];
   choices: Choice[];
   changes?: FileChange[];
+  /** The item whose text it has in full. */
+  itemId?: string;
 }
 
 const DECISIONS: Record<string, [Choice["role"], string]> = {
@@ -77,6 +79,7 @@ function commandPrompt(params: RequestParams<"item/commandExecution/requestAppro
       ...field("Shell", shell),
     ],
     choices: (params.availableDecisions ?? USUAL_DECISIONS).map(decisionChoice),
+    itemId: params.command && !isInput ? params.itemId : undefined,
   };
 }
 
@@ -94,6 +97,7 @@ function patchPrompt(
     ],
     choices: USUAL_DECISIONS.map(decisionChoice),
     changes,
+    itemId: changes && params.itemId,
   };
 }
 

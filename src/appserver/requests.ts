@@ -18,6 +18,7 @@ export type Question = z.infer<typeof question>;
 
 export const serverRequests = {
   "item/commandExecution/requestApproval": z.object({
+    itemId: text.optional(),
     kind: maybeText,
     command: maybeText,
     cwd: maybeText,

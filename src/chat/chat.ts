@@ -47,6 +47,7 @@ export class Chat {
   /** The reply to a resume can be older than events that come before it. */
   private missed: ItemEvent[] | undefined;
   private earlier: string | undefined;
+  private askedItem: string | undefined;
   private described = "";
   private line: Promise<unknown> = Promise.resolve();
   private inLine = 0;
@@ -184,6 +185,13 @@ export class Chat {
     if (!wasRead) this.transcript.put(key, []);
   }
 
+  /** A request stays at the end, in place of the item that it asks about. */
+  showRequest(rows: Row[], itemId?: string): void {
+    this.askedItem = itemId;
+    this.writer.withhold(itemId);
+    this.transcript.setFoot(rows);
+  }
+
   /** Puts a line of our own at the end of the transcript. */
   note(text: string, style = "CodexMuted"): void {
     if (!this.thread) this.startOver(head("Codex is not ready."));
@@ -228,6 +236,7 @@ export class Chat {
     [this.thread, this.earlier] = [thread, earlier];
     this.writer.stop();
     this.writer = new ItemWriter(this.root, this.transcript, this.parts);
+    this.writer.withhold(this.askedItem);
     this.startOver(this.head());
     this.writer.history(older.toReversed());
     for (const { key, rows } of this.parts.warnings.shown(thread)) this.transcript.put(key, rows);

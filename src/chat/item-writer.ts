@@ -7,6 +7,7 @@ import type { ThreadStore } from "../threads/store";
 import type { Phase } from "../threads/thread";
 import { explainError } from "./remedies";
 import { agentHeading, MOST_OUTPUT_CHARS } from "./render";
+import { isReading } from "./render-command";
 import { renderTurnFiles } from "./render-files";
 import { MarkdownStream, plain, type Row } from "./rows";
 import { SubAgents } from "./sub-agents";
@@ -33,6 +34,7 @@ export class ItemWriter {
   /** By block: the sub-agent in it, and how that was last drawn. */
   private readonly agentBlocks = new Map<string, { threadId: string; drawn: string }>();
   private counting: Promise<unknown> = Promise.resolve();
+  private withheld: string | undefined;
   private isReviewing = false;
   private isStopped = false;
   private readonly stale = new Set<string>();
@@ -81,7 +83,14 @@ export class ItemWriter {
       const isSameKind = started?.type === item.type && started.phase === item.phase;
       if (isSameKind && streamed?.length === text.length && !text.endsWith("\n")) return;
     }
-    this.put(layout.blockOf(item));
+    this.draw(item, layout);
+  }
+
+  /** Leaves out one item that waits for the user's answer, until this is called again. */
+  withhold(itemId: string | undefined): void {
+    for (const id of [this.withheld, itemId]) if (id) this.stale.add(id);
+    this.withheld = itemId;
+    this.redraw();
   }
 
   delta(id: string, text: string): void {
@@ -138,6 +147,15 @@ export class ItemWriter {
     this.running.clear();
   }
 
+  private draw(item: Item, layout: TurnLayout): void {
+    const hasBegun = item.type === "commandExecution" && (item.aggregatedOutput || isReading(item));
+    if (item.id !== this.withheld || !this.running.has(item.id) || hasBegun) {
+      return this.put(layout.blockOf(item));
+    }
+    this.transcript.reserve(item.id);
+    this.put({ key: item.id, rows: [] });
+  }
+
   private put({ key, rows }: Block): void {
     if (!this.isStopped) this.transcript.put(key, rows);
   }
@@ -175,7 +193,7 @@ export class ItemWriter {
   private redraw(): void {
     for (const id of this.stale) {
       const running = this.running.get(id);
-      if (running) this.put(running.layout.blockOf(running.item));
+      if (running) this.draw(running.item, running.layout);
     }
     this.stale.clear();
   }

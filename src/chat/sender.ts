@@ -3,6 +3,8 @@ import { QUEUED, type Handled, type Request } from "../host/request";
 import type { Editor } from "../editor/editor";
 import type { Pending } from "../host/pending";
 import { fail, OK, type Outcome } from "../base/outcome";
+import { closePlanDialog } from "../terminal/plan-dialog";
+import type { Sessions } from "../terminal/sessions";
 import { startOrSteer } from "../threads/start-or-steer";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
@@ -34,6 +36,7 @@ export function createSender(parts: {
   link: Link;
   store: ThreadStore;
   tracker: MessageTracker;
+  sessions: Pick<Sessions, "alive">;
   /** Runs before a message that Codex dropped goes back. */
   onDropped(threadId: string): void;
 }) {
@@ -67,6 +70,9 @@ export function createSender(parts: {
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text, message.prefix);
+    if (!thread.turnId && store.ofTerminal(thread.root) === thread) {
+      await closePlanDialog(parts.sessions.alive(thread.root));
+    }
     if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
     chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);

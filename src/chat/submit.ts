@@ -17,11 +17,12 @@ import type { Written } from "./contract";
 import { createMessageQueue } from "./queue";
 import { createSender } from "./sender";
 
-export type SubmitNeeds = Parameters<typeof createMessageQueue>[0] & {
-  settings: Settings;
-  neovim: () => Neovim;
-  log: Log;
-};
+export type SubmitNeeds = Parameters<typeof createMessageQueue>[0] &
+  Pick<Parameters<typeof createSender>[0], "sessions"> & {
+    settings: Settings;
+    neovim: () => Neovim;
+    log: Log;
+  };
 
 export const expanded = ({ text, values, live }: Written, root: string): string =>
   visible(expand(text, values, (path) => projectPath(root, path), live));

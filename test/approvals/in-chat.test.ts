@@ -40,6 +40,7 @@ describe("answering in the chat", () => {
     await nvim.keys("iga draft<Left><Left>");
     await read(world, /Run this command\? \(1 more after this\)\n\$ touch [^]*ga {2}Accept/);
     assert.equal(await hasCard(world), false);
+    assert.deepEqual((await chat.text()).match(/(?<=\$ touch )\w+/g).sort(), ["one", "two"]);
     await nvim.keys("<Esc>gaga");
     await pending(world, 1);
     await chat.shows(/Run this command\?\n/);
@@ -56,6 +57,8 @@ describe("answering in the chat", () => {
     await becomes(() => project.has("one") && project.has("two"), true);
     await becomes(() => nvim.get("{ vim.bo.filetype, vim.fn.mode() }"), ["codex_input", "i"]);
     await read(world, /Apply this patch\?\nAdd b.py\n {2}\+b = 1\n/);
+    assert.equal((await chat.text()).match(/b = 1/g).length, 1);
+    assert.match(await chat.text(), /\$ touch one\n/);
     await nvim.command("tabnew");
     await becomes(() => hasCard(world), true);
     await nvim.command("tabclose");
@@ -101,10 +104,10 @@ describe("answering in the chat", () => {
       true,
     );
     await nvim.command("CodexInterrupt");
-    await eventually(async () => {
-      const kept = (await world.queue()).filter((each) => each.kept).map(({ text }) => text);
-      assert.match([...kept, await chat.text()].join(), /> What name\?\n\nAda/);
-    });
+    await becomes(
+      async () => (await world.queue()).filter((each) => each.kept).map(({ text }) => text),
+      ["> What name?\n\nAda"],
+    );
   });
 
   it("lets go of a question that the terminal answers", async () => {
@@ -154,6 +157,22 @@ describe("answering in the chat", () => {
     await terminal.shows(/› Implement the plan[^]*default ·/);
     await nvim.command("CodexPlan");
     await chat.shows(/Plan mode is on/);
+  });
+
+  it("closes a hidden terminal's plan dialog when a message refines the plan", async () => {
+    const world = await startWorld();
+    const { nvim, terminal } = world;
+    await terminal.open();
+    await nvim.command("CodexPlan");
+    await terminal.shows(/Plan mode/);
+    await world.turn(say("<proposed_plan>\n1. One\n</proposed_plan>\n"));
+    await terminal.shows(/Implement this plan/);
+    await nvim.command("CodexSwitch");
+    await read(world, /Implement this plan/);
+    await nvim.command("CodexChat shorter");
+    await world.chat.shows(/shorter[^]*Done\./);
+    await terminal.shows(/› shorter[^]*Done\./);
+    await eventually(async () => assert.doesNotMatch(await terminal.screen(), /Yes, implement/));
   });
 
   it("lists background commands, and stops one or all", async () => {

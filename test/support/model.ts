@@ -176,7 +176,7 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
       return stream(response, say('{"title":"Scripted thread"}'));
     }
     const agent = agentOf(body);
-    if (agent) return stream(response, agentReplies.get(agent)?.shift() ?? say("Done."));
+    if (agent) return play(response, agentReplies.get(agent)?.shift() ?? say("Done."));
     requests.push(body);
     if (last?.role === "user") {
       prompts.push(...newMessages(body).filter((text) => !CODEX_NOTE.test(text)));
@@ -184,7 +184,10 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
       const output = last?.output ?? [];
       toolOutputs.push(typeof output === "string" ? output : textOf({ content: output }));
     }
-    const reply = replies.shift() ?? fallback(textOf(last));
+    return play(response, replies.shift() ?? fallback(textOf(last)));
+  }
+
+  function play(response: ServerResponse, reply: Reply) {
     if (reply.agent) agentReplies.set(reply.agent.name, [...reply.agent.replies]);
     return stream(response, reply);
   }
