@@ -240,7 +240,10 @@ function M.chat(text)
   if text ~= nil and (type(text) ~= "string" or text == "") then
     return refuse("codex.chat() takes nothing, or a string that is not empty.")
   end
-  return require("codex.chat").run(text and require("codex.base.utf8").repair(text), active_selection())
+  return require("codex.chat.command").run(
+    text and require("codex.base.utf8").repair(text),
+    active_selection()
+  )
 end
 
 --- Moves the thread between chat and terminal.

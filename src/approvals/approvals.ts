@@ -7,7 +7,8 @@ import type { Log } from "../editor/log";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
-import { promptOf, readable, type Choice, type Prompt } from "./prompt";
+import { readable, type Choice, type Prompt } from "./prompt";
+import { promptOf } from "./wording";
 
 export interface Approval {
   /** The same for a restarted host, and never the same for two requests. */

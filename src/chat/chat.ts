@@ -3,7 +3,7 @@ import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
-import { newestThread, outerTurns } from "../threads/history";
+import { outerTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import { unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
@@ -11,6 +11,7 @@ import type { ItemEvent, Thread } from "../threads/thread";
 import { chatLua } from "./contract";
 import { factsOf, type DefaultEffort } from "./facts";
 import { connectLoggedIn } from "./login";
+import { LOCKED, openFirstThread } from "./first-thread";
 import { userMessage } from "./render";
 import { muted } from "./render-parts";
 import { plain, type Row } from "./rows";
@@ -19,10 +20,6 @@ import { packed, Transcript } from "./transcript";
 import type { Warnings } from "./warnings";
 
 const PAGE_TURNS = 20;
-/** Only one server at a time can have a thread open. */
-export const LOCKED = fail(
-  "A Codex that is not on this server has the thread open. End it, or use :CodexNew.",
-);
 
 export interface ChatParts extends WriterParts {
   editor: Editor;
@@ -55,6 +52,7 @@ export class Chat {
   private isRefused = false;
   private readonly lua;
   readonly limits = () => this.parts.usage.limits();
+  readonly facts = () => factsOf(this.thread, this.limits(), this.parts.defaultEffort);
 
   constructor(
     readonly root: string,
@@ -86,34 +84,15 @@ export class Chat {
   }
 
   private async choose(): Promise<Result<Thread>> {
-    const { link, store, follower, saved } = this.parts;
-    const usable = await connectLoggedIn(this.parts.link);
+    const { link, store } = this.parts;
+    const usable = await connectLoggedIn(link);
     if (!usable.ok) return usable;
     const { thread } = this;
     const isLive = thread && store.get(thread.id) === thread;
     if (isLive && (thread.isSubscribed || !thread.hasTurns)) return succeed(thread);
     if (thread?.hasTurns) return this.show(thread.id);
     if (thread) return this.startNew();
-    await follower.discover();
-    const current = store.current(this.root);
-    const isWanted =
-      current &&
-      (current.hasTurns || !current.hasOtherClient || current === store.ofTerminal(this.root));
-    const ours = isWanted ? current.id : saved.of(this.root).last;
-    let shown = ours ? await this.show(ours) : undefined;
-    // Our last thread may have been archived since.
-    if (shown && (shown.ok || shown === NOT_TRUSTED)) return shown;
-    if (shown !== LOCKED) {
-      const newest = await newestThread(link, this.root);
-      if (!newest.ok) return newest;
-      const isFree = newest.value?.status.type === "notLoaded";
-      shown = newest.value && (isFree ? await this.show(newest.value.id) : LOCKED);
-    }
-    if (shown && shown !== LOCKED) return shown;
-    const started = await this.startNew();
-    if (shown && started.ok)
-      this.note("This is a new thread: another Codex has the last one open.");
-    return started;
+    return openFirstThread(this, this.parts);
   }
 
   /** Lets go of the thread, so that the next use chooses one afresh. */
@@ -211,7 +190,7 @@ export class Chat {
 
   /** Keeps the footer fresh. */
   describe(): void {
-    const facts = factsOf(this.thread, this.limits(), this.parts.defaultEffort);
+    const facts = this.facts();
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
     void this.lua.describe({ root: this.root, facts });

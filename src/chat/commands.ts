@@ -97,12 +97,13 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
       return updated;
     },
 
-    status(chat, { id, name, model, effort, cwd, sandbox, mode, context }) {
+    status(chat, { id, name, model, cwd, mode, context }) {
+      const { effort, permissions } = chat.facts();
       const facts = {
         Thread: name ? `${name} (${id})` : id,
         Model: [model, effort].filter(Boolean).join(" "),
         Folder: cwd,
-        Sandbox: sandbox,
+        Access: permissions,
         Mode: mode,
         Usage: chat
           .limits()

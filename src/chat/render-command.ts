@@ -32,6 +32,10 @@ function endOf(output: string): Row[] {
   return [...foldedAs(`  … ${earlier.length} earlier lines`, earlier), ...rows];
 }
 
+/** Codex gives -1 for a command that was killed. */
+const exitOf = (code: number): Row[] =>
+  plain(code < 0 ? "  stopped" : `  exit ${code}`, code > 0 ? "CodexError" : "CodexMuted");
+
 export function renderCommand(item: Command): Row[] {
   const { status, exitCode } = item;
   const hasExited = typeof exitCode === "number" && status !== "declined";
@@ -39,7 +43,7 @@ export function renderCommand(item: Command): Row[] {
   return [
     ...foldedAfter(MESSAGE_ROWS, heading(typed, "CodexCommand", hasExited ? "completed" : status)),
     ...(hasFailed(item) ? endOf : muted)(outputOf(item)),
-    ...(hasExited ? plain(`  exit ${exitCode}`, exitCode === 0 ? "CodexMuted" : "CodexError") : []),
+    ...(hasExited ? exitOf(exitCode) : []),
   ];
 }
 

@@ -135,7 +135,11 @@ function commandsFor(
 }
 
 async function resume(link: Link, chat: Chat, wanted: string): Promise<Outcome> {
-  if (THREAD_ID.test(wanted)) return chat.show(wanted);
+  if (THREAD_ID.test(wanted)) {
+    const shown = await chat.show(wanted.toLowerCase());
+    const isUnknown = !shown.ok && /not loaded|no rollout/.test(shown.reason);
+    return isUnknown ? fail("No thread has that id. /resume alone lists them.") : shown;
+  }
   const listed = await listThreads(link, { root: chat.root, least: SEARCHED_THREADS });
   if (!listed.ok) return listed;
   const found = listed.value.threads.find(

@@ -123,13 +123,13 @@ export const commands: Command[] = [
     summary: "Toggle the chat. With text, open it and send the text.",
     argument: { label: "text" },
     selects: "if_given",
-    lua: ["chat", "command"],
+    lua: ["chat.command", "open"],
   },
   {
     name: "CodexImage",
     summary: "Attach an image to the chat's input.",
     argument: { label: "path", complete: "file" },
-    lua: ["chat", "attach_image"],
+    lua: ["chat.command", "attach_image"],
   },
   {
     name: "CodexThreads",

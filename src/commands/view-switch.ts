@@ -2,7 +2,8 @@
 import { once } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
-import { LOCKED, type Chat } from "../chat/chat";
+import type { Chat } from "../chat/chat";
+import { LOCKED } from "../chat/first-thread";
 import type { Chats } from "../chat/chats";
 import { chatLua } from "../chat/contract";
 import type { Handled, Request } from "../host/request";

@@ -144,7 +144,7 @@ const chat = section({
     .default("right")
     .describe("Where the chat opens."),
   width: size(0.4, "Its width at a side or as a float (there 0.8 unless set)"),
-  height: size(0.6, "Its height at the top or bottom, or as a float"),
+  height: size(0.6, "Its height at the top or bottom, or as a float (there 0.8 unless set)"),
   border,
   footer: z
     .boolean()

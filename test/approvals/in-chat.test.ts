@@ -185,6 +185,7 @@ describe("answering in the chat", () => {
     await nvim.command("CodexJobs");
     await nvim.pick(/^sleep 302$/);
     await nvim.says(/Stopped 1 background command\./);
+    await world.chat.shows(/\$ sleep 302\n {2}stopped/);
     await nvim.command("CodexJobs!");
     await nvim.says(/Stopped 2 background commands/);
     await nvim.command("CodexJobs");

@@ -2,7 +2,7 @@
 import Ajv from "ajv";
 import assert from "node:assert/strict";
 import * as z from "zod";
-import { promptOf } from "../../src/approvals/prompt";
+import { promptOf } from "../../src/approvals/wording";
 import { methods, notifications } from "../../src/appserver/protocol";
 import { serverRequests } from "../../src/appserver/requests";
 import { alternatives, generateSchemas } from "../support/schema";

@@ -2,15 +2,15 @@ import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { itemSchema } from "../../src/appserver/items";
-import { promptOf } from "../../src/approvals/prompt";
+import { promptOf } from "../../src/approvals/wording";
 import { asTyped } from "../../src/base/shell-command";
 import { explainError, REMEDIES } from "../../src/chat/remedies";
 import { renderItem } from "../../src/chat/render";
 import { WORDING } from "../../src/chat/warnings";
 import { commands } from "../../src/commands/table";
-import { applyPatch, held, run, say, spawnAgent, waitForAgent } from "../support/model";
+import { applyPatch, askToRun, held, run, say, spawnAgent, waitForAgent } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
-import { NEVER_ASK } from "../support/sandbox";
+import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
 import { alternatives, generateSchemas } from "../support/schema";
 import { joinWorld, startWorld } from "../support/world";
 
@@ -168,6 +168,29 @@ describe("the chat's items", () => {
     await chat.shows(/(Changed 1 file \(\+2 -1\)[^]*){2}/);
     await nvim.keys("<Esc><C-w>kgg/^Changed<CR><CR>");
     await comesToMatch(async () => (await quickfix()).join(), /a.txt:1 \+2 -1 b/);
+  });
+
+  it("shows a nested sub-agent's files, a deprecated setting and a rerouted model", async () => {
+    const files = { ".codex/config.toml": "features.web_search_request = true" };
+    const { nvim, chat, model } = await startWorld({ toml: NEVER_ASK, files });
+    const inner = spawnAgent("inner", applyPatch("*** Add File: deep.txt", "+d"));
+    model.script(spawnAgent("outer", inner, waitForAgent()), waitForAgent(), {
+      ...say("Finished."),
+      headers: { "openai-model": "gpt-5.2" },
+    });
+    await nvim.command("CodexChat go");
+    await chat.shows(/Agent outer · done\n {2}Agent outer\/inner · done\n {4}deep.txt {2}\+1/);
+    await chat.shows(/Warning: .*is deprecated[^]*This turn went to gpt-5\.2/);
+    await chat.shows(/Changed 1 file.*\n {2}deep.txt/);
+  });
+
+  it("says why automatic review denied a command", async () => {
+    const toml = `${ASK_FIRST}\napprovals_reviewer = "auto_review"`;
+    const { nvim, chat, model } = await startWorld({ toml });
+    const verdict = { outcome: "deny", risk_level: "high", user_authorization: "low" };
+    model.script(askToRun("touch x"), say(JSON.stringify({ ...verdict, rationale: "Risky" })));
+    await nvim.command("CodexChat go");
+    await chat.shows(/touch x \(declined\)[^]*review denied this: touch x\n {2}Risky/);
   });
 
   it("warns once each, counts the seconds, and says when a usage limit resets", async () => {

@@ -26,7 +26,7 @@ describe("the chat's window", () => {
     });
   }
 
-  it("grows a floating input with its text, within the same frame", async () => {
+  it("grows a floating input with its text, and moves between the floats", async () => {
     const { nvim } = await startWorld({
       setup: `{ app_server = { mode = "off" }, chat = { position = "float", height = 30 } }`,
     });
@@ -39,6 +39,16 @@ describe("the chat's window", () => {
     await becomes(heights, [21, 7]);
     await nvim.keys("<Esc>ggdG");
     await becomes(heights, [24, 4]);
+    await nvim.command("nnoremap <C-k> <C-w>k");
+    for (const [keys, filetype] of [
+      ["<C-k>", "codex_chat"],
+      ["<C-w>j", "codex_input"],
+    ]) {
+      await nvim.keys(keys);
+      await becomes(() => nvim.get("vim.bo.filetype"), filetype);
+    }
+    await nvim.keys("<C-w>h");
+    await becomes(() => nvim.get("#vim.api.nvim_list_wins()"), 1);
   });
 
   it("has a lualine extension", async function () {

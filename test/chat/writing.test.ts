@@ -87,6 +87,17 @@ describe("writing in the chat", () => {
     await modelGets(" /nope", "/api/users");
     await becomes(() => world.eventCount("TurnEnd"), 2);
     assert.doesNotMatch(await chat.text(), /nope/);
+    await nvim.keys(`/resume ${"0".repeat(8)}-0000-7000-8000-${"0".repeat(12)}<C-s>`);
+    await nvim.says(/No thread has that id/);
+    await nvim.lua(`vim.ui.select = function(_, _, done)
+      vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { relative = "editor", row = 1, col = 1, width = 9, height = 1 })
+      vim.cmd.stopinsert()
+      T.close_picker = function() vim.cmd.close(); done() end
+    end`);
+    await nvim.keys("<Esc>cc/permissions<C-s>");
+    await becomes(() => nvim.get("{ T.close_picker ~= nil, vim.fn.mode() }"), [true, "n"]);
+    await nvim.lua("T.close_picker()");
+    await becomes(() => nvim.get("vim.fn.mode()"), "i");
     await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
     await becomes(() => world.model.prompts.at(-1), "for @a.txt");
     await chat.shows(/\/nope[^]*Plan mode is on/);

@@ -90,9 +90,7 @@ describe("the two views", () => {
     await exchange(world, "one");
     assert.equal(model.requests[0].reasoning.effort, "high");
     await nvim.command("CodexStatus");
-    await chat.shows(
-      new RegExp(`Model +${model.requests[0].model} high[^]*Sandbox dangerFullAccess`),
-    );
+    await chat.shows(new RegExp(`Model +${model.requests[0].model} high[^]*Access +full access`));
     await nvim.command("CodexCompact");
     await chat.shows(/Context compacted/);
     await nvim.command("CodexDiff");

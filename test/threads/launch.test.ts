@@ -48,7 +48,7 @@ describe("the launch options", () => {
     });
     await next.turn();
     await next.chat.caughtUp();
-    await next.chat.shows(/go[^]*go[^]*Model +other[^]*Sandbox readOnly/);
+    await next.chat.shows(/go[^]*go[^]*Model +other[^]*Access +read only/);
   });
 
   it("say so when the shared server lacks a variable", async function () {

@@ -12,6 +12,32 @@ function M.write(chat)
   end
 end
 
+--- A command's picker ends Insert mode, and the next prompt would be taken for Normal mode's keys.
+---@param chat codex.Chat
+---@param on_done codex.Callback?
+---@return codex.Callback? on_done that also goes back to Insert mode
+function M.keep_typing(chat, on_done)
+  if vim.fn.mode() ~= "i" or vim.api.nvim_get_current_buf() ~= chat.input then
+    return on_done
+  end
+  local has_left = false
+  local watch = vim.api.nvim_create_autocmd("WinLeave", {
+    buffer = chat.input,
+    callback = function()
+      has_left = true
+    end,
+  })
+  return function(ok, err)
+    pcall(vim.api.nvim_del_autocmd, watch)
+    if has_left and vim.api.nvim_get_current_buf() == chat.input and vim.fn.mode() == "n" then
+      start_typing()
+    end
+    if on_done then
+      on_done(ok, err)
+    end
+  end
+end
+
 --- A key that leads from code into the transcript goes on to the input. The mouse does not.
 ---@param chat codex.Chat
 function M.attach(chat)

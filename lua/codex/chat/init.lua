@@ -1,17 +1,14 @@
 --- Each project's chat. Its buffers open at once; the host fills them when it is ready.
 local channel = require("codex.editor.channel")
 local completion = require("codex.prompt.completion")
-local config = require("codex.config")
 local defaults = require("codex.generated.defaults")
 local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
-local fs = require("codex.base.fs")
 local host = require("codex.host")
 local input = require("codex.chat.input")
-local invocation = require("codex.editor.invocation")
 local map_keys = require("codex.chat.keys")
+local options = require("codex.chat.options")
 local pending = require("codex.host.pending")
-local project = require("codex.project")
 local queued = require("codex.chat.queued")
 local request = require("codex.host.request")
 local scratch = require("codex.editor.scratch")
@@ -33,26 +30,8 @@ local M = {}
 ---@field with_ide boolean?
 ---@field keys table `chat.keymaps`
 
-local FLOAT_WIDTH = 0.8
-
 ---@type table<string, codex.Chat>
 local chats = {}
-
---- The window opens before the host has checked the options, so wrong ones give way here too.
----@return table
-local function options()
-  local given = config.get().chat
-  local usable = vim.deepcopy(defaults.chat)
-  for name, value in pairs(type(given) == "table" and given or {}) do
-    if type(value) == type(defaults.chat[name]) or name == "border" or (name == "keymaps" and not value) then
-      usable[name] = value
-    end
-  end
-  if usable.position == "float" and not config.given("chat", "width") then
-    usable.width = FLOAT_WIDTH
-  end
-  return usable
-end
 
 ---@param chat codex.Chat
 local function connect(chat)
@@ -140,6 +119,12 @@ function M.hide(root)
 end
 
 ---@param root string
+---@return boolean
+function M.is_in_view(root)
+  return chats[root] ~= nil and window.is_in_view(chats[root])
+end
+
+---@param root string
 ---@return integer? buf
 function M.input_of(root)
   return chats[root] and chats[root].input
@@ -174,10 +159,11 @@ function M.give_back(root, text)
   put_back(root, text)
 end
 
----@param chat codex.Chat
+---@param root string
 ---@param text string
 ---@param separator string goes first, unless the input ends in something that serves as well
-local function append(chat, text, separator)
+function M.append(root, text, separator)
+  local chat = chats[root]
   local needs_it = draft.text(chat.input):sub(-1):match(separator == " " and "%S" or "[^\n]")
   draft.append(chat.input, (needs_it and separator or "") .. text)
 end
@@ -193,7 +179,7 @@ function M.accept(id, addition)
   local root, on_done = entry.request.context.root, entry.on_done
   M.reveal(root, { focus = false })
   local chat = chats[root]
-  append(chat, addition.text, addition.separator)
+  M.append(root, addition.text, addition.separator)
   entry.on_done = not addition.submit and on_done or nil
   pending.settle(id, {})
   if addition.submit then
@@ -237,64 +223,5 @@ host.on_attach(function(is_restart)
     end)
   end
 end)
-
---- Whether the host is still preparing text for the project, which must stay ahead of a new one.
----@param root string
----@return boolean
-local function has_text_coming(root)
-  return vim.iter(pending.list()):any(function(entry)
-    local asked = entry.request
-    return not entry.kept and asked.context.root == root and not vim.startswith(asked.action, "chat_")
-  end)
-end
-
----@param text string? sends it; without it the chat is toggled
----@param selection codex.SelectionOpts? goes into the input first
----@return boolean ok, string? err
-function M.run(text, selection)
-  local root = project.root()
-  if not text and not selection and chats[root] and window.is_in_view(chats[root]) then
-    M.hide(root)
-    return true
-  end
-  view.use(root, "chat")
-  local ok, err = true, nil
-  if selection then
-    ok, err = request.post("send_selection", { focus = false }, { selection = selection })
-  end
-  M.reveal(root, { focus = not text })
-  if not (ok and text) then
-    return ok, err
-  elseif has_text_coming(root) then
-    return request.post(
-      "send",
-      { text = text, submit = true, is_prompt = true },
-      { root = root, text = text }
-    )
-  end
-  append(chats[root], text, "\n\n")
-  return M.submit(root, nil, { is_text = true })
-end
-
----@param call codex.Invocation
-function M.command(call)
-  M.run(invocation.text_of(call), invocation.selection_of(call))
-end
-
----@param call codex.Invocation
-function M.attach_image(call)
-  local path = fs.real(call.text ~= "" and call.text or vim.api.nvim_buf_get_name(0))
-  local is_image = vim.list_contains({ "png", "jpg", "jpeg", "gif", "webp" }, path:lower():match("%.(%w+)$"))
-  if not is_image or vim.fn.filereadable(path) == 0 then
-    request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
-    return
-  end
-  local root = project.root()
-  M.reveal(root, { focus = false })
-  local chat = chats[root]
-  local is_mid_line = draft.text(chat.input):sub(-1):match("[^\n]")
-  draft.append(chat.input, ("%s![image](%s)\n"):format(is_mid_line and "\n" or "", path))
-  draft.enter(chat.wins.input)
-end
 
 return M

@@ -1,4 +1,5 @@
 --- The chat's buffer-local keys.
+local float_keys = require("codex.chat.float_keys")
 local footer = require("codex.chat.footer")
 local jump = require("codex.chat.jump")
 local keymap = require("codex.chat.keymap")
@@ -52,18 +53,8 @@ return function(chat, options, actions)
     return place ~= nil
   end
 
-  -- Between floats, Neovim's own window keys do not go up and down.
-  for buf, way in
-    pairs(
-      options.position == "float"
-          and options.keymaps
-          and { [chat.input] = { "k", "transcript" }, [chat.transcript] = { "j", "input" } }
-        or {}
-    )
-  do
-    vim.keymap.set("n", "<C-w>" .. way[1], function()
-      vim.fn.win_gotoid(chat.wins[way[2]])
-    end, { buffer = buf, desc = "Codex: go to the " .. way[2] })
+  if options.position == "float" and options.keymaps then
+    float_keys(chat)
   end
 
   local both = { chat.transcript, chat.input }

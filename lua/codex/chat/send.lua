@@ -1,6 +1,7 @@
 --- Turns the chat's input into a request, with the editor as it is at the keypress.
 local ask = require("codex.prompt.ask")
 local draft = require("codex.prompt.draft")
+local focus = require("codex.chat.focus")
 local git = require("codex.prompt.git")
 local log = require("codex.editor.log")
 local messages = require("codex.chat.message")
@@ -112,6 +113,7 @@ local function post(chat, message, how)
     end,
   }
   if command then
+    opts.on_done = focus.keep_typing(chat, how.on_done)
     return request.post("chat_command", { name = command.name, message = args }, opts)
   elseif how.after_turn then
     local seconds, microseconds = vim.uv.gettimeofday()

@@ -1,0 +1,48 @@
+// Which thread a chat opens on, when it has none.
+import type { Link } from "../appserver/link";
+import { fail, type Result } from "../base/outcome";
+import { NOT_TRUSTED } from "../threads/folder-trust";
+import type { Follower } from "../threads/follower";
+import { newestThread } from "../threads/history";
+import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import type { Thread } from "../threads/thread";
+
+/** Only one server at a time can have a thread open. */
+export const LOCKED = fail(
+  "A Codex that is not on this server has the thread open. End it, or use :CodexNew.",
+);
+
+interface EmptyChat {
+  root: string;
+  show(threadId: string): Promise<Result<Thread>>;
+  startNew(): Promise<Result<Thread>>;
+  note(text: string): void;
+}
+
+/** Ours, else the project's newest if it is free, else a new one. */
+export async function openFirstThread(
+  chat: EmptyChat,
+  parts: { link: Link; store: ThreadStore; follower: Follower; saved: SavedThreads },
+): Promise<Result<Thread>> {
+  const { link, store, follower, saved } = parts;
+  await follower.discover();
+  const current = store.current(chat.root);
+  const isWanted =
+    current &&
+    (current.hasTurns || !current.hasOtherClient || current === store.ofTerminal(chat.root));
+  const ours = isWanted ? current.id : saved.of(chat.root).last;
+  let shown = ours ? await chat.show(ours) : undefined;
+  // Our last thread may have been archived since.
+  if (shown && (shown.ok || shown === NOT_TRUSTED)) return shown;
+  if (shown !== LOCKED) {
+    const newest = await newestThread(link, chat.root);
+    if (!newest.ok) return newest;
+    const isFree = newest.value?.status.type === "notLoaded";
+    shown = newest.value && (isFree ? await chat.show(newest.value.id) : LOCKED);
+  }
+  if (shown && shown !== LOCKED) return shown;
+  const started = await chat.startNew();
+  if (shown && started.ok) chat.note("This is a new thread: another Codex has the last one open.");
+  return started;
+}
