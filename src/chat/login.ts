@@ -1,3 +1,4 @@
+import { homedir } from "node:os";
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
 import { providerOf, readProfile } from "../threads/profile";
@@ -13,5 +14,10 @@ export async function connectLoggedIn(link: Link): Promise<Outcome> {
   const needsLogin = (providerOf(link.plan()) ?? "openai") === "openai";
   const isLoggedOut =
     needsLogin && login.ok && login.value.requiresOpenaiAuth && !login.value.account;
-  return isLoggedOut ? fail(`You are not logged in to Codex. ${LOG_IN}`) : OK;
+  if (!isLoggedOut) return OK;
+  // With a config that it cannot read, the server falls back on a provider that needs a login.
+  const config = await link.request("config/read", { cwd: homedir(), includeLayers: false });
+  return config.ok
+    ? fail(`You are not logged in to Codex. ${LOG_IN}`)
+    : fail(`${config.reason}\nCorrect Codex's config.toml, then send again.`);
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, askToRun, held, run, say, useTool } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
@@ -188,6 +189,17 @@ describe("the chat", () => {
       assert.deepEqual(await nvim.messages(), []);
     });
   }
+
+  it("names the fault in a broken config, and goes on once that is corrected", async () => {
+    const { nvim, chat, env, modelGets } = await startWorld({ toml: "model = [" });
+    await nvim.command("CodexChat precious");
+    await chat.shows(/config\.toml:\d+[^]*Correct Codex's config/);
+    await becomes(chat.input, "precious");
+    const path = join(env.CODEX_HOME, "config.toml");
+    writeFileSync(path, readFileSync(path, "utf8").replace("model = [", ""));
+    await nvim.codex("submit_input()");
+    await modelGets("precious");
+  });
 
   it("comes back after the host or the server dies, and repeats nothing", async function () {
     needsSharedServer.call(this);

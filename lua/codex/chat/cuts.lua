@@ -38,6 +38,9 @@ end
 ---@return { label: integer, target: integer, stop: integer }[] links the places of `[` and `(`, and after `)`
 function M.links(line, prose)
   local links = {}
+  if not prose:find("](", 1, true) then
+    return links
+  end
   for label, start, stop in prose:gmatch("()%b[]()%b()()") do
     local target = line:sub(start + 1, stop - 2)
     local is_link = target:find("^%S+$") or target:find("^<.*>$") or target:find('^%S+ ".*"$')

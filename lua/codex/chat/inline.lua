@@ -13,11 +13,14 @@ local M = {}
 ---@field group string? without one, the span is hidden
 
 local CODE, ADDRESS = "@markup.raw.markdown_inline", "@markup.link.url.markdown_inline"
+--- An image inside a link.
+local MOST_DEPTH = 2
 
 ---@param text string
 ---@param offset integer where it starts in its line
+---@param depth integer how many links it is inside
 ---@param spans codex.InlineSpan[]
-local function find(text, offset, spans)
+local function find(text, offset, depth, spans)
   local function add(from, to, group)
     table.insert(spans, { from = offset + from, to = offset + to, group = group })
   end
@@ -26,12 +29,12 @@ local function find(text, offset, spans)
     prose = prose:sub(1, from) .. ("x"):rep(to - from) .. prose:sub(to + 1)
   end
   local in_link = {}
-  for _, link in ipairs(cuts.links(text, prose)) do
+  for _, link in ipairs(depth < MOST_DEPTH and cuts.links(text, prose) or {}) do
     local from = link.label - (prose:sub(link.label - 1, link.label - 1) == "!" and 2 or 1)
     add(from, link.label)
     add(link.target - 2, link.stop - 1)
     add(link.label, link.target - 2, "CodexLink")
-    find(text:sub(link.label + 1, link.target - 2), offset + link.label, spans)
+    find(text:sub(link.label + 1, link.target - 2), offset + link.label, depth + 1, spans)
     blank(from, link.stop - 1)
     for at = from, link.stop - 2 do
       in_link[at] = true
@@ -61,7 +64,7 @@ M.spans = memo(1000, function(text)
   local spans = {}
   if #text <= cuts.MOST_BYTES and text:find("[*_`~<\\[]") then
     slices.pause()
-    find(text, 0, spans)
+    find(text, 0, 0, spans)
   end
   return spans
 end)
