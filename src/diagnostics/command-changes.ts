@@ -1,4 +1,6 @@
 // What a command changed: the difference between two checkpoints, less what others wrote.
+import { resolve } from "node:path";
+import { isInside, realPath } from "../base/paths";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Checkpoint } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
@@ -9,6 +11,24 @@ import { userEditsLua } from "./contract";
 const MAX_FILES = 100;
 /** A quick command has written before it is heard of. */
 const HEARD_LATE_MS = 1000;
+
+const MAX_WORDS = 200;
+const MAX_GUESSES = 3;
+
+/** Files that the command names and has just written, which are known sooner than a checkpoint. */
+export function likelyWritten(
+  command: string,
+  cwd: string,
+  folder: string,
+  startedAt: number,
+): string[] {
+  const words = command.split(/[\s'"<>;|&()=]+/, MAX_WORDS).filter((word) => /\.\w+$/.test(word));
+  return [...new Set(words.map((word) => resolve(cwd, word)))]
+    .filter((path) => (changeTimeOf(path) ?? 0) >= startedAt - HEARD_LATE_MS)
+    .map(realPath)
+    .filter((path) => isInside(folder, path))
+    .slice(0, MAX_GUESSES);
+}
 
 export function createCommandChanges(needs: { checkpoints: Checkpoints; editor: Editor }) {
   const { checkpoints } = needs;

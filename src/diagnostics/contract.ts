@@ -17,6 +17,10 @@ const list = luaClass("ErrorList", {
   server: text,
   errors: z.array(error),
   edits: text.describe("differs once the user has edited a file of this server"),
+  is_partial: z
+    .boolean()
+    .optional()
+    .describe("whether it lacks errors that may be of the old text"),
   is_settled: z.boolean().describe("whether the server has caught up with those edits"),
 });
 export type ErrorList = z.infer<typeof list>;
@@ -37,6 +41,7 @@ export const userEditsLua = luaModule("diagnostics.user_edits", {
 });
 
 export const checkLua = luaModule("diagnostics.check", {
+  open_ahead: { takes: { paths: z.array(text) } },
   start: { takes: { thread_id: text, id: integer, root: text, files: z.array(changed) } },
 });
 

@@ -8,14 +8,16 @@ import { traceOf, type Log } from "../editor/log";
 import type { Settings } from "../host/settings";
 import { tellModel } from "../threads/inject";
 import type { ThreadStore } from "../threads/store";
-import type { Thread } from "../threads/thread";
+import type { Phase, Thread } from "../threads/thread";
 import { changesOfPatch, type Change } from "./changed-files";
-import { createCommandChanges } from "./command-changes";
+import { createCommandChanges, likelyWritten } from "./command-changes";
 import { checkLua, earlierLua, errorsListed } from "./contract";
 import type { Found } from "./new-errors";
 import { ThreadFeedback } from "./thread-feedback";
 import { reportOf, type Report } from "./wording";
 
+/** Besides those that write: items after which the model is asked again. */
+const GO_ON = ["userMessage", "collabAgentToolCall"];
 const KEPT_THREADS = 100;
 /** Later than this, what is new in an open file may be anyone's doing. */
 const OWN_FOR_MS = 30_000;
@@ -37,7 +39,7 @@ export function giveFeedback(needs: {
   const [earlier, checks] = [editor.module(earlierLua), editor.module(checkLua)];
   const commands = createCommandChanges(needs);
   const states = new Map<string, ThreadFeedback>();
-  /** By thread: when each running command began. */
+  /** By thread: when each item of its turn began. */
   const startTimes = new WeakMap<Thread, Map<string, number>>();
   let lastCheckId = 0;
   const isOn = (thread: Thread) => needs.settings().diagnostics.feedback && store.isOurs(thread);
@@ -47,10 +49,16 @@ export function giveFeedback(needs: {
   async function tell(threadId: string, errors: Found[], more: number) {
     const thread = store.get(threadId);
     if (!thread || !isOn(thread)) return;
-    const report = reportOf(thread.cwd, errors, more, thread.agentName);
+    const report = reportOf(thread.cwd, errors, more);
     const told = await tellModel(needs.link, threadId, report.note);
     if (told.ok) await needs.show(thread, report);
     else log.write("warn", `Codex could not be told of new errors. ${told.reason}`);
+  }
+
+  /** Codex takes no input for a sub-agent, so its errors go to the thread that started it. */
+  function ownerOf(thread: Thread): Thread {
+    const parent = thread.agentName ? store.get(thread.parentId ?? "") : undefined;
+    return parent ? ownerOf(parent) : thread;
   }
 
   function stateOf({ id }: Thread): ThreadFeedback {
@@ -77,10 +85,16 @@ export function giveFeedback(needs: {
     commands.notePatch(changes);
     const startedAt = startTimes.get(thread)?.get(item.id) ?? timeOfId(thread.turnId ?? "") ?? 0;
     const before = await listed;
+    if (before && item.type === "commandExecution") {
+      logged(
+        checks.open_ahead({ paths: likelyWritten(item.command, thread.cwd, folder, startedAt) }),
+      );
+    }
     if (before && !isPatch) changes = await commands.since(folder, startedAt);
     if (!before || changes.length === 0) return;
-    const state = stateOf(thread);
-    for (const other of store.all(thread.root).filter((each) => each !== thread)) {
+    const owner = ownerOf(thread);
+    const state = stateOf(owner);
+    for (const other of store.all(thread.root).filter((each) => each !== owner)) {
       const theirs = states.get(other.id);
       if (theirs) theirs.errors.isOnlyWriter = false;
     }
@@ -98,24 +112,18 @@ export function giveFeedback(needs: {
     );
     state.errors.noteChanges(changes, lists);
     state.changedAt = Date.now();
-    await check(thread, state);
+    await check(owner, state);
   }
 
   const prepare = (thread: Thread) => logged(earlier.prepare({ root: folderOf(thread) }));
 
   store.on("turnStart", (thread) => {
-    const state = stateOf(thread);
     startTimes.set(thread, new Map());
+    if (ownerOf(thread) !== thread) return;
+    const state = stateOf(thread);
     if (Date.now() - state.changedAt > OWN_FOR_MS) state.errors.isOnlyWriter = false;
     if (!thread.parentId) {
       commands.startTurn(folderOf(thread), timeOfId(thread.turnId ?? "") ?? Date.now());
-    }
-    state.parentId = thread.parentId && store.topOf(thread).id;
-    // A sub-agent that has ended may never have another turn.
-    for (const [id, theirs] of states) {
-      if (theirs.parentId !== thread.id || store.get(id)?.turnId) continue;
-      state.errors.inherit(theirs.errors);
-      states.delete(id);
     }
     const isOwed = state.startTurn();
     if (!isOn(thread)) return;
@@ -126,26 +134,26 @@ export function giveFeedback(needs: {
   store.on("claimed", (thread) => thread.turnId && isOn(thread) && prepare(thread));
   store.on("turnEnd", ({ id }) => states.get(id)?.setListening(false));
 
+  /** Whether the thread can be told from now on. Nothing, if the item does not say. */
+  function listensAfter(thread: Thread, item: Item, phase: Phase): boolean | undefined {
+    // A message with no phase may be the last.
+    if (item.type === "agentMessage") return item.phase === "commentary" || !!item.questions;
+    if (item.type === "plan") return false;
+    // A command can end while the answer is under way, so only its start counts.
+    const isFirstHeard = phase === "started" || !startTimes.get(thread)?.has(item.id);
+    const goesOn = needs.mayWrite.includes(item.type) || GO_ON.includes(item.type);
+    return (goesOn && isFirstHeard && !!thread.turnId) || undefined;
+  }
+
   store.prependListener("item", (thread, item, phase) => {
-    const state = stateOf(thread);
-    const mayWrite = needs.mayWrite.includes(item.type);
-    // A message with no phase may be the last. A command can end while the answer is under way.
-    if (item.type === "agentMessage" || item.type === "plan") {
-      const isAside =
-        item.type === "agentMessage" && (item.phase === "commentary" || item.questions);
-      state.setListening(Boolean(isAside));
-    } else if (item.type === "userMessage" || (mayWrite && phase === "started")) {
-      state.setListening(true);
-    }
+    const owner = ownerOf(thread);
+    const listens = owner === thread ? listensAfter(thread, item, phase) : undefined;
+    if (listens !== undefined) stateOf(thread).setListening(listens);
+    if (phase === "started") startTimes.get(thread)?.set(item.id, Date.now());
     if (!isOn(thread)) return;
-    if (phase === "started") {
-      if (mayWrite) startTimes.get(thread)?.set(item.id, Date.now());
-      prepare(thread);
-    } else if (mayWrite) {
-      // Its start is not heard of if it came before we followed the thread.
-      if (!startTimes.get(thread)?.has(item.id) && thread.turnId) state.setListening(true);
-      logged(state.during(afterWrite(thread, item)));
-    }
+    if (phase === "started") prepare(thread);
+    else if (needs.mayWrite.includes(item.type))
+      logged(stateOf(owner).during(afterWrite(thread, item)));
   });
 
   editor.on(errorsListed, ({ thread_id, id, list, is_last }) => {

@@ -47,7 +47,7 @@ export class NewErrors {
   isOnlyWriter = false;
   private readonly written = new Map<string, Written>();
   private readonly earlier = new Map<string, ErrorList>();
-  /** The latest lists, of the text as it is now. */
+  /** The thread's errors in the latest lists, which are of the text as it is now. */
   private readonly lists = new Map<string, ErrorList>();
   /** Those that were found to be the thread's, when their file was last listed. */
   private readonly own = new Map<string, ServerError[]>();
@@ -96,17 +96,16 @@ export class NewErrors {
     const fresh = without(errors, earlier?.errors ?? []);
     const isAllOurs = this.isOnlyWriter && earlier?.is_settled && earlier.edits === list.edits;
     const unknown = new Set(without(fresh, this.own.get(key) ?? []));
-    this.lists.set(key, list);
-    this.own.set(
-      key,
-      fresh.filter((each) => isAllOurs || isWritten(each) || !unknown.has(each)),
-    );
+    const own = fresh.filter((each) => isAllOurs || isWritten(each) || !unknown.has(each));
+    this.lists.set(key, { ...list, errors: own });
+    const unlisted = list.is_partial ? without(this.own.get(key) ?? [], own) : [];
+    this.own.set(key, [...own, ...unlisted]);
   }
 
   /** In the order of files and lines. */
   unsent(): Found[] {
-    const found = [...this.lists].flatMap(([key, { path, server }]) =>
-      without(this.own.get(key) ?? [], this.sent.get(key) ?? []).map((each) => ({
+    const found = [...this.lists].flatMap(([key, { path, server, errors }]) =>
+      without(errors, this.sent.get(key) ?? []).map((each) => ({
         ...each,
         path,
         server,
@@ -120,22 +119,6 @@ export class NewErrors {
   markSent(errors: Found[]): void {
     for (const each of errors)
       this.sent.set(keyOf(each), [...(this.sent.get(keyOf(each)) ?? []), each]);
-  }
-
-  /** Takes on what a sub-agent that has ended was not told. */
-  inherit(other: NewErrors): void {
-    for (const [path, each] of other.written) this.written.set(path, each);
-    for (const [key, list] of other.lists) {
-      if (other.written.has(list.path) || other.own.get(key)?.length) this.lists.set(key, list);
-    }
-    for (const name of ["own", "sent"] as const) {
-      for (const [key, errors] of other[name]) {
-        const mine = this[name].get(key) ?? [];
-        this[name].set(key, [...mine, ...without(errors, mine)]);
-      }
-    }
-    for (const [key, list] of other.earlier)
-      if (!this.earlier.has(key)) this.earlier.set(key, list);
   }
 
   /** Keeps what the last turn may still be owed. Gives whether there is anything to check again. */

@@ -13,8 +13,6 @@ export class ThreadFeedback {
   /** Names the latest check. Lists of any other are about an older text. */
   checkId = 0;
   changedAt = 0;
-  /** Set for a sub-agent or a side chat. */
-  parentId: string | undefined;
   /** Changes whose files are still being worked out. */
   private unknownChanges = 0;
   private isListening = false;

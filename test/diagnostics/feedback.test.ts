@@ -32,8 +32,20 @@ const told = ({ model }: World) =>
       .filter((text) => text.startsWith("<editor_diag"))
       .join("\n"),
   );
+/** Neovim's own request can get lost while Pyright registers anew, and 0.11 makes none. */
 const errorsOf = ({ nvim }: World, file: string) =>
-  nvim.get("#vim.diagnostic.get(vim.fn.bufnr(...), { severity = 1 })", file);
+  nvim.lua(
+    `local buf = vim.fn.bufnr(...)
+    local client = vim.lsp.get_clients({ bufnr = buf })[1]
+    if client and #require("codex.lsp.servers").pulls(client) > 0 then
+      local params = { textDocument = { uri = vim.uri_from_bufnr(buf) } }
+      local reply = client:request_sync("textDocument/diagnostic", params, 5000, buf)
+      local items = vim.tbl_get(reply or {}, "result", "items") or {}
+      return #vim.tbl_filter(function(each) return each.severity == 1 end, items)
+    end
+    return #vim.diagnostic.get(buf, { severity = 1 })`,
+    file,
+  );
 
 /** Runs `steps`, and keeps the turn going until `expected` is all that has been sent. */
 async function expectAfter(world: World, steps: Reply[], expected: string[]) {
@@ -167,6 +179,22 @@ describe("new errors", function () {
     });
   }
 
+  it("are not the old ones that a server finds late, as it loads", async () => {
+    const files = { "main.ts": LANGUAGES.ts.closed };
+    const world = await startWorld({ setup: CHAT, toml: NEVER_ASK, files });
+    await startLanguageServer(world.nvim, "typescript", "main.ts");
+    const [server] = world.processes(/tsserver\.js/);
+    process.kill(server.pid, "SIGSTOP");
+    const patch = applyPatch("*** Update File: main.ts", "@@", "+nowhere;");
+    const done = expectAfter(world, [patch], ["main.ts:3"]);
+    await comesToMatch(() => world.nvim.get("T.text(vim.fn.bufnr('main.ts'))"), /nowhere/);
+    const isSlow =
+      '(require("codex.diagnostics.loading").state_of(vim.lsp.get_clients({ name = "typescript" })[1]))';
+    await becomes(() => world.nvim.get(isSlow), true);
+    process.kill(server.pid, "SIGCONT");
+    await done;
+  });
+
   it("wait for the next turn once the answer has begun, and are checked again", async () => {
     const world = await startProject("py");
     const [server] = world.processes(/langserver/);
@@ -189,18 +217,11 @@ describe("new errors", function () {
     assert.deepEqual(told(world), ["kept.py:1"]);
   });
 
-  it("go to the sub-agent that made the change", async () => {
+  it("go to the parent of a sub-agent that made the change", async () => {
     const world = await startProject("py");
-    const gate = runLater(world.home, "true");
-    const ended = world.turn(
-      spawnAgent("helper", addBad("theirs"), gate, say("Did it.")),
-      waitForAgent(),
-      say("Done."),
-    );
-    await world.chat.shows(/Told the sub-agent \S*helper of 1 new error\n {2}theirs\.py:1/);
-    gate.release();
-    await ended;
-    assert.deepEqual(told(world), []);
+    const agent = spawnAgent("helper", addBad("theirs"), say("Did it."));
+    await expectAfter(world, [agent, waitForAgent()], ["theirs.py:1"]);
+    assert.deepEqual(told(world), ["theirs.py:1"]);
   });
 
   it("check at most 20 files that are not open, and read them as they are saved", async () => {

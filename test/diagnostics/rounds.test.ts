@@ -73,16 +73,15 @@ describe("rounds of new errors", () => {
     assert.deepEqual(notes, [[1], [1]]);
   });
 
-  it("pass to the parent what a sub-agent that has ended was not told", () => {
-    const [agent, parent] = [start(), start()];
-    agent.change([error(1)]);
-    agent.state.setListening(false);
-    agent.change([error(1), error(2)]);
-    parent.state.errors.inherit(agent.state.errors);
-    assert.ok(parent.state.startTurn());
-    parent.state.onList(listOf([error(1), error(2)]), true);
+  it("do not take an error for mended because a partial list lacks it", () => {
+    const { notes, state, change } = start();
+    change([error(1)]);
+    state.startCheck(1);
+    state.onList({ ...listOf([error(2)]), is_partial: true }, true);
     mock.timers.tick(1000);
-    assert.deepEqual([agent.notes, parent.notes], [[[1]], [[2]]]);
+    state.startTurn();
+    change([error(1), error(2)]);
+    assert.deepEqual(notes, [[1], [2]]);
   });
 
   it("quote and cut a server's words", () => {

@@ -58,12 +58,14 @@ local function follow(check, document, served)
   local client, buf = served.client, document.buf
   local answers = #servers.pulls(client) > 0 and earlier.answers_of(client)
   local tick = buf and vim.api.nvim_buf_get_changedtick(buf)
+  local file = traffic.of(client, served.uri)
+  local text = file.hidden and file.hidden.text
   local is_awaited, has_list = answers or not buf, false
   check.awaited = check.awaited + (is_awaited and 1 or 0)
   check.has_pushers = check.has_pushers or not answers
 
-  local function on_list(found)
-    if checks[check.thread_id] ~= check then
+  local function on_list(found, is_partial)
+    if checks[check.thread_id] ~= check or (file.hidden and file.hidden.text ~= text) then
       return
     end
     check.awaited, is_awaited, has_list = check.awaited - (is_awaited and 1 or 0), false, true
@@ -72,6 +74,7 @@ local function follow(check, document, served)
         answers[served.uri] = found
       end
       local list, is_last = lists.of(document, client, found), check.awaited == 0
+      list.is_partial = is_partial
       channel.notify(
         "diagnostics.listed",
         { thread_id = check.thread_id, id = check.id, list = list, is_last = is_last }
@@ -85,7 +88,7 @@ local function follow(check, document, served)
 
   if not answers then
     local changed_at = traffic.changed_at(client)
-    local is_fresh = (traffic.of(client, served.uri).published_at or 0) > changed_at
+    local is_fresh = (file.published_at or 0) > changed_at
     vim.defer_fn(function()
       local known = not has_list
         and (not buf or vim.api.nvim_buf_is_loaded(buf))
@@ -137,6 +140,17 @@ local function run(check, root, files, previous)
     end
   end
   finish_in(check, LONGEST_MS)
+end
+
+--- Lets the servers begin on files that a check is likely to want.
+---@param paths string[]
+function M.open_ahead(paths)
+  for _, path in ipairs(paths) do
+    local document = documents.open(path)
+    if document then
+      vim.defer_fn(document.close, SILENCE_MS)
+    end
+  end
 end
 
 --- Replaces the thread's check.

@@ -1,6 +1,7 @@
 --- The errors that open files have before a change.
 local diagnostics = require("codex.lsp.diagnostics")
 local lists = require("codex.diagnostics.lists")
+local loading = require("codex.diagnostics.loading")
 local servers = require("codex.lsp.servers")
 local traffic = require("codex.lsp.traffic")
 
@@ -38,8 +39,10 @@ end
 ---@param root string
 ---@return boolean has_servers
 function M.prepare(root)
-  each_open(root, function(_, served, answers)
-    if answers and answers[served.uri] == nil then
+  each_open(root, function(document, served, answers)
+    if not answers and #traffic.in_editor(served.client, served.uri, document.buf) == 0 then
+      loading.probe(served)
+    elseif answers and answers[served.uri] == nil then
       answers[served.uri] = false
       diagnostics.pull(served, function(list)
         answers[served.uri] = answers[served.uri] or list

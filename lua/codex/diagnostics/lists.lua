@@ -1,6 +1,7 @@
 --- A server's diagnostics as the host gets them: errors only, and bounded.
 local documents = require("codex.lsp.documents")
 local fs = require("codex.base.fs")
+local loading = require("codex.diagnostics.loading")
 local servers = require("codex.lsp.servers")
 local text = require("codex.lsp.text")
 local user_edits = require("codex.diagnostics.user_edits")
@@ -47,6 +48,9 @@ function M.of(document, client, diagnostics)
     each.twins, each.text = twins[each.text], short(each.text)
   end
   local edits, is_settled = user_edits.of(client)
+  -- A list from before the server had loaded is as little use as one from before an edit.
+  local was_slow, is_loading = loading.state_of(client)
+  edits, is_settled = edits .. (was_slow and " loaded" or ""), is_settled and not is_loading
   return {
     path = document.path,
     server = client.name,

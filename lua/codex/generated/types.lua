@@ -62,6 +62,7 @@
 ---@field server string
 ---@field errors codex.ServerError[]
 ---@field edits string differs once the user has edited a file of this server
+---@field is_partial boolean? whether it lacks errors that may be of the old text
 ---@field is_settled boolean whether the server has caught up with those edits
 
 ---@class codex.Excerpt

@@ -1,0 +1,35 @@
+--- Whether a server is still loading the project. Until then, having no errors means nothing.
+local documents = require("codex.lsp.documents")
+
+local M = {}
+
+--- A server that takes longer over a hover was loading, and its first diagnostics follow.
+local SLOW_MS, FIRST_CHECK_MS = 700, 3000
+
+---@type table<vim.lsp.Client, { asked_at: number, answered_at: number? }>
+local probes = setmetatable({}, { __mode = "k" })
+
+--- Asks each server once.
+---@param served codex.Served
+function M.probe(served)
+  if not probes[served.client] and served.client.server_capabilities.hoverProvider then
+    local probe = { asked_at = vim.uv.now() }
+    probes[served.client] = probe
+    local params = { textDocument = { uri = served.uri }, position = { line = 0, character = 0 } }
+    documents.request(served.client, "textDocument/hover", params, function()
+      probe.answered_at = vim.uv.now()
+    end)
+  end
+end
+
+---@param client vim.lsp.Client
+---@return boolean was_slow
+---@return boolean is_loading
+function M.state_of(client)
+  local probe, now = probes[client], vim.uv.now()
+  local answered_at = probe and probe.answered_at or now
+  local was_slow = probe ~= nil and answered_at - probe.asked_at > SLOW_MS
+  return was_slow, was_slow and now - answered_at < FIRST_CHECK_MS
+end
+
+return M
