@@ -5,6 +5,9 @@ local pending = require("codex.host.pending")
 
 local M = {}
 
+--- No one event tells that every kind of completion menu has closed.
+local RETRY_MS = 100
+
 ---@class codex.EditJob
 ---@field range codex.EditRange
 ---@field turn codex.EditTurn?
@@ -90,7 +93,7 @@ function M.finish(id, lines)
     if jobs[id] ~= job or not vim.list_contains(M.running(), id) then
       return
     elseif landing.must_wait() then
-      vim.api.nvim_create_autocmd("ModeChanged", { once = true, callback = vim.schedule_wrap(try) })
+      vim.defer_fn(try, RETRY_MS)
       return
     end
     local outcome = landing.land(job.range, lines)

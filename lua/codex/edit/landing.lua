@@ -38,11 +38,22 @@ local function to_register(lines, cause)
   return { reason = reason, delivered = true }
 end
 
+--- blink.cmp and nvim-cmp draw their own, and close it when the cursor's line moves.
+---@return boolean
+local function has_plugin_menu()
+  local blink, cmp = package.loaded["blink.cmp"], package.loaded["cmp"]
+  local ok, is_shown = pcall(function()
+    return (blink and blink.is_menu_visible()) or (cmp and cmp.visible())
+  end)
+  return ok and is_shown == true
+end
+
 --- A change would break a completion, or the preview of a command.
 ---@return boolean
 function M.must_wait()
   local mode = vim.api.nvim_get_mode().mode
-  return mode:match("^c") ~= nil or mode:match("^[iR]c") ~= nil or vim.fn.getcmdwintype() ~= ""
+  local is_completing = mode:match("^[iR]") ~= nil and (mode:match("[cx]$") ~= nil or has_plugin_menu())
+  return is_completing or mode:match("^c") ~= nil or vim.fn.getcmdwintype() ~= ""
 end
 
 ---@param range codex.EditRange
