@@ -44,6 +44,8 @@ export const FORMAT = 1;
 export const questionSchema = z.object({
   format: z.literal(FORMAT),
   thread: z.string(),
+  /** Of a sub-agent. The server never announces the one that does a review. */
+  parent: z.string().optional(),
   cwd: z.string(),
   call: z.object({ name: z.enum(TOOL_NAMES), input: z.unknown() }).optional(),
 });

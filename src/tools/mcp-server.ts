@@ -1,6 +1,7 @@
 // The program that Codex starts for each thread. It is built apart, and the host never loads it.
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import * as z from "zod";
 import { FORMAT, NO_NEOVIM, TOOL_NAMES, TOOLS } from "./calls";
 import { relay } from "./relay";
 
@@ -9,6 +10,14 @@ const instructions = `Read-only tools of the user's Neovim and its running langu
 definition, references and hover {path, line, symbol} and symbols {query} are more exact than a text search. \
 diagnostics {path?} lists errors. editor_state {} has the open files, cursor, selection and quickfix list. \
 read_buffer {path} includes unsaved text. If an answer says that no Neovim is attached, do without them.`;
+
+const metaSchema = z.object({
+  threadId: z.string(),
+  "x-codex-turn-metadata": z
+    .object({ subagent_kind: z.string(), parent_thread_id: z.string() })
+    .optional()
+    .catch(undefined),
+});
 
 const [home = ""] = process.argv.slice(2);
 const cwd = process.cwd();
@@ -21,11 +30,11 @@ for (const name of TOOL_NAMES) {
     name,
     { description, inputSchema, annotations },
     async (input: unknown, { _meta }: { _meta?: Record<string, unknown> }) => {
-      const thread = _meta?.threadId;
-      const { text, isError } =
-        typeof thread === "string"
-          ? await relay(home, { format: FORMAT, thread, cwd, call: { name, input } })
-          : NO_NEOVIM;
+      const meta = metaSchema.safeParse(_meta).data;
+      const [thread, parent] = [meta?.threadId, meta?.["x-codex-turn-metadata"]?.parent_thread_id];
+      const { text, isError } = thread
+        ? await relay(home, { format: FORMAT, thread, parent, cwd, call: { name, input } })
+        : NO_NEOVIM;
       return { content: [{ type: "text" as const, text }], isError };
     },
   );

@@ -21,13 +21,12 @@ export function createOwnership({ store, follower, isInChat, hasTerminal, link }
   const startedAt = Date.now();
   const isTerminalInReach = () => link.plan().whyUnlinked === undefined;
 
-  function ours(id: string): Thread | undefined {
-    const thread = store.get(id);
-    return thread && store.isOurs(thread) ? thread : undefined;
+  function ours({ thread, parent = "" }: Question): Thread | undefined {
+    return [store.get(thread), store.get(parent)].find((each) => each && store.isOurs(each));
   }
 
-  function claimNow(id: string): Claim {
-    const thread = ours(id);
+  function claimNow(question: Question): Claim {
+    const thread = ours(question);
     if (!thread) return "none";
     const top = store.topOf(thread);
     return store.ofTerminal(top.root) === top || isInChat(top.id) ? "shown" : "followed";
@@ -45,12 +44,12 @@ export function createOwnership({ store, follower, isInChat, hasTerminal, link }
 
   async function claim(question: Question): Promise<Claim> {
     const askedAt = Date.now();
-    while (!ours(question.thread)) {
+    while (!ours(question)) {
       const left = askedAt + patience(question) - Date.now();
       if (left <= 0) break;
       await once(store, "change", { signal: AbortSignal.timeout(left) }).catch(() => {});
     }
-    return claimNow(question.thread);
+    return claimNow(question);
   }
 
   return { ours, claim };

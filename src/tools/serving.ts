@@ -37,7 +37,7 @@ export function createServing(needs: ServingNeeds) {
 
   async function reply(question: Question) {
     if (question.call) {
-      const thread = ownership.ours(question.thread);
+      const thread = ownership.ours(question);
       if (!thread) return NO_NEOVIM;
       const scope = { root: thread.root, cwd: realPath(thread.cwd) };
       return answer(scope, question.call.name, question.call.input);

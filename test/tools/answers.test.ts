@@ -156,6 +156,15 @@ describe("The answers of Neovim's tools", () => {
       /\n1000\tline\n\[cut: .* from_line 1001\]$/,
     );
     assert.match(await call("read_buffer", { path: "long.txt", from_line: 1001 }), /\n1500\tline$/);
+    await world.nvim.lua(`local all = {}
+      for line = 0, 299 do all[line + 1] = { lnum = line, col = 0, message = "lint", severity = line == 299 and 1 or 2 } end
+      vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), vim.fn.bufnr("long.txt"), all)`);
+    for (const input of [{}, { path: "long.txt" }]) {
+      assert.match(
+        await call("diagnostics", input),
+        /^long\.txt:300:1 error: lint\n[^]*\[cut: 100 of 300 shown\]$/,
+      );
+    }
     assert.match(await call("hover", { path: "a.txt", line: 0 }), /Invalid arguments/);
     await world.nvim.command("buffer a.txt | normal! ggjV\x1b");
     assert.match(await call("editor_state"), /Cursor: a\.txt:2:1\nSelection, 2:1 to 2:3:\ntwo/);

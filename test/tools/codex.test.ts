@@ -26,7 +26,7 @@ const socketsIn = (folder: string) => readdirSync(folder).filter((name) => name.
 describe("Neovim's tools in Codex", () => {
   before(needsSharedServer);
 
-  it("come to a running thread and its sub-agents, outlast the host, and go again", async () => {
+  it("come to a running thread with its sub-agents and reviews, outlast the host, and go again", async () => {
     const world = await startWorld({ files, toml: NEVER_ASK });
     await startLanguageServer(world.nvim, "pyright", "a.py");
     await chatTurn(world);
@@ -50,6 +50,9 @@ describe("Neovim's tools in Codex", () => {
       await tools.exec_command({ cmd: "echo '" + content[0].text + "' > agent.txt" });`);
     await chatTurn(world, spawnAgent("helper", report), waitForAgent());
     await comesToMatch(() => world.project.read("agent.txt"), /Cursor: a\.py/);
+
+    await world.playTurn(() => world.nvim.command("CodexReview it"), callNeovim("editor_state"));
+    assert.match(lastOutput(world), /Cursor: a\.py/);
 
     const { call } = await connectAs(world, (await world.status()).thread_id);
     await world.killHost();

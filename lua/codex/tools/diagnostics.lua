@@ -29,13 +29,13 @@ local function labelled(found, diagnostic)
 end
 
 ---@param buf integer
----@param keeps (fun(diagnostic: vim.Diagnostic): boolean)?
+---@param held vim.Diagnostic[]
 ---@return codex.tools.Found[]
-local function held_for(buf, keeps)
-  local file = fs.file_of(buf)
+local function found_in(buf, held)
+  local file = vim.api.nvim_buf_get_name(buf)
   return vim.tbl_map(function(each)
     return labelled({ file = file, line = each.lnum + 1, offset = each.col, encoding = "utf-8" }, each)
-  end, vim.tbl_filter(keeps or next, file and vim.diagnostic.get(buf) or {}))
+  end, held)
 end
 
 ---@param root string
@@ -55,13 +55,32 @@ end
 
 ---@param job codex.tools.Job
 local function of_project(job)
-  local root, found = job.query.root, {}
+  local root, counts, buffers = job.query.root, {}, {}
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
-    local file = next(vim.diagnostic.count(buf)) and fs.file_of(buf)
-    vim.list_extend(found, file and fs.contains(root, fs.real(file)) and held_for(buf) or {})
+    counts[buf] = vim.diagnostic.count(buf)
+    local file = next(counts[buf]) and fs.file_of(buf)
+    if file and fs.contains(root, fs.real(file)) then
+      table.insert(buffers, buf)
+    end
   end
-  local is_unserved = #found == 0 and #servers.of_project(root) == 0
-  job.finish(is_unserved and { problem = "no_server" } or worst_first(root, found))
+  if #buffers == 0 and #servers.of_project(root) == 0 then
+    return job.finish({ problem = "no_server" })
+  end
+  -- What will not be shown is only counted: a workspace can have thousands.
+  local found, unread = {}, 0
+  for severity in ipairs(SEVERITIES) do
+    for _, buf in ipairs(buffers) do
+      local count = counts[buf][severity] or 0
+      local held = count > 0 and #found < places.MAX and vim.diagnostic.get(buf, { severity = severity })
+        or {}
+      held = vim.list_slice(held, 1, places.MAX)
+      vim.list_extend(found, found_in(buf, held))
+      unread = unread + count - #held
+    end
+  end
+  local findings = worst_first(root, found)
+  findings.places.total = findings.places.total + unread
+  job.finish(findings)
 end
 
 ---@param diagnostic vim.Diagnostic
@@ -73,7 +92,7 @@ end
 ---@param job codex.tools.Job
 local function of_file(job)
   local root, buf = job.query.root, places.buffer_of(job.query.path)
-  local linted = buf and held_for(buf, is_from_linter) or {}
+  local linted = buf and found_in(buf, vim.tbl_filter(is_from_linter, vim.diagnostic.get(buf))) or {}
   local document, why_not = jobs.open(job)
   if not document then
     return job.finish(

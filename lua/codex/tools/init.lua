@@ -11,7 +11,7 @@ local M = {}
 
 --- Codex cuts a longer output in the middle.
 local MAX_LINES, MAX_BYTES = 1000, 24000
-local MAX_QUICKFIX = 2000
+local MAX_QUICKFIX = 1000
 
 local RUNNERS = { diagnostics = diagnostics.run, symbols = navigation.symbols }
 
@@ -37,7 +37,7 @@ function M.quickfix(root)
   local size, found = vim.fn.getqflist({ size = 0 }).size, {}
   local entries = size <= MAX_QUICKFIX and vim.fn.getqflist() or {}
   -- Reading all of a huge list would stall the editor.
-  for index = 1, size > MAX_QUICKFIX and 200 or 0 do
+  for index = 1, size > MAX_QUICKFIX and places.MAX or 0 do
     entries[index] = vim.fn.getqflist({ idx = index, items = 0 }).items[1]
   end
   for _, entry in ipairs(entries) do

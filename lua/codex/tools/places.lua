@@ -4,7 +4,8 @@ local utf8 = require("codex.base.utf8")
 
 local M = {}
 
-local MAX_PLACES, MAX_BYTES = 100, 4000
+M.MAX = 100
+local MAX_BYTES = 4000
 
 ---@class codex.tools.Found
 ---@field file string as its source names it
@@ -56,7 +57,7 @@ function M.list(root, found, may_leave)
   end)
   for _, each in ipairs(found) do
     local file = path_of(each.file)
-    local key = #places.first < MAX_PLACES
+    local key = #places.first < M.MAX
       and table.concat({ file.path, each.line, each.offset, each.label or "" }, "\0")
     if not file.is_inside and not may_leave then
       places.outside = places.outside + 1
