@@ -51,7 +51,9 @@ describe("The answers of Neovim's tools", () => {
       assert.match(await call("symbols", { query: "total" }), /No language server/);
       assert.match(await call("diagnostics"), /No language server/);
       await world.nvim.command("wincmd t");
-      await startLanguageServer(world.nvim, name, lib);
+      // Pyright exits if it is to be asked and Neovim, as 0.11 does, refuses its refresh request.
+      const pushes = await world.nvim.get("vim.fn.has('nvim-0.12') == 0");
+      await startLanguageServer(world.nvim, name, lib, { pushes });
       const buffers = await world.nvim.get("vim.api.nvim_list_bufs()");
       await world.nvim.lua(`T.fired = {}
         vim.api.nvim_create_autocmd({ "BufNew", "BufAdd", "BufReadPre", "FileType", "LspAttach", "BufEnter", "BufWipeout" },

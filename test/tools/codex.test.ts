@@ -28,7 +28,7 @@ describe("Neovim's tools in Codex", () => {
 
   it("come to a running thread with its sub-agents and reviews, outlast the host, and go again", async () => {
     const world = await startWorld({ files, toml: NEVER_ASK });
-    await startLanguageServer(world.nvim, "pyright", "a.py");
+    await startLanguageServer(world.nvim, "pyright", "a.py", { pushes: true });
     await chatTurn(world);
     assert.match(await setTools(world, ""), /are off/);
     assert.equal(entryOf(world), undefined);
