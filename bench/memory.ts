@@ -46,50 +46,53 @@ export async function runTurns({ nvim }: World, count: number) {
   }
 }
 
-const PROBE = `--expose-gc --require ${JSON.stringify(join(__dirname, "host-probe.js"))}`;
+const PROBE = JSON.stringify(join(__dirname, "host-probe.js"));
 
 export const idle = () =>
-  inWorld({ env: { NODE_OPTIONS: PROBE } }, async (world) => {
-    async function after(turns: number) {
-      await runTurns(world, turns);
-      world.model.requests.length = 0;
-      await delay(IDLE_MS);
-      const file = join(world.home, "host-probe.json");
-      rmSync(file, { force: true });
-      process.kill(await world.hostPid(), "SIGUSR2");
-      return eventually(() => JSON.parse(readFileSync(file, "utf8")));
-    }
-    const [before, now] = [await after(200), await after(1000)];
-    ratio(
-      "Host's live heap after 1,000 more turns, against after 200",
-      now.live,
-      before.live,
-      1.05,
-      "MB",
-    );
-    // V8 goes on optimising hot functions, so only the rest of the heap can stand still.
-    ratio(
-      "The same without V8's compiled code",
-      now.live - now.code,
-      before.live - before.code,
-      1.05,
-      "MB",
-    );
-    limit("Idle host's timers", now.timers, 1, "timers");
-    // Until V8 has tidied its heap, it wakes every eight seconds.
-    await delay(6 * IDLE_MS);
-    const pid = await world.hostPid();
-    const wakeUps = await repeat(3, async () => {
-      const start = kernelCount(pid, "voluntary_ctxt_switches");
-      await delay(IDLE_MS);
-      return kernelCount(pid, "voluntary_ctxt_switches") - start;
-    });
-    limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
-    ratio(
-      "Host memory after those 1,200 turns",
-      residentMegabytes(pid),
-      await bareNode(),
-      1.7,
-      "MB",
-    );
-  });
+  inWorld(
+    { setup: `{ node = { cmd = { "node", "--expose-gc", "--require", ${PROBE} } } }` },
+    async (world) => {
+      async function after(turns: number) {
+        await runTurns(world, turns);
+        world.model.requests.length = 0;
+        await delay(IDLE_MS);
+        const file = join(world.home, "host-probe.json");
+        rmSync(file, { force: true });
+        process.kill(await world.hostPid(), "SIGUSR2");
+        return eventually(() => JSON.parse(readFileSync(file, "utf8")));
+      }
+      const [before, now] = [await after(200), await after(1000)];
+      ratio(
+        "Host's live heap after 1,000 more turns, against after 200",
+        now.live,
+        before.live,
+        1.05,
+        "MB",
+      );
+      // V8 goes on optimising hot functions, so only the rest of the heap can stand still.
+      ratio(
+        "The same without V8's compiled code",
+        now.live - now.code,
+        before.live - before.code,
+        1.05,
+        "MB",
+      );
+      limit("Idle host's timers", now.timers, 1, "timers");
+      // Until V8 has tidied its heap, it wakes every eight seconds.
+      await delay(6 * IDLE_MS);
+      const pid = await world.hostPid();
+      const wakeUps = await repeat(3, async () => {
+        const start = kernelCount(pid, "voluntary_ctxt_switches");
+        await delay(IDLE_MS);
+        return kernelCount(pid, "voluntary_ctxt_switches") - start;
+      });
+      limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
+      ratio(
+        "Host memory after those 1,200 turns",
+        residentMegabytes(pid),
+        await bareNode(),
+        1.7,
+        "MB",
+      );
+    },
+  );

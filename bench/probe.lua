@@ -17,32 +17,68 @@ local function paste(buf, text)
   vim.api.nvim_chan_send(vim.bo[buf].channel, "\27[200~" .. text .. "\27[201~")
 end
 
--- The provisional composer does not count: a dialog may yet replace it.
-local function is_delivered(buf, text)
-  return shows(buf, text) and shows(buf, "default ·")
+--- Runs `steps` from the event loop, each once the one before is true, as a user's keys would come.
+--- Leaves the time of each, from the start and by the wall clock, in `T.measured`.
+---@param steps (fun(): any)[]
+local function race(steps)
+  collectgarbage()
+  local timer, start, times = vim.uv.new_timer(), now(), {}
+  local seconds, micros = vim.uv.gettimeofday()
+  local last, stall = start, 0
+  T.measured = nil
+  local function look()
+    stall, last = math.max(stall, now() - last), now()
+    while steps[#times + 1] and steps[#times + 1]() do
+      table.insert(times, now() - start)
+    end
+    if #times == #steps and not timer:is_closing() then
+      timer:close()
+      T.measured = { times = times, stall = stall, started_at = seconds * 1000 + micros / 1000 }
+    end
+  end
+  timer:start(0, 1, vim.schedule_wrap(look))
 end
 
+--- With no plugin: the text is pasted as soon as the composer shows, and Enter follows once Codex is up.
 function M.bare_start()
-  local start = now()
-  vim.cmd("botright 80vsplit | terminal codex")
-  local buf = vim.api.nvim_get_current_buf()
-  wait_for(function()
-    return shows(buf, "›")
-  end)
-  paste(buf, "marker")
-  wait_for(function()
-    return is_delivered(buf, "marker")
-  end)
-  return now() - start
+  local buf
+  race({
+    function()
+      vim.cmd("botright 80vsplit | terminal codex")
+      buf = vim.api.nvim_get_current_buf()
+      return true
+    end,
+    function()
+      return shows(buf, "›") and (paste(buf, "marker") or true)
+    end,
+    function()
+      return shows(buf, "marker")
+    end,
+    function()
+      return shows(buf, "default ·") and vim.api.nvim_chan_send(vim.bo[buf].channel, "\r") == nil
+    end,
+    function()
+      return shows(buf, "Done.")
+    end,
+  })
 end
 
-function M.first_send()
-  local start = now()
-  require("codex").send("marker")
-  wait_for(function()
-    return is_delivered(T.terminal(), "marker")
-  end)
-  return now() - start
+---@param text string? submitted; without it the terminal is only opened
+function M.first_use(text)
+  race({
+    function()
+      return text and require("codex").send(text, { submit = true }) or require("codex").toggle()
+    end,
+    function()
+      return shows(T.terminal(), "›")
+    end,
+    function()
+      return not text or shows(T.terminal(), text)
+    end,
+    function()
+      return not text or shows(T.terminal(), "Done.")
+    end,
+  })
 end
 
 local count = 0

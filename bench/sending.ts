@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
+import { say } from "../test/support/model";
 import { checkout, nvimProgram } from "../test/support/sandbox";
 import { limit, median, ratio, repeat, RUNS } from "./report";
-import { inWorld } from "./setting";
+import { inWorld, measured } from "./setting";
 
 const LOAD = `local start = vim.uv.hrtime()
   dofile("plugin/codex.lua")
@@ -20,19 +21,30 @@ export async function load() {
   );
 }
 
+const start = (call: string) => {
+  let askedAt: number;
+  const fallback = () => ((askedAt ??= Date.now()), say("Done."));
+  return inWorld({ fallback }, async (world) => {
+    await world.nvim.lua(call);
+    // Asking sooner would take the processor from what is measured.
+    await delay(1500);
+    const { times, stall, started_at } = await measured(world);
+    return { composer: times[1], text: times[2], model: askedAt - started_at, stall };
+  });
+};
+
 export async function firstSend() {
-  const runs = await repeat(RUNS, async () => [
-    await inWorld({}, ({ nvim }) => nvim.get("probe.bare_start()")),
-    await inWorld({}, ({ nvim }) => nvim.get("probe.first_send()")),
-    await inWorld({}, async ({ nvim, settled }) => {
-      await nvim.codex("close()");
-      await settled();
-      return nvim.get("probe.first_send()");
-    }),
-  ]);
-  const [floor, cold, warm] = [0, 1, 2].map((column) => median(runs.map((run) => run[column])));
-  ratio("First send, host and Codex cold", cold, floor, 2);
-  ratio("First send, host running", warm, floor, 1.2);
+  const runs = await repeat(2 * RUNS + 1, async () => ({
+    bare: await start("probe.bare_start()"),
+    open: await start("probe.first_use()"),
+    send: await start("probe.first_use('marker')"),
+  }));
+  const of = (kind: string, figure: string) => median(runs.map((run) => run[kind][figure]));
+  ratio("First `:Codex`: composer on screen", of("open", "composer"), of("bare", "composer"), 1.15);
+  ratio("First send: text in the composer", of("send", "text"), of("bare", "text"), 1.5);
+  ratio("First submit: request at the model", of("send", "model"), of("bare", "model"), 1.05);
+  limit("Longest stall: first submit, to its reply", of("send", "stall"), 16);
+  limit("The same for a bare terminal", of("bare", "stall"), 16);
 }
 
 export const readySend = () =>
@@ -51,6 +63,6 @@ export const readySend = () =>
       await send(100),
     ]);
     const [floor, one, hundred] = [0, 1, 2].map((column) => median(runs.map((run) => run[column])));
-    ratio("Send to a ready composer", one, floor, 2);
+    ratio("Send to a ready composer", one, floor, 1.3);
     ratio("100 queued sends", hundred, one, 5);
   });

@@ -33,11 +33,13 @@ export async function inWorld<T>(
   }
 }
 
+export const measured = ({ nvim }: World) =>
+  eventually(async () => (await nvim.get("T.measured")) ?? Promise.reject(new Error("Not done")));
+
 /** `work` and `isDone` are Lua: a statement and an expression. */
-export async function timed({ nvim }: World, work: string, isDone: string) {
-  await nvim.lua(`probe.stall(function() ${work} end, function() return ${isDone} end)`);
-  const read = async () => (await nvim.get("T.measured")) ?? Promise.reject(new Error(work));
-  return eventually(read) as Promise<{ total: number; stall: number; busy: number }>;
+export async function timed(world: World, work: string, isDone: string) {
+  await world.nvim.lua(`probe.stall(function() ${work} end, function() return ${isDone} end)`);
+  return measured(world);
 }
 
 export const residentMegabytes = (pid: number) =>

@@ -17,7 +17,16 @@ for _, plug in ipairs(require("codex.generated.plugs")) do
   vim.api.nvim_set_keymap(plug.mode, plug.lhs, plug.rhs, { noremap = true, expr = plug.expr })
 end
 
-local group = vim.api.nvim_create_augroup("codex.session", {})
+local group = vim.api.nvim_create_augroup("codex.entry", {})
+vim.api.nvim_create_autocmd("User", {
+  group = group,
+  pattern = "codex.first_request",
+  nested = true,
+  callback = function()
+    require("codex.terminal.first")(require("codex.host.request").first)
+  end,
+})
+
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
   vim.schedule(require("codex.editor.session_file").after_load)

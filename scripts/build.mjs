@@ -1,7 +1,8 @@
 import { build } from "esbuild";
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { sourceStamp, stampFile } from "../rplugin/codex/stamp.js";
+import { sourceStamp } from "../rplugin/codex/stamp.js";
 
 const root = join(import.meta.dirname, "..");
 
@@ -17,12 +18,16 @@ const withoutWinston = {
 const options = {
   absWorkingDir: root,
   bundle: true,
-  format: "esm",
   platform: "node",
   target: "node20.19",
   minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 160,
+};
+const asScript = { ...options, format: "cjs", supported: { "dynamic-import": false } };
+const asModule = {
+  ...options,
+  format: "esm",
   banner: {
     js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
   },
@@ -39,18 +44,37 @@ for (const name of readdirSync(dist)) {
 }
 await Promise.all([
   build({
-    ...options,
+    ...asScript,
     entryPoints: ["src/main.ts"],
-    outdir: dist,
-    outExtension: { ".js": ".mjs" },
-    splitting: true,
+    outfile: join(dist, "host.cjs"),
+    // The package's index also loads its plugin host, which a snapshot cannot hold.
+    alias: { neovim: "./node_modules/neovim/lib/attach/attach.js" },
     plugins: [withoutWinston],
   }),
   build({
-    ...options,
+    ...asModule,
     entryPoints: ["src/tools/mcp-server.ts"],
     outfile: join(dist, `new-${SERVER}`),
   }),
 ]);
 renameSync(join(dist, `new-${SERVER}`), join(dist, SERVER));
-writeFileSync(stampFile, stamp);
+
+// What holds only for this machine, and is not packed.
+const local = join(dist, "local");
+const [script, snapshot] = [join(local, "snapshot.cjs"), join(local, "snapshot")];
+await build({ ...asScript, entryPoints: ["rplugin/codex/snapshot.js"], outfile: script });
+// esbuild leaves regular expressions as they are, and one wide character doubles the source in V8.
+const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync(script, readFileSync(script, "utf8").replace(/[\u0080-\uffff]/g, escaped));
+// With the V8 flag of lua/codex/host/node.lua, or Node would refuse the snapshot.
+const flags = ["--max-semi-space-size=1", "--snapshot-blob", snapshot, "--build-snapshot"];
+const made = spawnSync(process.execPath, [...flags, script], { env: {}, encoding: "utf8" });
+if (made.status !== 0) {
+  rmSync(snapshot, { force: true });
+  console.warn(
+    `This Node made no start-up snapshot, so the host starts slower.\n${made.stderr.slice(-500)}`,
+  );
+}
+rmSync(script);
+writeFileSync(join(local, "node"), process.execPath);
+writeFileSync(join(dist, "stamp"), JSON.stringify(stamp));

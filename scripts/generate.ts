@@ -9,6 +9,7 @@ import { configSchema } from "../src/config/schema";
 import { slashCommands } from "../src/prompt/slash-commands";
 import { luaModule } from "./generate/lua";
 import { commandEntries, optionEntries, type Entry } from "./generate/reference";
+import { optionShapes } from "./generate/shapes";
 import { luaTypes } from "./generate/types";
 import { readDeclarations } from "./structure/declarations";
 
@@ -56,6 +57,7 @@ const files = {
   ),
   "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
+  "lua/codex/generated/shapes.lua": luaModule(optionShapes(), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
   "lua/codex/generated/slash_commands.lua": luaModule(
     slashCommands,

@@ -11,14 +11,27 @@ local function run(command, options)
 end
 
 local function check_host()
-  local host = require("codex.host")
-  local check = run(vim.list_extend(host.command(), { "--check" }), { cwd = host.root })
-  if not check then
-    return vim.health.error("Node is not on PATH.", "Install Node 20.19 or later.")
-  elseif check.code ~= 0 then
-    return vim.health.error(host.explain_exit(check.code) or check.stderr)
+  local host, node = require("codex.host"), require("codex.host.node")
+  if vim.fn.has("win32") == 1 then
+    vim.health.error(host.WINDOWS)
   end
-  vim.health.ok("The host is built, and Node can run it")
+  local problem, working = node.needed(), nil
+  for _, command in ipairs(node.commands()) do
+    local options = { cwd = node.root, env = node.environment(), clear_env = true }
+    local check = not working and run(vim.list_extend(command, { "--check" }), options)
+    if check and check.code == 0 and check.signal == 0 then
+      working = command
+    elseif check then
+      problem = node.explain_exit(check.code) or check.stderr
+    end
+  end
+  if not working then
+    return vim.health.error(problem)
+  end
+  vim.health.ok("The host is built, and " .. working[1] .. " can run it")
+  if not vim.list_contains(working, "--snapshot-blob") then
+    vim.health.info("It starts faster with the Node that built it: npm run setup --prefix " .. node.root)
+  end
   local pid = host.pid()
   vim.health.info(pid and "The host is running as process " .. pid or "The host starts on first use")
 end

@@ -173,6 +173,17 @@ export const configSchema = section({
     .default("terminal")
     .describe("Where sends go until a view has been used."),
   launch,
+  node: section({
+    cmd: z
+      .union(
+        [z.string().min(1), luaList(z.string()).refine((words) => words.length > 0)],
+        "expected a program, or a list of words",
+      )
+      .optional()
+      .describe(
+        "The Node that runs the host. Default: the one that built it, else `node` on PATH.",
+      ),
+  }),
   project,
   log: section({
     level: z

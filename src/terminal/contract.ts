@@ -75,10 +75,10 @@ export const screenChanged = luaEvent(
 );
 export type Screen = z.infer<typeof screenChanged.payload>;
 
-/** A terminal from before this host. */
+/** A terminal from before this host. One that no host has known has its age. */
 export const terminalIntroduced = luaEvent(
   "terminal.introduced",
-  z.strictObject({ buf, root, provider, alive: z.boolean() }),
+  z.strictObject({ buf, root, provider, alive: z.boolean(), age_ms: integer.optional() }),
 );
 export const terminalExited = luaEvent(
   "terminal.exited",

@@ -47,8 +47,11 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   constructor(private readonly parts: Parts) {
     super();
     const { editor, providers } = parts;
-    editor.on(terminalIntroduced, ({ buf, root, provider, alive }) => {
-      this.register(root, providers[provider], handleOfBuffer(buf), alive);
+    editor.on(terminalIntroduced, ({ buf, root, provider, alive, age_ms }) => {
+      this.register(root, providers[provider], handleOfBuffer(buf), {
+        isAlive: alive,
+        ageMs: age_ms,
+      });
     });
     editor.on(terminalExited, (exit) => this.onExit(exit));
     editor.on(requestDropped, (id) => {
@@ -80,7 +83,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const handle = await provider.value.open({ root, argv, env: launch.env, focus: options.focus });
     if (!handle.ok) return handle;
     this.parts.log.write("info", `Started Codex in ${root}`);
-    return succeed(this.register(root, provider.value, handle.value, true));
+    return succeed(this.register(root, provider.value, handle.value, { isAlive: true }));
   }
 
   async close(root: string): Promise<void> {
@@ -91,7 +94,12 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     await session.provider.close(session.handle);
   }
 
-  private register(root: string, provider: TerminalProvider, handle: Handle, isAlive: boolean) {
+  private register(
+    root: string,
+    provider: TerminalProvider,
+    handle: Handle,
+    { isAlive, ageMs = 0 }: { isAlive: boolean; ageMs?: number },
+  ) {
     const { screens, deliver, pending } = this.parts;
     const buf = provider.get_bufnr(handle);
     const { launch } = this.parts.settings();
@@ -99,7 +107,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
       ...{ root, buf, provider, handle, isAlive },
       screen: screens.of(buf),
       keymap: new Keymap(() => readCodexConfig(launch, root), screens.of(buf)),
-      startedAt: performance.now(),
+      startedAt: performance.now() - ageMs,
       queue: new SendQueue({
         deliver: (batch, signal) => deliver(session, batch, signal),
         settle: (jobs, outcome) =>

@@ -1,7 +1,7 @@
 // The command that Codex is given. It stays in Codex's config for good, so it names neither the
 // plugin nor Node: it follows two links, which each host points at its own.
 import { existsSync, renameSync, rmSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join, resolve } from "node:path";
 import * as z from "zod";
 import { makePrivateFolder } from "./listener";
 
@@ -37,10 +37,10 @@ export function ownEntry(entry: unknown) {
   return args && { home: args[3], isEnabled: enabled, isCurrent: args[1] === SCRIPT };
 }
 
-/** The host's script is rplugin/codex/host.js. */
+/** The host runs in the plugin's folder. */
 const links = () => ({
   node: process.execPath,
-  "server.mjs": join(dirname(process.argv[1] ?? ""), "../../dist/mcp-server.mjs"),
+  "server.mjs": resolve("dist/mcp-server.mjs"),
 });
 
 export const hasWorkingLinks = (home: string): boolean =>

@@ -41,7 +41,7 @@ describe("the host", () => {
     await nvim.command("CodexClose");
     await settled();
     assert.equal(await nvim.get("vim.v.errmsg"), "");
-    assert.equal(processes(/host\.js/).length, 1);
+    assert.equal(processes(/--max-semi-space-size/).length, 1);
   });
 
   it("restarts, takes over the terminal and delivers pending text once", async () => {
@@ -86,15 +86,18 @@ describe("the host", () => {
       files: { "bin/node": "#!/bin/sh\necho broken runtime >&2\nexit 3\n" },
     });
     chmodSync(project.path("bin/node"), 0o755);
-    await nvim.lua("vim.env.PATH = ...", project.path("bin"));
+    await nvim.codex("setup({ node = { cmd = ... } })", project.path("bin/node"));
     await submit("precious");
     await nvim.says(/keeps exiting \(code 3\)[^]*broken runtime/);
     assert.equal((await queue())[0].text, "precious");
   });
 
-  it("says so when Node is missing", async () => {
-    const { submit, queue } = await startWorld({ env: { PATH: "/nonexistent" } });
-    assert.match((await submit("precious"))[1], /needs Node 20.19/);
+  it("says so when node.cmd is missing", async () => {
+    const { submit, queue } = await startWorld({ setup: "{ node = { cmd = '/nonexistent' } }" });
+    assert.match(
+      (await submit("precious"))[1],
+      /node.cmd is "\/nonexistent", which is not Node 20.19/,
+    );
     assert.equal((await queue())[0].text, "precious");
   });
 
@@ -105,6 +108,6 @@ describe("the host", () => {
     const exited = once(nvim.child, "exit");
     await nvim.keys(":qa<CR>");
     assert.deepEqual(await exited, [0, null]);
-    await eventually(() => assert.deepEqual(processes(/host\.js|codex$/), []));
+    await eventually(() => assert.deepEqual(processes(/--max-semi-space-size|codex$/), []));
   });
 });

@@ -2,17 +2,15 @@
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
 local log = require("codex.editor.log")
+local node = require("codex.host.node")
 local pending = require("codex.host.pending")
 local projects = require("codex.project.facts")
 
 local M = {}
 
 local CRASH_LIMIT, CRASH_WINDOW_MS, STDERR_BYTES = 3, 30000, 2000
--- From rplugin/codex/host.js.
-local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
-local NODE_NEEDED = "codex.nvim needs Node 20.19 or later on PATH. Install it and try again."
 
-M.root = vim.fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
+M.WINDOWS = "codex.nvim does not support native Windows, where much of it fails. Use Neovim and Codex in WSL."
 
 ---@type integer?
 local job
@@ -23,21 +21,9 @@ local started = os.time()
 ---@type integer[]
 local crash_times = {}
 
----@return string[]
-function M.command()
-  -- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
-  return { "node", "--max-semi-space-size=1", M.root .. "/rplugin/codex/host.js" }
-end
-
----@param code integer
----@return string? why the host cannot run, for an exit that a restart would not cure
-function M.explain_exit(code)
-  if code == EXIT_NOT_BUILT then
-    return "codex.nvim is not built for this version. Run: npm run setup --prefix "
-      .. vim.fn.shellescape(M.root)
-  end
-  return code == EXIT_OLD_NODE and NODE_NEEDED or nil
-end
+--- How many of `node.commands()` have failed to start.
+local passed_over = 0
+local is_attached = false
 
 ---@param code integer
 ---@param stderr string
@@ -47,13 +33,23 @@ local function on_exit(code, stderr)
   if vim.v.exiting ~= vim.NIL then
     return
   end
+  if not is_attached and node.is_to_blame(code) and node.commands()[passed_over + 2] then
+    passed_over = passed_over + 1
+    log.write(
+      "info",
+      ("The host did not start (code %d), and is tried another way.\n%s"):format(code, stderr)
+    )
+    if M.start() then
+      return
+    end
+  end
   local now = vim.uv.now()
   crash_times = vim.tbl_filter(function(time)
     return now - time < CRASH_WINDOW_MS
   end, crash_times)
   table.insert(crash_times, now)
 
-  local problem = M.explain_exit(code)
+  local problem = node.explain_exit(code)
   if not problem and #crash_times < CRASH_LIMIT then
     log.write("warn", ("The host exited with code %d and restarts.\n%s"):format(code, stderr))
     problem = select(2, M.start())
@@ -64,7 +60,7 @@ local function on_exit(code, stderr)
     )
   end
   if problem then
-    crash_times = {}
+    crash_times, passed_over = {}, 0
     projects.reset()
     log.notify("error", problem)
     pending.fail_all(problem)
@@ -77,11 +73,17 @@ function M.start()
   if job then
     return true
   end
-  local stderr = ""
-  local ok, started_job = pcall(vim.fn.jobstart, M.command(), {
+  if vim.fn.has("win32") == 1 then
+    vim.notify_once(M.WINDOWS, vim.log.levels.WARN)
+  end
+  local stderr, commands = "", node.commands()
+  is_attached = false
+  local ok, started_job = pcall(vim.fn.jobstart, commands[passed_over + 1] or commands[#commands], {
     rpc = true,
     -- Version managers pick Node by folder, and the user's project may pin an old one.
-    cwd = M.root,
+    cwd = node.root,
+    env = node.environment(),
+    clear_env = true,
     on_stderr = function(_, chunks)
       stderr = (stderr .. table.concat(chunks, "\n")):sub(-STDERR_BYTES)
     end,
@@ -90,7 +92,7 @@ function M.start()
     end,
   })
   if not ok or started_job <= 0 then
-    return false, NODE_NEEDED
+    return false, node.needed()
   end
   job = started_job
   vim.api.nvim_create_autocmd("VimLeavePre", {
@@ -104,6 +106,12 @@ function M.start()
     end,
   })
   return true
+end
+
+--- Whether a host listens.
+---@return boolean
+function M.is_up()
+  return job ~= nil and is_attached
 end
 
 ---@return integer?
@@ -121,7 +129,7 @@ end
 --- Called by the host once it listens.
 function M.attach()
   local is_restart = has_had_host
-  has_had_host = true
+  has_had_host, is_attached = true, true
   channel.set(job)
   channel.notify(
     "host.neovim",

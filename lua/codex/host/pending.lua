@@ -96,6 +96,14 @@ function M.keep(text, root, reason, draft_of)
   add({ request = request, text = text, kept = reason, draft_of = draft_of })
 end
 
+--- Whether any request has yet to be settled.
+---@return boolean
+function M.is_waiting()
+  return vim.iter(pairs(entries)):any(function(_, entry)
+    return not entry.kept
+  end)
+end
+
 ---@return boolean
 function M.is_full()
   return count >= limits.queue_length

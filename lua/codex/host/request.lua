@@ -8,6 +8,14 @@ local snapshot = require("codex.host.snapshot")
 
 local M = {}
 
+---@class codex.FirstRequest
+---@field request codex.Request
+---@field is_done boolean? it needs nothing more of the host
+
+--- The request that is first to wait for a host. plugin/codex.lua offers it to the terminal.
+---@type codex.FirstRequest?
+M.first = nil
+
 ---@param err string
 ---@return false
 ---@return string
@@ -25,6 +33,13 @@ function M.submit(entry)
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
   local ok, err = host.start()
+  if ok and not host.is_up() and not pending.is_waiting() then
+    M.first = { request = entry.request }
+    vim.api.nvim_exec_autocmds("User", { pattern = "codex.first_request", modeline = false })
+    if M.first.is_done then
+      return true
+    end
+  end
   if ok or (entry.text and not entry.take_back) then
     entry.kept = err
     pending.add(entry)

@@ -1,5 +1,5 @@
 --- The variables that make Codex's external editor this Neovim; see external_editor.lua.
-local host = require("codex.host")
+local node = require("codex.host.node")
 
 ---@param word string
 ---@return string
@@ -11,7 +11,7 @@ end
 ---@param env table<string, string> the user's `launch.env`
 ---@return table<string, string>
 return function(buf, env)
-  local client = host.root .. "/lua/codex/terminal/external_editor_client.lua"
+  local client = node.root .. "/lua/codex/terminal/external_editor_client.lua"
   return {
     VISUAL = ("%s --clean -l %s"):format(quote(vim.v.progpath), quote(client)),
     CODEX_NVIM_VISUAL = env.VISUAL or vim.env.CODEX_NVIM_VISUAL or vim.env.VISUAL or "",

@@ -19,6 +19,17 @@ local M = {}
 local terminals = list.by_buffer
 
 ---@param terminal codex.Terminal
+local function report_exit(terminal)
+  local loaded = vim.api.nvim_buf_is_loaded(terminal.buf)
+  channel.notify("terminal.exited", {
+    buf = terminal.buf,
+    code = terminal.exit_code,
+    closed = terminal.closed or not loaded,
+    rows = loaded and vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 20, -1, false) or {},
+  })
+end
+
+---@param terminal codex.Terminal
 ---@param code integer
 local function finish(terminal, code)
   if terminal.exit_code then
@@ -32,13 +43,7 @@ local function finish(terminal, code)
     user_events.emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
   end
   local function report()
-    local loaded = vim.api.nvim_buf_is_loaded(terminal.buf)
-    channel.notify("terminal.exited", {
-      buf = terminal.buf,
-      code = code,
-      closed = terminal.closed or not loaded,
-      rows = loaded and vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 20, -1, false) or {},
-    })
+    report_exit(terminal)
   end
   if terminal.closed then
     return report()
@@ -147,13 +152,22 @@ end
 
 host.on_attach(function()
   for _, terminal in pairs(terminals) do
+    local since = terminal.unknown_since
+    terminal.unknown_since = nil
     channel.notify("terminal.introduced", {
       buf = terminal.buf,
       root = terminal.root,
       provider = terminal.provider,
-      alive = not terminal.exit_code,
+      alive = since ~= nil or not terminal.exit_code,
+      age_ms = since and vim.uv.now() - since,
     })
     screen.report(terminal)
+    if since and terminal.exit_code then
+      -- After the requests that wait for it, so that they fail with its reason.
+      screen.after_refresh(function()
+        report_exit(terminal)
+      end)
+    end
   end
 end)
 

@@ -14,6 +14,7 @@ local M = {}
 ---@field typed_at integer
 ---@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
 ---@field reported_at integer
+---@field unknown_since integer? when it was started, until a host has heard of it
 ---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
 
 ---@type table<integer, codex.Terminal>

@@ -1,0 +1,86 @@
+--- Which Node runs the host, and how.
+local config = require("codex.config")
+
+local M = {}
+
+-- From rplugin/codex/host.js.
+local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
+-- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
+local SMALL_HEAP = "--max-semi-space-size=1"
+
+M.root = vim.fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
+
+---@return string[]?
+local function chosen()
+  local cmd = config.given("node", "cmd")
+  local words = type(cmd) == "table" and vim.list_slice(cmd) or { cmd }
+  for _, word in ipairs(words) do
+    if type(word) ~= "string" then
+      return nil
+    end
+  end
+  if (words[1] or "") ~= "" then
+    words[1] = vim.fs.normalize(words[1], { expand_env = false })
+    return words
+  end
+end
+
+---@return string? path of the Node that built the host, if it is still there
+function M.builder()
+  local file = io.open(M.root .. "/dist/local/node")
+  local path = file and file:read("*a")
+  if file then
+    file:close()
+  end
+  return path and vim.fn.executable(path) == 1 and path or nil
+end
+
+--- Best first. A later one serves if the one before cannot start, as after an upgrade of Node.
+---@return string[][]
+function M.commands()
+  local given, builder, commands = chosen(), M.builder(), {}
+  local snapshot = M.root .. "/dist/local/snapshot"
+  if builder and (not given or vim.deep_equal(given, { builder })) and vim.uv.fs_stat(snapshot) then
+    commands[1] = { builder, SMALL_HEAP, "--snapshot-blob", snapshot, "--" }
+  end
+  for _, node in ipairs(given and { given } or builder and { { builder }, { "node" } } or { { "node" } }) do
+    if vim.fn.executable(node[1]) == 1 then
+      table.insert(commands, vim.list_extend(node, { SMALL_HEAP, M.root .. "/rplugin/codex/host.js" }))
+    end
+  end
+  return commands
+end
+
+--- A project's NODE_OPTIONS are for its own programs. src/main.ts passes the certificates on.
+---@return table<string, string>
+function M.environment()
+  local env = vim.fn.environ()
+  env.CODEX_NVIM_CA_CERTS, env.NODE_EXTRA_CA_CERTS, env.NODE_OPTIONS = env.NODE_EXTRA_CA_CERTS, nil, nil
+  return env
+end
+
+---@return string
+function M.needed()
+  local given = chosen()
+  return given
+      and ('node.cmd is "%s", which is not Node 20.19 or later. Correct or remove it.'):format(given[1])
+    or "codex.nvim needs Node 20.19 or later. Put it on PATH, or set node.cmd."
+end
+
+---@param code integer
+---@return string? why the host cannot run, for an exit that a restart would not cure
+function M.explain_exit(code)
+  if code == EXIT_NOT_BUILT then
+    return "codex.nvim is not built for this version. Run: npm run setup --prefix "
+      .. vim.fn.shellescape(M.root)
+  end
+  return code == EXIT_OLD_NODE and M.needed() or nil
+end
+
+---@param code integer
+---@return boolean whether another Node might do better than one that exited so at its start
+function M.is_to_blame(code)
+  return code ~= EXIT_NOT_BUILT and code ~= 128 + vim.uv.constants.SIGKILL
+end
+
+return M

@@ -1,0 +1,54 @@
+--- Starts Codex beside a host that is not up yet, which then takes the terminal over as it does after
+--- a restart. Whatever is not plain is left to the host, and to its messages.
+local config = require("codex.config")
+local fits = require("codex.config.shape")
+local jobs = require("codex.terminal.jobs")
+local shapes = require("codex.generated.shapes")
+local terminals = require("codex.terminal.list")
+local window = require("codex.terminal.window")
+
+local SHOWS = { open = true, toggle = true }
+local NEEDS_TERMINAL = { slash = true }
+local GOES_TO_VIEW = { send = true, send_selection = true, ask = true, view_command = true }
+
+---@param asked codex.Request
+---@return boolean
+local function opens_terminal(asked)
+  local action, args, context = asked.action, asked.args, asked.context
+  local is_text = GOES_TO_VIEW[action]
+    or action == "command" and args.name == "CodexSend"
+    or action == "mention" and vim.uv.fs_stat(tostring(args.path or context.file)) ~= nil
+  return SHOWS[action] or NEEDS_TERMINAL[action] or is_text and context.view == "terminal" or false
+end
+
+---@param wanted string
+---@return string?
+local function provider_for(wanted)
+  return vim.iter(wanted == "auto" and { "snacks", "native" } or { wanted }):find(window.is_available)
+end
+
+---@param first codex.FirstRequest
+return function(first)
+  local asked = first.request
+  local is_plain = fits(config.given("launch"), shapes.launch)
+    and fits(config.given("terminal"), shapes.terminal)
+  if not is_plain or not opens_terminal(asked) or next(terminals.by_buffer) then
+    return
+  end
+  local launch, provider = config.get().launch, provider_for(config.get().terminal.provider)
+  local program = vim.startswith(launch.cmd, "~/") and vim.uv.os_homedir() .. launch.cmd:sub(2) or launch.cmd
+  if not provider or vim.fn.executable(program) == 0 then
+    return
+  end
+  local opened = jobs.open({
+    provider = provider,
+    root = asked.context.root,
+    argv = vim.list_extend({ program }, launch.args),
+    env = launch.env,
+    focus = SHOWS[asked.action] ~= nil and asked.args.focus ~= false,
+  })
+  if opened.buf then
+    terminals.get(opened.buf).unknown_since = vim.uv.now()
+    first.is_done = SHOWS[asked.action]
+  end
+end
