@@ -53,6 +53,7 @@ describe("buffers", () => {
     ]);
     assert.equal(await nvim.get("T.text(vim.fn.bufnr('new'))"), "born");
     assert.equal(await nvim.get("T.text(vim.fn.bufnr('^b$'))"), "bee");
-    await becomes(nvim.messages, ["b was deleted. Its buffer stays; :write brings it back."]);
+    const warnings = async () => (await nvim.messages()).filter((each) => !/:CodexKeep/.test(each));
+    await becomes(warnings, ["b was deleted. Its buffer stays; :write brings it back."]);
   });
 });
