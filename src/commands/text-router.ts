@@ -9,6 +9,9 @@ import type { ComposerAction, TextAction } from "../terminal/composer-actions";
 import type { Session, Sessions } from "../terminal/sessions";
 import { QUEUED, type Handled, type Request } from "../host/request";
 
+/** A Codex that is starting needs the processor until it has drawn the text. */
+const STARTING_MS = 150;
+
 type Text = Omit<TextAction, "kind"> & { focus: boolean };
 
 function checkLength(text: string): Outcome {
@@ -64,7 +67,8 @@ export function createTextRouter(parts: {
     if (!session.isAlive) return refuse(request, action, fail("Codex exited."));
     session.queue.push({ id, action, progress, draft, onDone });
     const startsTurn = action.kind === "text" ? action.submit : action.kind !== "plan";
-    if (startsTurn) setImmediate(() => parts.checkpoints.prepare(context.root));
+    const pause = session.screen.upAt === undefined ? STARTING_MS : 0;
+    if (startsTurn) setTimeout(() => parts.checkpoints.prepare(context.root), pause);
     return QUEUED;
   }
 

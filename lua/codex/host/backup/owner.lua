@@ -13,10 +13,15 @@ local function contents(path)
   return file and file:close() and text or nil
 end
 
+--- Not sha256(), whose first call tests itself for 4 ms.
 ---@param text string
 ---@return string
 local function digest(text)
-  return vim.fn.sha256(text):sub(1, 12)
+  local hash = 0
+  for at = 1, #text do
+    hash = (hash * 65599 + text:byte(at)) % 4294967291
+  end
+  return ("%08x"):format(hash)
 end
 
 local boot = contents("/proc/sys/kernel/random/boot_id")
