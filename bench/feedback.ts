@@ -25,6 +25,8 @@ const PROBE = `local function at(name) T.at[name] = T.at[name] or vim.uv.hrtime(
   spy(client.handlers, "textDocument/publishDiagnostics", heard)
   local request = client.rpc.request
   client.rpc.request = function(method, params, reply, ...)
+    -- A server that is asked begins only then.
+    if method == "textDocument/diagnostic" and T.at.heard then at("pulled") end
     return request(method, params, function(...) heard(...) return reply(...) end, ...)
   end`;
 
@@ -65,7 +67,7 @@ export async function feedback() {
           });
           gate.release();
           await ended;
-          return { own: at.answered - at.asked, all: at.told - at.heard };
+          return { own: at.answered - (at.pulled ?? at.asked), all: at.told - at.heard };
         });
         const own = Math.round(median(runs.map((each) => each.own)));
         const added = median(runs.map((each) => each.all - each.own));

@@ -36,6 +36,9 @@ export async function startLanguageServer(
     config.before_init = function(params)
       params.capabilities.textDocument.diagnostic = not pushes and { dynamicRegistration = true } or nil
     end
+    -- Neovim 0.11 has no such handler, and Pyright exits if it is refused.
+    local refresh = "workspace/diagnostic/refresh"
+    config.handlers = { [refresh] = vim.lsp.handlers[refresh] or function() return vim.NIL end }
     vim.lsp.config(name, config)
     vim.lsp.enable(name)
     vim.cmd.edit(vim.fn.fnameescape(file))`,
