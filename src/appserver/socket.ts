@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { realpathSync } from "node:fs";
 import { connect } from "node:net";
 import WebSocket from "ws";
 import { fail, messageOf, succeed, type Result } from "../base/outcome";
@@ -6,11 +7,20 @@ import type { Transport } from "./transport";
 
 const HANDSHAKE_MS = 5000;
 
+/** Codex's home has only a link to the socket, and the link's own path may be too long to connect to. */
+function resolved(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
 /** The shared server speaks WebSocket over a Unix socket. */
 export async function openSocket(path: string): Promise<Result<Transport>> {
   const socket = new WebSocket("ws://localhost/", {
     // A ws+unix URL would mangle a path with a space or a colon.
-    createConnection: () => connect(path),
+    createConnection: () => connect(resolved(path)),
     perMessageDeflate: false,
     handshakeTimeout: HANDSHAKE_MS,
     maxPayload: 0,

@@ -8,7 +8,10 @@ local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
 -- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
 local SMALL_HEAP = "--max-semi-space-size=1"
 
-M.root = vim.fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
+M.root = vim.fs.normalize(
+  vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"),
+  { expand_env = false }
+)
 
 ---@return string[]?
 local function chosen()

@@ -1,4 +1,5 @@
 --- The variables that make Codex's external editor this Neovim; see external_editor.lua.
+local editor_server = require("codex.terminal.editor_server")
 local node = require("codex.host.node")
 
 ---@param word string
@@ -15,7 +16,7 @@ return function(buf, env)
   return {
     VISUAL = ("%s --clean -l %s"):format(quote(vim.v.progpath), quote(client)),
     CODEX_NVIM_VISUAL = env.VISUAL or vim.env.CODEX_NVIM_VISUAL or vim.env.VISUAL or "",
-    CODEX_NVIM_SERVER = vim.v.servername ~= "" and vim.v.servername or vim.fn.serverstart(),
+    CODEX_NVIM_SERVER = editor_server(),
     CODEX_NVIM_TERMINAL = tostring(buf),
   }
 end
