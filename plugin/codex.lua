@@ -32,16 +32,15 @@ local function after_session()
   vim.schedule(require("codex.editor.session_file").after_load)
 end
 vim.api.nvim_create_autocmd("SessionLoadPost", { group = group, callback = after_session })
-if vim.fn.exists("##SessionLoadPre") == 1 then
-  vim.api.nvim_create_autocmd("SessionLoadPre", {
-    group = group,
-    callback = function()
-      if package.loaded["codex.editor.scratch"] then
-        require("codex.editor.session_file").before_load()
-      end
-    end,
-  })
-end
+-- Neovim 0.11 has no SessionLoadPre.
+vim.api.nvim_create_autocmd(vim.fn.exists("##SessionLoadPre") == 1 and "SessionLoadPre" or "SourcePre", {
+  group = group,
+  callback = function(event)
+    if package.loaded["codex.editor.scratch"] then
+      require("codex.editor.session_file").before_load(event.event == "SourcePre" and event.match or nil)
+    end
+  end,
+})
 -- A lazy loader may load us after the session.
 if vim.v.this_session ~= "" then
   after_session()

@@ -50,7 +50,7 @@ end
 
 local function check_codex()
   local launch = require("codex.config").get().launch
-  local program = vim.fs.normalize(tostring(launch.cmd), { expand_env = false })
+  local program = require("codex.base.fs").normalize(tostring(launch.cmd))
   local version = run({ program, "--version" }, { env = launch.env })
   if not version or version.code ~= 0 then
     return vim.health.error(

@@ -1,6 +1,7 @@
 --- Shows one pending request. It is entered only when the user asks, and its keys are two long,
 --- so a key that was meant for something else cannot answer it.
 local card = require("codex.editor.card")
+local in_cmdwin = require("codex.base.in_cmdwin")
 local layout = require("codex.editor.layout")
 local log = require("codex.editor.log")
 local open_diff = require("codex.editor.diffview")
@@ -65,7 +66,7 @@ local function open_float(approval, options)
   reserve(win)
   vim.wo[win][0].wrap = true
   local function fit()
-    vim.api.nvim_win_set_width(win, math.min(MAX_WIDTH, vim.o.columns - 2))
+    vim.api.nvim_win_set_config(win, { width = math.max(math.min(MAX_WIDTH, vim.o.columns - 2), 1) })
     local needed = vim.api.nvim_win_text_height(win, {}).all
     local room = math.floor(vim.o.lines * (options.enter and 0.8 or 0.35))
     local size = layout.measure({
@@ -116,7 +117,7 @@ function M.offer(approval)
   if shown and shown.id ~= approval.id and shown.root == approval.root then
     M.withdraw()
   end
-  if not shown and vim.fn.getcmdwintype() == "" then
+  if not shown and not in_cmdwin() then
     open_float(approval, { enter = false })
   end
 end

@@ -1,6 +1,16 @@
 --- Paths and the files behind buffers.
 local M = {}
 
+--- Expands `~` and leaves `$` alone, which vim.fs.normalize() has no option for from Neovim 0.13.
+---@param path string
+---@return string
+function M.normalize(path)
+  if path == "~" or vim.startswith(path, "~/") then
+    path = (vim.uv.os_homedir() or "~") .. path:sub(2)
+  end
+  return vim.fs.normalize(path, { expand_env = false })
+end
+
 --- Resolves links as far as the path exists.
 ---@param path string
 ---@return string

@@ -1,4 +1,5 @@
 --- Goes from a `path:line` in the transcript to that place.
+local fs = require("codex.base.fs")
 local layout = require("codex.editor.layout")
 local transcript = require("codex.chat.transcript")
 
@@ -16,7 +17,7 @@ local function place_of(text, root)
     name, line = text:match('^(.-)"?#L(%d+)[%dLC-]*$')
   end
   name = (name or text):gsub("^file://", "")
-  local path = vim.fs.normalize(name, { expand_env = false })
+  local path = fs.normalize(name)
   path = vim.fn.isabsolutepath(path) == 1 and path or vim.fs.joinpath(root, path)
   local stat = name ~= "" and vim.uv.fs_stat(path)
   return stat and stat.type == "file" and { path = path, line = tonumber(line) or 1 } or nil

@@ -18,6 +18,9 @@ function M.attach(buf)
   elseif not pcall(require, "render-markdown") then
     log.notify("warn", 'render-markdown.nvim is not installed. Install it, or set chat.markdown = "builtin".')
     return false
+  elseif not vim.treesitter.language.add("markdown") then
+    log.notify("warn", 'Neovim has no markdown parser. Install it, or set chat.markdown = "builtin".')
+    return false
   end
   vim.treesitter.language.register("markdown", "codex_chat")
   vim.treesitter.get_parser(buf, "markdown"):set_included_regions({})

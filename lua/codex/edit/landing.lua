@@ -2,6 +2,7 @@
 local edits = require("codex.reload.edits")
 local excerpt = require("codex.edit.excerpt")
 local hunks = require("codex.hunks")
+local in_cmdwin = require("codex.base.in_cmdwin")
 local log = require("codex.editor.log")
 
 local M = {}
@@ -53,7 +54,7 @@ end
 function M.must_wait()
   local mode = vim.api.nvim_get_mode().mode
   local is_completing = mode:match("^[iR]") ~= nil and (mode:match("[cx]$") ~= nil or has_plugin_menu())
-  return is_completing or mode:match("^c") ~= nil or vim.fn.getcmdwintype() ~= ""
+  return is_completing or mode:match("^c") ~= nil or in_cmdwin()
 end
 
 ---@param range codex.EditRange

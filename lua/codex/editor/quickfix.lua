@@ -1,3 +1,5 @@
+local in_cmdwin = require("codex.base.in_cmdwin")
+
 local M = {}
 
 --- Replaces our own list if it is the current one, and otherwise leaves the user's in the history.
@@ -15,7 +17,7 @@ end
 
 --- Leaves the focus where it is.
 function M.show()
-  if vim.fn.getcmdwintype() == "" and vim.fn.getqflist({ winid = 0 }).winid == 0 then
+  if not in_cmdwin() and vim.fn.getqflist({ winid = 0 }).winid == 0 then
     vim.api.nvim_win_call(0, function()
       vim.cmd.copen({ mods = { split = "botright" } })
     end)

@@ -1,5 +1,6 @@
 --- Keeps each of our windows for its own buffer: a file that is opened in one moves to a code window.
 --- 'winfixbuf' would refuse the file instead, and makes :tabdo leave or split the window.
+local in_cmdwin = require("codex.base.in_cmdwin")
 local layout = require("codex.editor.layout")
 
 ---@class codex.Reservation
@@ -30,7 +31,7 @@ end
 ---@param win integer
 local function move_file(win)
   local reservation, buf = reserved[win], vim.fn.winbufnr(win)
-  if not reservation or buf == reservation.buf or buf < 0 or vim.fn.getcmdwintype() ~= "" then
+  if not reservation or buf == reservation.buf or buf < 0 or in_cmdwin() then
     return
   end
   local focus, view = vim.api.nvim_get_current_win(), vim.api.nvim_win_call(win, vim.fn.winsaveview)

@@ -5,6 +5,7 @@ local scratch = require("codex.editor.scratch")
 local M = {}
 
 local ASIDE = "~"
+local FIRST_LINE = "let SessionLoad = 1"
 
 ---@param is_live boolean
 ---@return integer[] buffers that have one of our names
@@ -33,8 +34,24 @@ function M.remove_leftovers()
   end
 end
 
---- The session reuses the current window, and fails at a name that is in use.
-function M.before_load()
+---@param path string
+---@return boolean
+local function is_session(path)
+  -- Reading a pipe would take the script away from Neovim.
+  local file = vim.tbl_get(vim.uv.fs_stat(path) or {}, "type") == "file" and io.open(path)
+  local start = file and file:read(#FIRST_LINE)
+  if file then
+    file:close()
+  end
+  return start == FIRST_LINE
+end
+
+--- A session reuses the current window, and fails at a name that is in use.
+---@param script string? the file that is about to run, if it may be no session
+function M.before_load(script)
+  if script and not is_session(script) then
+    return
+  end
   if vim.w.codex_reserved then
     vim.api.nvim_set_current_win(layout.show_file(vim.api.nvim_create_buf(true, false)))
   end

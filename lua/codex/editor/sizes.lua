@@ -1,6 +1,8 @@
 --- Keeps our splits at their size. Neovim hands the room of a closed window to a neighbour even
 --- if that has 'winfixheight', so sizes are put back after each change of the layout. A change of
 --- size within the same layout is the user's, and stays.
+local in_cmdwin = require("codex.base.in_cmdwin")
+
 local M = {}
 
 ---@class codex.Extent one dimension of a window
@@ -36,7 +38,7 @@ end
 
 --- Brings the current tab's splits to their size. Other tabs are laid out when they are entered.
 function M.fit()
-  if vim.fn.getcmdwintype() ~= "" then
+  if in_cmdwin() then
     return
   end
   local o, tab = vim.o, vim.api.nvim_get_current_tabpage()
@@ -120,7 +122,7 @@ function M.hold_panel(wins, position, wanted)
   -- Setting a height would take the rows from any window, or from the command line.
   local function set(cells)
     if is_beside then
-      vim.api.nvim_win_set_width(first, cells)
+      vim.fn.win_execute(first, "vertical resize " .. math.max(cells, 1))
     elseif position == "bottom" and M.neighbour(first, "k") then
       vim.fn.win_move_statusline(M.neighbour(first, "k"), get() - cells)
     elseif position == "top" and vim.api.nvim_win_is_valid(last) and M.neighbour(last, "j") then

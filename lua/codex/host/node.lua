@@ -1,5 +1,6 @@
 --- Which Node runs the host, and how.
 local config = require("codex.config")
+local fs = require("codex.base.fs")
 
 local M = {}
 
@@ -8,10 +9,7 @@ local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
 -- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
 local SMALL_HEAP = "--max-semi-space-size=1"
 
-M.root = vim.fs.normalize(
-  vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"),
-  { expand_env = false }
-)
+M.root = fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
 
 ---@return string[]?
 local function chosen()
@@ -23,7 +21,7 @@ local function chosen()
     end
   end
   if (words[1] or "") ~= "" then
-    words[1] = vim.fs.normalize(words[1], { expand_env = false })
+    words[1] = fs.normalize(words[1])
     return words
   end
 end

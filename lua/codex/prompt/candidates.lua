@@ -1,4 +1,5 @@
 --- What can complete a path or a placeholder, on the command line or in a prompt buffer.
+local fs = require("codex.base.fs")
 local placeholders = require("codex.prompt.placeholders")
 
 local M = {}
@@ -18,7 +19,7 @@ end
 ---@return string[] paths directories end in a slash
 function M.paths(typed, base, limit)
   local folder, start = typed:match("^(.-)([^/]*)$")
-  local absolute = vim.fs.normalize(folder, { expand_env = false })
+  local absolute = fs.normalize(folder)
   absolute = vim.fn.isabsolutepath(absolute) == 1 and absolute or vim.fs.joinpath(base or ".", absolute)
   local found = {}
   for name in vim.fs.dir(absolute) do

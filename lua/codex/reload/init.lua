@@ -1,6 +1,7 @@
 --- Brings buffers up to date with their files. Never prompts, and never overwrites an edit.
 local compare = require("codex.reload.compare")
 local fs = require("codex.base.fs")
+local in_cmdwin = require("codex.base.in_cmdwin")
 local load = require("codex.reload.load")
 local log = require("codex.editor.log")
 local user_events = require("codex.editor.user_events")
@@ -41,6 +42,15 @@ local function is_new(buf)
   return info:match('^.*"(.*)$'):find(vim.fn.gettext("[New]"), 1, true) ~= nil
 end
 
+--- With no OptionSet, at which Neovim 0.13 restarts its file watchers and drops what they have seen.
+---@param buf integer
+---@param command string
+local function set_locally(buf, command)
+  vim.api.nvim_buf_call(buf, function()
+    vim.cmd("noautocmd " .. command)
+  end)
+end
+
 ---@alias codex.Fate "reloaded"|"conflict"|"deleted"
 
 ---@param buf integer
@@ -58,11 +68,9 @@ local function check_time(buf)
   })
   -- With 'autoread' the handler would not run, and we could not tell what happened.
   local own = vim.api.nvim_get_option_value("autoread", { buf = buf })
-  vim.bo[buf].autoread = false
+  set_locally(buf, "setlocal noautoread")
   pcall(vim.cmd.checktime, { args = { tostring(buf) }, mods = { silent = true } })
-  vim.api.nvim_buf_call(buf, function()
-    vim.cmd(own == nil and "set autoread<" or own and "setlocal autoread" or "")
-  end)
+  set_locally(buf, own == nil and "set autoread<" or own and "setlocal autoread" or "setlocal noautoread")
   pcall(vim.api.nvim_del_autocmd, handler)
   return fate
 end
@@ -168,7 +176,7 @@ local function must_wait()
   -- The lock is checked before the buffer is.
   local _, refusal = pcall(vim.api.nvim_buf_set_lines, -1, 0, 0, false, {})
   return tostring(refusal):find("E565") ~= nil
-    or vim.fn.getcmdwintype() ~= ""
+    or in_cmdwin()
     or vim.fn.mode():find("^[cr!]") ~= nil
     or vim.startswith(vim.fn.mode(true), "no")
     or vim.fn.state("max") ~= ""
