@@ -18,6 +18,8 @@ const withoutWinston = {
 const options = {
   absWorkingDir: root,
   bundle: true,
+  // A linked node_modules would otherwise put its real path into the bundle.
+  preserveSymlinks: true,
   platform: "node",
   target: "node20.19",
   minifySyntax: true,
@@ -77,4 +79,12 @@ if (made.status !== 0) {
 }
 rmSync(script);
 writeFileSync(join(local, "node"), process.execPath);
+
+// Nothing else runs :helptags for a clone, a tarball or a `dir` spec.
+const tags = readFileSync(join(root, "doc/codex.txt"), "utf8").matchAll(
+  /(?<=^|\s)\*([^\s*|]+)\*(?=\s|$)/g,
+);
+const tagLine = ([anchor, tag]) => `${tag}\tcodex.txt\t/${anchor.replace(/[\\/]/g, "\\$&")}\n`;
+writeFileSync(join(root, "doc/tags"), [...tags].map(tagLine).sort().join(""));
+
 writeFileSync(join(dist, "stamp"), JSON.stringify(stamp));

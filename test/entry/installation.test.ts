@@ -1,12 +1,26 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { appendFileSync, cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
-import { becomes } from "../support/poll";
+import { say } from "../support/model";
+import { realPlugin } from "../support/neovim";
+import { becomes, comesToMatch } from "../support/poll";
 import { checkout, createSandbox, type Sandbox } from "../support/sandbox";
+import { joinWorld, type World } from "../support/world";
+import { callNeovim, setTools } from "../tools/support";
 
 const FROM_CACHE = { npm_config_prefer_offline: "true" };
 
@@ -26,32 +40,48 @@ const npmEnv = {
   npm_config_local_prefix: undefined,
 };
 
-/** A git repository of the working tree, with nothing built, at a path that has a space. */
-async function publish(sandbox: Sandbox) {
-  const repository = sandbox.addProject("the source/codex.nvim");
-  const listed = await run(
-    checkout,
-    "git",
-    "ls-files",
-    "-z",
-    "--cached",
-    "--others",
-    "--exclude-standard",
-  );
-  for (const file of listed
-    .split("\0")
-    .filter((each) => each && existsSync(join(checkout, each)))) {
-    cpSync(join(checkout, file), repository.path(file));
-  }
-  repository.git("add", ".");
-  repository.git("commit", "--message", "release");
-  return repository;
+/** Spares a build its `npm ci`, which is most of its time: it finds the checkout's packages above it. */
+function lendPackages({ home }: Sandbox) {
+  const link = join(home, "node_modules");
+  symlinkSync(join(checkout, "node_modules"), link);
+  return { env: { ...npmEnv, npm_config_dry_run: "true" }, takeBack: () => rmSync(link) };
 }
 
-const luaBlockIn = (file: string) =>
-  /```lua\n([^]*?)```/.exec(readFileSync(join(checkout, file), "utf8"))[1];
+/** The first release, whose users update to this one. */
+const RELEASED = "c5f94c2";
 
-async function sendsASelection(nvim: Neovim, { model }: Sandbox, keys = ":1CodexSend<CR>") {
+type Repository = Sandbox["project"];
+
+/** Commits the working tree, with nothing built, over whatever the repository holds. */
+async function publish(repository: Repository) {
+  repository.git("rm", "-rq", "--ignore-unmatch", ".");
+  const listed = await run(checkout, "git", "ls-files", "-zco", "--exclude-standard");
+  for (const file of listed.split("\0")) {
+    if (file && existsSync(join(checkout, file)))
+      cpSync(join(checkout, file), repository.path(file));
+  }
+  commit(repository);
+}
+
+function commit({ git }: Repository) {
+  git("add", ".");
+  git("commit", "--quiet", "--message", "release");
+}
+
+/** False in a checkout without that history. */
+async function publishRelease(repository: Repository) {
+  const archive = `${repository.root}.tar`;
+  if ((await run(checkout, "git", "archive", "-o", archive, RELEASED).catch(() => null)) === null) {
+    return false;
+  }
+  await run(repository.root, "tar", "xf", archive);
+  commit(repository);
+  return true;
+}
+
+const luaBlockIn = (file: string) => /```lua\n([^]*?)```/.exec(readFileSync(file, "utf8"))[1];
+
+async function sendsASelection({ nvim, model }: World, keys = ":1CodexSend<CR>") {
   const before = model.prompts.length;
   await nvim.command("edit a.txt");
   await nvim.keys(keys);
@@ -60,18 +90,30 @@ async function sendsASelection(nvim: Neovim, { model }: Sandbox, keys = ":1Codex
   await becomes(() => model.prompts.slice(before), ["@a.txt#L1\n```text\nhello\n```"]);
 }
 
+async function chatsWithATool(world: World) {
+  assert.match(await setTools(world), /are on\.$/);
+  world.model.script(callNeovim("read_buffer", { path: "a.txt" }), say("It greets."));
+  await world.nvim.command("CodexChat read it");
+  await world.chat.shows(/It greets\./);
+  assert.match(world.model.toolOutputs.at(-1), /1\thello/);
+}
+
 describe("installation", function () {
   this.timeout(300_000);
-  const files = { "a.txt": "hello\n" };
+
+  async function prepare() {
+    const sandbox = await createSandbox({ files: { "a.txt": "hello\n" }, stock: true });
+    return { sandbox, source: sandbox.addProject("the source/codex.nvim") };
+  }
 
   it("works from a clone once built as it says, and never runs a stale build", async () => {
-    const sandbox = await createSandbox({ files, stock: true });
-    const clone = await publish(sandbox);
-    const nvim = await startNeovim(sandbox, { install: clone.root });
-    await nvim.command("Codex");
-    await nvim.says(/not built/);
-    await run(sandbox.home, "sh", "-c", /Run: (.*)/.exec((await nvim.messages())[0])[1]);
-    await sendsASelection(nvim, sandbox);
+    const { sandbox, source: clone } = await prepare();
+    await publish(clone);
+    const world = await joinWorld(sandbox, { install: clone.root });
+    await world.nvim.command("Codex");
+    await world.nvim.says(/not built/);
+    await run(sandbox.home, "sh", "-c", /Run: (.*)/.exec((await world.nvim.messages())[0])[1]);
+    await sendsASelection(world);
     assert.equal(clone.git("status", "--porcelain"), "");
     assert.deepEqual(
       [".tools", "node_modules/mocha", "node_modules/@openai"].filter(clone.has),
@@ -79,62 +121,92 @@ describe("installation", function () {
     );
 
     appendFileSync(clone.path("src/main.ts"), "// An update.\n");
-    const updated = await startNeovim(sandbox, { install: clone.root });
-    await updated.command("Codex");
-    await updated.says(/not built for this version/);
+    const { nvim } = await joinWorld(sandbox, { install: clone.root });
+    await nvim.command("Codex");
+    await nvim.says(/not built for this version/);
   });
 
-  it("works from the tarball, with no node_modules", async () => {
-    const sandbox = await createSandbox({ files, stock: true });
+  it("works from the tarball, which has no node_modules and no path of this machine", async () => {
+    const { sandbox } = await prepare();
     const folder = join(sandbox.home, "un packed");
     mkdirSync(folder);
     // The build is fresh, and making it again would pull it from under other tests.
-    const name = await run(
-      checkout,
-      "npm",
-      "pack",
-      "--silent",
-      "--ignore-scripts",
-      "--pack-destination",
-      folder,
-    );
-    await run(folder, "tar", "xf", name.trim());
-    const nvim = await startNeovim(sandbox, { install: join(folder, "package") });
-    await sendsASelection(nvim, sandbox);
-    await nvim.command("CodexChat");
-    await becomes(() => nvim.get("T.chat():find('Start of the thread') ~= nil"), true);
+    const pack = ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder];
+    await run(folder, "tar", "xf", (await run(checkout, "npm", ...pack)).trim());
+    const install = join(folder, "package");
+    const paths = [checkout, realpathSync(join(checkout, "node_modules")), process.execPath];
+    for (const name of readdirSync(install, { recursive: true, encoding: "utf8" })) {
+      assert.doesNotMatch(name, /node_modules|^dist\/local/);
+      if (!statSync(join(install, name)).isFile()) continue;
+      const text = readFileSync(join(install, name), "latin1");
+      for (const path of paths) assert.ok(!text.includes(path), `${name} has ${path}`);
+    }
+    const world = await joinWorld(sandbox, { install });
+    const tags = () => readFileSync(join(install, "doc/tags"), "utf8");
+    const packed = tags();
+    await world.nvim.lua("vim.cmd.helptags(vim.fn.fnameescape(...))", join(install, "doc"));
+    assert.equal(packed, tags());
+    await sendsASelection(world);
+    await chatsWithATool(world);
   });
 
   it("works with vim.pack, as the manual says", async function () {
-    const sandbox = await createSandbox({ files, stock: true });
-    const { root } = await publish(sandbox);
-    const nvim = await startNeovim(sandbox, { install: false, env: npmEnv });
-    if (!(await nvim.get("vim.pack ~= nil"))) this.skip();
-    const snippet = luaBlockIn("docs/installation.md").replace("<git URL>", `file://${root}`);
-    await nvim.lua(`vim.fn.confirm = function() return 1 end\n${snippet}`);
-    await sendsASelection(nvim, sandbox);
+    const { sandbox, source } = await prepare();
+    const world = await joinWorld(sandbox, { install: false, env: lendPackages(sandbox).env });
+    if (!(await world.nvim.get("vim.pack ~= nil"))) this.skip();
+    await publish(source);
+    const snippet = luaBlockIn(join(checkout, "docs/installation.md"));
+    await world.nvim.lua(`vim.fn.confirm = function() return 1 end
+      ${snippet.replace("<git URL>", `file://${source.root}`)}`);
+    await sendsASelection(world);
   });
 
-  it("works with lazy.nvim and the README's spec, by cmd and by keys, through an update", async function () {
+  it("works with lazy.nvim through an update from the first release, with its spec and today's", async function () {
     const plugins = [realPlugin(this, "lazy.nvim")];
-    const sandbox = await createSandbox({ files, stock: true });
-    const repository = await publish(sandbox);
-    const spec = luaBlockIn("README.md").replace(/url = .*/, `url = "file://${repository.root}",`);
-    async function start() {
-      const nvim = await startNeovim(sandbox, { install: false, plugins, env: npmEnv });
-      await nvim.lua(`vim.g.loaded_node_provider, vim.g.mapleader = 0, ","
+    const { sandbox, source } = await prepare();
+    if (!(await publishRelease(source))) this.skip();
+    const specOf = () =>
+      luaBlockIn(source.path("README.md")).replace(/url = .*/, `url = "file://${source.root}",`);
+    async function start(spec: string, env = npmEnv) {
+      const world = await joinWorld(sandbox, { install: false, plugins, env });
+      await world.nvim.lua(`vim.g.loaded_node_provider, vim.g.mapleader = 0, ","
         require("lazy").setup({ ${spec} }, { performance = { rtp = { reset = false, disabled_plugins = { "rplugin" } } } })`);
-      return nvim;
+      return world;
     }
-    await sendsASelection(await start(), sandbox);
-    appendFileSync(repository.path("src/main.ts"), "// An update.\n");
-    repository.git("commit", "--all", "--message", "update");
-    await (await start()).lua("require('lazy').update({ wait = true, show = false })");
-    const nvim = await start();
-    assert.equal(await nvim.get("package.loaded.codex"), null);
-    await sendsASelection(nvim, sandbox, ",csiw");
-    const installed = await nvim.get("require('codex.host').root");
-    assert.match(readFileSync(join(installed, "src/main.ts"), "utf8"), /An update/);
+    const lazySpec = specOf();
+    const lent = lendPackages(sandbox);
+    const { nvim: old } = await start(lazySpec, lent.env);
+    const installed = await old.get("require('lazy.core.config').plugins['codex.nvim'].dir");
+    assert.ok(existsSync(join(installed, "dist/stamp")));
+    await publish(source);
+    lent.takeBack();
+    await old.lua(
+      "vim.env.npm_config_dry_run = nil; require('lazy').update({ wait = true, show = false })",
+    );
+
+    const byCommand = await start(lazySpec);
+    await byCommand.nvim.command("Codex");
+    await byCommand.terminal.shows(/default ·/);
+    await byCommand.settled();
+    const byKey = await start(lazySpec);
+    assert.equal(await byKey.nvim.get("package.loaded.codex"), null);
+    await sendsASelection(byKey, ",csiw");
+
+    const world = await start(specOf());
+    const { nvim } = world;
+    const missing = await nvim.get(`vim.tbl_filter(function(command)
+      return vim.fn.exists(":" .. command.name) ~= 2
+    end, require("codex.generated.commands"))`);
+    assert.deepEqual(missing, []);
+    for (const [, target] of specOf().matchAll(/"(<Plug>.*?)"/g)) {
+      assert.notEqual(await nvim.get("vim.fn.maparg(..., 'n')", target), "", target);
+    }
+    assert.equal(await world.hostPid(), null);
+    for (const command of ["help codex", "close", "checkhealth codex"]) await nvim.command(command);
+    await comesToMatch(() => nvim.get("T.text(0)"), /OK The host is built/);
+    await nvim.command("bwipeout");
+    await sendsASelection(world, ",asiw");
+    await chatsWithATool(world);
   });
 
   it("shows a send and its review on npm start with no terminal", async () => {

@@ -29,6 +29,7 @@ describe("sockets", () => {
       await nvim.command("edit a.txt");
 
       await world.raiseApproval();
+      await becomes(() => nvim.get("(require('codex.status').link or {}).kind"), "shared");
       await becomes(async () => (await world.status()).approvals, 1);
       await terminal.answer("y");
       await becomes(() => world.eventCount("TurnEnd"), 1);
