@@ -1,24 +1,32 @@
 import assert from "node:assert/strict";
-import { eventually } from "../support/poll";
+import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
-import { soak, type Operations, type User, type Writer } from "../support/soak";
-import type { World } from "../support/world";
+import { soak } from "../support/soak";
+import type { Operations, Stage, User } from "../support/soak-operations";
+import { tokensIn } from "../support/soak-texts";
 
-/** Plays a user who always says no, and who takes out of the input what comes back into it. */
-async function userOf(world: World, { send }: Writer): Promise<User> {
-  const { nvim } = world;
-  await nvim.lua(`T.returned = {}
-    require("codex.chat").give_back = function(_, text) table.insert(T.returned, text) end`);
+/** Plays a user who always says no. */
+function userOf({ world, texts, model, count }: Stage): User {
+  /** What was queued, or failed, is taken out when it comes back. The rest goes with the next message. */
+  const arrive = () =>
+    world.nvim.lua(`T.returned = {}
+      require("codex.chat").give_back = function(_, text) table.insert(T.returned, text) end
+      local draft = require("codex.prompt.draft")
+      local prepend = draft.prepend
+      function draft.prepend(buf, text, spans)
+        if text:find("later ") then table.insert(T.returned, text) else prepend(buf, text, spans) end
+      end`);
 
-  async function reject() {
-    if ((await world.status()).approvals > 0) await nvim.command("CodexReject");
+  async function refuse() {
+    if ((await world.status()).approvals > 0) await world.nvim.command("CodexReject");
   }
 
   const drain = () =>
     eventually(async () => {
-      await reject();
+      model.goOn();
+      await refuse();
       // A host that has given up starts again on the next command.
-      if (!(await world.hostPid())) await nvim.codex("follow()");
+      if (!(await world.hostPid())) await world.nvim.command("CodexStatus");
       assert.equal(await world.unsettled(), 0);
     });
 
@@ -26,25 +34,51 @@ async function userOf(world: World, { send }: Writer): Promise<User> {
   const flush = () =>
     eventually(async () => {
       await drain();
-      const before = world.model.requests.length;
-      await send(1, true);
+      await texts.send(1, true);
       await drain();
       await eventually(async () => {
-        await reject();
+        model.goOn();
+        await refuse();
         assert.equal((await world.status()).state, "idle");
       });
-      assert.ok(world.model.requests.length > before);
+      assert.ok(texts.arrivals().includes(texts.accepted.at(-1)));
     });
 
+  async function queue(size: number) {
+    const isSending = `vim.iter(require("codex.host.pending").list()):any(function(entry)
+      return entry.request.action == "send" and not entry.kept end)`;
+    await becomes(() => world.nvim.get(isSending), false);
+    const input = await world.nvim.lua(
+      `local chat, root, text = require("codex.chat"), ...
+      chat.reveal(root, { focus = false })
+      chat.append(root, text, " ")
+      local input = T.text(chat.input_of(root))
+      assert(chat.submit(root, nil, { after_turn = true }))
+      return input`,
+      world.project.root,
+      texts.next(size, "later "),
+    );
+    for (const token of tokensIn(input)) texts.queued.add(token);
+    count("queued messages");
+  }
+
+  async function leaveUnsent(size: number, longTurn: () => Promise<unknown>) {
+    // Otherwise the thread may hold a message of a stopped turn, which is neither here nor at the model.
+    await (size % 4 ? longTurn() : flush());
+    await queue(size);
+    await texts.send(size, size % 5 < 2);
+  }
+
   const operations: Operations = {
-    toggle: [4, () => nvim.command("CodexChat")],
-    wipe: [1, () => nvim.lua("vim.tbl_map(vim.cmd.bwipeout, T.buffers('codex_input'))")],
-    reject: [3, reject],
-    interrupt: [1, () => nvim.command("CodexInterrupt")],
-    drain: [6, drain],
+    queue: [8, queue],
+    toggle: [8, () => world.nvim.command("CodexChat")],
+    wipe: [2, () => world.nvim.lua("vim.tbl_map(vim.cmd.bwipeout, T.buffers('codex_input'))")],
+    reject: [6, refuse],
+    interrupt: [2, () => world.nvim.command("CodexInterrupt")],
+    drain: [8, drain],
     killServer: [1, () => world.processes(/app-server/).forEach(({ pid }) => kill(pid))],
   };
-  return { operations, flush, returned: () => nvim.get("T.returned") };
+  return { operations, arrive, refuse, flush, leaveUnsent };
 }
 
 describe("the chat's soak", () => soak("chat", userOf));

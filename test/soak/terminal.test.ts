@@ -1,26 +1,26 @@
 import assert from "node:assert/strict";
 import { eventually } from "../support/poll";
 import { kill } from "../support/processes";
-import { soak, type Operations, type User, type Writer } from "../support/soak";
-import type { World } from "../support/world";
+import { soak } from "../support/soak";
+import type { Operations, Stage, User } from "../support/soak-operations";
 
 /** Plays the user, who alone closes dialogs, and always says no. */
-function userOf(world: World, { accepted, send }: Writer): User {
-  const { nvim, terminal } = world;
+function userOf({ world, texts, model }: Stage): User {
+  const { accepted, send } = texts;
 
   async function closeDialog() {
-    const screen = (await nvim.codex("is_running()"))[0] ? await terminal.screen() : "";
+    const screen = (await world.nvim.codex("is_running()"))[0] ? await world.terminal.screen() : "";
     const key = /Would you like to run/.test(screen)
       ? "n"
       : /Select Model/.test(screen) && "\x1b[27u";
-    if (key) await terminal.type(key).catch(() => {});
+    if (key) await world.terminal.type(key).catch(() => {});
   }
 
   const drain = () =>
     eventually(async () => {
       await closeDialog();
       // A host that has given up starts again on the next command.
-      if (!(await world.hostPid())) await nvim.codex("follow()");
+      if (!(await world.hostPid())) await world.nvim.codex("open(false)");
       assert.equal(await world.unsettled(), 0);
     });
 
@@ -28,31 +28,42 @@ function userOf(world: World, { accepted, send }: Writer): User {
   async function flush() {
     await send(1, true);
     await eventually(async () => {
+      model.goOn();
       await drain();
       const token = accepted.at(-1);
       if (world.model.prompts.join().includes(token)) {
         // The model can have a message before the terminal has heard that it went.
-        return assert.doesNotMatch(await terminal.screen(), /esc to interrupt/);
+        return assert.doesNotMatch(await world.terminal.screen(), /esc to interrupt/);
       }
       if (JSON.stringify(await world.queue()).includes(token)) await send(1, true);
       // An interrupted turn puts the messages that waited for it back into the composer.
-      else await nvim.codex("submit_input()");
+      else await world.nvim.codex("submit_input()");
       await drain();
       assert.fail(`${token} is nowhere`);
     });
   }
 
+  /** A submitted message that waits inside Codex is out of our hands, so none is left there. */
+  async function leaveUnsent(size: number, longTurn: () => Promise<unknown>) {
+    await (size % 4 ? longTurn() : flush());
+    await send(size, false);
+    if (size % 4) return;
+    await world.nvim.command("CodexModel");
+    await world.terminal.shows(/Select Model/);
+    await send(size, true);
+  }
+
   const operations: Operations = {
-    toggle: [4, () => nvim.command("Codex")],
-    picker: [1, () => nvim.command("CodexModel")],
-    closeDialog: [3, closeDialog],
-    drain: [4, drain],
+    toggle: [8, () => world.nvim.command("Codex")],
+    picker: [2, () => world.nvim.command("CodexModel")],
+    closeDialog: [6, closeDialog],
+    drain: [6, drain],
     // A submitted message that waits inside Codex is out of our hands, so those go through first.
     killTerminal: [
       1,
       async (size) => {
         await flush();
-        const pid = await terminal.pid();
+        const pid = await world.terminal.pid();
         await send(size, false);
         if (size % 2) await drain();
         kill(-pid, "SIGSTOP");
@@ -68,7 +79,7 @@ function userOf(world: World, { accepted, send }: Writer): User {
       },
     ],
   };
-  return { operations, flush };
+  return { operations, refuse: closeDialog, flush, leaveUnsent };
 }
 
 describe("the terminal's soak", () => soak("terminal", userOf));

@@ -1,120 +1,41 @@
-// What the soaks of both views share: the seeded script of operations, and the invariant.
+// What the soaks of both views share: the seeded script of operations, and the rules.
 import fc from "fast-check";
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { onFailure } from "./cleanup";
-import { askToRun, say, textOf } from "./model";
-import { kill } from "./processes";
 import { SEED } from "./property";
-import { ASK_FIRST } from "./sandbox";
+import { FILES, filesOf } from "./soak-files";
+import { modelOf } from "./soak-model";
+import { commonOperations, type Stage, type User } from "./soak-operations";
+import { textsOf } from "./soak-texts";
 import { startWorld, type World } from "./world";
 
-const OPERATIONS = Number(process.env.SOAK_OPERATIONS ?? 60);
-const TOKEN = /<t\d+>/g;
+const OPERATIONS = Number(process.env.SOAK_OPERATIONS ?? 40);
+const EDIT_FREELY = 'sandbox_mode = "workspace-write"\napproval_policy = "on-request"';
 
-/** By name: how often it comes, and what it does with a random number. */
-export type Operations = Record<string, readonly [number, (size: number) => unknown]>;
-
-/** Sends texts that each hold a token of their own. */
-export function writerOf({ nvim }: World) {
-  const accepted: string[] = [];
-  async function send(size: number, submit: boolean, prefix = "") {
-    const token = `<t${accepted.length}>`;
-    const text = `${prefix}${"filler ".repeat(size % 7 === 0 ? 400 : size % 7)}${token} `;
-    assert.deepEqual(await nvim.codex("send(..., { submit = select(2, ...) })", text, submit), [
-      true,
-    ]);
-    accepted.push(token);
-  }
-  return { accepted, send };
+function checkDialogs({ home, model }: World) {
+  assert.equal(existsSync(join(home, "approved")), false, "an approval was answered");
+  const choices = new Set(model.requests.map(({ model, reasoning }) => model + reasoning?.effort));
+  assert.ok(choices.size <= 1, "a picker was answered");
 }
 
-export type Writer = ReturnType<typeof writerOf>;
-
-export interface User {
-  operations: Operations;
-  /** Waits until all has gone as far as it will. */
-  flush(): Promise<unknown>;
-  /** Texts that the user got back, apart from those in :CodexQueue. */
-  returned?(): Promise<string[]>;
-}
-
-function commonOperations({ nvim, hostPid }: World, { accepted, send }: Writer): Operations {
-  return {
-    send: [10, (size) => send(size, false)],
-    submit: [8, (size) => send(size, true)],
-    approval: [2, (size) => send(size, true, `ask${accepted.length} `)],
-    resize: [
-      3,
-      (size) => nvim.command(`set columns=${90 + (size % 110)} lines=${30 + (size % 20)}`),
-    ],
-    killHost: [
-      2,
-      async () => {
-        const pid = await hostPid();
-        if (pid) kill(pid);
-      },
-    ],
-  };
-}
-
-/** Tokens in the order that the model first saw them; twice if two messages have one. */
-function arrivals({ model }: World): string[] {
-  const seen = new Map<string, string>();
-  for (const { input, prompt_cache_key: thread } of model.requests) {
-    const said = input.filter(({ role }) => role === "user").map(textOf);
-    const counts = new Map<string, number>();
-    for (const token of said.join().match(TOKEN) ?? []) {
-      counts.set(token, (counts.get(token) ?? 0) + 1);
-      seen.set(`${thread} ${token} ${counts.get(token)}`, token);
-    }
-  }
-  return [...seen.values()];
-}
-
-function checkInvariant(world: World, accepted: string[], kept: string[]) {
-  const everArrived = arrivals(world);
-  // Codex may yet send, late, a message that it was unsure of; the user has been told of those.
-  const arrived = everArrived.filter((token) => !kept.includes(token));
-  const repeated = everArrived.filter((token, index) => everArrived.indexOf(token) < index);
-  assert.deepEqual(repeated, [], "repeated");
-  assert.deepEqual(
-    accepted.filter((token) => !arrived.includes(token) && !kept.includes(token)),
-    [],
-    "lost",
-  );
-  assert.deepEqual(
-    arrived,
-    accepted.filter((token) => arrived.includes(token)),
-    "out of order",
-  );
-  assert.equal(world.project.has("approved"), false, "an approval was answered");
-  assert.equal(
-    new Set(world.model.requests.map(({ model, reasoning }) => model + reasoning?.effort)).size,
-    1,
-    "a picker was answered",
-  );
-  return arrived;
-}
-
-export function soak(view: string, userOf: (world: World, writer: Writer) => User | Promise<User>) {
+export function soak(view: string, userOf: (stage: Stage) => User) {
   it(`loses, repeats and answers nothing in ${OPERATIONS} operations (seed ${SEED})`, async function () {
     this.timeout(120_000 + OPERATIONS * 3000);
-    const asked = new Set<string>();
+    const counts: Record<string, number> = {};
+    const count = (what: string) => void (counts[what] = (counts[what] ?? 0) + 1);
+    const setup = `{ view = "${view}" }`;
     const world = await startWorld({
-      setup: `{ view = "${view}" }`,
-      toml: ASK_FIRST,
-      stock: true,
-      fallback(prompt) {
-        const name = /ask\d+/.exec(prompt)?.[0];
-        return name && !asked.has(name) && asked.add(name)
-          ? askToRun("touch approved")
-          : say("Done.");
-      },
+      ...{ setup, toml: EDIT_FREELY, files: FILES, stock: true },
+      fallback: () => model.reply(),
     });
-    const writer = writerOf(world);
-    const { accepted } = writer;
-    const user = await userOf(world, writer);
-    const operations = { ...commonOperations(world, writer), ...user.operations };
+    const [texts, files] = [textsOf(world), filesOf(world, count)];
+    const model = modelOf(world, files, count);
+    const stage = { world, setup, texts, files, model, count };
+    const user = userOf(stage);
+    await user.arrive?.();
+    const operations = { ...commonOperations(stage, user), ...user.operations };
     const names = Object.entries(operations).map(([name, [weight]]) => ({
       weight,
       arbitrary: fc.constant(name),
@@ -124,17 +45,18 @@ export function soak(view: string, userOf: (world: World, writer: Writer) => Use
       numRuns: OPERATIONS,
     });
     const done: string[] = [];
-    onFailure(async () => `Last operations: ${done.slice(-40).join(" ")}`);
+    onFailure(async () => `Operations up to ${done.length}: ${done.slice(-40).join(" ")}`);
     for (const [name, size] of script) {
-      done.push(`${name}@${accepted.length}`);
+      done.push(`${name}(${size})@${texts.accepted.length}`);
       await operations[name][1](size);
+      checkDialogs(world);
     }
     await user.flush();
+    await texts.collect();
 
-    const kept = JSON.stringify([await world.queue(), await user.returned?.()]).match(TOKEN) ?? [];
-    const arrived = checkInvariant(world, accepted, kept);
-    console.log(
-      `      ${accepted.length} texts: ${arrived.length} arrived, ${kept.length} kept; ${asked.size} approvals`,
-    );
+    checkDialogs(world);
+    await files.check();
+    const tally = Object.entries(counts).map(([what, times]) => `${times} ${what}`);
+    console.log(`      ${texts.check()}; ${tally.join(", ")}`);
   });
 }

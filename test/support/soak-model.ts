@@ -1,0 +1,58 @@
+// The soak's model. A word such as `patch#12` in a prompt says what it does, once.
+import { askToRun, exec, held, say, spawnAgent, textOf, type Reply } from "./model";
+import type { Files } from "./soak-files";
+import type { World } from "./world";
+
+export function modelOf(world: World, files: Files, count: (what: string) => void) {
+  const played = new Set<string>();
+  const plans = new Map<string, (() => Reply)[]>();
+  let pause = held();
+  let isPaused = false;
+
+  const patch = () => files.edit("patch");
+  const command = () => files.edit("command");
+  const stepsOf = (id: string): Record<string, (() => Reply)[]> => ({
+    // Outside the project, where no undo can remove the evidence.
+    ask: [() => (count("approvals"), askToRun(`touch '${world.home}/approved'`))],
+    patch: [patch],
+    command: [command],
+    agent: [
+      () =>
+        spawnAgent(
+          `agent_${id}`,
+          files.edit(+id % 2 ? "patch" : "command", "edits by a sub-agent"),
+        ),
+    ],
+    other: [() => files.edit(+id % 3 ? "patch" : "command", "edits by the second Codex")],
+    long: [
+      +id % 2 ? patch : command,
+      () => ((isPaused = true), { ...exec("text('thinking')"), hold: pause.hold }),
+      +id % 3 ? patch : command,
+    ],
+  });
+
+  return {
+    reply(): Reply {
+      const { input, prompt_cache_key: thread } = world.model.requests.at(-1);
+      const plan = plans.get(thread) ?? [];
+      plans.set(thread, plan);
+      const fresh = input.slice(input.findLastIndex(({ role }) => role !== "user") + 1);
+      for (const [word, kind, id] of fresh
+        .map(textOf)
+        .join()
+        .matchAll(/([a-z]+)#(\d+)/g)) {
+        if (!played.has(word)) plan.push(...(stepsOf(id)[kind] ?? []));
+        played.add(word);
+      }
+      return plan.shift()?.() ?? say("Done.");
+    },
+    /** Whether a long turn is between its two edits. */
+    isPaused: () => isPaused,
+    goOn() {
+      pause.release();
+      [pause, isPaused] = [held(), false];
+    },
+  };
+}
+
+export type SoakModel = ReturnType<typeof modelOf>;

@@ -1,0 +1,149 @@
+// What the soak's user does in either view.
+import assert from "node:assert/strict";
+import { startOutsideCodex } from "./outside";
+import { becomes, eventually } from "./poll";
+import { kill } from "./processes";
+import { NOTES, SHARED, type Files } from "./soak-files";
+import type { SoakModel } from "./soak-model";
+import type { Texts } from "./soak-texts";
+import { joinWorld, type World } from "./world";
+
+/** By name: how often it comes, and what it does with a random number. */
+export type Operations = Record<string, readonly [number, (size: number) => unknown]>;
+
+export interface Stage {
+  /** Its `nvim` and `terminal` are replaced when Neovim is killed. */
+  world: World;
+  setup: string;
+  texts: Texts;
+  files: Files;
+  model: SoakModel;
+  count(what: string): void;
+}
+
+export interface User {
+  operations: Operations;
+  /** Runs in each new Neovim. */
+  arrive?(): Promise<unknown>;
+  /** Says no to a dialog, if one is open. */
+  refuse(): Promise<unknown>;
+  /** Waits until all has gone as far as it will. */
+  flush(): Promise<unknown>;
+  /** Leaves text that has not gone yet, for Neovim to be killed with. */
+  leaveUnsent(size: number, longTurn: () => Promise<unknown>): Promise<unknown>;
+}
+
+export function commonOperations(stage: Stage, user: User): Operations {
+  const { world, texts, files, model, count } = stage;
+  const prompt = (kind: string) => (size: number) =>
+    texts.send(size, true, `${kind}#${texts.accepted.length} `);
+  let other: Awaited<ReturnType<typeof startOutsideCodex>> | undefined;
+  let otherTurns = 0;
+
+  /** Stays open, between two edits of the file that the user now saves, for the next operations. */
+  async function longTurn(size: number) {
+    await user.flush();
+    await prompt("long")(size);
+    await eventually(async () => {
+      await user.refuse();
+      assert.ok(model.isPaused(), "The long turn has not begun.");
+    });
+    await files.save(SHARED, size);
+    if (size % 2) await files.save(NOTES, size);
+  }
+
+  /** Gives the messages that the command caused. */
+  async function command(name: string, action: string) {
+    const before = await world.nvim.get("#T.messages");
+    await world.nvim.command(name);
+    const isPending = `vim.iter(require("codex.host.pending").list()):any(function(entry)
+      return entry.request.action == "${action}" end)`;
+    await becomes(() => world.nvim.get(isPending), false);
+    await files.check();
+    return (await world.nvim.messages()).slice(before).join("\n");
+  }
+
+  const endTurn = () =>
+    eventually(async () => {
+      model.goOn();
+      await user.refuse();
+      assert.doesNotMatch((await world.status()).state, /working|waiting/);
+    });
+
+  async function undo(size: number) {
+    if (size % 5) await Promise.all([endTurn(), files.saveAll()]);
+    for (let left = 1 + (size % 3), presses = 0; left > 0 && presses < 10; presses++) {
+      const said = await command("CodexUndo", "undo");
+      if (said.includes("Took back")) (count("undos"), left--);
+      else if (!said.includes("changed no file")) break;
+    }
+    if (size % 2) await redo();
+  }
+
+  async function redo() {
+    if ((await command("CodexRedo", "redo")).includes("Brought back")) count("redos");
+  }
+
+  const judge = (verb: "keep" | "revert") => (size: number) =>
+    files.alone(async () => {
+      await files.judge(verb, size);
+      await becomes(() => world.nvim.get("#T.results"), 1);
+      if (await world.nvim.get("T.results[1].ok")) count(`${verb}s`);
+      await files.check();
+    });
+
+  async function killNeovim(size: number) {
+    await user.leaveUnsent(size, () => longTurn(size));
+    // Unsaved edits are for Neovim's swap file, and text is promised on disk only within a second.
+    await files.saveAll();
+    await eventually(async () => {
+      await texts.collect();
+      assert.deepEqual(texts.missingFrom(texts.onDisk()), [], "a text was lost");
+    });
+    const { child } = world.nvim;
+    child.kill("SIGKILL");
+    await becomes(() => child.signalCode, "SIGKILL");
+    Object.assign(world, await joinWorld(world.sandbox, { setup: stage.setup }));
+    await texts.collect();
+    await user.arrive?.();
+    count("kills of Neovim");
+    if (size % 3) await undo(size);
+  }
+
+  return {
+    send: [20, (size) => texts.send(size, false)],
+    submit: [12, (size) => texts.send(size, true)],
+    approval: [4, prompt("ask")],
+    patch: [4, prompt("patch")],
+    command: [4, prompt("command")],
+    agent: [2, prompt("agent")],
+    longTurn: [3, longTurn],
+    goOn: [2, model.goOn],
+    otherCodex: [
+      3,
+      async () => {
+        other ??= await startOutsideCodex(world.sandbox);
+        await other.submit(`other#${++otherTurns}`);
+      },
+    ],
+    type: [3, files.type],
+    saveShared: [8, (size) => files.save(SHARED, size)],
+    saveNotes: [4, (size) => (size % 4 ? files.save(NOTES, size) : files.create())],
+    undo: [4, undo],
+    redo: [2, redo],
+    keep: [2, judge("keep")],
+    revert: [4, judge("revert")],
+    resize: [
+      6,
+      (size) => world.nvim.command(`set columns=${90 + (size % 110)} lines=${30 + (size % 20)}`),
+    ],
+    killHost: [
+      3,
+      async () => {
+        const pid = await world.hostPid();
+        if (pid) kill(pid);
+      },
+    ],
+    killNeovim: [1, killNeovim],
+  };
+}
