@@ -53,12 +53,13 @@ export function commonOperations(stage: Stage, user: User): Operations {
   }
 
   /** Gives the messages that the command caused. */
-  async function command(name: string, action: string) {
-    const before = await world.nvim.get("#T.messages");
-    await world.nvim.command(name);
-    const isPending = `vim.iter(require("codex.host.pending").list()):any(function(entry)
-      return entry.request.action == "${action}" end)`;
-    await becomes(() => world.nvim.get(isPending), false);
+  async function command(name: string) {
+    const [before, id] = await world.nvim.lua(
+      `vim.cmd(...)
+      return { #T.messages, table.remove(require("codex.host.pending").list()).request.id }`,
+      name,
+    );
+    await becomes(() => world.nvim.get('require("codex.host.pending").get(...) ~= nil', id), false);
     await files.check();
     return (await world.nvim.messages()).slice(before).join("\n");
   }
@@ -71,17 +72,19 @@ export function commonOperations(stage: Stage, user: User): Operations {
     });
 
   async function undo(size: number) {
-    if (size % 5) await Promise.all([endTurn(), files.saveAll()]);
+    if (size % 5) await endTurn().then(files.saveAll);
     for (let left = 1 + (size % 3), presses = 0; left > 0 && presses < 10; presses++) {
-      const said = await command("CodexUndo", "undo");
-      if (said.includes("Took back")) (count("undos"), left--);
-      else if (!said.includes("changed no file")) break;
+      const said = await command("CodexUndo");
+      if (!/Took back|:CodexUndo again/.test(said)) break;
+      if (!said.includes("Took back")) continue;
+      count("undos");
+      left--;
     }
     if (size % 2) await redo();
   }
 
   async function redo() {
-    if ((await command("CodexRedo", "redo")).includes("Brought back")) count("redos");
+    if ((await command("CodexRedo")).includes("Brought back")) count("redos");
   }
 
   const judge = (verb: "keep" | "revert") => (size: number) =>
