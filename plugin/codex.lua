@@ -27,6 +27,14 @@ vim.api.nvim_create_autocmd("User", {
   end,
 })
 
+-- A turn that another Neovim records must not be credited with what is saved in this one.
+vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {
+  group = vim.api.nvim_create_augroup("codex.saves", {}),
+  callback = function(event)
+    require("codex.changes.save_log").add(event.match)
+  end,
+})
+
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
   vim.schedule(require("codex.editor.session_file").after_load)

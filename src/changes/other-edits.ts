@@ -5,8 +5,10 @@ import type { OtherEdit } from "./attribution";
 import { savesLua, type Save } from "./contract";
 import { stateOf } from "./patch-changes";
 import { beforeFirstPatch, patchedFiles, type SeenPatch } from "./patched-files";
+import type { SaveLogs, TurnStamp } from "./save-logs";
 
 const SAVED_TOO = "you saved it during the turn, and it is too large to tell the edits apart";
+const SAVED_UNSEEN = "you saved it during the turn, and the edits cannot be told apart";
 const PATCHED_TOO = "another thread changed it too";
 
 const bytesIn = (base64: string) => Buffer.from(base64, "base64").toString("latin1");
@@ -41,7 +43,7 @@ async function editsOfPatch(store: CheckpointStore, patch: SeenPatch): Promise<O
   }));
 }
 
-export function watchOtherEdits(editor: Editor) {
+export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
   const lua = editor.module(savesLua);
   let takenBack: OtherEdit[] = [];
   void lua.watch();
@@ -53,6 +55,12 @@ export function watchOtherEdits(editor: Editor) {
       takenBack = [...takenBack, ...changes.map((change) => ({ ...change, at }))];
     },
 
+    /** A turn is heard of late, so its log begins with the saves since it began. */
+    async startLog(turn: TurnStamp): Promise<void> {
+      saveLogs.add(turn, []);
+      saveLogs.add(turn, await lua.since({ time: turn.at }));
+    },
+
     /** Keeps what happens from `time` on. With none, only the last moments are kept. */
     keepSince(time: number | undefined): void {
       takenBack = takenBack.filter(({ at }) => at >= (time ?? Date.now()));
@@ -60,12 +68,18 @@ export function watchOtherEdits(editor: Editor) {
     },
 
     /** By path, oldest first. `patches` are those of other threads. */
-    async since(time: number, store: CheckpointStore, patches: SeenPatch[]) {
+    async during(turn: TurnStamp, store: CheckpointStore, patches: SeenPatch[], until = Infinity) {
+      const time = turn.at;
       const edits = takenBack.filter(({ at }) => at >= time);
-      for (const save of await lua.since({ time })) edits.push(await editOfSave(store, save));
+      const logged = await saveLogs.read(turn);
+      const saves = await lua.since({ time });
+      for (const save of saves) edits.push(await editOfSave(store, save));
+      const known = new Set(saves.map(({ at, path }) => `${at} ${path}`));
+      for (const save of logged)
+        if (!known.has(`${save.at} ${save.path}`)) edits.push({ ...save, why: SAVED_UNSEEN });
       for (const patch of patches) edits.push(...(await editsOfPatch(store, patch)));
       const byPath = new Map<string, OtherEdit[]>();
-      for (const edit of edits.sort((a, b) => a.at - b.at)) {
+      for (const edit of edits.filter(({ at }) => at < until).sort((a, b) => a.at - b.at)) {
         byPath.set(edit.path, [...(byPath.get(edit.path) ?? []), edit]);
       }
       return byPath;

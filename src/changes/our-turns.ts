@@ -8,6 +8,7 @@ import { newestThread, promptOf, recentTurns } from "../threads/history";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Journal, TurnEntry } from "./journal";
+import type { OtherEdits } from "./other-edits";
 import { newFoldersAbove, patchChanges } from "./patch-changes";
 import { patchedFiles } from "./patched-files";
 import type { Recorder } from "./recorder";
@@ -43,6 +44,7 @@ export function createOurTurns(needs: {
   checkpoints: Checkpoints;
   journal: Journal;
   recorder: Recorder;
+  otherEdits: OtherEdits;
 }) {
   const { link, store, checkpoints, journal, recorder } = needs;
 
@@ -65,15 +67,15 @@ export function createOurTurns(needs: {
 
   /** The editor saw the turn begin, and was gone before its end. */
   async function withUnseenEnd(root: string, entry: TurnEntry, turn: Turn): Promise<TurnEntry> {
+    const store = await checkpoints.storeOf(entry.folder);
+    const endedAt = turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at;
+    const end = await checkpoints.take(entry.folder);
+    const others = await needs.otherEdits.during(entry, store, [], endedAt);
     const whole = await withWork(
       { ...entry, prompt: promptOf(turn) },
       {
-        store: await checkpoints.storeOf(entry.folder),
-        start: entry.start,
-        end: await checkpoints.take(entry.folder),
-        wasSeen: false,
-        endedAt: turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at,
-        ...{ patched: patchesOf(turn), others: new Map(), hasRunCommands: hasRunCommands(turn) },
+        ...{ store, start: entry.start, end, endedAt, others, wasSeen: false },
+        ...{ patched: patchesOf(turn), hasRunCommands: hasRunCommands(turn) },
       },
     );
     await recorder.keep(root, whole, whole);

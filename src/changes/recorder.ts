@@ -7,6 +7,7 @@ import type { Feed } from "./feed";
 import { noWork, type Journal, type Start, type TurnEntry } from "./journal";
 import type { OtherEdits } from "./other-edits";
 import { patchedFiles } from "./patched-files";
+import type { SaveLogs } from "./save-logs";
 import type { SeenPatches } from "./seen-patches";
 import { withWork } from "./turn-work";
 
@@ -24,11 +25,12 @@ export function createRecorder(needs: {
   journal: Journal;
   patches: SeenPatches;
   otherEdits: OtherEdits;
+  saveLogs: SaveLogs;
   feed: Feed;
   status: StatusPublisher;
   log: Log;
 }) {
-  const { checkpoints, journal, patches, otherEdits, log } = needs;
+  const { checkpoints, journal, patches, otherEdits, saveLogs, log } = needs;
   const open = new Set<Recording>();
   let closing: Promise<unknown> = Promise.resolve();
 
@@ -50,6 +52,7 @@ export function createRecorder(needs: {
       checkpoints.before(folder, at),
       checkpoints.take(folder),
       journal.all(root, "turn"),
+      otherEdits.startLog(entry),
     ]);
     // A host that died, or another Neovim, was there when it began.
     const known = entries.find(({ id }) => id === entry.id)?.start;
@@ -66,7 +69,7 @@ export function createRecorder(needs: {
       checkpoints.take(entry.folder),
     ]);
     const theirs = patches.since(entry.at).filter((patch) => topId && patch.topId !== topId);
-    const others = await otherEdits.since(entry.at, store, theirs);
+    const others = await otherEdits.during(entry, store, theirs);
     return withWork(entry, {
       store,
       start: await start,
@@ -116,7 +119,10 @@ export function createRecorder(needs: {
       use: (entry: TurnEntry) => void | Promise<void>,
     ): void {
       const finished = finish(recording).finally(() => (open.delete(recording), keepEvidence()));
-      inOrder(async () => use(await finished));
+      inOrder(async () => {
+        await use(await finished);
+        await saveLogs.close(recording.entry);
+      });
       if (isOurs) needs.status.holdTurnEnd(recording.root, closing);
     },
 
@@ -126,6 +132,7 @@ export function createRecorder(needs: {
     async keep(root: string, entry: TurnEntry, news: TurnEntry | undefined): Promise<void> {
       const saved = await journal.save(root, entry);
       if (!saved.ok) log.notify("error", `This turn cannot be undone. ${saved.reason}`);
+      else await saveLogs.forget(entry);
       if (news) await needs.feed.emit(root, "turn", news);
     },
   };

@@ -21,6 +21,7 @@ import { watchOtherEdits } from "./other-edits";
 import { createOurTurns } from "./our-turns";
 import { createRecorder } from "./recorder";
 import { createRewind } from "./rewind";
+import { createSaveLogs } from "./save-logs";
 import { recordScreenTurns } from "./screen-turns";
 import { watchPatches } from "./seen-patches";
 import { createShowing } from "./showing";
@@ -46,12 +47,14 @@ export function createChanges(needs: {
   isLinked: (root: string) => boolean;
 }) {
   const { store, checkpoints, sessions, isLinked } = needs;
+  const saveLogs = createSaveLogs(needs.neovim);
   const recording = {
     ...needs,
+    saveLogs,
     journal: createJournal(needs),
     feed: createFeed(checkpoints),
     patches: watchPatches(needs.link, store),
-    otherEdits: watchOtherEdits(needs.editor),
+    otherEdits: watchOtherEdits(needs.editor, saveLogs),
   };
   const recorder = createRecorder(recording);
   recordLinkTurns({ ...recording, recorder });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, eventually } from "../support/poll";
@@ -8,6 +9,7 @@ import { treeOf } from "../support/tree";
 import { joinWorld, startWorld, type World } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
+const JOURNAL = "glob(stdpath('state') .. '/codex-checkpoints/*/data/journal/turn-*')";
 const toml = NEVER_ASK;
 const update = (file: string, ...lines: string[]) =>
   applyPatch(`*** Update File: ${file}`, "@@", ...lines);
@@ -179,8 +181,7 @@ describe("going back", () => {
       model.script(run("echo 1 >a"), pause);
       await world.submit("go");
       await becomes(() => project.has("a"), true);
-      const journal = "glob(stdpath('state') .. '/codex-checkpoints/*/data/journal/turn-*')";
-      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", journal)));
+      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", JOURNAL)));
       await world.settled();
       if (victim === "host") await world.killHost();
       else world.nvim.child.kill("SIGKILL");
@@ -189,6 +190,40 @@ describe("going back", () => {
       if (victim !== "host") world = await joinWorld(sandbox, options);
       await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\.$/));
       assert.deepEqual(treeOf(project.root), {});
+    });
+  }
+
+  for (const where of ["a Neovim that is then killed", "another Neovim"]) {
+    it(`leaves what is saved during the turn in ${where}`, async function () {
+      needsSharedServer.call(this);
+      const options = { toml, setup: "{ view = 'chat' }" };
+      let world = await startWorld({ ...options, files: { both: LINES, mine: "old\n" } });
+      const { project, model, sandbox } = world;
+      const logs = join(world.home, ".local/state/nvim/codex-saves");
+      const pause = runLater(world.home, "echo 2 >b");
+      model.script(update("both", "-2", "+two"), pause);
+      await world.submit("go");
+      await becomes(() => model.requests.length, 2);
+      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", JOURNAL)));
+      await world.settled();
+
+      const saver = where === "another Neovim" ? await joinWorld(sandbox) : world;
+      await saver.nvim.command("edit both | call setline(8, 'user') | write");
+      await saver.nvim.command("edit mine | call setline(1, 'new') | write | write my\\ é");
+      if (saver === world) world.nvim.child.kill("SIGKILL");
+      else assert.equal(await saver.hostPid(), null);
+      pause.release();
+      await becomes(() => model.requests.length, 3);
+      if (saver === world) world = await joinWorld(sandbox, options);
+      await eventually(async () =>
+        assert.match(await command(world, "CodexUndo"), /Not taken back: both \(you saved it/),
+      );
+      assert.deepEqual(["both", "mine", "my é"].map(project.read), [
+        LINES.replace("2", "two").replace("8", "user"),
+        ...["new\n", "new\n"],
+      ]);
+      assert.equal(project.has("b"), false);
+      assert.deepEqual(readdirSync(logs), []);
     });
   }
 

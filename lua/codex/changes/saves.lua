@@ -2,6 +2,7 @@
 --- turn only once it runs, so the last moments are always kept.
 local fs = require("codex.base.fs")
 local limits = require("codex.generated.limits")
+local save_log = require("codex.changes.save_log")
 
 local M = {}
 
@@ -15,12 +16,6 @@ local RECENT_MS = 30000
 local saves = {}
 ---@type integer?
 local kept_since
-
----@return integer
-local function now()
-  local seconds, micros = vim.uv.gettimeofday()
-  return seconds * 1000 + math.floor(micros / 1000)
-end
 
 ---@param path string
 ---@return codex.RawSide? side nothing if there is no file
@@ -40,12 +35,13 @@ local function read(path)
 end
 
 local function forget_old()
-  local oldest = math.min(kept_since or math.huge, now() - RECENT_MS)
+  local oldest = math.min(kept_since or math.huge, save_log.now() - RECENT_MS)
   saves = vim.tbl_filter(function(save)
     return save.at >= oldest
   end, saves)
 end
 
+--- Takes the place of the autocommand that plugin/codex.lua has in this group.
 function M.watch()
   local group = vim.api.nvim_create_augroup("codex.saves", {})
   local started = {}
@@ -60,11 +56,12 @@ function M.watch()
   vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {
     group = group,
     callback = function(event)
-      local save = started[event.match]
+      local save, at = started[event.match], save_log.now()
+      save_log.add(event.match, at)
       started[event.match] = nil
       if save then
         local after, is_too_large = read(save.path)
-        save.at, save.after, save.is_too_large = now(), after, save.is_too_large or is_too_large
+        save.at, save.after, save.is_too_large = at, after, save.is_too_large or is_too_large
         forget_old()
         table.insert(saves, save)
       end
