@@ -4,6 +4,8 @@ local limits = require("codex.generated.limits")
 
 local M = {}
 
+local SNACKS_WIDTH, SNACKS_PADDING = 0.4, 2
+
 ---@alias codex.Level "debug"|"info"|"warn"|"error"
 
 ---@class codex.LogEntry
@@ -75,6 +77,29 @@ local function fitted(message)
   return shown
 end
 
+--- Snacks' notifier cuts a long line, and with it the remedy.
+---@param message string
+---@return string
+local function wrapped(message)
+  local notifier = package.loaded.snacks and package.loaded.snacks.config.notifier
+  if not (notifier and notifier.enabled) then
+    return message
+  end
+  local most = vim.tbl_get(notifier, "width", "max") or SNACKS_WIDTH
+  local room = math.max(20, math.floor(most < 1 and most * vim.o.columns or most) - SNACKS_PADDING)
+  local lines = {}
+  for rest in vim.gsplit(message, "\n", { plain = true }) do
+    while vim.fn.strdisplaywidth(rest) > room do
+      local start = vim.fn.matchstr(rest, ("^.*\\%%<%dv"):format(room + 2))
+      local words = (start .. rest:sub(#start + 1, #start + 1)):match("^(.*%S) ")
+      table.insert(lines, words or start)
+      rest = vim.trim(rest:sub(#lines[#lines] + 1))
+    end
+    table.insert(lines, rest)
+  end
+  return table.concat(lines, "\n")
+end
+
 --- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with a prompt that
 --- takes a key, so only the failure of what the user has just asked for may be long.
 ---@param level codex.Level
@@ -96,7 +121,7 @@ function M.notify(level, message, options)
       -- Two messages in a row would also raise the prompt.
       vim.cmd.redraw()
     end
-    vim.notify(shown, vim.log.levels[level:upper()], { title = "Codex" })
+    vim.notify(is_plain and shown or wrapped(shown), vim.log.levels[level:upper()], { title = "Codex" })
   end)
 end
 
