@@ -1,4 +1,5 @@
 // Answers a call from the editor.
+import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import * as z from "zod";
 import { displayPath, isInside, realPath } from "../base/paths";
@@ -8,6 +9,7 @@ import { toolAnswered, toolsLua, type Findings, type Query } from "./contract";
 import { bounded, listOf, stateOf, textOf, type Scope } from "./wording";
 
 const BUSY = "Neovim is busy or waits for a key, and did not answer. Try again later.";
+const NONE_SO_FAR = "No diagnostics so far. Give a file's path to check one that is not open.";
 
 /** Its message is the answer. */
 class Refused extends Error {}
@@ -66,14 +68,13 @@ export function createAnswers(editor: Editor) {
       find(scope, { tool, path, line, name: symbol }, none);
 
   const tools: { [Name in ToolName]: (scope: Scope, input: Input<Name>) => Promise<string> } = {
-    diagnostics: (scope, { path }) =>
-      find(
-        scope,
-        { tool: "diagnostics", path },
-        path
-          ? "No diagnostics."
-          : "No diagnostics so far. Give a path to check a file that is not open.",
-      ),
+    async diagnostics(scope, { path }) {
+      const target = path ? inProject(scope, path) : scope.root;
+      const stats = await stat(target).catch(() => undefined);
+      return stats?.isDirectory()
+        ? find(scope, { tool: "diagnostics", folder: target }, NONE_SO_FAR)
+        : find(scope, { tool: "diagnostics", path }, "No diagnostics.");
+    },
     definition: atSymbol("definition", "No definition found."),
     references: atSymbol("references", "No references found."),
     hover: atSymbol("hover", "The language server has nothing on it."),

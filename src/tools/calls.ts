@@ -10,8 +10,9 @@ const place = {
 
 export const TOOLS = {
   diagnostics: {
-    description: "Errors and warnings of one file, or of all that Neovim has checked.",
-    input: { path: path.optional() },
+    description:
+      "Errors and warnings of one file, or those that Neovim has for a folder or the project.",
+    input: { path: z.string().max(4096).optional().describe("A file or folder of the project") },
   },
   definition: { description: "Where a symbol is defined.", input: place },
   references: { description: "Every use of a symbol in the project.", input: place },

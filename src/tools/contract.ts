@@ -22,6 +22,7 @@ const querySchema = luaClass("ToolQuery", {
   tool: z.enum(["diagnostics", "definition", "references", "hover", "symbols"]),
   root: text,
   path: text.optional(),
+  folder: text.optional().describe("for diagnostics, in place of a path"),
   line: integer.optional(),
   name: text.optional(),
   wait_ms: integer,

@@ -101,6 +101,7 @@ export function textOf(name: string, from: number, buffer: BufferText): string {
   return [
     `${name} (${unsaved ? "unsaved changes" : "no unsaved changes"}, ${total} line${total === 1 ? "" : "s"})`,
     ...lines.map((line, index) => `${from + index}\t${line}`),
+    ...(from > total ? [`[from_line ${from} is past the end]`] : []),
     ...(is_line_cut ? [`[cut: line ${last} is longer]`] : []),
     ...(last < total ? [`[cut: for the rest, call again with from_line ${last + 1}]`] : []),
   ].join("\n");

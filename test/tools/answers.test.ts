@@ -161,12 +161,18 @@ describe("The answers of Neovim's tools", () => {
     await world.nvim.lua(`local all = {}
       for line = 0, 299 do all[line + 1] = { lnum = line, col = 0, message = "lint", severity = line == 299 and 1 or 2 } end
       vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), vim.fn.bufnr("long.txt"), all)`);
-    for (const input of [{}, { path: "long.txt" }]) {
+    for (const input of [{}, { path: "long.txt" }, { path: "." }, { path: "" }]) {
       assert.match(
         await call("diagnostics", input),
         /^long\.txt:300:1 error: lint\n[^]*\[cut: 100 of 300 shown\]$/,
       );
     }
+    world.project.write("sub/b.txt", "b\n");
+    await world.nvim.lua(`local buf = vim.fn.bufadd("sub/b.txt")
+      vim.fn.bufload(buf)
+      vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), buf, { { lnum = 0, col = 0, message = "below" } })`);
+    assert.equal(await call("diagnostics", { path: "sub" }), "sub/b.txt:1:1 error: below");
+    assert.match(await call("read_buffer", { path: "a.txt", from_line: 9 }), /past the end/);
     assert.match(await call("hover", { path: "a.txt", line: 0 }), /Invalid arguments/);
     await world.nvim.command("buffer a.txt | normal! ggjV\x1b");
     assert.match(await call("editor_state"), /Cursor: a\.txt:2:1\nSelection, 2:1 to 2:3:\ntwo/);

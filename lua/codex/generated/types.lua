@@ -291,6 +291,7 @@
 ---@field tool ("diagnostics"|"definition"|"references"|"hover"|"symbols")
 ---@field root string
 ---@field path string?
+---@field folder string? for diagnostics, in place of a path
 ---@field line integer?
 ---@field name string?
 ---@field wait_ms integer

@@ -1,4 +1,4 @@
---- The diagnostics tool: a file's from its servers, or all that Neovim holds.
+--- The diagnostics tool: a file's from its servers, or all that Neovim holds for a folder.
 local diagnostics = require("codex.lsp.diagnostics")
 local fs = require("codex.base.fs")
 local jobs = require("codex.tools.job")
@@ -54,12 +54,12 @@ local function worst_first(root, found)
 end
 
 ---@param job codex.tools.Job
-local function of_project(job)
+local function of_folder(job)
   local root, counts, buffers = job.query.root, {}, {}
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     counts[buf] = vim.diagnostic.count(buf)
     local file = next(counts[buf]) and fs.file_of(buf)
-    if file and fs.contains(root, fs.real(file)) then
+    if file and fs.contains(job.query.folder, fs.real(file)) then
       table.insert(buffers, buf)
     end
   end
@@ -138,7 +138,7 @@ end
 
 ---@param job codex.tools.Job
 function M.run(job)
-  return (job.query.path and of_file or of_project)(job)
+  return (job.query.path and of_file or of_folder)(job)
 end
 
 return M
