@@ -25,13 +25,25 @@ function replacementIn(answer: string): string | undefined {
 const newlinesAtEnd = (lines: string[]) =>
   lines.length - 1 - Math.max(0, lines.findLastIndex(Boolean));
 
+const endsInReturn = (line: string) => line.endsWith("\r");
+
+/** Models leave out the CRs that a file with mixed line ends has in its buffer. */
+function withReturns(lines: string[], old: string[]): string[] {
+  const [had, isAll] = [new Set(old), old.every(endsInReturn)];
+  return lines.map((line) =>
+    !had.has(line) && (isAll || had.has(`${line}\r`)) ? `${line}\r` : line,
+  );
+}
+
 function linesOf(replacement: string, old: string[]): string[] {
   if (replacement === old.join("\n")) return old;
   if (replacement === "") return [];
   // A buffer has no CR of its file's line ends, so one that it does have is text.
-  const lines = replacement.split(old.some((line) => line.endsWith("\r")) ? "\n" : /\r?\n/);
+  const hasReturns = old.some(endsInReturn);
+  const lines = replacement.split(hasReturns ? "\n" : /\r?\n/);
   // A last newline ends the last line, unless it stands for a blank line that was there.
-  return newlinesAtEnd(lines) > newlinesAtEnd(old) ? lines.slice(0, -1) : lines;
+  const whole = newlinesAtEnd(lines) > newlinesAtEnd(old) ? lines.slice(0, -1) : lines;
+  return hasReturns && !whole.some(endsInReturn) ? withReturns(whole, old) : whole;
 }
 
 /** The lines that take the place of `old`. None means that they are deleted. */

@@ -140,6 +140,29 @@ describe(":CodexEdit", () => {
     await becomes(() => nvim.get("T.text(0) == 'caf\\233 b\\nn\\0l'"), true);
   });
 
+  it("keeps a file's form, and warns of a character that its encoding lacks", async () => {
+    const world = await startWorld();
+    const { nvim, project } = world;
+    await nvim.command("set nofixendofline");
+    const forms = [
+      (text: string) => Buffer.from(text.replaceAll("\n", "\r\n")),
+      (text: string) => Buffer.from(`\ufeff${text}`),
+      (text: string) => Buffer.from(`\ufeff${text}`, "utf16le"),
+      (text: string) => Buffer.from(text.trimEnd()),
+      (text: string) => Buffer.from(text, "latin1"),
+    ];
+    for (const [index, form] of forms.entries()) {
+      project.write(`${index}.txt`, form("café\nold\n"));
+      (await begin(world, `edit ${index}.txt | 2CodexEdit x`, "né\nnew\n")).release();
+      await becomes(() => linesOf(world), "café né new");
+      await nvim.command("write");
+      assert.deepEqual(readFileSync(project.path(`${index}.txt`)), form("café\nné\nnew\n"));
+    }
+    assert.doesNotMatch((await nvim.messages()).join(), /lacks/);
+    (await begin(world, "2CodexEdit x", "a — b")).release();
+    await nvim.says(/characters that latin1 lacks/);
+  });
+
   it("asks from the operator and Visual mode, and keeps the instruction of a failure", async () => {
     const world = await startWorld({ files });
     const { nvim, model } = world;

@@ -57,6 +57,20 @@ function M.must_wait()
   return is_completing or mode:match("^c") ~= nil or in_cmdwin()
 end
 
+--- `:write` would put a question mark in such a character's place.
+---@param buf integer
+---@param lines string[]
+local function warn_of_encoding(buf, lines)
+  local encoding, text = vim.bo[buf].fileencoding, table.concat(lines):gsub("[%z\1-\127]", "")
+  if encoding == "" or encoding:find("^u") then
+    return
+  end
+  if vim.iconv(vim.iconv(text, "utf-8", encoding) or "", encoding, "utf-8") ~= text then
+    local message = "Codex's edit has characters that %s lacks. Replace them, or :set fileencoding=utf-8."
+    log.notify("warn", message:format(encoding), { is_unasked = true })
+  end
+end
+
 ---@param range codex.EditRange
 ---@param reply string[]
 ---@return codex.Outcome
@@ -79,6 +93,7 @@ function M.land(range, reply)
   if not ok then
     return to_register(lines, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
   end
+  warn_of_encoding(buf, lines)
   if vim.fn.bufwinid(buf) == -1 then
     local name = vim.fn.bufname(buf) == "" and "[No Name]" or vim.fn.fnamemodify(vim.fn.bufname(buf), ":~:.")
     log.notify("info", ("Codex has edited %s at line %d, unsaved."):format(name, row + 1))
