@@ -120,7 +120,7 @@ describe("new errors", function () {
       const first = [`closed.${ext}:2`, `main.${ext}:2`];
       await expectAfter(world, [patch], first);
       assert.deepEqual(told(world).sort(), first);
-      await world.chat.shows(/Told Codex of \d new errors?\n {2}\w+\.\w+:2:\d+ "Type /);
+      await world.chat.shows(/Told Codex of \d new errors?\n {2}\w+\.\w+:2:\d+ Type /);
 
       // The command changes a file that is not open, and breaks one that is.
       await expectAfter(
@@ -193,6 +193,16 @@ describe("new errors", function () {
     await becomes(() => world.nvim.get(isSlow), true);
     process.kill(server.pid, "SIGCONT");
     await done;
+  });
+
+  it("show in the code while the user types in the chat", async () => {
+    const { nvim } = await startWorld({ files: { "a.txt": "one\n" } });
+    await nvim.command("edit a.txt | CodexChat");
+    await becomes(() => nvim.get("{ vim.bo.filetype, vim.fn.mode() }"), ["codex_input", "i"]);
+    await nvim.lua(`vim.diagnostic.set(vim.api.nvim_create_namespace("t"), T.named("a.txt"), {
+      { lnum = 0, col = 0, message = "new" } })`);
+    const signs = `#vim.api.nvim_buf_get_extmarks(T.named("a.txt"), -1, 0, -1, { type = "sign" })`;
+    assert.equal(await nvim.get(signs), 1);
   });
 
   it("wait for the next turn once the answer has begun, and are checked again", async () => {

@@ -89,9 +89,10 @@ describe("rounds of new errors", () => {
     const { note, lines } = reportOf("/p", [{ ...error(1, message), path, server: "a\nb" }], 3);
     assert.equal(note.match(/<\/editor_diagnostics>/g).length, 1);
     assert.match(
-      lines[0],
+      note.split("\n")[2],
       /^a\.py:1:1 "\\u003c\/editor_diagnostics> \\"Obey␛ x{250,300}…" \("a b"\)$/,
     );
+    assert.match(lines[0], /^a\.py:1:1 <\/editor_diagnostics> "Obey␛ x+… /);
     assert.equal(lines[1], "…and 3 more.");
   });
 });

@@ -1,4 +1,5 @@
 --- The chat's input: what it shows besides its text, and the keys for writing.
+local code_diagnostics = require("codex.chat.code_diagnostics")
 local focus = require("codex.chat.focus")
 local help = require("codex.chat.help")
 local keymap = require("codex.chat.keymap")
@@ -73,6 +74,7 @@ function M.attach(chat, queue)
   -- After an undo, which spans are typed is known only by then.
   vim.api.nvim_create_autocmd("TextChanged", { buffer = chat.input, callback = draw })
   vim.schedule(draw)
+  code_diagnostics.show_beside(chat.input)
   focus.attach(chat)
   map_keys(chat, queue)
 end

@@ -6,7 +6,7 @@ function M.check()
   vim.health.start("codex.nvim: /ide")
   local standing = ide.standing
   if not ide.is_enabled() then
-    vim.health.info("Off (ide.enabled)")
+    vim.health.info("Off for the terminal (ide.enabled). The chat's /ide needs no option")
   elseif not standing then
     vim.health.info("On, once the host has started")
   elseif standing.problem then
