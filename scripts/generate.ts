@@ -8,7 +8,7 @@ import { limits } from "../src/config/limits";
 import { configSchema } from "../src/config/schema";
 import { slashCommands } from "../src/prompt/slash-commands";
 import { luaModule } from "./generate/lua";
-import { commandEntries, optionEntries, type Entry } from "./generate/reference";
+import { commandSections, menuItems, optionEntries, type Entry } from "./generate/reference";
 import { optionShapes } from "./generate/shapes";
 import { luaTypes } from "./generate/types";
 import { readDeclarations } from "./structure/declarations";
@@ -26,12 +26,13 @@ function splice(text: string, start: RegExp, end: RegExp, body: string): string 
   return `${text.slice(0, from)}\n\n${body}\n${length < 0 ? "" : `\n${text.slice(from + length)}`}`;
 }
 
-function markdown(file: string, head: string[], rows: string[][]): string {
-  const table = [head, head.map(() => "---"), ...rows]
+const table = (head: string[], rows: string[][]): string =>
+  [head, head.map(() => "---"), ...rows]
     .map((cells) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`)
     .join("\n");
-  return splice(read(file), /^<!-- generated -->$/m, /^<!-- end -->$/m, table);
-}
+
+const markdown = (file: string, ...blocks: string[]): string =>
+  splice(read(file), /^<!-- generated -->$/m, /^<!-- end -->$/m, blocks.join("\n\n"));
 
 function helpEntry({ tag, usage, text }: Entry): string {
   const lines = text.match(new RegExp(`\\S.{0,${HELP_WIDTH - 5}}(?=\\s|$)|\\S+`, "g")) ?? [];
@@ -44,10 +45,14 @@ function help(): string {
     ...option,
     text: `${option.text} Takes: ${option.type}. Default: \`${option.fallback}\``,
   }));
-  const fill = (text: string, heading: RegExp, entries: Entry[]) =>
-    splice(text, heading, /^=+$/m, entries.map(helpEntry).join("\n\n"));
-  const withCommands = fill(read("doc/codex.txt"), /\*codex-commands\*$/m, commandEntries());
-  return fill(withCommands, /\*codex-options\*$/m, options);
+  const commandBlocks = commandSections().flatMap(({ title, entries }) => [
+    `${title} ~`,
+    ...entries.map(helpEntry),
+  ]);
+  const fill = (text: string, heading: RegExp, blocks: string[]) =>
+    splice(text, heading, /^=+$/m, blocks.join("\n\n"));
+  const withCommands = fill(read("doc/codex.txt"), /\*codex-commands\*$/m, commandBlocks);
+  return fill(withCommands, /\*codex-options\*$/m, options.map(helpEntry));
 }
 
 const files = {
@@ -55,6 +60,7 @@ const files = {
     commands.map(definitionOf),
     "src/commands/table.ts",
   ),
+  "lua/codex/generated/menu.lua": luaModule(menuItems(), "src/commands/table.ts"),
   "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
   "lua/codex/generated/shapes.lua": luaModule(optionShapes(), "src/config/schema.ts"),
@@ -67,18 +73,25 @@ const files = {
   "doc/codex.txt": help(),
   "docs/commands.md": markdown(
     "docs/commands.md",
-    ["Command", "What it does"],
-    commandEntries().map(({ usage, text }) => [`\`${usage}\``, text]),
+    ...commandSections().flatMap(({ title, entries }) => [
+      `### ${title}`,
+      table(
+        ["Command", "What it does"],
+        entries.map(({ usage, text }) => [`\`${usage}\``, text]),
+      ),
+    ]),
   ),
   "docs/configuration.md": markdown(
     "docs/configuration.md",
-    ["Option", "Takes", "Default", "Meaning"],
-    optionEntries().map(({ usage, type, fallback, text }) => [
-      `\`${usage}\``,
-      type,
-      `\`${fallback}\``,
-      text,
-    ]),
+    table(
+      ["Option", "Takes", "Default", "Meaning"],
+      optionEntries().map(({ usage, type, fallback, text }) => [
+        `\`${usage}\``,
+        type,
+        `\`${fallback}\``,
+        text,
+      ]),
+    ),
   ),
 };
 

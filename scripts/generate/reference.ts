@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { commands } from "../../src/commands/table";
+import { tasks, type Command } from "../../src/commands/table";
 import { configSchema } from "../../src/config/schema";
 import { toLua } from "./lua";
 
@@ -10,12 +10,27 @@ export interface Entry {
   text: string;
 }
 
-export const commandEntries = (): Entry[] =>
-  commands.map(({ name, summary, bang, argument, selects }) => ({
-    tag: `:${name}`,
-    usage: `:${selects ? "[range]" : ""}${name}${bang ? "[!]" : ""}${argument ? ` [${argument.label}]` : ""}`,
-    text: bang ? `${summary} With \`!\`: ${bang}.` : summary,
-  }));
+const commandEntry = ({ name, summary, bang, argument, selects }: Command): Entry => ({
+  tag: `:${name}`,
+  usage: `:${selects ? "[range]" : ""}${name}${bang ? "[!]" : ""}${argument ? ` [${argument.label}]` : ""}`,
+  text: bang ? `${summary} With \`!\`: ${bang}.` : summary,
+});
+
+export const commandSections = () =>
+  tasks.map(({ title, commands }) => ({ title, entries: commands.map(commandEntry) }));
+
+export const menuItems = () =>
+  tasks.flatMap(({ word, commands }) =>
+    commands
+      .filter(({ name }) => name !== "CodexMenu")
+      .map(({ name, summary, argument, selects }) => ({
+        task: word,
+        name,
+        text: summary.replace(/\.( .*)?$/, "").replaceAll("`", ""),
+        takes_range: selects && true,
+        needs_argument: argument?.isNeeded,
+      })),
+  );
 
 type Node = z.core.JSONSchema.JSONSchema & { luaType?: string };
 

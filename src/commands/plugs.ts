@@ -19,6 +19,7 @@ export const plugs: Plug[] = [
   { mode: "n", lhs: "<Plug>(codex-send-line)", rhs: `${OPERATOR} . '_'`, expr: true },
   { mode: "", lhs: "<Plug>(codex-edit)", rhs: "v:lua.require'codex.edit'.operator()", expr: true },
   command("toggle", "Codex"),
+  command("menu", "CodexMenu"),
   command("chat", "CodexChat"),
   command("ask", "CodexAsk"),
   command("prompt", "CodexPrompt"),

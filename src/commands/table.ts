@@ -14,6 +14,7 @@ export interface Invocation {
 
 interface Described {
   name: string;
+  /** :CodexMenu shows the first sentence. */
   summary: string;
   /** What the bang does. Without this the command takes none. */
   bang?: string;
@@ -23,6 +24,8 @@ interface Described {
     complete?: string;
     /** The user's own words, which :CodexQueue keeps if they are not delivered. */
     isText?: boolean;
+    /** :CodexMenu leaves the command on the command line, for the user to finish. */
+    isNeeded?: boolean;
   };
   /** `always` falls back to the cursor's line; `entries` are those of a file explorer. */
   selects?: "always" | "if_given" | "entries";
@@ -46,222 +49,294 @@ const api = (name: string, command: string, summary: string): Command => ({
   lua: ["init", command],
 });
 
-export const commands: Command[] = [
+interface Task {
+  /** Stands before each command in :CodexMenu. */
+  word: string;
+  /** A heading in the reference. */
+  title: string;
+  commands: Command[];
+}
+
+export const tasks: Task[] = [
   {
-    name: "Codex",
-    summary: "Toggle the Codex terminal. Hiding it keeps Codex running.",
-    bang: "open and focus it",
-    lua: ["commands", "toggle"],
-  },
-  api("CodexFocus", "focus", "Open the terminal and focus it."),
-  { name: "CodexClose", summary: "End this project's Codex terminal.", ...asks(requests.close) },
-  api("CodexClearInput", "clear_input", "Clear the draft. Up in Codex brings it back."),
-  {
-    name: "CodexSend",
-    summary: "Add the selection, range or current line to the draft.",
-    selects: "always",
-    ...asks(requests.sendSelection),
-  },
-  {
-    name: "CodexAddBuffer",
-    summary: "Add a reference to the current file to the draft, and focus Codex.",
-    ...asks(requests.mention, () => ({ kind: "file" as const, focus: true })),
-  },
-  {
-    name: "CodexMentionFile",
-    summary:
-      "Add a reference to a file, by default the current one, to the draft. In an explorer: the marked entries, or the one under the cursor.",
-    argument: { label: "path", complete: "file" },
-    selects: "entries",
-    lua: ["prompt.mention", "file_command"],
-  },
-  {
-    name: "CodexMentionDirectory",
-    summary: "Add a reference to a directory, by default the current file's, to the draft.",
-    argument: { label: "path", complete: "directory" },
-    selects: "entries",
-    lua: ["prompt.mention", "directory_command"],
-  },
-  {
-    name: "CodexResume",
-    summary: "Pick an earlier thread: `/resume` if Codex is running, else `codex resume`.",
-    bang: "start with the last thread (`--last`)",
-    ...asks(requests.resume, ({ bang }) => ({ last: bang })),
-  },
-  api("CodexModel", "set_model", "Choose the model and reasoning effort."),
-  api("CodexStatus", "show_status", "Show the session's status."),
-  api("CodexPermissions", "show_permissions", "Choose what Codex may do without asking."),
-  api("CodexCompact", "compact", "Summarise the thread to free context."),
-  api("CodexPlan", "toggle_plan", "Toggle Plan mode in the view in use."),
-  {
-    name: "CodexJobs",
-    summary: "List the commands that Codex left running, and stop the one that you choose.",
-    bang: "stop them all",
-    ...asks(requests.jobs, ({ bang }) => ({ stop_all: bang })),
-  },
-  api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
-  {
-    name: "CodexReview",
-    summary: "Review the uncommitted changes, or what the argument names.",
-    bang: "on a thread of its own",
-    argument: {
-      label: "--base BRANCH | --commit SHA | instructions",
-      complete: "review",
-      isText: true,
-    },
-    ...asks(review.review, ({ text, bang }) => ({ text, apart: bang })),
+    word: "Open",
+    title: "Open a view",
+    commands: [
+      {
+        name: "Codex",
+        summary: "Toggle the Codex terminal. Hiding it keeps Codex running.",
+        bang: "open and focus it",
+        lua: ["commands", "toggle"],
+      },
+      {
+        name: "CodexChat",
+        summary: "Toggle the chat. With text, open it and send the text.",
+        argument: { label: "text" },
+        selects: "if_given",
+        lua: ["chat.command", "open"],
+      },
+      {
+        name: "CodexSwitch",
+        summary: "Move the thread between chat and terminal.",
+        ...asks(requests.switchView),
+      },
+      api("CodexFocus", "focus", "Open the terminal and focus it."),
+      {
+        name: "CodexClose",
+        summary: "End this project's Codex terminal.",
+        ...asks(requests.close),
+      },
+      {
+        name: "CodexFollow",
+        summary: "Follow a Codex that runs in another terminal. None opens here.",
+        ...asks(requests.follow),
+      },
+      {
+        name: "CodexMenu",
+        summary: "Pick one of these commands, and run it. A range or selection goes with it.",
+        selects: "if_given",
+        lua: ["commands.menu", "open"],
+      },
+    ],
   },
   {
-    name: "CodexFix",
-    summary:
-      "Ask Codex to fix the review finding under the cursor, in code or in the quickfix list.",
-    bang: "all findings",
-    lua: ["review", "fix"],
+    word: "Ask",
+    title: "Ask for something",
+    commands: [
+      {
+        name: "CodexAsk",
+        summary:
+          "Submit a prompt. Placeholders expand, and a selection goes with it. With no text it asks.",
+        argument: { label: "text", complete: "placeholder" },
+        selects: "if_given",
+        lua: ["prompt.ask", "command"],
+      },
+      {
+        name: "CodexEdit",
+        summary: "Rewrite the selection or line in place. With no instruction it asks.",
+        bang: "cancel the running edits",
+        argument: { label: "instruction", complete: "placeholder" },
+        selects: "if_given",
+        lua: ["edit", "command"],
+      },
+      {
+        name: "CodexPrompt",
+        summary: "Run a prompt from the library, or pick one.",
+        argument: { label: "name", complete: "prompt" },
+        selects: "if_given",
+        lua: ["prompt.library", "command"],
+      },
+      {
+        name: "CodexCompose",
+        summary: "Write a prompt in a Markdown buffer.",
+        selects: "if_given",
+        lua: ["prompt.compose", "command"],
+      },
+      {
+        name: "CodexHistory",
+        summary: "Pick an earlier prompt into `:CodexCompose`.",
+        ...asks(requests.history),
+      },
+      {
+        name: "CodexComment",
+        summary: "Pin a remark to the lines, or edit theirs. `{comments}` sends them all.",
+        bang: "drop the project's remarks, or those in the range",
+        argument: { label: "text" },
+        selects: "if_given",
+        lua: ["prompt.comments", "command"],
+      },
+    ],
   },
   {
-    name: "CodexChat",
-    summary: "Toggle the chat. With text, open it and send the text.",
-    argument: { label: "text" },
-    selects: "if_given",
-    lua: ["chat.command", "open"],
+    word: "Draft",
+    title: "Build the draft",
+    commands: [
+      {
+        name: "CodexSend",
+        summary: "Add the selection or current line to the draft.",
+        selects: "always",
+        ...asks(requests.sendSelection),
+      },
+      {
+        name: "CodexMentionFile",
+        summary:
+          "Add a file's path to the draft. By default the current one; in an explorer, the marked entries, or the one under the cursor.",
+        argument: { label: "path", complete: "file" },
+        selects: "entries",
+        lua: ["prompt.mention", "file_command"],
+      },
+      {
+        name: "CodexMentionDirectory",
+        summary: "Add a folder's path to the draft. By default the current file's.",
+        argument: { label: "path", complete: "directory" },
+        selects: "entries",
+        lua: ["prompt.mention", "directory_command"],
+      },
+      {
+        name: "CodexAddBuffer",
+        summary: "Add this file's path, and go to the draft.",
+        ...asks(requests.mention, () => ({ kind: "file" as const, focus: true })),
+      },
+      {
+        name: "CodexImage",
+        summary: "Attach an image to the chat's input.",
+        argument: { label: "path", complete: "file", isNeeded: true },
+        lua: ["chat.command", "attach_image"],
+      },
+      api("CodexClearInput", "clear_input", "Clear the draft. Up in Codex brings it back."),
+      {
+        name: "CodexQueue",
+        summary: "List waiting and undelivered text. You can resend, yank, drop or force it.",
+        lua: ["commands.queue_picker", "pick"],
+      },
+    ],
   },
   {
-    name: "CodexImage",
-    summary: "Attach an image to the chat's input.",
-    argument: { label: "path", complete: "file" },
-    lua: ["chat.command", "attach_image"],
+    word: "Turn",
+    title: "Answer or stop a turn",
+    commands: [
+      {
+        name: "CodexApprovals",
+        summary: "Open the pending approval or question.",
+        ...asks(approvals.open),
+      },
+      {
+        name: "CodexAccept",
+        summary: "Accept the pending request.",
+        bang: "for the rest of the session",
+        ...asks(approvals.answer, ({ bang }) => ({ choice: bang ? "session" : "accept" })),
+      },
+      {
+        name: "CodexReject",
+        summary: "Reject the pending request.",
+        ...asks(approvals.answer, () => ({ choice: "decline" })),
+      },
+      { name: "CodexInterrupt", summary: "Stop the running turn.", ...asks(requests.interrupt) },
+      {
+        name: "CodexJobs",
+        summary: "Stop a command that Codex left running. It lists them to pick from.",
+        bang: "stop them all",
+        ...asks(requests.jobs, ({ bang }) => ({ stop_all: bang })),
+      },
+    ],
   },
   {
-    name: "CodexThreads",
-    summary: "Pick one of this project's threads, to open, fork, rename or archive it.",
-    bang: "from all projects",
-    ...asks(requests.threads, ({ bang }) => ({ all: bang })),
+    word: "Changes",
+    title: "Keep or take back changes",
+    commands: [
+      {
+        name: "CodexKeep",
+        summary: "Keep the hunk at the cursor. With a range, those in it.",
+        bang: "all in the project",
+        selects: "if_given",
+        lua: ["hunks", "keep_command"],
+      },
+      {
+        name: "CodexRevert",
+        summary: "Revert the hunk at the cursor. With a range, those in it. `u` brings it back.",
+        bang: "all in the project",
+        selects: "if_given",
+        lua: ["hunks", "revert_command"],
+      },
+      {
+        name: "CodexChanges",
+        summary: "Show the last turn's changes as diffs. They also fill the quickfix list.",
+        bang: "only fill the list",
+        ...asks(changes.changes, ({ bang }) => ({ only_list: bang })),
+      },
+      {
+        name: "CodexUndo",
+        summary:
+          "Take back what the last turn did to files. All change or none does. Again for the turn before.",
+        ...asks(changes.undo),
+      },
+      {
+        name: "CodexRedo",
+        summary: "Bring back the last undo, revert or rewind. Only files come back.",
+        ...asks(changes.redo),
+      },
+      {
+        name: "CodexRewind",
+        summary:
+          "Take back turns, files and conversation. The first dropped prompt returns to the draft. With no count, pick the prompt.",
+        argument: { label: "count" },
+        ...asks(requests.rewind, ({ text }) => ({ count: text?.trim() })),
+      },
+      {
+        name: "CodexCompare",
+        summary: "Compare unsaved edits with what Codex wrote.",
+        lua: ["reload.compare", "open"],
+      },
+    ],
   },
   {
-    name: "CodexNew",
-    summary: "Start a new thread in the view in use.",
-    ...asks(requests.newThread),
+    word: "Review",
+    title: "Review code",
+    commands: [
+      {
+        name: "CodexReview",
+        summary: "Review the uncommitted changes. With an argument, review what it names.",
+        bang: "on a thread of its own",
+        argument: {
+          label: "--base BRANCH | --commit SHA | instructions",
+          complete: "review",
+          isText: true,
+        },
+        ...asks(review.review, ({ text, bang }) => ({ text, apart: bang })),
+      },
+      {
+        name: "CodexFix",
+        summary:
+          "Have Codex fix the finding under the cursor. It works in code and in the quickfix list.",
+        bang: "all findings",
+        lua: ["review", "fix"],
+      },
+      api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
+    ],
   },
   {
-    name: "CodexSwitch",
-    summary: "Move the thread between chat and terminal.",
-    ...asks(requests.switchView),
+    word: "Threads",
+    title: "Manage threads",
+    commands: [
+      {
+        name: "CodexThreads",
+        summary: "Open, fork, rename or archive a thread. It lists this project's.",
+        bang: "from all projects",
+        ...asks(requests.threads, ({ bang }) => ({ all: bang })),
+      },
+      {
+        name: "CodexNew",
+        summary: "Start a new thread in the view in use.",
+        ...asks(requests.newThread),
+      },
+      {
+        name: "CodexResume",
+        summary:
+          "Pick an earlier thread in the terminal. That is `/resume` if Codex is running, else `codex resume`.",
+        bang: "start with the last thread (`--last`)",
+        ...asks(requests.resume, ({ bang }) => ({ last: bang })),
+      },
+      api("CodexCompact", "compact", "Summarise the thread to free context."),
+    ],
   },
   {
-    name: "CodexAsk",
-    summary:
-      "Expand the placeholders in the text and submit it, with the selection if there is one.",
-    argument: { label: "text", complete: "placeholder" },
-    selects: "if_given",
-    lua: ["prompt.ask", "command"],
+    word: "Settings",
+    title: "Set and inspect",
+    commands: [
+      api("CodexModel", "set_model", "Choose the model and reasoning effort."),
+      api("CodexPermissions", "show_permissions", "Choose what Codex may do without asking."),
+      api("CodexPlan", "toggle_plan", "Toggle Plan mode in the view in use."),
+      {
+        name: "CodexTools",
+        summary:
+          "Give Codex tools to read the editor. They reach its language servers and buffers; `off` takes them away. With no argument, show the state.",
+        argument: { label: "on | off", complete: "on_off", isNeeded: true },
+        ...asks(tools.tools, ({ text }) => ({ setting: text?.trim() })),
+      },
+      api("CodexStatus", "show_status", "Show the session's status."),
+      { name: "CodexLog", summary: "Show the plugin's log.", lua: ["editor.log_window", "show"] },
+    ],
   },
-  {
-    name: "CodexPrompt",
-    summary: "Run a prompt from the library, or pick one.",
-    argument: { label: "name", complete: "prompt" },
-    selects: "if_given",
-    lua: ["prompt.library", "command"],
-  },
-  {
-    name: "CodexCompose",
-    summary: "Write a prompt in a Markdown buffer.",
-    selects: "if_given",
-    lua: ["prompt.compose", "command"],
-  },
-  {
-    name: "CodexComment",
-    summary:
-      "Pin a remark to the lines, or edit the one that is there. `{comments}` sends them all.",
-    bang: "drop the project's remarks, or those in the range",
-    argument: { label: "text" },
-    selects: "if_given",
-    lua: ["prompt.comments", "command"],
-  },
-  {
-    name: "CodexEdit",
-    summary:
-      "Have Codex rewrite the range or the current line in place. With no instruction it asks.",
-    bang: "cancel the running edits",
-    argument: { label: "instruction", complete: "placeholder" },
-    selects: "if_given",
-    lua: ["edit", "command"],
-  },
-  {
-    name: "CodexHistory",
-    summary: "Pick an earlier prompt into `:CodexCompose`.",
-    ...asks(requests.history),
-  },
-  { name: "CodexInterrupt", summary: "Stop the running turn.", ...asks(requests.interrupt) },
-  {
-    name: "CodexFollow",
-    summary: "Follow this project's Codex in another terminal, without opening one here.",
-    ...asks(requests.follow),
-  },
-  { name: "CodexApprovals", summary: "Open the pending request.", ...asks(approvals.open) },
-  {
-    name: "CodexAccept",
-    summary: "Accept the pending request.",
-    bang: "for the rest of the session",
-    ...asks(approvals.answer, ({ bang }) => ({ choice: bang ? "session" : "accept" })),
-  },
-  {
-    name: "CodexReject",
-    summary: "Reject the pending request.",
-    ...asks(approvals.answer, () => ({ choice: "decline" })),
-  },
-  {
-    name: "CodexChanges",
-    summary: "Put the last turn's hunks in the quickfix list, and show them as diffs.",
-    bang: "only fill the list",
-    ...asks(changes.changes, ({ bang }) => ({ only_list: bang })),
-  },
-  {
-    name: "CodexUndo",
-    summary: "Take back what the last turn did to files, all or none. Again for the turn before.",
-    ...asks(changes.undo),
-  },
-  {
-    name: "CodexKeep",
-    summary: "Keep Codex's hunk at the cursor, or those in the range.",
-    bang: "all in the project",
-    selects: "if_given",
-    lua: ["hunks", "keep_command"],
-  },
-  {
-    name: "CodexRevert",
-    summary: "Revert Codex's hunk at the cursor, or those in the range. `u` brings it back.",
-    bang: "all in the project",
-    selects: "if_given",
-    lua: ["hunks", "revert_command"],
-  },
-  {
-    name: "CodexRedo",
-    summary: "Bring back the files of the last undo, revert or rewind.",
-    ...asks(changes.redo),
-  },
-  {
-    name: "CodexRewind",
-    summary:
-      "Take back that many turns, files and conversation, and return the first dropped prompt to the draft. With no count, pick the prompt.",
-    argument: { label: "count" },
-    ...asks(requests.rewind, ({ text }) => ({ count: text?.trim() })),
-  },
-  {
-    name: "CodexCompare",
-    summary: "Compare a buffer that has unsaved edits with what Codex wrote to its file.",
-    lua: ["reload.compare", "open"],
-  },
-  {
-    name: "CodexTools",
-    summary:
-      "Give Codex read-only tools for Neovim's language servers and buffers, or take them away. With no argument, show the state.",
-    argument: { label: "on | off", complete: "on_off" },
-    ...asks(tools.tools, ({ text }) => ({ setting: text?.trim() })),
-  },
-  {
-    name: "CodexQueue",
-    summary: "List waiting and undelivered text, to resend, yank, drop or force it.",
-    lua: ["commands.queue_picker", "pick"],
-  },
-  { name: "CodexLog", summary: "Show the plugin's log.", lua: ["editor.log_window", "show"] },
 ];
+
+export const commands = tasks.flatMap((task) => task.commands);

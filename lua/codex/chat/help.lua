@@ -33,6 +33,7 @@ return function(chat)
     style = "minimal",
     border = "rounded",
     title = " Chat keys (q closes) ",
+    footer = " :CodexMenu lists the commands ",
     zindex = 60,
   })
   for _, key in ipairs({ "q", "<Esc>", chat.keys.help }) do

@@ -4,6 +4,7 @@ return {
   { mode = "n", lhs = "<Plug>(codex-send-line)", rhs = "v:lua.require'codex.prompt.operator'.start() . '_'", expr = true },
   { mode = "", lhs = "<Plug>(codex-edit)", rhs = "v:lua.require'codex.edit'.operator()", expr = true },
   { mode = "", lhs = "<Plug>(codex-toggle)", rhs = "<Cmd>Codex<CR>" },
+  { mode = "", lhs = "<Plug>(codex-menu)", rhs = "<Cmd>CodexMenu<CR>" },
   { mode = "", lhs = "<Plug>(codex-chat)", rhs = "<Cmd>CodexChat<CR>" },
   { mode = "", lhs = "<Plug>(codex-ask)", rhs = "<Cmd>CodexAsk<CR>" },
   { mode = "", lhs = "<Plug>(codex-prompt)", rhs = "<Cmd>CodexPrompt<CR>" },

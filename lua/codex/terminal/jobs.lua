@@ -2,6 +2,7 @@
 local channel = require("codex.editor.channel")
 local cursor = require("codex.terminal.cursor")
 local editor_env = require("codex.terminal.editor_env")
+local hint = require("codex.terminal.hint")
 local host = require("codex.host")
 local pasted = require("codex.terminal.pasted")
 local projects = require("codex.project.facts")
@@ -140,6 +141,7 @@ function M.open(launch)
   screen.measure(terminal)
   watch_buffer(terminal)
   window.adopt(terminal)
+  hint(terminal)
   if launch.focus then
     window.focus(buf)
   elseif was_normal then

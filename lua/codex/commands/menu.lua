@@ -1,0 +1,75 @@
+--- :CodexMenu: the commands by task. A choice runs as if it had been typed where the menu was opened.
+local invocation = require("codex.editor.invocation")
+local log = require("codex.editor.log")
+local selection = require("codex.editor.selection")
+
+local M = {}
+
+---@class codex.MenuItem
+---@field task string
+---@field name string
+---@field text string
+---@field takes_range boolean?
+---@field needs_argument boolean?
+
+---@type codex.MenuItem[]
+local items = require("codex.generated.menu")
+
+---@param item codex.MenuItem
+---@return string
+local function label(item)
+  return ("%-8s  :%-16s  %s"):format(item.task, item.name, item.text)
+end
+
+--- Ends Visual mode, which sets the marks.
+---@param call codex.Invocation
+---@return string range as it is typed before a command
+local function range_of(call)
+  local given = invocation.selection_of(call)
+  if not given then
+    return ""
+  elseif given.line1 and not given.visual_mode then
+    return ("%d,%d"):format(given.line1, given.line2)
+  elseif selection.is_active() then
+    vim.cmd.normal({ vim.keycode("<Esc>"), bang = true })
+  end
+  return "'<,'>"
+end
+
+---@param item codex.MenuItem
+---@param range string
+local function run(item, range)
+  local line = (item.takes_range and range or "") .. item.name
+  if item.needs_argument then
+    return vim.api.nvim_feedkeys(vim.keycode("<C-\\><C-n>:") .. line .. " ", "ni", false)
+  end
+  -- Also how the command tells line numbers from a Visual area on the same lines.
+  vim.fn.histadd(":", line)
+  local ok, err = pcall(vim.api.nvim_command, line)
+  if not ok then
+    log.notify("error", tostring(err))
+  end
+end
+
+---@param call codex.Invocation
+function M.open(call)
+  local win, buf, range = vim.api.nvim_get_current_win(), vim.api.nvim_get_current_buf(), range_of(call)
+  local options = { prompt = "Codex commands", format_item = label, kind = "codex.menu" }
+  -- Some pickers cannot open while the previous one is closing, and some leave another window current.
+  local on_choice = vim.schedule_wrap(function(item)
+    if not item then
+      return
+    end
+    local is_back = vim.fn.winbufnr(win) == buf and vim.fn.win_gotoid(win) == 1
+    if item.takes_range and not is_back then
+      return log.notify(
+        "warn",
+        ("The menu's buffer is no longer in its window. Run :%s there."):format(item.name)
+      )
+    end
+    run(item, range)
+  end)
+  vim.ui.select(items, options, on_choice)
+end
+
+return M
