@@ -205,6 +205,38 @@ describe("new errors", function () {
     assert.equal(await nvim.get(signs), 1);
   });
 
+  it("follow a renamed file, whose new name starts nothing until the user enters it", async () => {
+    const files = { "a.py": "x = 1\n", "b.txt": "b\n", "c.txt": "c\n" };
+    const world = await startWorld({ files, toml: NEVER_ASK, setup: '{ view = "chat" }' });
+    const { nvim, model, project } = world;
+    await startLanguageServer(nvim, "pyright", "a.py");
+    await nvim.command("edit b.txt | edit c.txt");
+    await world.turn();
+    await nvim.lua(`T.fired = {}
+      vim.api.nvim_create_autocmd({ "BufReadPost", "FileType" }, { callback = function(event)
+        if event.file:find("%.py$") then table.insert(T.fired, event.event .. " " .. T.purpose(event.buf)) end
+      end })`);
+    const gate = runLater(world.home, "true");
+    const ended = world.turn(
+      applyPatch(
+        ...["*** Update File: a.py", "*** Move to: m.py", "@@", "+missing"],
+        ...["*** Update File: b.txt", "*** Move to: n.py", "@@", "-b", "+y = 1"],
+      ),
+      gate,
+    );
+    await world.chat.shows(/Told Codex of 1 new error\n {2}m\.py:2:1 "missing" is not defined/);
+    gate.release();
+    await ended;
+    assert.match(JSON.stringify(model.requests.at(-1).input), /m\.py:2:1/);
+    assert.deepEqual(await nvim.get("T.fired"), []);
+
+    await nvim.command("stopinsert | wincmd t | buffer n.py");
+    assert.deepEqual(await nvim.get("T.fired"), ["FileType n.py"]);
+    await becomes(() => nvim.get("#vim.lsp.get_clients({ name = 'pyright', bufnr = 0 })"), 1);
+    await nvim.command("call setline(1, 'y = 2') | write");
+    assert.equal(project.read("n.py"), "y = 2\n");
+  });
+
   it("wait for the next turn once the answer has begun, and are checked again", async () => {
     const world = await startProject("py");
     const [server] = world.processes(/langserver/);

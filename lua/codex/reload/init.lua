@@ -4,6 +4,7 @@ local fs = require("codex.base.fs")
 local in_cmdwin = require("codex.base.in_cmdwin")
 local load = require("codex.reload.load")
 local log = require("codex.editor.log")
+local rename = require("codex.reload.rename")
 local user_events = require("codex.editor.user_events")
 
 local M = {}
@@ -104,21 +105,6 @@ local function check(buf, path)
   end
   vim.b[buf].codex_seen = version
   return fate
-end
-
----@param buf integer
----@param to string
-local function rename(buf, to)
-  local old = vim.api.nvim_buf_get_name(buf)
-  -- A quickfix entry, or an earlier name, may have left an unloaded buffer with the new name.
-  if pcall(vim.api.nvim_buf_set_name, buf, to) then
-    load.reopen(buf)
-    for _, other in ipairs(vim.api.nvim_list_bufs()) do
-      if vim.api.nvim_buf_get_name(other) == old and not vim.api.nvim_buf_is_loaded(other) then
-        vim.api.nvim_buf_delete(other, {})
-      end
-    end
-  end
 end
 
 ---@param buffers integer[]

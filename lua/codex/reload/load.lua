@@ -118,21 +118,13 @@ function M.update(buf)
   end)
 end
 
---- For a buffer with a new name, which the filetype and language servers learn only from :edit.
+--- For a buffer with a new name, which Neovim takes for changed until it is read or written.
 ---@param buf integer without unsaved edits
 function M.reopen(buf)
   if is_translated(buf) then
     return edit(buf, -1)
   end
   patch(buf)
-  -- :edit would add an undo step that changes nothing.
-  local history = vim.fn.tempname()
-  api.nvim_buf_call(buf, function()
-    vim.cmd("silent! wundo " .. vim.fn.fnameescape(history))
-    edit(buf, -1)
-    vim.cmd("silent! rundo " .. vim.fn.fnameescape(history))
-  end)
-  vim.uv.fs_unlink(history)
 end
 
 return M
