@@ -125,6 +125,34 @@ describe("hunks in a buffer", () => {
     );
   });
 
+  it("add up from edits of some rows, in a large text as in a small one", async () => {
+    const { nvim } = await start();
+    const lines = fc.array(fc.constantFrom("a", "b", "", "end"), { maxLength: 3 });
+    const edits = fc.array(fc.tuple(fc.nat(8), fc.nat(3), lines), { maxLength: 5 });
+    const CHECK = `
+      local edits, margin = ...
+      local texts, before = require("codex.hunks.texts"), {}
+      for row = 1, 2 * margin + 30 do before[row] = row .. ("x"):rep(row % 200) end
+      T.start(before, before)
+      for _, edit in ipairs(edits) do
+        local from, to = margin + edit[1], margin + edit[1] + edit[2]
+        require("codex.hunks").edit(0, function() vim.api.nvim_buf_set_lines(0, from, to, true, edit[3]) end, from, to)
+      end
+      local old, new = texts.join(before), texts.join(T.lines())
+      local hunks = texts.hunks_between(old, new)
+      local places = require("codex.hunks.places").places_in(new, hunks, new)
+      for index, place in ipairs(places) do place.hunk = hunks[index] end
+      local whole = require("codex.hunks.saving").lines_without(0, places)
+      if codex.hunks()[1] then codex.revert({ line1 = 1, line2 = vim.fn.line("$") }) end
+      return { texts.join(whole) == old, texts.join(T.lines()) == old }`;
+    await fc.assert(
+      fc.asyncProperty(edits, fc.constantFrom(0, 500), async (all, margin) => {
+        assert.deepEqual(await nvim.lua(CHECK, all, margin), [true, true]);
+      }),
+      { seed: SEED, numRuns: 150 },
+    );
+  });
+
   it("give the old text when reverted in any order, and come back with undo", async () => {
     const { nvim } = await start();
     const lines = fc.array(fc.constantFrom("a", "b", "c", "", "end"), {

@@ -89,7 +89,7 @@ function M.land(range, reply)
   end
   local ok, err = pcall(hunks.edit, buf, function()
     edits.replace(buf, row, range.lines, lines)
-  end)
+  end, row, row + #range.lines)
   if not ok then
     return to_register(lines, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
   end

@@ -8,18 +8,68 @@ local saving = require("codex.hunks.saving")
 local texts = require("codex.hunks.texts")
 local utf8 = require("codex.base.utf8")
 
+--- Widens the rows `from` to `to` by the hunks that they touch.
+---@param places codex.PlacedHunk[]
+---@param from integer
+---@param to integer
+---@return codex.PlacedHunk[] touched
+---@return integer from
+---@return integer to
+local function widened(places, from, to)
+  local touched = vim.tbl_filter(function(place)
+    return place.row <= to and place.row + place.count >= from
+  end, places)
+  for _, place in ipairs(touched) do
+    from, to = math.min(from, place.row), math.max(to, place.row + place.count)
+  end
+  return touched, from, to
+end
+
+--- Only the rows around the change are compared, since a whole large buffer would stall the editor.
+---@param buf integer
+---@param places codex.PlacedHunk[]
+---@param change fun()
+---@param first integer
+---@param last integer
+---@return codex.StoredHunk[] without ids
+local function hunks_after(buf, places, change, first, last)
+  local length = Tracker.length_of(buf)
+  local touched, from, to = widened(places, first, math.min(last, length))
+  local before = texts.join(saving.lines_without(buf, touched, from, to))
+  saving.in_undo_step(buf, change)
+  local growth = Tracker.length_of(buf) - length
+  local after = texts.join(vim.api.nvim_buf_get_lines(buf, from, to + growth, false))
+  local above, below = {}, {}
+  for _, place in ipairs(places) do
+    if not vim.list_contains(touched, place) then
+      local is_above = place.row < first
+      local row = place.row + (is_above and 0 or growth)
+      table.insert(is_above and above or below, { row = row, count = place.count, old = place.hunk.old })
+    end
+  end
+  for _, hunk in ipairs(texts.hunks_between(before, after)) do
+    hunk.row = hunk.row + from
+    table.insert(above, hunk)
+  end
+  return vim.list_extend(above, below)
+end
+
 --- What `change` does to the buffer is one undo step, and shows as Codex's hunks.
 ---@param buf integer loaded
 ---@param change fun()
-return function(buf, change)
+---@param from integer? it changes only the rows `from` to `to`
+---@param to integer?
+return function(buf, change, from, to)
   buf = buf == 0 and vim.api.nvim_get_current_buf() or buf
   local path = files.key_of(buf)
   local known = files.by_path[path]
   local tracker = known and files.tracker_of(known)
-  local reference = texts.join(saving.lines_without(buf, tracker and tracker:places() or {}))
-  saving.in_undo_step(buf, change)
+  local hunks = hunks_after(buf, tracker and tracker:places() or {}, change, from or 0, to or math.huge)
   local root, text = known and known.root or project.root(buf), Tracker.text_of(buf)
-  local hunks, version = texts.hunks_between(reference, text), ("%.0f"):format(vim.uv.hrtime())
+  local version = ("%.0f"):format(vim.uv.hrtime())
+  for index, hunk in ipairs(hunks) do
+    hunk.id = version .. "." .. index
+  end
   local has_file = fs.file_of(buf) ~= nil
   files.put({
     root = root,
@@ -32,6 +82,10 @@ return function(buf, change)
     is_latin1 = false,
     buf = not has_file and buf or nil,
   })
+  tracker = files.tracker_of(files.by_path[path])
+  if tracker and tracker.buf == buf then
+    tracker:note_no_edits()
+  end
   if has_file then
     local args = { path = path, version = version, text = utf8.repair(text), hunks = hunks }
     request.post("hunks_adopt", args, { root = root })

@@ -187,12 +187,7 @@ end
 ---@param current string
 ---@return codex.HunkPlace[]
 function M.places_in(text, hunks, current)
-  local places = M.place(
-    hunks,
-    texts.changes(text, current),
-    texts.reader(texts.split(text)),
-    texts.reader(texts.split(current))
-  )
+  local places = M.place(hunks, texts.changes(text, current), texts.reader(text), (texts.reader(current)))
   for _, place in ipairs(places) do
     place.hunk = nil
   end

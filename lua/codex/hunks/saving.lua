@@ -27,15 +27,17 @@ end
 --- The buffer's text with these hunks taken back.
 ---@param buf integer
 ---@param places codex.PlacedHunk[]
+---@param from integer? only the rows `from` to `to`, which hold the hunks
+---@param to integer?
 ---@return string[]
-function M.lines_without(buf, places)
-  local lines, row = {}, 0
+function M.lines_without(buf, places, from, to)
+  local lines, row = {}, from or 0
   for _, place in ipairs(places) do
     vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, place.row, false))
     vim.list_extend(lines, place.hunk.old)
     row = place.row + place.count
   end
-  return vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, Tracker.length_of(buf), false))
+  return vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, to or Tracker.length_of(buf), false))
 end
 
 ---@param buf integer

@@ -2,19 +2,9 @@
 local M = {}
 
 local diff = vim.text and vim.text.diff or vim.diff
+local BLOCK = 16384
 
 ---@alias codex.ReadLines fun(from: integer, to: integer): string[]
-
----@param text string in which every line ends in a newline
----@return string[]
-function M.split(text)
-  local lines, at = {}, 1
-  while at <= #text do
-    local stop = text:find("\n", at, true)
-    lines[#lines + 1], at = text:sub(at, stop - 1), stop + 1
-  end
-  return lines
-end
 
 ---@param lines string[]
 ---@return string
@@ -22,12 +12,47 @@ function M.join(lines)
   return #lines > 0 and table.concat(lines, "\n") .. "\n" or ""
 end
 
----@param lines string[]
+--- Makes only the lines that are read, which are few.
+---@param text string in which every line ends in a newline
 ---@return codex.ReadLines
-function M.reader(lines)
-  return function(from, to)
-    return vim.list_slice(lines, from + 1, to)
+---@return integer count
+function M.reader(text)
+  local starts, count = { [0] = 1 }, 0
+  while starts[count] <= #text do
+    starts[count + 1], count = text:find("\n", starts[count], true) + 1, count + 1
   end
+  return function(from, to)
+    local lines = {}
+    for row = math.max(from, 0), math.min(to, count) - 1 do
+      lines[#lines + 1] = text:sub(starts[row], starts[row + 1] - 2)
+    end
+    return lines
+  end,
+    count
+end
+
+--- Leaves out most of what the two begin and end with. The diff would hash each of those lines.
+---@param before string
+---@param after string
+---@return string before
+---@return string after
+---@return integer rows left out above
+local function trimmed(before, after)
+  local room, head, tail = math.min(#before, #after) - BLOCK, 0, 0
+  while head <= room and before:sub(head + 1, head + BLOCK) == after:sub(head + 1, head + BLOCK) do
+    head = head + BLOCK
+  end
+  while head + tail <= room and before:sub(-tail - BLOCK, -tail - 1) == after:sub(-tail - BLOCK, -tail - 1) do
+    tail = tail + BLOCK
+  end
+  -- A block stays on each side, for the diff to slide a change in.
+  local from, rows = 1, 0
+  local stop = before:find("\n", 1, true)
+  while stop and stop <= head - BLOCK do
+    from, rows, stop = stop + 1, rows + 1, before:find("\n", stop + 1, true)
+  end
+  local below = tail > BLOCK and #before - before:find("\n", BLOCK - tail, true) or 0
+  return before:sub(from, -below - 1), after:sub(from, -below - 1), rows
 end
 
 ---@param before string
@@ -38,15 +63,16 @@ end
 ---@return codex.LineChange[]
 function M.changes(before, after, old_row, new_row, linematch)
   local options = { result_type = "indices", indent_heuristic = true, linematch = linematch }
+  local old, new, rows = trimmed(before, after)
   return vim.tbl_map(function(found)
     local from, removed, to, added = unpack(found)
     return {
-      old = (old_row or 0) + from - math.min(removed, 1),
+      old = (old_row or 0) + rows + from - math.min(removed, 1),
       removed = removed,
-      new = (new_row or 0) + to - math.min(added, 1),
+      new = (new_row or 0) + rows + to - math.min(added, 1),
       added = added,
     }
-  end, before == after and {} or diff(before, after, options) --[[@as integer[][] ]])
+  end, before == after and {} or diff(old, new, options) --[[@as integer[][] ]])
 end
 
 ---@param before string

@@ -12,7 +12,8 @@ local api = vim.api
 ---@field hunks codex.StoredHunk[]
 ---@field is_stopped boolean?
 ---@field private text string
----@field private lines string[]
+---@field private read codex.ReadLines of `text`
+---@field private length integer
 ---@field private edits (codex.LineChange|{ is_rough: boolean? })[]? nil: compare everything again
 ---@field private placed codex.PlacedHunk[]?
 local Tracker = {}
@@ -40,7 +41,8 @@ end
 ---@param on_change fun()
 ---@return codex.Tracker
 function Tracker.new(buf, text, hunks, on_change)
-  local self = setmetatable({ buf = buf, text = text, lines = texts.split(text), hunks = hunks }, Tracker)
+  local self = setmetatable({ buf = buf, text = text, hunks = hunks }, Tracker)
+  self.read, self.length = texts.reader(text)
   local function start_over()
     self.edits, self.placed = nil, nil
     on_change()
@@ -100,7 +102,7 @@ end
 ---@param read codex.ReadLines
 ---@return codex.LineChange[]
 function Tracker:exact_edits(text, read)
-  local edits, length = {}, #self.lines
+  local edits, length = {}, self.length
   for _, edit in ipairs(self.edits or {}) do
     length = length + edit.added - edit.removed
     if edit.is_rough then
@@ -115,6 +117,11 @@ function Tracker:exact_edits(text, read)
   return is_sound and edits or texts.changes(self.text, Tracker.text_of(self.buf))
 end
 
+--- Saves a comparison, for one that was made from the buffer's text just now.
+function Tracker:note_no_edits()
+  self.edits, self.placed = {}, nil
+end
+
 ---@param hunks codex.StoredHunk[]
 function Tracker:set_hunks(hunks)
   self.hunks, self.placed = hunks, nil
@@ -123,7 +130,7 @@ end
 ---@return codex.PlacedHunk[]
 function Tracker:places()
   if not self.placed then
-    local text = texts.reader(self.lines)
+    local text = self.read
     local function read(from, to)
       return api.nvim_buf_get_lines(self.buf, from, to, false)
     end
