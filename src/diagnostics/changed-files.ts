@@ -14,6 +14,7 @@ const MAX_BYTES = 1024 * 1024;
 export interface Change extends ChangedFile {
   /** The lines that are new, counted from 1. */
   lines: { line: number; text: string }[];
+  movedFrom?: string;
 }
 
 const numbered = (lines: string[], first = 1) =>
@@ -33,7 +34,7 @@ export function changesOfPatch(change: FileChange): Change[] {
       .map(({ line, text }) => ({ line, text: displayLines(text.slice(1).trimEnd()).join() })),
   );
   return move_path
-    ? [gone, { path: realPath(move_path), kind: "created", lines }]
+    ? [gone, { path: realPath(move_path), kind: "created", lines, movedFrom: path }]
     : [{ path, kind: "changed", lines }];
 }
 

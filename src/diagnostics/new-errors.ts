@@ -63,11 +63,22 @@ export class NewErrors {
 
   hasWritten = (path: string): boolean => this.written.has(path);
 
+  /** A renamed file keeps what is known of its errors. */
+  private follow(from: string, to: string): void {
+    for (const known of [this.earlier, this.own, this.sent] as Map<string, unknown>[]) {
+      if (known.has(from)) known.set(to, known.get(from));
+      known.delete(from);
+    }
+  }
+
   /** `before` is what the open files had just before the changes. */
   noteChanges(changes: Change[], before: ErrorList[]): void {
     if (!this.isOnlyWriter) this.earlier.clear();
     this.isOnlyWriter = true;
-    for (const list of before) {
+    const moves = new Map(changes.map(({ movedFrom, path }) => [movedFrom, path]));
+    for (const old of before) {
+      const list = { ...old, path: moves.get(old.path) ?? old.path };
+      if (list.path !== old.path) this.follow(keyOf(old), keyOf(list));
       const [key, known] = [keyOf(list), this.earlier.get(keyOf(list))];
       if (known?.edits === list.edits && known.is_settled) continue;
       this.earlier.set(key, { ...list, errors: without(list.errors, this.own.get(key) ?? []) });

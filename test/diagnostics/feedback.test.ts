@@ -206,7 +206,7 @@ describe("new errors", function () {
   });
 
   it("follow a renamed file, whose new name starts nothing until the user enters it", async () => {
-    const files = { "a.py": "x = 1\n", "b.txt": "b\n", "c.txt": "c\n" };
+    const files = { "a.py": "x = 1\nold\ny = x\n", "b.txt": "b\n", "c.txt": "c\n" };
     const world = await startWorld({ files, toml: NEVER_ASK, setup: '{ view = "chat" }' });
     const { nvim, model, project } = world;
     await startLanguageServer(nvim, "pyright", "a.py");
@@ -219,15 +219,15 @@ describe("new errors", function () {
     const gate = runLater(world.home, "true");
     const ended = world.turn(
       applyPatch(
-        ...["*** Update File: a.py", "*** Move to: m.py", "@@", "+missing"],
+        ...["*** Update File: a.py", "*** Move to: m.py", "@@", "-x = 1", "+z = 1"],
         ...["*** Update File: b.txt", "*** Move to: n.py", "@@", "-b", "+y = 1"],
       ),
       gate,
     );
-    await world.chat.shows(/Told Codex of 1 new error\n {2}m\.py:2:1 "missing" is not defined/);
+    await world.chat.shows(/Told Codex of 1 new error\n {2}m\.py:3:5 "x" is not defined/);
     gate.release();
     await ended;
-    assert.match(JSON.stringify(model.requests.at(-1).input), /m\.py:2:1/);
+    assert.match(JSON.stringify(model.requests.at(-1).input), /m\.py:3:5/);
     assert.deepEqual(await nvim.get("T.fired"), []);
 
     await nvim.command("stopinsert | wincmd t | buffer n.py");
