@@ -46,7 +46,7 @@ describe("our windows", () => {
     ["snacks' terminal", terminal("snacks", "vsplit"), "Codex", "terminal", ["terminal"]],
     ["snacks' floating terminal", terminal("snacks", "float"), "Codex", "terminal", []],
     ["the prompt buffer", "", "CodexCompose", "compose", ["compose"]],
-    ["the approval card", "", CARD, "", []],
+    ["the approval card", "", CARD, "approval", []],
     ["the diff tab", "", CHANGES, "after", ["after", "before", "files"]],
   ] as [string, string, string, string, string[]][]) {
     it(`keep focus and size, and pass files on to a code window: ${title}`, async function () {
@@ -129,6 +129,31 @@ describe("our windows", () => {
     await becomes(() => shown(nvim), ["a", "terminal"]);
     await nvim.keys("j");
     await becomes(() => nvim.get("{ vim.fn.line('.'), vim.fn.mode() }"), [2, "n"]);
+  });
+
+  it("have names that a statusline can show, also in a second project", async () => {
+    const { nvim } = await startWorld({
+      files: { ...files, "sub/c": "" },
+      setup: `{ ${OFFLINE}, project = { root = function(at) return at.cwd end } }`,
+    });
+    const names = () =>
+      nvim.get(`vim.tbl_map(function(win)
+        return vim.api.nvim_eval_statusline("%f", { winid = win }).str
+      end, vim.api.nvim_tabpage_list_wins(0))`);
+    await nvim.command("edit a | Codex");
+    await becomes(names, ["a", "[Codex terminal]"]);
+    await nvim.command("tabnew | tcd sub | edit c | Codex");
+    await becomes(names, ["c", "[Codex terminal: sub]"]);
+    await nvim.command(`tabfirst | ${CHANGES}`);
+    await nvim.keys("]f");
+    await becomes(() => nvim.get("vim.b.codex_label"), "after: b");
+    assert.deepEqual((await names()).slice(0, 3), [
+      "[Codex files]",
+      "[Codex before]",
+      "[Codex after]",
+    ]);
+    await nvim.command(CARD);
+    assert.equal(await nvim.get("vim.fn.bufname()"), "[Codex approval]");
   });
 
   it("are left out of a restored session", async () => {

@@ -52,6 +52,7 @@ end
 local function open_float(approval, options)
   local buf = scratch.create({}, "codex_approval")
   vim.b[buf].codex_root, vim.b[buf].codex_approval = approval.root, approval.id
+  scratch.name(buf, "approval")
   local keys = keys_of(approval)
   table.insert(keys, { lhs = "q", label = "Close", run = vim.cmd.close })
   card.map(buf, keys)

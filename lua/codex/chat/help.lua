@@ -19,6 +19,7 @@ return function(chat)
   end
   local buf = scratch.create(lines, "codex_help")
   vim.b[buf].codex_root = chat.root
+  scratch.name(buf, "keys")
   for _, mark in ipairs(marks) do
     vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], 0, { end_col = mark[2], hl_group = mark[3] })
   end

@@ -11,7 +11,6 @@ local options = require("codex.chat.options")
 local pending = require("codex.host.pending")
 local queued = require("codex.chat.queued")
 local request = require("codex.host.request")
-local scratch = require("codex.editor.scratch")
 local send = require("codex.chat.send")
 local session = require("codex.editor.session_file")
 local transcript = require("codex.chat.transcript")
@@ -63,7 +62,7 @@ local function create(root)
   ---@type codex.Chat
   local chat = {
     root = root,
-    transcript = transcript.create(),
+    transcript = transcript.create(root),
     input = draft.create(root, "chat", input.hint(keys)),
     wins = {},
     facts = {},
@@ -78,7 +77,6 @@ local function create(root)
   end)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
     view.claim(buf, root, "chat")
-    scratch.shorten_name(buf, root)
     vim.bo[buf].filetype = filetype
     vim.api.nvim_create_autocmd({ "BufUnload", "WinEnter" }, {
       buffer = buf,

@@ -80,10 +80,12 @@ local function show_end()
   end
 end
 
+---@param root string
 ---@return integer buf
-function M.create()
+function M.create(root)
   local buf = scratch.create({ "Preparing…" })
   vim.bo[buf].bufhidden, vim.bo[buf].formatlistpat = "hide", markdown.HANGING
+  vim.b[buf].codex_root = root
   scratch.name(buf, "chat")
   local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, cuts = { false } }
   notes[buf], note.is_builtin = note, not render_markdown.attach(buf)

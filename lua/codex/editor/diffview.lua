@@ -90,11 +90,12 @@ end
 ---@return integer buf
 function View:fill(part, lines, filetype)
   local win, buf = self.wins[part], scratch.create(lines)
-  scratch.name(buf, part == "head" and "files" or part)
   for name, value in pairs(self.options.vars) do
     vim.b[buf][name] = value
   end
   vim.api.nvim_win_set_buf(win, buf)
+  -- Only now has the buffer before it given up the name.
+  scratch.name(buf, part == "head" and "files" or part)
   self:reserve(part)
   vim.bo[buf].filetype = filetype or ""
   card.map(buf, self:keys())

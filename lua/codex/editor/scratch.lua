@@ -40,36 +40,29 @@ function M.rename(buf, name)
   end
 end
 
---- Gives a named buffer a name that reads well in a statusline, if one is free. It is no URL, since
---- statuslines treat those as paths.
----@param buf integer
----@param root string its project
-function M.shorten_name(buf, root)
-  local purpose = vim.fs.basename(vim.api.nvim_buf_get_name(buf))
-  for _, suffix in ipairs({ "", ": " .. vim.fs.basename(root) }) do
-    local name = ("[Codex %s%s]"):format(purpose, suffix)
-    local is_taken = vim.iter(vim.api.nvim_list_bufs()):any(function(other)
-      return M.name_of(other) == name
-    end)
-    if not is_taken then
-      return M.rename(buf, name)
-    end
-  end
-end
-
+--- A session file of the first release has names that start with `codex://`.
 ---@param buf integer
 ---@return string? name as we gave it, if it has the form of ours
 function M.name_of(buf)
   local name = vim.api.nvim_buf_get_name(buf)
-  return name:match("^codex://.*") or name:match("/(%[Codex %l+[^/]*%]~*)$")
+  return name:match("^codex://.*") or name:match("%f[^/%z]%[Codex %l+[^/]*%]~*$")
 end
 
---- Names a buffer of ours, which is also how it is known in a restored session.
+--- Names a buffer of ours, which is also how it is known in a restored session. The name is no URL,
+--- since statuslines cut those up as paths. A second of its kind is told apart by its project.
 ---@param buf integer
 ---@param purpose string
 function M.name(buf, purpose)
   vim.b[buf].codex_named = true
-  M.rename(buf, ("codex://%d/%s"):format(buf, purpose))
+  local taken, root = {}, vim.b[buf].codex_root
+  for _, other in ipairs(vim.api.nvim_list_bufs()) do
+    taken[M.name_of(other) or ""] = true
+  end
+  local name = ("[Codex %s]"):format(purpose)
+  if taken[name] and root then
+    name = ("[Codex %s: %s]"):format(purpose, vim.fs.basename(root))
+  end
+  M.rename(buf, taken[name] and ("[Codex %s %d]"):format(purpose, buf) or name)
 end
 
 return M

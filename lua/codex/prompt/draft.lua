@@ -3,6 +3,7 @@ require("codex.editor.highlights")
 local backup = require("codex.host.backup")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
+local scratch = require("codex.editor.scratch")
 local start_typing = require("codex.editor.start_typing")
 local typed_spans = require("codex.prompt.typed_spans")
 local typing = require("codex.prompt.typing")
@@ -94,7 +95,7 @@ end
 ---@param buf integer with `b:codex_root`
 ---@param purpose string
 function M.name(buf, purpose)
-  vim.api.nvim_buf_set_name(buf, ("codex://%d/%s"):format(buf, purpose))
+  scratch.name(buf, purpose)
   vim.bo[buf].buftype = "acwrite"
   track(buf)
   -- Keys from a mapping or a macro leave no pause in which `track` could do this.

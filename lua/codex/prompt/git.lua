@@ -48,8 +48,8 @@ function M.show_diff(root)
     return request.refuse("There is no diff: " .. why_not .. ".")
   end
   local buf = scratch.create(vim.split(text, "\n", { plain = true }), "diff")
-  scratch.name(buf, "diff")
   vim.b[buf].codex_root = root
+  scratch.name(buf, "diff")
   vim.cmd.stopinsert()
   vim.cmd.sbuffer({ buf, mods = { tab = vim.fn.tabpagenr() } })
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buf, desc = "Codex: close the diff" })
