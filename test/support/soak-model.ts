@@ -1,5 +1,5 @@
-// The soak's model. A word such as `patch#12` in a prompt says what it does, once.
-import { askToRun, exec, held, say, spawnAgent, textOf, type Reply } from "./model";
+// The soak's model. A word such as `[patch#12]` in a prompt says what it does, once.
+import { askToRun, exec, held, say, spawnAgent, textOf, together, type Reply } from "./model";
 import type { Files } from "./soak-files";
 import type { World } from "./world";
 
@@ -16,6 +16,7 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
     ask: [() => (count("approvals"), askToRun(`touch '${world.home}/approved'`))],
     patch: [patch],
     command: [command],
+    both: [() => (+id % 2 ? together(patch(), command()) : together(command(), patch()))],
     agent: [
       () =>
         spawnAgent(
@@ -40,12 +41,14 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
       for (const [word, kind, id] of fresh
         .map(textOf)
         .join()
-        .matchAll(/([a-z]+)#(\d+)/g)) {
+        .matchAll(/\[([a-z]+)#(\d+)\]/g)) {
         if (!played.has(word)) plan.push(...(stepsOf(id)[kind] ?? []));
         played.add(word);
       }
       return plan.shift()?.() ?? say("Done.");
     },
+    /** Drops the steps that interrupted turns have left. */
+    forgetPlans: () => plans.clear(),
     /** Whether a long turn is between its two edits. */
     isPaused: () => isPaused,
     goOn() {

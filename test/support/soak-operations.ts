@@ -36,13 +36,14 @@ export interface User {
 export function commonOperations(stage: Stage, user: User): Operations {
   const { world, texts, files, model, count } = stage;
   const prompt = (kind: string) => (size: number) =>
-    texts.send(size, true, `${kind}#${texts.accepted.length} `);
+    texts.send(size, true, `[${kind}#${texts.accepted.length}] `);
   let other: Awaited<ReturnType<typeof startOutsideCodex>> | undefined;
   let otherTurns = 0;
 
   /** Stays open, between two edits of the file that the user now saves, for the next operations. */
   async function longTurn(size: number) {
     await user.flush();
+    model.forgetPlans();
     await prompt("long")(size);
     await eventually(async () => {
       await user.refuse();
@@ -117,8 +118,9 @@ export function commonOperations(stage: Stage, user: User): Operations {
     send: [20, (size) => texts.send(size, false)],
     submit: [12, (size) => texts.send(size, true)],
     approval: [4, prompt("ask")],
-    patch: [4, prompt("patch")],
-    command: [4, prompt("command")],
+    patch: [3, prompt("patch")],
+    command: [3, prompt("command")],
+    both: [2, prompt("both")],
     agent: [2, prompt("agent")],
     longTurn: [3, longTurn],
     goOn: [2, model.goOn],
@@ -126,7 +128,7 @@ export function commonOperations(stage: Stage, user: User): Operations {
       3,
       async () => {
         other ??= await startOutsideCodex(world.sandbox);
-        await other.submit(`other#${++otherTurns}`);
+        await other.submit(`[other#${++otherTurns}]`);
       },
     ],
     type: [3, files.type],
