@@ -11,7 +11,9 @@ import type { Start } from "./journal";
 
 /** A save of the user's, or another thread's patch. */
 export interface OtherEdit extends FileChange {
+  /** When it was over. */
   at: number;
+  began?: number;
   /** Set if its two sides are not known. */
   why?: string;
 }
@@ -51,6 +53,17 @@ export async function startOf(
   };
 }
 
+/** The earlier checkpoint lacks what others did between it and the turn. `edits` has that, by path. */
+export function afterEdits(start: Start, edits: Map<string, OtherEdit[]>): Start {
+  const late = [...start.late];
+  const early = start.early.flatMap((file) => {
+    const last = edits.get(file.path)?.at(-1);
+    if (last?.why) late.push(file.path);
+    return last?.why ? [] : { ...file, before: last ? last.after : file.before };
+  });
+  return { ...start, early, late };
+}
+
 /** What changed from the turn's real start, by path. Late files have no `before`, and are left out. */
 export function changesSince({ early, late }: Start, files: FileChange[]): Map<string, FileChange> {
   const changes = new Map(files.map((file) => [file.path, file]));
@@ -69,12 +82,15 @@ export function ownSteps(
   others: OtherEdit[],
   readAt: number,
 ): FileChange[] | LeftOut {
+  // An edit is timed once it is over, so `before` may have it already.
+  const known = others.findLastIndex((edit) => !edit.why && isSameState(edit.after, before));
   const edits = others.filter(
     (edit, index) =>
+      index > known &&
       // One save can be reported twice, as when it is a revert.
-      !isSameState(edit.before, others[index - 1]?.before) ||
-      !isSameState(edit.after, others[index - 1]?.after) ||
-      index === 0,
+      (!isSameState(edit.before, others[index - 1]?.before) ||
+        !isSameState(edit.after, others[index - 1]?.after) ||
+        index === 0),
   );
   const unseen = edits.findLastIndex(
     (edit) => edit.at >= readAt && isSameState(edit.before, after),

@@ -20,6 +20,7 @@ const savedSide = luaClass("SavedSide", { base64: text, mode: integer });
 /** A side is absent where there was no file. Times are as by `Date.now()`. */
 const save = luaClass("Save", {
   path: text,
+  began: integer,
   at: integer,
   before: savedSide.optional(),
   after: savedSide.optional(),

@@ -11,17 +11,22 @@ const SAVED_TOO = "you saved it during the turn, and it is too large to tell the
 const SAVED_UNSEEN = "you saved it during the turn, and the edits cannot be told apart";
 const PATCHED_TOO = "another thread changed it too";
 
+const RECENT_MS = 30_000;
+
 const bytesIn = (base64: string) => Buffer.from(base64, "base64").toString("latin1");
 
+/** A patch that is noted during a save may have the saved text on both sides, so the save goes first. */
+const inOrder = (a: OtherEdit, b: OtherEdit) => (a.began ?? a.at) - (b.began ?? b.at);
+
 async function editOfSave(store: CheckpointStore, save: Save): Promise<OtherEdit> {
-  const { path, at } = save;
+  const { path, at, began } = save;
   const [before, after] = await Promise.all(
     [save.before, save.after].map((side) =>
       stateOf(store, side && bytesIn(side.base64), side?.mode),
     ),
   );
   return before?.ok && after?.ok && !save.is_too_large
-    ? { path, at, before: before.value, after: after.value }
+    ? { path, at, began, before: before.value, after: after.value }
     : { path, at, why: SAVED_TOO };
 }
 
@@ -61,9 +66,10 @@ export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
       saveLogs.add(turn, await lua.since({ time: turn.at }));
     },
 
-    /** Keeps what happens from `time` on. With none, only the last moments are kept. */
+    /** Keeps what happens from `time` on, and the last moments in any case. */
     keepSince(time: number | undefined): void {
-      takenBack = takenBack.filter(({ at }) => at >= (time ?? Date.now()));
+      const oldest = Math.min(time ?? Infinity, Date.now() - RECENT_MS);
+      takenBack = takenBack.filter(({ at }) => at >= oldest);
       void lua.keep_since({ time });
     },
 
@@ -79,7 +85,7 @@ export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
         if (!known.has(`${save.at} ${save.path}`)) edits.push({ ...save, why: SAVED_UNSEEN });
       for (const patch of patches) edits.push(...(await editsOfPatch(store, patch)));
       const byPath = new Map<string, OtherEdit[]>();
-      for (const edit of edits.filter(({ at }) => at < until).sort((a, b) => a.at - b.at)) {
+      for (const edit of edits.filter(({ at }) => at < until).sort(inOrder)) {
         byPath.set(edit.path, [...(byPath.get(edit.path) ?? []), edit]);
       }
       return byPath;

@@ -2,7 +2,7 @@
 import type { Checkpoints } from "../checkpoints/latest";
 import { traceOf, type Log } from "../editor/log";
 import type { StatusPublisher } from "../status/publisher";
-import { startOf } from "./attribution";
+import { afterEdits, startOf } from "./attribution";
 import type { Feed } from "./feed";
 import { noWork, type Journal, type Start, type TurnEntry } from "./journal";
 import type { OtherEdits } from "./other-edits";
@@ -57,7 +57,11 @@ export function createRecorder(needs: {
     // A host that died, or another Neovim, was there when it began.
     const known = entries.find(({ id }) => id === entry.id)?.start;
     if (known || !checkpoint) return known;
-    return startOf(await checkpoints.storeOf(folder), at, { checkpoint, earlier });
+    const store = await checkpoints.storeOf(folder);
+    const start = await startOf(store, at, { checkpoint, earlier });
+    if (!start?.early.length || !earlier) return start;
+    const since = { id: entry.id, at: earlier.startedAt };
+    return afterEdits(start, await otherEdits.during(since, store, patches.since(since.at), at));
   }
 
   async function finish({ entry, start, hasRunCommands }: Recording): Promise<TurnEntry> {

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, eventually } from "../support/poll";
+import { kill } from "../support/processes";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { treeOf } from "../support/tree";
 import { joinWorld, startWorld, type World } from "../support/world";
@@ -94,6 +95,26 @@ describe("going back", () => {
     assert.deepEqual(["notes", "theirs"].map(project.has), [true, true]);
   });
 
+  it("leaves what was saved just before a turn that was heard of late", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml, files: { a: LINES } });
+    const { project, nvim, model, terminal } = world;
+    await world.turn();
+    const host = await world.hostPid();
+    kill(host, "SIGSTOP");
+    await nvim.command("split a | call setline(1, 'before') | write");
+    const pause = runLater(world.home, "echo 1 >b");
+    model.script(update("a", "-5", "+five"), pause);
+    await terminal.type("\x1b[200~late\x1b[201~\r");
+    await becomes(() => model.requests.length, 3);
+    kill(host, "SIGCONT");
+    await becomes(() => world.eventCount("TurnStart"), 2);
+    pause.release();
+    await becomes(() => world.eventCount("TurnEnd"), 2);
+    assert.match(await command(world, "CodexUndo"), /: 2 files\.$/);
+    assert.equal(project.read("a"), LINES.replace("1", "before"));
+  });
+
   it("goes turn by turn, after a restart too, and asks first if HEAD moved", async () => {
     const options = { toml, setup: "{ view = 'chat' }" };
     const first = await startWorld({ ...options, files: { a: "0\n" } });
@@ -144,6 +165,8 @@ describe("going back", () => {
 
   it("has all hunks in the editor by the time that a turn or a redo ends", async () => {
     const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
+    // The scripted model would outrun the store's slow first checkpoint.
+    await world.turn();
     await world.nvim
       .lua(`local function note() table.insert(T.results, #require("codex").hunks()) end
       vim.api.nvim_create_autocmd("User", { pattern = "CodexTurnEnd", callback = note })`);

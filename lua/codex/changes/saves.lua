@@ -12,7 +12,15 @@ local RECENT_MS = 30000
 ---@field content string
 ---@field mode integer
 
----@type { path: string, at: integer, before: codex.RawSide?, after: codex.RawSide?, is_too_large: boolean? }[]
+---@class codex.RawSave
+---@field path string
+---@field began integer
+---@field at integer
+---@field before codex.RawSide?
+---@field after codex.RawSide?
+---@field is_too_large boolean?
+
+---@type codex.RawSave[]
 local saves = {}
 ---@type integer?
 local kept_since
@@ -48,7 +56,7 @@ function M.watch()
   vim.api.nvim_create_autocmd({ "BufWritePre", "FileWritePre", "FileAppendPre" }, {
     group = group,
     callback = function(event)
-      local save = { path = fs.real(event.match) }
+      local save = { path = fs.real(event.match), began = save_log.now() }
       save.before, save.is_too_large = read(save.path)
       started[event.match] = save
     end,

@@ -208,6 +208,7 @@
 
 ---@class codex.Save
 ---@field path string
+---@field began integer
 ---@field at integer
 ---@field before codex.SavedSide?
 ---@field after codex.SavedSide?
