@@ -4,7 +4,6 @@ local fs = require("codex.base.fs")
 local servers = require("codex.lsp.servers")
 local text = require("codex.lsp.text")
 local traffic = require("codex.lsp.traffic")
-local has_tracking, tracking = pcall(require, "vim.lsp._changetracking")
 
 local M = {}
 
@@ -26,6 +25,7 @@ local hidden = {}
 --- Sends the edits that Neovim is holding back.
 ---@param client vim.lsp.Client
 function M.flush(client)
+  local has_tracking, tracking = pcall(require, "vim.lsp._changetracking")
   if has_tracking then
     pcall(tracking.flush, client)
   end

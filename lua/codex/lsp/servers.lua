@@ -9,6 +9,10 @@ local NOT_LANGUAGE_SERVERS = { "^codex", "copilot" }
 ---@param filter vim.lsp.get_clients.Filter?
 ---@return vim.lsp.Client[]
 function M.running(filter)
+  -- Loading vim.lsp to learn that would take half a frame.
+  if not package.loaded["vim.lsp"] then
+    return {}
+  end
   return vim.tbl_filter(function(client)
     return not client:is_stopped()
       and not vim.iter(NOT_LANGUAGE_SERVERS):any(function(pattern)
