@@ -1,9 +1,14 @@
+import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { startLanguageServer } from "../test/support/language-servers";
+import { run, say } from "../test/support/model";
 import { becomes, eventually } from "../test/support/poll";
+import { NEVER_ASK } from "../test/support/sandbox";
 import type { World } from "../test/support/world";
+import { connectAs, setTools } from "../test/tools/support";
 import { limit, median, ratio, repeat } from "./report";
 import { inWorld, kernelCount, residentMegabytes } from "./setting";
 
@@ -17,16 +22,40 @@ async function bareNode() {
   return size;
 }
 
+/** A turn in each view, with a hunk, feedback, a tool call, an edit in place and an undo. */
+async function useEveryFeature(world: World) {
+  const { nvim, model, chat, turn, playTurn, project } = world;
+  await startLanguageServer(nvim, "pyright", "a.py");
+  await turn(run("echo 'print(missing)' >> a.py"), say("Done."));
+  await becomes(() => nvim.get('#require("codex").hunks()'), 1);
+  await playTurn(() => nvim.command("CodexChat go on"), run("echo new > b.txt"), say("# Made"));
+  await chat.shows(/Made/);
+  assert.match(JSON.stringify(model.requests), /missing.{1,4} is not defined/);
+  await setTools(world);
+  const { call } = await connectAs(world, (await world.status()).thread_id);
+  assert.match(await call("hover", { path: "a.py", line: 1, symbol: "total" }), /total/);
+  await nvim.command("CodexUndo");
+  await becomes(() => project.has("b.txt"), false);
+  model.script(say(JSON.stringify({ replacement: "total = 2" })));
+  await nvim.command("drop a.py | 1CodexEdit double it");
+  await becomes(() => nvim.get("vim.fn.getline(1)"), "total = 2");
+}
+
 export async function memory() {
+  const options = {
+    files: { "a.py": "total = 1\n" },
+    toml: NEVER_ASK,
+    setup: "{ ide = { enabled = true } }",
+  };
   const runs = await repeat(3, () =>
-    inWorld({}, async ({ turn, hostPid }) => {
-      await turn();
+    inWorld(options, async (world) => {
+      await useEveryFeature(world);
       const floor = await bareNode();
-      return [residentMegabytes(await hostPid()), floor];
+      return [residentMegabytes(await world.hostPid()), floor];
     }),
   );
-  const [host, floor] = [0, 1].map((column) => median(runs.map((run) => run[column])));
-  ratio("Host memory, terminal and link active", host, floor, 1.7, "MB");
+  const [host, floor] = [0, 1].map((column) => median(runs.map((each) => each[column])));
+  ratio("Host memory, with every feature in use", host, floor, 1.5, "MB");
 }
 
 /** Runs real turns, a few each second. */
@@ -91,7 +120,7 @@ export const idle = () =>
         "Host memory after those 1,200 turns",
         residentMegabytes(pid),
         await bareNode(),
-        1.7,
+        1.5,
         "MB",
       );
     },

@@ -68,8 +68,9 @@ await build({ ...asScript, entryPoints: ["rplugin/codex/snapshot.js"], outfile: 
 // esbuild leaves regular expressions as they are, and one wide character doubles the source in V8.
 const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
 writeFileSync(script, readFileSync(script, "utf8").replace(/[\u0080-\uffff]/g, escaped));
-// With the V8 flag of lua/codex/host/node.lua, or Node would refuse the snapshot.
-const flags = ["--max-semi-space-size=1", "--snapshot-blob", snapshot, "--build-snapshot"];
+// With the V8 flags of lua/codex/host/node.lua, or Node would refuse the snapshot.
+const small = ["--max-semi-space-size=1", "--optimize-for-size", "--no-opt"];
+const flags = [...small, "--snapshot-blob", snapshot, "--build-snapshot"];
 const made = spawnSync(process.execPath, [...flags, script], { env: {}, encoding: "utf8" });
 if (made.status !== 0) {
   rmSync(snapshot, { force: true });

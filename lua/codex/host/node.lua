@@ -6,8 +6,9 @@ local M = {}
 
 -- From rplugin/codex/host.js.
 local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
--- V8's young generation would otherwise grow by tens of megabytes, and never shrink.
-local SMALL_HEAP = "--max-semi-space-size=1"
+-- V8's young generation would otherwise grow by tens of megabytes and never shrink, and its optimising
+-- compiler would take seven more for a host that mostly waits.
+local SMALL = { "--max-semi-space-size=1", "--optimize-for-size", "--no-opt" }
 
 M.root = fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
 
@@ -36,17 +37,24 @@ function M.builder()
   return path and vim.fn.executable(path) == 1 and path or nil
 end
 
+---@param node string[]
+---@param args string[]
+---@return string[]
+local function command(node, args)
+  return vim.list_extend(vim.list_extend(node, SMALL), args)
+end
+
 --- Best first. A later one serves if the one before cannot start, as after an upgrade of Node.
 ---@return string[][]
 function M.commands()
   local given, builder, commands = chosen(), M.builder(), {}
   local snapshot = M.root .. "/dist/local/snapshot"
   if builder and (not given or vim.deep_equal(given, { builder })) and vim.uv.fs_stat(snapshot) then
-    commands[1] = { builder, SMALL_HEAP, "--snapshot-blob", snapshot, "--" }
+    commands[1] = command({ builder }, { "--snapshot-blob", snapshot, "--" })
   end
   for _, node in ipairs(given and { given } or builder and { { builder }, { "node" } } or { { "node" } }) do
     if vim.fn.executable(node[1]) == 1 then
-      table.insert(commands, vim.list_extend(node, { SMALL_HEAP, M.root .. "/rplugin/codex/host.js" }))
+      table.insert(commands, command(node, { M.root .. "/rplugin/codex/host.js" }))
     end
   end
   return commands
