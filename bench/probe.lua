@@ -5,10 +5,6 @@ local function now()
   return vim.uv.hrtime() / 1e6
 end
 
-local function wait_for(condition)
-  assert(vim.wait(30000, condition, 1), "timed out")
-end
-
 local function shows(buf, text)
   return buf and T.text(buf):find(text, 1, true) ~= nil
 end
@@ -81,25 +77,19 @@ function M.first_use(text)
   })
 end
 
-local count = 0
-
---- Until the last of `texts` is in the composer, which shows a long paste as a label.
-function M.send(texts, is_bare)
-  count = count + 1
-  local buf, marker = T.terminal(), "<" .. count .. ">"
-  local start = now()
-  for index = 1, texts do
-    local text = index == texts and marker or "x"
-    if is_bare then
-      paste(buf, text)
-    else
-      require("codex").send(text)
+--- <F5> then sends `texts`, of which the last is `mark`.
+function M.map_send(texts, mark, is_bare)
+  local buf = T.terminal()
+  vim.keymap.set({ "n", "t" }, "<F5>", function()
+    for index = 1, texts do
+      local text = index == texts and mark or "x"
+      if is_bare then
+        paste(buf, text)
+      else
+        require("codex").send(text)
+      end
     end
-  end
-  wait_for(function()
-    return shows(buf, marker)
   end)
-  return now() - start
 end
 
 --- Runs `work`, and returns how long it took and the longest time that the editor was not free.

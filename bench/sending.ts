@@ -48,14 +48,17 @@ export async function firstSend() {
 }
 
 export const readySend = () =>
-  inWorld({}, async ({ nvim, turn, settled }) => {
+  inWorld({}, async ({ nvim, turn, settled }, ui) => {
     await turn();
+    let count = 0;
     async function send(texts: number, isBare = false) {
+      const mark = String.fromCodePoint(0x4e00 + count++);
+      await nvim.lua("probe.map_send(...)", texts, mark, isBare);
       await nvim.codex("clear_input()");
       await settled();
       // Codex draws no faster than its frame rate, which would count against a quick second paste.
       await delay(100);
-      return nvim.get("probe.send(...)", texts, isBare);
+      return ui.press("<F5>", mark);
     }
     const runs = await repeat(5 * RUNS, async () => [
       await send(1, true),

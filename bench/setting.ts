@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { on } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
@@ -8,26 +9,34 @@ import { startWorld, type World } from "../test/support/world";
 
 /** A UI that throws away what it is sent, so that it takes no time from the editor. */
 async function attachScreen({ nvim }: World) {
-  const request = "{ 0, 1, 'nvim_ui_attach', { 200, 50, { ext_linegrid = true } } }";
+  const packed = async (message: string) =>
+    Buffer.from(await nvim.get(`vim.base64.encode(vim.mpack.encode(${message}))`), "base64");
   const socket = connect(await nvim.get("vim.v.servername")).on("error", () => {});
-  socket
-    .resume()
-    .write(
-      Buffer.from(await nvim.get(`vim.base64.encode(vim.mpack.encode(${request}))`), "base64"),
-    );
+  socket.resume();
+  socket.write(await packed("{ 0, 1, 'nvim_ui_attach', { 200, 50, { ext_linegrid = true } } }"));
   await becomes(() => nvim.get("#vim.api.nvim_list_uis()"), 1);
+  return {
+    /** Milliseconds from pressing `key` until the UI is told to draw the character `mark`. */
+    async press(key: string, mark: string) {
+      const input = await packed(`{ 2, 'nvim_input', { '${key}' } }`);
+      const start = performance.now();
+      socket.write(input);
+      for await (const [chunk] of on(socket, "data")) if (chunk.includes(mark)) break;
+      return performance.now() - start;
+    },
+  };
 }
 
 /** Runs `measure` in a fresh sandbox. A UI is attached, so that drawing is paid for. */
 export async function inWorld<T>(
   options: Parameters<typeof startWorld>[0],
-  measure: (world: World) => Promise<T>,
+  measure: (world: World, ui: Awaited<ReturnType<typeof attachScreen>>) => Promise<T>,
 ): Promise<T> {
   try {
     const world = await startWorld(options);
-    await attachScreen(world);
+    const ui = await attachScreen(world);
     await world.nvim.lua("dofile(...)", join(__dirname, "probe.lua"));
-    return await measure(world);
+    return await measure(world, ui);
   } finally {
     await cleanUp();
   }
