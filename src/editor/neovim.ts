@@ -1,4 +1,4 @@
-import { attach } from "neovim";
+import { NeovimClient } from "neovim";
 import { EventEmitter } from "node:events";
 import type * as z from "zod";
 import { disagreement, type Call, type LuaModule } from "../base/declare";
@@ -15,6 +15,13 @@ function withoutNil(value: unknown): unknown {
   return Object.fromEntries(fields.map(([name, field]) => [name, withoutNil(field)]));
 }
 
+/** Skips the description of Neovim's API, which nothing reads and which takes 20 ms to decode. */
+class Client extends NeovimClient {
+  override requestApi() {
+    return Promise.resolve([1]);
+  }
+}
+
 export function connectNeovim(channel: {
   reader: NodeJS.ReadableStream;
   writer: NodeJS.WritableStream;
@@ -22,8 +29,8 @@ export function connectNeovim(channel: {
 }): Editor {
   const quiet = () => logger;
   const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: quiet };
-  const options = { logger } as unknown as Parameters<typeof attach>[0]["options"];
-  const nvim = attach({ reader: channel.reader, writer: channel.writer, options });
+  const nvim = new Client({ logger } as unknown as ConstructorParameters<typeof NeovimClient>[0]);
+  nvim.attach(channel);
   nvim.on("disconnect", channel.onDisconnect);
   const events = new EventEmitter();
   nvim.on("notification", (name: string, [payload]: unknown[]) => events.emit(name, payload));

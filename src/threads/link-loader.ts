@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import { planOf, usesSharedServer, type Plan } from "../appserver/plan";
 import { watchSocket } from "../appserver/socket-watch";
@@ -11,7 +13,7 @@ import { projectUsed } from "../project/contract";
 import type { StatusPublisher } from "../status/publisher";
 import { followScreen } from "../terminal/activity";
 import { restartServerFor } from "../terminal/server-restart";
-import type { Sessions } from "../terminal/sessions";
+import type { Session, Sessions } from "../terminal/sessions";
 import type { Follower } from "./follower";
 import type { ThreadStore } from "./store";
 
@@ -31,8 +33,18 @@ interface Needs<Loaded> {
   load(roots: ReadonlyMap<string, number>): Promise<Loaded>;
 }
 
+/**
+ * From its first composer until it is up, Codex waits for its server. Loading earlier would hold up a
+ * first paste, and later its submit.
+ */
+const LOAD_AFTER_MS = 100;
+const SUBMIT_MS = 50;
 const NO_SERVER = "no shared server is running. An older Codex has none.";
 const NO_THREAD = "its thread is not on the shared server.";
+
+/** A submit that waited for Codex to come up gets the processor first. */
+const afterWaitingSend = ({ queue }: Session) =>
+  queue.waiting() && Promise.race([once(queue, "change"), delay(SUBMIT_MS)]);
 
 /** Loads the app-server side when there is a server to follow, or an action needs one. */
 export class LinkLoader<Loaded extends Linked = Linked> {
@@ -61,14 +73,18 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       const isLinked = (root: string) => this.isLinked(root);
       const isLinkExpected = () =>
         !this.plan.whyUnlinked && (this.attempts > 0 || this.linked?.link.kind === "shared");
-      this.screens.set(session.root, followScreen(session, { ...needs, isLinked, isLinkExpected }));
-      // Loading earlier would take the processor from a Codex that is starting.
+      let timer: NodeJS.Timeout | undefined;
       const stop = session.screen.subscribe(() => {
+        if (session.screen.view.kind === "composer") {
+          timer ??= setTimeout(() => void this.loadOnce(), LOAD_AFTER_MS);
+        }
         if (session.screen.upAt === undefined) return;
         stop();
         // Off the link too, since turns are recorded there.
-        void this.attach().then(() => this.loadOnce());
+        void this.attach(afterWaitingSend(session)).then(() => this.loadOnce());
       });
+      // After the above, so that a screen that comes up already finds the link expected.
+      this.screens.set(session.root, followScreen(session, { ...needs, isLinked, isLinkExpected }));
       restartServerFor(session, needs);
     });
     sessions.on("close", ({ root }) => {
@@ -98,13 +114,14 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   }
 
   /** Follows the shared server, now and whenever it starts anew. */
-  async attach(): Promise<void> {
+  async attach(after?: Promise<unknown>): Promise<void> {
     const { plan } = this;
     if (usesSharedServer(plan)) {
       this.stopWatching ??= watchSocket(plan.socket, () => this.attachUnlessStarting());
     }
     if (usesSharedServer(plan) && existsSync(plan.socket)) {
       this.attempts++;
+      await after;
       const { link, follower } = await this.loadOnce();
       for (const root of this.roots.keys()) this.searched.add(root);
       if (link.kind) this.discovery = follower.discover();

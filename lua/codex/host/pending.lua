@@ -99,9 +99,12 @@ end
 --- Whether any request has yet to be settled.
 ---@return boolean
 function M.is_waiting()
-  return vim.iter(pairs(entries)):any(function(_, entry)
-    return not entry.kept
-  end)
+  for _, entry in pairs(entries) do
+    if not entry.kept then
+      return true
+    end
+  end
+  return false
 end
 
 ---@return boolean
@@ -112,10 +115,11 @@ end
 --- Holds a request, and passes it on unless it is already kept.
 ---@param entry codex.Entry
 function M.add(entry)
-  add(entry)
+  -- First, so that it leaves before the statusline is drawn.
   if not entry.kept then
     channel.collect("host.requests", entry.request)
   end
+  add(entry)
 end
 
 ---@param listener codex.SettleListener

@@ -8,6 +8,9 @@ local snapshot = require("codex.host.snapshot")
 
 local M = {}
 
+--- About the time that Codex takes to draw its composer.
+local HOST_AFTER_MS = 100
+
 ---@class codex.FirstRequest
 ---@field request codex.Request
 ---@field is_done boolean? it needs nothing more of the host
@@ -24,6 +27,24 @@ function M.refuse(err)
   return false, err
 end
 
+---@param entry codex.Entry
+---@return boolean is_done
+local function offer_if_first(entry)
+  if host.is_up() or pending.is_waiting() then
+    return false
+  end
+  M.first = { request = entry.request }
+  vim.api.nvim_exec_autocmds("User", { pattern = "codex.first_request", modeline = false })
+  return M.first.is_done == true
+end
+
+local function start_host()
+  local ok, err = host.start()
+  if not ok then
+    M.refuse(err)
+  end
+end
+
 --- Starts the host if need be. If it cannot start, the text is kept.
 ---@param entry codex.Entry
 ---@return boolean ok
@@ -32,13 +53,14 @@ function M.submit(entry)
   if entry.text and pending.is_full() then
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
+  -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
+  if not entry.text and offer_if_first(entry) then
+    vim.defer_fn(start_host, HOST_AFTER_MS)
+    return true
+  end
   local ok, err = host.start()
-  if ok and not host.is_up() and not pending.is_waiting() then
-    M.first = { request = entry.request }
-    vim.api.nvim_exec_autocmds("User", { pattern = "codex.first_request", modeline = false })
-    if M.first.is_done then
-      return true
-    end
+  if ok and entry.text then
+    offer_if_first(entry)
   end
   if ok or (entry.text and not entry.take_back) then
     entry.kept = err

@@ -24,7 +24,11 @@ end
 ---@param wanted string
 ---@return string?
 local function provider_for(wanted)
-  return vim.iter(wanted == "auto" and { "snacks", "native" } or { wanted }):find(window.is_available)
+  for _, name in ipairs(wanted == "auto" and { "snacks", "native" } or { wanted }) do
+    if window.is_available(name) then
+      return name
+    end
+  end
 end
 
 ---@param first codex.FirstRequest
