@@ -50,7 +50,7 @@ await Promise.all([
     entryPoints: ["src/main.ts"],
     outfile: join(dist, "host.cjs"),
     // The package's index also loads its plugin host, which a snapshot cannot hold.
-    alias: { neovim: "./node_modules/neovim/lib/api/client.js" },
+    alias: { neovim: "neovim/lib/api/client.js" },
     plugins: [withoutWinston],
   }),
   build({

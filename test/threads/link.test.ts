@@ -72,13 +72,16 @@ describe("the link", () => {
     await outside.submit("here");
     await world.nvim.says(/Codex has finished/);
     await outside.shows(/Scripted thread/);
-    assert.deepEqual(await world.events("TurnEnd"), [
-      {
-        root: world.project.root,
-        thread_id: (await world.status()).thread_id,
-        status: "completed",
-      },
-    ]);
+    await becomes(
+      () => world.events("TurnEnd"),
+      [
+        {
+          root: world.project.root,
+          thread_id: (await world.status()).thread_id,
+          status: "completed",
+        },
+      ],
+    );
     assert.deepEqual(await world.nvim.windows(), [""]);
   });
 
