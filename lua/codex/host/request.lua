@@ -29,10 +29,7 @@ end
 
 ---@param entry codex.Entry
 ---@return boolean is_done
-local function offer_if_first(entry)
-  if host.is_up() or pending.is_waiting() then
-    return false
-  end
+local function offer(entry)
   M.first = { request = entry.request }
   vim.api.nvim_exec_autocmds("User", { pattern = "codex.first_request", modeline = false })
   return M.first.is_done == true
@@ -54,13 +51,19 @@ function M.submit(entry)
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
   -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
-  if not entry.text and offer_if_first(entry) then
+  local is_first = not host.is_up() and not pending.is_waiting()
+  if is_first and not entry.text and offer(entry) then
     vim.defer_fn(start_host, HOST_AFTER_MS)
     return true
   end
   local ok, err = host.start()
-  if ok and entry.text then
-    offer_if_first(entry)
+  if ok and is_first and entry.text then
+    -- Starting two programs in one go would take a whole frame.
+    vim.defer_fn(function()
+      if not host.is_up() and pending.is_waiting() then
+        offer(entry)
+      end
+    end, 1)
   end
   if ok or (entry.text and not entry.take_back) then
     entry.kept = err
