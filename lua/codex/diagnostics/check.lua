@@ -150,6 +150,10 @@ function M.open_ahead(paths)
     if document then
       vim.defer_fn(document.close, SILENCE_MS)
     end
+    -- A server that must be asked does nothing until then, and keeps the answer for the check.
+    for _, served in ipairs(document and not document.buf and document.servers or {}) do
+      vim.defer_fn(diagnostics.pull(served, function() end), SILENCE_MS)
+    end
   end
 end
 
