@@ -42,6 +42,19 @@ describe("what is on Codex's screen", () => {
     assert.doesNotMatch(await terminal.screen(), /Would|proceed|sc\)/);
   });
 
+  it("keeps its composer when it is hidden right after a resize", async () => {
+    const { nvim, terminal, turn } = await startWorld();
+    await nvim.command("set lines=50");
+    await turn();
+    // The timer ends after those that make Codex redraw.
+    await nvim.lua(`vim.o.lines = 30
+      vim.api.nvim_win_hide(vim.fn.bufwinid(T.terminal()))
+      vim.defer_fn(function() T.is_settled = true end, 400)`);
+    await becomes(() => nvim.get("T.is_settled"), true);
+    await terminal.paste("hello");
+    await terminal.shows(/\n› hello *\n *\n.*default ·/);
+  });
+
   it("steers while a question that does not stop the turn is open", async () => {
     const { nvim, model, terminal, submit, modelGets } = await startWorld({ setup: OFF_THE_LINK });
     const questions = [{ title: "Which?", options: ["A", "B"] }];

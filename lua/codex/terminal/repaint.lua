@@ -1,7 +1,7 @@
 --- A window can shrink and grow back before Codex looks, as when the last other tab closes and takes
 --- the tab line with it. The terminal has then moved its rows, but Codex sees no resize and draws only
 --- what it thinks has changed, which leaves stray letters. A resize that it does see makes it redraw.
-local EVENTS = { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized" }
+local EVENTS = { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized", "BufWinLeave" }
 local SETTLE_MS = 100
 local NOTICE_MS = 100
 
@@ -22,11 +22,12 @@ local function size_of(buf)
 end
 
 ---@param terminal codex.Terminal
----@param size codex.Size
-local function repaint(terminal, size)
+---@param measure fun(): codex.Size
+local function repaint(terminal, measure)
+  local size = measure()
   pcall(vim.fn.jobresize, terminal.job, size.width, math.max(1, size.height - 1))
   vim.defer_fn(function()
-    size = size_of(terminal.buf) or size
+    size = measure()
     pcall(vim.fn.jobresize, terminal.job, size.width, size.height)
   end, NOTICE_MS)
 end
@@ -34,12 +35,18 @@ end
 ---@param terminal codex.Terminal
 return function(terminal)
   local settled = size_of(terminal.buf)
-  local has_changed, is_settling = false, false
+  local latest, has_changed, is_settling = settled, false, false
+
+  --- A hidden terminal keeps the size that it had as its window closed.
+  local function measure()
+    latest = size_of(terminal.buf) or latest
+    return latest
+  end
 
   local function settle()
-    local size = size_of(terminal.buf) or settled
+    local size = measure()
     if has_changed and size and vim.deep_equal(size, settled) then
-      repaint(terminal, size)
+      repaint(terminal, measure)
     end
     settled, has_changed, is_settling = size, false, false
   end
@@ -50,7 +57,7 @@ return function(terminal)
       if terminal.exit_code then
         return true
       end
-      has_changed = has_changed or not vim.deep_equal(size_of(terminal.buf) or settled, settled)
+      has_changed = not vim.deep_equal(measure(), settled) or has_changed
       if not is_settling then
         is_settling = true
         vim.defer_fn(settle, SETTLE_MS)
