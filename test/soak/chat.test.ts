@@ -9,12 +9,14 @@ import { tokensIn } from "../support/soak-texts";
 function userOf({ world, texts, model, count }: Stage): User {
   /** What was queued, or failed, is taken out when it comes back. The rest goes with the next message. */
   const arrive = () =>
-    world.nvim.lua(`T.returned = {}
+    world.nvim.lua(`T.returned, T.resent = {}, {}
       require("codex.chat").give_back = function(_, text) table.insert(T.returned, text) end
       local draft = require("codex.prompt.draft")
       local prepend = draft.prepend
       function draft.prepend(buf, text, spans)
-        if text:find("later ") then table.insert(T.returned, text) else prepend(buf, text, spans) end
+        if text:find("later ") then return table.insert(T.returned, text) end
+        table.insert(T.resent, text)
+        prepend(buf, text, spans)
       end`);
 
   async function refuse() {

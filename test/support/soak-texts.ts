@@ -13,6 +13,8 @@ export function textsOf(world: World) {
   /** Those that wait for a turn's end, which a message that steers may pass. */
   const queued = new Set<string>();
   const returned = new Set<string>();
+  /** Those that came back into the chat's input, and go again with the next message. */
+  const resent = new Set<string>();
   const seen = new Map<string, string>();
   let requestsRead = 0;
 
@@ -65,6 +67,7 @@ export function textsOf(world: World) {
       end
       return texts`);
     for (const token of tokensIn(texts)) returned.add(token);
+    for (const token of tokensIn(await world.nvim.get("T.resent or {}"))) resent.add(token);
   }
 
   function check() {
@@ -76,7 +79,9 @@ export function textsOf(world: World) {
     const arrived = everArrived.filter((token) => !returned.has(token));
     const places = new Map(accepted.map((token, index) => [token, index]));
     const passes = (token: string, other: string) =>
-      places.get(token) > places.get(other) && (queued.has(token) || !queued.has(other));
+      places.get(token) > places.get(other) &&
+      !resent.has(other) &&
+      (queued.has(token) || !queued.has(other));
     const early = arrived.flatMap((token, index) => {
       const passed = arrived.slice(index + 1).find((other) => passes(token, other));
       return passed ? `${token} before ${passed}` : [];
