@@ -54,7 +54,13 @@ end
 ---@param call codex.Invocation
 function M.open(call)
   local win, buf, range = vim.api.nvim_get_current_win(), vim.api.nvim_get_current_buf(), range_of(call)
-  local options = { prompt = "Codex commands", format_item = label, kind = "codex.menu" }
+  local options = {
+    prompt = "Codex commands",
+    format_item = label,
+    kind = "codex.menu",
+    -- Snacks would fit the window to a long list with a height that is no integer, and fail.
+    snacks = { layout = { config = function() end } },
+  }
   -- Some pickers cannot open while the previous one is closing, and some leave another window current.
   local on_choice = vim.schedule_wrap(function(item)
     if not item then
