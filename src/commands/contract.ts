@@ -6,6 +6,9 @@ import { partSchema } from "../prompt/contract";
 
 export const commandsLua = luaModule("commands", {
   open_thread: { takes: { root: text, id: text, view: viewSchema } },
+});
+
+export const rewindLua = luaModule("commands.rewind", {
   /** `terminal` is the thread that the terminal must go to, or empty for a new one. */
   after_rewind: { takes: { root: text, prompt: text, terminal: text.optional() } },
 });

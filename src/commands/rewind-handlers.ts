@@ -9,7 +9,7 @@ import type { Sessions } from "../terminal/sessions";
 import type { Follower } from "../threads/follower";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
-import { commandsLua, requests } from "./contract";
+import { requests, rewindLua } from "./contract";
 import type { TextRouter } from "./text-router";
 
 export function createRewindHandlers(needs: {
@@ -24,7 +24,7 @@ export function createRewindHandlers(needs: {
   goBack: GoingBack;
 }): Handler[] {
   const { store, chats, sessions } = needs;
-  const lua = needs.editor.module(commandsLua);
+  const lua = needs.editor.module(rewindLua);
 
   async function rewind(root: string, view: "chat" | "terminal", count: number | undefined) {
     const rewound = await needs.rewind(root, count);

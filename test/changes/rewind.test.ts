@@ -34,6 +34,21 @@ describe(":CodexRewind", () => {
     await becomes(() => project.has("third"), true);
   });
 
+  it("returns the prompt to the chat that asked, when the terminal has the thread too", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld();
+    const { nvim, terminal, chat } = world;
+    await world.playTurn(() => world.submit("first"));
+    await nvim.command("set columns=150 | CodexSwitch");
+    await chat.shows(/first/);
+    await nvim.command("CodexRewind 1");
+    await becomes(chat.input, "first");
+    await world.settled();
+    assert.deepEqual(await nvim.windows(), ["", "codex_chat", "codex_input"]);
+    assert.equal(await nvim.get("vim.bo.filetype"), "codex_input");
+    assert.doesNotMatch(await terminal.screen(), /› first/);
+  });
+
   it("leaves the turns that stay as recorded, repeats what Codex was told, and spares a draft", async () => {
     const files = { a: "1\n2\n3\n4\n5\n" };
     const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }", files });

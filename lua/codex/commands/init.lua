@@ -39,22 +39,4 @@ function M.open_thread(root, id, view)
   request.post("open_thread", { id = id, view = view }, { root = root })
 end
 
----@param root string
----@param prompt string
----@param terminal string?
-function M.after_rewind(root, prompt, terminal)
-  local view = views.of(root)
-  local function to_draft()
-    views.use(root, view)
-    if prompt ~= "" then
-      request.post("send", { text = prompt, focus = true, is_prompt = true }, { root = root, text = prompt })
-    end
-  end
-  if terminal then
-    request.post("show_in_terminal", { id = terminal }, { root = root, on_done = to_draft })
-  else
-    to_draft()
-  end
-end
-
 return M
