@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { commands } from "../../src/commands/table";
+import { realPlugin } from "../support/neovim";
 import { becomes } from "../support/poll";
 import { screenOf } from "../support/screen";
 import { startWorld } from "../support/world";
@@ -29,6 +30,17 @@ describe(":CodexMenu", () => {
     );
     await nvim.lua("T.picker.choose()");
     assert.deepEqual([await nvim.messages(), await nvim.windows()], [[], ["text"]]);
+  });
+
+  it("opens in snacks' picker on a low screen", async function () {
+    const { nvim } = await startWorld({ plugins: [realPlugin(this, "snacks.nvim")] });
+    await nvim.lua(`vim.o.lines = 16
+      require("snacks").setup({ picker = { enabled = true } })
+      vim.ui.select = Snacks.picker.select
+      vim.cmd.CodexMenu()`);
+    await becomes(() => nvim.get("Snacks.picker.get()[1].list:count()"), commands.length - 1);
+    await becomes(() => nvim.get("vim.bo.filetype"), "snacks_picker_input");
+    assert.deepEqual([await nvim.messages(), await nvim.get("vim.v.errmsg")], [[], ""]);
   });
 
   for (const [how, keys, text] of [

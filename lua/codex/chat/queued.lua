@@ -3,6 +3,7 @@ local draft = require("codex.prompt.draft")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local sizes = require("codex.editor.sizes")
+local ui_select = require("codex.editor.ui_select")
 
 local M = {}
 
@@ -82,7 +83,7 @@ end
 ---@param chat codex.Chat
 function M.pick(chat)
   local function choose(entry)
-    vim.ui.select({ "Edit", "Drop" }, { prompt = label(entry) }, function(choice)
+    ui_select({ "Edit", "Drop" }, { prompt = label(entry) }, function(choice)
       if choice then
         vim.schedule_wrap(take)(chat, entry, choice)
       end
@@ -94,7 +95,7 @@ function M.pick(chat)
   elseif #entries == 1 then
     return choose(entries[1])
   end
-  vim.ui.select(entries, { prompt = "Queued messages", format_item = label }, function(entry)
+  ui_select(entries, { prompt = "Queued messages", format_item = label }, function(entry)
     if entry then
       -- Some pickers cannot open while the previous one is closing.
       vim.schedule_wrap(choose)(entry)

@@ -14,6 +14,7 @@ local M = {}
 
 ---@type codex.MenuItem[]
 local items = require("codex.generated.menu")
+local ui_select = require("codex.editor.ui_select")
 
 ---@param item codex.MenuItem
 ---@return string
@@ -54,13 +55,7 @@ end
 ---@param call codex.Invocation
 function M.open(call)
   local win, buf, range = vim.api.nvim_get_current_win(), vim.api.nvim_get_current_buf(), range_of(call)
-  local options = {
-    prompt = "Codex commands",
-    format_item = label,
-    kind = "codex.menu",
-    -- Snacks would fit the window to a long list with a height that is no integer, and fail.
-    snacks = { layout = { config = function() end } },
-  }
+  local options = { prompt = "Codex commands", format_item = label, kind = "codex.menu" }
   -- Some pickers cannot open while the previous one is closing, and some leave another window current.
   local on_choice = vim.schedule_wrap(function(item)
     if not item then
@@ -75,7 +70,7 @@ function M.open(call)
     end
     run(item, range)
   end)
-  vim.ui.select(items, options, on_choice)
+  ui_select(items, options, on_choice)
 end
 
 return M

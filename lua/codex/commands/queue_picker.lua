@@ -4,6 +4,7 @@ local pending = require("codex.host.pending")
 local projects = require("codex.project.facts")
 local register = require("codex.editor.register")
 local request = require("codex.host.request")
+local ui_select = require("codex.editor.ui_select")
 local views = require("codex.project.view")
 
 local M = {}
@@ -87,7 +88,7 @@ function M.pick()
   if #entries == 0 then
     return log.notify("info", "The Codex queue is empty.")
   end
-  vim.ui.select(entries, { prompt = "Codex queue", format_item = describe }, function(entry)
+  ui_select(entries, { prompt = "Codex queue", format_item = describe }, function(entry)
     if not entry then
       return
     end
@@ -100,7 +101,7 @@ function M.pick()
     }
     -- Some pickers cannot open while the previous one is closing.
     vim.schedule(function()
-      vim.ui.select(names, options, function(name)
+      ui_select(names, options, function(name)
         if name then
           choices[name](entry)
         end

@@ -1,5 +1,6 @@
 --- Asks the user something for the host, which does not wait on the call.
 local channel = require("codex.editor.channel")
+local ui_select = require("codex.editor.ui_select")
 
 local M = {}
 
@@ -45,7 +46,7 @@ local function choose(prompt, choices, done)
   local function label(choice)
     return choice.label
   end
-  vim.ui.select(choices, { prompt = prompt, format_item = label }, function(_, index)
+  ui_select(choices, { prompt = prompt, format_item = label }, function(_, index)
     done(index)
   end)
 end

@@ -5,6 +5,7 @@ local config = require("codex.config")
 local project = require("codex.project")
 local request = require("codex.host.request")
 local sources = require("codex.prompt.source")
+local ui_select = require("codex.editor.ui_select")
 
 local M = {}
 
@@ -52,7 +53,7 @@ function M.run(name, selection)
   local function label(each)
     return ("%s: %s"):format(each, all[each]:gsub("%s+", " "))
   end
-  vim.ui.select(M.names(), { prompt = "Codex prompt", format_item = label }, function(chosen)
+  ui_select(M.names(), { prompt = "Codex prompt", format_item = label }, function(chosen)
     if chosen then
       ask.submit(all[chosen], source, how)
     end
