@@ -90,7 +90,20 @@ export function textsOf(world: World) {
     return `${accepted.length} texts: ${arrived.length} arrived, ${returned.size} came back`;
   }
 
-  return { accepted, queued, returned, next, send, arrivals, missingFrom, onDisk, collect, check };
+  /** For a failure: each message's texts, with the end of its thread's id. */
+  function story() {
+    const messages = world.model.requests.flatMap(({ input, prompt_cache_key: thread }) =>
+      input
+        .filter(({ role }) => role === "user")
+        .map((entry) => `${thread.slice(-4)}:${tokensIn(textOf(entry)).join("")}`),
+    );
+    return `Arrived: ${[...new Set(messages)].join(" ")}\nCame back: ${[...returned].join("")}`;
+  }
+
+  return {
+    ...{ accepted, queued, returned, next, send, arrivals, missingFrom },
+    ...{ onDisk, collect, check, story },
+  };
 }
 
 export type Texts = ReturnType<typeof textsOf>;

@@ -45,7 +45,7 @@ export function soak(view: string, userOf: (stage: Stage) => User) {
       numRuns: OPERATIONS,
     });
     const done: string[] = [];
-    onFailure(async () => `Operations up to ${done.length}: ${done.slice(-40).join(" ")}`);
+    onFailure(async () => `Operations up to ${done.length}: ${done.join(" ")}\n${texts.story()}`);
     for (const [name, size] of script) {
       done.push(`${name}(${size})@${texts.accepted.length}`);
       await operations[name][1](size);
