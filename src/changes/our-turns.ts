@@ -70,11 +70,11 @@ export function createOurTurns(needs: {
     const store = await checkpoints.storeOf(entry.folder);
     const endedAt = turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at;
     const end = await checkpoints.take(entry.folder);
-    const others = await needs.otherEdits.during(entry, store, [], endedAt);
+    const readOthers = () => needs.otherEdits.during(entry, store, [], endedAt);
     const whole = await withWork(
       { ...entry, prompt: promptOf(turn) },
       {
-        ...{ store, start: entry.start, end, endedAt, others, wasSeen: false },
+        ...{ store, start: entry.start, end, endedAt, readOthers, wasSeen: false },
         ...{ patched: patchesOf(turn), hasRunCommands: hasRunCommands(turn) },
       },
     );

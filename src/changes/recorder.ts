@@ -72,8 +72,7 @@ export function createRecorder(needs: {
       checkpoints.storeOf(entry.folder),
       checkpoints.take(entry.folder),
     ]);
-    const theirs = patches.since(entry.at).filter((patch) => topId && patch.topId !== topId);
-    const others = await otherEdits.during(entry, store, theirs);
+    const theirs = () => patches.since(entry.at).filter((patch) => topId && patch.topId !== topId);
     return withWork(entry, {
       store,
       start: await start,
@@ -81,7 +80,7 @@ export function createRecorder(needs: {
       endedAt,
       wasSeen: true,
       patched,
-      others,
+      readOthers: () => otherEdits.during(entry, store, theirs()),
       hasRunCommands,
     });
   }

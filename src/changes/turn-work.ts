@@ -10,7 +10,8 @@ export interface Evidence {
   start: Start | undefined;
   end: Checkpoint | undefined;
   patched: PatchedFile[];
-  others: Map<string, OtherEdit[]>;
+  /** By path, up to now. */
+  readOthers(): Promise<Map<string, OtherEdit[]>>;
   hasRunCommands: boolean;
   endedAt: number;
   /** Whether an editor was there until the end. */
@@ -19,8 +20,8 @@ export interface Evidence {
 
 const CHANGED_AFTER = "changed after the turn, before a checkpoint could be taken";
 
-async function differenceOf(evidence: Evidence) {
-  const { store, start, end, endedAt, others } = evidence;
+async function differenceOf(evidence: Evidence, others: Map<string, OtherEdit[]>) {
+  const { store, start, end, endedAt } = evidence;
   const between = start && end && (await store.between(start.checkpoint, end));
   if (!between?.ok || !start || !end) return undefined;
   const later = await store.changedSince(end, endedAt);
@@ -47,14 +48,15 @@ async function differenceOf(evidence: Evidence) {
 
 /** `entry` with its work filled in. */
 export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<TurnEntry> {
-  const { store, end, patched, others } = evidence;
-  const seen = await differenceOf(evidence);
+  const { store, end, patched } = evidence;
+  const others = await evidence.readOthers();
+  const seen = await differenceOf(evidence, others);
   const changes = seen?.changes ?? new Map<string, FileChange>();
   const unknown = seen?.unknown ?? new Map<string, string>();
   const madeFolders = new Set(seen?.madeFolders);
   const paths = patched.flatMap(({ origin, path }) => [origin, path]);
   const uncovered = new Set(seen ? await store.notCovered(paths) : paths);
-  /** By path: edits from before this time are already in the change's first side. */
+  /** The files that were read from disk, by path: edits from before this time are in the first side. */
   const starts = new Map<string, number>();
 
   for (const file of patched) {
@@ -81,9 +83,15 @@ export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<Tu
   for (const [path, why] of unknown) {
     const [first] = others.get(path) ?? [];
     const now = why === TOO_LATE && first && !first.why ? await store.capture(path) : undefined;
-    if (now?.ok) changes.set(path, { path, before: first?.before, after: now.value });
-    if (now?.ok) unknown.delete(path);
+    if (!now?.ok) continue;
+    changes.set(path, { path, before: first?.before, after: now.value });
+    starts.set(path, 0);
+    unknown.delete(path);
   }
+
+  // The user may have saved those files again by the time that they were read.
+  const newer = starts.size > 0 ? await evidence.readOthers() : others;
+  for (const path of starts.keys()) others.set(path, newer.get(path) ?? []);
 
   const steps: FileChange[] = [];
   const leftOut: LeftOut[] = [...unknown].map(([path, why]) => ({ path, why }));
