@@ -16,6 +16,12 @@ function userOf({ world, texts, model }: Stage): User {
     if (key) await world.terminal.type(key).catch(() => {});
   }
 
+  /** The thread of a killed terminal lives on, and its approval is then on no screen. */
+  async function refuse() {
+    await closeDialog();
+    if ((await world.status()).approvals > 0) await world.nvim.command("CodexReject");
+  }
+
   const drain = () =>
     eventually(async () => {
       await closeDialog();
@@ -79,7 +85,7 @@ function userOf({ world, texts, model }: Stage): User {
       },
     ],
   };
-  return { operations, refuse: closeDialog, flush, leaveUnsent };
+  return { operations, refuse, flush, leaveUnsent };
 }
 
 describe("the terminal's soak", () => soak("terminal", userOf));
