@@ -58,11 +58,15 @@ export function createSender(parts: {
   }
 
   return async function send(chat: Chat, message: Message, request: Request): Promise<Handled> {
+    // The last host may have died before anything else had noted a new thread.
+    const sentTo = request.progress?.thread_id;
+    if (sentTo && !chat.thread?.hasTurns) await chat.show(sentTo);
     const ready = await chat.ready();
     if (!ready.ok) return ready;
     const [thread, { id }, { key, text }] = [ready.value, request, message];
     const watch = watchOf(chat, thread, message, id);
-    if (request.progress && (await tracker.hasArrived(watch))) return OK;
+    const asSent = { ...watch, threadId: sentTo ?? thread.id };
+    if (request.progress && (await tracker.hasArrived(asSent))) return OK;
     // Nothing tells whether an earlier host's message waits in the running turn.
     if (request.progress && thread.activity !== "idle") {
       chat.showWaiting(thread, key, text);
@@ -73,7 +77,7 @@ export function createSender(parts: {
     if (!thread.turnId && store.ofTerminal(thread.root) === thread) {
       await closePlanDialog(parts.sessions.alive(thread.root));
     }
-    if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
+    if (!(await pending.record(id, { step: "key", batch: id, thread_id: thread.id }))) return OK;
     chat.showWaiting(thread, key, text);
     store.makeCurrent(thread);
     tracker.sending(watch);

@@ -26,6 +26,7 @@ export const progressSchema = luaClass("Progress", {
   tail: text.optional(),
   take: z.boolean().optional(),
   captured: capturedSchema.optional(),
+  thread_id: text.optional().describe("where a chat message went"),
 });
 export type Progress = z.infer<typeof progressSchema>;
 

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { spawn } from "node:child_process";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, rmSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { askToRun } from "../support/model";
+import { askToRun, held } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
@@ -25,6 +26,31 @@ async function steerHeldTurn() {
 }
 
 describe("a chat message that waits inside Codex", () => {
+  it("sends a first message once, though the host died before it had noted the thread", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ setup: "{ view = 'chat' }" });
+    const { nvim, model } = world;
+    await nvim.lua(`local pending = require("codex.host.pending")
+      T.settle = pending.settle
+      function pending.settle(id, ...)
+        if not vim.tbl_get(pending.get(id) or {}, "request", "progress") then T.settle(id, ...) end
+      end
+      require("codex.chat").describe = function() end`);
+    const reply = held("Working");
+    model.script(reply);
+    await world.submit("once");
+    await world.modelGets("once");
+    const host = await world.hostPid();
+    kill(host, "SIGSTOP");
+    rmSync(join(world.home, ".local/state/nvim/codex-threads"), { recursive: true, force: true });
+    await nvim.lua(`require("codex.host.pending").settle = T.settle`);
+    await world.killHost();
+    await world.settled();
+    reply.release();
+    await world.chat.shows(/once[^]*Working/);
+    assert.deepEqual(model.prompts, ["once"]);
+  });
+
   it("arrives once though the host dies", async function () {
     needsSharedServer.call(this);
     const world = await steerHeldTurn();

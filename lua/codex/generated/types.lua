@@ -181,6 +181,7 @@
 ---@field tail string?
 ---@field take boolean?
 ---@field captured codex.CapturedDraft?
+---@field thread_id string? where a chat message went
 
 ---@class codex.QuickfixEntry
 ---@field filename string?
