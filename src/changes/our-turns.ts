@@ -14,6 +14,7 @@ import { patchedFiles } from "./patched-files";
 import type { Recorder } from "./recorder";
 import { MAY_WRITE } from "./reloads";
 import { Reversal } from "./reversal";
+import type { SaveLogs } from "./save-logs";
 import { withRealPaths } from "./seen-patches";
 import { withWork } from "./turn-work";
 import { BUSY } from "./undo";
@@ -45,6 +46,7 @@ export function createOurTurns(needs: {
   journal: Journal;
   recorder: Recorder;
   otherEdits: OtherEdits;
+  saveLogs: SaveLogs;
 }) {
   const { link, store, checkpoints, journal, recorder } = needs;
 
@@ -71,10 +73,11 @@ export function createOurTurns(needs: {
     const endedAt = turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at;
     const end = await checkpoints.take(entry.folder);
     const readOthers = () => needs.otherEdits.during(entry, store, [], endedAt);
+    const start = await needs.saveLogs.trustedStart(entry);
     const whole = await withWork(
       { ...entry, prompt: promptOf(turn) },
       {
-        ...{ store, start: entry.start, end, endedAt, readOthers, wasSeen: false },
+        ...{ store, start, end, endedAt, readOthers, wasSeen: false },
         ...{ patched: patchesOf(turn), hasRunCommands: hasRunCommands(turn) },
       },
     );

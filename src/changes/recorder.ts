@@ -55,7 +55,7 @@ export function createRecorder(needs: {
       otherEdits.startLog(entry),
     ]);
     // A host that died, or another Neovim, was there when it began.
-    const known = entries.find(({ id }) => id === entry.id)?.start;
+    const known = await saveLogs.trustedStart(entries.find(({ id }) => id === entry.id));
     if (known || !checkpoint) return known;
     const store = await checkpoints.storeOf(folder);
     const start = await startOf(store, at, { checkpoint, earlier });
@@ -124,7 +124,10 @@ export function createRecorder(needs: {
       const finished = finish(recording).finally(() => (open.delete(recording), keepEvidence()));
       inOrder(async () => {
         await use(await finished);
-        await saveLogs.close(recording.entry);
+        // An earlier host may have noted a start that this one does not claim. Its end needs the log.
+        const { root, entry } = recording;
+        const turns = await journal.all(root, "turn");
+        if (!turns.some(({ id, start }) => id === entry.id && start)) await saveLogs.close(entry);
       });
       if (isOurs) needs.status.holdTurnEnd(recording.root, closing);
     },

@@ -4,6 +4,7 @@ import { appendFileSync, mkdirSync } from "node:fs";
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isRunning } from "../host/neovim-process";
+import type { TurnEntry } from "./journal";
 
 const FORMAT = "1";
 const KEPT_MS = 30 * 24 * 60 * 60 * 1000;
@@ -31,6 +32,8 @@ export function createSaveLogs(neovim: () => { pid: number; state_folder: string
       return format === FORMAT ? log : [];
     });
   }
+  const logsOf = async ({ id }: TurnStamp) =>
+    (await all()).filter((log) => log.id === encodeURIComponent(id));
   const remove = (path: string) => rm(path, { force: true }).catch(() => {});
 
   return {
@@ -56,8 +59,14 @@ export function createSaveLogs(neovim: () => { pid: number; state_folder: string
       }
     },
 
-    async read({ id }: TurnStamp): Promise<LoggedSave[]> {
-      const logs = (await all()).filter((log) => log.id === encodeURIComponent(id));
+    /** Without the log of the Neovim that noted it, a turn's start would credit it with the user's saves. */
+    async trustedStart(turn: TurnEntry | undefined) {
+      const logs = turn?.start ? await logsOf(turn) : [];
+      return logs.some(({ pid }) => pid === turn?.editor) ? turn?.start : undefined;
+    },
+
+    async read(turn: TurnStamp): Promise<LoggedSave[]> {
+      const logs = await logsOf(turn);
       const texts = await Promise.all(
         logs.map(({ path }) => readFile(path, "utf8").catch(() => "")),
       );

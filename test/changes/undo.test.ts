@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
@@ -11,6 +11,7 @@ import { joinWorld, startWorld, type World } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
 const JOURNAL = "glob(stdpath('state') .. '/codex-checkpoints/*/data/journal/turn-*')";
+const SAVE_LOGS = ".local/state/nvim/codex-saves";
 const toml = NEVER_ASK;
 const update = (file: string, ...lines: string[]) =>
   applyPatch(`*** Update File: ${file}`, "@@", ...lines);
@@ -222,7 +223,7 @@ describe("going back", () => {
       const options = { toml, setup: "{ view = 'chat' }" };
       let world = await startWorld({ ...options, files: { both: LINES, mine: "old\n" } });
       const { project, model, sandbox } = world;
-      const logs = join(world.home, ".local/state/nvim/codex-saves");
+      const logs = join(world.home, SAVE_LOGS);
       const pause = runLater(world.home, "echo 2 >b");
       model.script(update("both", "-2", "+two"), pause);
       await world.submit("go");
@@ -249,6 +250,27 @@ describe("going back", () => {
       assert.deepEqual(readdirSync(logs), []);
     });
   }
+
+  it("takes back only the patches of a cut-off turn whose saves are not known", async function () {
+    needsSharedServer.call(this);
+    const options = { toml, setup: "{ view = 'chat' }" };
+    const first = await startWorld({ ...options, files: { a: LINES } });
+    const { project, model, nvim } = first;
+    const pause = runLater(first.home, "true");
+    model.script(update("a", "-2", "+two"), pause);
+    await first.submit("go");
+    await becomes(() => model.requests.length, 2);
+    await eventually(async () => assert.ok(await nvim.get("vim.fn.eval(...)", JOURNAL)));
+    await first.settled();
+    await nvim.command("edit a | call setline(8, 'user') | write | write mine");
+    nvim.child.kill("SIGKILL");
+    pause.release();
+    await becomes(() => model.requests.length, 3);
+    rmSync(join(first.home, SAVE_LOGS), { recursive: true });
+    const next = await joinWorld(first.sandbox, options);
+    await eventually(async () => assert.match(await command(next, "CodexUndo"), /^Took back/));
+    assert.deepEqual([project.read("a"), project.has("mine")], [LINES.replace("8", "user"), true]);
+  });
 
   it("finds the patches to ignored files of a terminal that is off the link", async () => {
     const setup = "{ launch = { args = { '-c', 'model_verbosity=low' } } }";
