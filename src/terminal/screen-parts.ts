@@ -14,6 +14,8 @@ export interface Pane {
   statusRow?: string;
   /** What is listed under "Queued follow-up inputs". */
   followUps: string[];
+  /** Messages that wait have filled the window, so Codex has cut off whatever is listed below them. */
+  isCut?: boolean;
 }
 
 /**
@@ -24,14 +26,18 @@ export function paneIn(above: string[]): Pane {
   const pane: Pane = { followUps: [] };
   let body: string[] = [];
   let blanks = 0;
-  for (const row of above.toReversed()) {
+  for (const [index, row] of [...above.entries()].reverse()) {
     blanks = row.trim() === "" ? blanks + 1 : 0;
     if (blanks > WIDEST_GAP || TURN_END.test(row)) return pane;
     if (!/^\S/.test(row)) body.unshift(row);
     else if (FOLLOW_UPS.test(row.trimEnd()) && pane.followUps.length === 0) {
       [pane.followUps, body] = [body, []];
-    } else if (STEERS.test(row)) body = [];
-    else return STATUS_ROW.test(row.trimEnd()) ? { ...pane, statusRow: row } : pane;
+    } else if (STEERS.test(row)) {
+      body = [];
+      pane.isCut = above
+        .slice(0, index)
+        .every((each) => !each.trim() || STATUS_ROW.test(each.trimEnd()));
+    } else return STATUS_ROW.test(row.trimEnd()) ? { ...pane, statusRow: row } : pane;
   }
   // In a low window, a long list has no room for its heading.
   const isList = body.some((row) => /^ {4}\S+ edit last queued/.test(row));

@@ -19,7 +19,7 @@ export interface ComposerView {
   /** The row that says what Codex is doing and for how long, if it shows. */
   statusRow: string;
   isWorking: boolean;
-  /** Messages wait in Codex for the turn to end. Enter would steer past them. */
+  /** Messages wait in Codex for the turn to end, or may, out of view. Enter would steer past them. */
   hasFollowUps: boolean;
   /** A question that does not stop the turn is open. The composer still has the keyboard. */
   hasQuestion: boolean;
@@ -147,7 +147,7 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
     isWorking:
       (!areMarksStill && (TITLE_SPINNER.test(title) || statusRow.includes(" to interrupt"))) ||
       hints.some((hint) => WORKING_HINT.test(hint)),
-    hasFollowUps: pane.followUps.some((row) => QUEUED_MESSAGE.test(row)),
+    hasFollowUps: pane.isCut === true || pane.followUps.some((row) => QUEUED_MESSAGE.test(row)),
     hasQuestion:
       TITLE_NEEDS_ANSWER.test(title) && pane.followUps.some((row) => OPEN_QUESTION.test(row)),
     startsWithSlash: prompt[GUTTER] === "/",

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { callTool, held, run, say, useTool } from "../support/model";
 import { becomes } from "../support/poll";
@@ -53,6 +54,28 @@ describe("what is on Codex's screen", () => {
     await becomes(() => nvim.get("T.is_settled"), true);
     await terminal.paste("hello");
     await terminal.shows(/\n› hello *\n *\n.*default ·/);
+  });
+
+  it("does not steer past a queued message that is cut off the screen", async () => {
+    const world = await startWorld({ toml: NEVER_ASK });
+    const { nvim, model, terminal, submit } = world;
+    // Called directly, a command holds back the messages that steer.
+    const cmd = "touch begun; until [ -e gate ]; do sleep 0.02; done";
+    model.script(callTool("exec_command", { cmd, yield_time_ms: 30_000 }));
+    await nvim.command("set lines=20");
+    await submit("go");
+    await becomes(() => world.project.has("begun"), true);
+    const steers = Array.from({ length: 14 }, (_, index) => `steer${index}`);
+    for (const text of [...steers, "queued"]) {
+      await terminal.paste(text);
+      await terminal.shows(new RegExp(`\\n› ${text}`));
+      await terminal.type(text === "queued" ? "\t" : "\r");
+      await terminal.shows(/\n› Ask Codex/);
+    }
+    await submit("last");
+    await world.settled();
+    writeFileSync(world.project.path("gate"), "");
+    await world.modelGets("go", ...steers, "queued", "last");
   });
 
   it("steers while a question that does not stop the turn is open", async () => {
