@@ -80,7 +80,8 @@ export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<Tu
   }
 
   // A file is also late if it was saved in the turn's first instant, and then the save tells.
-  for (const [path, why] of unknown) {
+  // Not once the turn is long over: the file on disk then has edits that nothing tells of.
+  for (const [path, why] of evidence.wasSeen ? unknown : []) {
     const [first] = others.get(path) ?? [];
     const now = why === TOO_LATE && first && !first.why ? await store.capture(path) : undefined;
     if (!now?.ok) continue;

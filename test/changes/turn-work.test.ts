@@ -2,7 +2,13 @@ import assert from "node:assert/strict";
 import type { OtherEdit } from "../../src/changes/attribution";
 import { noWork, type TurnEntry } from "../../src/changes/journal";
 import { withWork } from "../../src/changes/turn-work";
+import type { Checkpoint } from "../../src/checkpoints/types";
 import { createFolder, valueOf } from "../checkpoints/folder";
+
+const lateStart = (checkpoint: Checkpoint, path: string) => ({
+  ...{ checkpoint, late: [path] },
+  ...{ early: [], earlyFolders: { made: [], removed: [] } },
+});
 
 describe("a turn's work", () => {
   it("lacks a save that is made while it is being worked out", async () => {
@@ -16,10 +22,7 @@ describe("a turn's work", () => {
     }
     const entry = { ...noWork(root), at: Date.now() } as TurnEntry;
     await save("1\n");
-    const start = {
-      ...{ checkpoint: await take(), late: [path("notes")] },
-      ...{ early: [], earlyFolders: { made: [], removed: [] } },
-    };
+    const start = lateStart(await take(), path("notes"));
     write("made", "by Codex\n");
     const { steps, leftOut } = await withWork(entry, {
       ...{ store, start, end: await take(), endedAt: Date.now() + 1 },
@@ -31,5 +34,24 @@ describe("a turn's work", () => {
       },
     });
     assert.deepEqual([steps.map((step) => step.path), leftOut], [[path("made")], []]);
+  });
+
+  it("leaves out a file that it had no start for, if its end was not seen either", async () => {
+    const { root, path, write, store, take } = createFolder({ notes: "0\n" });
+    const entry = { ...noWork(root), at: Date.now() } as TurnEntry;
+    const before = valueOf(await store.capture(path("notes")));
+    write("notes", "in the turn\n");
+    const after = valueOf(await store.capture(path("notes")));
+    const others = new Map([
+      [path("notes"), [{ path: path("notes"), at: entry.at, before, after }]],
+    ]);
+    const start = lateStart(await take(), path("notes"));
+    const endedAt = Date.now();
+    write("notes", "long after it\n");
+    const { steps, leftOut } = await withWork(entry, {
+      ...{ store, start, end: await take(), endedAt, readOthers: async () => others },
+      ...{ patched: [], hasRunCommands: true, wasSeen: false },
+    });
+    assert.deepEqual([steps, leftOut.map((each) => each.path)], [[], [path("notes")]]);
   });
 });
