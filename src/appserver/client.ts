@@ -113,16 +113,17 @@ export async function connectClient(
   );
   connection.listen();
 
-  async function send(method: string, params: object): Promise<unknown> {
+  async function send(method: string, params: object | null): Promise<unknown> {
+    const given = params ? [params] : [];
     for (const pause of RETRY_MS) {
       try {
-        return await connection.sendRequest(method, params);
+        return await connection.sendRequest(method, ...given);
       } catch (error) {
         if (!(error instanceof ResponseError) || error.code !== OVERLOADED) throw error;
         await delay(pause);
       }
     }
-    return connection.sendRequest(method, params);
+    return connection.sendRequest(method, ...given);
   }
 
   const client: Client = {

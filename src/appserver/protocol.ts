@@ -212,7 +212,7 @@ export const methods = {
     z.object({ cwd: text }),
     page(z.object({ id: text, description: maybeText, allowed: z.boolean().default(true) })),
   ],
-  "config/mcpServer/reload": [ignored, ignored],
+  "config/mcpServer/reload": [z.null(), ignored],
   "mcpServerStatus/list": [
     z.object({ threadId: maybeText, cursor: maybeText }),
     page(

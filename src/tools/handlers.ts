@@ -39,7 +39,7 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
   async function apply(message: Result<string>): Promise<Result<string>> {
     const served = await serving.restart();
     if (!served.ok) return served;
-    const reloaded = link.kind ? await link.request("config/mcpServer/reload", {}) : OK;
+    const reloaded = link.kind ? await link.request("config/mcpServer/reload", null) : OK;
     return reloaded.ok ? message : fail(`That counts only for new threads. ${reloaded.reason}`);
   }
 

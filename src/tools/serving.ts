@@ -57,7 +57,7 @@ export function createServing(needs: ServingNeeds) {
     serving = { home, close };
     void status.set({ socket: path });
     // The plugin or Node has moved, and the threads that have started since got no tools.
-    const reload = () => void link.request("config/mcpServer/reload", {});
+    const reload = () => void link.request("config/mcpServer/reload", null);
     if (wasBroken && link.kind) reload();
     else if (wasBroken) link.once("connected", reload);
   }

@@ -66,7 +66,7 @@ describe("a scripted app server", () => {
     await becomes(answers, [[1, -32601]]);
     const item = { type: "hologram", id: "1" };
     send({ method: "item/completed", params: { threadId: "ours", turnId: "1", item } });
-    await chat.shows(/\[hologram\]/);
+    await chat.shows(/cannot show: hologram/);
   });
 
   it("has a network request shown with host and protocol", async () => {

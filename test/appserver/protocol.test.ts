@@ -67,7 +67,9 @@ describe("the protocol", () => {
     const results = Object.entries(methods).flatMap(([method, [, result]]) => {
       const params = JSON.stringify(paramsIn(load("ClientRequest"), method));
       const folder = { initialize: "v1/", fuzzyFileSearch: "" }[method] ?? "v2/";
-      const name = /(\w+)Params/.exec(params)[1].replace("ConfigValueWrite", "ConfigWrite");
+      const name =
+        { "config/mcpServer/reload": "McpServerRefresh" }[method] ??
+        /(\w+)Params/.exec(params)[1].replace("ConfigValueWrite", "ConfigWrite");
       const root = load(`${folder}${name}Response`);
       return mismatches(jsonOf(result), root, root, `${method} result`, false);
     });

@@ -26,7 +26,7 @@ describe("the chat's colours", () => {
     await nvim.command("CodexChat go");
     for (const span of [
       "CodexUser You",
-      "@markup.strong.markdown_inline **there**",
+      "@markup.strong.markdown_inline there",
       "@keyword.lua local",
     ]) {
       await comesToColour(nvim, span);
@@ -40,7 +40,7 @@ describe("the chat's colours", () => {
     const lines = Array.from({ length: 2000 }, (_, n) => `**line ${n}**\n\n`);
     model.script(say(...lines));
     await nvim.command("CodexChat go");
-    await comesToColour(nvim, "@markup.strong.markdown_inline **line 1999**");
+    await comesToColour(nvim, "@markup.strong.markdown_inline line 1999");
   });
 
   it("show on code that has no Tree-sitter parser, and end with its block", async () => {

@@ -74,7 +74,11 @@ export const run = (cmd: string) => useTool("exec_command", { cmd });
 /** A command that waits for `release`. `hold` will not do: Codex runs a call as soon as it has it. */
 export function runLater(folder: string, cmd: string) {
   const gate = join(folder, `gate-${++nextId}`);
-  const reply = run(`until [ -e '${gate}' ]; do sleep 0.02; done; ${cmd}`);
+  // Codex would otherwise go on without it after ten seconds.
+  const patient = { yield_time_ms: 30_000 };
+  const waits = `until [ -e '${gate}' ]; do sleep 0.02; done; ${cmd}`;
+  const { code } = useTool("exec_command", { cmd: waits, ...patient });
+  const reply = { ...exec(`// @exec: ${JSON.stringify(patient)}\n${code}`), code };
   return { ...reply, release: () => writeFileSync(gate, "") };
 }
 
