@@ -168,6 +168,11 @@ export class Follower {
     this.letGo();
   }
 
+  neverInTerminal(thread: Thread): void {
+    this.leftTerminal(thread.root);
+    if (!this.isWanted(thread) && !this.isFollowed(thread)) this.parts.store.release(thread);
+  }
+
   rootOf(cwd: string): string | undefined {
     return projectOfThread(cwd, [...this.parts.roots.keys()], this.parts.link.plan().folder);
   }

@@ -10,6 +10,8 @@ import type { Thread } from "./thread";
 const NEAR_MS = 5000;
 /** The screen and the events are not in step, so a rival must stay ahead for this long. */
 const STEADY_MS = 300;
+/** A terminal that has shown an empty composer for this long has started no turn. */
+const UNTOUCHED_MS = 1000;
 
 export interface Evidence extends ThreadSigns {
   launchedAt: number;
@@ -67,11 +69,18 @@ function track(
     submittedAt: 0,
   };
   let hasMessage = false;
+  let isUntouched = false;
+  let touchedAt = 0;
+  /** Blank threads that turned out to be another terminal's. */
+  const disowned = new WeakSet<Thread>();
   let timer: NodeJS.Timeout | undefined;
 
   function readScreen() {
     const { view, raw, upAt } = screen;
     if (upAt === undefined || !raw) return;
+    const wasUntouched = isUntouched;
+    isUntouched = view.kind === "composer" && view.isEmpty && !view.isWorking;
+    if (!wasUntouched && evidence.changedAt > 0) touchedAt = Date.now();
     if (view.kind === "composer") {
       if (hasMessage && view.isEmpty) evidence.submittedAt = Date.now();
       hasMessage = !view.isEmpty && !view.startsWithSlash;
@@ -89,12 +98,24 @@ function track(
   }
 
   function best(): Thread | undefined {
-    const threads = store.all(root).filter(({ isAside }) => !isAside);
+    const threads = store
+      .all(root)
+      .filter((each) => !each.isAside && (each.hasTurns || !disowned.has(each)));
     const names = evidence.names.filter((name) => name !== basename(root));
     return likeliest(threads, store.ofTerminal(root), { ...evidence, names });
   }
 
+  /** Of terminals that start together, a blank thread's is a guess. It is dropped before the turn counts. */
+  function dropWrongGuess() {
+    const shown = store.ofTerminal(root);
+    if (!shown || shown.hasTurns || shown.promptedAt === undefined || !evidence.isBlank) return;
+    if (!isUntouched || shown.promptedAt - touchedAt < UNTOUCHED_MS) return;
+    disowned.add(shown);
+    follower.neverInTerminal(shown);
+  }
+
   function look() {
+    dropWrongGuess();
     const [thread, shown] = [best(), store.ofTerminal(root)];
     if (thread && !shown) return follower.seenInTerminal(thread);
     if (thread === shown) clearTimeout(timer);

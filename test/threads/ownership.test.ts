@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { chmodSync } from "node:fs";
+import { timeOfId } from "../../src/appserver/ids";
 import { conversation, exchange } from "../support/conversation";
 import { applyPatch, askToRun, held, spawnAgent, waitForAgent } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
@@ -34,6 +36,35 @@ describe("this editor's thread", () => {
     await first.nvim.says(/no turn to stop/);
     assert.equal((await first.status()).state, "idle");
     assert.equal(await first.eventCount("TurnStart"), 1);
+  });
+
+  it("is not the blank one of a terminal that started at the same time", async () => {
+    const late = '#!/bin/sh\nuntil [ -e go ]; do sleep 0.02; done\nexec codex "$@"\n';
+    const world = await startWorld({ toml: NEVER_ASK, files: { late } });
+    chmodSync(world.project.path("late"), 0o755);
+    await world.nvim.codex("setup({ launch = { cmd = ... } })", world.project.path("late"));
+    await world.nvim.codex("open(false)");
+    await becomes(() => world.nvim.get('require("codex.host").is_up()'), true);
+    await world.nvim.codex("open(false)");
+    await world.settled();
+    // A host that sees its terminal come up late guesses the newer thread.
+    const host = await world.hostPid();
+    process.kill(host, "SIGSTOP");
+    world.project.write("go", "");
+    await world.terminal.shows(/default ·/);
+    const upAt = Date.now();
+    const outside = await startOutsideCodex(world.sandbox);
+    process.kill(host, "SIGCONT");
+    await becomes(async () => timeOfId(await threadOf(world)) > upAt, true);
+    world.model.script(add("theirs"));
+    await outside.submit("theirs");
+    await outside.shows(/Done\./);
+    await world.turn();
+    const mine = await threadOf(world);
+    assert.deepEqual(
+      (await world.events("TurnStart")).map((each) => each.thread_id),
+      [mine],
+    );
   });
 
   it("is the only one whose approvals show, until the user follows the others", async () => {
