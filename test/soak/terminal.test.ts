@@ -37,7 +37,7 @@ function userOf({ world, texts, model }: Stage): User {
       model.goOn();
       await drain();
       const token = accepted.at(-1);
-      if (world.model.prompts.join().includes(token)) {
+      if (texts.arrivals().includes(token)) {
         // The model can have a message before the terminal has heard that it went.
         return assert.doesNotMatch(await world.terminal.screen(), /esc to interrupt/);
       }
