@@ -91,12 +91,27 @@ local function moved(changes, line)
   return line + shift
 end
 
+---@param buf integer
+---@return fun(changes: codex.LineChange[], only_lost: boolean?) puts the marks where their lines went
+local function save_marks(buf)
+  local marks = vim.list_extend(vim.fn.getmarklist(buf), vim.fn.getmarklist())
+  return function(changes, only_lost)
+    for _, mark in ipairs(marks) do
+      local name, owner, line, column = mark.mark:match("[%a<>]"), unpack(mark.pos)
+      if name and owner == buf and not (only_lost and api.nvim_buf_get_mark(buf, name)[1] > 0) then
+        local to = math.min(moved(changes, line), api.nvim_buf_line_count(buf))
+        pcall(api.nvim_buf_set_mark, buf, name, to, column - 1, {})
+      end
+    end
+  end
+end
+
 --- One edit for a file that changed all over. Views and named marks are moved by hand.
 ---@param buf integer
 ---@param changes codex.LineChange[]
 ---@param new string[]
 local function rewrite(buf, changes, new)
-  local views, marks = {}, vim.list_extend(vim.fn.getmarklist(buf), vim.fn.getmarklist())
+  local views, move_marks = {}, save_marks(buf)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     views[win] = api.nvim_win_call(win, vim.fn.winsaveview)
   end
@@ -109,12 +124,7 @@ local function rewrite(buf, changes, new)
       vim.fn.winrestview(view)
     end)
   end
-  for _, mark in ipairs(marks) do
-    local name, owner, line, column = mark.mark:match("[%a<>]"), unpack(mark.pos)
-    if name and owner == buf then
-      pcall(api.nvim_buf_set_mark, buf, name, math.min(moved(changes, line), #new), column - 1, {})
-    end
-  end
+  move_marks(changes)
 end
 
 ---@param changes codex.LineChange[]
@@ -154,7 +164,12 @@ function M.apply(buf, new)
   if are_too_many(changes) then
     return rewrite(buf, changes, new)
   end
+  -- Neovim 0.11 deletes the marks of a line whose text is changed.
+  local move_marks = vim.fn.has("nvim-0.12") == 0 and save_marks(buf)
   make(buf, 0, changes, old, new)
+  if move_marks then
+    move_marks(changes, true)
+  end
   -- A buffer that was empty on the way has gained a blank line.
   if api.nvim_buf_line_count(buf) > #new then
     api.nvim_buf_set_lines(buf, #new, -1, true, {})
