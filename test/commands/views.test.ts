@@ -107,9 +107,7 @@ describe("the two views", () => {
       "-c",
       "model_provider=proxy",
     ]);
-    await world.submit("terminal");
-    await world.terminal.shows(/Done\./);
-    await becomes(async () => (await world.status()).state, "idle");
+    await world.playTurn(() => world.submit("terminal"));
     await world.nvim.command("CodexChat");
     await world.chat.shows(/new thread: another Codex has the last one open/);
     await world.nvim.command("CodexFocus");

@@ -153,6 +153,7 @@ describe("/ide", () => {
     await becomes(holders, ["neovim", "this"]);
     await (await takeHolder()).nvim.codex("setup({})");
     await becomes(holders, ["this"]);
+    await worlds[0]!.nvim.lua('require("codex.ide").standing = nil');
     await worlds[0]!.killHost();
     await eventually(async () => assert.equal((await ask(sandbox)).type, "response"));
     await becomes(holders, ["this"]);
