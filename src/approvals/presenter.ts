@@ -96,6 +96,9 @@ export function presentApprovals(parts: {
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
     if (!isRequest(approval)) return;
+    // A refusal stops the turn, also where the terminal has not shown the dialog yet.
+    const screen = sessions.alive(approval.root)?.screen;
+    if (screen && !approval.deliver) screen.unsteadyAt = performance.now();
     void reportDeadDialog(approval);
     status.emit("ApprovalResolved", eventOf(approval));
     void offerOldest(approval.root);
