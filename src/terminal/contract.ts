@@ -44,6 +44,7 @@ export const jobsLua = luaModule("terminal.jobs", {
 });
 export const listLua = luaModule("terminal.list", {
   is_alive: { takes: { buf }, gives: z.boolean() },
+  set_queue_paused: { takes: { buf, is_paused: z.boolean() } },
 });
 export const inputLua = luaModule("terminal.input", {
   write: { takes: { buf, bytes: text, guard: guard.optional() }, gives: z.boolean() },
@@ -78,7 +79,14 @@ export type Screen = z.infer<typeof screenChanged.payload>;
 /** A terminal from before this host. One that no host has known has its age. */
 export const terminalIntroduced = luaEvent(
   "terminal.introduced",
-  z.strictObject({ buf, root, provider, alive: z.boolean(), age_ms: integer.optional() }),
+  z.strictObject({
+    buf,
+    root,
+    provider,
+    alive: z.boolean(),
+    age_ms: integer.optional(),
+    is_queue_paused: z.boolean().optional(),
+  }),
 );
 export const terminalExited = luaEvent(
   "terminal.exited",

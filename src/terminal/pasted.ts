@@ -15,7 +15,8 @@ export function guardPastedText(
   let isReconnecting = false;
   screen.subscribe(() => {
     const { view } = screen;
-    if (isReconnecting && view.kind === "composer" && screen.isQueuePaused) {
+    // Codex lists such a message as queued a moment before it says that it is unsure of it.
+    if (isReconnecting && view.kind === "composer" && (screen.isQueuePaused || view.hasFollowUps)) {
       isReconnecting = false;
       void pasted.unconfirmed({ root });
     }

@@ -11,6 +11,7 @@ import { requestDropped } from "../host/contract";
 import { terminalExited, terminalIntroduced } from "./contract";
 import type { Delivery, Terminal } from "./delivery";
 import { guardPastedText } from "./pasted";
+import { rememberPause } from "./queue-pause";
 import { reportWaits } from "./wait-notices";
 import { Keymap } from "./keymap";
 import type { Handle, TerminalProvider } from "./providers/provider";
@@ -47,12 +48,16 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   constructor(private readonly parts: Parts) {
     super();
     const { editor, providers } = parts;
-    editor.on(terminalIntroduced, ({ buf, root, provider, alive, age_ms }) => {
-      this.register(root, providers[provider], handleOfBuffer(buf), {
-        isAlive: alive,
-        ageMs: age_ms,
-      });
-    });
+    editor.on(
+      terminalIntroduced,
+      ({ buf, root, provider, alive, age_ms, is_queue_paused = false }) => {
+        parts.screens.of(buf).isQueuePaused = is_queue_paused;
+        this.register(root, providers[provider], handleOfBuffer(buf), {
+          isAlive: alive,
+          ageMs: age_ms,
+        });
+      },
+    );
     editor.on(terminalExited, (exit) => this.onExit(exit));
     editor.on(requestDropped, (id) => {
       for (const session of this.byRoot.values()) session.queue.remove(id);
@@ -122,6 +127,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     };
     reportWaits(session, this.parts);
     guardPastedText(session, this.parts);
+    rememberPause(session, this.parts.editor);
     this.byRoot.set(root, session);
     if (isAlive) this.emit("open", session);
     return session;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { askToRun } from "../support/model";
+import { askToRun, held } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
@@ -198,6 +198,30 @@ describe("the send queue", () => {
     await nvim.codex("send('wakes the server')");
     await nvim.says(/not sure that your last message went/);
     assert.match((await queue()).find(({ kept }) => kept).text, /in flight$/);
+  });
+
+  it("goes past Codex's paused queue, also in a turn and after a restart of the host", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld();
+    const { processes, settled, submit, terminal, model } = world;
+    await world.turn();
+    const servers = processes(/app-server/);
+    for (const { pid } of servers) kill(pid, "SIGSTOP");
+    await submit("in flight");
+    await settled();
+    for (const { pid } of servers) kill(pid);
+    await terminal.shows(/Reconnecting/);
+    const reply = held();
+    model.script(reply);
+    await submit("long");
+    await world.modelGets("go", "long");
+    await terminal.shows(/to interrupt/);
+    await settled();
+    await world.killHost();
+    await submit("next");
+    await settled();
+    reply.release();
+    await world.modelGets("go", "long", "next");
   });
 
   it("keeps waiting text when the session is closed", async () => {

@@ -329,7 +329,7 @@
 ---| fun(event: "project.used", payload: { root: string, since: integer })
 ---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, trigger: string, query: string })
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
----| fun(event: "terminal.introduced", payload: { buf: integer, root: string, provider: string, alive: boolean, age_ms: integer? })
+---| fun(event: "terminal.introduced", payload: { buf: integer, root: string, provider: string, alive: boolean, age_ms: integer?, is_queue_paused: boolean? })
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
 ---| fun(event: "terminal.hidden", payload: string)
 ---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })

@@ -161,6 +161,7 @@ host.on_attach(function()
       root = terminal.root,
       provider = terminal.provider,
       alive = since ~= nil or not terminal.exit_code,
+      is_queue_paused = terminal.is_queue_paused,
       age_ms = since and vim.uv.now() - since,
     })
     screen.report(terminal)

@@ -15,6 +15,7 @@ local M = {}
 ---@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
 ---@field reported_at integer
 ---@field unknown_since integer? when it was started, until a host has heard of it
+---@field is_queue_paused boolean? kept for the next host, since the screen does not show it for long
 ---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
 
 ---@type table<integer, codex.Terminal>
@@ -46,6 +47,14 @@ function M.of_root(root)
   return vim.iter(M.running()):find(function(terminal)
     return terminal.root == root
   end)
+end
+
+---@param buf integer
+---@param is_paused boolean
+function M.set_queue_paused(buf, is_paused)
+  if terminals[buf] then
+    terminals[buf].is_queue_paused = is_paused
+  end
 end
 
 return M

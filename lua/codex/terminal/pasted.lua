@@ -7,7 +7,7 @@ local pending = require("codex.host.pending")
 local M = {}
 
 -- A terminal notices within this time that its server has gone.
-local IN_FLIGHT_MS = 1000
+local IN_FLIGHT_MS = 2000
 
 ---@class codex.Pasted
 ---@field draft string[] put into the draft since it was last empty
