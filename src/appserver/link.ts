@@ -91,7 +91,9 @@ export class Link extends EventEmitter<{
     params: ParamsOf<Name>,
   ): Promise<Result<ResultOf<Name>>> {
     const own =
-      STARTS_A_TURN.includes(method) && "threadId" in params ? params.threadId : undefined;
+      STARTS_A_TURN.includes(method) && params && "threadId" in params
+        ? params.threadId
+        : undefined;
     if (typeof own === "string") this.ownTurns.add(own);
     const reply = (await this.client?.request(method, params)) ?? GONE;
     if (reply.ok) return reply;

@@ -4,8 +4,8 @@ import type { FileChange } from "../appserver/items";
 import { realPath } from "../base/paths";
 import type { CheckpointStore, FileChange as Recorded, FileState } from "../checkpoints/types";
 import { displayLines } from "../diff/bytes";
+import { changedRuns } from "../diff/lines";
 import { diffOf, parseDiff } from "../diff/patch";
-import { diffArrays } from "diff";
 import type { ChangedFile } from "./contract";
 
 const DIFF_MS = 100;
@@ -63,11 +63,9 @@ export async function changeBetween(
     return content.ok ? displayLines(content.value.toString("latin1")) : undefined;
   }
   const [old, now] = await Promise.all([linesOf(before), linesOf(after)]);
-  const lines: Change["lines"][] = [];
-  let line = 1;
-  for (const part of (old && now && diffArrays(old, now, { timeout: DIFF_MS })) || []) {
-    if (part.added) lines.push(numbered(part.value, line));
-    if (!part.removed) line += part.value.length;
-  }
-  return { path, kind, lines: lines.flat() };
+  if (!old || !now) return { path, kind, lines: [] };
+  const lines = (changedRuns(old, now, DIFF_MS) ?? []).flatMap(({ newStart, newCount }) =>
+    numbered(now.slice(newStart, newStart + newCount), newStart + 1),
+  );
+  return { path, kind, lines };
 }

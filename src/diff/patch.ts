@@ -1,10 +1,9 @@
-import { applyPatch, parsePatch, reversePatch, structuredPatch, type StructuredPatch } from "diff";
+import { applyPatch, parsePatch, reversePatch, type StructuredPatch } from "diff";
 import type { FileChange } from "../appserver/items";
 import { bytesOf, type Bytes } from "./bytes";
+import { changedRuns, type Hunk } from "./lines";
 
 export type Patch = StructuredPatch;
-
-const DIFF_MS = 5000;
 
 /** Codex appends the new name of a moved file to its diff. */
 export const diffOf = ({ diff, kind }: FileChange): string =>
@@ -36,28 +35,15 @@ export function reverted(content: Bytes, patch: Patch): Bytes | undefined {
   return isInPlace ? applied(content, reversePatch(patch)) : undefined;
 }
 
-/** Nothing, if the two are too different to compare in reasonable time. */
-const patchBetween = (before: Bytes, after: Bytes): Patch | undefined =>
-  structuredPatch("", "", before, after, undefined, undefined, { context: 0, timeout: DIFF_MS });
-
-/** A run of changed lines. Starts count from 0. */
-export interface Hunk {
-  oldStart: number;
-  oldCount: number;
-  newStart: number;
-  newCount: number;
-}
-
 export const linesOf = (content: Bytes): Bytes[] => content.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
+const DIFF_MS = 5000;
+
+/** One hunk for all, if the two are too different to compare in reasonable time. */
 export function hunksBetween(before: Bytes, after: Bytes): Hunk[] {
-  const whole = { oldStart: 1, newStart: 1, oldLines: Infinity, newLines: Infinity };
-  return (patchBetween(before, after)?.hunks ?? [whole]).map((hunk) => ({
-    oldStart: hunk.oldStart - 1,
-    oldCount: hunk.oldLines,
-    newStart: hunk.newStart - 1,
-    newCount: hunk.newLines,
-  }));
+  const [old, fresh] = [linesOf(before), linesOf(after)];
+  const whole = { oldStart: 0, newStart: 0, oldCount: old.length, newCount: fresh.length };
+  return changedRuns(old, fresh, DIFF_MS) ?? [whole];
 }
 
 export function withoutHunk(before: Bytes, after: Bytes, hunk: Hunk): Bytes {
