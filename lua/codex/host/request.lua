@@ -13,6 +13,7 @@ local HOST_AFTER_MS = 100
 
 ---@class codex.FirstRequest
 ---@field request codex.Request
+---@field has_text boolean the host has just been started for it
 ---@field is_done boolean? it needs nothing more of the host
 
 --- The request that is first to wait for a host. plugin/codex.lua offers it to the terminal.
@@ -30,7 +31,7 @@ end
 ---@param entry codex.Entry
 ---@return boolean is_done
 local function offer(entry)
-  M.first = { request = entry.request }
+  M.first = { request = entry.request, has_text = entry.text ~= nil }
   vim.api.nvim_exec_autocmds("User", { pattern = "codex.first_request", modeline = false })
   return M.first.is_done == true
 end
@@ -58,12 +59,7 @@ function M.submit(entry)
   end
   local ok, err = host.start()
   if ok and is_first and entry.text then
-    -- Starting two programs in one go would take a whole frame.
-    vim.defer_fn(function()
-      if not host.is_up() and pending.is_waiting() then
-        offer(entry)
-      end
-    end, 1)
+    offer(entry)
   end
   if ok or (entry.text and not entry.take_back) then
     entry.kept = err

@@ -2,7 +2,9 @@
 --- a restart. Whatever is not plain is left to the host, and to its messages.
 local config = require("codex.config")
 local fits = require("codex.config.shape")
+local host = require("codex.host")
 local jobs = require("codex.terminal.jobs")
+local pending = require("codex.host.pending")
 local shapes = require("codex.generated.shapes")
 local terminals = require("codex.terminal.list")
 local window = require("codex.terminal.window")
@@ -32,7 +34,7 @@ local function provider_for(wanted)
 end
 
 ---@param first codex.FirstRequest
-return function(first)
+local function open(first)
   local asked = first.request
   local is_plain = fits(config.given("launch"), shapes.launch)
     and fits(config.given("terminal"), shapes.terminal)
@@ -55,4 +57,17 @@ return function(first)
     terminals.get(opened.buf).unknown_since = vim.uv.now()
     first.is_done = SHOWS[asked.action]
   end
+end
+
+---@param first codex.FirstRequest
+return function(first)
+  if not first.has_text then
+    return open(first)
+  end
+  -- Starting two programs in one go would take a whole frame.
+  vim.defer_fn(function()
+    if not host.is_up() and pending.is_waiting() then
+      open(first)
+    end
+  end, 1)
 end
