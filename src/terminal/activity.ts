@@ -11,6 +11,7 @@ const LINK_WAIT_MS = 10_000;
 function stateOn({ screen: { view, upAt } }: Session): State | undefined {
   if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
   if (upAt === undefined) return "starting";
+  if (view.kind === "offline") return "idle";
   // A picker or an editor hides whether a turn is running.
   if (view.kind !== "composer") return undefined;
   return view.isWorking ? "working" : "idle";

@@ -167,6 +167,8 @@ export function marksOn({ title }: Screen, view: View): string {
 
 export function readScreen(screen: Screen, { areMarksStill = false } = {}): View {
   const composer = readComposer(screen, { areMarksStill });
+  // A request's title outlasts the server that asked.
+  if (composer?.kind === "offline") return composer;
   if (composer && (areMarksStill || (composer.kind === "composer" && composer.hasQuestion))) {
     return composer;
   }

@@ -185,6 +185,18 @@ describe("the send queue", () => {
     await modelGets("go", "after");
   });
 
+  it("goes on after the server died with a request open", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml: ASK_FIRST });
+    await world.raiseApproval();
+    await becomes(async () => (await world.status()).approvals, 1);
+    for (const { pid } of world.processes(/app-server/)) kill(pid);
+    await becomes(async () => (await world.status()).state, "idle");
+    await world.submit("after");
+    await world.modelGets("run it", "after");
+    assert.equal(world.project.has("approved"), false);
+  });
+
   it("keeps a copy of a message that was submitted as the server died", async function () {
     needsSharedServer.call(this);
     const { nvim, turn, processes, queue, settled, submit, terminal } = await startWorld();
