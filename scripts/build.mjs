@@ -22,8 +22,8 @@ const options = {
   preserveSymlinks: true,
   platform: "node",
   target: "node20.19",
-  minifySyntax: true,
-  minifyWhitespace: true,
+  // The host holds its source in memory, twice.
+  minify: true,
   lineLimit: 160,
 };
 const asScript = { ...options, format: "cjs", supported: { "dynamic-import": false } };
