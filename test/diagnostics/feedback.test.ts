@@ -212,6 +212,8 @@ describe("new errors", function () {
     await startLanguageServer(nvim, "pyright", "a.py");
     await nvim.command("edit b.txt | edit c.txt");
     await world.turn();
+    const isKnown = 'require("codex.diagnostics.earlier").lists(...)[1].is_settled';
+    await becomes(() => nvim.get(isKnown, project.root), true);
     await nvim.lua(`T.fired = {}
       vim.api.nvim_create_autocmd({ "BufReadPost", "FileType" }, { callback = function(event)
         if event.file:find("%.py$") then table.insert(T.fired, event.event .. " " .. T.purpose(event.buf)) end
