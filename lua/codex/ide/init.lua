@@ -30,7 +30,7 @@ local function note_key()
   end
 end
 
---- The host is killed as Neovim quits, and cannot do this itself.
+--- After the host has been killed, which would otherwise make them again.
 local function remove_sockets()
   local standing = M.standing
   local own = standing and standing.own and vim.uv.fs_lstat(standing.own)
@@ -56,7 +56,7 @@ function M.apply()
     return
   end
   vim.api.nvim_create_autocmd("FocusGained", { group = group, callback = note_use })
-  vim.api.nvim_create_autocmd("VimLeavePre", { group = group, callback = remove_sockets })
+  vim.api.nvim_create_autocmd("VimLeave", { group = group, callback = remove_sockets })
   vim.api.nvim_create_autocmd("VimSuspend", {
     group = group,
     callback = function()
