@@ -11,6 +11,7 @@ import type { Editor } from "../editor/editor";
 import { windowLua } from "../terminal/contract";
 import type { TextRouter } from "./text-router";
 import { fail, OK, type Outcome } from "../base/outcome";
+import type { View } from "../terminal/screen";
 import type { Session, Sessions } from "../terminal/sessions";
 import type { Follower } from "../threads/follower";
 import { newestThread } from "../threads/history";
@@ -18,6 +19,8 @@ import type { ThreadStore } from "../threads/store";
 
 /** A Codex that was told to end holds its thread for a moment longer. */
 const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
+/** A terminal that has just been shown or resized cannot be read for a moment. */
+const REDRAW_MS = 1500;
 
 export function createViewSwitch(parts: {
   editor: Editor;
@@ -88,8 +91,9 @@ export function createViewSwitch(parts: {
   /** A terminal on a server of its own must end before the chat can have its thread. */
   async function takeOver(session: Session): Promise<Outcome> {
     const { root, screen, queue } = session;
-    const { view } = screen;
-    if (view.kind !== "composer" || !view.isEmpty || view.isWorking || queue.waiting()) {
+    const isFree = (view: View) =>
+      (view.kind === "composer" && view.isEmpty && !view.isWorking) || undefined;
+    if (!(await screen.until(isFree, new AbortController().signal, REDRAW_MS)) || queue.waiting()) {
       return fail(
         "This terminal must end to hand its thread over. Finish its turn or draft first.",
       );

@@ -1,7 +1,8 @@
 --- A window can shrink and grow back before Codex looks, as when the last other tab closes and takes
 --- the tab line with it. The terminal has then moved its rows, but Codex sees no resize and draws only
 --- what it thinks has changed, which leaves stray letters. A resize that it does see makes it redraw.
-local EVENTS = { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized", "BufWinLeave" }
+local EVENTS =
+  { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized", "BufWinEnter", "BufWinLeave" }
 local SETTLE_MS = 100
 local NOTICE_MS = 100
 
@@ -53,11 +54,15 @@ return function(terminal)
 
   vim.api.nvim_create_autocmd(EVENTS, {
     desc = "Make Codex redraw after a resize that it may have missed",
-    callback = function()
+    callback = function(event)
       if terminal.exit_code then
         return true
       end
-      has_changed = not vim.deep_equal(measure(), settled) or has_changed
+      -- Neovim 0.11 can resize a terminal that is hidden and shown again with no event to tell of it.
+      local is_unsure = event.event == "BufWinEnter"
+        and event.buf == terminal.buf
+        and vim.fn.has("nvim-0.12") == 0
+      has_changed = not vim.deep_equal(measure(), settled) or has_changed or is_unsure
       if not is_settling then
         is_settling = true
         vim.defer_fn(settle, SETTLE_MS)
