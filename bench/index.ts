@@ -1,4 +1,4 @@
-// `npm run bench [name…]`: prints the table of docs/performance.md.
+// `npm run bench [name…]`: prints every figure; docs/performance.md keeps the main ones.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { feedback } from "./feedback";
 import { idle, memory } from "./memory";

@@ -95,7 +95,8 @@ async function chatsWithATool(world: World) {
   world.model.script(callNeovim("read_buffer", { path: "a.txt" }), say("It greets."));
   await world.nvim.command("CodexChat read it");
   await world.chat.shows(/It greets\./);
-  assert.match(world.model.toolOutputs.at(-1), /1\thello/);
+  // Codex's note on the new tools may come after their output.
+  assert.match(JSON.stringify(world.model.requests.at(-1).input), /1\\thello/);
 }
 
 describe("installation", function () {
