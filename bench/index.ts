@@ -1,7 +1,7 @@
 // `npm run bench [name…]`: prints every figure; docs/performance.md keeps the main ones.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { feedback } from "./feedback";
-import { idle, memory } from "./memory";
+import { idle, longRun, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
 import { firstSend, load, readySend } from "./sending";
@@ -21,6 +21,7 @@ const benchmarks = {
   tools,
   feedback,
   idle,
+  longRun,
 };
 
 async function main(names: string[]) {

@@ -22,6 +22,12 @@ async function bareNode() {
   return size;
 }
 
+const EVERY_FEATURE = {
+  files: { "a.py": "total = 1\n" },
+  toml: NEVER_ASK,
+  setup: "{ ide = { enabled = true } }",
+};
+
 /** A turn in each view, with a hunk, feedback, a tool call, an edit in place and an undo. */
 async function useEveryFeature(world: World) {
   const { nvim, model, chat, turn, playTurn, project } = world;
@@ -42,13 +48,8 @@ async function useEveryFeature(world: World) {
 }
 
 export async function memory() {
-  const options = {
-    files: { "a.py": "total = 1\n" },
-    toml: NEVER_ASK,
-    setup: "{ ide = { enabled = true } }",
-  };
   const runs = await repeat(3, () =>
-    inWorld(options, async (world) => {
+    inWorld(EVERY_FEATURE, async (world) => {
       await useEveryFeature(world);
       const floor = await bareNode();
       return [residentMegabytes(await world.hostPid()), floor];
@@ -57,6 +58,20 @@ export async function memory() {
   const [host, floor] = [0, 1].map((column) => median(runs.map((each) => each[column])));
   ratio("Host memory, with every feature in use", host, floor, 1.5, "MB");
 }
+
+export const idle = () =>
+  inWorld(EVERY_FEATURE, async (world) => {
+    await useEveryFeature(world);
+    // Until V8 has tidied its heap, it wakes every eight seconds.
+    await delay(6 * IDLE_MS);
+    const pid = await world.hostPid();
+    const wakeUps = await repeat(3, async () => {
+      const start = kernelCount(pid, "voluntary_ctxt_switches");
+      await delay(IDLE_MS);
+      return kernelCount(pid, "voluntary_ctxt_switches") - start;
+    });
+    limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
+  });
 
 /** Runs real turns, a few each second. */
 export async function runTurns({ nvim }: World, count: number) {
@@ -77,7 +92,7 @@ export async function runTurns({ nvim }: World, count: number) {
 
 const PROBE = JSON.stringify(join(__dirname, "host-probe.js"));
 
-export const idle = () =>
+export const longRun = () =>
   inWorld(
     { setup: `{ node = { cmd = { "node", "--expose-gc", "--require", ${PROBE} } } }` },
     async (world) => {
@@ -107,18 +122,9 @@ export const idle = () =>
         "MB",
       );
       limit("Idle host's timers", now.timers, 1, "timers");
-      // Until V8 has tidied its heap, it wakes every eight seconds.
-      await delay(6 * IDLE_MS);
-      const pid = await world.hostPid();
-      const wakeUps = await repeat(3, async () => {
-        const start = kernelCount(pid, "voluntary_ctxt_switches");
-        await delay(IDLE_MS);
-        return kernelCount(pid, "voluntary_ctxt_switches") - start;
-      });
-      limit("Idle host, in 10 s", median(wakeUps), 1, "wake-ups");
       ratio(
         "Host memory after those 1,200 turns",
-        residentMegabytes(pid),
+        residentMegabytes(await world.hostPid()),
         await bareNode(),
         1.5,
         "MB",
