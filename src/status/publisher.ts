@@ -11,7 +11,7 @@ type ThreadFacts = Partial<Omit<Facts, "requests">>;
 
 type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolved";
 
-const HOLD_MS = 1000;
+const HOLD_MS = 3000;
 const BY_URGENCY: State[] = ["waiting", "working", "starting", "idle"];
 
 /** Merges what the screen, the threads and the approvals say, and keeps Neovim's copy of it fresh. */

@@ -95,6 +95,8 @@ describe("answering in the chat", () => {
       /send_user_message_question_reply>.*Blue.*request_user_input_async/,
     );
     assert.equal(await world.eventCount("TurnEnd"), 0);
+    // Until the second command runs, Codex would take the next answer at once.
+    await chat.shows(/\$ until[^]*\$ until/);
 
     await nvim.command("CodexAccept");
     await nvim.answer(/What name/, "Ada");
