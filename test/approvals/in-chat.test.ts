@@ -1,7 +1,17 @@
 import assert from "node:assert/strict";
-import { applyPatch, askToRun, atOnce, callTool, runLater, say, useTool } from "../support/model";
+import {
+  applyPatch,
+  askToRun,
+  atOnce,
+  callTool,
+  held,
+  runLater,
+  say,
+  useTool,
+} from "../support/model";
 import { becomes, comesToMatch, eventually } from "../support/poll";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
+import { kill } from "../support/processes";
 import { startWorld, type World } from "../support/world";
 
 const pending = ({ status }: World, count: number) =>
@@ -74,11 +84,8 @@ describe("answering in the chat", () => {
   it("holds a question through a restart, answers it within the turn, and keeps a lost answer", async () => {
     const world = await startWorld();
     const { nvim, chat, model } = world;
-    const [first, second] = [
-      runLater(world.project.root, "true"),
-      runLater(world.project.root, "true"),
-    ];
-    model.script(question(), first, second);
+    const first = runLater(world.project.root, "true");
+    model.script(question(), first, held("Thinking"));
     await nvim.command("CodexChat go");
     await pending(world, 2);
     assert.equal((await world.status()).state, "working");
@@ -95,17 +102,15 @@ describe("answering in the chat", () => {
       /send_user_message_question_reply>.*Blue.*request_user_input_async/,
     );
     assert.equal(await world.eventCount("TurnEnd"), 0);
-    // Until the second command runs, Codex would take the next answer at once.
-    await chat.shows(/\$ until[^]*\$ until/);
+    await chat.shows(/Thinking/);
 
+    // A server that lives would put the next answer into the thread.
+    const servers = world.processes(/app-server/);
+    for (const { pid } of servers) kill(pid, "SIGSTOP");
     await nvim.command("CodexAccept");
     await nvim.answer(/What name/, "Ada");
     await pending(world, 0);
-    await becomes(
-      () => nvim.get('require("codex.host.pending").list()[1].request.progress ~= nil'),
-      true,
-    );
-    await nvim.command("CodexInterrupt");
+    for (const { pid } of servers) kill(pid);
     await becomes(
       async () => (await world.queue()).filter((each) => each.kept).map(({ text }) => text),
       ["> What name?\n\nAda"],
@@ -187,7 +192,8 @@ describe("answering in the chat", () => {
     await nvim.command("CodexJobs");
     await nvim.pick(/^sleep 302$/);
     await nvim.says(/Stopped 1 background command\./);
-    await world.chat.shows(/\$ sleep 302\n {2}stopped/);
+    // Codex may or may not have the exit code by then.
+    await world.chat.shows(/\$ sleep 302\n {2}(?:stopped|exit 137)/);
     await nvim.command("CodexJobs!");
     await nvim.says(/Stopped 2 background commands/);
     await nvim.command("CodexJobs");

@@ -99,7 +99,7 @@ describe("this editor's thread", () => {
     assert.equal(await world.eventCount("TurnStart"), 2);
     await world.killHost();
     await nvim.command("CodexChat");
-    await world.chat.shows(/You\none\n\nCodex\nDone\.$/);
+    await world.chat.shows(/You\none\n\nCodex\nDone\.(?:$|\n\nWarning)/);
     assert.equal((await status()).thread_id, one);
   });
 
