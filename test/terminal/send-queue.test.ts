@@ -5,9 +5,18 @@ import { askToRun, held } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
-import { startWorld } from "../support/world";
+import { startWorld, type World } from "../support/world";
 
 const IMPATIENT = "{ terminal = { startup = { timeout_ms = 1500 } } }";
+
+async function submitAsServerDies({ processes, submit, settled, terminal }: World) {
+  const servers = processes(/app-server/);
+  for (const { pid } of servers) kill(pid, "SIGSTOP");
+  await submit("in flight");
+  await settled();
+  for (const { pid } of servers) kill(pid);
+  await terminal.shows(/Reconnecting/);
+}
 
 describe("the send queue", () => {
   it("holds at the trust dialog, warns, and delivers once the user has answered", async () => {
@@ -199,14 +208,10 @@ describe("the send queue", () => {
 
   it("keeps a copy of a message that was submitted as the server died", async function () {
     needsSharedServer.call(this);
-    const { nvim, turn, processes, queue, settled, submit, terminal } = await startWorld();
+    const world = await startWorld();
+    const { nvim, turn, queue } = world;
     await turn();
-    const servers = processes(/app-server/);
-    for (const { pid } of servers) kill(pid, "SIGSTOP");
-    await submit("in flight");
-    await settled();
-    for (const { pid } of servers) kill(pid);
-    await terminal.shows(/Reconnecting/);
+    await submitAsServerDies(world);
     await nvim.codex("send('wakes the server')");
     await nvim.says(/not sure that your last message went/);
     assert.match((await queue()).find(({ kept }) => kept).text, /in flight$/);
@@ -215,14 +220,9 @@ describe("the send queue", () => {
   it("goes past Codex's paused queue, also in a turn and after a restart of the host", async function () {
     needsSharedServer.call(this);
     const world = await startWorld();
-    const { processes, settled, submit, terminal, model } = world;
+    const { settled, submit, terminal, model } = world;
     await world.turn();
-    const servers = processes(/app-server/);
-    for (const { pid } of servers) kill(pid, "SIGSTOP");
-    await submit("in flight");
-    await settled();
-    for (const { pid } of servers) kill(pid);
-    await terminal.shows(/Reconnecting/);
+    await submitAsServerDies(world);
     const reply = held();
     model.script(reply);
     await submit("long");
