@@ -2,6 +2,7 @@
 local invocation = require("codex.editor.invocation")
 local log = require("codex.editor.log")
 local selection = require("codex.editor.selection")
+local ui_select = require("codex.editor.ui_select")
 
 local M = {}
 
@@ -14,7 +15,6 @@ local M = {}
 
 ---@type codex.MenuItem[]
 local items = require("codex.generated.menu")
-local ui_select = require("codex.editor.ui_select")
 
 ---@param item codex.MenuItem
 ---@return string
