@@ -41,26 +41,35 @@ export function presentApprovals(parts: {
     const session = sessions.alive(root);
     const isThere = thread && store.topOf(thread) === store.ofTerminal(root);
     if (!session || !isThere || !(await terminals.is_in_view({ buf: session.buf }))) return false;
-    const never = new AbortController().signal;
     const look = (view: View) =>
       view.kind === "dialog" ||
       (deliver && view.kind === "composer" && view.hasQuestion) ||
       undefined;
-    return (await session.screen.until(look, never, TERMINAL_DIALOG_MS)) ?? false;
+    return (await session.screen.within(TERMINAL_DIALOG_MS, look)) ?? false;
   }
 
-  async function offerOldest(root: string) {
-    const [oldest] = requestsOf(root);
-    if (oldest && (await chatShows(oldest))) return lua.withdraw();
+  async function isShownElsewhere(root: string, oldest: Approval): Promise<boolean> {
+    if (await chatShows(oldest)) return true;
     // A card could cover the terminal's dialog, whose Enter would then answer something else.
     const shown = await Promise.all(
       requestsOf(root)
         .filter((each) => !each.deliver || each === oldest)
         .map(terminalShows),
     );
-    if (shown.includes(true) || (oldest && (await chatShows(oldest)))) await lua.withdraw();
-    else if (oldest && oldest === requestsOf(root)[0])
-      await lua.offer({ approval: cardOf(oldest) });
+    return shown.includes(true) || chatShows(oldest);
+  }
+
+  /** By project. A look can wait for the terminal, and must not overrule one that began after it. */
+  const latestLooks = new Map<string, symbol>();
+
+  async function offerOldest(root: string) {
+    const look = Symbol();
+    latestLooks.set(root, look);
+    const [oldest] = requestsOf(root);
+    if (!oldest) return;
+    const isShown = await isShownElsewhere(root, oldest);
+    if (latestLooks.get(root) !== look) return;
+    await (isShown ? lua.withdraw() : lua.offer({ approval: cardOf(oldest) }));
   }
 
   /** Codex's terminal leaves a sub-agent's dialog open when another client has answered it. */
@@ -69,7 +78,7 @@ export function presentApprovals(parts: {
     if (!screen || !thread?.parentId || store.topOf(thread) !== store.ofTerminal(root)) return;
     const isClear = () =>
       screen.view.kind === "composer" || approvals.of(root).length > 0 || undefined;
-    if (await screen.until(isClear, new AbortController().signal, TERMINAL_DIALOG_MS)) return;
+    if (await screen.within(TERMINAL_DIALOG_MS, isClear)) return;
     parts.log.notify(
       "info",
       "Codex's terminal still shows a request that is settled. Esc closes it.",

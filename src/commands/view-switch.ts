@@ -93,7 +93,7 @@ export function createViewSwitch(parts: {
     const { root, screen, queue } = session;
     const isFree = (view: View) =>
       (view.kind === "composer" && view.isEmpty && !view.isWorking) || undefined;
-    if (!(await screen.until(isFree, new AbortController().signal, REDRAW_MS)) || queue.waiting()) {
+    if (!(await screen.within(REDRAW_MS, isFree)) || queue.waiting()) {
       return fail(
         "This terminal must end to hand its thread over. Finish its turn or draft first.",
       );

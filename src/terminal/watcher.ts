@@ -94,6 +94,11 @@ export class ScreenWatcher {
     return () => this.listeners.delete(listener);
   }
 
+  /** `until`, for a wait that nothing cancels. */
+  within<T>(ms: number, look: (view: View) => T | undefined): Promise<T | undefined> {
+    return this.until(look, new AbortController().signal, ms);
+  }
+
   /** Resolves with the first answer of `look`, or with nothing once `ms` have passed. */
   until<T>(look: (view: View) => T | undefined, signal: AbortSignal): Promise<T>;
   until<T>(
