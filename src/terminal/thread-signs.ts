@@ -5,6 +5,8 @@ export interface ThreadSigns {
   /** The last prompt in view, without white space. */
   prompt?: string;
   /** The top of the transcript is in view, and nothing follows it. */
+  hasNoEntries: boolean;
+  /** Nor is Codex at work, as it also says it is for a moment while it starts. */
   isBlank: boolean;
   /** The parts of the title, one of which may be the thread's name. */
   names: string[];
@@ -29,13 +31,14 @@ export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns 
   );
   const length = transcript.slice(first + 1).findIndex((row) => !/^ {2}.*\S/.test(row));
   const text = transcript.slice(first, length < 0 ? undefined : first + 1 + length).join("");
+  const hasNoEntries =
+    transcript.length < above.length &&
+    view.kind === "composer" &&
+    !transcript.some((row) => ENTRY.test(row));
   return {
     prompt: first < 0 ? undefined : squeeze(text.slice(1)).slice(0, PROMPT_CHARS) || undefined,
-    isBlank:
-      transcript.length < above.length &&
-      view.kind === "composer" &&
-      !view.isWorking &&
-      !transcript.some((row) => ENTRY.test(row)),
+    hasNoEntries,
+    isBlank: hasNoEntries && !view.isWorking,
     names: title.replace(/^[\u2800-\u28ff] /, "").split(" | "),
   };
 }

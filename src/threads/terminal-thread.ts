@@ -10,10 +10,10 @@ import type { Thread } from "./thread";
 const NEAR_MS = 5000;
 /** The screen and the events are not in step, so a rival must stay ahead for this long. */
 const STEADY_MS = 300;
-/** A terminal that has shown an empty composer for this long has started no turn. */
+/** A terminal that has shown an empty composer and transcript for this long has started no turn. */
 const UNTOUCHED_MS = 1000;
 
-export interface Evidence extends ThreadSigns {
+export interface Evidence extends Omit<ThreadSigns, "hasNoEntries"> {
   launchedAt: number;
   /** When the terminal came up, or its transcript or title last changed. */
   changedAt: number;
@@ -79,13 +79,13 @@ function track(
     const { view, raw, upAt } = screen;
     if (upAt === undefined || !raw) return;
     const wasUntouched = isUntouched;
-    isUntouched = view.kind === "composer" && view.isEmpty && !view.isWorking;
+    const signs = threadSignsOn(raw, view);
+    isUntouched = view.kind === "composer" && view.isEmpty && !!signs?.hasNoEntries;
     if (!wasUntouched && evidence.changedAt > 0) touchedAt = Date.now();
     if (view.kind === "composer") {
       if (hasMessage && view.isEmpty) evidence.submittedAt = Date.now();
       hasMessage = !view.isEmpty && !view.startsWithSlash;
     }
-    const signs = threadSignsOn(raw, view);
     if (!signs) return;
     // A prompt that scrolls out of view tells of no other thread.
     const hasChanged =
@@ -108,7 +108,7 @@ function track(
   /** Of terminals that start together, a blank thread's is a guess. It is dropped before the turn counts. */
   function dropWrongGuess() {
     const shown = store.ofTerminal(root);
-    if (!shown || shown.hasTurns || shown.promptedAt === undefined || !evidence.isBlank) return;
+    if (!shown || shown.hasTurns || shown.promptedAt === undefined) return;
     if (!isUntouched || shown.promptedAt - touchedAt < UNTOUCHED_MS) return;
     disowned.add(shown);
     follower.neverInTerminal(shown);
