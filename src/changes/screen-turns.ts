@@ -16,6 +16,8 @@ export function recordScreenTurns(needs: {
 }) {
   const { sessions, recorder, isLinked } = needs;
   const running = new Map<string, Recording>();
+  /** Those that no message was seen to begin. Codex also shows its spinner while it starts. */
+  const unprompted = new WeakSet<Recording>();
 
   function end(root: string): void {
     const recording = running.get(root);
@@ -23,6 +25,7 @@ export function recordScreenTurns(needs: {
     running.delete(root);
     recording.entry.unreadUntil = Date.now();
     recorder.end(recording, { isOurs: true }, async (entry) => {
+      if (unprompted.has(recording) && entry.steps.length === 0) return;
       // The link has it if the thread has turned up there; the history, if checkpoints are off.
       if (!isLinked(root) && !entry.hasOnlyPatches) await recorder.keep(root, entry, entry);
     });
@@ -30,6 +33,7 @@ export function recordScreenTurns(needs: {
 
   function follow({ root, screen }: Session): void {
     let [draftSeenAt, submittedAt] = [0, 0];
+    let hasHadDraft = false;
     let timer: NodeJS.Timeout | undefined;
     function look() {
       const { view, upAt } = screen;
@@ -39,10 +43,12 @@ export function recordScreenTurns(needs: {
       if (upAt === undefined || view.kind !== "composer") return;
       if (view.isEmpty && draftSeenAt) submittedAt = Math.max(draftSeenAt, Date.now() - LAG_MS);
       draftSeenAt = view.isEmpty ? 0 : Date.now();
+      hasHadDraft ||= !view.isEmpty;
       if (!view.isWorking || running.has(root) || isLinked(root)) return;
       const at = Date.now() - submittedAt < SUBMIT_MS ? submittedAt : Date.now() - LAG_MS;
       const recording = recorder.begin(root, recorder.newEntry(`screen-${at}`, at, root));
       running.set(root, Object.assign(recording, { hasRunCommands: true }));
+      if (!hasHadDraft) unprompted.add(recording);
       submittedAt = 0;
     }
     screen.subscribe(look);

@@ -14,7 +14,10 @@ export function createScreens(editor: Editor) {
   return {
     of,
     find: (buf: number) => watchers.get(buf),
-    forget: (buf: number) => void watchers.delete(buf),
+    forget(buf: number): void {
+      watchers.get(buf)?.stop();
+      watchers.delete(buf);
+    },
   };
 }
 

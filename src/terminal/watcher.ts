@@ -88,6 +88,12 @@ export class ScreenWatcher {
     for (const listener of [...this.listeners]) listener();
   }
 
+  /** The terminal is gone, so its last screen must not be reported again. */
+  stop(): void {
+    clearTimeout(this.titleTimer);
+    clearTimeout(this.stillTimer);
+  }
+
   /** Returns a function that unsubscribes. */
   subscribe(listener: () => void): () => void {
     this.listeners.add(listener);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
@@ -279,6 +279,18 @@ describe("going back", () => {
     await world.turn(together(run("echo 1 >a"), update(".env", "-k", "+K")));
     assert.equal(await command(world, "CodexUndo"), "Took back the turn: 2 files.");
     assert.equal(world.project.read(".env"), "k\n");
+  });
+
+  it("does not take the start of a terminal for a turn, though it is closed meanwhile", async () => {
+    const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
+    await world.turn(run("echo 1 >a"));
+    await world.nvim.command("CodexClose");
+    await world.settled();
+    appendFileSync(world.configFile, '[mcp_servers.slow]\ncommand = "sleep"\nargs = ["60"]\n');
+    await world.terminal.open();
+    await becomes(async () => (await world.status()).state, "working");
+    await world.nvim.command("CodexClose");
+    assert.equal(await command(world, "CodexUndo"), "Took back the turn: 1 file.");
   });
 
   it("follows the screen of a terminal that is off the link, and says once what it lacks", async () => {
