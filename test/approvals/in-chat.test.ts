@@ -95,8 +95,10 @@ describe("answering in the chat", () => {
     await nvim.command("CodexAccept");
     await nvim.pick(/Blue/);
     await pending(world, 1);
-    first.release();
     await chat.shows(/> Which colour\?\n\nBlue/);
+    // An answer that came after the command would cut the next reply off.
+    await chat.caughtUp();
+    first.release();
     await comesToMatch(
       async () => JSON.stringify(model.requests.at(-1).input),
       /send_user_message_question_reply>.*Blue.*request_user_input_async/,

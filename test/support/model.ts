@@ -109,22 +109,10 @@ export function held(...deltas: string[]) {
 export const textOf = (entry: InputEntry | undefined): string =>
   entry?.content?.map((part) => part.text ?? "").join("") ?? "";
 
-const turnOf = ({ client_metadata }: ModelRequest): { agent_name?: string; turn_id?: string } =>
-  JSON.parse(client_metadata?.["x-codex-turn-metadata"] ?? "{}");
-
 /** The name of the sub-agent that asks, if one does. */
-const agentOf = (request: ModelRequest) =>
-  /^\/root\/(?:.*\/)?(.+)$/.exec(turnOf(request).agent_name ?? "")?.[1];
-
-/** A steer that reaches Codex just ahead of a reply's first output makes it drop that reply. */
-function wasDropped(reply: Reply, asked: ModelRequest, next: ModelRequest): boolean {
-  const added = next.input.slice(asked.input.length);
-  return (
-    !!(reply.deltas?.length || reply.items?.length) &&
-    turnOf(asked).turn_id === turnOf(next).turn_id &&
-    added.some(({ role }) => role === "user") &&
-    added.every(({ role }) => role === "user" || role === "developer")
-  );
+function agentOf({ client_metadata }: ModelRequest): string | undefined {
+  const { agent_name = "" } = JSON.parse(client_metadata?.["x-codex-turn-metadata"] ?? "{}");
+  return /^\/root\/(?:.*\/)?(.+)$/.exec(agent_name)?.[1];
 }
 
 async function stream(response: ServerResponse, reply: Reply): Promise<void> {
@@ -168,7 +156,6 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   const prompts: string[] = [];
   const toolOutputs: string[] = [];
   const seenMessages = new Set<string>();
-  let lastScripted: [Reply, ModelRequest] | undefined;
 
   /**
    * Messages sent during a turn arrive together. Codex also asks again, with the same messages,
@@ -201,10 +188,7 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
       const output = last?.output ?? [];
       toolOutputs.push(typeof output === "string" ? output : textOf({ content: output }));
     }
-    const isAgain = lastScripted && wasDropped(...lastScripted, body);
-    const scripted = isAgain ? lastScripted[0] : replies.shift();
-    lastScripted = scripted && [scripted, body];
-    return play(response, scripted ?? fallback(textOf(last)));
+    return play(response, replies.shift() ?? fallback(textOf(last)));
   }
 
   function play(response: ServerResponse, reply: Reply) {
