@@ -7,6 +7,8 @@ import type { CheckpointRecord } from "./record";
 import type { Site } from "./survey";
 import type { Difference, FileChange, FileState } from "./types";
 
+const FOLDER_MODE = "040000";
+
 function sideOf(record: CheckpointRecord) {
   const modes = new Map(record.modes);
   const ignored = new Set(record.ignored);
@@ -69,13 +71,12 @@ export async function differenceOf(
   const since = Math.min(first.startedAt, second.startedAt);
   const pathOf = (name: string) => join(folder, textOf(name));
   const list = async (...args: string[]) => listOf(await storeGit(home, args));
-  const foldersOf = async ({ tree, folders }: CheckpointRecord) =>
-    new Set([...(await list("ls-tree", "-rdz", "--name-only", tree)), ...folders]);
-  const [raw, foldersBefore, foldersAfter] = await Promise.all([
-    list("diff-tree", "-r", "-z", "--no-renames", first.tree, second.tree),
-    foldersOf(first),
-    foldersOf(second),
-  ]);
+  const entries =
+    first.tree === second.tree
+      ? []
+      : await list("diff-tree", "-r", "-t", "-z", "--no-renames", first.tree, second.tree);
+  const differing = new Set<string>();
+  let hasOtherFolders = first.folders.join("\0") !== second.folders.join("\0");
 
   const leftOut = new Map<string, string>();
   for (const [name, { why, isRepository }] of new Map([...before.leftOut, ...after.leftOut])) {
@@ -92,10 +93,15 @@ export async function differenceOf(
     holderOf(side.leftOut, name) !== undefined || ignorerOf(side, name) !== undefined;
 
   const changes = new Map<string, FileChange>();
-  await inSlices(raw.entries(), ([at, line]) => {
+  await inSlices(entries.entries(), ([at, line]) => {
     if (at % 2 === 1) return;
-    const name = raw[at + 1] ?? "";
+    const name = entries[at + 1] ?? "";
     const [oldMode, newMode, oldBlob, newBlob] = line.slice(1).split(" ");
+    if (oldMode === FOLDER_MODE || newMode === FOLDER_MODE) {
+      hasOtherFolders ||= oldMode !== newMode;
+      return;
+    }
+    differing.add(name);
     const old = before.stateOf(name, oldMode, oldBlob);
     const now = after.stateOf(name, newMode, newBlob);
     const lacking = old ? (now ? undefined : after) : before;
@@ -119,7 +125,6 @@ export async function differenceOf(
     ),
   );
   if (chmodded.size > 0 || !isUsualAlike) {
-    const differing = new Set(raw);
     await inSlices(await list("ls-tree", "-r", "-z", second.tree), (line) => {
       const name = line.slice(line.indexOf("\t") + 1);
       if (differing.has(name) || (isUsualAlike && !chmodded.has(name))) return;
@@ -130,6 +135,11 @@ export async function differenceOf(
     });
   }
 
+  const foldersOf = async ({ tree, folders }: CheckpointRecord) =>
+    new Set(
+      hasOtherFolders ? [...(await list("ls-tree", "-rdz", "--name-only", tree)), ...folders] : [],
+    );
+  const [foldersBefore, foldersAfter] = await Promise.all([foldersOf(first), foldersOf(second)]);
   const only = (these: Set<string>, those: Set<string>, side: typeof before) =>
     [...these]
       .filter((name) => !those.has(name) && !holderOf(side.leftOut, name) && !side.ignorerOf(name))
