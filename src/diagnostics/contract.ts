@@ -45,7 +45,11 @@ export const checkLua = luaModule("diagnostics.check", {
   start: { takes: { thread_id: text, id: integer, root: text, files: z.array(changed) } },
 });
 
+/** Whether other lists of the check follow. A server that pushes may always send one. */
+const more = z.enum(["yes", "perhaps", "no"]);
+export type More = z.infer<typeof more>;
+
 export const errorsListed = luaEvent(
   "diagnostics.listed",
-  z.strictObject({ thread_id: text, id: integer, list, is_last: z.boolean() }),
+  z.strictObject({ thread_id: text, id: integer, list, more }),
 );

@@ -156,8 +156,8 @@ export function giveFeedback(needs: {
       logged(stateOf(owner).during(afterWrite(thread, item)));
   });
 
-  editor.on(errorsListed, ({ thread_id, id, list, is_last }) => {
+  editor.on(errorsListed, ({ thread_id, id, list, more }) => {
     const state = states.get(thread_id);
-    if (state?.checkId === id) state.onList(list, is_last);
+    if (state?.checkId === id) state.onList(list, more);
   });
 }

@@ -1,6 +1,6 @@
 // When one thread is told of its errors, and of how many.
 import { NewErrors, type Found } from "./new-errors";
-import type { ErrorList } from "./contract";
+import type { ErrorList, More } from "./contract";
 
 const ERRORS_A_ROUND = 20;
 const ROUNDS_A_TURN = 3;
@@ -47,9 +47,9 @@ export class ThreadFeedback {
     this.sendIn(GATHER_MS);
   }
 
-  onList(list: ErrorList, isLast: boolean): void {
+  onList(list: ErrorList, more: More): void {
     this.errors.noteList(list);
-    if (isLast && this.sentInRound === 0) this.sendIn(GATHER_MS);
+    if (more !== "yes" && this.sentInRound === 0) this.sendIn(more === "no" ? 0 : GATHER_MS);
     else if (!this.timer) this.sendIn(STRAGGLERS_MS);
   }
 

@@ -19,7 +19,7 @@ function start(before: ServerError[] = []) {
   function change(after: ServerError[], lines = [], edits = "") {
     state.errors.noteChanges([{ path, kind: "changed", lines }], [listOf(before)]);
     state.startCheck(0);
-    state.onList(listOf((before = after), edits), true);
+    state.onList(listOf((before = after), edits), "perhaps");
     mock.timers.tick(1000);
   }
   return { notes, state, change };
@@ -77,7 +77,7 @@ describe("rounds of new errors", () => {
     const { notes, state, change } = start();
     change([error(1)]);
     state.startCheck(1);
-    state.onList({ ...listOf([error(2)]), is_partial: true }, true);
+    state.onList({ ...listOf([error(2)]), is_partial: true }, "perhaps");
     mock.timers.tick(1000);
     state.startTurn();
     change([error(1), error(2)]);

@@ -73,11 +73,12 @@ local function follow(check, document, served)
       if answers and buf then
         answers[served.uri] = found
       end
-      local list, is_last = lists.of(document, client, found), check.awaited == 0
+      local list = lists.of(document, client, found)
+      local more = check.awaited > 0 and "yes" or check.has_pushers and "perhaps" or "no"
       list.is_partial = is_partial
       channel.notify(
         "diagnostics.listed",
-        { thread_id = check.thread_id, id = check.id, list = list, is_last = is_last }
+        { thread_id = check.thread_id, id = check.id, list = list, more = more }
       )
     end
     if check.awaited == 0 then

@@ -316,7 +316,7 @@
 ---| fun(event: "approvals.chat_view_changed", payload: string)
 ---| fun(event: "chat.gone", payload: string)
 ---| fun(event: "config.changed", payload: any)
----| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, is_last: boolean })
+---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, more: ("yes"|"perhaps"|"no") })
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
 ---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string })
 ---| fun(event: "host.restarted", payload: true)
