@@ -1,6 +1,8 @@
 -- Stopwatches that run inside Neovim, so that no RPC time of the benchmark's own is counted.
 local M = {}
 
+local AFTERMATH_MS = 300
+
 local function now()
   return vim.uv.hrtime() / 1e6
 end
@@ -111,9 +113,12 @@ function M.stall(work, is_done)
     if not is_done() then
       return vim.defer_fn(check, 5)
     end
-    timer:close()
-    T.measured = { total = now() - start, stall = math.max(longest, now() - last) }
-    T.measured.busy = math.max(busiest, os.clock() - clock) * 1000
+    local total = now() - start
+    -- Highlighting follows the text.
+    vim.defer_fn(function()
+      timer:close()
+      T.measured = { total = total, stall = longest, busy = busiest * 1000 }
+    end, AFTERMATH_MS)
   end
   T.measured = nil
   vim.schedule(function()
