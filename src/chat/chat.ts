@@ -59,8 +59,13 @@ export class Chat {
     private readonly parts: ChatParts,
   ) {
     this.lua = parts.editor.module(chatLua);
-    this.transcript = new Transcript(async (edits) => {
-      if (!(await this.lua.edit({ root, edits: edits.map(packed) }))) this.isBufferBehind = true;
+    this.transcript = new Transcript(async (edits, isRushing) => {
+      const isApplied = await this.lua.edit({
+        root,
+        edits: edits.map(packed),
+        is_rushing: isRushing,
+      });
+      if (!isApplied) this.isBufferBehind = true;
     });
     this.writer = new ItemWriter(root, this.transcript, parts);
     this.startOver(head("Preparing…"));

@@ -51,7 +51,7 @@ export const chatLua = luaModule("chat", {
   reveal: { takes: { root, how: z.object({ focus: z.boolean() }) } },
   hide: { takes: { root } },
   /** Gives false if the project has no chat buffer. */
-  edit: { takes: { root, edits: z.array(edit) }, gives: z.boolean() },
+  edit: { takes: { root, edits: z.array(edit), is_rushing: z.boolean() }, gives: z.boolean() },
   describe: { takes: { root, facts } },
   accept: { takes: { id: integer, addition } },
   give_back: { takes: { root, text } },

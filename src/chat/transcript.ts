@@ -30,6 +30,8 @@ interface Block {
 const BATCH_MS = 30;
 /** The most rows in one call, so that the editor handles keys in between. */
 const BATCH_ROWS = 250;
+/** This many streamed rows in one batch is a thousand a second, which nobody reads. */
+const RUSH_ROWS = 30;
 
 /** Where each block of the transcript is, and the edits that Neovim has yet to get. */
 export class Transcript {
@@ -38,8 +40,10 @@ export class Transcript {
   private edits: Edit[] = [];
   private foot: Row[] = [];
   private isFlushing = false;
+  private streamedRows = 0;
 
-  constructor(private readonly apply: (edits: Edit[]) => Promise<void>) {}
+  /** While `isRushing`, another call follows so soon that these rows are not worth highlighting. */
+  constructor(private readonly apply: (edits: Edit[], isRushing: boolean) => Promise<void>) {}
 
   /** The first line is the head, which is never removed. */
   reset(head: Row): void {
@@ -75,6 +79,7 @@ export class Transcript {
   extend(key: string, remove: number, rows: Row[]): void {
     const block = this.byKey.get(key);
     if (block) this.splice(block, remove, rows);
+    this.streamedRows += rows.length - remove;
   }
 
   /** Adds finished history just below the head. */
@@ -125,11 +130,16 @@ export class Transcript {
   }
 
   private async flush(): Promise<void> {
+    let isRushing = false;
     try {
-      do await this.apply(this.takeBatch());
-      while (this.edits.reduce((sum, edit) => sum + edit.rows.length, 0) >= BATCH_ROWS);
+      do {
+        const batch = this.takeBatch();
+        isRushing = this.edits.length > 0 || this.streamedRows >= RUSH_ROWS;
+        this.streamedRows = 0;
+        await this.apply(batch, isRushing);
+      } while (this.edits.reduce((sum, edit) => sum + edit.rows.length, 0) >= BATCH_ROWS);
     } finally {
-      this.isFlushing = this.edits.length > 0;
+      this.isFlushing = isRushing || this.edits.length > 0;
       if (this.isFlushing) setTimeout(() => void this.flush(), BATCH_MS);
     }
   }

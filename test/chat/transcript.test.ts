@@ -21,7 +21,9 @@ describe("the transcript", () => {
 
   it("sends edits that add up to its blocks, in bounded batches", async () => {
     const lines = ["stale"];
-    const transcript = new Transcript(async (edits) => {
+    const rushing: boolean[] = [];
+    const transcript = new Transcript(async (edits, isRushing) => {
+      rushing.push(isRushing);
       assert.ok(edits.flatMap((edit) => edit.rows).length <= 500);
       for (const { at, remove, rows } of edits) {
         lines.splice(at, remove < 0 ? Infinity : remove, ...rows.map((row) => row.text));
@@ -37,6 +39,16 @@ describe("the transcript", () => {
     transcript.put("b", []);
     transcript.extend("c", 0, plain("more", ""));
     await becomes(() => lines.join("\n"), `head\n\nearlier\n\n${long}end\n\nthird\nmore`);
+    assert.deepEqual([rushing[0], rushing.at(-1)], [true, false]);
+  });
+
+  it("has a reply that rushed by highlighted, though no edit follows it", async () => {
+    const rushing: boolean[] = [];
+    const transcript = new Transcript(async (_, isRushing) => void rushing.push(isRushing));
+    transcript.reset({ text: "head", style: "" });
+    transcript.put("a", plain("first", ""));
+    transcript.extend("a", 1, plain("x\n".repeat(100), ""));
+    await becomes(() => rushing, [true, false]);
   });
 
   it("shows plans, tool calls and an item that it does not know", () => {

@@ -22,8 +22,9 @@ local MARGIN_LINES = 10
 ---@class codex.Painter
 ---@field note codex.Notes
 ---@field keep_view fun(change: function) runs a change that may alter the height of lines
----@field state "running"|"outdated"|nil a painting is never given up, or a fast stream would stay plain
+---@field state "running"|"outdated"|nil a painting is never given up, or a steady stream would stay plain
 ---@field stale_from number the first row that was edited since the painting began
+---@field is_held boolean? lines scroll by too fast to be read
 ---@field painted string? what was in view then
 
 ---@type table<integer, codex.Painter> by buffer
@@ -82,7 +83,7 @@ end
 ---@param buf integer
 local function paint(buf)
   local painter = painters[buf]
-  if not painter then
+  if not painter or painter.is_held then
     return
   end
   painter.painted = outlook(buf)
@@ -151,6 +152,12 @@ local function paint(buf)
 end
 
 M.refresh = paint
+
+---@param buf integer
+---@param is_held boolean
+function M.hold(buf, is_held)
+  painters[buf].is_held = is_held
+end
 
 --- Call this before lines are replaced.
 ---@param buf integer

@@ -193,10 +193,11 @@ end
 
 ---@param root string
 ---@param edits codex.Edit[]
+---@param is_rushing boolean
 ---@return boolean applied
-function M.edit(root, edits)
+function M.edit(root, edits, is_rushing)
   if chats[root] then
-    transcript.apply(chats[root].transcript, edits)
+    transcript.apply(chats[root].transcript, edits, is_rushing)
   end
   return chats[root] ~= nil
 end

@@ -166,7 +166,8 @@ end
 
 ---@param buf integer
 ---@param edits codex.Edit[]
-function M.apply(buf, edits)
+---@param is_rushing boolean more follow at once
+function M.apply(buf, edits, is_rushing)
   local note = notes[buf]
   local following = followers(buf)
   for _, edit in ipairs(edits) do
@@ -201,6 +202,7 @@ function M.apply(buf, edits)
     local last = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1]
     vim.api.nvim_win_set_cursor(win, { #note.styles, #last })
   end
+  highlight.hold(buf, is_rushing)
   highlight.refresh(buf)
 end
 
