@@ -5,19 +5,20 @@ import { checkout, nvimProgram } from "../test/support/sandbox";
 import { limit, median, ratio, repeat, RUNS } from "./report";
 import { inWorld, measured } from "./setting";
 
-const LOAD = `local start = vim.uv.hrtime()
+const LOAD = `assert(not vim.g.loaded_codex)
+  local start = vim.uv.hrtime()
   dofile("plugin/codex.lua")
   require("codex").setup({ terminal = { window = "float" } })
   io.write((vim.uv.hrtime() - start) / 1e6)
   assert(#vim.api.nvim_get_proc_children(vim.fn.getpid()) == 0)`;
 
 export async function load() {
-  const args = ["--clean", "--cmd", "set runtimepath^=.", "-l", "-"];
+  const args = ["--clean", "--cmd", "set noloadplugins runtimepath^=.", "-l", "-"];
   const once = async () => Number(execFileSync(nvimProgram, args, { cwd: checkout, input: LOAD }));
   limit(
     "Loading the plugin and `setup()`, with no process",
     median(await repeat(5 * RUNS, once)),
-    1,
+    2,
   );
 }
 
