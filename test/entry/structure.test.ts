@@ -47,7 +47,7 @@ const faults: [what: string, file: string, from: string, to: string, message: Re
   ],
   [
     "a renamed request",
-    "lua/codex/init.lua",
+    "lua/codex/entry/api.lua",
     'post("resume"',
     'post("continue"',
     /request "continue" is in no contract/,
