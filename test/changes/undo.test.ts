@@ -288,8 +288,13 @@ describe("going back", () => {
     await world.settled();
     appendFileSync(world.configFile, '[mcp_servers.slow]\ncommand = "sleep"\nargs = ["60"]\n');
     await world.terminal.open();
-    await becomes(async () => (await world.status()).state, "working");
+    const spinnerFrames = new Set<string>();
+    await eventually(async () => {
+      spinnerFrames.add(await world.nvim.get("vim.b[T.terminal()].term_title"));
+      assert.ok(spinnerFrames.size > 5);
+    });
     await world.nvim.command("CodexClose");
+    assert.equal(await world.eventCount("TurnStart"), 1);
     assert.equal(await command(world, "CodexUndo"), "Took back the turn: 1 file.");
   });
 
