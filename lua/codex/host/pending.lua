@@ -7,6 +7,8 @@ local log = require("codex.editor.log")
 
 local M = {}
 
+--- Most requests are over by then, and a redraw would have held them up.
+local REDRAW_MS = 15
 local SET_ASIDE = "your draft, set aside for a slash command"
 
 ---@alias codex.Callback fun(ok: boolean, err: string?)
@@ -36,10 +38,10 @@ local function changed()
   backup.changed()
   if not is_redraw_due and package.loaded["codex.status"] then
     is_redraw_due = true
-    vim.schedule(function()
+    vim.defer_fn(function()
       is_redraw_due = false
       vim.cmd.redrawstatus({ bang = true })
-    end)
+    end, REDRAW_MS)
   end
 end
 
@@ -115,7 +117,6 @@ end
 --- Holds a request, and passes it on unless it is already kept.
 ---@param entry codex.Entry
 function M.add(entry)
-  -- First, so that it leaves before the statusline is drawn.
   if not entry.kept then
     channel.collect("host.requests", entry.request)
   end
