@@ -89,7 +89,7 @@ const thrice = (job, size: number) => repeat(3, () => job(size));
 export const replies = async () =>
   report("a 5,000-line reply", await thrice(reply, 500), await thrice(reply, 5000), 16);
 export const selections = async () =>
-  report("a 1 MB selection", await thrice(selection, 2000), await thrice(selection, 20_000), 50);
+  report("a 1 MB selection", await thrice(selection, 2000), await thrice(selection, 20_000), 16);
 export async function threads() {
   const [small, large] = [await thread(50), await thread(500)];
   report("a 500-turn thread", small.opened, large.opened, 16);

@@ -76,6 +76,8 @@ end
 
 ---@param ms integer
 local function save_within(ms)
+  -- The loop's clock stands still while a long text is read, and saving it would join that stall.
+  vim.uv.update_time()
   if not has_left and (not timer:is_active() or timer:get_due_in() > ms) then
     timer:start(ms, 0, save)
   end
