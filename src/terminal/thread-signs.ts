@@ -43,11 +43,11 @@ export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns 
   };
 }
 
-export const showsPrompt = ({ prompt }: ThreadSigns, message: string): boolean =>
+export const showsPrompt = ({ prompt }: Pick<ThreadSigns, "prompt">, message: string): boolean =>
   prompt !== undefined && squeeze(message).startsWith(prompt);
 
 /** The title cuts a long name short. */
-export const showsName = ({ names }: ThreadSigns, name: string): boolean =>
+export const showsName = ({ names }: Pick<ThreadSigns, "names">, name: string): boolean =>
   names.some((shown) => {
     const start = /^(.{20,}?)(?:\.\.\.|…)$/.exec(shown)?.[1];
     return start ? name.startsWith(start) : shown === name;
