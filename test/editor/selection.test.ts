@@ -62,5 +62,7 @@ describe("selections", () => {
       await world.nvim.command(`edit ${flags} ${name} | %CodexSend`);
       await becomes(() => lastText(world), `@${name}#L1-2\n\`\`\`\n${text}\n\`\`\`\n`);
     }
+    await world.nvim.keys(":edit nul<CR>gg0vl:CodexSend<CR>");
+    await becomes(() => lastText(world), "@nul#L1\n```\na\0\n```\n");
   });
 });

@@ -20,18 +20,35 @@ local function normal(keys)
   vim.cmd.normal({ keys, bang = true, mods = { keepjumps = true, silent = true } })
 end
 
----@param lines string[]
+--- Several times faster than getline() and getregion(), whose lines are copied through Vimscript.
 ---@param first integer
 ---@param last integer
----@param max_bytes integer?
----@return codex.Selection
-local function selection_of(lines, first, last, max_bytes)
+---@return string[]
+local function whole_lines(first, last)
+  return vim.api.nvim_buf_get_lines(0, first - 1, last, false)
+end
+
+---@param from integer[]
+---@param to integer[]
+---@param region table
+---@return string[]
+local function region_lines(from, to, region)
+  local lines = vim.fn.getregion(from, to, region)
   for index, line in ipairs(lines) do
     -- Vimscript functions stand a newline in for NUL.
     if line:find("\n", 1, true) then
       lines[index] = line:gsub("\n", "\0")
     end
   end
+  return lines
+end
+
+---@param lines string[]
+---@param first integer
+---@param last integer
+---@param max_bytes integer?
+---@return codex.Selection
+local function selection_of(lines, first, last, max_bytes)
   return { text = utf8.repair(table.concat(lines, "\n"):sub(1, max_bytes)), first = first, last = last }
 end
 
@@ -42,10 +59,12 @@ end
 function M.between(from, to, options)
   local first, last = math.min(from[2], to[2]), math.max(from[2], to[2])
   local region = { type = options.type, exclusive = options.exclusive }
-  if not options.to_line_end then
-    return selection_of(vim.fn.getregion(from, to, region), first, last, options.max_bytes)
+  if options.type == "V" then
+    return selection_of(whole_lines(first, last), first, last, options.max_bytes)
+  elseif not options.to_line_end then
+    return selection_of(region_lines(from, to, region), first, last, options.max_bytes)
   end
-  local lines = vim.fn.getline(first, last)
+  local lines = whole_lines(first, last)
   for index, span in ipairs(vim.fn.getregionpos(from, to, region)) do
     local column = span[1][3]
     lines[index] = column > 0 and lines[index]:sub(column) or ""
@@ -103,7 +122,7 @@ function M.capture(opts)
   elseif opts.visual_mode and M.marks_span(first, last) then
     return take_previous(opts.visual_mode)
   end
-  return selection_of(vim.fn.getline(first, last), first, last)
+  return selection_of(whole_lines(first, last), first, last)
 end
 
 return M
