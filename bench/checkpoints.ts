@@ -1,4 +1,4 @@
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
@@ -22,6 +22,8 @@ async function timed(work: () => Promise<unknown>) {
 function fill(write: (name: string, content: string) => void) {
   for (let file = 0; file < FILES; file++)
     write(nameOf(file), `export const value = ${file};\n`.repeat(20));
+  // The kernel would otherwise write them out during what is measured.
+  execFileSync("sync");
 }
 
 /** A first submit, and the turn that it starts, while the first checkpoint is being taken. */
@@ -32,6 +34,8 @@ export async function checkpointsInEditor() {
       async (world) => {
         fill(world.project.write);
         await world.terminal.open();
+        // By then the link is made, and the first checkpoint has seconds to go.
+        await delay(600);
         world.model.script(applyPatch("*** Add File: new", "+new"), say("Finished."));
         const send = "require('codex').send('go', { submit = true, on_done = T.on_done })";
         const sent = await timedInEditor(world, send, "T.results[1]");
@@ -39,7 +43,7 @@ export async function checkpointsInEditor() {
         return { sent, turn: isOn ? await timedInEditor(world, "", isRecorded) : sent };
       },
     );
-  const runs = await repeat(3, async () => [await submit(false), await submit(true)]);
+  const runs = await repeat(5, async () => [await submit(false), await submit(true)]);
   const [off, on] = [0, 1].map((column) => median(runs.map((each) => each[column].sent.total)));
   ratio("A submit during the first checkpoint, against none", on, off, 1.5);
   const stalls = runs.map(([, { sent, turn }]) => Math.max(sent.stall, turn.stall));

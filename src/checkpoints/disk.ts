@@ -25,14 +25,17 @@ export const stampOf = (stat?: Stats) =>
 /** The latest time at which it may have changed: some file systems keep only even seconds. */
 export const changeTimeOf = ({ ctimeMs }: Stats) => ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 0);
 
+/** A submit takes several turns of the event loop, and waits out a slice at each. */
+const SLICE_MS = 1;
+
 /** Synchronous calls are several times cheaper than promises, so long loops run in slices. */
 export async function inSlices<T>(items: Iterable<T>, visit: (item: T) => void) {
-  let end = performance.now() + 4;
+  let end = performance.now() + SLICE_MS;
   for (const item of items) {
     visit(item);
     if (performance.now() < end) continue;
     await nextTurn();
-    end = performance.now() + 4;
+    end = performance.now() + SLICE_MS;
   }
 }
 
