@@ -6,7 +6,7 @@ import type { Chat } from "../chat/chat";
 import { LOCKED } from "../chat/first-thread";
 import type { Chats } from "../chat/chats";
 import { chatLua } from "../chat/contract";
-import type { Handled, Request } from "../host/request";
+import { QUEUED, type Handled, type Request } from "../host/request";
 import type { Editor } from "../editor/editor";
 import { windowLua } from "../terminal/contract";
 import type { TextRouter } from "./text-router";
@@ -42,6 +42,15 @@ export function createViewSwitch(parts: {
     return opened;
   }
 
+  /** The view that is left goes last: in between, the user's keys would land in their code. */
+  async function leavingChat(root: string, entered: Handled | Promise<Handled>): Promise<Handled> {
+    const handled = await entered;
+    if (handled === QUEUED || handled.ok) await lua.hide({ root });
+    return handled;
+  }
+
+  const toTerminal = (root: string) => leavingChat(root, sessions.open(root, { focus: true }));
+
   /** A private server keeps its threads from the terminal for as long as it runs. */
   async function stopPrivateServer(root: string): Promise<Outcome> {
     if (store.all().some((thread) => thread.activity !== "idle")) {
@@ -60,10 +69,7 @@ export function createViewSwitch(parts: {
     const thread = store.get(threadId ?? "");
     const session = sessions.alive(root);
     const shown = store.ofTerminal(root);
-    if (session && thread && thread === shown) {
-      await lua.hide({ root });
-      return sessions.open(root, { focus: true });
-    }
+    if (session && thread && thread === shown) return toTerminal(root);
     const view = session?.screen.view;
     if (
       session &&
@@ -78,14 +84,14 @@ export function createViewSwitch(parts: {
     const onArrival = () => {
       if (threadId && link.kind === "shared") follower.goesToTerminal(root, threadId);
     };
-    await lua.hide({ root });
-    if (session) return router.slash(request, threadId ? `/resume ${threadId}` : "/new", onArrival);
+    const command = threadId ? `/resume ${threadId}` : "/new";
+    if (session) return leavingChat(root, router.slash(request, command, onArrival));
     const opened = await sessions.open(root, {
       focus: true,
       args: threadId ? ["resume", threadId] : [],
     });
     if (opened.ok) onArrival();
-    return opened;
+    return leavingChat(root, opened);
   }
 
   /** A terminal on a server of its own must end before the chat can have its thread. */
@@ -98,8 +104,8 @@ export function createViewSwitch(parts: {
         "This terminal must end to hand its thread over. Finish its turn or draft first.",
       );
     }
-    await sessions.close(root);
     return inChat(root, async (chat) => {
+      await sessions.close(root);
       const newest = await newestThread(link, root);
       if (!newest.ok || !newest.value) return chat.ready();
       for (const pause of UNLOCK_RETRY_MS) {
@@ -118,15 +124,16 @@ export function createViewSwitch(parts: {
       const thread = chats.find(root)?.thread;
       const isThere = session && (!thread || thread.id === store.inTerminal.get(root));
       if (!isThere) return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
-      await lua.hide({ root });
-      return sessions.open(root, { focus: true });
+      return toTerminal(root);
     }
     const linked = await link.ensure();
     if (!linked.ok) return linked;
     const id = session && store.inTerminal.get(root);
     if (session && (link.kind === "private" || link.plan().whyUnlinked)) return takeOver(session);
+    const shown = inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
+    // Neovim gets this right behind the call that enters the chat.
     if (session) await windows.conceal({ buf: session.buf });
-    return inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
+    return shown;
   }
 
   async function threadOfChat(root: string) {

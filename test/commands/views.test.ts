@@ -37,6 +37,14 @@ describe("the two views", () => {
     };
     await nvim.command("CodexChat");
     await chat.shows(/Start of the thread/);
+    // Between two calls of the host, Neovim reads the user's keys.
+    await nvim.lua(`local call = require("codex.editor.call")
+      T.in_code = {}
+      package.loaded["codex.editor.call"] = function(module, name, args)
+        local result = call(module, name, args)
+        T.in_code[#T.in_code + 1] = not vim.b.codex_view and module .. "." .. name or nil
+        return result
+      end`);
     await switchTo(["", "codex_terminal"], "t");
     await terminal.shows(/default ·/);
     await becomes(async () => (await world.status()).state, "idle");
@@ -50,6 +58,7 @@ describe("the two views", () => {
     await switchTo(["", "codex_chat", "codex_input"], "i");
     await exchange(world, "three");
     assert.deepEqual(conversation(world), ["one", "two", "three"]);
+    assert.deepEqual(await nvim.get("T.in_code"), []);
     assert.deepEqual(await nvim.messages(), []);
   });
 
