@@ -186,4 +186,16 @@ describe("our windows", () => {
     await becomes(() => nvim.child.exitCode, 0);
     assert.equal(project.read("a"), "\n2\n3\n4\n");
   });
+
+  it("let :wqa through from the chat's input", async () => {
+    const { nvim, project } = await startWorld({ files, setup: `{ ${OFFLINE} }` });
+    await nvim.command("edit a | normal! x");
+    await nvim.codex("open(false)");
+    await becomes(() => shown(nvim), ["a", "terminal"]);
+    await nvim.command("CodexChat");
+    await becomes(() => nvim.get("vim.bo.filetype"), "codex_input");
+    await nvim.keys("<C-\\><C-n>:wqa<CR>");
+    await becomes(() => nvim.child.exitCode, 0);
+    assert.equal(project.read("a"), "\n2\n3\n4\n");
+  });
 });

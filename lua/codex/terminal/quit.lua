@@ -6,8 +6,9 @@ local M = {}
 ---@return boolean
 local function was_refused()
   local message = vim.v.errmsg
-  -- After E948, Neovim goes on to try to write the terminal's buffer.
-  return message:find("E948:") ~= nil or (message:find("E676:") ~= nil and not message:find("acwrite"))
+  -- After E948, Neovim goes on to try to write the terminal's buffer. That error names the 'buftype'
+  -- of the current buffer, whichever that is.
+  return message:find("E948:") ~= nil or message:find("E676:") ~= nil
 end
 
 ---@param buf integer
