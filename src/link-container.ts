@@ -43,10 +43,10 @@ export function createLinkContainer(
   roots: ReadonlyMap<string, number>,
   isLinked: (root: string) => boolean,
 ) {
-  const { editor, settings, log, sessions, dialogs, router } = core;
+  const { editor, settings, log, sessions, router } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
-  const approvals = new Approvals({ link, store, dialogs, log });
+  const approvals = new Approvals({ ...core, link, store });
   reloadAfterChanges(editor, store);
   const tracker = createMessageTracker(link, store);
   const hasTerminal = (root: string) => sessions.alive(root) !== undefined;

@@ -4,10 +4,12 @@ import type { Link } from "../appserver/link";
 import type { ServerRequest } from "../appserver/requests";
 import type { Dialogs } from "../editor/dialogs";
 import type { Log } from "../editor/log";
+import type { Pending } from "../host/pending";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { readable, type Choice, type Prompt } from "./prompt";
+import { TypedAnswers } from "./typed-answers";
 import { promptOf } from "./wording";
 
 export interface Approval {
@@ -29,6 +31,7 @@ interface Parts {
   store: ThreadStore;
   dialogs: Dialogs;
   log: Log;
+  pending: Pick<Pending, "keep">;
 }
 
 /** The requests that wait for the user. Only `answer` ever says yes to one. */
@@ -40,6 +43,8 @@ export class Approvals extends EventEmitter<{
   private readonly pending = new Map<string, Approval>();
   /** Requests on threads that are not ours, or not yet known to be. */
   private readonly others = new Set<Approval>();
+  /** For each request that the user has backed out of. */
+  private readonly typed = new WeakMap<Approval, TypedAnswers>();
   private questions = 0;
 
   constructor(private readonly parts: Parts) {
@@ -70,13 +75,20 @@ export class Approvals extends EventEmitter<{
   }
 
   async answer(approval: Approval, choice: Choice): Promise<Outcome> {
-    const result = await choice.result(this.parts.dialogs);
+    const typed = this.typed.get(approval) ?? new TypedAnswers();
+    this.typed.delete(approval);
+    const result = await choice.result(typed.through(this.parts.dialogs));
     if (result && approval.deliver) {
       this.withdraw(approval.id);
       return approval.deliver(result);
     }
-    if (!this.pending.has(approval.id)) return fail("That request was answered elsewhere.");
-    if (!result) return fail("The request is still pending. Return to it with :CodexApprovals.");
+    if (!this.pending.has(approval.id)) {
+      return fail(`That request was answered elsewhere.${this.keep(approval, typed)}`);
+    }
+    if (!result) {
+      this.typed.set(approval, typed);
+      return fail("The request is still pending. Return to it with :CodexApprovals.");
+    }
     approval.request.answer(result);
     this.drop((each) => each === approval);
     return OK;
@@ -105,6 +117,13 @@ export class Approvals extends EventEmitter<{
 
   withdraw(id: string): void {
     this.drop((each) => each.id === id);
+  }
+
+  /** Returns what to add to the message that says why it was not sent. */
+  private keep({ root }: Approval, typed: TypedAnswers | undefined): string {
+    if (!typed?.text) return "";
+    this.parts.pending.keep(typed.text, root, "an answer to a request that was closed");
+    return " What you typed is kept in :CodexQueue.";
   }
 
   private isOurs({ thread }: Approval): boolean {
@@ -154,6 +173,8 @@ export class Approvals extends EventEmitter<{
       approval.request.leave();
       this.others.delete(approval);
       if (!this.pending.delete(approval.id)) continue;
+      const kept = this.keep(approval, this.typed.get(approval));
+      if (kept) this.parts.log.notify("info", `Codex no longer waits for your answer.${kept}`);
       this.emit("change", approval.root);
       this.emit("resolved", approval);
     }

@@ -51,5 +51,6 @@ const outcomeSchema = luaClass("Outcome", {
 
 export const pendingLua = luaModule("host.pending", {
   settle_all: { takes: { results: z.array(z.object({ id: integer, outcome: outcomeSchema })) } },
+  keep: { takes: { text, root: text, reason: text, draft_of: text.optional() } },
   record: { takes: { ids: z.array(integer), progress: progressSchema }, gives: z.boolean() },
 });

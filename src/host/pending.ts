@@ -15,6 +15,8 @@ export function createPending(editor: Editor) {
         results: requests.map(({ id, text }) => ({ id, outcome: { ...failure, text } })),
       });
     },
+    /** Holds a text that belongs to no request for :CodexQueue. */
+    keep: (text: string, root: string, reason: string) => void lua.keep({ text, root, reason }),
     /** False if the user has dropped the request. */
     record: (id: number, progress: Progress) => lua.record({ ids: [id], progress }),
   };

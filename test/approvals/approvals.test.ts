@@ -175,6 +175,30 @@ describe("approvals", () => {
     await comesToMatch(() => world.model.toolOutputs.join(), /"colour":{"answers":\["Blue"\]/);
   });
 
+  it("offers a typed answer again after backing out, and keeps it if the request goes", async () => {
+    const world = await startWorld({ features: ["default_mode_request_user_input"] });
+    const { nvim } = world;
+    const options = ["Red", "Blue"].map((label) => ({ label, description: "A colour" }));
+    const questions = ["Wall", "Door"].map((id) => ({ id, header: id, question: id, options }));
+    await ask(world, callTool("request_user_input", { questions }));
+    for (const [offered, typed] of [
+      [null, "moss"],
+      ["moss", "moss green"],
+    ]) {
+      await nvim.command("CodexAccept");
+      await nvim.pick(/Something else/);
+      await becomes(() => nvim.get("T.input and { T.input.default or vim.NIL }"), [offered]);
+      await nvim.answer(/Wall/, typed);
+      await becomes(() => nvim.get("T.picker and T.picker.prompt"), "Door");
+      await nvim.lua("T.picker.choose(nil)");
+      await world.settled();
+    }
+    assert.deepEqual(await world.queue(), []);
+    await nvim.command("CodexInterrupt");
+    await nvim.says(/What you typed is kept/);
+    await becomes(async () => (await world.queue()).map(({ text }) => text), ["moss green"]);
+  });
+
   it("shows an MCP tool's arguments, and gives the lasting choices", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
     const refund = () => useTool("mcp__shop__refund", { order: { id: 7 } });

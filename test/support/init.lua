@@ -23,7 +23,7 @@ function vim.ui.select(items, options, choose)
 end
 
 function vim.ui.input(options, answer)
-  T.input = { prompt = options.prompt, answer = answer }
+  T.input = { prompt = options.prompt, default = options.default, answer = answer }
 end
 
 --- The last part of a buffer's name: "a.txt", "terminal", "chat".
