@@ -196,6 +196,9 @@ export class Chat {
   /** Keeps the footer fresh. */
   describe(): void {
     const facts = this.facts();
+    const family = this.thread ? this.parts.store.familyOf(this.thread) : [];
+    const isHeldUp = family.some(({ activity }) => activity === "waiting");
+    if (isHeldUp && facts.activity === "working") facts.activity = "waiting";
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
     void this.lua.describe({ root: this.root, facts });

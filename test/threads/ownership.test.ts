@@ -135,6 +135,7 @@ describe("this editor's thread", () => {
       model.script(spawnAgent("scout", askToRun("true"), held()), waitForAgent());
       await world.submit("go");
       await pending(world, 1);
+      if (view.includes("chat")) await comesToMatch(world.chat.footer, /^needs you/);
       await nvim.command("CodexApprovals");
       await comesToMatch(() => nvim.get("T.text(0)"), /Agent: \/root\/scout/);
       await nvim.command("CodexAccept");
