@@ -22,7 +22,8 @@ import { Reversal } from "./reversal";
 import { listed, withReasons } from "./wording";
 
 export const BUSY = fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
-export const CANCELLED = { ...fail("Cancelled."), isShown: true };
+/** Nothing is left to correct, so a slash command does not go back into the input. */
+export const CANCELLED = { ...fail("Cancelled."), isShown: true, delivered: true };
 const GO_ON = "Take the files back";
 
 export function createUndo(needs: {

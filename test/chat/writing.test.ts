@@ -98,6 +98,12 @@ describe("writing in the chat", () => {
     await becomes(() => nvim.get("{ T.close_picker ~= nil, vim.fn.mode() }"), [true, "n"]);
     await nvim.lua("T.close_picker()");
     await becomes(() => nvim.get("vim.fn.mode()"), "i");
+    await nvim.lua("T.close_picker = nil");
+    await nvim.keys("/rewind<C-s>");
+    await becomes(() => nvim.get("{ T.close_picker ~= nil, vim.fn.mode() }"), [true, "n"]);
+    await nvim.lua("T.close_picker()");
+    await becomes(() => nvim.get("vim.fn.mode()"), "i");
+    assert.equal(await chat.input(), "");
     await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
     await becomes(() => world.model.prompts.at(-1), "for @a.txt");
     await chat.shows(/\/nope[^]*Plan mode is on/);

@@ -52,6 +52,8 @@ function M.show_diff(root)
   scratch.name(buf, "diff")
   vim.cmd.stopinsert()
   vim.cmd.sbuffer({ buf, mods = { tab = vim.fn.tabpagenr() } })
+  -- The space of an empty context line could show as "-".
+  vim.wo[0][0].list = false
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buf, desc = "Codex: close the diff" })
   return true
 end
