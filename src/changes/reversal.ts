@@ -73,8 +73,14 @@ export class Reversal {
       for (const path of paths) await this.stateOf(path);
     };
     await Promise.all(Array.from({ length: FILES_AT_ONCE }, readAhead));
+    const done = new Set<string>();
+    for (const { from, to } of moves) {
+      const own = [from, to].flatMap((path) => steps.filter((step) => step.path === path));
+      if (await this.takeBackMove(own)) done.add(from).add(to);
+    }
     for (const step of steps.toReversed()) {
-      const outcome = stuck.has(step.path) ? OK : await this.takeBackStep(step);
+      const outcome =
+        stuck.has(step.path) || done.has(step.path) ? OK : await this.takeBackStep(step);
       if (outcome.ok) continue;
       stuck.add(step.path);
       this.conflicts.push({ path: step.path, why: outcome.reason });
@@ -93,6 +99,16 @@ export class Reversal {
       ({ before, after }) => !isSameState(before, after),
     );
     return { ...this.folders, steps: steps.sort((a, b) => (a.path < b.path ? -1 : 1)) };
+  }
+
+  /** Later edits to a renamed file go back with it. False if its steps must go one by one. */
+  private async takeBackMove([gone, made, ...more]: FileChange[]): Promise<boolean> {
+    if (!gone?.before || gone.after || !made?.after || made.before || more.length > 0) return false;
+    const [old, fresh] = [this.files.get(gone.path), this.files.get(made.path)];
+    if (!old || old.after || !fresh?.after) return false;
+    const merged = await withoutStep(this.store, { ...made, before: gone.before }, fresh.after);
+    if (merged.ok) [old.after, fresh.after] = [merged.value, undefined];
+    return merged.ok;
   }
 
   private async takeBackStep(step: FileChange): Promise<Outcome> {
