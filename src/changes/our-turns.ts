@@ -4,6 +4,7 @@ import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
+import { isRunning } from "../host/neovim-process";
 import { newestThread, promptOf, recentTurns } from "../threads/history";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
@@ -117,8 +118,26 @@ export function createOurTurns(needs: {
     return whole;
   }
 
-  /** By id. Those of `turns` that were left open are ended first. */
-  async function recorded(root: string, turns: Turn[]): Promise<Map<string, TurnEntry>> {
+  let line: Promise<unknown> = Promise.resolve();
+
+  /** By id. Those of `turns` that were left open are ended first, and only once. */
+  function recorded(root: string, turns: Turn[]): Promise<Map<string, TurnEntry>> {
+    const entries = line.then(() => endAndRead(root, turns));
+    line = entries.catch(() => {});
+    return entries;
+  }
+
+  /** Ends the record of a turn of our thread that outlasted an earlier Neovim. */
+  async function catchUp(root: string): Promise<void> {
+    const threadId = needs.saved.of(root).last ?? "";
+    const isLeftOpen = (entry: TurnEntry) =>
+      entry.start && entry.threadIds.includes(threadId) && !isRunning(entry.editor);
+    if (!(await journal.all(root, "turn")).some(isLeftOpen) || !(await link.ensure()).ok) return;
+    const history = await recentTurns(link, threadId, LISTED_TURNS);
+    if (history.ok) await recorded(root, history.value);
+  }
+
+  async function endAndRead(root: string, turns: Turn[]) {
     await recorder.settled();
     const entries = new Map<string, TurnEntry>();
     for (const entry of await journal.all(root, "turn")) {
@@ -205,7 +224,7 @@ export function createOurTurns(needs: {
     return succeed(entries);
   }
 
-  return { list, recorded, fromHistory, recover };
+  return { list, recorded, fromHistory, recover, catchUp };
 }
 
 export type OurTurns = ReturnType<typeof createOurTurns>;

@@ -71,6 +71,9 @@ export function createChanges(needs: {
   };
   const notes = createNotes(reading);
   for (const root of needs.roots.keys()) void notes.load(root);
+  needs.link.on("connected", () => {
+    for (const root of needs.roots.keys()) void reading.turns.catchUp(root);
+  });
   const acting = { ...reading, notes, undo: createUndo({ ...reading, notes }) };
   const showing = createShowing(acting);
   const goBack = createGoingBack({ ...acting, refresh: showing.refresh });
@@ -78,6 +81,7 @@ export function createChanges(needs: {
   const feed: ChangeFeed = {
     onChange: recording.feed.onChange,
     revert: (root, paths, act) => acting.undo.revert(root, paths, act),
+    catchUp: reading.turns.catchUp,
     storeOf: checkpoints.storeOf,
   };
   return {

@@ -61,7 +61,10 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
   });
 
   return [
-    handle(requests.load, (_, { context }) => inTurn(context.root, () => Promise.resolve(OK))),
+    handle(requests.load, async (_, { context: { root } }) => {
+      await feed.catchUp(root);
+      return inTurn(root, () => Promise.resolve(OK));
+    }),
     handle(requests.keep, ({ files }, { context }) =>
       inTurn(context.root, async (project) => {
         for (const { path, ids } of files) await project.keep(path, ids);
@@ -72,7 +75,7 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
       feed.revert(
         root,
         files.map(({ path }) => path),
-        () => inTurn(root, (project) => revert(editor, project, files)),
+        () => inTurn(root, (project) => revert({ editor, log }, project, files)),
       ),
     ),
     handle(requests.adopt, (edit, { context }) =>

@@ -3,6 +3,7 @@ import { fail, OK, type Outcome } from "../base/outcome";
 import { displayPath } from "../base/paths";
 import type { FileChange } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
 import { headOf } from "./commits";
 import { intoStore, isSame, onDisk, PLAIN_MODE, textOf, type Content } from "./content";
 import { savingLua, type Hunk } from "./contract";
@@ -49,8 +50,20 @@ export async function adopt(
   await project.dropCommitted();
 }
 
+/** Whether the file on disk has edits of the user's inside these hunks. */
+async function hasEditsIn({ comparer, entries }: ProjectHunks, path: string, ids: string[]) {
+  const [entry, file] = [entries.get(path), await onDisk(path)];
+  const latest = await comparer.read(entry?.latest);
+  if (!entry || isSame(file, latest)) return false;
+  const [now, written] = [
+    await comparer.linesById(entry, file),
+    await comparer.linesById(entry, latest),
+  ];
+  return ids.some((id) => now.has(id) && now.get(id) !== written.get(id));
+}
+
 export async function revert(
-  editor: Editor,
+  { editor, log }: { editor: Editor; log: Log },
   project: ProjectHunks,
   files: { path: string; ids: string[]; in_buffer: boolean }[],
 ): Promise<Outcome> {
@@ -58,8 +71,10 @@ export async function revert(
   const lua = editor.module(savingLua);
   const changes: FileChange[] = [];
   const problems: string[] = [];
+  const edited = new Map<string, Content | undefined>();
   for (const { path, ids, in_buffer } of files) {
     const name = displayPath(root, path);
+    if (await hasEditsIn(project, path, ids)) edited.set(path, await onDisk(path));
     const problem = in_buffer ? await lua.save({ path }) : undefined;
     if (problem) problems.push(`${name} is reverted in its buffer, but not written: ${problem}.`);
     const [entry, file] = [entries.get(path), await onDisk(path)];
@@ -82,5 +97,15 @@ export async function revert(
   if (applied.ok && changes.length > 0)
     await lua.reread({ root, paths: changes.map(({ path }) => path) });
   await project.eachFile(files, ({ path }) => project.set(path, entries.get(path)));
+  const names: string[] = [];
+  for (const [path, before] of edited)
+    if (!isSame(before, await onDisk(path))) names.push(displayPath(root, path));
+  if (names.length > 0) {
+    const where = names.join(", ");
+    log.notify(
+      "info",
+      `Your edits inside the hunks went too: ${where}. :CodexRedo takes that back.`,
+    );
+  }
   return applied.ok && problems.length > 0 ? fail(problems.join(" ")) : applied;
 }

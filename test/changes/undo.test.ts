@@ -195,6 +195,18 @@ describe("going back", () => {
     assert.deepEqual(["a", "b"].map(world.project.has), [true, false]);
   });
 
+  it("takes a later edit to a renamed file back with it", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }", files: { a: LINES } });
+    const { project } = world;
+    await world.turn(applyPatch("*** Update File: a", "*** Move to: d/b c", "@@", "-2", "+two"));
+    appendFileSync(project.path("d/b c"), "mine\n");
+    const edited = treeOf(project.root);
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn/);
+    assert.deepEqual([project.read("a"), project.has("d")], [`${LINES}mine\n`, false]);
+    await command(world, "CodexRedo");
+    assert.deepEqual(treeOf(project.root), edited);
+  });
+
   for (const victim of ["host", "Neovim"]) {
     it(`has a turn during which ${victim} was killed`, async function () {
       needsSharedServer.call(this);
@@ -212,6 +224,10 @@ describe("going back", () => {
       pause.release();
       await becomes(() => model.requests.length, 3);
       if (victim !== "host") world = await joinWorld(sandbox, options);
+      if (victim !== "host") {
+        await world.nvim.command("CodexChat");
+        await becomes(async () => (await world.status()).hunks, 2);
+      }
       await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\.$/));
       assert.deepEqual(treeOf(project.root), {});
     });
