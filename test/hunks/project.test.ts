@@ -141,7 +141,10 @@ describe("a project's hunks", () => {
     await nvim.command("5CodexRevert");
     await world.settled();
     assert.deepEqual([project.read("a"), await nvim.get("vim.fn.getline(5)")], [LINES, "5"]);
-    await nvim.command("undo | write | call setline(1, 'mine')");
+    assert.equal(await nvim.get("vim.bo.modified"), false);
+    await nvim.command("undo");
+    assert.equal(await nvim.get("vim.bo.modified"), true);
+    await nvim.command("write | call setline(1, 'mine')");
     await world.turn(run("echo 10 >> a"));
     await nvim.says(/changed on disk/);
     await hasHunks(world, "a:5 change");
@@ -151,5 +154,22 @@ describe("a project's hunks", () => {
     await world.settled();
     assert.equal(project.read("a"), `${LINES.replace("5", "five")}10\n`);
     await hasHunks(world, "a:5 change");
+    await nvim.command("CodexKeep! | CodexRevert!");
+    await nvim.says(/a has hunks on disk, but not in its unsaved buffer/);
+  });
+
+  it("say when a revert takes the user's saved edits along", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; seq 3 > made; seq 3 > open"));
+    await hasHunks(world, "a:10 add", "made:1 add", "open:1 add");
+    project.write("a", `outside\n${LINES}10\n`);
+    project.write("made", "1\nmine\n3\n");
+    await nvim.command("edit open | call setline(2, 'mine') | write | CodexRevert!");
+    await nvim.says(/Your edits inside the hunks went too: made, open\./);
+    await world.settled();
+    await nvim.command("CodexRedo");
+    await nvim.says(/Brought back 3 files/);
+    assert.deepEqual(["made", "open"].map(project.read), ["1\nmine\n3\n", "1\nmine\n3\n"]);
   });
 });

@@ -105,7 +105,7 @@ local function on_chosen(judge)
       if not chosen[1] then
         local has_others = not opts.all and M.list()[1]
         return decline(
-          has_others and "No hunk here. Add ! for all in the project." or "No hunks to review.",
+          has_others and "No hunk here. Add ! for all in the project." or jump.why_none(root),
           opts.on_done
         )
       end

@@ -22,6 +22,20 @@ function M.files_of(root)
   return found
 end
 
+--- A buffer with unsaved edits is not reloaded, so it lacks the hunks that its file has.
+---@param root string
+---@return string
+function M.why_none(root)
+  for _, file in ipairs(M.files_of(root)) do
+    local tracker = files.tracker_of(file)
+    if tracker and file.listed[1] and vim.bo[tracker.buf].modified then
+      local name = vim.fn.fnamemodify(file.path, ":~:.")
+      return ("%s has hunks on disk, but not in its unsaved buffer. See :CodexCompare."):format(name)
+    end
+  end
+  return "No hunks to review."
+end
+
 ---@param buf integer
 local function enter(buf)
   vim.bo[buf].buflisted = true
@@ -44,8 +58,9 @@ function M.go(root, steps)
   end
   if #stops == 0 then
     return false,
-      others > 0 and "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!."
-        or "No hunks to review."
+      others > 0 and "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!." or M.why_none(
+        root
+      )
   end
   local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
   vim.cmd("normal! m'")

@@ -61,6 +61,18 @@ function M.revert(buf, places)
   unwritten[buf] = saved and { tick = vim.b[buf].changedtick, text = saved } or nil
 end
 
+--- As after the revert of an edit that was never written.
+---@param buf integer
+---@return boolean
+local function is_as_on_disk(buf)
+  local ok, lines, form = pcall(disk.read, buf)
+  return ok
+    and texts.join(lines) == Tracker.text_of(buf)
+    and vim.iter(form):all(function(name, value)
+      return vim.bo[buf][name] == value
+    end)
+end
+
 --- Without autocommands and 'fixendofline', either of which could change more than was reverted.
 ---@param path string
 ---@return string?
@@ -68,6 +80,9 @@ function M.save(path)
   local buf = reload.by_path()[path]
   local waiting = buf and unwritten[buf]
   if not waiting then
+    if buf and vim.bo[buf].modified and vim.uv.fs_stat(path) and is_as_on_disk(buf) then
+      vim.bo[buf].modified = false
+    end
     return nil
   end
   unwritten[buf] = nil

@@ -34,7 +34,7 @@ function M.open()
     vim.wo[0][0].winbar = "On disk. dp puts a hunk into your buffer; q closes"
     vim.cmd.diffthis()
   end)
-  vim.wo[win][0].winbar = "Your buffer"
+  vim.wo[win][0].winbar = "Your buffer. do takes a hunk from disk; :q closes"
   vim.cmd.diffthis()
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = disk, desc = "Codex: close the comparison" })
   vim.api.nvim_create_autocmd("WinClosed", {
