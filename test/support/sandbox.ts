@@ -44,6 +44,9 @@ export interface SandboxOptions {
 export const ASK_FIRST = 'sandbox_mode = "read-only"\napproval_policy = "on-request"';
 export const NEVER_ASK = 'sandbox_mode = "danger-full-access"\napproval_policy = "never"';
 
+/** Codex would start a turn without a server that takes over a second, and a script calls it anyway. */
+const WAIT_FOR_MCP = "mcp_optional_startup_grace_ms = 0";
+
 /** Tests turn `stock` off; the benchmarks and `npm start` keep it. */
 export const sandboxDefaults = { stock: true };
 
@@ -90,6 +93,7 @@ export async function createSandbox(options: SandboxOptions = {}) {
     `${options.loggedOut ? "" : 'model_provider = "local"'}
 check_for_update_on_startup = false
 ${stock ? "" : "skills.bundled.enabled = false"}
+${codexMinor < 177 ? "" : WAIT_FOR_MCP}
 ${options.toml ?? ""}
 [model_providers.local]
 name = "local"
