@@ -85,6 +85,35 @@ describe(":CodexEdit", () => {
     assert.deepEqual(await nvim.windows(), ["text"]);
   });
 
+  it("waits for a command that holds line numbers", async () => {
+    const world = await startWorld({ files });
+    const { nvim } = world;
+    for (const [before, mode, after, result] of [
+      ["3Gd", "no", "j", "two five"],
+      [":3,4s/$/!/c<CR>y", "r?", "y", "two three! four! five"],
+      ["3G0<C-v>jcZ", "i", "<Esc>", "two Zhree Zour five"],
+    ]) {
+      await nvim.command("edit! a.txt");
+      const reply = await begin(world, "1CodexEdit x", "A\nB\nC");
+      // Neovim takes no call at the prompt of :s, so it presses the last key itself.
+      await nvim.lua(
+        `local jobs, key = require("codex.edit.jobs"), ...
+        local timer, id = vim.uv.new_timer(), jobs.running()[1]
+        timer:start(0, 10, vim.schedule_wrap(function()
+          if not timer:is_closing() and not jobs.is_open(id) then
+            timer:close()
+            vim.api.nvim_input(key)
+          end
+        end))`,
+        after,
+      );
+      await nvim.keys(before);
+      await becomes(async () => (await nvim.client.mode).mode, mode);
+      reply.release();
+      await becomes(() => linesOf(world), `A B C ${result}`);
+    }
+  });
+
   it("follows its lines, or else uses a register that is free", async () => {
     const world = await startWorld();
     const { nvim } = world;

@@ -2,7 +2,7 @@
 local edits = require("codex.reload.edits")
 local excerpt = require("codex.edit.excerpt")
 local hunks = require("codex.hunks")
-local in_cmdwin = require("codex.base.in_cmdwin")
+local is_midway = require("codex.editor.is_midway")
 local log = require("codex.editor.log")
 
 local M = {}
@@ -49,12 +49,12 @@ local function has_plugin_menu()
   return ok and is_shown == true
 end
 
---- A change would break a completion, or the preview of a command.
+--- A change would break a completion, or a command that is under way.
 ---@return boolean
 function M.must_wait()
   local mode = vim.api.nvim_get_mode().mode
   local is_completing = mode:match("^[iR]") ~= nil and (mode:match("[cx]$") ~= nil or has_plugin_menu())
-  return is_completing or mode:match("^c") ~= nil or in_cmdwin()
+  return is_completing or is_midway()
 end
 
 --- `:write` would put a question mark in such a character's place.

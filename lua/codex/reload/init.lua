@@ -1,7 +1,7 @@
 --- Brings buffers up to date with their files. Never prompts, and never overwrites an edit.
 local compare = require("codex.reload.compare")
 local fs = require("codex.base.fs")
-local in_cmdwin = require("codex.base.in_cmdwin")
+local is_midway = require("codex.editor.is_midway")
 local load = require("codex.reload.load")
 local log = require("codex.editor.log")
 local rename = require("codex.reload.rename")
@@ -161,11 +161,7 @@ end
 local function must_wait()
   -- The lock is checked before the buffer is.
   local _, refusal = pcall(vim.api.nvim_buf_set_lines, -1, 0, 0, false, {})
-  return tostring(refusal):find("E565") ~= nil
-    or in_cmdwin()
-    or vim.fn.mode():find("^[cr!]") ~= nil
-    or vim.startswith(vim.fn.mode(true), "no")
-    or vim.fn.state("max") ~= ""
+  return tostring(refusal):find("E565") ~= nil or is_midway() or vim.fn.state("max") ~= ""
 end
 
 ---@type table<string, codex.Touched[]> by root
