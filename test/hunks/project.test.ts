@@ -158,6 +158,34 @@ describe("a project's hunks", () => {
     await nvim.says(/a has hunks on disk, but not in its unsaved buffer/);
   });
 
+  it("of an edit go with its buffer's unsaved text, and are reverted along with a turn's", async () => {
+    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
+    const { nvim, project } = world;
+    async function edit(line: number) {
+      await nvim.lua(`require('codex.hunks').edit(0, function() vim.fn.setline(${line}, 'X') end)`);
+      await world.settled();
+    }
+    await nvim.command("edit a | call setline(3, 'draft')");
+    await edit(3);
+    await edit(8);
+    await hasHunks(world, "a:3 change", "a:8 change");
+    await nvim.command("edit!");
+    await hasHunks(world);
+
+    await nvim.command("call setline(3, 'draft')");
+    await edit(3);
+    await nvim.command("call setline(3, 'X, mine') | write | edit");
+    await hasHunks(world, "a:3 change");
+    await nvim.command("call setline(3, '3') | write | CodexKeep!");
+
+    await world.turn(run("echo 10 >> a"));
+    await becomes(() => nvim.get("vim.fn.getline('$')"), "10");
+    await edit(5);
+    await nvim.command("CodexRevert!");
+    await becomes(() => project.read("a"), LINES);
+    await becomes(() => nvim.get("vim.bo.modified"), false);
+  });
+
   it("say when a revert takes the user's saved edits along", async () => {
     const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
     const { nvim, project } = world;

@@ -31,9 +31,10 @@ end
 ---@param change fun()
 ---@param first integer
 ---@param last integer
+---@param off_disk table<string, boolean> the ids of the hunks that the file lacks
 ---@return codex.StoredHunk[] without ids
-local function hunks_after(buf, places, change, first, last)
-  local length = Tracker.length_of(buf)
+local function hunks_after(buf, places, change, first, last, off_disk)
+  local length, has_unsaved = Tracker.length_of(buf), vim.bo[buf].modified
   local touched, from, to = widened(places, first, math.min(last, length))
   local before = texts.join(saving.lines_without(buf, touched, from, to))
   saving.in_undo_step(buf, change)
@@ -44,11 +45,13 @@ local function hunks_after(buf, places, change, first, last)
     if not vim.list_contains(touched, place) then
       local is_above = place.row < first
       local row = place.row + (is_above and 0 or growth)
-      table.insert(is_above and above or below, { row = row, count = place.count, old = place.hunk.old })
+      local hunk = { row = row, count = place.count, old = place.hunk.old, is_gone = off_disk[place.id] }
+      table.insert(is_above and above or below, hunk)
     end
   end
   for _, hunk in ipairs(texts.hunks_between(before, after)) do
-    hunk.row = hunk.row + from
+    -- Its old lines may be unsaved, and the file's own would then pass for an edit inside it.
+    hunk.row, hunk.is_gone = hunk.row + from, has_unsaved or nil
     table.insert(above, hunk)
   end
   return vim.list_extend(above, below)
@@ -64,7 +67,8 @@ return function(buf, change, from, to)
   local path = files.key_of(buf)
   local known = files.by_path[path]
   local tracker = known and files.tracker_of(known)
-  local hunks = hunks_after(buf, tracker and tracker:places() or {}, change, from or 0, to or math.huge)
+  local places, off_disk = tracker and tracker:places() or {}, known and files.off_disk(known) or {}
+  local hunks = hunks_after(buf, places, change, from or 0, to or math.huge, off_disk)
   local root, text = known and known.root or project.root(buf), Tracker.text_of(buf)
   local version = ("%.0f"):format(vim.uv.hrtime())
   for index, hunk in ipairs(hunks) do
@@ -85,6 +89,7 @@ return function(buf, change, from, to)
   tracker = files.tracker_of(files.by_path[path])
   if tracker and tracker.buf == buf then
     tracker:note_no_edits()
+    tracker:places()
   end
   if has_file then
     local args = { path = path, version = version, text = utf8.repair(text), hunks = hunks }

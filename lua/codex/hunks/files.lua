@@ -47,6 +47,16 @@ function M.listed(file)
   end, tracker:places())
 end
 
+---@param file codex.HunkFile
+---@return table<string, boolean> the ids of the hunks that the file on disk lacks
+function M.off_disk(file)
+  local ids = {}
+  for _, hunk in ipairs(file.hunks) do
+    ids[hunk.id] = hunk.is_gone or nil
+  end
+  return ids
+end
+
 ---@param root string
 ---@return integer
 local function count_in(root)
@@ -187,6 +197,13 @@ local function on_buffer(event)
     local gone = {}
     for _, hunk in ipairs(tracker and tracker:places() and tracker.hunks or {}) do
       gone[#gone + 1] = hunk.is_gone and hunk.id or nil
+    end
+    local is_gone = {}
+    for _, id in ipairs(gone) do
+      is_gone[id] = true
+    end
+    for _, hunk in ipairs(file.hunks) do
+      hunk.is_gone = is_gone[hunk.id]
     end
     channel.notify("hunks.buffer_left", { root = file.root, path = file.path, gone = gone })
   elseif event.event ~= "BufUnload" and event.event ~= "BufFilePre" then

@@ -141,7 +141,7 @@ M.revert = on_chosen(function(root, chosen, on_done)
       local places = vim.tbl_filter(function(place)
         return is_chosen[place.id]
       end, tracker:places())
-      saving.revert(tracker.buf, places)
+      saving.revert(tracker.buf, places, files.off_disk(each.file))
       tracker:places()
     end
     sent[#sent + 1] = not each.file.buf

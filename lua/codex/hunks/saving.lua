@@ -11,7 +11,8 @@ local M = {}
 local api = vim.api
 
 --- Buffers whose only unsaved edits are reverts, as long as `tick` is theirs. `text` is the file's.
----@type table<integer, { tick: integer, text: string }?>
+--- With `is_unsure`, the buffer has other unsaved edits unless the file turns out to have that text.
+---@type table<integer, { tick: integer, text: string, is_unsure: boolean? }?>
 local unwritten = {}
 
 --- Changes a buffer in an undo step of its own.
@@ -42,9 +43,17 @@ end
 
 ---@param buf integer
 ---@param places codex.PlacedHunk[]
-function M.revert(buf, places)
+---@param off_disk table<string, boolean> the ids of the hunks that were never written
+function M.revert(buf, places, off_disk)
   local waiting = unwritten[buf] and unwritten[buf].tick == vim.b[buf].changedtick and unwritten[buf]
   local saved = waiting and waiting.text or not vim.bo[buf].modified and Tracker.text_of(buf)
+  local is_unsure = waiting and waiting.is_unsure
+  local never_written = vim.tbl_filter(function(place)
+    return off_disk[place.id]
+  end, places)
+  if not saved and never_written[1] then
+    saved, is_unsure = texts.join(M.lines_without(buf, never_written)), true
+  end
   for _, place in ipairs(places) do
     place.hunk.is_gone = true
     place.hunk.last_seen = api.nvim_buf_get_lines(buf, place.row, place.row + place.count, false)
@@ -58,16 +67,17 @@ function M.revert(buf, places)
       api.nvim_buf_set_lines(buf, place.row, place.row + place.count, false, place.hunk.old)
     end
   end)
-  unwritten[buf] = saved and { tick = vim.b[buf].changedtick, text = saved } or nil
+  unwritten[buf] = saved and { tick = vim.b[buf].changedtick, text = saved, is_unsure = is_unsure } or nil
 end
 
---- As after the revert of an edit that was never written.
+--- Whether the buffer's file has this text, in the form that the buffer would give it.
 ---@param buf integer
+---@param text string
 ---@return boolean
-local function is_as_on_disk(buf)
+local function is_on_disk(buf, text)
   local ok, lines, form = pcall(disk.read, buf)
   return ok
-    and texts.join(lines) == Tracker.text_of(buf)
+    and texts.join(lines) == text
     and vim.iter(form):all(function(name, value)
       return vim.bo[buf][name] == value
     end)
@@ -80,13 +90,13 @@ function M.save(path)
   local buf = reload.by_path()[path]
   local waiting = buf and unwritten[buf]
   if not waiting then
-    if buf and vim.bo[buf].modified and vim.uv.fs_stat(path) and is_as_on_disk(buf) then
-      vim.bo[buf].modified = false
-    end
     return nil
   end
   unwritten[buf] = nil
-  if waiting.tick ~= vim.b[buf].changedtick then
+  if waiting.tick ~= vim.b[buf].changedtick or (waiting.is_unsure and not is_on_disk(buf, waiting.text)) then
+    return nil
+  elseif waiting.is_unsure and waiting.text == Tracker.text_of(buf) then
+    vim.bo[buf].modified = false
     return nil
   elseif vim.bo[buf].readonly then
     return "it is read-only"
