@@ -64,6 +64,17 @@ describe(":CodexComment", () => {
     });
   }
 
+  it("stays on its line through a sort and its undo", async () => {
+    const { nvim } = await withoutCodex();
+    await nvim.command("edit a.c | call setline(1, map(range(1, 12), '\"l\" .. v:val'))");
+    await nvim.command("let &undolevels = &undolevels | 6CodexComment six");
+    await nvim.command("12CodexComment twelve");
+    await nvim.keys(":sort!<CR>");
+    await shows(nvim, "4-4 six", "9-9 twelve");
+    await nvim.keys("u");
+    await shows(nvim, "6-6 six", "12-12 twelve");
+  });
+
   it("clears when a chat message that came back is sent again, unless it was cut from it", async () => {
     const world = await startWorld({ files, trusted: false, setup: '{ view = "chat" }' });
     const { nvim, chat } = world;

@@ -54,14 +54,25 @@ local function find_added(code, lines, changes, near)
   return best
 end
 
+---@param lines string[]
+---@return string
+local function squeezed(lines)
+  return (table.concat(lines):gsub("%s", ""))
+end
+
 ---@param range codex.PinnedRange
 ---@param old string[]
 ---@param new string[]
 ---@param changes codex.LineChange[]
 local function move(range, old, new, changes)
   local first, last = became(changes, range.first), select(2, became(changes, range.last))
-  if not range.is_gone and last - first < range.last - range.first then
-    local code = vim.list_slice(old, range.first, range.last)
+  local code = vim.list_slice(old, range.first, range.last)
+  -- The diff may pair lines that were moved, as by a sort, with those that took their place.
+  local is_rewritten = not range.is_gone and squeezed(code) ~= squeezed(vim.list_slice(new, first, last))
+  local moved = is_rewritten and not range.cut and find_added(code, new, changes, first)
+  if moved then
+    first, last = moved, moved + #code - 1
+  elseif not range.is_gone and last - first < range.last - range.first then
     range.cut, range.is_gone = last >= first and range.cut or code, last < first or nil
   end
   local back = range.cut and find_added(range.cut, new, changes, first)
