@@ -114,7 +114,10 @@ const size = (fallback: number, purpose: string) =>
 
 const chatKeys = {
   send: key("<CR>", "Normal-mode key that sends the input. `keymaps = false` turns off all."),
-  send_insert: key("<C-s>", "Insert-mode key that sends the input."),
+  send_insert: key(
+    "<C-s>",
+    "Insert-mode key that sends the input; with Ctrl or Alt, also in Normal mode.",
+  ),
   queue: key("<C-q>", "Normal-mode key that queues the input for after the turn."),
   queue_insert: key("<C-q>", "Insert-mode key that queues the input for after the turn."),
   edit_queued: key("gQ", "Normal-mode key that edits or drops a queued message."),

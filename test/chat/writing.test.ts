@@ -72,7 +72,7 @@ describe("writing in the chat", () => {
     const { nvim, chat, modelGets } = world;
     await nvim.keys("/nope<C-s>");
     await comesToMatch(() => nvim.get("vim.inspect(T.messages)"), /no \/nope/);
-    await nvim.keys("<Home> <End><C-s>");
+    await nvim.keys("<Home> <Esc><C-s>i");
     await modelGets(" /nope");
     await becomes(() => world.eventCount("TurnEnd"), 1);
     await nvim.keys("/permissions x<C-s>");

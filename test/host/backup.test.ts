@@ -51,9 +51,7 @@ describe("unsent text", () => {
     await second.command("CodexQueue");
     await second.command("CodexQueue");
     assert.deepEqual(await offered(second), ["queued", "half a thought"]);
-    await becomes(second.messages, [
-      "2 text(s) that never reached Codex last time are in :CodexQueue.",
-    ]);
+    await becomes(second.messages, ["2 text(s) left from last time are in :CodexQueue."]);
 
     await kill(second);
     const rivals = await Promise.all([1, 2, 3].map(() => startNeovim(world.sandbox)));

@@ -59,7 +59,9 @@ return function(chat, options, actions)
 
   local both = { chat.transcript, chat.input }
   map({ chat.input }, "n", "send", actions.submit)
-  map({ chat.input }, "i", "send_insert", actions.submit)
+  -- The input's hint names this key in any mode. A plain one has a meaning of its own in Normal mode.
+  local has_modifier = tostring(keys.send_insert):find("^<[CMAD]%-") ~= nil
+  map({ chat.input }, has_modifier and { "i", "n" } or "i", "send_insert", actions.submit)
   map({ chat.transcript }, "n", "open", function()
     local action = transcript.action()
     if vim.fn.line(".") == 1 then

@@ -235,7 +235,7 @@ function M.recover()
       left = left + (entries[id] and 1 or 0)
     end
     if left > 0 then
-      log.notify("info", left .. " text(s) that never reached Codex last time are in :CodexQueue.")
+      log.notify("info", left .. " text(s) left from last time are in :CodexQueue.")
     end
   end)
 end
