@@ -84,6 +84,12 @@ export function createTextRouter(parts: {
     togglePlan: (request: Request) => enqueue(request, { kind: "plan" }, false),
     slash: (request: Request, text: string, onDone?: () => void) =>
       enqueue(request, { kind: "slash", text }, true, onDone),
+    /** Leaves the windows as they are, so that none of the user's keys come between ours. */
+    slashUnseen(session: Session, request: Request, text: string, onDone: () => void): Handled {
+      const { id, progress, draft } = request;
+      session.queue.push({ id, action: { kind: "slash", text }, progress, draft, onDone });
+      return QUEUED;
+    },
   };
 }
 

@@ -51,6 +51,25 @@ export function createViewSwitch(parts: {
 
   const toTerminal = (root: string) => leavingChat(root, sessions.open(root, { focus: true }));
 
+  /** From the chat, the user enters the terminal once the command has run, or as soon as Codex needs them. */
+  function afterCommand(session: Session, request: Request, command: string, onDone: () => void) {
+    const { root, screen, queue } = session;
+    if (request.context.view !== "chat" || screen.view.kind !== "composer") {
+      return leavingChat(root, router.slash(request, command, onDone));
+    }
+    let isWaiting = true;
+    function enter() {
+      if (isWaiting && session.isAlive) void toTerminal(root);
+      isWaiting = false;
+    }
+    const queued = router.slashUnseen(session, request, command, () => (onDone(), enter()));
+    const stop = screen.subscribe(() => {
+      if (!isWaiting || !queue.has(request.id)) stop();
+      else if (screen.view.kind === "dialog" || screen.view.kind === "offline") enter();
+    });
+    return queued;
+  }
+
   /** A private server keeps its threads from the terminal for as long as it runs. */
   async function stopPrivateServer(root: string): Promise<Outcome> {
     if (store.all().some((thread) => thread.activity !== "idle")) {
@@ -84,8 +103,10 @@ export function createViewSwitch(parts: {
     const onArrival = () => {
       if (threadId && link.kind === "shared") follower.goesToTerminal(root, threadId);
     };
-    const command = threadId ? `/resume ${threadId}` : "/new";
-    if (session) return leavingChat(root, router.slash(request, command, onArrival));
+    // `/new` asks where to run, which one who only changes views does not expect.
+    const startNew = request.context.view === "chat" ? "/clear" : "/new";
+    const command = threadId ? `/resume ${threadId}` : startNew;
+    if (session) return afterCommand(session, request, command, onArrival);
     const opened = await sessions.open(root, {
       focus: true,
       args: threadId ? ["resume", threadId] : [],

@@ -50,6 +50,10 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
     return this.jobs.find((job) => !isPast(job.progress, "pad"));
   }
 
+  has(id: number): boolean {
+    return this.jobs.some((job) => job.id === id);
+  }
+
   push(job: Job): void {
     this.jobs.push(job);
     this.emit("change");

@@ -52,12 +52,21 @@ describe("the two views", () => {
     await nvim.command("CodexNew");
     await world.settled();
     await exchange(world, "one");
+    await nvim.lua(`vim.api.nvim_create_autocmd("TermEnter", { once = true, callback = function()
+      T.on_entering = T.text(0)
+    end })`);
     await switchTo(["", "codex_terminal"], "t");
-    await terminal.shows(/› one/);
+    // Earlier, the user's keys would have mixed with /resume.
+    assert.match(await nvim.get("T.on_entering"), /› one/);
     await exchange(world, "two");
     await switchTo(["", "codex_chat", "codex_input"], "i");
     await exchange(world, "three");
     assert.deepEqual(conversation(world), ["one", "two", "three"]);
+    await nvim.command("CodexNew");
+    await world.settled();
+    await switchTo(["", "codex_terminal"], "t");
+    await exchange(world, "afresh");
+    assert.deepEqual(conversation(world), ["afresh"]);
     assert.deepEqual(await nvim.get("T.in_code"), []);
     assert.deepEqual(await nvim.messages(), []);
   });
