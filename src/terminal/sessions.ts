@@ -150,7 +150,9 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const isOrdinary = closed || (code === 0 && wasReady);
     const output = isOrdinary || wasReady ? "" : `\n${lastWords(rows)}\n`.trimEnd();
     const reason = closed ? CLOSED : `Codex exited with code ${code}.${output}`;
-    if (!this.end(session, reason) && !isOrdinary) log.notify("error", reason);
+    // An exit just before the host was up is reported twice.
+    const isNews = session.isAlive && !isOrdinary;
+    if (!this.end(session, reason) && isNews) log.notify("error", reason);
     if (closed || (isOrdinary && settings().terminal.auto_close)) void this.close(session.root);
   }
 }
