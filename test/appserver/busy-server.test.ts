@@ -37,14 +37,19 @@ describe("a busy server", () => {
       app_server: { mode: "private" },
     });
     const warnings = [];
+    const given = { replyMs: 1000, processes: serverProcesses };
     const link = new Link(
       () => planOf(config),
       { write() {}, notify: (_, text) => warnings.push(text) },
-      { replyMs: 2000, processes: serverProcesses },
+      given,
     );
     defer(() => link.close());
-    await eventually(async () => assert.ok((await link.ensure()).ok));
-    const threadId = (await link.request("thread/start", { cwd: project.root })).value.thread.id;
+    // With no turn yet, a server that is silent for this long is ended, so a slow machine gets longer.
+    const threadId = await eventually(async () => {
+      given.replyMs *= 2;
+      assert.ok((await link.ensure()).ok);
+      return (await link.request("thread/start", { cwd: project.root })).value.thread.id;
+    });
     model.script(held());
     await link.request("turn/start", {
       threadId,
@@ -55,7 +60,8 @@ describe("a busy server", () => {
     const servers = processes(/app-server/);
     for (const { pid } of servers) kill(pid, "SIGSTOP");
     const read = link.request("thread/read", { threadId });
-    await eventually(() => assert.ok(warnings.length >= 2));
+    const earlier = warnings.length;
+    await eventually(() => assert.ok(warnings.length >= earlier + 2));
     for (const { pid } of servers) kill(pid, "SIGCONT");
     assert.equal((await read).value.thread.status.type, "active");
   });
