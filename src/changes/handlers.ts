@@ -1,4 +1,5 @@
 // :CodexUndo and :CodexRedo.
+import { oneAtATime } from "../base/one-at-a-time";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Log } from "../editor/log";
 import type { Pending } from "../host/pending";
@@ -23,7 +24,7 @@ export function createGoingBack(needs: {
   isWorking: (root: string) => boolean;
   refresh: () => Promise<void>;
 }) {
-  let line: Promise<unknown> = Promise.resolve();
+  const inOrder = oneAtATime();
   async function run({ id, context, progress }: Request, act: () => Promise<Outcome>) {
     if (progress) return fail("codex.nvim restarted while it took files back. See :CodexChanges.");
     if (needs.isWorking(context.root)) return BUSY;
@@ -32,11 +33,8 @@ export function createGoingBack(needs: {
     if (outcome.ok) await needs.refresh();
     return outcome;
   }
-  return (request: Request, act: () => Promise<Outcome>): Promise<Outcome> => {
-    const done = line.then(() => run(request, act));
-    line = done.catch(() => {});
-    return done;
-  };
+  return (request: Request, act: () => Promise<Outcome>): Promise<Outcome> =>
+    inOrder(() => run(request, act));
 }
 
 export type GoingBack = ReturnType<typeof createGoingBack>;

@@ -2,6 +2,7 @@
 import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
+import { oneAtATime } from "../base/one-at-a-time";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
 import { isRunning } from "../host/neovim-process";
@@ -118,14 +119,10 @@ export function createOurTurns(needs: {
     return whole;
   }
 
-  let line: Promise<unknown> = Promise.resolve();
+  const inOrder = oneAtATime();
 
   /** By id. Those of `turns` that were left open are ended first, and only once. */
-  function recorded(root: string, turns: Turn[]): Promise<Map<string, TurnEntry>> {
-    const entries = line.then(() => endAndRead(root, turns));
-    line = entries.catch(() => {});
-    return entries;
-  }
+  const recorded = (root: string, turns: Turn[]) => inOrder(() => endAndRead(root, turns));
 
   /** Ends the record of a turn of our thread that outlasted an earlier Neovim. */
   async function catchUp(root: string): Promise<void> {

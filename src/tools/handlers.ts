@@ -1,5 +1,6 @@
 // :CodexTools
 import { join } from "node:path";
+import { oneAtATime } from "../base/one-at-a-time";
 import { fail, messageOf, OK, succeed, type Result } from "../base/outcome";
 import { handle, type Handler } from "../host/request";
 import { requests } from "./contract";
@@ -74,15 +75,13 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
     ["off", turnOff],
   ]);
   // In order: each reads what the last one wrote.
-  let last: Promise<unknown> = Promise.resolve();
+  const inOrder = oneAtATime();
 
   return [
     handle(requests.tools, async ({ setting = "" }, { context: { root } }) => {
       const action = actions.get(setting);
       if (!action) return fail(':CodexTools takes "on", "off" or no argument.');
-      const running = last.then(() => action(root));
-      last = running.catch(() => {});
-      const result = await running;
+      const result = await inOrder(() => action(root));
       if (result.ok) log.notify("info", result.value);
       return result.ok ? OK : result;
     }),

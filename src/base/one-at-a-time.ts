@@ -1,0 +1,9 @@
+/** Returns a function that starts each job once the one before has ended, well or not. */
+export function oneAtATime() {
+  let last: Promise<unknown> = Promise.resolve();
+  return <T>(job: () => T | Promise<T>): Promise<T> => {
+    const result = last.then(job);
+    last = result.catch(() => {});
+    return result;
+  };
+}
