@@ -74,8 +74,10 @@ export class Reversal {
     };
     await Promise.all(Array.from({ length: FILES_AT_ONCE }, readAhead));
     const done = new Set<string>();
+    const byPath = new Map<string, FileChange[]>();
+    for (const step of steps) byPath.set(step.path, [...(byPath.get(step.path) ?? []), step]);
     for (const { from, to } of moves) {
-      const own = [from, to].flatMap((path) => steps.filter((step) => step.path === path));
+      const own = [from, to].flatMap((path) => byPath.get(path) ?? []);
       if (await this.takeBackMove(own)) done.add(from).add(to);
     }
     for (const step of steps.toReversed()) {

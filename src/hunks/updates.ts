@@ -50,16 +50,16 @@ export async function adopt(
   await project.dropCommitted();
 }
 
-/** Whether the file on disk has edits of the user's inside these hunks. */
-async function hasEditsIn({ comparer, entries }: ProjectHunks, path: string, ids: string[]) {
+/** The file on disk, if it has edits of the user's inside these hunks. */
+async function withEditsIn({ comparer, entries }: ProjectHunks, path: string, ids: string[]) {
   const [entry, file] = [entries.get(path), await onDisk(path)];
   const latest = await comparer.read(entry?.latest);
-  if (!entry || isSame(file, latest)) return false;
+  if (!entry || isSame(file, latest)) return undefined;
   const [now, written] = [
     await comparer.linesById(entry, file),
     await comparer.linesById(entry, latest),
   ];
-  return ids.some((id) => now.has(id) && now.get(id) !== written.get(id));
+  return ids.some((id) => now.has(id) && now.get(id) !== written.get(id)) ? file : undefined;
 }
 
 export async function revert(
@@ -71,10 +71,11 @@ export async function revert(
   const lua = editor.module(savingLua);
   const changes: FileChange[] = [];
   const problems: string[] = [];
-  const edited = new Map<string, Content | undefined>();
+  const edited = new Map<string, Content>();
   for (const { path, ids, in_buffer } of files) {
     const name = displayPath(root, path);
-    if (await hasEditsIn(project, path, ids)) edited.set(path, await onDisk(path));
+    const withEdits = await withEditsIn(project, path, ids);
+    if (withEdits) edited.set(path, withEdits);
     const problem = in_buffer ? await lua.save({ path }) : undefined;
     if (problem) problems.push(`${name} is reverted in its buffer, but not written: ${problem}.`);
     const [entry, file] = [entries.get(path), await onDisk(path)];

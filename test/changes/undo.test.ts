@@ -223,8 +223,8 @@ describe("going back", () => {
       else world.nvim.child.kill("SIGKILL");
       pause.release();
       await becomes(() => model.requests.length, 3);
-      if (victim !== "host") world = await joinWorld(sandbox, options);
       if (victim !== "host") {
+        world = await joinWorld(sandbox, options);
         await world.nvim.command("CodexChat");
         await becomes(async () => (await world.status()).hunks, 2);
       }

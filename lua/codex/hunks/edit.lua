@@ -89,6 +89,7 @@ return function(buf, change, from, to)
   tracker = files.tracker_of(files.by_path[path])
   if tracker and tracker.buf == buf then
     tracker:note_no_edits()
+    -- The buffer has all of them, also those that its file lacks.
     tracker:places()
   end
   if has_file then

@@ -56,11 +56,10 @@ function M.go(root, steps)
       reached = (file.path < here or (file.path == here and hunk.first <= line)) and #stops or reached
     end
   end
-  if #stops == 0 then
-    return false,
-      others > 0 and "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!." or M.why_none(
-        root
-      )
+  if #stops == 0 and others > 0 then
+    return false, "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!."
+  elseif #stops == 0 then
+    return false, M.why_none(root)
   end
   local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
   vim.cmd("normal! m'")

@@ -100,7 +100,9 @@ function M.save(path)
     return nil
   elseif vim.bo[buf].readonly then
     return "it is read-only"
-  elseif not vim.uv.fs_stat(path) or texts.join((disk.read(buf))) ~= waiting.text then
+  elseif
+    not waiting.is_unsure and (not vim.uv.fs_stat(path) or texts.join((disk.read(buf))) ~= waiting.text)
+  then
     return "the file has changed on disk. See :CodexCompare"
   end
   local fixes = vim.bo[buf].fixendofline
