@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { timeOfId } from "../appserver/ids";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
@@ -7,6 +8,8 @@ import type { ThreadStore } from "../threads/store";
 
 /** A turn that completes without a message leaves it to a new turn at once, unless a hook barred it. */
 const NEXT_TURN_MS = 1000;
+/** Other turns may have followed a message's own while nobody was looking. */
+const SEARCHED_TURNS = 10;
 
 /** A message, by its `clientUserMessageId`, and what to do for each fate that it can meet. */
 export interface Watch {
@@ -16,6 +19,8 @@ export interface Watch {
   onRecorded(): void;
   /** A hook barred it; or its turn was stopped, or its server died, while it waited in Codex. */
   onDropped(): void;
+  /** Its server died, and no other could be asked whether the thread has it. */
+  onUnknown(): void;
   /** It was recorded, but the turn failed before any answer. */
   onFailed(): void;
 }
@@ -27,9 +32,13 @@ type Stage =
   | { name: "waiting"; turnId?: string }
   /** An earlier host may have sent it, or died just before. */
   | { name: "inherited" }
+  /** Its server went away, and the next one is being asked. */
+  | { name: "cut off" }
   | { name: "unanswered" };
 
 const isMessage = (item: Item, key: string) => item.type === "userMessage" && item.clientId === key;
+const holds = (turns: Turn[], key: string) =>
+  turns.some(({ items }) => items.some((item) => isMessage(item, key)));
 
 /** Follows each message until Codex has answered or dropped it. */
 export function createMessageTracker(link: Link, store: ThreadStore) {
@@ -38,8 +47,33 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
     [...stages].filter(([each]) => each.threadId === threadId);
 
   async function hasArrived({ threadId, key }: Watch): Promise<boolean> {
-    const turn = await recentTurns(link, threadId, 1);
-    return turn.ok && (turn.value[0]?.items.some((item) => isMessage(item, key)) ?? false);
+    const turns = await recentTurns(link, threadId, SEARCHED_TURNS);
+    return turns.ok && holds(turns.value, key);
+  }
+
+  /** Codex may have recorded a message without living to say so. */
+  async function findOut(watch: Watch, lostAt: number): Promise<void> {
+    const { threadId, key } = watch;
+    const isOpen = () => stages.get(watch)?.name === "cut off";
+    const read = await link.request("thread/read", { threadId });
+    const listed = await recentTurns(link, threadId, SEARCHED_TURNS);
+    if (!isOpen()) return;
+    stages.delete(watch);
+    if (!link.kind) return watch.onUnknown();
+    const turns = listed.ok ? listed.value : [];
+    if (holds(turns, key)) return watch.onRecorded();
+    const [latest] = turns;
+    const isRunning =
+      read.ok && read.value.thread.status.type === "active" && latest?.status === "inProgress";
+    // Only the connection broke, and the message may still wait in that turn.
+    if (isRunning && (timeOfId(latest.id) ?? 0) <= lostAt) stages.set(watch, { name: "inherited" });
+    else watch.onDropped();
+  }
+
+  async function askNextServer(watches: Watch[]): Promise<void> {
+    const lostAt = Date.now();
+    await link.ensure();
+    for (const watch of watches) await findOut(watch, lostAt);
   }
 
   async function onTurnEnd(watch: Watch, stage: Stage, turn: Turn): Promise<void> {
@@ -56,9 +90,14 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
         }
         if (stages.get(watch) === stage && stages.delete(watch)) watch.onDropped();
         return;
-      case "inherited":
+      case "inherited": {
+        const isThere = await hasArrived(watch);
+        if (stages.get(watch) !== stage) return;
         stages.delete(watch);
-        return (await hasArrived(watch)) ? watch.onRecorded() : watch.onDropped();
+        return isThere ? watch.onRecorded() : watch.onDropped();
+      }
+      case "cut off":
+        return;
       case "unanswered":
         stages.delete(watch);
         if (turn.status === "failed") watch.onFailed();
@@ -82,9 +121,12 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
   // The server can die before it has announced a turn, and then none ends.
   link.on("disconnected", () => {
     for (const [watch, { name }] of [...stages].reverse()) {
-      stages.delete(watch);
-      if (name !== "unanswered") watch.onDropped();
+      if (name === "unanswered" || name === "cut off") stages.delete(watch);
+      else stages.set(watch, { name: "cut off" });
+      // Asking again could go on for ever.
+      if (name === "cut off") watch.onUnknown();
     }
+    if (stages.size > 0) void askNextServer([...stages.keys()].reverse());
   });
 
   return {

@@ -25,6 +25,9 @@ export interface Message {
 }
 
 const DROPPED: Outcome = { ...fail("Codex stopped before it read the message."), isShown: true };
+const UNKNOWN = fail(
+  "Codex's server went away, and may have read the message. Look at the thread before you send it again.",
+);
 
 /**
  * Sends a message once. One that steers a turn can wait inside Codex for minutes, so its request
@@ -53,6 +56,10 @@ export function createSender(parts: {
       ...{ threadId: thread.id, key },
       onRecorded: end(OK),
       onDropped: end(DROPPED),
+      onUnknown() {
+        end({ ...UNKNOWN, isShown: true })();
+        chat.note(UNKNOWN.reason, "CodexError");
+      },
       onFailed: () => void lua.give_back({ root: thread.root, text: typed }),
     };
   }

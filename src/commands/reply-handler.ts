@@ -9,6 +9,9 @@ import type { Opener } from "../threads/opener";
 import type { ThreadStore } from "../threads/store";
 
 const DROPPED = fail("Codex stopped before it read your answer.");
+const UNKNOWN = fail(
+  "Codex's server went away, and may have read your answer. Look at the thread.",
+);
 
 /** Sends the answer to a question, on a thread of either view. It stays pending until the thread has it. */
 export function createReplyHandler(parts: {
@@ -34,6 +37,7 @@ export function createReplyHandler(parts: {
         key,
         onRecorded: end(OK),
         onDropped: end(DROPPED),
+        onUnknown: end(UNKNOWN),
         onFailed() {},
       };
       if (progress && (await tracker.hasArrived(watch))) return OK;

@@ -7,6 +7,7 @@ import { askToRun, held } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
 import { kill } from "../support/processes";
+import { relayServer } from "../support/relay";
 import { ASK_FIRST, codex, codexMinor, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
@@ -14,8 +15,7 @@ import { startWorld, type World } from "../support/world";
 const listsHeldCommand = codexMinor > 160;
 
 /** A message waits inside Codex for as long as the turn that it steers is held at an approval. */
-async function steerHeldTurn() {
-  const world = await startWorld({ toml: ASK_FIRST });
+async function steer(world: World) {
   world.model.script(askToRun("touch approved"));
   await world.nvim.command("CodexChat one");
   await becomes(async () => (await world.status()).approvals, 1);
@@ -24,6 +24,8 @@ async function steerHeldTurn() {
   await world.chat.caughtUp();
   return world;
 }
+
+const steerHeldTurn = async () => steer(await startWorld({ toml: ASK_FIRST }));
 
 describe("a chat message that waits inside Codex", () => {
   it("sends a first message once, though the host died before it had noted the thread", async function () {
@@ -86,6 +88,47 @@ describe("a chat message that waits inside Codex", () => {
     for (const { pid } of world.processes(/app-server/)) kill(pid);
     await becomes(world.chat.input, "two");
     assert.equal(await world.unsettled(), 0);
+  });
+
+  it("stays away if the server dies after recording it, before it could say so", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml: ASK_FIRST });
+    await world.nvim.command("CodexChat");
+    await world.settled();
+    const server = await relayServer(world, /"userMessage"/);
+    world.model.script(held());
+    await world.nvim.command("CodexChat once");
+    await world.modelGets("once");
+    await becomes(server.hasWithheld, true);
+    for (const { pid } of world.processes(/app-server/)) kill(pid);
+    await world.settled();
+    await world.chat.shows(/^(?![^]*once[^]*once)[^]*You\nonce/);
+    assert.equal(await world.chat.input(), "");
+  });
+
+  it("waits on if only the connection breaks", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml: ASK_FIRST });
+    await world.nvim.command("CodexChat");
+    await world.settled();
+    const server = await relayServer(world);
+    await steer(world);
+    server.cut();
+    await becomes(server.connections, 2);
+    await eventually(async () => {
+      await world.nvim.command("CodexAccept");
+      assert.ok(world.project.has("approved"));
+    });
+    await world.modelGets("one", "two");
+    await world.settled();
+    assert.equal(await world.chat.input(), "");
+  });
+
+  it("comes back with a warning if no server can be asked", async () => {
+    const world = await steerHeldTurn();
+    await world.nvim.codex("setup({ app_server = { mode = 'off' } })");
+    await becomes(world.chat.input, "two");
+    await world.chat.shows(/may have read the message/);
   });
 
   it("is kept when Neovim quits", async () => {
