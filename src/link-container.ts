@@ -30,6 +30,7 @@ import { showReviews } from "./review/results";
 import { reportThreads } from "./threads/activity";
 import { createFolderTrust } from "./threads/folder-trust";
 import { Follower } from "./threads/follower";
+import { mendMissedEvents } from "./threads/missed-events";
 import { createModes } from "./threads/mode";
 import { createOpener } from "./threads/opener";
 import { createSavedThreads } from "./threads/saved";
@@ -69,6 +70,7 @@ export function createLinkContainer(
   const views = createViewSwitch(services);
 
   reportThreads(services);
+  mendMissedEvents(services);
   reportStaleEnvironment(services);
   trackTerminalThreads(services);
   showReviews(services);

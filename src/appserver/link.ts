@@ -12,6 +12,7 @@ import {
   type Notifications,
   type ParamsOf,
   type ResultOf,
+  type ThreadStatus,
 } from "./protocol";
 import type { ServerRequest } from "./requests";
 import { openSocket } from "./socket";
@@ -36,10 +37,10 @@ export class Link extends EventEmitter<{
   readonly events = new EventEmitter<Notifications>();
   /** Threads on which we have asked for a turn; the follower takes each out as it starts. */
   readonly ownTurns = new Set<string>();
+  /** What was last announced of each loaded thread, in any project. A reply can be older. */
+  readonly statuses = new Map<string, ThreadStatus>();
   kind: Kind | undefined;
   private client: Client | undefined;
-  /** Threads with a running turn, in any project. */
-  private readonly active = new Set<string>();
   private connecting: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -51,8 +52,8 @@ export class Link extends EventEmitter<{
     // "error" is the name of a notification, and must not throw when nobody listens.
     this.events.on("error", () => {});
     this.events.on("thread/status/changed", ({ threadId, status }) => {
-      if (status.type === "active") this.active.add(threadId);
-      else this.active.delete(threadId);
+      if (status.type === "notLoaded") this.statuses.delete(threadId);
+      else this.statuses.set(threadId, status);
     });
   }
 
@@ -137,13 +138,14 @@ export class Link extends EventEmitter<{
         onRequest: (request) => this.emit("request", request),
         onSlow: ({ isSilent }) => {
           // Closing ends a private server, and its turns with it.
-          const hasWork = kind === "private" && this.active.size > 0;
+          const hasWork =
+            kind === "private" && [...this.statuses.values()].some(({ type }) => type === "active");
           if (isSilent && !hasWork) transport.close();
           else this.log.notify("warn", "Codex's server is slow to answer. Still waiting.");
         },
         onClose: () => {
           if (!this.client) return;
-          this.active.clear();
+          this.statuses.clear();
           this.client = this.kind = undefined;
           this.log.write("warn", `Lost the ${kind} app server.`);
           this.emit("disconnected");

@@ -32,8 +32,9 @@ export class ThreadStore extends EventEmitter<Events> {
   private readonly threads = new Map<string, Thread>();
   private readonly currentIds = new Map<string, string>();
 
-  constructor({ events }: Pick<Link, "events">) {
+  constructor(private readonly link: Pick<Link, "events" | "statuses">) {
     super();
+    const { events } = link;
     // Each project's terminal listens.
     this.setMaxListeners(0);
     const update =
@@ -142,14 +143,15 @@ export class ThreadStore extends EventEmitter<Events> {
     this.emit("change", thread.root);
   }
 
-  /** A known thread keeps its activity, which events report better than replies do. */
+  /** Its activity comes from the events if there were any, since a reply can be older. */
   record(
     root: string,
     { thread: info, ...settings }: { thread: ThreadInfo } & Partial<OpenedThread>,
   ) {
     const parentId = info.parentThreadId ?? info.attachedToThreadId ?? undefined;
+    const activity = activityOf(this.link.statuses.get(info.id) ?? info.status);
     const thread: Thread = this.threads.get(info.id) ?? {
-      ...{ id: info.id, root, cwd: info.cwd, activity: activityOf(info.status), hasTurns: false },
+      ...{ id: info.id, root, cwd: info.cwd, activity, hasTurns: false },
       ...{ parentId, isAside: parentId !== undefined, hasOtherClient: true, isSubscribed: false },
       ...{ isClaimed: false, prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [] },
       agentName: agentSchema.safeParse(info.source).data?.subAgent.thread_spawn.agent_path,

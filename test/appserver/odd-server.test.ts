@@ -1,4 +1,4 @@
-// What the real server cannot be made to do: speak a newer protocol, or report a subscription.
+// What the real server cannot be made to do: speak a newer protocol, report a subscription, or lose a race.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { mkdirSync } from "node:fs";
@@ -47,7 +47,7 @@ async function startWithScriptedServer() {
     }
   });
   await becomes(() => received.some(({ method }) => method === "thread/resume"), true);
-  return { ...world, send, received };
+  return { ...world, send, received, results };
 }
 
 describe("a scripted app server", () => {
@@ -86,6 +86,42 @@ describe("a scripted app server", () => {
     );
     await nvim.keys("g1");
     await becomes(() => received.at(-1).result, { decision: params.availableDecisions[1] });
+  });
+
+  it("is believed about a thread's status by its last event, not by an older reply", async () => {
+    const { send, received, status } = await startWithScriptedServer();
+    const announce = (threadId: string, type: string) =>
+      send({ method: "thread/status/changed", params: { threadId, status: { type } } });
+    announce("terminal's", "idle");
+    // Every reply calls it active.
+    announce("brief", "active");
+    announce("brief", "idle");
+    const isLetGo = ({ method, params }) =>
+      method === "thread/unsubscribe" && params.threadId === "brief";
+    await becomes(() => received.some(isLetGo), true);
+    assert.notEqual((await status()).state, "working");
+  });
+
+  it("is asked for the turn when its end, or the status after it, was never announced", async () => {
+    const { send, results, status, events } = await startWithScriptedServer();
+    const threadId = "terminal's";
+    const turn = (id: string, status: string) => ({ id, status, items: [] });
+    const announce = (type: string) =>
+      send({ method: "thread/status/changed", params: { threadId, status: { type } } });
+    const ends = async () => (await events("TurnEnd")).map((event) => event.status);
+
+    results["thread/turns/list"] = () => ({ data: [turn("1", "interrupted")] });
+    send({ method: "turn/started", params: { threadId, turn: turn("1", "inProgress") } });
+    announce("idle");
+    await becomes(ends, ["interrupted"]);
+    await becomes(async () => (await status()).state, "idle");
+
+    results["thread/turns/list"] = () => ({ data: [turn("2", "completed")] });
+    announce("active");
+    send({ method: "turn/started", params: { threadId, turn: turn("2", "inProgress") } });
+    send({ method: "turn/completed", params: { threadId, turn: turn("2", "completed") } });
+    await becomes(ends, ["interrupted", "completed"]);
+    await becomes(async () => (await status()).state, "idle");
   });
 
   it("is told to let go of a thread that has turned idle", async () => {
