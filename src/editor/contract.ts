@@ -15,7 +15,7 @@ export const logLua = luaModule("editor.log", {
 export const registerLua = luaModule("editor.register", { yank: { takes: { text } } });
 
 export const userEventsLua = luaModule("editor.user_events", {
-  emit: { takes: { name: text, data: z.record(text, z.unknown()) } },
+  emit: { takes: { name: text, data: z.record(text, z.unknown()), turn_id: text.optional() } },
 });
 
 const choice = luaClass("Choice", { label: text, preview: text.optional() });

@@ -61,9 +61,9 @@ export function createStatusPublisher(editor: Editor) {
     ),
     /** For :checkhealth. */
     setLink: (link: Parameters<typeof lua.set_link>[0]["link"]) => void lua.set_link({ link }),
-    /** Fires the `User` autocmd `Codex<name>`. */
-    emit(name: EventName, data: { root: string } & Record<string, unknown>): void {
-      const fire = () => void userEvents.emit({ name, data });
+    /** Fires the `User` autocmd `Codex<name>`, and with `turnId` only once for that turn. */
+    emit(name: EventName, data: { root: string } & Record<string, unknown>, turnId?: string): void {
+      const fire = () => void userEvents.emit({ name, data, turn_id: turnId });
       const held = holds.get(data.root);
       if (held) void held.then(fire);
       else fire();

@@ -25,16 +25,13 @@ export function reportThreads(parts: { store: ThreadStore; status: StatusPublish
   }
   store.on("change", publish);
 
-  const started = new WeakMap<Thread, string>();
+  // One turn can be heard of twice: by a new host, or as its thread is claimed again.
   function onStart(thread: Thread, turnId = thread.turnId) {
-    // A thread can be claimed again within one turn.
-    if (turnId === undefined || started.get(thread) === turnId) return;
-    started.set(thread, turnId);
-    publisher.emit("TurnStart", { root: thread.root, thread_id: thread.id });
+    if (turnId) publisher.emit("TurnStart", { root: thread.root, thread_id: thread.id }, turnId);
   }
-  function onEnd({ root, id }: Thread, { status, error }: Turn) {
+  function onEnd({ root, id }: Thread, { id: turnId, status, error }: Turn) {
     publish(root);
-    publisher.emit("TurnEnd", { root, thread_id: id, status });
+    publisher.emit("TurnEnd", { root, thread_id: id, status }, turnId);
     if (status === "completed") publisher.announce(root, "Codex has finished.");
     if (status === "failed")
       publisher.announce(root, `Codex failed: ${error?.message ?? "no reason"}`);

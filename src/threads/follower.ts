@@ -114,10 +114,13 @@ export class Follower {
     for (const { items } of page?.data.slice(0, 2).toReversed() ?? []) {
       for (const item of items) store.notePrompt(thread, item);
     }
-    const since = Math.max(roots.get(root) ?? Infinity, Math.floor((thread.openedAt ?? 0) / 1000));
+    const startedAt = latest?.startedAt ?? 0;
+    const isSinceOpened = startedAt >= Math.floor((thread.openedAt ?? 0) / 1000);
+    // By its end, since a turn may have ended between two hosts.
+    const isSinceUse = (latest?.completedAt ?? startedAt) >= (roots.get(root) ?? Infinity);
     // A fork's first turns are older than it.
     const isOwn = (timeOfId(latest?.id ?? "") ?? Infinity) >= (timeOfId(threadId) ?? 0);
-    const isRecent = wasLoaded && isOwn && (latest?.startedAt ?? 0) >= since;
+    const isRecent = wasLoaded && isOwn && isSinceOpened && isSinceUse;
     if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
       store.catchUp(thread, latest);
     }

@@ -3,6 +3,7 @@ import { held, run } from "../support/model";
 import { realPlugin } from "../support/neovim";
 import { daemon, startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch } from "../support/poll";
+import { kill } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
@@ -95,6 +96,28 @@ describe("the link", () => {
     const outside = await startOutsideCodex(world.sandbox);
     await outside.submit("again");
     await becomes(() => world.eventCount("TurnEnd"), 2);
+  });
+
+  it("fires each turn's events once, whenever the host dies", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld();
+    const turnEvents = async () =>
+      (await world.nvim.get("T.events")).flatMap(({ name }) => /Turn(.*)/.exec(name)?.[1] ?? []);
+    const reply = held("Late.");
+    world.model.script(reply);
+    await world.submit("go");
+    await becomes(turnEvents, ["Start"]);
+    await world.killHost();
+    await reaches(world, "working");
+    kill(await world.hostPid(), "SIGSTOP");
+    // It must die in the second in which the turn ends, as a host that restarts at once does.
+    await world.nvim.lua("local now = os.time() os.time = function() return now end");
+    reply.release();
+    await world.terminal.shows(/Late\./);
+    await world.killHost();
+    await becomes(turnEvents, ["Start", "End"]);
+    await world.turn();
+    assert.deepEqual(await turnEvents(), ["Start", "End", "Start", "End"]);
   });
 
   const unlinked = {

@@ -109,10 +109,8 @@ describe("Neovim's tools in Codex", () => {
 
     await world.killHost();
     await becomes(() => existsSync(join(home, "server.mjs")), true);
-    // A new host may report the last turn again, so a turn's end would not tell that this one ran.
-    world.model.script(callNeovim("editor_state"));
-    await world.submit("go");
-    await comesToMatch(() => lastOutput(world), /No file of the project is open/);
+    await world.turn(callNeovim("editor_state"));
+    assert.match(lastOutput(world), /No file of the project is open/);
 
     const config = readFileSync(world.configFile, "utf8");
     const entry = entryOf(world);

@@ -1,10 +1,22 @@
 --- Fires the `User` autocmds `Codex*`.
 local M = {}
 
+--- By event and thread: the turn that it was last fired for. Kept here, since it must outlast a host.
+---@type table<string, string>
+local fired = {}
+
 --- Scheduled, so that a user's autocmd cannot fail or reorder what we are in the middle of.
 ---@param name string
 ---@param data table<string, any>
-function M.emit(name, data)
+---@param turn_id string? the event is fired once for this turn
+function M.emit(name, data, turn_id)
+  if turn_id then
+    local key = name .. data.thread_id
+    if fired[key] == turn_id then
+      return
+    end
+    fired[key] = turn_id
+  end
   vim.schedule(function()
     vim.api.nvim_exec_autocmds("User", { pattern = "Codex" .. name, data = data, modeline = false })
   end)

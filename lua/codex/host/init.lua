@@ -33,6 +33,9 @@ local function on_exit(code, stderr)
   if vim.v.exiting ~= vim.NIL then
     return
   end
+  if is_attached then
+    projects.host_ended()
+  end
   if not is_attached and node.is_to_blame(code) and node.commands()[passed_over + 2] then
     passed_over = passed_over + 1
     log.write(
@@ -136,7 +139,7 @@ function M.attach()
     { pid = vim.uv.os_getpid(), started = started, state_folder = vim.fn.stdpath("state") }
   )
   channel.notify("config.changed", config.export())
-  projects.introduce(is_restart)
+  projects.introduce()
   for _, introduce in ipairs(listeners) do
     introduce(is_restart)
   end

@@ -9,7 +9,7 @@ local M = {}
 ---@type table<string, codex.Facts>
 M.by_root = {}
 
---- When each project was first used here. Turns from before then are not news.
+--- When each project was first used here, or its last host ended. Turns that ended before are not news.
 ---@type table<string, integer>
 local since = {}
 
@@ -49,10 +49,16 @@ function M.update(root, facts)
 end
 
 --- Introduces the projects to a new host.
----@param is_restart boolean
-function M.introduce(is_restart)
+function M.introduce()
   for root, time in pairs(since) do
-    channel.notify("project.used", { root = root, since = is_restart and os.time() or time })
+    channel.notify("project.used", { root = root, since = time })
+  end
+end
+
+--- The host has told of all turns up to now, and the next one takes it from here.
+function M.host_ended()
+  for root in pairs(since) do
+    since[root] = os.time()
   end
 end
 
