@@ -63,7 +63,7 @@ export function createTextRouter(parts: {
       const opened = await sessions.open(context.root, { focus });
       if (!opened.ok) return refuse(request, action, opened);
       session = opened.value;
-    } else if (!progress) show(session);
+    } else if (!progress && !context.shows_terminal) show(session);
     if (!session.isAlive) return refuse(request, action, fail("Codex exited."));
     session.queue.push({ id, action, progress, draft, onDone });
     const startsTurn = action.kind === "text" ? action.submit : action.kind !== "plan";

@@ -24,6 +24,7 @@ const snapshotSchema = luaClass("Snapshot", {
   file: text.optional(),
   filetype: text,
   approval: text.optional().describe("the request that the user could see, or the oldest one"),
+  shows_terminal: z.boolean().optional().describe("the terminal is in view, and stays so"),
   selection: selectionSchema.optional(),
 });
 export type Snapshot = z.infer<typeof snapshotSchema>;

@@ -250,6 +250,7 @@
 ---@field file string?
 ---@field filetype string
 ---@field approval string? the request that the user could see, or the oldest one
+---@field shows_terminal boolean? the terminal is in view, and stays so
 ---@field selection codex.Selection?
 
 ---@class codex.StoredHunk

@@ -51,8 +51,11 @@ function M.submit(entry)
   if entry.text and pending.is_full() then
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
+  local is_alone, context = not pending.is_waiting(), entry.request.context
+  -- An earlier request may yet hide it.
+  context.shows_terminal = is_alone and snapshot.shows_terminal(context.root)
   -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
-  local is_first = not host.is_up() and not pending.is_waiting()
+  local is_first = is_alone and not host.is_up()
   if is_first and not entry.text and offer(entry) then
     vim.defer_fn(start_host, HOST_AFTER_MS)
     return true

@@ -23,4 +23,11 @@ function M.take(buf, root)
   }
 end
 
+---@param root string
+---@return boolean whether this tab shows the project's running terminal
+function M.shows_terminal(root)
+  local buf = projects.terminal_of[root]
+  return buf ~= nil and vim.fn.bufwinid(buf) > 0
+end
+
 return M

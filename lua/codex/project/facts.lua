@@ -13,9 +13,9 @@ M.by_root = {}
 ---@type table<string, integer>
 local since = {}
 
---- Projects whose terminal is running.
----@type table<string, true?>
-M.has_terminal = {}
+--- By project: the buffer of its terminal, while that runs.
+---@type table<string, integer?>
+M.terminal_of = {}
 
 ---@return codex.Facts
 function M.stopped()
@@ -36,7 +36,7 @@ end
 ---@return string[]
 function M.active_roots()
   return vim.tbl_filter(function(root)
-    return M.by_root[root].state ~= "stopped" or M.has_terminal[root] ~= nil
+    return M.by_root[root].state ~= "stopped" or M.terminal_of[root] ~= nil
   end, vim.tbl_keys(M.by_root))
 end
 

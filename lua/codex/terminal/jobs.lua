@@ -38,7 +38,8 @@ local function finish(terminal, code)
   end
   terminal.exit_code = code
   terminal.timer:close()
-  projects.has_terminal[terminal.root] = list.of_root(terminal.root) and true
+  local other = list.of_root(terminal.root)
+  projects.terminal_of[terminal.root] = other and other.buf
   pasted.ended(terminal.root, code)
   if terminal.job then
     user_events.emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
@@ -105,7 +106,7 @@ function M.open(launch)
     typed_at = vim.uv.now(),
     reported_at = 0,
   }
-  terminals[buf], projects.has_terminal[launch.root] = terminal, true
+  terminals[buf], projects.terminal_of[launch.root] = terminal, buf
   views.claim(buf, launch.root, "terminal")
 
   local on_output
