@@ -15,6 +15,11 @@ end
 ---@param path string
 ---@return string
 function M.real(path)
+  -- Every request asks, mostly of a path that needs no tidying.
+  local plain = path:find("^/") and not path:find("..", 1, true) and vim.uv.fs_realpath(path)
+  if plain then
+    return plain
+  end
   path = vim.fs.normalize(vim.fn.fnamemodify(path, ":p"), { expand_env = false })
   local real = vim.uv.fs_realpath(path)
   if not real and vim.fs.dirname(path) ~= path then
