@@ -8,12 +8,14 @@ if vim.fn.has("nvim-0.11") == 0 then
   return
 end
 
+local entries = require("codex.generated.entries")
+
 -- The commands exist before the host does, so that a lazy loader can replay one at once.
-for _, command in ipairs(require("codex.generated.commands")) do
+for _, command in ipairs(entries.commands) do
   vim.api.nvim_create_user_command(command.name, command.replacement, command.attributes)
 end
 
-for _, plug in ipairs(require("codex.generated.plugs")) do
+for _, plug in ipairs(entries.plugs) do
   vim.api.nvim_set_keymap(plug.mode, plug.lhs, plug.rhs, { noremap = true, expr = plug.expr })
 end
 

@@ -56,12 +56,11 @@ function help(): string {
 }
 
 const files = {
-  "lua/codex/generated/commands.lua": luaModule(
-    commands.map(definitionOf),
-    "src/commands/table.ts",
+  "lua/codex/generated/entries.lua": luaModule(
+    { commands: commands.map(definitionOf), plugs },
+    "src/commands/table.ts and plugs.ts",
   ),
   "lua/codex/generated/menu.lua": luaModule(menuItems(), "src/commands/table.ts"),
-  "lua/codex/generated/plugs.lua": luaModule(plugs, "src/commands/plugs.ts"),
   "lua/codex/generated/defaults.lua": luaModule(configSchema.parse({}), "src/config/schema.ts"),
   "lua/codex/generated/shapes.lua": luaModule(optionShapes(), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),

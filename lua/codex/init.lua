@@ -25,13 +25,12 @@ function M.setup(opts)
     )
     return
   end
-  local config = require("codex.config")
-  config.set(opts or {})
+  require("codex.config.given").set(opts or {})
   local channel = package.loaded["codex.editor.channel"]
   if channel then
-    channel.notify("config.changed", config.export())
+    channel.notify("config.changed", require("codex.config").export())
   end
-  if package.loaded["codex.ide"] or config.given("ide", "enabled") == true then
+  if package.loaded["codex.ide"] or opts and type(opts.ide) == "table" and opts.ide.enabled == true then
     require("codex.ide").apply()
   end
   if opts and type(opts.launch) == "table" and opts.launch.auto_start == true then

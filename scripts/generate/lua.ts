@@ -10,9 +10,15 @@ export function toLua(value: unknown): string {
   return fields.length === 0 ? "{}" : `{ ${fields.join(", ")} }`;
 }
 
-export function luaModule(value: object, source: string): string {
-  const rows = Object.entries(value).map(
-    ([name, field]) => `  ${Array.isArray(value) ? "" : `${name} = `}${toLua(field)},\n`,
-  );
-  return `-- Generated from ${source} by \`npm run generate\`.\nreturn {\n${rows.join("")}}\n`;
+/** A line for each field, and for each table in a field that is a list of them. */
+function inRows(value: object, indent: string): string {
+  const rows = Object.entries(value).map(([name, field]: [string, unknown]) => {
+    const isList = Array.isArray(field) && typeof field[0] === "object";
+    const lua = isList ? inRows(field, `${indent}  `) : toLua(field);
+    return `${indent}  ${Array.isArray(value) ? "" : `${name} = `}${lua},\n`;
+  });
+  return `{\n${rows.join("")}${indent}}`;
 }
+
+export const luaModule = (value: object, source: string): string =>
+  `-- Generated from ${source} by \`npm run generate\`.\nreturn ${inRows(value, "")}\n`;

@@ -7,8 +7,11 @@ const luaFunction = (module: string, name: string) =>
 /** The same definition serves the host and the generated manifest. */
 export function definitionOf(command: Command): CommandDefinition {
   const { name, summary, bang, argument, selects } = command;
+  // Each <…> adds to Neovim's start, so a command has only those that it takes.
   const invocation = [
-    `'name': '${name}', 'text': <q-args>, 'bang': <bang>0`,
+    `'name': '${name}'`,
+    ...(argument ? ["'text': <q-args>"] : []),
+    ...(bang ? ["'bang': <bang>0"] : []),
     ...(selects
       ? [`'selects': '${selects}', 'range': <range>, 'line1': <line1>, 'line2': <line2>`]
       : []),

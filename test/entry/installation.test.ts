@@ -197,7 +197,7 @@ describe("installation", function () {
     const { nvim } = world;
     const missing = await nvim.get(`vim.tbl_filter(function(command)
       return vim.fn.exists(":" .. command.name) ~= 2
-    end, require("codex.generated.commands"))`);
+    end, require("codex.generated.entries").commands)`);
     assert.deepEqual(missing, []);
     for (const [, target] of specOf().matchAll(/"(<Plug>.*?)"/g)) {
       assert.notEqual(await nvim.get("vim.fn.maparg(..., 'n')", target), "", target);

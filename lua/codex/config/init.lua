@@ -1,28 +1,17 @@
 --- The user's options. The host validates them and hands back the result.
 local defaults = require("codex.generated.defaults")
+local given = require("codex.config.given")
 
 local M = {}
 
----@type table
-local given = {}
 ---@type table?
 local resolved
 
----@type fun()[]
-local listeners = {}
+given.on_change(function()
+  resolved, M.problems = nil, nil
+end)
 
----@param listener fun() called after each `setup()`
-function M.on_change(listener)
-  table.insert(listeners, listener)
-end
-
----@param options table
-function M.set(options)
-  given, resolved, M.problems = options, nil, nil
-  for _, listener in ipairs(listeners) do
-    listener()
-  end
-end
+M.on_change = given.on_change
 
 ---@param value any
 ---@return any
@@ -44,13 +33,13 @@ end
 --- The options in a form that msgpack can carry: functions stay here and leave a marker.
 ---@return table
 function M.export()
-  return portable(given)
+  return portable(given.options)
 end
 
 ---@param ... string the path of an option
 ---@return any value as the user wrote it, functions included
 function M.given(...)
-  return vim.tbl_get(given, ...)
+  return vim.tbl_get(given.options, ...)
 end
 
 ---@param value any
@@ -75,13 +64,13 @@ M.problems = nil
 ---@param options table
 ---@param problems string[]
 function M.accept(options, problems)
-  resolved, M.problems = with_functions(options, given), problems
+  resolved, M.problems = with_functions(options, given.options), problems
 end
 
 --- Until the host has checked them, these are the user's options laid over the defaults.
 ---@return table
 function M.get()
-  resolved = resolved or vim.tbl_deep_extend("force", defaults, given)
+  resolved = resolved or vim.tbl_deep_extend("force", defaults, given.options)
   return resolved
 end
 

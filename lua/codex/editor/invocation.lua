@@ -6,8 +6,8 @@ local M = {}
 
 ---@class codex.Invocation
 ---@field name string
----@field text string
----@field bang integer
+---@field text string? if the command takes an argument
+---@field bang integer? if it takes a bang
 ---@field range integer
 ---@field line1 integer
 ---@field line2 integer
@@ -45,7 +45,7 @@ end
 ---@param call codex.Invocation
 ---@return string?
 function M.text_of(call)
-  return call.text ~= "" and utf8.repair(call.text) or nil
+  return (call.text or "") ~= "" and utf8.repair(call.text) or nil
 end
 
 return M
