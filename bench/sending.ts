@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
 import { say } from "../test/support/model";
+import { daemon } from "../test/support/outside";
 import { checkout, nvimProgram } from "../test/support/sandbox";
 import { limit, median, ratio, repeat, RUNS } from "./report";
 import { inWorld, measured } from "./setting";
@@ -22,10 +23,15 @@ export async function load() {
   );
 }
 
-const start = (call: string) => {
+const start = (call: string, { hasServer = false } = {}) => {
   let askedAt: number;
   const fallback = () => ((askedAt ??= Date.now()), say("Done."));
   return inWorld({ fallback }, async (world) => {
+    if (hasServer) {
+      daemon(world.sandbox, "start");
+      // It works on for a moment after it listens.
+      await delay(500);
+    }
     await world.nvim.lua(call);
     // Asking sooner would take the processor from what is measured.
     await delay(1500);
@@ -39,11 +45,19 @@ export async function firstSend() {
     bare: await start("probe.bare_start()"),
     open: await start("probe.first_use()"),
     send: await start("probe.first_use('marker')"),
+    bareAgain: await start("probe.bare_start()", { hasServer: true }),
+    sendAgain: await start("probe.first_use('marker')", { hasServer: true }),
   }));
   const of = (kind: string, figure: string) => median(runs.map((run) => run[kind][figure]));
   ratio("First `:Codex`: composer on screen", of("open", "composer"), of("bare", "composer"), 1.15);
   ratio("First send: text in the composer", of("send", "text"), of("bare", "text"), 1.5);
   ratio("First submit: request at the model", of("send", "model"), of("bare", "model"), 1.05);
+  ratio(
+    "The same with Codex's server running",
+    of("sendAgain", "model"),
+    of("bareAgain", "model"),
+    1.05,
+  );
   limit("Longest stall: first submit, to its reply", of("send", "stall"), 16);
   limit("The same for a bare terminal", of("bare", "stall"), 16);
 }

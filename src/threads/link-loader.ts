@@ -34,7 +34,7 @@ interface Needs<Loaded> {
 }
 
 /**
- * From its first composer until it is up, Codex waits for its server. Loading earlier would hold up a
+ * From its first composer until it is up, Codex waits for a new server. Loading earlier would hold up a
  * first paste, and later its submit.
  */
 const LOAD_AFTER_MS = 100;
@@ -73,9 +73,11 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       const isLinked = (root: string) => this.isLinked(root);
       const isLinkExpected = () =>
         !this.plan.whyUnlinked && (this.attempts > 0 || this.linked?.link.kind === "shared");
+      // With a server that is already running, Codex comes up sooner than the link would load.
+      const hasPause = !existsSync(this.plan.socket);
       let timer: NodeJS.Timeout | undefined;
       const stop = session.screen.subscribe(() => {
-        if (session.screen.view.kind === "composer") {
+        if (hasPause && session.screen.view.kind === "composer") {
           timer ??= setTimeout(() => void this.loadOnce(), LOAD_AFTER_MS);
         }
         if (session.screen.upAt === undefined) return;
