@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { callTool, held, run, say, useTool } from "../support/model";
+import { askToRun, callTool, held, run, say, useTool } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
@@ -28,6 +28,25 @@ describe("what is on Codex's screen", () => {
     }
     await becomes(async () => (await status()).state, "idle");
     await turn();
+  });
+
+  it("tells of a dialog and its end, however seldom it is looked at", async () => {
+    const { nvim, model, terminal, submit, settled, status } = await startWorld({
+      toml: ASK_FIRST,
+      setup: OFF_THE_LINK,
+    });
+    const { hold, release } = held();
+    model.script({ ...askToRun("touch approved"), hold }, held());
+    await submit("go");
+    await settled();
+    await becomes(async () => (await status()).state, "working");
+    // For a while after a write of ours, every frame is reported.
+    await nvim.lua(`require("codex.config").get().terminal.startup.retry_interval_ms = 600000
+      require("codex.terminal.list").get(T.terminal()).typed_at = 0`);
+    release();
+    await becomes(async () => (await status()).state, "waiting");
+    await terminal.answer("y");
+    await becomes(async () => (await status()).state, "working");
   });
 
   it("keeps no stray letters after the tab line comes and goes", async () => {

@@ -14,6 +14,7 @@ local M = {}
 ---@field typed_at integer
 ---@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
 ---@field reported_at integer
+---@field had_cursor boolean? in the last report
 ---@field unknown_since integer? when it was started, until a host has heard of it
 ---@field is_queue_paused boolean? kept for the next host, since the screen does not show it for long
 ---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden

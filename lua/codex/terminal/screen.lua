@@ -43,7 +43,7 @@ function M.report(terminal)
     return
   end
   M.measure(terminal)
-  terminal.reported_at = vim.uv.now()
+  terminal.reported_at, terminal.had_cursor = vim.uv.now(), terminal.cursor.position ~= nil
   local rows = vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 1, -1, false)
   channel.notify("terminal.screen", {
     buf = terminal.buf,
@@ -58,7 +58,8 @@ end
 ---@return integer milliseconds until the next report may go
 local function pause(terminal)
   local now = vim.uv.now()
-  if now - terminal.typed_at < EAGER_MS then
+  -- A dialog hides the cursor. The host must hear of each one, however soon it is answered.
+  if now - terminal.typed_at < EAGER_MS or terminal.had_cursor ~= (terminal.cursor.position ~= nil) then
     return 0
   end
   return terminal.reported_at + config.get().terminal.startup.retry_interval_ms - now
