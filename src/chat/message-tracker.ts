@@ -1,15 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { timeOfId } from "../appserver/ids";
-import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
-import { recentTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
-
-/** A turn that completes without a message leaves it to a new turn at once, unless a hook barred it. */
-const NEXT_TURN_MS = 1000;
-/** Other turns may have followed a message's own while nobody was looking. */
-const SEARCHED_TURNS = 10;
+import { fateOf, isMessage, NEXT_TURN_MS, type Fate } from "./message-fate";
 
 /** A message, by its `clientUserMessageId`, and what to do for each fate that it can meet. */
 export interface Watch {
@@ -28,17 +21,11 @@ export interface Watch {
 type Stage =
   /** Our request has no reply yet. A turn that ends meanwhile may be the one that took it. */
   | { name: "sending"; ended?: Turn }
-  /** With no turn id, it has outlasted its turn. */
+  /** With no turn id, it has outlasted its turn, or nothing tells which turn took it. */
   | { name: "waiting"; turnId?: string }
-  /** An earlier host may have sent it, or died just before. */
-  | { name: "inherited" }
   /** Its server went away, and the next one is being asked. */
   | { name: "cut off" }
   | { name: "unanswered" };
-
-const isMessage = (item: Item, key: string) => item.type === "userMessage" && item.clientId === key;
-const holds = (turns: Turn[], key: string) =>
-  turns.some(({ items }) => items.some((item) => isMessage(item, key)));
 
 /** Follows each message until Codex has answered or dropped it. */
 export function createMessageTracker(link: Link, store: ThreadStore) {
@@ -46,62 +33,43 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
   const watchesOf = (threadId: string) =>
     [...stages].filter(([each]) => each.threadId === threadId);
 
-  async function hasArrived({ threadId, key }: Watch): Promise<boolean> {
-    const turns = await recentTurns(link, threadId, SEARCHED_TURNS);
-    return turns.ok && holds(turns.value, key);
+  /** Newest first, because each text goes back in front of the one before. */
+  async function findOut(watches: [Watch, Stage][]): Promise<void> {
+    for (const [watch, stage] of watches.toReversed()) {
+      const fate = await fateOf({ link, store }, watch);
+      if (stages.get(watch) !== stage) continue;
+      if (fate === "may wait") stages.set(watch, { name: "waiting" });
+      else stages.delete(watch);
+      if (fate === "arrived") watch.onRecorded();
+      else if (fate === "absent") watch.onDropped();
+      else if (fate === "unknown") watch.onUnknown();
+    }
   }
 
-  /** Codex may have recorded a message without living to say so. */
-  async function findOut(watch: Watch, lostAt: number): Promise<void> {
-    const { threadId, key } = watch;
-    const isOpen = () => stages.get(watch)?.name === "cut off";
-    const read = await link.request("thread/read", { threadId });
-    const listed = await recentTurns(link, threadId, SEARCHED_TURNS);
-    if (!isOpen()) return;
-    stages.delete(watch);
-    if (!link.kind) return watch.onUnknown();
-    const turns = listed.ok ? listed.value : [];
-    if (holds(turns, key)) return watch.onRecorded();
-    const [latest] = turns;
-    const isRunning =
-      read.ok && read.value.thread.status.type === "active" && latest?.status === "inProgress";
-    // Only the connection broke, and the message may still wait in that turn.
-    if (isRunning && (timeOfId(latest.id) ?? 0) <= lostAt) stages.set(watch, { name: "inherited" });
-    else watch.onDropped();
-  }
-
-  async function askNextServer(watches: Watch[]): Promise<void> {
-    const lostAt = Date.now();
-    await link.ensure();
-    for (const watch of watches) await findOut(watch, lostAt);
-  }
-
-  async function onTurnEnd(watch: Watch, stage: Stage, turn: Turn): Promise<void> {
-    switch (stage.name) {
-      case "sending":
-        stage.ended = turn;
-        return;
-      case "waiting":
-        if ((stage.turnId ?? turn.id) !== turn.id) return;
-        stage.turnId = undefined;
-        if (turn.status === "completed") {
-          await delay(NEXT_TURN_MS);
-          if (store.get(watch.threadId)?.turnId) return;
-        }
-        if (stages.get(watch) === stage && stages.delete(watch)) watch.onDropped();
-        return;
-      case "inherited": {
-        const isThere = await hasArrived(watch);
-        if (stages.get(watch) !== stage) return;
-        stages.delete(watch);
-        return isThere ? watch.onRecorded() : watch.onDropped();
-      }
-      case "cut off":
-        return;
-      case "unanswered":
+  async function onTurnEnd(watches: [Watch, Stage][], turn: Turn): Promise<void> {
+    const unread: [Watch, Stage][] = [];
+    for (const [watch, stage] of watches.toReversed()) {
+      if (stage.name === "sending") stage.ended = turn;
+      else if (stage.name === "waiting" && (stage.turnId ?? turn.id) === turn.id) {
+        const outlasted = { name: "waiting" } as const;
+        stages.set(watch, outlasted);
+        unread.unshift([watch, outlasted]);
+      } else if (stage.name === "unanswered") {
         stages.delete(watch);
         if (turn.status === "failed") watch.onFailed();
+      }
     }
+    // A turn that completes leaves them to a new one, unless a hook barred them.
+    if (unread.length > 0 && turn.status === "completed") await delay(NEXT_TURN_MS);
+    await findOut(unread.filter(([watch, stage]) => stages.get(watch) === stage));
+  }
+
+  /** Codex may have recorded a message without living to say so, or only the connection broke. */
+  async function askNextServer(watches: [Watch, Stage][]): Promise<void> {
+    await link.ensure();
+    // By then, a turn that still runs has been found again.
+    await delay(NEXT_TURN_MS);
+    await findOut(watches);
   }
 
   store.on("item", ({ id }, item) => {
@@ -114,10 +82,7 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
       }
     }
   });
-  // Newest first, here and below, because each text goes back in front of the one before.
-  store.on("turnEnd", ({ id }, turn) => {
-    for (const [watch, stage] of watchesOf(id).reverse()) void onTurnEnd(watch, stage, turn);
-  });
+  store.on("turnEnd", ({ id }, turn) => void onTurnEnd(watchesOf(id), turn));
   // The server can die before it has announced a turn, and then none ends.
   link.on("disconnected", () => {
     for (const [watch, { name }] of [...stages].reverse()) {
@@ -126,14 +91,23 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
       // Asking again could go on for ever.
       if (name === "cut off") watch.onUnknown();
     }
-    if (stages.size > 0) void askNextServer([...stages.keys()].reverse());
+    if (stages.size > 0) void askNextServer([...stages]);
   });
 
   return {
-    hasArrived,
     isAwaited: (threadId: string) => watchesOf(threadId).length > 0,
     sending: (watch: Watch) => void stages.set(watch, { name: "sending" }),
-    inherited: (watch: Watch) => void stages.set(watch, { name: "inherited" }),
+    /** An earlier host sent it, or died just before. If that is still open, it is followed from here. */
+    async inherit(watch: Watch): Promise<Exclude<Fate, "unknown">> {
+      let fate = await fateOf({ link, store }, watch);
+      if (fate === "absent")
+        fate = await delay(NEXT_TURN_MS).then(() => fateOf({ link, store }, watch));
+      if (fate === "arrived" || fate === "absent") return fate;
+      const stage: Stage = { name: fate === "unknown" ? "cut off" : "waiting" };
+      stages.set(watch, stage);
+      if (fate === "unknown") void askNextServer([[watch, stage]]);
+      return "may wait";
+    },
     /** False if its fate was told in the meantime. */
     refused: (watch: Watch) => stages.get(watch)?.name === "sending" && stages.delete(watch),
     taken(watch: Watch, turnId: string): void {
@@ -141,7 +115,7 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
       if (last?.name !== "sending") return;
       const stage = { name: "waiting", turnId } as const;
       stages.set(watch, stage);
-      if (last.ended) void onTurnEnd(watch, stage, last.ended);
+      if (last.ended) void onTurnEnd([[watch, stage]], last.ended);
     },
   };
 }

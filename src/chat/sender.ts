@@ -72,12 +72,11 @@ export function createSender(parts: {
     if (!ready.ok) return ready;
     const [thread, { id }, { key, text }] = [ready.value, request, message];
     const watch = watchOf(chat, thread, message, id);
-    const asSent = { ...watch, threadId: sentTo ?? thread.id };
-    if (request.progress && (await tracker.hasArrived(asSent))) return OK;
-    // Nothing tells whether an earlier host's message waits in the running turn.
-    if (request.progress && thread.activity !== "idle") {
+    const fate =
+      request.progress && (await tracker.inherit({ ...watch, threadId: sentTo ?? thread.id }));
+    if (fate === "arrived") return OK;
+    if (fate === "may wait") {
       chat.showWaiting(thread, key, text);
-      tracker.inherited(watch);
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text, message.prefix);

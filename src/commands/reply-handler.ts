@@ -40,12 +40,8 @@ export function createReplyHandler(parts: {
         onUnknown: end(UNKNOWN),
         onFailed() {},
       };
-      if (progress && (await tracker.hasArrived(watch))) return OK;
-      // Nothing tells whether an earlier host's answer waits in the running turn.
-      if (progress && store.get(threadId)?.turnId) {
-        tracker.inherited(watch);
-        return QUEUED;
-      }
+      const fate = progress ? await tracker.inherit(watch) : "absent";
+      if (fate !== "absent") return fate === "arrived" ? OK : QUEUED;
       if (!(await pending.record(id, { step: "key", batch: id }))) return OK;
       tracker.sending(watch);
       const sent = await startOrSteer(

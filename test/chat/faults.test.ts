@@ -95,15 +95,30 @@ describe("a chat message that waits inside Codex", () => {
     const world = await startWorld({ toml: ASK_FIRST });
     await world.nvim.command("CodexChat");
     await world.settled();
-    const server = await relayServer(world, /"userMessage"/);
+    const server = await relayServer(world, { withheld: /"userMessage"/ });
     world.model.script(held());
     await world.nvim.command("CodexChat once");
     await world.modelGets("once");
-    await becomes(server.hasWithheld, true);
+    await becomes(() => server.hasSaid(/"userMessage"/), true);
     for (const { pid } of world.processes(/app-server/)) kill(pid);
     await world.settled();
     await world.chat.shows(/^(?![^]*once[^]*once)[^]*You\nonce/);
     assert.equal(await world.chat.input(), "");
+  });
+
+  it("is not sent again by a new host that looks before Codex has taken it", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ setup: "{ view = 'chat' }" });
+    await world.turn();
+    const server = await relayServer(world, { late: /"turn\/start"/ });
+    await world.submit("once");
+    await becomes(server.isHolding, true);
+    await world.killHost();
+    await becomes(() => server.wasAsked(/thread\/turns\/list.*"limit":11/), true);
+    server.release();
+    await world.settled();
+    await world.submit("last");
+    await world.modelGets("go", "once", "last");
   });
 
   it("waits on if only the connection breaks", async function () {

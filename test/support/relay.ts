@@ -10,9 +10,10 @@ import type { World } from "./world";
 
 /**
  * Stands between a new host and the real shared server, which is running, and dies with it.
- * What the server says is held back if it matches `withheld`.
+ * What the server says is lost if it matches `withheld`. What the host says waits for `release` if it
+ * matches `late`, even if the host dies meanwhile.
  */
-export async function relayServer(world: World, withheld?: RegExp) {
+export async function relayServer(world: World, { withheld, late }: Record<string, RegExp> = {}) {
   const path = realpathSync(join(world.codexHome, "app-server-control", "app-server-control.sock"));
   const real = `${path}2`;
   renameSync(path, real);
@@ -23,7 +24,9 @@ export async function relayServer(world: World, withheld?: RegExp) {
   const cut = () => hosts.clients.forEach((host) => host.terminate());
   const stop = () => (http.close(), cut());
   defer(stop);
-  let [connections, hasWithheld] = [0, false];
+  const [asked, said]: string[][] = [[], []];
+  let release: (() => void) | undefined;
+  let connections = 0;
   hosts.on("connection", (host) => {
     connections++;
     const server = new WebSocket("ws://localhost/", {
@@ -31,15 +34,27 @@ export async function relayServer(world: World, withheld?: RegExp) {
       perMessageDeflate: false,
     });
     const opened = once(server, "open").catch(() => {});
-    host.on("message", (data) => opened.then(() => server.send(String(data))));
+    host.on("message", async (data) => {
+      await opened;
+      asked.push(String(data));
+      if (!release && late?.test(String(data))) release = () => server.send(String(data));
+      else server.send(String(data));
+    });
     server.on("message", (data) => {
-      if (withheld?.test(String(data))) hasWithheld = true;
-      else host.send(String(data));
+      said.push(String(data));
+      if (!withheld?.test(String(data))) host.send(String(data));
     });
     server.on("error", () => {}).on("close", stop);
-    host.on("close", () => server.off("close", stop).terminate());
+    host.on("close", () => late ?? server.off("close", stop).terminate());
   });
   await world.killHost();
   await becomes(() => connections, 1);
-  return { cut, connections: () => connections, hasWithheld: () => hasWithheld };
+  return {
+    cut,
+    connections: () => connections,
+    wasAsked: (pattern: RegExp) => asked.some((message) => pattern.test(message)),
+    hasSaid: (pattern: RegExp) => said.some((message) => pattern.test(message)),
+    isHolding: () => release !== undefined,
+    release: () => release(),
+  };
 }
