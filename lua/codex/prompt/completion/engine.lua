@@ -4,9 +4,12 @@
 ---@return boolean
 local function has_blink()
   local sources = package.loaded["blink.cmp.completion.trigger"] and package.loaded["blink.cmp.sources.lib"]
-  return sources ~= nil
-    and package.loaded["blink.cmp.config"].enabled()
-    and vim.list_contains(sources.get_enabled_provider_ids("default"), "lsp")
+  if not sources then
+    return false
+  end
+  -- Version 2 has the first, and version 1 the second.
+  local is_enabled = package.loaded["blink.cmp"].is_enabled or package.loaded["blink.cmp.config"].enabled
+  return is_enabled() and vim.list_contains(sources.get_enabled_provider_ids("default"), "lsp")
 end
 
 ---@return boolean
