@@ -78,8 +78,8 @@ describe("a reload", () => {
     await nvim.command("set nostartofline | 41mark a | call cursor(31, 1) | edit other");
     await change(`new\n${lines.join("")}`);
     await nvim.command("buffer a");
-    // Neovim 0.11 does not move the cursor of a hidden buffer.
-    if (await isOld(nvim)) await nvim.command("normal! j");
+    // Early releases of Neovim 0.11 do not move the cursor of a hidden buffer.
+    if ((await isOld(nvim)) && (await here())[0] === "line 30") await nvim.command("normal! j");
     assert.deepEqual(await here(), ["line 31", "line 41"]);
     const spaced = lines.join("\n");
     await change(spaced);

@@ -14,7 +14,7 @@ import { socketFolder } from "../../src/tools/sockets";
 import { defer } from "../support/cleanup";
 import { startLanguageServer } from "../support/language-servers";
 import { exec, say, spawnAgent, together, waitForAgent } from "../support/model";
-import { becomes, comesToMatch } from "../support/poll";
+import { becomes, comesToMatch, eventually } from "../support/poll";
 import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
 import { callNeovim, chatTurn, connectAs, entryOf, setTools } from "./support";
@@ -109,8 +109,11 @@ describe("Neovim's tools in Codex", () => {
 
     await world.killHost();
     await becomes(() => existsSync(join(home, "server.mjs")), true);
-    await world.turn(callNeovim("editor_state"));
-    assert.match(lastOutput(world), /No file of the project is open/);
+    // Codex is told to start the server again only once the new host has connected.
+    await eventually(async () => {
+      await world.turn(callNeovim("editor_state"));
+      assert.match(lastOutput(world), /No file of the project is open/);
+    });
 
     const config = readFileSync(world.configFile, "utf8");
     const entry = entryOf(world);
