@@ -1,5 +1,6 @@
 // Which part of the difference between two checkpoints is a turn's own.
 import { isInside } from "../base/paths";
+import { changeTimeOf, parentsOf, statOf } from "../checkpoints/disk";
 import type {
   Checkpoint,
   CheckpointStore,
@@ -23,6 +24,19 @@ export const TOO_LATE = "changed before a checkpoint could be taken";
 export const isSameState = (a: FileState | undefined, b: FileState | undefined): boolean =>
   a?.blob === b?.blob && a?.mode === b?.mode;
 
+/** For a folder that is gone, the nearest one above it tells. */
+function changeTimeAt(folder: string): number {
+  for (const path of [folder, ...parentsOf(folder)]) {
+    try {
+      const stat = statOf(path);
+      if (stat?.isDirectory()) return changeTimeOf(stat);
+    } catch {
+      // The turn has closed a folder above it.
+    }
+  }
+  return 0;
+}
+
 /** `checkpoint` was taken once the turn was heard of, and `earlier` shortly before it began. */
 export async function startOf(
   store: CheckpointStore,
@@ -41,13 +55,18 @@ export async function startOf(
   if (!missed.ok || !between.ok) return start;
   const [isChanged, isLate] = [new Set(changed.value), new Set(missed.value)];
   const early = between.value.files.filter(({ path }) => isChanged.has(path) && !isLate.has(path));
-  const holdsOne = (folder: string) => early.some(({ path }) => isInside(folder, path));
+  const made = new Set(between.value.madeFolders);
+  const isEarly = (folder: string): boolean =>
+    changeTimeAt(folder) >= startedAt ||
+    // A folder that is moved leaves the times of those inside it as they were.
+    parentsOf(folder).some((above) => made.has(above) && changeTimeAt(above) >= startedAt) ||
+    early.some(({ path }) => isInside(folder, path));
   return {
     checkpoint: { ...checkpoint, head: earlier.head },
     early,
     earlyFolders: {
-      made: between.value.madeFolders.filter(holdsOne),
-      removed: between.value.removedFolders.filter(holdsOne),
+      made: [...made].filter(isEarly),
+      removed: between.value.removedFolders.filter(isEarly),
     },
     late: missed.value,
   };

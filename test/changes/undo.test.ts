@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { appendFileSync, readdirSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
@@ -114,6 +114,30 @@ describe("going back", () => {
     await becomes(() => world.eventCount("TurnEnd"), 2);
     assert.match(await command(world, "CodexUndo"), /: 2 files\.$/);
     assert.equal(project.read("a"), LINES.replace("1", "before"));
+  });
+
+  it("covers the folders that a turn made and removed before it was heard of", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml, files: { a: LINES } });
+    const { project, model, terminal } = world;
+    for (const name of ["old/empty", "moves/empty"])
+      mkdirSync(project.path(name), { recursive: true });
+    await world.turn();
+    const host = await world.hostPid();
+    kill(host, "SIGSTOP");
+    mkdirSync(project.path("mine/empty"), { recursive: true });
+    const before = treeOf(project.root);
+    const pause = runLater(world.home, "echo 1 >filled/b");
+    model.script(run("mkdir -p new/empty filled; rmdir old/empty old; mv moves moved"), pause);
+    await terminal.type("\x1b[200~late\x1b[201~\r");
+    await becomes(() => model.requests.length, 3);
+    kill(host, "SIGCONT");
+    const journal = () => world.nvim.get(`#vim.fn.eval([[split(${JOURNAL})]])`);
+    await becomes(journal, 2);
+    pause.release();
+    await becomes(() => world.eventCount("TurnEnd"), 2);
+    await command(world, "CodexUndo");
+    assert.deepEqual(treeOf(project.root), before);
   });
 
   it("goes turn by turn, after a restart too, and asks first if HEAD moved", async () => {
