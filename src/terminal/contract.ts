@@ -59,8 +59,8 @@ export const windowLua = luaModule("terminal.window", {
 });
 export const pastedLua = luaModule("terminal.pasted", {
   emptied: { takes: { root, text: text.optional() } },
-  forget_old: { takes: { root } },
-  unconfirmed: { takes: { root } },
+  server_lost: { takes: { root, unseen_ms: z.number() } },
+  server_back: { takes: { root } },
 });
 
 /** The cursor is absent while it is hidden. */

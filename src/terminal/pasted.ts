@@ -12,21 +12,24 @@ export function guardPastedText(
   const pasted = editor.module(pastedLua);
   let shown = "";
   let hasDraft = true;
-  let isReconnecting = false;
+  /** An earlier host may have seen the server go. */
+  let mayBeOffline = true;
+  /** Since when the screen has not told whether the server is there. */
+  let unreadSince: number | undefined = 0;
   screen.subscribe(() => {
     const { view } = screen;
-    // Codex lists such a message as queued a moment before it says that it is unsure of it.
-    if (isReconnecting && view.kind === "composer" && (screen.isQueuePaused || view.hasFollowUps)) {
-      isReconnecting = false;
-      void pasted.unconfirmed({ root });
-    }
     const showing = view.kind === "composer" && view.isEmpty ? "empty composer" : view.kind;
     if (showing === shown) return;
-    // The empty composer that comes back after a reconnection must not age what was in flight.
+    const now = Date.now();
     if (showing === "empty composer" && hasDraft) void pasted.emptied({ root });
-    if (view.kind === "composer") hasDraft = !view.isEmpty;
-    if (showing === "offline" && shown !== "unknown") void pasted.forget_old({ root });
-    isReconnecting ||= showing === "offline";
+    if (showing === "offline") {
+      mayBeOffline = true;
+      void pasted.server_lost({ root, unseen_ms: now - (unreadSince ?? now) });
+    } else if (view.kind === "composer") {
+      if (mayBeOffline) void pasted.server_back({ root });
+      [hasDraft, mayBeOffline] = [!view.isEmpty, false];
+    }
+    unreadSince = showing === "unknown" ? (unreadSince ?? now) : undefined;
     shown = showing;
     if (settings().log.verbose) log.write("debug", `Screen: ${showing}`);
   });

@@ -75,7 +75,7 @@ export function textsOf(world: World) {
     const repeated = everArrived.filter((token, index) => everArrived.indexOf(token) < index);
     assert.deepEqual(repeated, [], "a text was repeated");
     assert.deepEqual(missingFrom([]), [], "a text was lost");
-    // Codex may yet send, late, a message that it was unsure of; the user has been told of those.
+    // Codex may yet send, late, a message that went as its server died; the user has been told of those.
     const arrived = everArrived.filter((token) => !returned.has(token));
     const places = new Map(accepted.map((token, index) => [token, index]));
     const passes = (token: string, other: string) =>

@@ -206,15 +206,22 @@ describe("the send queue", () => {
     assert.equal(world.project.has("approved"), false);
   });
 
-  it("keeps a copy of a message that was submitted as the server died", async function () {
+  it("keeps one copy of a message that was submitted as the server died, whatever dies next", async function () {
     needsSharedServer.call(this);
     const world = await startWorld();
-    const { nvim, turn, queue } = world;
+    const { nvim, turn, queue, submit, settled } = world;
     await turn();
+    // The first message has long since arrived.
+    await nvim.lua("local now = vim.uv.now; vim.uv.now = function() return now() + 60000 end");
     await submitAsServerDies(world);
-    await nvim.codex("send('wakes the server')");
-    await nvim.says(/not sure that your last message went/);
-    assert.match((await queue()).find(({ kept }) => kept).text, /in flight$/);
+    await nvim.says(/your last message may not have gone/);
+    await world.killHost();
+    await submit("wakes the server");
+    await world.modelGets("go", "wakes the server");
+    await settled();
+    assert.deepEqual(await queue(), [
+      { text: "in flight", kept: "perhaps not sent: the server died" },
+    ]);
   });
 
   it("goes past Codex's paused queue, also in a turn and after a restart of the host", async function () {

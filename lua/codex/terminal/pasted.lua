@@ -12,6 +12,7 @@ local IN_FLIGHT_MS = 2000
 ---@class codex.Pasted
 ---@field draft string[] put into the draft since it was last empty
 ---@field submitted { text: string, at: integer }[] gone from the draft a moment ago
+---@field is_offline boolean? the terminal has lost its server
 
 ---@type table<string, codex.Pasted>
 local by_root = vim.defaulttable(function()
@@ -41,11 +42,22 @@ end
 
 --- Older texts have long since reached the server.
 ---@param root string
-function M.forget_old(root)
+---@param age_ms number
+local function forget_older(root, age_ms)
   local submitted = by_root[root].submitted
-  while submitted[1] and vim.uv.now() - submitted[1].at > IN_FLIGHT_MS do
+  while submitted[1] and vim.uv.now() - submitted[1].at > age_ms do
     table.remove(submitted, 1)
   end
+end
+
+---@param root string
+local function keep_submitted(root)
+  local message = "Codex lost its server, so your last message may not have gone. A copy is in :CodexQueue."
+  local texts = vim.tbl_map(function(each)
+    return each.text
+  end, by_root[root].submitted)
+  keep(root, texts, "perhaps not sent: the server died", message)
+  by_root[root].submitted = {}
 end
 
 ---@param root string
@@ -66,20 +78,28 @@ end
 ---@param text string? what came with the key, after the draft
 function M.emptied(root, text)
   local pasted = by_root[root]
-  M.forget_old(root)
+  forget_older(root, IN_FLIGHT_MS)
   table.insert(pasted.submitted, { text = table.concat(pasted.draft) .. (text or ""), at = vim.uv.now() })
   pasted.draft = {}
+  if pasted.is_offline then
+    keep_submitted(root)
+  end
   backup.changed()
 end
 
+--- Codex says what it is unsure of only once it has reconnected, and by then the host, the terminal
+--- or Neovim may be gone. So the copy is made now.
 ---@param root string
-function M.unconfirmed(root)
-  local message = "Codex is not sure that your last message went. A copy is in :CodexQueue."
-  local texts = vim.tbl_map(function(each)
-    return each.text
-  end, by_root[root].submitted)
-  keep(root, texts, "perhaps not sent: the server died", message)
-  by_root[root].submitted = {}
+---@param unseen_ms number how long the screen may have shown this already
+function M.server_lost(root, unseen_ms)
+  by_root[root].is_offline = true
+  forget_older(root, IN_FLIGHT_MS + unseen_ms)
+  keep_submitted(root)
+end
+
+---@param root string
+function M.server_back(root)
+  by_root[root].is_offline = nil
 end
 
 ---@param root string
