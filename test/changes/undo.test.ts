@@ -123,6 +123,8 @@ describe("going back", () => {
     for (const name of ["old/empty", "moves/empty"])
       mkdirSync(project.path(name), { recursive: true });
     await world.turn();
+    // That waits for the turn's last checkpoint, which the next turn is compared with.
+    assert.match(await command(world, "CodexChanges"), /changed no file/);
     const host = await world.hostPid();
     kill(host, "SIGSTOP");
     mkdirSync(project.path("mine/empty"), { recursive: true });
