@@ -1,7 +1,6 @@
 import type { Editor } from "../editor/editor";
 import { fileWatchLua } from "../reload/contract";
 import type { Session } from "./sessions";
-import { threadSignsOn } from "./thread-signs";
 import type { StatusPublisher, State } from "../status/publisher";
 
 /** The spinner also flickers at start-up, and between the steps of a turn. */
@@ -9,14 +8,14 @@ const STEADY_MS = 200;
 /** How long after start-up a terminal's thread may yet turn up on the shared server. */
 const LINK_WAIT_MS = 10_000;
 
-function stateOn({ screen: { view, raw, upAt } }: Session): State | undefined {
+function stateOn({ screen }: Session): State | undefined {
+  const { view, upAt } = screen;
   if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
   if (upAt === undefined) return "starting";
   if (view.kind === "offline") return "idle";
   // A picker or an editor hides whether a turn is running.
   if (view.kind !== "composer") return undefined;
-  // The spinner also turns while MCP servers start.
-  return view.isWorking && !(raw && threadSignsOn(raw, view)?.hasNoEntries) ? "working" : "idle";
+  return view.isWorking && !screen.isStartingServers ? "working" : "idle";
 }
 
 /** Reads a terminal's state off its screen. While `isLinked`, the link knows better. */

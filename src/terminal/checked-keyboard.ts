@@ -54,6 +54,15 @@ export class CheckedKeyboard implements Keyboard {
     return this.ready();
   }
 
+  async fullyStarted(): Promise<ComposerView> {
+    await this.readyForCommands();
+    const { screen, channel } = this;
+    return screen.until(
+      (view) => (screen.isStartingServers ? undefined : asUp(view)),
+      channel.signal,
+    );
+  }
+
   async paste(
     step: Step,
     compose: (view: ComposerView) => string,

@@ -27,6 +27,8 @@ export interface Keyboard {
   ready(): Promise<ComposerView | undefined>;
   /** Also waits out the moment after start-up in which Codex refuses slash commands. */
   readyForCommands(): Promise<ComposerView | undefined>;
+  /** Also waits for Codex's MCP servers, whose start is like a turn to some keys. */
+  fullyStarted(): Promise<ComposerView | undefined>;
   /** `compose` may fit the text to the draft that it joins. */
   paste(
     step: Step,

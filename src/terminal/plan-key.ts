@@ -11,7 +11,7 @@ export async function togglePlan(parts: {
   // An earlier host has pressed it.
   if (channel.progress()) return OK;
   for (;;) {
-    const view = await keyboard.readyForCommands();
+    const view = await keyboard.fullyStarted();
     if (view?.isWorking)
       return fail("Codex's terminal changes mode only between turns. Wait for this one to end.");
     if (await channel.write(KEYS.cycleMode, { step: "key" }, { cursor: view?.cursor })) {

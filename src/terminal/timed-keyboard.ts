@@ -21,6 +21,7 @@ export function createTimedKeyboard(channel: Channel, readyAt: number): Keyboard
   return {
     ready,
     readyForCommands: ready,
+    fullyStarted: ready,
     paste: (step, compose) => write(step, encodePaste(compose(undefined))),
     async press(action) {
       if (action === "clear") return write("key", KEYS.clear);

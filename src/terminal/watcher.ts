@@ -7,6 +7,7 @@ import {
   type Screen,
   type View,
 } from "./screen";
+import { threadSignsOn } from "./thread-signs";
 
 /** The title comes a moment before Codex takes Enter. It serves where the footer does not show. */
 const AFTER_TITLE_MS = 700;
@@ -34,6 +35,13 @@ export class ScreenWatcher {
   private reconnectedAt = -Infinity;
   private version: number | undefined;
   private readonly listeners = new Set<() => void>();
+
+  /** The spinner also turns while MCP servers start. With nothing in the transcript, it is that. */
+  get isStartingServers(): boolean {
+    const { view, raw } = this;
+    const isWorking = view.kind === "composer" && view.isWorking;
+    return isWorking && raw !== undefined && threadSignsOn(raw, view)?.hasNoEntries === true;
+  }
 
   update(screen: Screen): void {
     const view = this.read(screen);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { appendFileSync } from "node:fs";
 import {
   applyPatch,
   askToRun,
@@ -166,6 +167,24 @@ describe("answering in the chat", () => {
     await terminal.shows(/› Implement the plan[^]*default ·/);
     await nvim.command("CodexPlan");
     await chat.shows(/Plan mode is on/);
+  });
+
+  it("changes a terminal's mode once its MCP servers have started", async () => {
+    const { nvim, terminal, configFile, project } = await startWorld();
+    const waits = JSON.stringify([
+      "-c",
+      `until [ -e '${project.path("gate")}' ]; do sleep 0.05; done`,
+    ]);
+    appendFileSync(configFile, `[mcp_servers.slow]\ncommand = "sh"\nargs = ${waits}\n`);
+    await terminal.open();
+    await nvim.command("CodexPlan");
+    const spinnerFrames = new Set<string>();
+    await eventually(async () => {
+      spinnerFrames.add(await nvim.get("vim.b[T.terminal()].term_title"));
+      assert.ok(spinnerFrames.size > 8);
+    });
+    project.write("gate", "");
+    await terminal.shows(/Plan mode/);
   });
 
   it("closes a hidden terminal's plan dialog when a message refines the plan", async () => {
