@@ -7,12 +7,14 @@ import type { Operations, Stage, User } from "../support/soak-operations";
 /** Plays the user, who alone closes dialogs, and always says no. */
 function userOf({ world, texts, model }: Stage): User {
   const { accepted, send } = texts;
+  let nextEscAt = 0;
 
   async function closeDialog() {
     const screen = (await world.nvim.codex("is_running()"))[0] ? await world.terminal.screen() : "";
-    const key = /Would you like to run/.test(screen)
-      ? "n"
-      : /Select Model/.test(screen) && "\x1b[27u";
+    // Esc twice too often, at a picker that has just closed, makes Codex browse its prompts.
+    const needsEsc = /Select Model|Browsing · /.test(screen) && performance.now() > nextEscAt;
+    if (needsEsc) nextEscAt = performance.now() + 200;
+    const key = /Would you like to run/.test(screen) ? "n" : needsEsc && "\x1b[27u";
     if (key) await world.terminal.type(key).catch(() => {});
   }
 
