@@ -25,6 +25,7 @@ export interface Message {
 }
 
 const DROPPED: Outcome = { ...fail("Codex stopped before it read the message."), isShown: true };
+const NOT_TAKEN = "The plugin restarted before Codex had your message. It is back in the input.";
 const UNKNOWN = fail(
   "Codex's server went away, and may have read the message. Look at the thread before you send it again.",
 );
@@ -77,6 +78,12 @@ export function createSender(parts: {
     if (fate === "arrived") return OK;
     if (fate === "may wait") {
       chat.showWaiting(thread, key, text);
+      return QUEUED;
+    }
+    if (fate === "absent") {
+      // Later messages may have gone meanwhile, so sending it now could break their order.
+      watch.onDropped();
+      chat.note(NOT_TAKEN);
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text, message.prefix);

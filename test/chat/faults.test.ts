@@ -121,6 +121,19 @@ describe("a chat message that waits inside Codex", () => {
     await world.modelGets("go", "once", "last");
   });
 
+  it("comes back, and not after a later one, if the host died before Codex had it", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ setup: "{ view = 'chat' }" });
+    await world.turn();
+    const server = await relayServer(world, { late: /"turn\/start"/ });
+    await world.submit("never taken");
+    await becomes(server.isHolding, true);
+    await world.killHost();
+    await becomes(world.chat.input, "never taken");
+    await world.chat.shows(/back in\s+the\s+input/);
+    assert.deepEqual(world.model.prompts, ["go"]);
+  });
+
   it("waits on if only the connection breaks", async function () {
     needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
