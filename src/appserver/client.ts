@@ -82,7 +82,7 @@ const isDraining = (error: unknown): boolean =>
 export async function connectClient(
   transport: Transport,
   handlers: ClientHandlers,
-  replyMs = REPLY_MS,
+  limits: { replyMs?: number } = {},
 ): Promise<Result<Client>> {
   const reader = new Reader();
   const connection = createMessageConnection(reader, new Writer(transport));
@@ -133,7 +133,7 @@ export async function connectClient(
       const timer = setInterval(() => {
         handlers.onSlow({ isSilent: seen === messages });
         seen = messages;
-      }, replyMs);
+      }, limits.replyMs ?? REPLY_MS);
       try {
         const result = methods[method][1].safeParse(await send(method, params));
         if (result.success) return succeed(result.data as ResultOf<Name>);

@@ -152,7 +152,7 @@ export class Link extends EventEmitter<{
           void this.attach();
         },
       },
-      this.given.replyMs,
+      this.given,
     );
     if (connected.ok) {
       [this.client, this.kind] = [connected.value, kind];

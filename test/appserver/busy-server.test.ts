@@ -37,19 +37,15 @@ describe("a busy server", () => {
       app_server: { mode: "private" },
     });
     const warnings = [];
-    const given = { replyMs: 1000, processes: serverProcesses };
+    const given = { replyMs: undefined, processes: serverProcesses };
     const link = new Link(
       () => planOf(config),
       { write() {}, notify: (_, text) => warnings.push(text) },
       given,
     );
     defer(() => link.close());
-    // With no turn yet, a server that is silent for this long is ended, so a slow machine gets longer.
-    const threadId = await eventually(async () => {
-      given.replyMs *= 2;
-      assert.ok((await link.ensure()).ok);
-      return (await link.request("thread/start", { cwd: project.root })).value.thread.id;
-    });
+    assert.ok((await link.ensure()).ok);
+    const threadId = (await link.request("thread/start", { cwd: project.root })).value.thread.id;
     model.script(held());
     await link.request("turn/start", {
       threadId,
@@ -57,6 +53,8 @@ describe("a busy server", () => {
       clientUserMessageId: "1",
     });
     await becomes(() => model.prompts, ["go"]);
+    await becomes(() => link.statuses.get(threadId)?.type, "active");
+    given.replyMs = 200;
     const servers = processes(/app-server/);
     for (const { pid } of servers) kill(pid, "SIGSTOP");
     const read = link.request("thread/read", { threadId });
