@@ -78,7 +78,10 @@ describe("Neovim's tools in Codex", () => {
     await comesToMatch(() => lastOutput(first) ?? "", /Cursor: b\.txt/);
     await becomes(() => second.eventCount("TurnEnd"), 1);
     await second.nvim.command("CodexFollow");
-    await first.turn(callNeovim("editor_state"));
+    // Not by its turn's events: terminals that start together can be mixed up until their first prompt.
+    first.model.script(callNeovim("editor_state"), say("Done."));
+    await first.submit("first");
+    await becomes(() => first.model.toolOutputs.length, 2);
     assert.match(lastOutput(first), /Cursor: a\.py/);
 
     const [home] = entryOf(first).args.slice(-1);
