@@ -25,15 +25,16 @@ function M.setup(opts)
     )
     return
   end
-  require("codex.config.given").set(opts or {})
+  opts = opts or {}
+  require("codex.config.given").set(opts)
   local channel = package.loaded["codex.editor.channel"]
   if channel then
     channel.notify("config.changed", require("codex.config").export())
   end
-  if package.loaded["codex.ide"] or opts and type(opts.ide) == "table" and opts.ide.enabled == true then
+  if package.loaded["codex.ide"] or vim.tbl_get(opts, "ide", "enabled") == true then
     require("codex.ide").apply()
   end
-  if opts and type(opts.launch) == "table" and opts.launch.auto_start == true then
+  if vim.tbl_get(opts, "launch", "auto_start") == true then
     vim.schedule(function()
       M.open(false)
     end)

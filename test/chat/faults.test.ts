@@ -27,6 +27,17 @@ async function steer(world: World) {
 
 const steerHeldTurn = async () => steer(await startWorld({ toml: ASK_FIRST }));
 
+/** The message is on its way to the server, which gets it only on `server.release()`. */
+async function killHostWhileSending(text: string) {
+  const world = await startWorld({ setup: "{ view = 'chat' }" });
+  await world.turn();
+  const server = await relayServer(world, { late: /"turn\/start"/ });
+  await world.submit(text);
+  await becomes(server.isHolding, true);
+  await world.killHost();
+  return { world, server };
+}
+
 describe("a chat message that waits inside Codex", () => {
   it("sends a first message once, though the host died before it had noted the thread", async function () {
     needsSharedServer.call(this);
@@ -108,12 +119,7 @@ describe("a chat message that waits inside Codex", () => {
 
   it("is not sent again by a new host that looks before Codex has taken it", async function () {
     needsSharedServer.call(this);
-    const world = await startWorld({ setup: "{ view = 'chat' }" });
-    await world.turn();
-    const server = await relayServer(world, { late: /"turn\/start"/ });
-    await world.submit("once");
-    await becomes(server.isHolding, true);
-    await world.killHost();
+    const { world, server } = await killHostWhileSending("once");
     await becomes(() => server.wasAsked(/thread\/turns\/list.*"limit":11/), true);
     server.release();
     await world.settled();
@@ -123,12 +129,7 @@ describe("a chat message that waits inside Codex", () => {
 
   it("comes back, and not after a later one, if the host died before Codex had it", async function () {
     needsSharedServer.call(this);
-    const world = await startWorld({ setup: "{ view = 'chat' }" });
-    await world.turn();
-    const server = await relayServer(world, { late: /"turn\/start"/ });
-    await world.submit("never taken");
-    await becomes(server.isHolding, true);
-    await world.killHost();
+    const { world } = await killHostWhileSending("never taken");
     await becomes(world.chat.input, "never taken");
     await world.chat.shows(/back in\s+the\s+input/);
     assert.deepEqual(world.model.prompts, ["go"]);
