@@ -46,14 +46,15 @@ export async function startOf(
   const changed = await store.changedSince(checkpoint, startedAt);
   if (!changed.ok) return undefined;
   const earlyFolders = { made: [], removed: [] };
-  const start = { checkpoint, early: [], earlyFolders, late: changed.value };
+  const { files: late, folders: lateFolders } = changed.value;
+  const start = { checkpoint, early: [], earlyFolders, late, lateFolders };
   if (!earlier) return start;
   const [missed, between] = await Promise.all([
     store.changedSince(earlier, startedAt),
     store.between(earlier, checkpoint),
   ]);
   if (!missed.ok || !between.ok) return start;
-  const [isChanged, isLate] = [new Set(changed.value), new Set(missed.value)];
+  const [isChanged, isLate] = [new Set(late), new Set(missed.value.files)];
   const early = between.value.files.filter(({ path }) => isChanged.has(path) && !isLate.has(path));
   const made = new Set(between.value.madeFolders);
   const isEarly = (folder: string): boolean =>
@@ -68,7 +69,8 @@ export async function startOf(
       made: [...made].filter(isEarly),
       removed: between.value.removedFolders.filter(isEarly),
     },
-    late: missed.value,
+    late: missed.value.files,
+    lateFolders: missed.value.folders,
   };
 }
 

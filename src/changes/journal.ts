@@ -33,6 +33,8 @@ const startSchema = z.object({
   earlyFolders: z.object({ made: z.array(text), removed: z.array(text) }),
   /** Files that it had changed by then, and that no earlier one has. */
   late: z.array(text),
+  /** Folders from which it may have taken files that no checkpoint ever saw. */
+  lateFolders: z.array(text).default([]),
 });
 export type Start = z.infer<typeof startSchema>;
 

@@ -1,4 +1,5 @@
 // What a turn did, put together at its end from checkpoints, patches and the others' edits.
+import { dirname } from "node:path";
 import type { Checkpoint, CheckpointStore, FileChange, LeftOut } from "../checkpoints/types";
 import { changesSince, ownSteps, TOO_LATE, type OtherEdit } from "./attribution";
 import type { Start, TurnEntry } from "./journal";
@@ -19,17 +20,28 @@ export interface Evidence {
 }
 
 const CHANGED_AFTER = "changed after the turn, before a checkpoint could be taken";
+const MAY_HAVE_LOST = "may have lost files before the first checkpoint";
 
-async function differenceOf(evidence: Evidence, others: Map<string, OtherEdit[]>) {
+/** Whether a patch may have moved or deleted the file before any checkpoint saw it. */
+function wentUnseen({ origin, path, steps }: PatchedFile, { late, lateFolders }: Start): boolean {
+  if (origin !== path) return late.includes(path);
+  return steps.some(({ kind }) => kind === "delete") && lateFolders.includes(dirname(origin));
+}
+
+async function differenceOf(
+  evidence: Evidence,
+  others: Map<string, OtherEdit[]>,
+  startedAt: number,
+) {
   const { store, start, end, endedAt } = evidence;
-  const between = start && end && (await store.between(start.checkpoint, end));
+  const between = start && end && (await store.between(start.checkpoint, end, startedAt));
   if (!between?.ok || !start || !end) return undefined;
   const later = await store.changedSince(end, endedAt);
   if (!later.ok) return undefined;
   const changes = changesSince(start, between.value.files);
   const unknown = new Map(start.late.map((path) => [path, TOO_LATE]));
   const isPatched = (path: string) => evidence.patched.some((file) => file.path === path);
-  for (const path of later.value) {
+  for (const path of later.value.files) {
     const isExplained = others.get(path)?.some(({ at }) => at >= endedAt);
     // Deletions are reported on suspicion, whenever their folder has changed.
     const isGone = evidence.wasSeen && !changes.get(path)?.after;
@@ -38,8 +50,11 @@ async function differenceOf(evidence: Evidence, others: Map<string, OtherEdit[]>
   }
   const made = [...start.earlyFolders.made, ...between.value.madeFolders];
   const removed = [...start.earlyFolders.removed, ...between.value.removedFolders];
+  const folders = evidence.hasRunCommands ? start.lateFolders : [];
   return {
-    ...{ changes, unknown, leftOut: between.value.leftOut },
+    ...{ changes, unknown },
+    leftOut: [...between.value.leftOut, ...folders.map((path) => ({ path, why: MAY_HAVE_LOST }))],
+    unseen: evidence.patched.filter((file) => wentUnseen(file, start)).map(({ origin }) => origin),
     madeFolders: made.filter((folder) => !start.earlyFolders.removed.includes(folder)),
     removedFolders: removed.filter((folder) => !start.earlyFolders.made.includes(folder)),
     hasHeadMoved: start.checkpoint.head !== end.head,
@@ -50,12 +65,12 @@ async function differenceOf(evidence: Evidence, others: Map<string, OtherEdit[]>
 export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<TurnEntry> {
   const { store, end, patched } = evidence;
   const others = await evidence.readOthers();
-  const seen = await differenceOf(evidence, others);
+  const seen = await differenceOf(evidence, others, entry.at);
   const changes = seen?.changes ?? new Map<string, FileChange>();
   const unknown = seen?.unknown ?? new Map<string, string>();
   const madeFolders = new Set(seen?.madeFolders);
   const paths = patched.flatMap(({ origin, path }) => [origin, path]);
-  const uncovered = new Set(seen ? await store.notCovered(paths) : paths);
+  const uncovered = new Set(seen ? [...(await store.notCovered(paths)), ...seen.unseen] : paths);
   /** The files that were read from disk, by path: edits from before this time are in the first side. */
   const starts = new Map<string, number>();
 

@@ -18,13 +18,16 @@ export function checkFolder(folder: string) {
 
 /** A file may have been read by an earlier checkpoint, on which this one was built. */
 export async function changedSince({ home, folder }: Site, id: string, time: number) {
-  const names = new Set<string>();
+  const [files, folders] = [new Set<string>(), new Set<string>()];
   let record: CheckpointRecord | undefined = await readRecord(home, id);
   while (record && record.endedAt >= time) {
-    for (const [name, changedAt] of record.changeTimes) if (changedAt >= time) names.add(name);
+    for (const [name, changedAt] of record.changeTimes) if (changedAt >= time) files.add(name);
+    for (const [name, changedAt] of record.folderTimes ?? [])
+      if (changedAt >= time) folders.add(name);
     record = record.base ? await findRecord(home, record.base) : undefined;
   }
-  return [...names].sort().map((name) => join(folder, textOf(name)));
+  const paths = (names: Set<string>) => [...names].sort().map((name) => join(folder, textOf(name)));
+  return { files: paths(files), folders: paths(folders) };
 }
 
 /** Also for files that do not exist yet. `last` is the latest checkpoint, if there is one. */

@@ -1,6 +1,6 @@
 // What git's tree and index do not keep: whole permissions, and times finer than a second.
 import { isLink } from "./blobs";
-import { changeTimeOf, inSlices, parentsOf, statOf } from "./disk";
+import { changeTimeIn, changeTimeOf, inSlices, parentsOf, statOf } from "./disk";
 import type { CheckpointRecord } from "./record";
 import type { Site, Survey } from "./survey";
 
@@ -35,9 +35,10 @@ export async function timesOf(
 ) {
   const recent: [string, string][] = [];
   const changeTimes: [string, number][] = [];
-  const note = (name: string, stat = statOf(site.folder)) => {
+  const folderTimes: [string, number][] = [];
+  const note = (name: string, stat = statOf(site.folder), times = changeTimes) => {
     const time = stat ? changeTimeOf(stat) : Date.now();
-    if (time > startedAt - site.limits.graceMs) changeTimes.push([name, Math.floor(time)]);
+    if (time > startedAt - site.limits.graceMs) times.push([name, Math.floor(time)]);
     return time;
   };
   const nearest = (name: string) =>
@@ -50,13 +51,15 @@ export async function timesOf(
     if (stat && time > startedAt - RECENT_MS) recent.push([name, stamp]);
   });
   await inSlices([...survey.gone, ...survey.displaced], (name) => note(name, nearest(name)));
+  if (!base)
+    await inSlices(["", ...survey.folders], (name) => note(name, survey.stat(name), folderTimes));
   // An untouched file stays on the list until its second has passed.
   if (base && startedAt - base.endedAt < RECENT_MS) {
     for (const entry of base.recent) {
       const [name, stamp] = entry;
       const isSeen = survey.files.has(name) || survey.gone.has(name) || survey.displaced.has(name);
-      if (!isSeen && Number(stamp.split(",").at(-1)) > startedAt - RECENT_MS) recent.push(entry);
+      if (!isSeen && changeTimeIn(stamp) > startedAt - RECENT_MS) recent.push(entry);
     }
   }
-  return { recent, changeTimes };
+  return { recent, changeTimes, folderTimes };
 }

@@ -1,7 +1,16 @@
 import { constants } from "node:fs";
 import { join } from "node:path";
 import { isLink, modeOf } from "./blobs";
-import { changeTimeOf, holderOf, inSlices, parentsOf, placeOf, statOf, textOf } from "./disk";
+import {
+  changeTimeIn,
+  changeTimeOf,
+  holderOf,
+  inSlices,
+  parentsOf,
+  placeOf,
+  statOf,
+  textOf,
+} from "./disk";
 import { git, listOf, storeGit } from "./git";
 import type { CheckpointRecord } from "./record";
 import type { Site } from "./survey";
@@ -66,9 +75,10 @@ export async function differenceOf(
   { home, folder }: Site,
   first: CheckpointRecord,
   second: CheckpointRecord,
+  earliest = Infinity,
 ): Promise<Difference> {
   const [before, after] = [sideOf(first), sideOf(second)];
-  const since = Math.min(first.startedAt, second.startedAt);
+  const since = Math.min(first.startedAt, second.startedAt, earliest);
   const pathOf = (name: string) => join(folder, textOf(name));
   const list = async (...args: string[]) => listOf(await storeGit(home, args));
   const entries =
@@ -79,8 +89,11 @@ export async function differenceOf(
   let hasOtherFolders = first.folders.join("\0") !== second.folders.join("\0");
 
   const leftOut = new Map<string, string>();
-  for (const [name, { why, isRepository }] of new Map([...before.leftOut, ...after.leftOut])) {
-    const isAlike = before.leftOut.get(name)?.stamp === after.leftOut.get(name)?.stamp;
+  for (const [name, omission] of new Map([...before.leftOut, ...after.leftOut])) {
+    const { why, stamp, isRepository } = omission;
+    const isAlike =
+      before.leftOut.get(name)?.stamp === after.leftOut.get(name)?.stamp &&
+      changeTimeIn(stamp) < earliest;
     if (!isAlike || (isRepository && (await hasRepositoryChanged(pathOf(name), since))))
       leftOut.set(name, why);
   }

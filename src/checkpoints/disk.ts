@@ -22,6 +22,9 @@ export const namesIn = (folder: string) => readdir(folder).catch((): string[] =>
 export const stampOf = (stat?: Stats) =>
   stat ? [stat.ino, stat.mode, stat.size, stat.mtimeMs, stat.ctimeMs].join() : "";
 
+/** Zero for an empty stamp. */
+export const changeTimeIn = (stamp: string) => Number(stamp.split(",").at(-1));
+
 /** The latest time at which it may have changed: some file systems keep only even seconds. */
 export const changeTimeOf = ({ ctimeMs }: Stats) => ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 0);
 

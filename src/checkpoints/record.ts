@@ -38,6 +38,8 @@ export interface CheckpointRecord {
   recent: [string, string][];
   /** When the files that this checkpoint read, or found gone, had last changed. */
   changeTimes: [string, number][];
+  /** The same for folders, in a checkpoint with no base: it cannot know which files are gone. */
+  folderTimes?: [string, number][];
 }
 
 export const findRecord = (home: string, id: string) =>

@@ -154,9 +154,14 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
         return result;
       }),
 
-    between: (before, after) =>
+    between: (before, after, since) =>
       attempt("The checkpoints could not be compared", async () =>
-        differenceOf(site, await readRecord(home, before.id), await readRecord(home, after.id)),
+        differenceOf(
+          site,
+          await readRecord(home, before.id),
+          await readRecord(home, after.id),
+          since,
+        ),
       ),
 
     changedSince: ({ id }, time) =>

@@ -37,15 +37,22 @@ export interface Difference {
   leftOut: LeftOut[];
 }
 
+export interface Changed {
+  files: string[];
+  /** These may have lost files that no checkpoint ever saw. */
+  folders: string[];
+}
+
 /** The checkpoints of one folder. No method throws for a fault of git or the disk. */
 export interface CheckpointStore {
   /** For the records that go with it. Only the user can read it. */
   readonly dataFolder: string;
   /** Calls run one after another. Fails where checkpoints are off, with the reason to tell once. */
   take(): Promise<Result<Checkpoint>>;
-  between(before: Checkpoint, after: Checkpoint): Promise<Result<Difference>>;
-  /** Files that the checkpoint read, or missed, after they had been changed at `time` or later. */
-  changedSince(checkpoint: Checkpoint, time: number): Promise<Result<string[]>>;
+  /** What is left out is named if it has changed from `since` on, which may be ahead of `before`. */
+  between(before: Checkpoint, after: Checkpoint, since?: number): Promise<Result<Difference>>;
+  /** What the checkpoint got to only after it had been changed at `time` or later. */
+  changedSince(checkpoint: Checkpoint, time: number): Promise<Result<Changed>>;
   /** Those of `paths` that `take` passes over: ignored, outside the folder or left out. */
   notCovered(paths: string[]): Promise<string[]>;
 

@@ -6,7 +6,7 @@ import type { Checkpoint } from "../../src/checkpoints/types";
 import { createFolder, valueOf } from "../checkpoints/folder";
 
 const lateStart = (checkpoint: Checkpoint, path: string) => ({
-  ...{ checkpoint, late: [path] },
+  ...{ checkpoint, late: [path], lateFolders: [] },
   ...{ early: [], earlyFolders: { made: [], removed: [] } },
 });
 

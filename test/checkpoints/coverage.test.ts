@@ -170,8 +170,9 @@ describe("what checkpoints cover", () => {
     fs.rmSync(path("old/c"));
     const late = await take();
     write("b", "1");
-    assert.deepEqual(valueOf(await store.changedSince(late, time)), [path("a"), path("old/c")]);
-    assert.deepEqual(valueOf(await store.changedSince(late, Date.now() + 1)), []);
+    const since = async (at: number) => valueOf(await store.changedSince(late, at));
+    assert.deepEqual(await since(time), { files: [path("a"), path("old/c")], folders: [] });
+    assert.deepEqual(await since(Date.now() + 1), { files: [], folders: [] });
   });
 
   it("says when only patches are covered, and still serves those", async () => {
