@@ -178,11 +178,7 @@ describe("answering in the chat", () => {
     appendFileSync(configFile, `[mcp_servers.slow]\ncommand = "sh"\nargs = ${waits}\n`);
     await terminal.open();
     await nvim.command("CodexPlan");
-    const spinnerFrames = new Set<string>();
-    await eventually(async () => {
-      spinnerFrames.add(await nvim.get("vim.b[T.terminal()].term_title"));
-      assert.ok(spinnerFrames.size > 8);
-    });
+    await terminal.spins();
     project.write("gate", "");
     await terminal.shows(/Plan mode/);
   });

@@ -55,8 +55,7 @@ describe("random turns", () => {
       const pause = runLater(world.home, edit);
       // Codex refuses a command that has `rm -rf` in it.
       writeFileSync(join(world.home, "turn.sh"), commands);
-      model.script(run("sh ../turn.sh"), pause);
-      await world.submit(`turn ${at}`);
+      await world.startTurn(() => world.submit(`turn ${at}`), run("sh ../turn.sh"), pause);
       await becomes(() => model.requests.length, 3 * at + 2);
       await nvim.lua(
         `local buf, row = ...

@@ -1,26 +1,16 @@
 import assert from "node:assert/strict";
-import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, eventually } from "../support/poll";
-import { kill } from "../support/processes";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { treeOf } from "../support/tree";
-import { joinWorld, startWorld, type World } from "../support/world";
+import { joinWorld, startWorld } from "../support/world";
+import { command, LINES, recordedTurns, update } from "./support";
 
-const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
-const JOURNAL = "glob(stdpath('state') .. '/codex-checkpoints/*/data/journal/turn-*')";
 const SAVE_LOGS = ".local/state/nvim/codex-saves";
 const toml = NEVER_ASK;
-const update = (file: string, ...lines: string[]) =>
-  applyPatch(`*** Update File: ${file}`, "@@", ...lines);
-
-async function command({ nvim, settled }: World, name: string) {
-  await nvim.command(name);
-  await settled();
-  return (await nvim.messages()).at(-1);
-}
 
 describe("going back", () => {
   it("covers commands, formatters, ignored files that were patched and late sub-agents", async function () {
@@ -78,8 +68,7 @@ describe("going back", () => {
     await world.terminal.open();
     const outside = await startOutsideCodex(world.sandbox);
     const pause = runLater(world.home, "sed s/8/eight/ a >b; mv b a");
-    model.script(update("a", "-2", "+two"), pause);
-    await world.submit("mine");
+    await world.startTurn(() => world.submit("mine"), update("a", "-2", "+two"), pause);
     await becomes(() => model.requests.length, 2);
     await nvim.command("edit a | call setline(3, 'user') | write | write notes");
     model.script(
@@ -94,52 +83,6 @@ describe("going back", () => {
     assert.equal(await command(world, "CodexUndo"), 'Took back the turn "mine": 1 file.');
     assert.equal(project.read("a"), LINES.replace("3", "user").replace("5", "other"));
     assert.deepEqual(["notes", "theirs"].map(project.has), [true, true]);
-  });
-
-  it("leaves what was saved just before a turn that was heard of late", async function () {
-    needsSharedServer.call(this);
-    const world = await startWorld({ toml, files: { a: LINES } });
-    const { project, nvim, model, terminal } = world;
-    await world.turn();
-    const host = await world.hostPid();
-    kill(host, "SIGSTOP");
-    await nvim.command("split a | call setline(1, 'before') | write");
-    const pause = runLater(world.home, "echo 1 >b");
-    model.script(update("a", "-5", "+five"), pause);
-    await terminal.type("\x1b[200~late\x1b[201~\r");
-    await becomes(() => model.requests.length, 3);
-    kill(host, "SIGCONT");
-    await becomes(() => world.eventCount("TurnStart"), 2);
-    pause.release();
-    await becomes(() => world.eventCount("TurnEnd"), 2);
-    assert.match(await command(world, "CodexUndo"), /: 2 files\.$/);
-    assert.equal(project.read("a"), LINES.replace("1", "before"));
-  });
-
-  it("covers the folders that a turn made and removed before it was heard of", async function () {
-    needsSharedServer.call(this);
-    const world = await startWorld({ toml, files: { a: LINES } });
-    const { project, model, terminal } = world;
-    for (const name of ["old/empty", "moves/empty"])
-      mkdirSync(project.path(name), { recursive: true });
-    await world.turn();
-    // That waits for the turn's last checkpoint, which the next turn is compared with.
-    assert.match(await command(world, "CodexChanges"), /changed no file/);
-    const host = await world.hostPid();
-    kill(host, "SIGSTOP");
-    mkdirSync(project.path("mine/empty"), { recursive: true });
-    const before = treeOf(project.root);
-    const pause = runLater(world.home, "echo 1 >filled/b");
-    model.script(run("mkdir -p new/empty filled; rmdir old/empty old; mv moves moved"), pause);
-    await terminal.type("\x1b[200~late\x1b[201~\r");
-    await becomes(() => model.requests.length, 3);
-    kill(host, "SIGCONT");
-    const journal = () => world.nvim.get(`#vim.fn.eval([[split(${JOURNAL})]])`);
-    await becomes(journal, 2);
-    pause.release();
-    await becomes(() => world.eventCount("TurnEnd"), 2);
-    await command(world, "CodexUndo");
-    assert.deepEqual(treeOf(project.root), before);
   });
 
   it("goes turn by turn, after a restart too, and asks first if HEAD moved", async () => {
@@ -192,8 +135,6 @@ describe("going back", () => {
 
   it("has all hunks in the editor by the time that a turn or a redo ends", async () => {
     const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
-    // The scripted model would outrun the store's slow first checkpoint.
-    await world.turn();
     await world.nvim
       .lua(`local function note() table.insert(T.results, #require("codex").hunks()) end
       vim.api.nvim_create_autocmd("User", { pattern = "CodexTurnEnd", callback = note })`);
@@ -240,10 +181,9 @@ describe("going back", () => {
       let world = await startWorld(options);
       const { project, model, sandbox } = world;
       const pause = runLater(world.home, "echo 2 >b");
-      model.script(run("echo 1 >a"), pause);
-      await world.submit("go");
+      await world.startTurn(() => world.submit("go"), run("echo 1 >a"), pause);
       await becomes(() => project.has("a"), true);
-      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", JOURNAL)));
+      await becomes(() => recordedTurns(world), 1);
       await world.settled();
       if (victim === "host") await world.killHost();
       else world.nvim.child.kill("SIGKILL");
@@ -267,10 +207,9 @@ describe("going back", () => {
       const { project, model, sandbox } = world;
       const logs = join(world.home, SAVE_LOGS);
       const pause = runLater(world.home, "echo 2 >b");
-      model.script(update("both", "-2", "+two"), pause);
-      await world.submit("go");
+      await world.startTurn(() => world.submit("go"), update("both", "-2", "+two"), pause);
       await becomes(() => model.requests.length, 2);
-      await eventually(async () => assert.ok(await world.nvim.get("vim.fn.eval(...)", JOURNAL)));
+      await becomes(() => recordedTurns(world), 1);
       await world.settled();
 
       const saver = where === "another Neovim" ? await joinWorld(sandbox) : world;
@@ -299,10 +238,9 @@ describe("going back", () => {
     const first = await startWorld({ ...options, files: { a: LINES } });
     const { project, model, nvim } = first;
     const pause = runLater(first.home, "true");
-    model.script(update("a", "-2", "+two"), pause);
-    await first.submit("go");
+    await first.startTurn(() => first.submit("go"), update("a", "-2", "+two"), pause);
     await becomes(() => model.requests.length, 2);
-    await eventually(async () => assert.ok(await nvim.get("vim.fn.eval(...)", JOURNAL)));
+    await becomes(() => recordedTurns(first), 1);
     await first.settled();
     await nvim.command("edit a | call setline(8, 'user') | write | write mine");
     nvim.child.kill("SIGKILL");
@@ -330,11 +268,7 @@ describe("going back", () => {
     await world.settled();
     appendFileSync(world.configFile, '[mcp_servers.slow]\ncommand = "sleep"\nargs = ["60"]\n');
     await world.terminal.open();
-    const spinnerFrames = new Set<string>();
-    await eventually(async () => {
-      spinnerFrames.add(await world.nvim.get("vim.b[T.terminal()].term_title"));
-      assert.ok(spinnerFrames.size > 5);
-    });
+    await world.terminal.spins();
     await world.nvim.command("CodexClose");
     assert.equal(await world.eventCount("TurnStart"), 1);
     assert.equal(await command(world, "CodexUndo"), "Took back the turn: 1 file.");

@@ -116,7 +116,7 @@ describe("the chat's items", () => {
       files: { "a.txt": "a\nz\n", "b.txt": "b\n" },
     });
     const typed = `printf '%s\\n' "it's $((1 + 1))!" 'b\\c' > "c d.txt"; sed 's/^a$/b/' a.txt`;
-    world.model.script(
+    const replies = [
       run("cat a.txt"),
       run("grep -n b b.txt"),
       run("cat missing.txt"),
@@ -124,8 +124,8 @@ describe("the chat's items", () => {
       run("seq 30; exit 3"),
       spawnAgent("fixer", applyPatch("*** Update File: a.txt", "@@", "-a", "+one", "+two")),
       waitForAgent(),
-      { ...say("All done."), phase: "final_answer" },
-    );
+      { ...say("All done."), phase: "final_answer" as const },
+    ];
     async function check({ chat, nvim }: typeof world) {
       await chat.shows(/Changed 2 files \(\+4 -1\).*\n {2}a.txt +\+2 -1\n {2}c d.txt +\+2 \(new\)/);
       await chat.shows(/Agent fixer · done\n {2}a.txt +\+2 -1\n[^]*Codex · answer\nAll done/);
@@ -139,7 +139,7 @@ describe("the chat's items", () => {
       const lines = ["grep -n", "^  20$", "cat missing", "^  30$"];
       assert.deepEqual(await Promise.all(lines.map(isFolded)), [true, true, false, false]);
     }
-    await world.nvim.command("CodexChat go");
+    await world.playTurn(() => world.nvim.command("CodexChat go"), ...replies);
     await check(world);
     await world.turn();
     await world.quit();

@@ -92,9 +92,7 @@ async function startProject(ext: "py" | "ts", { pushes = false, setup = CHAT, fi
 const addBad = (name: string) =>
   applyPatch(`*** Add File: ${name}.py`, `+${LANGUAGES.py.bad(name)}`);
 
-describe("new errors", function () {
-  this.timeout(90_000);
-
+describe("new errors", () => {
   for (const [title, ext, pushes] of [
     ["Pyright, pulled", "py", false],
     ["Pyright, pushed", "py", true],

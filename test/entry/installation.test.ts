@@ -99,9 +99,7 @@ async function chatsWithATool(world: World) {
   assert.match(JSON.stringify(world.model.requests.at(-1).input), /1\\thello/);
 }
 
-describe("installation", function () {
-  this.timeout(300_000);
-
+describe("installation", () => {
   async function prepare() {
     const sandbox = await createSandbox({ files: { "a.txt": "hello\n" }, stock: true });
     return { sandbox, source: sandbox.addProject("the source/codex.nvim") };

@@ -12,6 +12,8 @@ export interface Reply {
   items?: Item[];
   /** Streamed as an assistant message, one delta for each entry. */
   deltas?: string[];
+  /** The reply begins only once this settles. */
+  after?: Promise<unknown>;
   /** Keeps the stream open, after the deltas, until it settles. */
   hold?: Promise<unknown>;
   /** The sub-agent that this reply starts. */
@@ -116,6 +118,7 @@ function agentOf({ client_metadata }: ModelRequest): string | undefined {
 }
 
 async function stream(response: ServerResponse, reply: Reply): Promise<void> {
+  await reply.after;
   if (reply.failure) {
     response.writeHead(reply.failure.status, {
       "content-type": "application/json",

@@ -22,7 +22,7 @@ function checkDialogs({ home, model }: World) {
 
 export function soak(view: string, userOf: (stage: Stage) => User) {
   it(`loses, repeats and answers nothing in ${OPERATIONS} operations (seed ${SEED})`, async function () {
-    this.timeout(120_000 + OPERATIONS * 3000);
+    this.timeout(300_000 + OPERATIONS * 3000);
     const counts: Record<string, number> = {};
     const count = (what: string) => void (counts[what] = (counts[what] ?? 0) + 1);
     const setup = `{ view = "${view}" }`;

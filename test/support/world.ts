@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { checkpointSince } from "./checkpoints";
 import { askToRun, held, say, type Reply } from "./model";
 import { startNeovim, type Neovim, type NeovimOptions } from "./neovim";
 import { becomes, comesToMatch, eventually } from "./poll";
@@ -32,6 +33,14 @@ function terminalOf(nvim: Neovim) {
         assert.fail("The dialog is still open.");
       });
     },
+    /** Waits until the spinner has turned for longer than it flickers at each start. */
+    async spins() {
+      const frames = new Set<string>();
+      await eventually(async () => {
+        frames.add(await nvim.get("vim.b[T.terminal()].term_title"));
+        assert.ok(frames.size > 8);
+      });
+    },
     pid: (): Promise<number> => nvim.get("vim.b[T.terminal()].terminal_job_pid"),
     async open() {
       await nvim.codex("open(false)");
@@ -62,17 +71,26 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
       .map((event) => event.data);
   const eventCount = async (name: string) => (await events(name)).length;
 
-  /** Holds the turn until the editor has seen it start: off the link, a short one goes unseen. */
-  async function playTurn(
+  /**
+   * A real model takes a second to answer. The scripted one would outrun the editor, so it waits
+   * until that has seen the turn start and, if it calls a tool, has the turn's checkpoint.
+   */
+  async function startTurn(
     start: () => Promise<unknown>,
     ...[first = say("Done."), ...rest]: Reply[]
   ) {
-    const [started, ended] = [await eventCount("TurnStart"), await eventCount("TurnEnd")];
+    const [started, since] = [await eventCount("TurnStart"), Date.now()];
     const { hold, release } = held();
-    model.script({ hold, ...first }, ...rest);
+    model.script({ ...first, after: hold }, ...rest);
     await start();
     await becomes(() => eventCount("TurnStart"), started + 1);
+    if (first.items) await checkpointSince(nvim, since);
     release();
+  }
+
+  async function playTurn(start: () => Promise<unknown>, ...replies: Reply[]) {
+    const ended = await eventCount("TurnEnd");
+    await startTurn(start, ...replies);
     await becomes(() => eventCount("TurnEnd"), ended + 1);
   }
 
@@ -87,6 +105,7 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
       unsettled,
       events,
       eventCount,
+      startTurn,
       playTurn,
     },
     modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),

@@ -1,0 +1,20 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { isAbandoned, timeOf } from "../../src/checkpoints/disk";
+import type { Neovim } from "./neovim";
+import { becomes } from "./poll";
+
+const namesIn = (folder: string) => (existsSync(folder) ? readdirSync(folder) : []);
+
+/** Waits until one that began at `time` or later is stored, and no other is under way. */
+export async function checkpointSince(nvim: Neovim, time: number) {
+  const isOff = await nvim.get(
+    'vim.tbl_get(require("codex.config.given").options, "changes", "checkpoints") == false',
+  );
+  if (isOff) return;
+  const stores = join(await nvim.get('vim.fn.stdpath("state")'), "codex-checkpoints");
+  const hasIt = (store: string) =>
+    namesIn(join(stores, store, "checkpoints")).some((id) => timeOf(id) >= time) &&
+    namesIn(join(stores, store, "tmp")).every((id) => !id.endsWith(".take") || isAbandoned(id));
+  await becomes(() => namesIn(stores).some(hasIt), true);
+}
