@@ -21,6 +21,13 @@ import type { ThreadStore } from "../threads/store";
 const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
 /** A terminal that has just been shown or resized cannot be read for a moment. */
 const REDRAW_MS = 1500;
+/** The spinner outlasts a turn, and turns for a moment as a thread opens. */
+const SPINNER_MS = 1500;
+
+const BUSY = fail("The terminal is busy on another thread. Wait for its turn to end.");
+const STARTING = fail("The terminal is still starting its MCP servers. Try again in a moment.");
+
+const showsWork = (view: View) => view.kind === "composer" && view.isWorking;
 
 export function createViewSwitch(parts: {
   editor: Editor;
@@ -89,12 +96,11 @@ export function createViewSwitch(parts: {
     const session = sessions.alive(root);
     const shown = store.ofTerminal(root);
     if (session && thread && thread === shown) return toTerminal(root);
-    const view = session?.screen.view;
-    if (
-      session &&
-      ((view?.kind === "composer" && view.isWorking) || (shown && shown.activity !== "idle"))
-    ) {
-      return fail("The terminal is busy on another thread. Wait for its turn to end.");
+    if (session && shown && shown.activity !== "idle") return BUSY;
+    if (session && showsWork(session.screen.view)) {
+      const { screen } = session;
+      const hasStopped = await screen.within(SPINNER_MS, (view) => !showsWork(view) || undefined);
+      if (!hasStopped) return screen.isStartingServers ? STARTING : BUSY;
     }
     if (thread && link.kind === "private") {
       const stopped = await stopPrivateServer(root);

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { appendFileSync } from "node:fs";
 import { conversation, exchange } from "../support/conversation";
 import { held } from "../support/model";
-import { becomes, comesToMatch, eventually } from "../support/poll";
+import { becomes, comesToMatch } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
@@ -88,11 +89,22 @@ describe("the two views", () => {
     await nvim.command("CodexInterrupt");
     await world.terminal.shows(/interrupted/i);
     await becomes(async () => (await world.status()).state, "idle");
-    await eventually(async () => {
-      await nvim.command("CodexSwitch");
-      await world.settled();
-      assert.match(await world.terminal.screen(), /› other/);
-    });
+    await nvim.command("CodexSwitch");
+    await world.terminal.shows(/› other/);
+  });
+
+  it("do not call a terminal busy that is starting its MCP servers", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ setup: CHAT });
+    const { nvim, terminal } = world;
+    await exchange(world, "one");
+    appendFileSync(world.configFile, '[mcp_servers.slow]\ncommand = "sleep"\nargs = ["60"]\n');
+    await terminal.open();
+    await terminal.spins();
+    await nvim.command("CodexThreads");
+    await nvim.pick(/one$/);
+    await nvim.pick(/terminal/);
+    await nvim.says(/still starting its MCP servers/);
   });
 
   it("run the model, permissions, status, compact and diff commands natively in the chat", async () => {
