@@ -112,6 +112,14 @@ describe("answering in the chat", () => {
     for (const { pid } of servers) kill(pid, "SIGSTOP");
     await nvim.command("CodexAccept");
     await nvim.answer(/What name/, "Ada");
+    // An answer that had not gone yet would go to the next server.
+    await becomes(
+      () =>
+        nvim.get(
+          'vim.tbl_get(require("codex.host.pending").list(), 1, "request", "progress") ~= nil',
+        ),
+      true,
+    );
     await pending(world, 0);
     for (const { pid } of servers) kill(pid);
     await becomes(

@@ -10,13 +10,16 @@ import { command, LINES, recordedTurns, update } from "./support";
 
 const toml = NEVER_ASK;
 
-/** Stops the host after a first turn, whose last checkpoint the next one is compared with. */
-async function stopHost(world: World) {
+/** The next turn is compared with this one's last checkpoint. */
+async function firstTurn(world: World) {
   // Before the link has the thread, the screen records a turn too, with a checkpoint that comes later.
   await world.terminal.open();
   await becomes(async () => typeof (await world.status()).thread_id, "string");
   await world.turn();
   assert.match(await command(world, "CodexChanges"), /changed no file/);
+}
+
+async function stopHost(world: World) {
   const host = await world.hostPid();
   kill(host, "SIGSTOP");
   return host;
@@ -39,6 +42,7 @@ describe("the undo of a turn that was heard of late", () => {
 
   it("leaves what was saved just before it", async () => {
     const world = await startWorld({ toml, files: { a: LINES } });
+    await firstTurn(world);
     const host = await stopHost(world);
     await world.nvim.command("split a | call setline(1, 'before') | write");
     await lateTurn(world, host, update("a", "-5", "+five"), "echo 1 >b");
@@ -51,6 +55,7 @@ describe("the undo of a turn that was heard of late", () => {
     const { project } = world;
     for (const name of ["old/empty", "moves/empty"])
       mkdirSync(project.path(name), { recursive: true });
+    await firstTurn(world);
     const host = await stopHost(world);
     mkdirSync(project.path("mine/empty"), { recursive: true });
     const before = treeOf(project.root);
@@ -66,8 +71,10 @@ describe("the undo of a turn that was heard of late", () => {
     const { project } = world;
     world.sandbox.addProject("project/nested", { inner: "1\n" });
     project.write("huge", Buffer.alloc(51 * 2 ** 20));
-    const host = await stopHost(world);
+    await firstTurn(world);
     await world.nvim.codex("setup({ changes = { checkpoints = true } })");
+    await command(world, "CodexChanges");
+    const host = await stopHost(world);
     const early = together(
       applyPatch("*** Delete File: p/gone"),
       applyPatch("*** Update File: m/a", "*** Move to: m/b", "@@", "-2", "+two"),

@@ -202,7 +202,7 @@ describe("/ide", () => {
     await becomes(() => project.read("a.txt"), "two é\nthree\n");
     await nvim.get("0");
     nvim.child.kill("SIGSTOP");
-    assert.equal(await selected(), "two é");
+    await becomes(selected, "two é");
     assert.equal((await ask(sandbox, project.path("src"))).error, "no-client-found");
     nvim.child.kill("SIGCONT");
     await nvim.command("doautocmd VimResume");

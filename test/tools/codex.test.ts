@@ -73,8 +73,10 @@ describe("Neovim's tools in Codex", () => {
     await first.terminal.open();
     const second = await joinWorld(first.sandbox);
     await second.nvim.command("edit b.txt");
-    first.model.script(callNeovim("editor_state"), say("Done."));
-    await second.submit("second");
+    const [home] = entryOf(first).args.slice(-1);
+    const listens = becomes(() => socketsIn(home).length, 2);
+    first.model.script({ ...callNeovim("editor_state"), after: listens }, say("Done."));
+    await Promise.all([second.submit("second"), listens]);
     await comesToMatch(() => lastOutput(first) ?? "", /Cursor: b\.txt/);
     await becomes(() => second.eventCount("TurnEnd"), 1);
     await second.nvim.command("CodexFollow");
@@ -84,7 +86,6 @@ describe("Neovim's tools in Codex", () => {
     await becomes(() => first.model.toolOutputs.length, 2);
     assert.match(lastOutput(first), /Cursor: a\.py/);
 
-    const [home] = entryOf(first).args.slice(-1);
     assert.equal(statSync(home).mode & 0o777, 0o700);
     assert.equal(socketsIn(home).length, 2);
     await second.quit();
