@@ -7,12 +7,16 @@ import type { Editor, Remote } from "./editor";
 
 const CALL_LUA = "return require('codex.editor.call')(...)";
 
+const LONG_TEXT = 1000;
+
 /** msgpack's nil becomes `vim.NIL`, which is true in Lua, so absent fields are left out. */
-function withoutNil(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNil);
+function forLua(value: unknown): unknown {
+  // Lua gets a string either way, and the encoder would count this one's bytes in a slow loop.
+  if (typeof value === "string" && value.length > LONG_TEXT) return Buffer.from(value);
+  if (Array.isArray(value)) return value.map(forLua);
   if (value?.constructor !== Object) return value;
   const fields = Object.entries(value).filter(([, field]) => field !== undefined && field !== null);
-  return Object.fromEntries(fields.map(([name, field]) => [name, withoutNil(field)]));
+  return Object.fromEntries(fields.map(([name, field]) => [name, forLua(field)]));
 }
 
 /** Skips the description of Neovim's API, which nothing reads and which takes 20 ms to decode. */
@@ -47,7 +51,7 @@ export function connectNeovim(channel: {
     const functions = Object.entries(calls).map(([name, { takes = {}, gives }]) => {
       async function call(args: Record<string, unknown> = {}) {
         const all = Object.keys(takes).map((parameter) => args[parameter]);
-        const given = withoutNil(all.slice(0, all.findLastIndex((arg) => arg !== undefined) + 1));
+        const given = forLua(all.slice(0, all.findLastIndex((arg) => arg !== undefined) + 1));
         const result: unknown = await nvim.request("nvim_exec_lua", [
           CALL_LUA,
           [module, name, given],
@@ -64,7 +68,7 @@ export function connectNeovim(channel: {
     on: ({ name, payload }, handle) =>
       void events.on(name, (value) => handle(checked(name, payload, value ?? undefined))),
     async defineCommand({ name, replacement, attributes }) {
-      await nvim.request("nvim_create_user_command", [name, replacement, withoutNil(attributes)]);
+      await nvim.request("nvim_create_user_command", [name, replacement, forLua(attributes)]);
     },
   };
 }
