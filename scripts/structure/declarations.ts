@@ -51,6 +51,9 @@ export function luaTypeOf(json: Json, classes = new Map<string, Json>()): string
     json.enum?.map((each) => JSON.stringify(each)) ?? (json.anyOf ?? json.oneOf)?.map(of);
   if (choices) return choices.length > 1 ? `(${choices.join("|")})` : choices.join();
   if ("const" in json) return JSON.stringify(json.const);
+  // LuaCATS has no tuple with a rest.
+  if (json.prefixItems && json.items)
+    return `(${[...json.prefixItems, json.items].map(of).join("|")})[]`;
   if (json.prefixItems) return `[${json.prefixItems.map(of).join(", ")}]`;
   if (json.type === "array") return `${of(json.items ?? {})}[]`;
   if (json.type !== "object") return [json.type ?? "any"].flat().join("|");

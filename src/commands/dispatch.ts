@@ -74,5 +74,11 @@ export function dispatchRequests(needs: Needs): void {
       (inLine ?? handlerOf(handlers.beside, request))?.run(request) ?? runLinked(request);
     last = last.then(() => (inLine ? settle(request, run) : void settle(request, run)));
   }
-  editor.on(requestsPosted, (posted) => posted.forEach(dispatch));
+  editor.on(requestsPosted, (posted) => {
+    let { context } = posted[0];
+    for (const request of posted) {
+      context = request.context ?? context;
+      dispatch({ ...request, context });
+    }
+  });
 }

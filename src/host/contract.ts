@@ -39,7 +39,11 @@ const requestSchema = luaClass("Request", {
 });
 export type Request = z.infer<typeof requestSchema>;
 
-export const requestsPosted = luaEvent("host.requests", z.array(requestSchema));
+/** A request with no context has that of the one before it. */
+export const requestsPosted = luaEvent(
+  "host.requests",
+  z.tuple([requestSchema], requestSchema.partial({ context: true })),
+);
 /** The user dropped the request with this id, and Neovim has settled it. */
 export const requestDropped = luaEvent("host.request_dropped", integer);
 

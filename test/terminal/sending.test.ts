@@ -29,6 +29,22 @@ describe("sending", () => {
     assert.deepEqual(await nvim.codex("is_running()"), [true]);
   });
 
+  it("gives each of the requests made in one go its own file and project", async () => {
+    const world = await startWorld({ files: { a: "", b: "" } });
+    const other = world.addProject("other", { c: "" });
+    await world.nvim.lua(
+      `for _, file in ipairs({ "a", "a", "a", "b", "b", ..., "a" }) do
+        vim.cmd.edit(file)
+        require("codex").send_buffer({ focus = false })
+      end
+      require("codex").submit_input()
+      vim.cmd.edit(...)
+      require("codex").submit_input()`,
+      other.path("c"),
+    );
+    await becomes(() => world.model.prompts.toSorted(), ["@a @a @a @b @b @a", "@c"]);
+  });
+
   it("steers a turn that the model has not yet answered, even with the same text", async () => {
     const { model, submit, settled, modelGets } = await startWorld();
     const silence = { ...held(), deltas: undefined };

@@ -3,14 +3,14 @@ local M = {}
 
 ---@type integer?
 local channel
----@type { event: string, items: any[] }?
+---@type { event: string, items: any[], pack: fun(items: any[]): any[] }?
 local batch
 
 local function flush()
   local due = batch
   batch = nil
   if due and channel then
-    pcall(vim.rpcnotify, channel, due.event, due.items)
+    pcall(vim.rpcnotify, channel, due.event, due.pack(due.items))
   end
 end
 
@@ -31,10 +31,11 @@ end
 --- Items that are added in one go travel as one event.
 ---@param event string
 ---@param item any
-function M.collect(event, item)
+---@param pack fun(items: any[]): any[] makes the payload
+function M.collect(event, item, pack)
   if not batch or batch.event ~= event then
     flush()
-    batch = { event = event, items = {} }
+    batch = { event = event, items = {}, pack = pack }
     vim.schedule(flush)
   end
   table.insert(batch.items, item)

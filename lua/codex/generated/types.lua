@@ -321,7 +321,7 @@
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
 ---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string })
 ---| fun(event: "host.restarted", payload: true)
----| fun(event: "host.requests", payload: codex.Request[])
+---| fun(event: "host.requests", payload: (codex.Request|{ id: integer, action: string, args: any, context: codex.Snapshot?, progress: codex.Progress?, draft: string? })[])
 ---| fun(event: "host.request_dropped", payload: integer)
 ---| fun(event: "hunks.buffer_left", payload: { root: string, path: string, gone: string[]? })
 ---| fun(event: "ide.suspended", payload: codex.IdeOffer)

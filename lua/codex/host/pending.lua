@@ -45,6 +45,25 @@ local function changed()
   end
 end
 
+--- Decoding the same context over and over would be most of the host's work on a burst of sends.
+---@param requests codex.Request[]
+---@return table[]
+local function without_repeated_contexts(requests)
+  local packed = { requests[1] }
+  for at = 2, #requests do
+    packed[at] = vim.tbl_extend("force", {}, requests[at])
+    if vim.deep_equal(requests[at].context, requests[at - 1].context) then
+      packed[at].context = nil
+    end
+  end
+  return packed
+end
+
+---@param request codex.Request
+local function pass_on(request)
+  channel.collect("host.requests", request, without_repeated_contexts)
+end
+
 ---@param entry codex.Entry
 local function add(entry)
   changed()
@@ -118,7 +137,7 @@ end
 ---@param entry codex.Entry
 function M.add(entry)
   if not entry.kept then
-    channel.collect("host.requests", entry.request)
+    pass_on(entry.request)
   end
   add(entry)
 end
@@ -216,7 +235,7 @@ end
 function M.replay()
   for _, entry in ipairs(M.list()) do
     if not entry.kept then
-      channel.collect("host.requests", entry.request)
+      pass_on(entry.request)
     end
   end
 end
