@@ -84,7 +84,9 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
     model.script({ ...first, after: hold }, ...rest);
     await start();
     await becomes(() => eventCount("TurnStart"), started + 1);
-    if (first.items) await checkpointSince(nvim, since);
+    // Off the link, a turn that follows the spinner of Codex's start shares that one's checkpoint.
+    const isLinked = (await events("TurnStart")).at(-1).thread_id !== undefined;
+    if (first.items) await checkpointSince(nvim, isLinked ? since : 0);
     release();
   }
 
