@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { applyPatch, run, runLater, together, type Reply } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
@@ -10,11 +11,27 @@ import { command, LINES, recordedTurns, update } from "./support";
 
 const toml = NEVER_ASK;
 
-/** The next turn is compared with this one's last checkpoint. */
-async function firstTurn(world: World) {
-  // Before the link has the thread, the screen records a turn too, with a checkpoint that comes later.
+/** Before the link has the thread, the screen records a turn too, with a checkpoint that comes later. */
+async function openLinked(world: World) {
   await world.terminal.open();
   await becomes(async () => typeof (await world.status()).thread_id, "string");
+}
+
+/** Gives the host a git that makes each checkpoint wait, until the result is called. */
+async function holdCheckpoints({ nvim, home }: World) {
+  const [bin, gate] = [join(home, "bin"), join(home, "gate")];
+  const waits = `until [ -e '${gate}' ]; do sleep 0.02; done`;
+  const git = await nvim.get('vim.fn.exepath("git")');
+  const script = `#!/bin/sh\ncase "$GIT_INDEX_FILE" in *.take/*) ${waits};; esac\nexec '${git}' "$@"\n`;
+  mkdirSync(bin);
+  writeFileSync(join(bin, "git"), script, { mode: 0o755 });
+  await nvim.lua('vim.env.PATH = ... .. ":" .. vim.env.PATH', bin);
+  return () => writeFileSync(gate, "");
+}
+
+/** The next turn is compared with this one's last checkpoint. */
+async function firstTurn(world: World) {
+  await openLinked(world);
   await world.turn();
   assert.match(await command(world, "CodexChanges"), /changed no file/);
 }
@@ -37,7 +54,7 @@ async function lateTurn(world: World, host: number, early: Reply, last: string) 
   await becomes(() => world.eventCount("TurnEnd"), 2);
 }
 
-describe("the undo of a turn that was heard of late", () => {
+describe("the undo of a turn whose checkpoint came late", () => {
   before(needsSharedServer);
 
   it("leaves what was saved just before it", async () => {
@@ -67,20 +84,22 @@ describe("the undo of a turn that was heard of late", () => {
 
   it("brings back what patches removed before the first checkpoint, and names what commands may have", async () => {
     const files = { "p/gone": "g\n", "m/a": LINES, "c/lost": "", "c/stays": "", "same/a": "" };
-    const world = await startWorld({ toml, files, setup: "{ changes = { checkpoints = false } }" });
+    const world = await startWorld({ toml, files });
     const { project } = world;
     world.sandbox.addProject("project/nested", { inner: "1\n" });
     project.write("huge", Buffer.alloc(51 * 2 ** 20));
-    await firstTurn(world);
-    await world.nvim.codex("setup({ changes = { checkpoints = true } })");
-    await command(world, "CodexChanges");
-    const host = await stopHost(world);
+    const release = await holdCheckpoints(world);
+    await openLinked(world);
     const early = together(
       applyPatch("*** Delete File: p/gone"),
       applyPatch("*** Update File: m/a", "*** Move to: m/b", "@@", "-2", "+two"),
       run("rm c/lost; echo 2 >nested/inner; echo more >>huge"),
     );
-    await lateTurn(world, host, early, "true");
+    world.model.script(early);
+    await world.submit("go");
+    await becomes(() => world.model.requests.length, 2);
+    release();
+    await becomes(() => world.eventCount("TurnEnd"), 1);
     const message = await command(world, "CodexUndo");
     assert.match(message, /^Took back part of .*: 3 files\./);
     assert.match(message, / c \(may have lost files before the first checkpoint\)/);
