@@ -26,6 +26,8 @@ const REST_MS = 500;
 const NEXT_PAGE_MS = 60;
 const REDRAW_MS = 200;
 const UNSTEADY_MS = 1000;
+/** A turn that has not shown by then has failed to start, or ended between two looks. */
+const TURN_START_MS = 5000;
 const MOST_PADS = 20;
 
 const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
@@ -96,10 +98,13 @@ export class CheckedKeyboard implements Keyboard {
   async press(key: "submit" | "clear"): Promise<Outcome> {
     if (isPast(this.channel.progress(), "key")) return OK;
     let isMessageInTurn = false;
+    let startsTurn = false;
     for (let pads = 0; this.channel.progress()?.step !== "key";) {
       const view = await this.steady();
       if (view.isEmpty) return OK;
-      isMessageInTurn = key === "submit" && view.isWorking && !view.startsWithSlash;
+      const isMessage = key === "submit" && !view.startsWithSlash;
+      isMessageInTurn = isMessage && view.isWorking;
+      startsTurn = isMessage && !view.isWorking;
       const stroke = chooseStroke(key, view, this.channel.keymap, {
         isQueueing: view.hasFollowUps && !this.screen.isQueuePaused,
         isExposed: performance.now() - this.pastedAt > TYPING_GUARD_MS,
@@ -123,7 +128,10 @@ export class CheckedKeyboard implements Keyboard {
         };
     }
     // Until this message's turn has started, the next would land behind the paused ones.
-    if (this.screen.isQueuePaused) this.screen.unsteadyAt = performance.now();
+    if (this.screen.isQueuePaused) {
+      this.screen.unsteadyAt = performance.now();
+      if (startsTurn) this.screen.turnAskedAt = performance.now();
+    }
     const fate = await this.fateOfKey({ isMessageInTurn });
     if (fate === "taken") return OK;
     if (fate === "ignored" && !(key === "submit" && this.hasNewKeys())) {
@@ -191,6 +199,8 @@ export class CheckedKeyboard implements Keyboard {
       // A message sent while a turn is being stopped runs, and also comes back as a draft.
       const left = this.screen.unsteadyAt + UNSTEADY_MS - performance.now();
       if (left > 0) await this.screen.until(() => undefined, this.channel.signal, left);
+      else if (performance.now() - this.screen.turnAskedAt < TURN_START_MS)
+        await this.nextLook(view);
       else if (!view.hasFollowUps || view.isWorking || this.screen.isQueuePaused) return view;
       else {
         // Follow-ups with no turn running either start one soon, or are paused.

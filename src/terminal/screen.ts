@@ -61,6 +61,8 @@ const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
 const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
 const TAIL_LENGTH = 12;
+/** A status row with its details, then the heading and the first follow-up, and the gaps. */
+const ROWS_FOR_FOLLOW_UPS = 8;
 
 /** For a while after it starts, Codex scatters Braille dots over the blanks of its composer. */
 const withoutSparkles = (row: string): string => row.replace(/[\u2800-\u28ff]/g, " ");
@@ -74,6 +76,12 @@ export const hasOwnTitle = ({ title }: Screen): boolean => !title.startsWith("te
 /** After a lost connection, Codex pauses its queue at a message that may or may not have gone. */
 export const showsPausedQueue = ({ rows }: Screen): boolean =>
   rows.some((row) => UNCONFIRMED.test(row));
+
+/** Not merely out of view: a low window leaves Codex no room to list follow-ups. */
+export const showsEmptyQueue = (view: View): boolean =>
+  view.kind === "composer" &&
+  !view.hasFollowUps &&
+  view.cursor.row - view.draft.row > ROWS_FOR_FOLLOW_UPS;
 
 /** From the banner, as `major * 1000 + minor`. */
 export function versionOn({ rows }: Screen): number | undefined {

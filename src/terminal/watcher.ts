@@ -2,6 +2,7 @@ import {
   hasOwnTitle,
   marksOn,
   readScreen,
+  showsEmptyQueue,
   showsPausedQueue,
   versionOn,
   type Screen,
@@ -15,6 +16,8 @@ const AFTER_TITLE_MS = 700;
 const STILL_MS = 2500;
 /** Codex says that it paused its queue as it reconnects. Later, those words are somebody else's. */
 const AFTER_RECONNECTING_MS = 10_000;
+/** Longer than a resize leaves the screen garbled, which can hide the list of follow-ups. */
+const EMPTY_QUEUE_MS = 2500;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -28,8 +31,11 @@ export class ScreenWatcher {
   isQueuePaused = false;
   /** When a turn may last have begun to stop or start, as on closing an approval. */
   unsteadyAt = -Infinity;
+  /** When a message went whose turn has not shown yet. */
+  turnAskedAt = -Infinity;
   private titleTimer: NodeJS.Timeout | undefined;
   private stillTimer: NodeJS.Timeout | undefined;
+  private emptyQueueTimer: NodeJS.Timeout | undefined;
   private marks = "";
   private areMarksStill = false;
   private reconnectedAt = -Infinity;
@@ -56,10 +62,10 @@ export class ScreenWatcher {
       view.isUp = this.upAt !== undefined;
       view.version = this.version;
     }
-    if (this.view.kind === "offline") this.reconnectedAt = performance.now();
-    const hasReconnected = performance.now() - this.reconnectedAt < AFTER_RECONNECTING_MS;
-    if (hasReconnected && showsPausedQueue(screen)) this.isQueuePaused = true;
-    else if (view.kind === "composer" && !view.hasFollowUps) this.isQueuePaused = false;
+    this.followPause(screen, view);
+    if (view.kind === "dialog" || (view.kind === "composer" && view.isWorking)) {
+      this.turnAskedAt = -Infinity;
+    }
     const { view: last } = this;
     if (
       last.kind === "dialog" &&
@@ -71,7 +77,22 @@ export class ScreenWatcher {
     this.view = view;
     this.raw = screen;
     this.frame = screen.frame;
-    for (const listener of [...this.listeners]) listener();
+    this.tell();
+  }
+
+  private followPause(screen: Screen, view: View): void {
+    if (this.view.kind === "offline") this.reconnectedAt = performance.now();
+    const hasReconnected = performance.now() - this.reconnectedAt < AFTER_RECONNECTING_MS;
+    if (hasReconnected && showsPausedQueue(screen)) this.isQueuePaused = true;
+    if (this.isQueuePaused && showsEmptyQueue(view)) {
+      this.emptyQueueTimer ??= setTimeout(() => {
+        [this.isQueuePaused, this.emptyQueueTimer] = [false, undefined];
+        this.tell();
+      }, EMPTY_QUEUE_MS).unref();
+    } else {
+      clearTimeout(this.emptyQueueTimer);
+      this.emptyQueueTimer = undefined;
+    }
   }
 
   private read(screen: Screen): View {
@@ -93,6 +114,10 @@ export class ScreenWatcher {
   private comeUp(): void {
     this.upAt ??= performance.now();
     if (this.view.kind === "composer") this.view = { ...this.view, isUp: true };
+    this.tell();
+  }
+
+  private tell(): void {
     for (const listener of [...this.listeners]) listener();
   }
 
@@ -100,6 +125,7 @@ export class ScreenWatcher {
   stop(): void {
     clearTimeout(this.titleTimer);
     clearTimeout(this.stillTimer);
+    clearTimeout(this.emptyQueueTimer);
   }
 
   /** Returns a function that unsubscribes. */

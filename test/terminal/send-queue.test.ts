@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { askToRun, held } from "../support/model";
+import { askToRun, held, say } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill } from "../support/processes";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
@@ -241,6 +241,35 @@ describe("the send queue", () => {
     await settled();
     reply.release();
     await world.modelGets("go", "long", "next");
+  });
+
+  it("goes past Codex's paused queue after a low window has hidden it", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld();
+    const { nvim, settled, submit, terminal, model } = world;
+    await world.turn();
+    await submitAsServerDies(world);
+    const reply = held();
+    // The long reply pushes Codex's notice of the pause out of view.
+    model.script(say("line\n\n".repeat(60) + "The end."), reply);
+    await submit("fill");
+    await terminal.shows(/The end\.\s+Worked for/);
+    await submit("long");
+    await world.modelGets("go", "fill", "long");
+    await terminal.shows(/to interrupt/);
+    await settled();
+    const lines = await nvim.get("vim.o.lines");
+    await nvim.command("set lines=9");
+    await terminal.shows(/to interrupt\)\s+› /);
+    // The host has seen the low window once it has pasted into it.
+    await nvim.codex("send('next')");
+    await settled();
+    await nvim.command(`set lines=${lines}`);
+    await terminal.shows(/↳ in flight/);
+    await nvim.codex("submit_input()");
+    await settled();
+    reply.release();
+    await world.modelGets("go", "fill", "long", "next");
   });
 
   it("keeps waiting text when the session is closed", async () => {
