@@ -12,7 +12,7 @@ import {
 } from "../support/model";
 import { becomes, comesToMatch, eventually } from "../support/poll";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { startWorld, type World } from "../support/world";
 
 const pending = ({ status }: World, count: number) =>
@@ -109,7 +109,7 @@ describe("answering in the chat", () => {
 
     // A server that lives would put the next answer into the thread.
     const servers = world.processes(/app-server/);
-    for (const { pid } of servers) kill(pid, "SIGSTOP");
+    await suspend(...servers.map(({ pid }) => pid));
     await nvim.command("CodexAccept");
     await nvim.answer(/What name/, "Ada");
     // An answer that had not gone yet would go to the next server.

@@ -8,7 +8,7 @@ import { defer } from "../support/cleanup";
 import { held } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, eventually } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { codex, createSandbox, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
@@ -56,7 +56,7 @@ describe("a busy server", () => {
     await becomes(() => link.statuses.get(threadId)?.type, "active");
     given.replyMs = 200;
     const servers = processes(/app-server/);
-    for (const { pid } of servers) kill(pid, "SIGSTOP");
+    await suspend(...servers.map(({ pid }) => pid));
     const read = link.request("thread/read", { threadId });
     const earlier = warnings.length;
     await eventually(() => assert.ok(warnings.length >= earlier + 2));

@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater, together, type Reply } from "../support/model";
 import { becomes } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { treeOf } from "../support/tree";
 import { startWorld, type World } from "../support/world";
@@ -38,7 +38,7 @@ async function firstTurn(world: World) {
 
 async function stopHost(world: World) {
   const host = await world.hostPid();
-  kill(host, "SIGSTOP");
+  await suspend(host);
   return host;
 }
 

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { askToRun, held } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { relayServer } from "../support/relay";
 import { ASK_FIRST, codex, codexMinor, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
@@ -54,7 +54,7 @@ describe("a chat message that waits inside Codex", () => {
     await world.submit("once");
     await world.modelGets("once");
     const host = await world.hostPid();
-    kill(host, "SIGSTOP");
+    await suspend(host);
     rmSync(join(world.home, ".local/state/nvim/codex-threads"), { recursive: true, force: true });
     await nvim.lua(`require("codex.host.pending").settle = T.settle`);
     await world.killHost();

@@ -13,6 +13,7 @@ import {
   type Reply,
 } from "../support/model";
 import { becomes, comesToMatch, eventually } from "../support/poll";
+import { suspend } from "../support/processes";
 import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
@@ -182,7 +183,7 @@ describe("new errors", () => {
     const world = await startWorld({ setup: CHAT, toml: NEVER_ASK, files });
     await startLanguageServer(world.nvim, "typescript", "main.ts");
     const [server] = world.processes(/tsserver\.js/);
-    process.kill(server.pid, "SIGSTOP");
+    await suspend(server.pid);
     const patch = applyPatch("*** Update File: main.ts", "@@", "+nowhere;");
     const done = expectAfter(world, [patch], ["main.ts:3"]);
     await comesToMatch(() => world.nvim.get("T.text(vim.fn.bufnr('main.ts'))"), /nowhere/);
@@ -243,7 +244,7 @@ describe("new errors", () => {
     await world.nvim.lua(
       "T.listed = 0; local lists = require('codex.diagnostics.lists'); local of = lists.of; lists.of = function(document, ...) T.listed = T.listed + (document.buf and 0 or 1); return of(document, ...) end",
     );
-    process.kill(server.pid, "SIGSTOP");
+    await suspend(server.pid);
     const answer = { ...held("All done."), phase: "final_answer" as const };
     const ended = world.turn(addBad("kept"), addBad("mended"), answer);
     await world.chat.shows(/All done/);

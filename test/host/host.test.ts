@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { chmodSync } from "node:fs";
 import { commands } from "../../src/commands/table";
 import { becomes, eventually } from "../support/poll";
-import { kill } from "../support/processes";
+import { suspend } from "../support/processes";
 import { startWorld } from "../support/world";
 
 describe("the host", () => {
@@ -104,7 +104,7 @@ describe("the host", () => {
   it("lets :qa end everything, even while it hangs", async () => {
     const { nvim, terminal, hostPid, processes } = await startWorld();
     await terminal.open();
-    kill(await hostPid(), "SIGSTOP");
+    await suspend(await hostPid());
     const exited = once(nvim.child, "exit");
     await nvim.keys(":qa<CR>");
     assert.deepEqual(await exited, [0, null]);

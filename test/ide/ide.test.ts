@@ -9,7 +9,7 @@ import { readFrames, writeFrame } from "../../src/ide/frames";
 import { defer } from "../support/cleanup";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch, eventually } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { createSandbox, needsSharedServer, type Sandbox } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
 
@@ -201,7 +201,7 @@ describe("/ide", () => {
     await nvim.keys("V<Esc>:write<CR>:doautocmd VimSuspend<CR>");
     await becomes(() => project.read("a.txt"), "two é\nthree\n");
     await nvim.get("0");
-    nvim.child.kill("SIGSTOP");
+    await suspend(nvim.child.pid);
     await becomes(selected, "two é");
     assert.equal((await ask(sandbox, project.path("src"))).error, "no-client-found");
     nvim.child.kill("SIGCONT");

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { realPlugin, type Neovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
+import { suspend } from "../support/processes";
 import { startWorld } from "../support/world";
 
 const files = {
@@ -181,7 +182,7 @@ describe("completion", () => {
       [false],
     );
     await nvim.lua("vim.lsp.get_clients()[1]:stop()");
-    process.kill(await world.hostPid(), "SIGSTOP");
+    await suspend(await world.hostPid());
     await nvim.keys("$pol @sr");
     await becomes(() => nvim.get(NATIVE_MENU), ["@src/"]);
     await nvim.keys(" $p");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { eventually } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { soak } from "../support/soak";
 import type { Operations, Stage, User } from "../support/soak-operations";
 
@@ -74,7 +74,7 @@ function userOf({ world, texts, model }: Stage): User {
         const pid = await world.terminal.pid();
         await send(size, false);
         if (size % 2) await drain();
-        kill(-pid, "SIGSTOP");
+        await suspend(-pid);
         await send(size, true);
         kill(-pid);
       },

@@ -1,5 +1,6 @@
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { becomes } from "./poll";
 
 function fromProc(marker: string) {
@@ -37,6 +38,38 @@ export function kill(pid: number, signal: NodeJS.Signals = "SIGKILL") {
   } catch {
     // It has ended by itself.
   }
+}
+
+const isOf = (target: number, pid: string, group: string) => [+pid, -group].includes(target);
+
+/** The state of each thread of a process, or of a group if `target` is negative. */
+function statesFromProc(target: number): string[] {
+  const stat = (path: string) => readFileSync(`${path}/stat`, "utf8").split(") ").at(-1).split(" ");
+  return readdirSync("/proc").flatMap((pid) => {
+    if (!/^\d+$/.test(pid)) return [];
+    try {
+      if (!isOf(target, pid, stat(`/proc/${pid}`)[2])) return [];
+      return readdirSync(`/proc/${pid}/task`).map((id) => stat(`/proc/${pid}/task/${id}`)[0]);
+    } catch {
+      // A thread that has just ended says nothing of the others.
+      return existsSync(`/proc/${pid}`) ? ["R"] : [];
+    }
+  });
+}
+
+function statesFromPs(target: number): string[] {
+  return execFileSync("ps", ["ax", "-o", "pid=,pgid=,state="], { encoding: "utf8" })
+    .split("\n")
+    .map((line) => line.trim().split(/\s+/))
+    .flatMap(([pid, group, state]) => (isOf(target, pid, group) ? [state[0]] : []));
+}
+
+/** Stops processes until SIGCONT. On a busy machine, threads go on for a while after the signal. */
+export async function suspend(...targets: number[]) {
+  assert.ok(targets.length > 0 && targets.every(Number.isInteger), "no process to stop");
+  for (const target of targets) kill(target, "SIGSTOP");
+  const statesOf = process.platform === "linux" ? statesFromProc : statesFromPs;
+  await becomes(() => targets.flatMap(statesOf).filter((state) => /[RSI]/.test(state)), []);
 }
 
 /** Codex's background server and its updater outlive whatever started them. */

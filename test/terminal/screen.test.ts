@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { askToRun, callTool, held, run, say, useTool } from "../support/model";
 import { becomes } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK } from "../support/sandbox";
 import { startWorld } from "../support/world";
 
@@ -54,7 +54,7 @@ describe("what is on Codex's screen", () => {
     await raiseApproval();
     // Stopped, Codex is sure to miss the first of the two resizes.
     const pid = await terminal.pid();
-    kill(-pid, "SIGSTOP");
+    await suspend(-pid);
     await nvim.command("tabnew | tabprevious | tabonly");
     kill(-pid, "SIGCONT");
     await terminal.answer("y");

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { askToRun, held, say } from "../support/model";
 import { becomes } from "../support/poll";
-import { kill } from "../support/processes";
+import { kill, suspend } from "../support/processes";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
@@ -11,7 +11,7 @@ const IMPATIENT = "{ terminal = { startup = { timeout_ms = 1500 } } }";
 
 async function submitAsServerDies({ processes, submit, settled, terminal }: World) {
   const servers = processes(/app-server/);
-  for (const { pid } of servers) kill(pid, "SIGSTOP");
+  await suspend(...servers.map(({ pid }) => pid));
   await submit("in flight");
   await settled();
   for (const { pid } of servers) kill(pid);

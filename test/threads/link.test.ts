@@ -3,7 +3,7 @@ import { held, run } from "../support/model";
 import { realPlugin } from "../support/neovim";
 import { daemon, startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch } from "../support/poll";
-import { kill } from "../support/processes";
+import { suspend } from "../support/processes";
 import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
@@ -109,7 +109,7 @@ describe("the link", () => {
     await becomes(turnEvents, ["Start"]);
     await world.killHost();
     await reaches(world, "working");
-    kill(await world.hostPid(), "SIGSTOP");
+    await suspend(await world.hostPid());
     // It must die in the second in which the turn ends, as a host that restarts at once does.
     await world.nvim.lua("local now = os.time() os.time = function() return now end");
     reply.release();

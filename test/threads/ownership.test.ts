@@ -5,6 +5,7 @@ import { conversation, exchange } from "../support/conversation";
 import { applyPatch, askToRun, held, spawnAgent, waitForAgent } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch, eventually } from "../support/poll";
+import { suspend } from "../support/processes";
 import { ASK_FIRST, codexMinor, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
 
@@ -49,7 +50,7 @@ describe("this editor's thread", () => {
     await world.settled();
     // A host that sees its terminal come up late guesses the newer thread.
     const host = await world.hostPid();
-    process.kill(host, "SIGSTOP");
+    await suspend(host);
     world.project.write("go", "");
     await world.terminal.shows(/default ·/);
     const upAt = Date.now();
