@@ -7,7 +7,7 @@ local M = {}
 -- From rplugin/codex/host.js.
 local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
 -- V8's young generation would otherwise grow by tens of megabytes and never shrink, and its optimising
--- compiler would take seven more for a host that mostly waits.
+-- compiler would take several more for a host that mostly waits.
 local SMALL = { "--max-semi-space-size=1", "--optimize-for-size", "--no-opt" }
 
 M.root = fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
