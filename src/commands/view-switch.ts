@@ -11,7 +11,7 @@ import type { Editor } from "../editor/editor";
 import { windowLua } from "../terminal/contract";
 import type { TextRouter } from "./text-router";
 import { fail, OK, type Outcome } from "../base/outcome";
-import type { View } from "../terminal/screen";
+import { showsWork, type View } from "../terminal/screen";
 import type { Session, Sessions } from "../terminal/sessions";
 import type { Follower } from "../threads/follower";
 import { newestThread } from "../threads/history";
@@ -26,8 +26,6 @@ const SPINNER_MS = 1500;
 
 const BUSY = fail("The terminal is busy on another thread. Wait for its turn to end.");
 const STARTING = fail("The terminal is still starting its MCP servers. Try again in a moment.");
-
-const showsWork = (view: View) => view.kind === "composer" && view.isWorking;
 
 export function createViewSwitch(parts: {
   editor: Editor;

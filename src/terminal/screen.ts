@@ -73,6 +73,8 @@ const squeeze = (text: string): string => text.replace(/[↑↓!\u2800-\u28ff\s\
 /** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
 export const hasOwnTitle = ({ title }: Screen): boolean => !title.startsWith("term://");
 
+export const showsWork = (view: View): boolean => view.kind === "composer" && view.isWorking;
+
 /** After a lost connection, Codex pauses its queue at a message that may or may not have gone. */
 export const showsPausedQueue = ({ rows }: Screen): boolean =>
   rows.some((row) => UNCONFIRMED.test(row));

@@ -4,6 +4,7 @@ import {
   readScreen,
   showsEmptyQueue,
   showsPausedQueue,
+  showsWork,
   versionOn,
   type Screen,
   type View,
@@ -45,8 +46,7 @@ export class ScreenWatcher {
   /** The spinner also turns while MCP servers start. With nothing in the transcript, it is that. */
   get isStartingServers(): boolean {
     const { view, raw } = this;
-    const isWorking = view.kind === "composer" && view.isWorking;
-    return isWorking && raw !== undefined && threadSignsOn(raw, view)?.hasNoEntries === true;
+    return showsWork(view) && raw !== undefined && threadSignsOn(raw, view)?.hasNoEntries === true;
   }
 
   update(screen: Screen): void {
@@ -63,9 +63,7 @@ export class ScreenWatcher {
       view.version = this.version;
     }
     this.followPause(screen, view);
-    if (view.kind === "dialog" || (view.kind === "composer" && view.isWorking)) {
-      this.turnAskedAt = -Infinity;
-    }
+    if (view.kind === "dialog" || showsWork(view)) this.turnAskedAt = -Infinity;
     const { view: last } = this;
     if (
       last.kind === "dialog" &&

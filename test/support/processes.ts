@@ -3,19 +3,19 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { becomes } from "./poll";
 
+const pidsInProc = () => readdirSync("/proc").filter((name) => /^\d+$/.test(name));
+
 function fromProc(marker: string) {
   const read = (pid: string, file: string) =>
     readFileSync(`/proc/${pid}/${file}`, "utf8").split("\0");
-  return readdirSync("/proc")
-    .filter((name) => /^\d+$/.test(name))
-    .flatMap((pid) => {
-      try {
-        if (!read(pid, "environ").includes(marker)) return [];
-        return [{ pid: Number(pid), command: read(pid, "cmdline").join(" ").trim() }];
-      } catch {
-        return []; // It has ended, or is another user's.
-      }
-    });
+  return pidsInProc().flatMap((pid) => {
+    try {
+      if (!read(pid, "environ").includes(marker)) return [];
+      return [{ pid: Number(pid), command: read(pid, "cmdline").join(" ").trim() }];
+    } catch {
+      return []; // It has ended, or is another user's.
+    }
+  });
 }
 
 function fromPs(marker: string) {
@@ -45,8 +45,7 @@ const isOf = (target: number, pid: string, group: string) => [+pid, -group].incl
 /** The state of each thread of a process, or of a group if `target` is negative. */
 function statesFromProc(target: number): string[] {
   const stat = (path: string) => readFileSync(`${path}/stat`, "utf8").split(") ").at(-1).split(" ");
-  return readdirSync("/proc").flatMap((pid) => {
-    if (!/^\d+$/.test(pid)) return [];
+  return pidsInProc().flatMap((pid) => {
     try {
       if (!isOf(target, pid, stat(`/proc/${pid}`)[2])) return [];
       return readdirSync(`/proc/${pid}/task`).map((id) => stat(`/proc/${pid}/task/${id}`)[0]);

@@ -37,7 +37,7 @@ function paused() {
   return { watcher, show };
 }
 
-/** Real Codex cannot be made slow to start a turn, so its screens are played here. */
+/** No way is known to make real Codex slow to start a turn, so its screens are played here. */
 function slowToStart() {
   const { watcher, show } = paused();
   const keys: string[] = [];
