@@ -122,20 +122,31 @@ export function createJournal(needs: {
     await pin(entry, { isKept: false });
   }
 
+  /** Oldest first. */
+  async function all<Kind extends Entry["kind"]>(root: string, kind: Kind) {
+    const folder = await folderOf(root);
+    const entries: Extract<Entry, { kind: Kind }>[] = [];
+    for (const name of await namesIn(folder, kind)) {
+      const entry = await read(join(folder, name));
+      if (entry?.kind === kind) entries.push(entry as Extract<Entry, { kind: Kind }>);
+    }
+    return entries;
+  }
+
+  const turn = async (root: string, id: string) =>
+    (await all(root, "turn")).findLast((entry) => entry.id === id);
+
   return {
+    all,
+    turn,
     remove,
     /** Only for a turn that has ended. */
     onTurnSaved: (listener: (typeof listeners)[number]) => void listeners.push(listener),
 
-    /** Oldest first. */
-    async all<Kind extends Entry["kind"]>(root: string, kind: Kind) {
-      const folder = await folderOf(root);
-      const entries: Extract<Entry, { kind: Kind }>[] = [];
-      for (const name of await namesIn(folder, kind)) {
-        const entry = await read(join(folder, name));
-        if (entry?.kind === kind) entries.push(entry as Extract<Entry, { kind: Kind }>);
-      }
-      return entries;
+    /** A turn is in the journal from its start, but with its work only from its end. */
+    async hasEnded(root: string, id: string): Promise<boolean> {
+      const entry = await turn(root, id);
+      return entry !== undefined && !entry.start;
     },
 
     async save(root: string, entry: Entry): Promise<Outcome> {

@@ -2,6 +2,7 @@
 import { timeOfId } from "../appserver/ids";
 import { isInside, realPath } from "../base/paths";
 import { repositoryOf } from "../project/folders";
+import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Journal, TurnEntry } from "./journal";
@@ -32,6 +33,7 @@ const joined = (turn: TurnEntry, more: TurnEntry): TurnEntry => ({
 /** Every thread of the project is recorded, since it may yet turn out to be ours. */
 export function recordLinkTurns(needs: {
   store: ThreadStore;
+  saved: SavedThreads;
   recorder: Recorder;
   journal: Journal;
 }) {
@@ -47,6 +49,12 @@ export function recordLinkTurns(needs: {
     else if (entry.steps.length > 0) await recorder.keep(top.root, entry, entry);
   }
 
+  /** An earlier host or Neovim of ours saw it begin, and it ended before this one claimed its thread. */
+  async function wasLeftOpen({ root, id }: Thread, turnId: string): Promise<boolean> {
+    const noted = needs.saved.of(root).last === id ? await journal.turn(root, turnId) : undefined;
+    return noted?.start !== undefined && journal.isOurs(noted);
+  }
+
   function end(top: Thread): void {
     const { recording, isAside } = running.get(top) ?? {};
     if (!recording) return;
@@ -54,7 +62,8 @@ export function recordLinkTurns(needs: {
     // An idle thread that no view shows is given up before its turn is worked out.
     const wasOurs = top.isClaimed;
     recorder.end(recording, { isOurs: wasOurs }, async (entry) => {
-      if (!wasOurs && !top.isClaimed) unclaimed.set(top, { entry, endedAt: Date.now() });
+      const isOurs = wasOurs || top.isClaimed || (await wasLeftOpen(top, entry.id));
+      if (!isOurs) unclaimed.set(top, { entry, endedAt: Date.now() });
       else if (isAside) await keepAside(top, entry);
       else if (!(await recording.isReplay)) await recorder.keep(top.root, entry, entry);
     });
@@ -95,7 +104,7 @@ export function recordLinkTurns(needs: {
     recorder.later(async () => {
       const { entry, endedAt = 0 } = unclaimed.get(top) ?? {};
       unclaimed.delete(top);
-      if (!entry || (await journal.all(top.root, "turn")).some(({ id }) => id === entry.id)) return;
+      if (!entry || (await journal.hasEnded(top.root, entry.id))) return;
       await recorder.keep(
         top.root,
         entry,

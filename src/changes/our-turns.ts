@@ -2,7 +2,6 @@
 import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
-import { oneAtATime } from "../base/one-at-a-time";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
 import { isRunning } from "../host/neovim-process";
@@ -119,10 +118,15 @@ export function createOurTurns(needs: {
     return whole;
   }
 
-  const inOrder = oneAtATime();
+  /** Codex calls a turn complete while its sub-agents still work. */
+  const isOver = ({ id, status }: Turn) => status !== "inProgress" && !recorder.isRecording(id);
 
   /** By id. Those of `turns` that were left open are ended first, and only once. */
-  const recorded = (root: string, turns: Turn[]) => inOrder(() => endAndRead(root, turns));
+  function recorded(root: string, turns: Turn[]) {
+    // Chosen now: a turn that ends while this waits is the recorder's to end.
+    const over = turns.filter(isOver);
+    return recorder.inOrder(() => endAndRead(root, over));
+  }
 
   /** Ends the record of a turn of our thread that outlasted an earlier Neovim. */
   async function catchUp(root: string): Promise<void> {
@@ -135,14 +139,11 @@ export function createOurTurns(needs: {
   }
 
   async function endAndRead(root: string, turns: Turn[]) {
-    await recorder.settled();
     const entries = new Map<string, TurnEntry>();
     for (const entry of await journal.all(root, "turn")) {
-      const turn = turns.find(({ id, status }) => id === entry.id && status !== "inProgress");
+      const turn = turns.find(({ id }) => id === entry.id);
       if (!entry.start) entries.set(entry.id, entry);
-      else if (turn && !recorder.isRecording(entry.id)) {
-        entries.set(entry.id, await withUnseenEnd(root, entry, turn));
-      }
+      else if (turn) entries.set(entry.id, await withUnseenEnd(root, entry, turn));
     }
     return entries;
   }
@@ -157,27 +158,21 @@ export function createOurTurns(needs: {
   /** Oldest first. The thread's last turn is among them even if no editor saw it. */
   async function list(root: string): Promise<Result<TurnEntry[]>> {
     const isOffLink = (entry: TurnEntry) => entry.threadIds.length === 0 && journal.isOurs(entry);
-    await recorder.settled();
     const linked = await link.ensure();
     const threadId = await threadOf(root);
     const history =
       threadId && link.kind ? await recentTurns(link, threadId, LISTED_TURNS) : undefined;
     const turns = history?.ok ? history.value : [];
+    const [last] = turns;
+    const isLastOver = last && isOver(last);
     const entries = await recorded(root, turns);
     const isOfThread = ({ id, threadIds }: TurnEntry) =>
       threadIds.includes(threadId ?? "") || turns.some((turn) => turn.id === id);
     const ours = [...entries.values()].filter((each) => isOffLink(each) || isOfThread(each));
 
-    const [last] = turns;
     const isOnScreen = (turn: Turn) =>
       ours.some((each) => isOffLink(each) && each.at > startOf(turn) - ROUNDING_MS);
-    if (
-      threadId &&
-      last &&
-      last.status !== "inProgress" &&
-      !entries.has(last.id) &&
-      !isOnScreen(last)
-    ) {
+    if (threadId && isLastOver && !entries.has(last.id) && !isOnScreen(last)) {
       const reversal = new Reversal(await checkpoints.storeOf(root), root);
       const entry = await fromHistory(root, threadId, last, reversal);
       if (!entry.ok)
@@ -191,6 +186,7 @@ export function createOurTurns(needs: {
     const next = ours.findLast(({ isUndone }) => !isUndone);
     if (next?.unreadUntil) ours[ours.indexOf(next)] = await withUncovered(root, next, turns);
     if (ours.length > 0) return succeed(ours);
+    if (last && !isLastOver) return BUSY;
     const problem = [linked, history].find((each) => each && !each.ok);
     return problem && !problem.ok
       ? problem
@@ -203,7 +199,7 @@ export function createOurTurns(needs: {
     const history = threadId ? await recentTurns(link, threadId, RECOVERED_TURNS) : undefined;
     if (!threadId || !history?.ok) return list(root);
     const since = history.value.slice(0, history.value.findIndex((turn) => turn.id === id) + 1);
-    if (since.some(({ status }) => status === "inProgress")) return BUSY;
+    if (!since.every(isOver)) return BUSY;
     const known = await recorded(root, since);
     const reversal = new Reversal(await checkpoints.storeOf(root), root);
     const entries: TurnEntry[] = [];

@@ -15,6 +15,7 @@ export interface Recording {
   root: string;
   entry: TurnEntry;
   hasRunCommands: boolean;
+  hasEnded: boolean;
   start: Promise<Start | undefined>;
   /** The turn was recorded before: a resumed thread, or a fork, reports its last turn again. */
   isReplay: Promise<boolean>;
@@ -48,14 +49,14 @@ export function createRecorder(needs: {
 
   async function findStart(root: string, entry: TurnEntry): Promise<Start | undefined> {
     const { folder, at } = entry;
-    const [earlier, checkpoint, entries] = await Promise.all([
+    const [earlier, checkpoint, noted] = await Promise.all([
       checkpoints.before(folder, at),
       checkpoints.take(folder),
-      journal.all(root, "turn"),
+      journal.turn(root, entry.id),
       otherEdits.startLog(entry),
     ]);
     // A host that died, or another Neovim, was there when it began.
-    const known = await saveLogs.trustedStart(entries.find(({ id }) => id === entry.id));
+    const known = await saveLogs.trustedStart(noted);
     if (known || !checkpoint) return known;
     const store = await checkpoints.storeOf(folder);
     const start = await startOf(store, at, { checkpoint, earlier });
@@ -85,22 +86,27 @@ export function createRecorder(needs: {
     });
   }
 
-  function inOrder(work: () => Promise<void>): void {
-    closing = closing.then(work).catch((error) => log.write("error", traceOf(error)));
+  /** Runs once every turn that has ended is in the journal. No record is ended beside it. */
+  function inOrder<T>(work: () => Promise<T>): Promise<T> {
+    const result = closing.then(work);
+    closing = result.catch(() => {});
+    return result;
+  }
+
+  function later(work: () => Promise<void>): void {
+    inOrder(work).catch((error) => log.write("error", traceOf(error)));
   }
 
   return {
     newEntry,
-    /** Settles when every turn that has ended is in the journal. */
-    settled: () => closing,
-    isRecording: (id: string) => [...open].some(({ entry }) => entry.id === id),
+    inOrder,
+    later,
+    isRecording: (id: string) => [...open].some((each) => each.entry.id === id && !each.hasEnded),
 
     begin(root: string, entry: TurnEntry): Recording {
-      const isReplay = closing
-        .then(() => journal.all(root, "turn"))
-        .then((entries) => entries.some(({ id, start }) => id === entry.id && !start));
+      const isReplay = closing.then(() => journal.hasEnded(root, entry.id));
       const start = findStart(root, entry);
-      const recording = { root, entry, hasRunCommands: false, start, isReplay };
+      const recording = { root, entry, hasRunCommands: false, hasEnded: false, start, isReplay };
       open.add(recording);
       keepEvidence();
       return recording;
@@ -109,7 +115,7 @@ export function createRecorder(needs: {
     /** Notes that a turn of ours is running, for whoever finds it after a crash. */
     noteStart(recording: Recording): void {
       const { root, entry } = recording;
-      inOrder(async () => {
+      later(async () => {
         const start = await recording.start;
         if (start && !(await recording.isReplay)) await journal.save(root, { ...entry, start });
       });
@@ -121,18 +127,16 @@ export function createRecorder(needs: {
       { isOurs }: { isOurs: boolean },
       use: (entry: TurnEntry) => void | Promise<void>,
     ): void {
+      recording.hasEnded = true;
       const finished = finish(recording).finally(() => (open.delete(recording), keepEvidence()));
-      inOrder(async () => {
+      later(async () => {
         await use(await finished);
         // An earlier host may have noted a start that this one does not claim. Its end needs the log.
         const { root, entry } = recording;
-        const turns = await journal.all(root, "turn");
-        if (!turns.some(({ id, start }) => id === entry.id && start)) await saveLogs.close(entry);
+        if (!(await journal.turn(root, entry.id))?.start) await saveLogs.close(entry);
       });
       if (isOurs) needs.status.holdTurnEnd(recording.root, closing);
     },
-
-    later: inOrder,
 
     /** `news` is the part of the entry that the editor has not been told of. */
     async keep(root: string, entry: TurnEntry, news: TurnEntry | undefined): Promise<void> {

@@ -31,10 +31,13 @@ export class Follower {
   /** Has a thread's id once for each resume that is under way. */
   private readonly resuming: string[] = [];
   private readonly subscribing = new Set<Thread>();
+  /** Until then, a thread that appears may have been loaded all along, and just have ended a turn. */
+  private knowsLoaded = false;
 
   constructor(private readonly parts: Parts) {
     const { link, store } = parts;
     link.on("disconnected", () => {
+      this.knowsLoaded = false;
       this.ignored.clear();
       for (const thread of store.all()) {
         thread.isSubscribed = false;
@@ -68,6 +71,7 @@ export class Follower {
     const threads = infos
       .sort((a, b) => a.updatedAt - b.updatedAt)
       .flatMap((info) => this.admit(info, timeOfId(info.id)) ?? []);
+    this.knowsLoaded ||= loaded.ok;
     for (const thread of threads) {
       // A turn of ours runs on when Neovim or the host has gone.
       const isLast = this.parts.saved.of(thread.root).last === thread.id;
@@ -228,10 +232,11 @@ export class Follower {
     const at = Date.now();
     // A thread that appears was just resumed by someone.
     const isNew = !thread && !this.resuming.includes(threadId);
+    const openedAt = this.knowsLoaded ? at : timeOfId(threadId);
     if (thread) thread.activity = activityOf(status);
     else {
       const read = await link.request("thread/read", { threadId });
-      thread = read.ok ? this.admit(read.value.thread, isNew ? at : undefined) : undefined;
+      thread = read.ok ? this.admit(read.value.thread, isNew ? openedAt : undefined) : undefined;
     }
     if (!thread) return;
     const isActive = status.type === "active";

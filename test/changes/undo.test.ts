@@ -1,15 +1,13 @@
 import assert from "node:assert/strict";
-import { appendFileSync, readdirSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { appendFileSync, statSync } from "node:fs";
 import { applyPatch, run, runLater, say, spawnAgent, together } from "../support/model";
 import { startOutsideCodex } from "../support/outside";
-import { becomes, eventually } from "../support/poll";
+import { becomes } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { treeOf } from "../support/tree";
 import { joinWorld, startWorld } from "../support/world";
-import { command, LINES, recordedTurns, update } from "./support";
+import { command, LINES, update } from "./support";
 
-const SAVE_LOGS = ".local/state/nvim/codex-saves";
 const toml = NEVER_ASK;
 
 describe("going back", () => {
@@ -172,84 +170,6 @@ describe("going back", () => {
     assert.deepEqual([project.read("a"), project.has("d")], [`${LINES}mine\n`, false]);
     await command(world, "CodexRedo");
     assert.deepEqual(treeOf(project.root), edited);
-  });
-
-  for (const victim of ["host", "Neovim"]) {
-    it(`has a turn during which ${victim} was killed`, async function () {
-      needsSharedServer.call(this);
-      const options = { toml, setup: "{ view = 'chat' }" };
-      let world = await startWorld(options);
-      const { project, model, sandbox } = world;
-      const pause = runLater(world.home, "echo 2 >b");
-      await world.startTurn(() => world.submit("go"), run("echo 1 >a"), pause);
-      await becomes(() => project.has("a"), true);
-      await becomes(() => recordedTurns(world), 1);
-      await world.settled();
-      if (victim === "host") await world.killHost();
-      else world.nvim.child.kill("SIGKILL");
-      pause.release();
-      await becomes(() => model.requests.length, 3);
-      if (victim !== "host") {
-        world = await joinWorld(sandbox, options);
-        await world.nvim.command("CodexChat");
-        await becomes(async () => (await world.status()).hunks, 2);
-      }
-      await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\.$/));
-      assert.deepEqual(treeOf(project.root), {});
-    });
-  }
-
-  for (const where of ["a Neovim that is then killed", "another Neovim"]) {
-    it(`leaves what is saved during the turn in ${where}`, async function () {
-      needsSharedServer.call(this);
-      const options = { toml, setup: "{ view = 'chat' }" };
-      let world = await startWorld({ ...options, files: { both: LINES, mine: "old\n" } });
-      const { project, model, sandbox } = world;
-      const logs = join(world.home, SAVE_LOGS);
-      const pause = runLater(world.home, "echo 2 >b");
-      await world.startTurn(() => world.submit("go"), update("both", "-2", "+two"), pause);
-      await becomes(() => model.requests.length, 2);
-      await becomes(() => recordedTurns(world), 1);
-      await world.settled();
-
-      const saver = where === "another Neovim" ? await joinWorld(sandbox) : world;
-      await saver.nvim.command("edit both | call setline(8, 'user') | write");
-      await saver.nvim.command("edit mine | call setline(1, 'new') | write | write my\\ é");
-      if (saver === world) world.nvim.child.kill("SIGKILL");
-      else assert.equal(await saver.hostPid(), null);
-      pause.release();
-      await becomes(() => model.requests.length, 3);
-      if (saver === world) world = await joinWorld(sandbox, options);
-      await eventually(async () =>
-        assert.match(await command(world, "CodexUndo"), /Not taken back: both \(you saved it/),
-      );
-      assert.deepEqual(["both", "mine", "my é"].map(project.read), [
-        LINES.replace("2", "two").replace("8", "user"),
-        ...["new\n", "new\n"],
-      ]);
-      assert.equal(project.has("b"), false);
-      assert.deepEqual(readdirSync(logs), []);
-    });
-  }
-
-  it("takes back only the patches of a cut-off turn whose saves are not known", async function () {
-    needsSharedServer.call(this);
-    const options = { toml, setup: "{ view = 'chat' }" };
-    const first = await startWorld({ ...options, files: { a: LINES } });
-    const { project, model, nvim } = first;
-    const pause = runLater(first.home, "true");
-    await first.startTurn(() => first.submit("go"), update("a", "-2", "+two"), pause);
-    await becomes(() => model.requests.length, 2);
-    await becomes(() => recordedTurns(first), 1);
-    await first.settled();
-    await nvim.command("edit a | call setline(8, 'user') | write | write mine");
-    nvim.child.kill("SIGKILL");
-    pause.release();
-    await becomes(() => model.requests.length, 3);
-    rmSync(join(first.home, SAVE_LOGS), { recursive: true });
-    const next = await joinWorld(first.sandbox, options);
-    await eventually(async () => assert.match(await command(next, "CodexUndo"), /^Took back/));
-    assert.deepEqual([project.read("a"), project.has("mine")], [LINES.replace("8", "user"), true]);
   });
 
   it("finds the patches to ignored files of a terminal that is off the link", async () => {

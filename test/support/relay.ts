@@ -8,12 +8,14 @@ import { defer } from "./cleanup";
 import { becomes } from "./poll";
 import type { World } from "./world";
 
+type Patterns = { withheld?: RegExp; late?: RegExp };
+
 /**
- * Stands between a new host and the real shared server, which is running, and dies with it.
+ * Stands between each new host and the real shared server, which is running, and dies with it.
  * What the server says is lost if it matches `withheld`. What the host says waits for `release` if it
  * matches `late`, even if the host dies meanwhile.
  */
-export async function relayServer(world: World, { withheld, late }: Record<string, RegExp> = {}) {
+export async function startRelay(world: World, { withheld, late }: Patterns) {
   const path = realpathSync(join(world.codexHome, "app-server-control", "app-server-control.sock"));
   const real = `${path}2`;
   renameSync(path, real);
@@ -47,8 +49,6 @@ export async function relayServer(world: World, { withheld, late }: Record<strin
     server.on("error", () => {}).on("close", stop);
     host.on("close", () => late ?? server.off("close", stop).terminate());
   });
-  await world.killHost();
-  await becomes(() => connections, 1);
   return {
     cut,
     connections: () => connections,
@@ -57,4 +57,12 @@ export async function relayServer(world: World, { withheld, late }: Record<strin
     isHolding: () => release !== undefined,
     release: () => release(),
   };
+}
+
+/** Restarts the host behind a relay. */
+export async function relayServer(world: World, patterns: Patterns = {}) {
+  const relay = await startRelay(world, patterns);
+  await world.killHost();
+  await becomes(relay.connections, 1);
+  return relay;
 }
