@@ -2,6 +2,7 @@
 import type { Link } from "../appserver/link";
 import type { Editor } from "../editor/editor";
 import { matchesLua, wordTyped, type Match } from "./contract";
+import { createFileSearch, type FoundFile } from "./file-search";
 import { asDirectory, reference } from "./format";
 import { skillsOf } from "./skills";
 import { slashCommands } from "./slash-commands";
@@ -32,11 +33,8 @@ async function skills(link: Link, root: string, query: string): Promise<Match[]>
   }));
 }
 
-async function files(link: Link, root: string, query: string): Promise<Match[]> {
-  // A search stops the one before it that has the same token.
-  const cancellationToken = `nvim-${process.pid}`;
-  const found = await link.request("fuzzyFileSearch", { query, roots: [root], cancellationToken });
-  return (found.ok ? found.value.files : [])
+function files(found: FoundFile[]): Match[] {
+  return found
     .filter(({ path }) => !/^\.git(?:[\\/]|$)/.test(path))
     .slice(0, MOST_FILES)
     .map(({ path, match_type }) =>
@@ -50,13 +48,19 @@ export function serveCompletion(editor: Editor, loadLink: (root: string) => Prom
   const lua = editor.module(matchesLua);
   let started: { at: number; done: Promise<unknown> } | undefined;
 
-  async function find(root: string, trigger: string, query: string): Promise<Match[]> {
-    if (trigger === "/") return commands(query);
+  async function linkFor(root: string): Promise<Link> {
     const link = await loadLink(root);
     if (!link.kind && (!started || performance.now() - started.at > RETRY_MS))
       started = { at: performance.now(), done: link.ensure() };
     await started?.done;
-    return (trigger === "$" ? skills : files)(link, root, query);
+    return link;
+  }
+  const searchFiles = createFileSearch(linkFor);
+
+  async function find(root: string, trigger: string, query: string): Promise<Match[]> {
+    if (trigger === "/") return commands(query);
+    if (trigger === "$") return skills(await linkFor(root), root, query);
+    return files(await searchFiles(root, query));
   }
 
   editor.on(wordTyped, ({ ticket, root, trigger, query }) => {

@@ -143,6 +143,25 @@ describe("completion", () => {
       assert.deepEqual(await offered(nvim, text), labels, text);
   });
 
+  it("has the files for the last of several quick keys", async () => {
+    const { nvim } = await startWorld({ files });
+    await type(nvim, ":CodexCompose<CR>a", "a|");
+    const label = '@"docs/my nötes.txt"';
+    await becomes(() => offered(nvim, "@mytes"), [label]);
+    // Codex takes up two searches in the wrong order only now and then.
+    for (let round = 0; round < 30; round++) {
+      await nvim.lua(`T.labels = nil
+        local word = require("codex.prompt.completion.word")
+        for cursor = 3, 6 do
+          require("codex.prompt.completion.matches").find(word.at(0, 0, cursor), vim.b.codex_root, function(found)
+            T.labels = cursor == 6 and vim.tbl_map(function(match) return match.word end, found) or T.labels
+          end)
+        end`);
+      await becomes(() => nvim.get("T.labels ~= nil"), true);
+      assert.deepEqual(await nvim.get("T.labels"), [label]);
+    }
+  });
+
   it("follows Backspace, CTRL-X CTRL-O and a choice that is taken back", async () => {
     const { nvim } = await startWorld();
     const menu = () => nvim.get(NATIVE_MENU);
