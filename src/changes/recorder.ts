@@ -1,4 +1,5 @@
 // Takes the checkpoints around a turn, and writes what it did into the journal.
+import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
 import { traceOf, type Log } from "../editor/log";
 import type { StatusPublisher } from "../status/publisher";
@@ -33,7 +34,6 @@ export function createRecorder(needs: {
 }) {
   const { checkpoints, journal, patches, otherEdits, saveLogs, log } = needs;
   const open = new Set<Recording>();
-  let closing: Promise<unknown> = Promise.resolve();
 
   function keepEvidence(): void {
     const oldest = Math.min(...[...open].map(({ entry }) => entry.at));
@@ -87,11 +87,8 @@ export function createRecorder(needs: {
   }
 
   /** Runs once every turn that has ended is in the journal. No record is ended beside it. */
-  function inOrder<T>(work: () => Promise<T>): Promise<T> {
-    const result = closing.then(work);
-    closing = result.catch(() => {});
-    return result;
-  }
+  const inOrder = oneAtATime();
+  const settled = () => inOrder(() => {});
 
   function later(work: () => Promise<void>): void {
     inOrder(work).catch((error) => log.write("error", traceOf(error)));
@@ -104,7 +101,7 @@ export function createRecorder(needs: {
     isRecording: (id: string) => [...open].some((each) => each.entry.id === id && !each.hasEnded),
 
     begin(root: string, entry: TurnEntry): Recording {
-      const isReplay = closing.then(() => journal.hasEnded(root, entry.id));
+      const isReplay = settled().then(() => journal.hasEnded(root, entry.id));
       const start = findStart(root, entry);
       const recording = { root, entry, hasRunCommands: false, hasEnded: false, start, isReplay };
       open.add(recording);
@@ -135,7 +132,7 @@ export function createRecorder(needs: {
         const { root, entry } = recording;
         if (!(await journal.turn(root, entry.id))?.start) await saveLogs.close(entry);
       });
-      if (isOurs) needs.status.holdTurnEnd(recording.root, closing);
+      if (isOurs) needs.status.holdTurnEnd(recording.root, settled());
     },
 
     /** `news` is the part of the entry that the editor has not been told of. */
