@@ -3,7 +3,7 @@ import { createCheckpoints, type Checkpoints } from "./checkpoints/latest";
 import { createTextRouter, type TextRouter } from "./commands/text-router";
 import { createDialogs, type Dialogs } from "./editor/dialogs";
 import type { Editor } from "./editor/editor";
-import { createLog, type Log } from "./editor/log";
+import { createLog, type Log, type Reporter } from "./editor/log";
 import { watchNeovim } from "./host/neovim-process";
 import { createPending, type Pending } from "./host/pending";
 import { createSettings, type Settings } from "./host/settings";
@@ -17,7 +17,7 @@ import { Sessions } from "./terminal/sessions";
 export interface Core {
   editor: Editor;
   neovim: ReturnType<typeof watchNeovim>;
-  log: Log;
+  log: Log & Reporter;
   settings: Settings;
   pending: Pending;
   status: StatusPublisher;

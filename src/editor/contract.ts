@@ -4,7 +4,17 @@ import { integer, luaClass, luaEvent, luaModule, text } from "../base/declare";
 const level = z.enum(["debug", "info", "warn", "error"]).meta({ luaType: "codex.Level" });
 export type Level = z.infer<typeof level>;
 
+const report = luaClass("LogReport", {
+  level,
+  message: text,
+  shorter: z.array(text).describe("forms for a narrow command line, the longest first"),
+  details: z.array(text).describe("the lines that :CodexLog shows below the message"),
+});
+export type Report = z.infer<typeof report>;
+
 export const logLua = luaModule("editor.log", {
+  report: { takes: { report } },
+  progress: { takes: { message: text.optional() } },
   write: { takes: { level, message: text } },
   keep: { takes: { lines: z.array(text) } },
   notify: {

@@ -1,4 +1,4 @@
-import { logLua, type Level } from "./contract";
+import { logLua, type Level, type Report } from "./contract";
 import type { Editor } from "./editor";
 
 export interface Log {
@@ -8,13 +8,23 @@ export interface Log {
   notify(level: Level, message: string): void;
 }
 
+/** For the result of what the user has just asked for. */
+export interface Reporter {
+  /** Tells the user, and records the message with its details in `:CodexLog`. */
+  report(report: Report): void;
+  /** Shows a line that replaces the last one and stays in no history. `undefined` clears it. */
+  progress(message: string | undefined): void;
+}
+
 export const traceOf = (error: unknown): string =>
   (error instanceof Error && error.stack) || String(error);
 
-export function createLog(editor: Editor): Log {
+export function createLog(editor: Editor): Log & Reporter {
   const lua = editor.module(logLua);
   const nowhereToReport = () => {};
   return {
+    report: (report) => void lua.report({ report }).catch(nowhereToReport),
+    progress: (message) => void lua.progress({ message }).catch(nowhereToReport),
     write: (level, message) => void lua.write({ level, message }).catch(nowhereToReport),
     notify: (level, message) =>
       void lua.notify({ level, message, options: { is_unasked: true } }).catch(nowhereToReport),

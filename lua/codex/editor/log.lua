@@ -5,6 +5,8 @@ local limits = require("codex.generated.limits")
 local M = {}
 
 local SNACKS_WIDTH, SNACKS_PADDING = 0.4, 2
+--- Details can name every file of a project, so only the latest reports keep theirs.
+local DETAILED_REPORTS = 10
 
 ---@alias codex.Level "debug"|"info"|"warn"|"error"
 
@@ -12,11 +14,14 @@ local SNACKS_WIDTH, SNACKS_PADDING = 0.4, 2
 ---@field timestamp integer seconds since the epoch
 ---@field level codex.Level
 ---@field message string
+---@field details string[]?
 
 local RANK = { debug = 1, info = 2, warn = 3, error = 4 }
 
 ---@type codex.LogEntry[]
 local entries = {}
+---@type codex.LogEntry[]
+local detailed = {}
 
 --- Hides the values of `launch.env`, which often are keys. Very short ones would match anything.
 ---@param text string
@@ -100,6 +105,42 @@ local function wrapped(message)
   return table.concat(lines, "\n")
 end
 
+--- Whether messages go to the command line, where a long one raises a prompt that takes a key.
+---@return boolean
+local function is_plain()
+  local is_builtin = debug.getinfo(vim.notify, "S").source:find("vim/_", 1, true) ~= nil
+  return is_builtin and #vim.api.nvim_list_uis() > 0
+end
+
+---@param level codex.Level
+---@param forms string[] the message, then any shorter forms of it
+---@param is_unasked boolean?
+---@return string
+local function form_to_show(level, forms, is_unasked)
+  local may_be_long = level == "error" or (level == "warn" and vim.fn.mode() == "n" and not is_unasked)
+  if may_be_long or not is_plain() then
+    return forms[1]
+  end
+  for _, form in ipairs(forms) do
+    if vim.fn.strdisplaywidth(form) <= vim.v.echospace then
+      return fitted(form)
+    end
+  end
+  return fitted(forms[#forms])
+end
+
+---@param level codex.Level
+---@param text string
+local function show(level, text)
+  if is_plain() then
+    -- Two messages in a row would also raise the prompt.
+    vim.cmd.redraw()
+  else
+    text = wrapped(text)
+  end
+  vim.notify(text, vim.log.levels[level:upper()], { title = "Codex" })
+end
+
 --- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with a prompt that
 --- takes a key, so only the failure of what the user has just asked for may be long.
 ---@param level codex.Level
@@ -109,19 +150,38 @@ function M.notify(level, message, options)
   M.write(level, message)
   -- Scheduled, because an error shown during an RPC call would fail that call instead.
   vim.schedule(function()
-    local is_plain = debug.getinfo(vim.notify, "S").source:find("vim/_", 1, true)
-      and #vim.api.nvim_list_uis() > 0
-    local may_be_long = level == "error"
-      or (level == "warn" and vim.fn.mode() == "n" and not (options and options.is_unasked))
-    local shown = is_plain and not may_be_long and fitted(message) or message
+    local shown = form_to_show(level, { message }, options and options.is_unasked)
     if shown ~= message and not is_wanted(level) then
       record(level, message)
     end
-    if is_plain then
-      -- Two messages in a row would also raise the prompt.
-      vim.cmd.redraw()
+    show(level, shown)
+  end)
+end
+
+--- Tells the user what their command did, and records it with its details at any `log.level`.
+---@param report codex.LogReport
+function M.report(report)
+  record(report.level, report.message)
+  local entry = entries[#entries]
+  entry.details = report.details
+  table.insert(detailed, entry)
+  if #detailed > DETAILED_REPORTS then
+    table.remove(detailed, 1).details = nil
+  end
+  local forms = vim.list_extend({ report.message }, report.shorter)
+  vim.schedule(function()
+    show(report.level, form_to_show(report.level, forms))
+  end)
+end
+
+--- Echoed, since `vim.notify` would pile up one notice for each second.
+---@param message string? nil clears the last one
+function M.progress(message)
+  vim.schedule(function()
+    -- The line would cover a command or an answer that the user is typing.
+    if not vim.api.nvim_get_mode().mode:find("^[cr]") then
+      vim.api.nvim_echo({ { message and fitted("Codex: " .. message) or "" } }, false, {})
     end
-    vim.notify(is_plain and shown or wrapped(shown), vim.log.levels[level:upper()], { title = "Codex" })
   end)
 end
 
@@ -132,6 +192,7 @@ end
 
 function M.clear()
   entries = {}
+  detailed = {}
 end
 
 return M

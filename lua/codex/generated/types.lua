@@ -153,6 +153,12 @@
 ---@field files codex.FileView[]
 ---@field entries codex.QuickfixEntry[]
 
+---@class codex.LogReport
+---@field level codex.Level
+---@field message string
+---@field shorter string[] forms for a narrow command line, the longest first
+---@field details string[] the lines that :CodexLog shows below the message
+
 ---@class codex.Match
 ---@field word string
 ---@field kind ("file"|"folder"|"skill"|"command"|"placeholder")

@@ -1,0 +1,31 @@
+// Work that takes over a second shows that it is still going on.
+import type { Reporter } from "./log";
+
+const INTERVAL_MS = 1000;
+
+/**
+ * Runs `work`, and shows `label` with the time so far once a second. `work` can say what it has
+ * come to with `setLabel`. It must ask the user nothing, since a message would cover the question.
+ */
+export async function withProgress<Value>(
+  log: Reporter,
+  label: string,
+  work: (setLabel: (label: string) => void) => Promise<Value>,
+): Promise<Value> {
+  const startedAt = performance.now();
+  let current = label;
+  let isShown = false;
+  const timer = setInterval(() => {
+    const seconds = Math.round((performance.now() - startedAt) / 1000);
+    isShown = true;
+    log.progress(`${current}… ${seconds} s`);
+  }, INTERVAL_MS);
+  try {
+    return await work((next) => {
+      current = next;
+    });
+  } finally {
+    clearInterval(timer);
+    if (isShown) log.progress(undefined);
+  }
+}
