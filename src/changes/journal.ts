@@ -54,6 +54,10 @@ const turnSchema = workSchema.extend({
   leftOut: z.array(z.object({ path: text, why: text })),
   /** Commands ran, and no checkpoint saw what they did. */
   hasOnlyPatches: z.boolean(),
+  /** A command can also change files that checkpoints pass over, and leave no sign of it. */
+  hasRunCommands: z.boolean().default(true),
+  /** Ignored files that a command overwrote or removed. No checkpoint has a copy of them. */
+  ignored: z.array(text).default([]),
   hasHeadMoved: z.boolean(),
   headBefore: text.optional(),
   isUndone: z.boolean(),

@@ -65,7 +65,8 @@ export function createOurTurns(needs: {
       entry.madeFolders.push(...newFoldersAbove(file.path, entry.at));
       if (file.origin !== file.path) entry.moves.push({ from: file.origin, to: file.path });
     }
-    return succeed({ ...entry, prompt: promptOf(turn), hasOnlyPatches: hasRunCommands(turn) });
+    entry.hasRunCommands = hasRunCommands(turn);
+    return succeed({ ...entry, prompt: promptOf(turn), hasOnlyPatches: entry.hasRunCommands });
   }
 
   /** The editor saw the turn begin, and was gone before its end. */

@@ -42,9 +42,16 @@ export function createRecorder(needs: {
   }
 
   const newEntry = (id: string, at: number, folder: string, threadId?: string): TurnEntry => ({
-    ...{ kind: "turn", ...journal.stamp(id, at), ...noWork(folder) },
-    ...{ threadIds: threadId ? [threadId] : [], leftOut: [] },
-    ...{ hasOnlyPatches: false, hasHeadMoved: false, isUndone: false },
+    kind: "turn",
+    ...journal.stamp(id, at),
+    ...noWork(folder),
+    threadIds: threadId ? [threadId] : [],
+    leftOut: [],
+    ignored: [],
+    hasOnlyPatches: false,
+    hasRunCommands: false,
+    hasHeadMoved: false,
+    isUndone: false,
   });
 
   async function findStart(root: string, entry: TurnEntry): Promise<Start | undefined> {

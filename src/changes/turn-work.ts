@@ -129,6 +129,7 @@ export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<Tu
     removedFolders: seen?.removedFolders ?? [],
     leftOut: [...leftOut, ...(seen?.leftOut.filter((each) => !isNamed(each)) ?? [])],
     hasOnlyPatches: !seen && evidence.hasRunCommands,
+    hasRunCommands: evidence.hasRunCommands,
     hasHeadMoved: seen?.hasHeadMoved ?? false,
     headBefore: evidence.start?.checkpoint.head,
   };
