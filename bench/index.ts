@@ -6,6 +6,7 @@ import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
 import { firstSend, load, readySend } from "./sending";
 import { tools } from "./tools";
+import { undo } from "./undo";
 
 const benchmarks = {
   load,
@@ -18,6 +19,7 @@ const benchmarks = {
   patches,
   checkpoints,
   checkpointsInEditor,
+  undo,
   tools,
   feedback,
   idle,

@@ -10,7 +10,6 @@ import { contentOf, isLink, stateOf } from "./patch-changes";
 type State = FileState | undefined;
 
 const EDITED = fail("edited since");
-const FILES_AT_ONCE = 8;
 
 async function withoutStep(
   store: CheckpointStore,
@@ -68,11 +67,7 @@ export class Reversal {
   /** Later work must be taken back first. */
   async takeBack({ steps, moves, madeFolders, removedFolders }: Work): Promise<void> {
     const stuck = new Set(this.conflicts.map(({ path }) => path));
-    const paths = pathsOf({ steps }).values();
-    const readAhead = async () => {
-      for (const path of paths) await this.stateOf(path);
-    };
-    await Promise.all(Array.from({ length: FILES_AT_ONCE }, readAhead));
+    await this.readAhead(pathsOf({ steps }));
     const done = new Set<string>();
     const byPath = new Map<string, FileChange[]>();
     for (const step of steps) byPath.set(step.path, [...(byPath.get(step.path) ?? []), step]);
@@ -101,6 +96,16 @@ export class Reversal {
       ({ before, after }) => !isSameState(before, after),
     );
     return { ...this.folders, steps: steps.sort((a, b) => (a.path < b.path ? -1 : 1)) };
+  }
+
+  /** A file that cannot be read is left for `stateOf`, which says why. */
+  private async readAhead(paths: string[]): Promise<void> {
+    const unknown = paths.filter((path) => !this.files.has(path));
+    const captured = await this.store.captureAll(unknown);
+    for (const [at, path] of unknown.entries()) {
+      const result = captured[at];
+      if (result?.ok) this.assume(path, result.value);
+    }
   }
 
   /** Later edits to a renamed file go back with it. False if its steps must go one by one. */

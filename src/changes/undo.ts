@@ -147,19 +147,21 @@ export function createUndo(needs: {
     async revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome> {
       const store = await checkpoints.storeOf(root);
       const files: FileChange[] = [];
-      for (const path of paths) {
-        const before = await store.capture(path);
-        if (!before.ok) return before;
-        files.push({ path, before: before.value });
+      const befores = await store.captureAll(paths);
+      for (const [at, path] of paths.entries()) {
+        const before = befores[at];
+        if (before && !before.ok) return before;
+        files.push({ path, before: before?.value });
       }
       // Until the other side is known, a crash leaves the way back to these.
       const entry = entryOf({ ...noWork(root), steps: files });
       const noted = await journal.save(root, entry);
       if (!noted.ok) return noted;
       const outcome = await act();
-      for (const file of files) {
-        const after = await store.capture(file.path);
-        file.after = after.ok ? after.value : file.before;
+      const afters = await store.captureAll(paths);
+      for (const [at, file] of files.entries()) {
+        const after = afters[at];
+        file.after = after?.ok ? after.value : file.before;
       }
       entry.steps = files.filter(({ before, after }) => !isSameState(before, after));
       await (entry.steps.length > 0 ? journal.save(root, entry) : journal.remove(root, entry));

@@ -1,11 +1,27 @@
 // Writes every new file beside its place first, so that only renames can fail half-way.
-import type { Stats } from "node:fs";
-import * as fs from "node:fs/promises";
+import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { displayPath, isInside } from "../base/paths";
 import { isLink, readBlob } from "./blobs";
-import { codeOf, newId, parentsOf, Refusal, stampOf, statOf } from "./disk";
-import { isAs, removeTemporaries, rollBack, temporariesIn, type Journal } from "./journal";
+import {
+  codeOf,
+  inSlices,
+  mapTogether,
+  newId,
+  parentsOf,
+  Refusal,
+  remembering,
+  stampOf,
+  statOf,
+} from "./disk";
+import {
+  isAs,
+  removeTemporaries,
+  rollBack,
+  temporariesIn,
+  type Journal,
+  type Step,
+} from "./journal";
 import { writeWhole } from "./layout";
 import type { Site } from "./survey";
 import type { FileChange, FileState } from "./types";
@@ -23,81 +39,105 @@ async function plan(
   const deleted = new Set(changes.flatMap(({ path, after }) => (after ? [] : [path])));
   const isBelow = (path: string) => path !== folder && isInside(folder, path);
   // Outside the project a link on the way is the system's, as /tmp is on macOS.
-  const isFolder = (path: string) =>
-    statOf(isBelow(path) || leaving.has(path) ? path : `${path}/`)?.isDirectory();
-  const isReachable = (path: string) => parentsOf(path).every(isFolder);
-  const statAt = (path: string) => (isReachable(path) ? statOf(path) : undefined);
+  const isFolder = remembering((path) =>
+    statOf(isBelow(path) || leaving.has(path) ? path : `${path}/`)?.isDirectory(),
+  );
+  const isRealFolder = remembering((path) => [path, ...parentsOf(path)].every(isFolder));
+  const statAt = (path: string) => (isRealFolder(dirname(path)) ? statOf(path) : undefined);
 
   const make = new Set<string>();
   function needFolder(path: string) {
     for (const each of [path, ...parentsOf(path)]) {
-      if (isReachable(each) && isFolder(each)) return;
+      if (isRealFolder(each)) return;
       if (statAt(each) && !deleted.has(each)) throw refuse(folder, each, "is not a folder now");
       make.add(each);
     }
   }
   folders.make.forEach(needFolder);
   const remove = new Map<string, number>();
+  const wanted = new Set(folders.make);
   for (const path of folders.remove.toSorted().reverse()) {
     const stat = statAt(path);
-    if (stat?.isDirectory() && !folders.make.includes(path)) remove.set(path, stat.mode);
+    if (stat?.isDirectory() && !wanted.has(path)) remove.set(path, stat.mode);
   }
 
-  const found = new Map<string, Stats | undefined>();
-  for (const { path, before, after } of changes) {
+  const found = new Map<string, fs.Stats | undefined>();
+  await inSlices(changes, ({ path, before, after }) => {
     if (path.split("/").includes(".git")) throw refuse(folder, path, "is one of git's own files");
     if (found.has(path)) throw refuse(folder, path, "is listed twice");
     const stat = statAt(path);
     found.set(path, stat);
-    if (stat ? !(await isAs(path, before)) : before)
-      throw refuse(folder, path, "has changed since");
+    if (stat ? !isAs(path, before) : before) throw refuse(folder, path, "has changed since");
     if (after && stat?.isDirectory() && !remove.has(path))
       throw refuse(folder, path, "is a folder now");
     if (after) needFolder(dirname(path));
-  }
+  });
   const steps = changes.map((change, at) => {
-    const lasting = parentsOf(change.path).find(
-      (each) => !remove.has(each) && isReachable(each) && isFolder(each),
-    );
+    const lasting = parentsOf(change.path).find((each) => !remove.has(each) && isRealFolder(each));
     return { ...change, ...temporariesIn(lasting ?? "/", id, at) };
   });
   const journal: Journal = { steps, make: [...make].sort(), remove: [...remove] };
   return { journal, found };
 }
 
-async function stage(home: string, path: string, { blob, mode }: FileState, old?: Stats) {
+async function stage(home: string, path: string, { blob, mode }: FileState, old?: fs.Stats) {
   const content = await readBlob(home, blob);
-  if (isLink(mode)) return fs.symlink(content, path);
-  await fs.writeFile(path, content, { flag: "wx", mode: 0o600 });
-  if (old?.isFile()) await fs.chown(path, old.uid, old.gid).catch(() => undefined);
-  await fs.chmod(path, mode & 0o7777);
+  if (isLink(mode)) return fs.symlinkSync(content, path);
+  const file = fs.openSync(path, "wx", 0o600);
+  try {
+    fs.writeFileSync(file, content);
+    if (old?.isFile()) keepOwner(file, old);
+    fs.fchmodSync(file, mode & 0o7777);
+  } finally {
+    fs.closeSync(file);
+  }
 }
 
-async function place(folder: string, journal: Journal, found: Map<string, Stats | undefined>) {
+function keepOwner(file: number, { uid, gid }: fs.Stats) {
+  try {
+    fs.fchownSync(file, uid, gid);
+  } catch {
+    // Only root may give a file to another user.
+  }
+}
+
+/** A file that will be replaced is held by a second link, so that it is never missing. */
+function hold({ path, before, after, held }: Step) {
+  if (!before) return;
+  if (!after || isLink(before.mode)) return fs.renameSync(path, held);
+  try {
+    fs.linkSync(path, held);
+  } catch {
+    fs.renameSync(path, held);
+  }
+}
+
+function removeIfEmpty(folder: string) {
+  try {
+    fs.rmdirSync(folder);
+  } catch (error) {
+    if (!["ENOTEMPTY", "EEXIST", "ENOENT"].includes(codeOf(error) ?? "")) throw error;
+  }
+}
+
+async function place(folder: string, journal: Journal, found: Map<string, fs.Stats | undefined>) {
   // Staging took time. Holding a file changes its stamp, so all are checked first.
-  for (const { path, before } of journal.steps)
+  await inSlices(journal.steps, ({ path, before }) => {
     if (before && stampOf(statOf(path)) !== stampOf(found.get(path)))
       throw refuse(folder, path, "has changed since");
-  for (const { path, before, after, held } of journal.steps) {
-    // With a link, a file that is replaced is never missing.
-    if (before && after && !isLink(before.mode))
-      await fs.link(path, held).catch(() => fs.rename(path, held));
-    else if (before) await fs.rename(path, held);
-  }
-  for (const [path] of journal.remove) {
-    await fs.rmdir(path).catch((error: unknown) => {
-      if (!["ENOTEMPTY", "EEXIST", "ENOENT"].includes(codeOf(error) ?? "")) throw error;
-    });
-  }
-  for (const path of journal.make) await fs.mkdir(path, { recursive: true });
-  for (const { path, before, after, staged } of journal.steps) {
-    if (!after) continue;
+  });
+  await inSlices(journal.steps, hold);
+  await inSlices(journal.remove, ([path]) => removeIfEmpty(path));
+  const makeFolder = remembering((path) => fs.mkdirSync(path, { recursive: true }));
+  await inSlices(journal.make, makeFolder);
+  await inSlices(journal.steps, ({ path, before, after, staged }) => {
+    if (!after) return;
     const other = before ? undefined : statOf(path);
     if (other)
       throw refuse(folder, path, other.isDirectory() ? "holds other files" : "has changed since");
-    await fs.mkdir(dirname(path), { recursive: true });
-    await fs.rename(staged, path);
-  }
+    makeFolder(dirname(path));
+    fs.renameSync(staged, path);
+  });
 }
 
 export async function apply(
@@ -109,19 +149,20 @@ export async function apply(
   const { journal, found } = await plan(folder, id, changes, folders);
   const fileOf = (phase: string) => join(home, "journals", `${id}.${phase}`);
   let phase = "staging";
-  async function enter(next: string) {
-    await fs.rename(fileOf(phase), fileOf(next));
+  function enter(next: string) {
+    fs.renameSync(fileOf(phase), fileOf(next));
     phase = next;
   }
   await writeWhole(home, join("journals", `${id}.${phase}`), JSON.stringify(journal));
   try {
-    for (const { path, after, staged } of journal.steps)
+    await mapTogether(journal.steps, async ({ path, after, staged }) => {
       if (after) await stage(home, staged, after, found.get(path));
-    await enter("placing");
+    });
+    enter("placing");
     await place(folder, journal, found);
-    await enter("done");
+    enter("done");
   } finally {
     await (phase === "placing" ? rollBack : removeTemporaries)(journal);
-    await fs.rm(fileOf(phase), { force: true });
+    fs.rmSync(fileOf(phase), { force: true });
   }
 }

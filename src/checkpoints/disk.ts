@@ -42,6 +42,40 @@ export async function inSlices<T>(items: Iterable<T>, visit: (item: T) => void) 
   }
 }
 
+/** With this many reads under way, git answers them in one go. */
+const JOBS_AT_ONCE = 32;
+
+/** Like `inSlices`, for jobs that wait. If one fails, it throws once no other is running. */
+export async function mapTogether<T, R>(items: T[], job: (item: T) => Promise<R>): Promise<R[]> {
+  const results = new Array<R>(items.length);
+  const waiting = items.entries();
+  const errors: unknown[] = [];
+  let end = performance.now() + SLICE_MS;
+  async function work() {
+    for (const [at, item] of waiting) {
+      if (performance.now() >= end) {
+        await nextTurn();
+        end = performance.now() + SLICE_MS;
+      }
+      if (errors.length > 0) return;
+      results[at] = await job(item);
+    }
+  }
+  const startWorker = () => work().catch((error: unknown) => errors.push(error));
+  await Promise.all(Array.from({ length: Math.min(items.length, JOBS_AT_ONCE) }, startWorker));
+  if (errors.length > 0) throw errors[0];
+  return results;
+}
+
+/** For questions about the disk that many files share, such as whether their folder exists. */
+export function remembering<T>(ask: (path: string) => T): (path: string) => T {
+  const answers = new Map<string, T>();
+  return (path) => {
+    if (!answers.has(path)) answers.set(path, ask(path));
+    return answers.get(path) as T;
+  };
+}
+
 /**
  * A name is a path below the folder with one character for each byte, as git has it, since not
  * every file's name is UTF-8.

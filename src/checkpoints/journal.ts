@@ -1,8 +1,9 @@
 // What an `apply` is about to do, so that it can be taken back after a fault or a kill.
+import { unlinkSync } from "node:fs";
 import * as fs from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { blobOf, contentOf, modeOf } from "./blobs";
-import { isAbandoned, namesIn, statOf } from "./disk";
+import { inSlices, isAbandoned, namesIn, statOf } from "./disk";
 import { readJson } from "./layout";
 import type { FileChange, FileState } from "./types";
 
@@ -28,24 +29,25 @@ export function temporariesIn(folder: string, id: string, at: number) {
 /** Another Neovim's checkpoint must not record these. */
 export const isTemporary = (name: string) => /\.codex-\d+-\d+-\w*-\d+\.(new|old)$/.test(name);
 
-export async function isAs(path: string, state?: FileState): Promise<boolean> {
+export function isAs(path: string, state?: FileState): boolean {
   const stat = statOf(path);
   if (!state) return !stat || stat.isDirectory();
   if (!stat || modeOf(stat.mode) !== modeOf(state.mode)) return false;
-  const found = await contentOf(path);
+  const found = contentOf(path);
   return !!found && blobOf(found.content) === state.blob;
 }
 
 export async function removeTemporaries({ steps }: Journal) {
-  for (const { staged, held } of steps)
-    for (const path of [staged, held]) if (statOf(path)) await fs.unlink(path);
+  await inSlices(steps, ({ staged, held }) => {
+    for (const path of [staged, held]) if (statOf(path)) unlinkSync(path);
+  });
 }
 
 /** Goes by what is on disk, so it can run again. A file that someone has changed since stays. */
 export async function rollBack(journal: Journal) {
   for (const { path, before, after, staged, held } of journal.steps) {
     const isPlaced = after && !statOf(staged) && (!before || statOf(held));
-    if (isPlaced && (await isAs(path, after))) await fs.unlink(path);
+    if (isPlaced && isAs(path, after)) await fs.unlink(path);
   }
   for (const path of journal.make.toReversed()) await fs.rmdir(path).catch(() => undefined);
   for (const [path, mode] of journal.remove.toReversed())

@@ -11,7 +11,8 @@ function startReader(home: string): Read {
   const child = startGit(["cat-file", "--batch"], onStore(home, { env: { GIT_FLUSH: "1" } }));
   const waiting: ((content?: Buffer) => void)[] = [];
   let chunks: Buffer[] = [];
-  let [length, needed] = [0, 1];
+  let length = 0;
+  let needed = 1;
   let idle: NodeJS.Timeout | undefined;
 
   function stop(): void {
@@ -29,7 +30,9 @@ function startReader(home: string): Read {
     needed = start === 0 ? length + 1 : size ? start + Number(size) + 1 : start;
     if (length < needed) return;
     waiting.shift()?.(size ? data.subarray(start, needed - 1) : undefined);
-    [chunks, length, needed] = [[data.subarray(needed)], length - needed, 1];
+    chunks = [data.subarray(needed)];
+    length -= needed;
+    needed = 1;
     if (waiting.length === 0) idle = setTimeout(stop, IDLE_MS);
   }
 
@@ -37,7 +40,10 @@ function startReader(home: string): Read {
     new Promise((resolve) => {
       clearTimeout(idle);
       waiting.push(resolve);
+      // Reads that are asked for together reach git in one write.
+      child.stdin.cork();
       child.stdin.write(`${blob}\n`);
+      process.nextTick(() => child.stdin.uncork());
     });
 
   child.on("error", stop).on("close", stop);

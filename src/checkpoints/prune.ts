@@ -1,8 +1,9 @@
 import { readdirSync, rmSync } from "node:fs";
 import * as fs from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { presentAmong } from "./blobs";
 import { inSlices, isAbandoned, namesIn, newId, statOf, timeOf } from "./disk";
-import { inputOf, listOf, NoGit, storeGit } from "./git";
+import { inputOf, NoGit, storeGit } from "./git";
 import { FORMAT_VERSION, readJson, versionOf, writeWhole } from "./layout";
 import { findRecord } from "./record";
 import type { Site } from "./survey";
@@ -76,9 +77,7 @@ async function collect({ home, limits }: Site, looseMs: number): Promise<boolean
   const work = join(home, "tmp", id);
   try {
     if (roots.size > pinned.size || packs.length > 0) {
-      const check = ["cat-file", "--batch-check=%(objectname)"];
-      const found = await storeGit(home, check, { input: inputOf([...roots], "\n") });
-      const present = listOf(found, "\n").filter((line) => !line.includes(" "));
+      const present = await presentAmong(home, [...roots]);
       await fs.mkdir(work);
       const pack = ["pack-objects", "-q", "--revs", "--threads=1", "--missing=allow-any"];
       await storeGit(home, [...pack, join(work, `pack-${id}`)], { input: inputOf(present, "\n") });

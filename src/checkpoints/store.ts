@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { fail, messageOf, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { hashOf } from "../base/paths";
 import { apply } from "./apply";
-import { contentOf, modeOf, readBlob, writeBlob } from "./blobs";
+import { blobOf, contentOf, modeOf, presentAmong, readBlob, writeBlob } from "./blobs";
 import { changedSince, checkFolder, notCovered } from "./coverage";
 import { differenceOf } from "./difference";
-import { Refusal, statOf } from "./disk";
+import { inSlices, mapTogether, Refusal, statOf } from "./disk";
 import { recover } from "./journal";
 import { prepare, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
@@ -15,7 +15,7 @@ import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
 import { readRecord, type CheckpointRecord } from "./record";
 import { TooLarge } from "./survey";
 import { take } from "./take";
-import type { CheckpointStore } from "./types";
+import type { CheckpointStore, FileState } from "./types";
 
 export interface StoreOptions {
   /** A real path. */
@@ -28,11 +28,35 @@ export interface StoreOptions {
 /** Counting a folder's files up to the limit takes seconds, so not every turn does it. */
 const RECOUNT_MS = 300_000;
 const PREPARED_MS = 1000;
+/** From this many files on, asking git what the store has is quicker than writing them all. */
+const ASK_FROM = 20;
+const NOT_STORED = "A file could not be stored";
+
+interface Content {
+  content: Buffer;
+  mode: number;
+}
+
+/** One of many files to store. It is read when it is needed, so that few are in memory at once. */
+interface Source {
+  failure: string;
+  read: () => Content | undefined;
+}
 
 const isDiskFull = (error: unknown) =>
   /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
 
 const outcomeOf = (result: Result<unknown>): Outcome => (result.ok ? OK : result);
+
+function stateOf(read: Source["read"]): FileState | undefined {
+  try {
+    const found = read();
+    return found && { blob: blobOf(found.content), mode: modeOf(found.mode) };
+  } catch {
+    // Storing that file by itself fails too, and says why.
+    return undefined;
+  }
+}
 
 /** `settled` waits for the pruning that runs in the background. */
 export function openStore(options: StoreOptions): CheckpointStore & { settled(): Promise<void> } {
@@ -128,10 +152,52 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
     }
   }
 
-  async function put(content: Buffer, mode: number) {
+  async function put({ content, mode }: Content): Promise<FileState> {
     addedBytes += content.length;
     return { blob: await writeBlob(home, content), mode: modeOf(mode) };
   }
+
+  async function pin(name: string, states: FileState[]) {
+    const file = join("pins", hashOf(name));
+    const blobs = [...new Set(states.map(({ blob }) => blob))];
+    if (blobs.length > 0) await writeWhole(home, file, JSON.stringify(blobs));
+    else await rm(join(home, file), { force: true });
+  }
+
+  const sourceAt = (path: string): Source => ({
+    failure: `${path} could not be stored`,
+    read: () => contentOf(path, site.limits.fileBytes),
+  });
+
+  const storeOne = ({ failure, read }: Source) =>
+    forOneFile(failure, async () => {
+      const found = read();
+      return found && put(found);
+    });
+
+  /** For each source, its state if the store has that content already. */
+  async function alreadyStored(sources: Source[]) {
+    const states: (FileState | undefined)[] = [];
+    await inSlices(sources, ({ read }) => states.push(stateOf(read)));
+    const wanted = states.filter((state) => state !== undefined);
+    // Pruning could otherwise remove a content between git's answer and the caller's own pin.
+    await pin("latest batch", wanted);
+    const blobs = wanted.map(({ blob }) => blob);
+    const present = new Set(await presentAmong(home, blobs));
+    return states.map((state) => (state && present.has(state.blob) ? state : undefined));
+  }
+
+  async function storeAll(sources: Source[]) {
+    const known =
+      sources.length < ASK_FROM ? undefined : await attempt("", () => alreadyStored(sources));
+    return mapTogether([...sources.entries()], async ([at, source]) => {
+      const state = known?.ok ? known.value[at] : undefined;
+      return state ? succeed(state) : storeOne(source);
+    });
+  }
+
+  const read = ({ blob }: FileState) =>
+    forOneFile("A stored file could not be read", () => readBlob(home, blob));
 
   return {
     get dataFolder() {
@@ -173,22 +239,16 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       return result.ok ? result.value : paths;
     },
 
-    put: (content, mode) => forOneFile("A file could not be stored", () => put(content, mode)),
-
-    capture: (path) =>
-      forOneFile(`${path} could not be stored`, async () => {
-        const found = await contentOf(path, site.limits.fileBytes);
-        return found && put(found.content, found.mode);
-      }),
-
-    read: ({ blob }) => forOneFile("A stored file could not be read", () => readBlob(home, blob)),
+    put: (content, mode) => forOneFile(NOT_STORED, () => put({ content, mode })),
+    putAll: (files) => storeAll(files.map((file) => ({ failure: NOT_STORED, read: () => file }))),
+    capture: (path) => storeOne(sourceAt(path)),
+    captureAll: (paths) => storeAll(paths.map(sourceAt)),
+    read,
+    readAll: (states) => mapTogether(states, read),
 
     pin: (name, states) =>
       attempt("Stored files could not be kept", async () => {
-        const file = join("pins", hashOf(name));
-        const blobs = [...new Set(states.map(({ blob }) => blob))];
-        if (blobs.length > 0) await writeWhole(home, file, JSON.stringify(blobs));
-        else await rm(join(home, file), { force: true });
+        await pin(name, states);
         pruneIfDue();
       }).then(outcomeOf),
 

@@ -61,6 +61,12 @@ export interface CheckpointStore {
   /** Stores the file as it is now, without following a link. Nothing if there is none. */
   capture(path: string): Promise<Result<FileState | undefined>>;
   read(state: FileState): Promise<Result<Buffer>>;
+  // The same for many files at a fraction of the cost, with one result for each, in order.
+  putAll(
+    files: ({ content: Buffer; mode: number } | undefined)[],
+  ): Promise<Result<FileState | undefined>[]>;
+  captureAll(paths: string[]): Promise<Result<FileState | undefined>[]>;
+  readAll(states: FileState[]): Promise<Result<Buffer>[]>;
   /** Keeps these from being pruned until they are too old or too large. Replaces `name`'s list. */
   pin(name: string, states: FileState[]): Promise<Outcome>;
   /** Turns each `before` into its `after`: all or none, and none if a file is not as `before` says. */

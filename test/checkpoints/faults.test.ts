@@ -16,14 +16,23 @@ function otherHost({ home, root, stateFolder }: Folder) {
   buildSync({ entryPoints, outfile, bundle: true, platform: "node" });
   return async (code: string, fault: "kill" | "full", nth: number) => {
     const script = `
-      const fs = require("node:fs/promises");
+      const fs = require("node:fs");
       let left = ${nth};
+      function count() {
+        if (--left !== 0) return;
+        if (${fault === "kill"}) process.kill(process.pid, "SIGKILL");
+        throw Object.assign(new Error("ENOSPC: no space left on device"), { code: "ENOSPC" });
+      }
       for (const name of ["writeFile", "rename", "link", "symlink", "mkdir", "rmdir"]) {
-        const real = fs[name];
-        fs[name] = async (...args) => {
-          if (--left !== 0) return real(...args);
-          if (${fault === "kill"}) process.kill(process.pid, "SIGKILL");
-          throw Object.assign(new Error("ENOSPC: no space left on device"), { code: "ENOSPC" });
+        const real = fs.promises[name];
+        const realSync = fs[name + "Sync"];
+        fs.promises[name] = async (...args) => {
+          count();
+          return real(...args);
+        };
+        fs[name + "Sync"] = (...args) => {
+          count();
+          return realSync(...args);
         };
       }
       const store = require(${JSON.stringify(outfile)})
