@@ -6,6 +6,7 @@ import { holderOf, nameOf, parentsOf, placeOf, Refusal, statOf, textOf } from ".
 import { findRecord, readRecord, type CheckpointRecord } from "./record";
 import { repositoryOf } from "./repository";
 import type { Site } from "./survey";
+import type { FileTimes } from "./types";
 
 export function checkFolder(folder: string) {
   if (isInside(realPath(folder), realPath(homedir()))) {
@@ -28,6 +29,26 @@ export async function changedSince({ home, folder }: Site, id: string, time: num
   }
   const paths = (names: Set<string>) => [...names].sort().map((name) => join(folder, textOf(name)));
   return { files: paths(files), folders: paths(folders) };
+}
+
+/** By path: the times of the files that the checkpoint, or one that it was built on, read from `since` on. */
+export async function timesIn({ home, folder }: Site, id: string, since: number) {
+  const times = new Map<string, FileTimes>();
+  let record: CheckpointRecord | undefined = await readRecord(home, id);
+  while (record && record.endedAt >= since) {
+    for (const [name, changedAt, writtenAt = changedAt, bornAt] of record.changeTimes) {
+      const path = join(folder, textOf(name));
+      if (!times.has(path)) times.set(path, { changedAt, writtenAt, bornAt: bornAt || undefined });
+    }
+    record = record.base ? await findRecord(home, record.base) : undefined;
+  }
+  return times;
+}
+
+export async function ignoredIn({ home, folder }: Site, id: string): Promise<string[]> {
+  const { ignored, tracked } = await readRecord(home, id);
+  const isTracked = new Set(tracked);
+  return ignored.filter((name) => !isTracked.has(name)).map((name) => join(folder, textOf(name)));
 }
 
 /** Also for files that do not exist yet. `last` is the latest checkpoint, if there is one. */

@@ -34,11 +34,13 @@ export async function timesOf(
   base?: CheckpointRecord,
 ) {
   const recent: [string, string][] = [];
-  const changeTimes: [string, number][] = [];
-  const folderTimes: [string, number][] = [];
+  const changeTimes: CheckpointRecord["changeTimes"] = [];
+  const folderTimes: CheckpointRecord["changeTimes"] = [];
   const note = (name: string, stat = statOf(site.folder), times = changeTimes) => {
     const time = stat ? changeTimeOf(stat) : Date.now();
-    if (time > startedAt - site.limits.graceMs) times.push([name, Math.floor(time)]);
+    if (time <= startedAt - site.limits.graceMs) return time;
+    const writtenAt = Math.floor(stat?.mtimeMs ?? time);
+    times.push([name, Math.floor(time), writtenAt, Math.floor(stat?.birthtimeMs ?? 0)]);
     return time;
   };
   const nearest = (name: string) =>

@@ -36,10 +36,10 @@ export interface CheckpointRecord {
   coverage: string;
   /** Stamps of files so new that git, which compares whole seconds, could miss their next change. */
   recent: [string, string][];
-  /** When the files that this checkpoint read, or found gone, had last changed. */
-  changeTimes: [string, number][];
+  /** The times of the files that this checkpoint read or found gone; see `FileTimes`. */
+  changeTimes: [name: string, changedAt: number, writtenAt?: number, bornAt?: number][];
   /** The same for folders, in a checkpoint with no base: it cannot know which files are gone. */
-  folderTimes?: [string, number][];
+  folderTimes?: CheckpointRecord["changeTimes"];
 }
 
 export const findRecord = (home: string, id: string) =>

@@ -5,7 +5,7 @@ import { fail, messageOf, OK, succeed, type Outcome, type Result } from "../base
 import { hashOf } from "../base/paths";
 import { apply } from "./apply";
 import { blobOf, contentOf, modeOf, presentAmong, readBlob, writeBlob } from "./blobs";
-import { changedSince, checkFolder, notCovered } from "./coverage";
+import { changedSince, checkFolder, ignoredIn, notCovered, timesIn } from "./coverage";
 import { differenceOf } from "./difference";
 import { inSlices, mapTogether, Refusal, statOf } from "./disk";
 import { recover } from "./journal";
@@ -128,11 +128,11 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
     // Git fails if a file shrinks as it is read. If that was not the cause, the index may be damaged.
     for (let tries = 1; ; tries++) {
       try {
-        const { record, head, bytes } = await take(site, last, tries === 3);
+        const { record, head, stashes, bytes } = await take(site, last, tries === 3);
         last = record;
         addedBytes += bytes;
         pruneIfDue();
-        return { id: record.id, startedAt: record.startedAt, ...(head && { head }) };
+        return { id: record.id, startedAt: record.startedAt, stashes, ...(head && { head }) };
       } catch (error) {
         if (isDiskFull(error)) await removeUnfinishedPacks(home);
         if (error instanceof TooLarge && !last)
@@ -232,6 +232,11 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
 
     changedSince: ({ id }, time) =>
       attempt("The checkpoint could not be read", () => changedSince(site, id, time)),
+
+    timesIn: ({ id }, since) =>
+      attempt("The checkpoint could not be read", () => timesIn(site, id, since)),
+
+    ignoredIn: ({ id }) => attempt("The checkpoint could not be read", () => ignoredIn(site, id)),
 
     async notCovered(paths) {
       if (isFailing || refusal()) return paths;

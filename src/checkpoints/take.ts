@@ -7,6 +7,7 @@ import { inputOf, listOf, storeGit } from "./git";
 import { writeWhole } from "./layout";
 import { EMPTY_TREE, findRecord, type CheckpointRecord } from "./record";
 import { repositoryOf, type Repository } from "./repository";
+import { stashesIn } from "./stashes";
 import { Survey, type Site } from "./survey";
 
 /** From this many files on, git writes one pack in place of a file for each. */
@@ -70,11 +71,12 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
     };
     coverage = id;
   }
-  const [changed, others, repository] = await Promise.all([
+  const [changed, others, repository, stashes] = await Promise.all([
     run(["diff-files", "--name-only", "-z"]),
     // With no ignore rules this names each unknown file or folder, and enters none.
     run(["ls-files", "--others", "--directory", "-z"]),
     repositoryOf(home, folder),
+    stashesIn(folder),
   ]);
   const survey = new Survey(site, repository, base);
   const stored = new Set(listOf(changed));
@@ -116,7 +118,7 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
     trackedStamp: repository.indexStamp,
     hasNewRules: !!base && updated.some((name) => /(^|\/)\.gitignore$/.test(name)),
   };
-  return { record, head: repository.head, bytes: survey.bytes };
+  return { record, head: repository.head, stashes, bytes: survey.bytes };
 }
 
 /** `last` saves reading that record again. With `isAfresh`, nothing earlier is trusted. */

@@ -26,6 +26,18 @@ export interface Checkpoint {
   startedAt: number;
   /** The commit of the user's repository, if there is one. */
   head?: string;
+  /** The commits of the user's stashes. */
+  stashes?: string[];
+}
+
+/** What the disk said of a file when a checkpoint read it. For a deleted file, its folder's times. */
+export interface FileTimes {
+  /** When its content, its mode or its name last changed. */
+  changedAt: number;
+  /** When its content last changed. A move leaves this as it was, and so do some copies. */
+  writtenAt: number;
+  /** When it was made, under whatever name. Not every disk knows. */
+  bornAt?: number;
 }
 
 export interface Difference {
@@ -53,6 +65,10 @@ export interface CheckpointStore {
   between(before: Checkpoint, after: Checkpoint, since?: number): Promise<Result<Difference>>;
   /** What the checkpoint got to only after it had been changed at `time` or later. */
   changedSince(checkpoint: Checkpoint, time: number): Promise<Result<Changed>>;
+  /** By path. A file is absent if it was not read from `since` on, or had not changed for an hour. */
+  timesIn(checkpoint: Checkpoint, since: number): Promise<Result<Map<string, FileTimes>>>;
+  /** The ignored files and folders that the checkpoint found, without what is inside the folders. */
+  ignoredIn(checkpoint: Checkpoint): Promise<Result<string[]>>;
   /** Those of `paths` that `take` passes over: ignored, outside the folder or left out. */
   notCovered(paths: string[]): Promise<string[]>;
 

@@ -175,6 +175,18 @@ describe("what checkpoints cover", () => {
     assert.deepEqual(await since(Date.now() + 1), { files: [], folders: [] });
   });
 
+  it("tells that a moved file is older than its name", async () => {
+    const { path, store, take } = createFolder({ ".gitignore": "tmp/\n", "tmp/plan": "mine\n" });
+    fs.utimesSync(path("tmp/plan"), 1000, 1000);
+    const first = await take();
+    fs.renameSync(path("tmp/plan"), path("plan"));
+    const { ctimeMs } = fs.statSync(path("plan"));
+    await take();
+    const times = valueOf(await store.timesIn(await take(), first.startedAt)).get(path("plan"));
+    assert.equal(times.writtenAt, 1_000_000);
+    assert.ok(times.changedAt >= Math.floor(ctimeMs));
+  });
+
   it("says when only patches are covered, and still serves those", async () => {
     const { home, path, write, open } = createFolder({ a: "1", b: "", c: "" });
     async function check(options: Parameters<typeof open>[0], reason: RegExp) {
