@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { readFileSync, rmSync, statSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { becomes } from "../support/poll";
 import { SEED } from "../support/property";
-import { startWorld } from "../support/world";
+import { joinWorld, startWorld } from "../support/world";
 
 const numbered = (count: number) => Array.from({ length: count }, (_, at) => `line ${at + 1}\n`);
 const hundred = numbered(100).join("");
@@ -138,6 +138,39 @@ describe("a reload", () => {
       await change(content);
       await nvim.command("write! other");
       assert.equal(project.read("other"), content, JSON.stringify({ before, content }));
+    }
+  });
+
+  it("leaves an undo file that the next Neovim can use, if the user has them", async () => {
+    const names = ["plain", "50% #1 é", "hidden", "dos", "z.gz", "renamed"];
+    const bytes = (name: string, text: string) => {
+      if (name === "z.gz") return gzipSync(`${text}\n`);
+      return name === "dos" ? `\ufeff${text}\r\n` : `${text}\n`;
+    };
+    const files = Object.fromEntries([...names, "off"].map((name) => [name, bytes(name, "first")]));
+    const { nvim, project, sandbox, quit } = await startWorld({ files });
+    const edit = "vim.o.undofile = true; vim.cmd.edit(vim.fn.fnameescape(...))";
+    for (const name of names) {
+      await nvim.lua(edit, name);
+      await nvim.command("call setline(1, 'mine') | write");
+      project.write(name, bytes(name, "by Codex"));
+    }
+    await nvim.command("edit off | setlocal noundofile");
+    project.write("off", "by Codex\n");
+    renameSync(project.path("renamed"), project.path("moved"));
+    await nvim.lua("require('codex.reload').refresh(...)", project.root, [
+      { from: project.path("renamed"), to: project.path("moved") },
+    ]);
+    assert.equal(await nvim.get("vim.fn.filereadable(vim.fn.undofile('off'))"), 0);
+    await quit();
+
+    const next = (await joinWorld(sandbox)).nvim;
+    for (const name of names) {
+      await next.lua(edit, name.replace("renamed", "moved"));
+      for (const text of ["mine", "first"]) {
+        await next.command("undo");
+        assert.equal(await next.get("T.text(0)"), text, name);
+      }
     }
   });
 

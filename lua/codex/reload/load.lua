@@ -59,6 +59,15 @@ local function edit(buf, undoreload)
   assert(ok, err)
 end
 
+---@type table<integer, integer?> by buffer: the writes that Neovim counted for `mark_as_saved`
+local feigned_writes = {}
+
+---@param buf integer
+---@return integer how often the buffer was written to its file, whatever events that fired
+function M.count_writes(buf)
+  return vim.fn.undotree(buf).save_last - (feigned_writes[buf] or 0)
+end
+
 --- Only reading or writing updates the time that Neovim has for the file. A write that an
 --- autocommand takes over counts, and touches no file.
 ---@param buf integer
@@ -69,6 +78,7 @@ function M.mark_as_saved(buf)
       vim.bo[buf].modified = false
     end,
   })
+  local writes = M.count_writes(buf)
   local may_write = vim.o.write
   vim.o.write = true
   local ok, err = pcall(api.nvim_buf_call, buf, function()
@@ -76,6 +86,7 @@ function M.mark_as_saved(buf)
   end)
   vim.o.write = may_write
   api.nvim_del_autocmd(handler)
+  feigned_writes[buf] = vim.fn.undotree(buf).save_last - writes
   assert(ok, err)
 end
 
@@ -106,25 +117,35 @@ local function patch(buf)
   M.with_events(buf, M.mark_as_saved)
 end
 
+--- An undo file counts only for the text that it was written with, so the old one is now void.
+---@param buf integer
+local function write_undo_file(buf)
+  local undo_file = vim.bo[buf].undofile and vim.fn.undofile(api.nvim_buf_get_name(buf)) or ""
+  if undo_file ~= "" then
+    api.nvim_buf_call(buf, function()
+      -- The reload has worked even if 'undodir' cannot be written to.
+      vim.cmd("silent! wundo " .. vim.fn.fnameescape(undo_file))
+    end)
+  end
+end
+
+--- Also for a buffer with a new name, which Neovim takes for changed until it is read or written.
 ---@param buf integer without unsaved edits
-function M.update(buf)
+function M.reopen(buf)
   if is_translated(buf) then
     edit(buf, -1)
   else
     patch(buf)
   end
+  write_undo_file(buf)
+end
+
+---@param buf integer without unsaved edits
+function M.update(buf)
+  M.reopen(buf)
   api.nvim_buf_call(buf, function()
     pcall(api.nvim_exec_autocmds, "FileChangedShellPost", { buffer = buf, modeline = false })
   end)
-end
-
---- For a buffer with a new name, which Neovim takes for changed until it is read or written.
----@param buf integer without unsaved edits
-function M.reopen(buf)
-  if is_translated(buf) then
-    return edit(buf, -1)
-  end
-  patch(buf)
 end
 
 return M
