@@ -30,12 +30,19 @@ vim.api.nvim_create_autocmd("User", {
 })
 
 -- A turn that another Neovim records must not be credited with what is saved in this one.
+local saves = vim.api.nvim_create_augroup("codex.saves", {})
 vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {
-  group = vim.api.nvim_create_augroup("codex.saves", {}),
+  group = saves,
   callback = function(event)
     require("codex.changes.save_log").add(event.match)
   end,
 })
+-- That goes for writes that fire no event too.
+local function watch_other_turns()
+  require("codex.changes.other_turns").watch()
+end
+vim.api.nvim_create_autocmd({ "FocusGained", "InsertEnter" }, { group = saves, callback = watch_other_turns })
+vim.defer_fn(watch_other_turns, 100)
 
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.

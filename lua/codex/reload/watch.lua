@@ -1,4 +1,5 @@
 --- For a terminal that is not linked: reloads buffers when the file system says so.
+local folder_watch = require("codex.reload.folder_watch")
 local fs = require("codex.base.fs")
 local reload = require("codex.reload")
 
@@ -9,9 +10,6 @@ local SETTLE_MS = 50
 
 ---@type table<string, true>
 local roots = {}
---- Folders, because a file that is replaced takes its watch with it.
----@type table<string, uv.uv_fs_event_t>
-local watches = {}
 ---@type table<string, integer>
 local buffers = {}
 local timer = assert(vim.uv.new_timer())
@@ -33,24 +31,11 @@ local function on_change(path)
   )
 end
 
+local watch_folders = folder_watch(on_change)
+
 local function update()
-  local wanted = {}
   buffers = next(roots) and reload.by_path() or {}
-  for path in pairs(buffers) do
-    wanted[vim.fs.dirname(path)] = true
-  end
-  for folder, watch in pairs(watches) do
-    if not wanted[folder] then
-      watches[folder] = nil
-      watch:close()
-    end
-  end
-  for folder in pairs(wanted) do
-    watches[folder] = watches[folder] or vim.uv.new_fs_event()
-    watches[folder]:start(folder, {}, function(_, name)
-      on_change(vim.fs.joinpath(folder, name or ""))
-    end)
-  end
+  watch_folders(buffers)
 end
 
 ---@param root string
