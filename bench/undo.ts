@@ -28,6 +28,8 @@ function timeCheckout({ project }: World) {
 }
 
 async function timeUndo(world: World, count: number) {
+  world.project.git("add", "-A");
+  world.project.git("commit", "--quiet", "-m", "Start");
   await world.turn(run(REWRITE));
   await becomes(() => world.nvim.get("#require('codex').hunks()"), count);
   // The kernel would otherwise write the files out during what is measured.
