@@ -1,5 +1,5 @@
 // Each folder's store, and the checkpoints that were taken in case a turn starts.
-import type { Result } from "../base/outcome";
+import { messageOf, type Result } from "../base/outcome";
 import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Settings } from "../host/settings";
@@ -18,14 +18,29 @@ export function createCheckpoints(needs: { neovim: () => Neovim; settings: Setti
   const stores = new Map<string, Promise<CheckpointStore>>();
   const latest = new Map<string, Ahead[]>();
   const told = new Set<string>();
+  let removalStarted: Promise<void> | undefined;
   const isEnabled = () => needs.settings().changes.checkpoints;
 
+  async function startRemovingOldCopies(): Promise<void> {
+    const { removeSavedCopies } = await import("./saved-copies.js");
+    const removing = removeSavedCopies(needs.neovim().state_folder);
+    void removing
+      .catch((error: unknown) => [messageOf(error)])
+      .then((problems) => {
+        for (const problem of problems)
+          needs.log.write("warn", `Old copies of saved files were not removed. ${problem}`);
+      });
+  }
+
+  async function open(folder: string): Promise<CheckpointStore> {
+    removalStarted ??= startRemovingOldCopies();
+    await removalStarted;
+    const { openStore } = await import("./store.js");
+    return openStore({ folder, stateFolder: needs.neovim().state_folder, isEnabled });
+  }
+
   function storeOf(folder: string): Promise<CheckpointStore> {
-    const store =
-      stores.get(folder) ??
-      import("./store.js").then(({ openStore }) =>
-        openStore({ folder, stateFolder: needs.neovim().state_folder, isEnabled }),
-      );
+    const store = stores.get(folder) ?? open(folder);
     stores.set(folder, store);
     return store;
   }

@@ -5,6 +5,11 @@ import { newId, Refusal, statOf } from "./disk";
 
 export const FORMAT_VERSION = 1;
 
+/** An empty file in a store that has no copies of the user's saves; see saved-copies.ts. */
+export const NO_SAVED_COPIES = "no-saved-copies";
+
+export const storesIn = (stateFolder: string) => join(stateFolder, "codex-checkpoints");
+
 const FOLDERS = [
   ...["git/objects/pack", "git/refs", "git/info"],
   ...["checkpoints", "indexes", "pins", "journals", "tmp", "data"],
@@ -62,6 +67,7 @@ export async function prepare(home: string, folder: string) {
       await fs.mkdir(join(home, name), { recursive: true, mode: 0o700 });
   for (const [name, content] of Object.entries(FILES))
     if (statOf(join(home, name))?.size !== content.length) await writeWhole(home, name, content);
-  if (version) await fs.utimes(join(home, "store.json"), new Date(), new Date());
-  else await writeWhole(home, "store.json", JSON.stringify({ version: FORMAT_VERSION, folder }));
+  if (version) return fs.utimes(join(home, "store.json"), new Date(), new Date());
+  await writeWhole(home, NO_SAVED_COPIES, "");
+  await writeWhole(home, "store.json", JSON.stringify({ version: FORMAT_VERSION, folder }));
 }

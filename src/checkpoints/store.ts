@@ -9,7 +9,7 @@ import { changedSince, checkFolder, ignoredIn, notCovered, timesIn } from "./cov
 import { differenceOf } from "./difference";
 import { inSlices, mapTogether, Refusal, statOf } from "./disk";
 import { recover } from "./journal";
-import { prepare, writeWhole } from "./layout";
+import { prepare, storesIn, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
 import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
 import { readRecord, type CheckpointRecord } from "./record";
@@ -61,7 +61,7 @@ function stateOf(read: Source["read"]): FileState | undefined {
 /** `settled` waits for the pruning that runs in the background. */
 export function openStore(options: StoreOptions): CheckpointStore & { settled(): Promise<void> } {
   const { folder, stateFolder, isEnabled } = options;
-  const home = join(stateFolder, "codex-checkpoints", hashOf(folder));
+  const home = join(storesIn(stateFolder), hashOf(folder));
   const site = { home, folder, limits: { ...LIMITS, ...options.limits } };
   let queue: Promise<unknown> = Promise.resolve();
   let last: CheckpointRecord | undefined;
