@@ -1,7 +1,9 @@
 // :CodexUndo and :CodexRedo.
 import { oneAtATime } from "../base/one-at-a-time";
 import { fail, OK, type Outcome } from "../base/outcome";
-import type { Log } from "../editor/log";
+import { REDO_BRINGS_BACK, reportFiles } from "../diff/file-report";
+import type { Reporter } from "../editor/log";
+import { withProgress } from "../editor/progress";
 import type { Pending } from "../host/pending";
 import { handle, type Handler, type Request } from "../host/request";
 import type { SavedThreads } from "../threads/saved";
@@ -9,14 +11,12 @@ import { requests } from "./contract";
 import { pathsOf, type Journal, type TurnEntry } from "./journal";
 import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
+import { reportTakenBack } from "./report";
 import { BUSY, type Undo } from "./undo";
-import { counted, gapsIn, nameOf } from "./wording";
+import { againFor, changedNoFile, counted, gapsIn, nameOf } from "./wording";
 
 const hasWork = ({ steps, madeFolders, removedFolders }: TurnEntry) =>
   steps.length + madeFolders.length + removedFolders.length > 0;
-
-const againFor = (next: TurnEntry | undefined) =>
-  next ? ` :CodexUndo again takes back ${nameOf(next)}.` : "";
 
 /** Runs requests that go back one after another, none during a turn, and none twice. */
 export function createGoingBack(needs: {
@@ -40,7 +40,7 @@ export function createGoingBack(needs: {
 export type GoingBack = ReturnType<typeof createGoingBack>;
 
 export function createUndoHandlers(needs: {
-  log: Log;
+  log: Reporter;
   saved: SavedThreads;
   journal: Journal;
   turns: OurTurns;
@@ -55,15 +55,24 @@ export function createUndoHandlers(needs: {
     const next = left.findLast(hasWork);
     const passed = left.slice(next ? left.indexOf(next) + 1 : 0);
     for (const turn of passed) await journal.save(root, { ...turn, isUndone: true });
-    const gaps = gapsIn(root, passed);
-    const turns = passed.length === 1 ? "turn" : `${passed.length} turns`;
-    return fail(
-      `The last ${turns} changed no file${gaps && " that was recorded"}.${gaps}${againFor(next)}`,
-    );
+    const { warnings, details } = gapsIn(root, passed);
+    const subject = passed.length === 1 ? "The last turn" : `The last ${passed.length} turns`;
+    const again = againFor(next && nameOf(next));
+    const message = [changedNoFile(subject, passed), ...warnings, ...again].join(" ");
+    log.report({ level: "error", message, shorter: [], details });
+    return { ...fail(message), isShown: true };
+  }
+
+  async function takeBack(root: string, turn: TurnEntry) {
+    const reversal = await undo.reversalIn(turn.folder);
+    await reversal.takeBack(turn);
+    const done = await undo.carryOut(root, reversal, [turn]);
+    if (done.ok) await needs.notes.tell(root, "undo", pathsOf(done.value));
+    return done;
   }
 
   async function undoLast(root: string): Promise<Outcome> {
-    const all = await needs.turns.list(root);
+    const all = await withProgress(log, "Finding the last turn", () => needs.turns.list(root));
     if (!all.ok) return all;
     const left = all.value.filter(({ isUndone }) => !isUndone);
     const turn = left.at(-1);
@@ -71,29 +80,34 @@ export function createUndoHandlers(needs: {
     if (!hasWork(turn)) return passOver(root, left);
     const agreed = await undo.confirm([turn]);
     if (!agreed.ok) return agreed;
-    const reversal = await undo.reversalIn(turn.folder);
-    await reversal.takeBack(turn);
-    const done = await undo.carryOut(root, reversal, [turn]);
+    const label = `Taking back ${counted(pathsOf(turn).length, "file")}`;
+    const done = await withProgress(log, label, () => takeBack(root, turn));
     if (!done.ok) return done;
-    const [paths, gaps] = [pathsOf(done.value), gapsIn(root, [turn])];
-    if (paths.length === 0 && turn.steps.length > 0 && !gaps) {
+    const work = done.value;
+    const gaps = gapsIn(root, [turn]);
+    const isWhole = gaps.warnings.length === 0;
+    if (work.steps.length === 0 && turn.steps.length > 0 && isWhole) {
       const next = left.slice(0, -1).findLast(hasWork);
-      return fail(`The files of ${nameOf(turn)} are back already.${againFor(next)}`);
+      const again = againFor(next && nameOf(next));
+      return fail([`The files of ${nameOf(turn)} are back already.`, ...again].join(" "));
     }
-    await needs.notes.tell(root, "undo", paths);
-    const what = `${gaps && "part of "}${nameOf(turn)}: ${counted(paths.length, "file")}`;
-    log.notify(gaps ? "warn" : "info", `Took back ${what}.${gaps}`);
+    const what = isWhole ? nameOf(turn) : `part of ${nameOf(turn)}`;
+    const headline = `Took back ${what}: ${counted(work.steps.length, "file")}.`;
+    const closing = work.steps.length > 0 ? REDO_BRINGS_BACK : undefined;
+    await reportTakenBack(log, { root, headline, work, gaps, closing });
     return OK;
   }
 
   async function redo(root: string): Promise<Outcome> {
-    const done = await undo.redo(root, needs.saved.of(root).last);
+    const threadId = needs.saved.of(root).last;
+    const done = await withProgress(log, "Bringing files back", () => undo.redo(root, threadId));
     if (!done.ok) return done;
-    const count = done.value.steps.length;
-    log.notify(
-      "info",
-      count ? `Brought back ${counted(count, "file")}.` : "Those files are back already.",
-    );
+    const changes = done.value.steps;
+    const headline =
+      changes.length > 0
+        ? `Brought back ${counted(changes.length, "file")}.`
+        : "Those files are back already.";
+    reportFiles(log, { root, headline, changes });
     return OK;
   }
 

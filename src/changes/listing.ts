@@ -8,6 +8,7 @@ import { labelOf, TOO_LARGE } from "../diff/preview";
 import type { Listing } from "./contract";
 import type { TurnEntry } from "./journal";
 import { contentOf, isLink } from "./patch-changes";
+import { unrecordedIn } from "./wording";
 
 const PREVIEW_CHARS = 100;
 /** Past this, files are listed without their diffs. */
@@ -98,7 +99,7 @@ export async function listingOf(
       add(Math.min(hunk.newStart + 1, after.length), text);
     }
   }
-  for (const { path, why } of turn.leftOut) {
+  for (const { path, why } of unrecordedIn([turn])) {
     listing.entries.push({ filename: path, lnum: 1, text: `not recorded: ${why}` });
   }
   if (turn.hasOnlyPatches) listing.entries.push({ text: "What commands did was not recorded." });

@@ -4,17 +4,21 @@ import type { Turn } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
 import { labelOf } from "../diff/preview";
 import type { Dialogs } from "../editor/dialogs";
-import type { Log } from "../editor/log";
+import type { Reporter } from "../editor/log";
+import { withProgress } from "../editor/progress";
 import { promptOf, recentTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import type { SavedThreads } from "../threads/saved";
 import type { Thread } from "../threads/thread";
-import { pathsOf, type Journal, type TurnEntry } from "./journal";
+import { pathsOf, type Journal, type TurnEntry, type Work } from "./journal";
 import { folderOf } from "./link-turns";
 import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
+import { MAY_WRITE } from "./reloads";
+import { reportTakenBack } from "./report";
+import type { Reversal } from "./reversal";
 import { CANCELLED, type Undo } from "./undo";
-import { counted, gapsIn, listed, shortPrompt } from "./wording";
+import { counted, gapsIn, listed, shortPrompt, unrecordedIn } from "./wording";
 
 const OFFERED_TURNS = 50;
 
@@ -30,21 +34,22 @@ export function createRewind(needs: {
   opener: Opener;
   saved: SavedThreads;
   dialogs: Dialogs;
-  log: Log;
+  log: Reporter;
   journal: Journal;
   turns: OurTurns;
   undo: Undo;
   notes: Notes;
   isOffLink: (root: string) => boolean;
 }) {
-  const { link, journal, undo } = needs;
+  const { link, log, journal, undo } = needs;
 
   function summaryOf(root: string, turn: Turn, entry: TurnEntry | undefined): string {
     const patched = turn.items.flatMap((item) => (item.type === "fileChange" ? item.changes : []));
     const paths = pathsOf(entry ?? { steps: patched }).map((path) => labelOf(root, path));
-    return paths.length === 0
-      ? "no changes"
-      : listed(paths) + (entry?.isUndone ? " (taken back)" : "");
+    if (paths.length > 0) return listed(paths) + (entry?.isUndone ? " (taken back)" : "");
+    const mayHaveWritten = turn.items.some(({ type }) => MAY_WRITE.includes(type));
+    const hasGaps = entry !== undefined && unrecordedIn([entry]).length > 0;
+    return mayHaveWritten || hasGaps ? "no recorded changes" : "no changes";
   }
 
   async function askCount(root: string, turns: Turn[], entries: Map<string, TurnEntry>) {
@@ -68,6 +73,37 @@ export function createRewind(needs: {
       await journal.save(root, { ...entry, threadIds: [...entry.threadIds, fork.to] });
     }
     await needs.notes.tellFork(root, fork, kept);
+  }
+
+  /** Adds `turns`, newest first, to the reversal. Gives the records of those still in the files. */
+  async function plan(
+    { root, threadId }: { root: string; threadId: string },
+    turns: Turn[],
+    entries: Map<string, TurnEntry>,
+    reversal: Reversal,
+  ): Promise<Result<TurnEntry[]>> {
+    const dropped: TurnEntry[] = [];
+    for (const turn of turns) {
+      const known = entries.get(turn.id);
+      const entry = known
+        ? succeed(known)
+        : await needs.turns.fromHistory(root, threadId, turn, reversal);
+      if (!entry.ok) return fail(`Nothing was changed, because of ${entry.reason}.`);
+      if (entry.value.isUndone) continue;
+      await reversal.takeBack(entry.value);
+      dropped.push(entry.value);
+    }
+    const allowed = await undo.check(root, reversal);
+    return allowed.ok ? succeed(dropped) : allowed;
+  }
+
+  async function report(root: string, count: number, dropped: TurnEntry[], work: Work) {
+    const headline = `Rewound ${counted(count, "turn")} and ${counted(work.steps.length, "file")}.`;
+    const closing =
+      work.steps.length > 0
+        ? ":CodexRedo brings the files back, :CodexThreads the turns."
+        : "The longer thread stays in :CodexThreads.";
+    await reportTakenBack(log, { root, headline, work, gaps: gapsIn(root, dropped), closing });
   }
 
   return async function rewind(root: string, given: number | undefined): Promise<Result<Rewound>> {
@@ -94,19 +130,13 @@ export function createRewind(needs: {
 
     const { cwd } = read.value.thread;
     const reversal = await undo.reversalIn(folderOf({ root, cwd }));
-    const dropped: TurnEntry[] = [];
-    for (const turn of turns.slice(0, count)) {
-      const known = entries.get(turn.id);
-      const entry = known
-        ? succeed(known)
-        : await needs.turns.fromHistory(root, threadId, turn, reversal);
-      if (!entry.ok) return fail(`Nothing was changed, because of ${entry.reason}.`);
-      if (entry.value.isUndone) continue;
-      await reversal.takeBack(entry.value);
-      dropped.push(entry.value);
-    }
-    const allowed = await undo.check(root, reversal);
-    const agreed = allowed.ok ? await undo.confirm(dropped) : allowed;
+    const label = `Rewinding ${counted(count, "turn")}`;
+    const planned = await withProgress(log, label, () =>
+      plan({ root, threadId }, turns.slice(0, count), entries, reversal),
+    );
+    if (!planned.ok) return planned;
+    const dropped = planned.value;
+    const agreed = await undo.confirm(dropped);
     if (!agreed.ok) return agreed;
     // The questions can stay open for any time.
     const latest = await recentTurns(link, threadId, 1);
@@ -120,16 +150,11 @@ export function createRewind(needs: {
       (await needs.opener.fork(root, { id: threadId, cwd, beforeTurnId: first.id }));
     if (shorter && !shorter.ok) return shorter;
     const to = shorter?.value;
-    const done = await undo.carryOut(root, reversal, dropped);
+    const done = await withProgress(log, label, () => undo.carryOut(root, reversal, dropped));
     if (!done.ok && to) await link.request("thread/archive", { threadId: to.id });
     if (!done.ok) return done;
     if (to) await handOver(root, { from: threadId, to: to.id }, turns.slice(0, count));
-    const gaps = gapsIn(root, dropped);
-    const what = `${counted(count, "turn")} and ${counted(done.value.steps.length, "file")}`;
-    needs.log.notify(
-      gaps ? "warn" : "info",
-      `Rewound ${what}.${gaps} The longer thread stays in :CodexThreads.`,
-    );
+    await report(root, count, dropped, done.value);
     return succeed({ from: threadId, to, prompt: promptOf(first) });
   };
 }

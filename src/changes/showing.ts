@@ -13,6 +13,7 @@ import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
 import { stateOf } from "./patch-changes";
 import type { Undo } from "./undo";
+import { changedNoFile } from "./wording";
 
 type Place = z.infer<z.ZodObject<typeof requests.undoHunk.args>>;
 
@@ -125,7 +126,7 @@ export function createShowing(needs: {
         return fail(
           turn.value.steps.length > 0
             ? "The turn's changes are already taken back."
-            : "Codex's last turn changed no file.",
+            : changedNoFile("Codex's last turn", [turn.value]),
         );
       }
       shown = { root, id: turn.value.id };

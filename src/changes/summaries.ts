@@ -6,6 +6,7 @@ import { hunksBetween, linesOf } from "../diff/patch";
 import { netChanges } from "./feed";
 import type { Journal, TurnEntry } from "./journal";
 import { textsOf, withMoves } from "./listing";
+import { unrecordedIn } from "./wording";
 
 /** Past this, a turn's files are only named. */
 const COUNTED_FILES = 200;
@@ -39,8 +40,9 @@ export function createSummaries(needs: {
       const lines = files.length < COUNTED_FILES ? await countLines(store, change) : {};
       files.push({ path, movedFrom, note, added: 0, removed: 0, ...lines });
     }
-    for (const { path, why } of turn.leftOut) {
-      if (!changes.some((each) => each.path === path))
+    const recorded = new Set(changes.map(({ path }) => path));
+    for (const { path, why } of unrecordedIn([turn])) {
+      if (!recorded.has(path))
         files.push({ path, added: 0, removed: 0, note: `not recorded: ${why}` });
     }
     return files;

@@ -4,7 +4,7 @@ import type { Checkpoints } from "../checkpoints/latest";
 import type { ChangeFeed } from "../checkpoints/types";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
-import type { Log } from "../editor/log";
+import type { Log, Reporter } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Pending } from "../host/pending";
 import type { StatusPublisher } from "../status/publisher";
@@ -31,7 +31,7 @@ import { createUndo } from "./undo";
 export function createChanges(needs: {
   editor: Editor;
   neovim: () => Neovim;
-  log: Log;
+  log: Log & Reporter;
   dialogs: Dialogs;
   pending: Pending;
   checkpoints: Checkpoints;

@@ -1,20 +1,22 @@
 // How messages name turns and files.
 import { unambiguousLine } from "../base/visible";
 import type { LeftOut } from "../checkpoints/types";
+import { someOf } from "../diff/file-report";
 import { labelOf } from "../diff/preview";
 import type { TurnEntry } from "./journal";
 
 const NAMED = 8;
 const PROMPT_CHARS = 50;
+const NO_COPY = "ignored, so no checkpoint has a copy";
 
 export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-export const listed = (names: string[]): string =>
-  names.slice(0, NAMED).join(", ") +
-  (names.length > NAMED ? ` and ${names.length - NAMED} more` : "");
+export const listed = (names: string[]): string => someOf(names, NAMED);
+
+const withReason = (root: string, { path, why }: LeftOut) => `${labelOf(root, path)} (${why})`;
 
 export const withReasons = (root: string, files: LeftOut[]): string =>
-  listed(files.map(({ path, why }) => `${labelOf(root, path)} (${why})`));
+  listed(files.map((file) => withReason(root, file)));
 
 export function shortPrompt(prompt: string): string {
   const line = prompt
@@ -27,14 +29,45 @@ export function shortPrompt(prompt: string): string {
 export const nameOf = ({ prompt }: TurnEntry): string =>
   prompt ? `the turn "${shortPrompt(prompt)}"` : "the turn";
 
-/** What an undo of these turns leaves in place, as sentences. Empty if it is whole. */
-export function gapsIn(root: string, turns: TurnEntry[]): string {
-  const leftOut = new Map(turns.flatMap((turn) => turn.leftOut).map((each) => [each.path, each]));
-  return [
-    leftOut.size > 0 && ` Not taken back: ${withReasons(root, [...leftOut.values()])}.`,
-    turns.some((turn) => turn.hasOnlyPatches) &&
-      " Only patches were recorded: what commands did stays.",
-  ]
-    .filter(Boolean)
-    .join("");
+/** The files that the turns may have changed, and that are no part of their recorded work. */
+export function unrecordedIn(turns: TurnEntry[]): LeftOut[] {
+  const files = new Map<string, LeftOut>();
+  for (const turn of turns) {
+    for (const path of turn.ignored) files.set(path, { path, why: NO_COPY });
+    for (const file of turn.leftOut) files.set(file.path, file);
+  }
+  return [...files.values()];
 }
+
+/** What going back leaves in place. */
+export interface Gaps {
+  /** Sentences. There are none if all went back. */
+  warnings: string[];
+  /** A line of :CodexLog for each file. */
+  details: string[];
+}
+
+export function gapsIn(root: string, turns: TurnEntry[]): Gaps {
+  const files = unrecordedIn(turns);
+  const warnings: string[] = [];
+  if (files.length > 0) warnings.push(`Not taken back: ${withReasons(root, files)}.`);
+  if (files.length > NAMED) warnings.push(":CodexLog names the rest.");
+  if (turns.some((turn) => turn.hasOnlyPatches)) {
+    warnings.push("Only patches were recorded: what commands did stays.");
+  }
+  return { warnings, details: files.map((file) => `Not taken back: ${withReason(root, file)}`) };
+}
+
+/** For turns with no recorded work. It claims no more than the checkpoints show. */
+export function changedNoFile(subject: string, turns: TurnEntry[]): string {
+  if (unrecordedIn(turns).length > 0 || turns.some((turn) => turn.hasOnlyPatches)) {
+    return `${subject} changed no file that was recorded.`;
+  }
+  if (turns.some((turn) => turn.hasRunCommands)) {
+    return `${subject} changed no file that was recorded. A command may have changed ignored or outside files.`;
+  }
+  return `${subject} changed no file.`;
+}
+
+export const againFor = (next: string | undefined): string[] =>
+  next ? [`:CodexUndo again takes back ${next}.`] : [];

@@ -42,9 +42,15 @@ describe("going back", () => {
       ...[".env:1 +1 -1 K", "a:2 +1 -1 TWO", "by-agent:1 added"],
       ...["gone.bin:1 deleted, binary", ":0 l: added, link"],
     ]);
-    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "go": 5 files.');
+    assert.equal(
+      await command(world, "CodexUndo"),
+      'Took back the turn "go": 5 files. Deleted by-agent, l. Changed .env, a. Restored gone.bin. :CodexRedo brings them back.',
+    );
     assert.deepEqual(treeOf(project.root), { ...before, out: after.out });
-    assert.equal(await command(world, "CodexRedo"), "Brought back 5 files.");
+    assert.equal(
+      await command(world, "CodexRedo"),
+      "Brought back 5 files. Deleted gone.bin. Changed .env, a. Restored by-agent, l.",
+    );
     assert.deepEqual(treeOf(project.root), after);
     assert.equal(statSync(project.path("same")).ctimeMs, untouched);
 
@@ -78,7 +84,7 @@ describe("going back", () => {
     pause.release();
     await becomes(() => world.eventCount("TurnEnd"), 1);
     assert.equal(project.read("a"), "1\ntwo\nuser\n4\nother\n6\n7\neight\n9\n");
-    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "mine": 1 file.');
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn "mine": 1 file\./);
     assert.equal(project.read("a"), LINES.replace("3", "user").replace("5", "other"));
     assert.deepEqual(["notes", "theirs"].map(project.has), [true, true]);
   });
@@ -116,7 +122,7 @@ describe("going back", () => {
     await command(world, "CodexRevert!");
     assert.equal(await command(world, "CodexUndo"), 'The files of the turn "go" are back already.');
     await command(world, "CodexRedo");
-    assert.equal(await command(world, "CodexUndo"), 'Took back the turn "go": 1 file.');
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn "go": 1 file\./);
     assert.equal(project.has("a"), false);
 
     await world.playTurn(() => world.submit("author"), run("echo 1 >b"));
@@ -177,7 +183,7 @@ describe("going back", () => {
     const files = { ".gitignore": ".env\n", ".env": "k\n" };
     const world = await startWorld({ toml, setup, files });
     await world.turn(together(run("echo 1 >a"), update(".env", "-k", "+K")));
-    assert.equal(await command(world, "CodexUndo"), "Took back the turn: 2 files.");
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn: 2 files\./);
     assert.equal(world.project.read(".env"), "k\n");
   });
 
@@ -191,7 +197,7 @@ describe("going back", () => {
     await world.terminal.spins();
     await world.nvim.command("CodexClose");
     assert.equal(await world.eventCount("TurnStart"), 1);
-    assert.equal(await command(world, "CodexUndo"), "Took back the turn: 1 file.");
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn: 1 file\./);
   });
 
   it("follows the screen of a terminal that is off the link, and says once what it lacks", async () => {
