@@ -57,7 +57,10 @@ end
 function M.go(place)
   local buf = vim.fn.bufadd(place.path)
   vim.bo[buf].buflisted = true
-  local win = layout.show_file(buf)
+  local win = layout.open_file(buf)
+  if not win then
+    return
+  end
   vim.api.nvim_set_current_win(win)
   vim.api.nvim_win_set_cursor(win, { math.max(1, math.min(place.line, vim.fn.line("$"))), 0 })
   vim.cmd("normal! zv")

@@ -69,14 +69,57 @@ local function open_code_window(buf)
   return win
 end
 
---- Shows a buffer in a code window of this tab, made if need be. Leaves the focus where it is.
+---@return integer? win
+local function window_for_files()
+  return users_windows():filter(takes_files):find(function(each)
+    return vim.bo[vim.api.nvim_win_get_buf(each)].buftype == ""
+  end) or users_windows():find(takes_files)
+end
+
+--- Shows a loaded buffer in a code window of this tab, made if need be. Leaves the focus where it is.
 ---@param buf integer
 ---@return integer win
 function M.show_file(buf)
-  local win = users_windows():filter(takes_files):find(function(each)
-    return vim.bo[vim.api.nvim_win_get_buf(each)].buftype == ""
-  end) or users_windows():find(takes_files)
+  local win = window_for_files()
   return win and pcall(vim.api.nvim_win_set_buf, win, buf) and win or open_code_window(buf)
+end
+
+--- Only :buffer offers the choices for a swap file; the API's calls just fail. Neovim raises E325
+--- afterwards, whatever the user has chosen.
+---@param win integer
+---@param buf integer
+---@return string? err
+local function load_in(win, buf)
+  local ok, err = pcall(vim.api.nvim_win_call, win, function()
+    vim.cmd.buffer({ count = buf })
+  end)
+  local is_users_choice = tostring(err):find("E325") or tostring(err):find("Keyboard interrupt")
+  return not ok and not is_users_choice and tostring(err) or nil
+end
+
+--- As `show_file`, for a buffer that may have to be loaded first.
+---@param buf integer
+---@return integer? win nothing if the file has a swap file, and the user chose not to open it
+function M.open_file(buf)
+  if vim.api.nvim_buf_is_loaded(buf) then
+    return M.show_file(buf)
+  end
+  local win = window_for_files()
+  local err = win and load_in(win, buf)
+  if win and vim.fn.winbufnr(win) == buf then
+    return win
+  elseif win and not err then
+    return nil
+  end
+  local placeholder = vim.api.nvim_create_buf(false, true)
+  vim.bo[placeholder].bufhidden = "wipe"
+  win = open_code_window(placeholder)
+  err = load_in(win, buf)
+  if vim.fn.winbufnr(win) == buf then
+    return win
+  end
+  pcall(vim.api.nvim_win_close, win, true)
+  assert(not err, err)
 end
 
 --- Neovim cannot close its last window, so that one gets a neighbour first.
