@@ -44,6 +44,28 @@ end
 vim.api.nvim_create_autocmd({ "FocusGained", "InsertEnter" }, { group = saves, callback = watch_other_turns })
 vim.defer_fn(watch_other_turns, 100)
 
+-- Hunks that an earlier Neovim left show when their file is opened. Only then does the host start.
+local function show_stored_hunks(buf)
+  vim.schedule(function()
+    local root = require("codex.hunks.stored").root_of(buf)
+    if root then
+      require("codex.hunks").load(root)
+    end
+  end)
+end
+vim.api.nvim_create_autocmd("BufReadPost", {
+  group = group,
+  callback = function(event)
+    show_stored_hunks(event.buf)
+  end,
+})
+-- A lazy loader may load us after the first files.
+for _, buf in ipairs(vim.api.nvim_list_bufs()) do
+  if vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_name(buf) ~= "" then
+    show_stored_hunks(buf)
+  end
+end
+
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
   vim.schedule(require("codex.editor.session_file").after_load)

@@ -84,7 +84,7 @@ export function createLinkContainer(
     createReplyHandler(services),
     createEditHandler(services),
     ...changes.handlers,
-    ...createHunks({ editor, log, roots, feed: changes.feed }),
+    ...createHunks({ editor, log, dialogs: core.dialogs, roots, feed: changes.feed }),
     ...createRewindHandlers({ ...services, ...changes }),
     ...createChatHandlers(services),
     ...createPlanHandlers({ ...services, modes }),

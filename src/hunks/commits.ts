@@ -33,25 +33,59 @@ export async function changedBetween(root: string, from: string | undefined, to:
   return new Set(names?.split("\0").map((name) => join(root, name)));
 }
 
+/** An older stash is hardly ever taken out again. */
+const MAX_STASHES = 20;
+
+/** The files that `git stash pop` may bring back. */
+export async function stashedPaths(root: string): Promise<Set<string>> {
+  const stashes = await ask(
+    root,
+    "rev-list",
+    "-g",
+    `--max-count=${MAX_STASHES}`,
+    "refs/stash",
+    "--",
+  );
+  const paths = new Set<string>();
+  for (const stash of stashes?.split("\n").filter(Boolean) ?? []) {
+    const tracked = await changedBetween(root, `${stash}^1`, stash);
+    const untracked = await changedBetween(root, undefined, `${stash}^3`);
+    for (const path of [...tracked, ...untracked]) paths.add(path);
+  }
+  return paths;
+}
+
+async function contentAt(root: string, { path, latest }: Entry, commit: string | undefined) {
+  const name = `${commit}:./${relative(root, path)}`;
+  const bytes = commit ? await git(root, "cat-file", "blob", name) : undefined;
+  return bytes && { bytes, mode: latest?.mode ?? PLAIN_MODE };
+}
+
+/** What a filter has made of a file cannot be matched with its lines. */
+async function isFiltered(root: string, path: string): Promise<boolean> {
+  const attribute = await ask(root, "check-attr", "filter", "--", path);
+  return /filter: (?!unspecified$|unset$)[^:]*$/.test(attribute ?? "");
+}
+
+/** The hunks whose lines `head` has. All, where that cannot be told. */
+export async function idsInCommit(root: string, entry: Entry, head: string, comparer: Comparer) {
+  const places = (await isFiltered(root, entry.path))
+    ? entry.hunks
+    : await comparer.placesIn(entry, await contentAt(root, entry, head));
+  return places.map(({ id }) => id);
+}
+
 /** The hunks that `head` has and `entry.head` had not, in a file that differs between the two. */
 export async function committedIds(root: string, entry: Entry, head: string, comparer: Comparer) {
   const all = entry.hunks.map(({ id }) => id);
-  if (entry.isWhole) return all;
-  async function at(commit: string | undefined) {
-    const name = `${commit}:./${relative(root, entry.path)}`;
-    const bytes = commit ? await git(root, "cat-file", "blob", name) : undefined;
-    return bytes && { bytes, mode: PLAIN_MODE };
-  }
-  const [now, file] = [await at(head), await onDisk(entry.path)];
+  const file = onDisk(entry.path);
   const here = await comparer.linesById(entry, file);
-  // What a filter has made of the file cannot be matched with its lines.
-  const isFiltered = /filter: (?!unspecified$|unset$)[^:]*$/.test(
-    (await ask(root, "check-attr", "filter", "--", entry.path)) ?? "",
-  );
+  if (entry.isWhole) return [...here.keys()];
+  const now = await contentAt(root, entry, head);
   const isClean = now && file && textOf(now)?.lines.join("\n") === textOf(file)?.lines.join("\n");
-  if (isFiltered || isClean) return [...here.keys()];
+  if (isClean || (await isFiltered(root, entry.path))) return [...here.keys()];
   const is = await comparer.linesById(entry, now);
-  const was = await comparer.linesById(entry, await at(entry.head));
+  const was = await comparer.linesById(entry, await contentAt(root, entry, entry.head));
   const written = await comparer.linesById(entry, await comparer.read(entry.latest));
   return all.filter(
     (id) =>

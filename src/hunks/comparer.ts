@@ -36,6 +36,13 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
     return content;
   }
 
+  async function hunksBetween(before: string[], after: string[]): Promise<Hunk[]> {
+    if (before.length > 0)
+      return lua.hunks_between({ before: joined(before), after: joined(after) });
+    // A turn can make thousands of files, and none of them needs a diff.
+    return after.length > 0 ? [{ id: newVersion(), row: 0, count: after.length, old: [] }] : [];
+  }
+
   /** Nothing if the two are the same. */
   async function entryOf(
     path: string,
@@ -44,17 +51,15 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
   ): Promise<Entry | undefined> {
     const after = await read(latest);
     if (isSame(before, after)) return undefined;
-    const [from, to] = [before ? textOf(before) : { lines: [], form: PLAIN }, textOf(after)];
-    const hunks: Hunk[] =
-      from && to
-        ? await lua.hunks_between({
-            before: joined(linesAs(from, to.form)),
-            after: joined(to.lines),
-          })
-        : [];
+    const from = before ? textOf(before) : { lines: [], form: PLAIN };
+    const to = textOf(after);
+    const hunks = from && to ? await hunksBetween(linesAs(from, to.form), to.lines) : [];
     const version = newVersion();
     return {
-      ...{ path, version, latest, original: before?.state ?? (await intoStore(store, before)) },
+      path,
+      version,
+      latest,
+      original: before?.state ?? (await intoStore(store, before)),
       hunks: hunks.length > 0 ? hunks : [{ id: version, row: 0, count: 0, old: [] }],
       isWhole: hunks.length === 0,
       isLatin1: [from, to].some((text) => text?.form.encoding === "latin1"),
@@ -64,7 +69,8 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
   /** Of the hunks that `file` still has. */
   async function placesIn(entry: Entry, file: Content | undefined): Promise<Place[]> {
     const latest = await read(entry.latest);
-    if (isSame(file, latest)) return entry.hunks.map(({ id, row, count }) => ({ id, row, count }));
+    if (isSame(file, latest))
+      return entry.hunks.map(({ id, row, count, own }) => ({ id, row, count, own }));
     const [text, current] = entry.isWhole ? [] : [textOf(latest), textOf(file)];
     if (!text || !current) return [];
     return lua.places_in({
@@ -88,10 +94,10 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
     return { bytes: encode({ lines: linesAs(text, form), form }), mode };
   }
 
-  /** `file` with these hunks, or all, taken back. What the user changed elsewhere stays. */
-  async function without(entry: Entry, file: Content | undefined, ids?: string[]) {
-    const places = await placesIn(entry, file);
-    const chosen = places.filter(({ id }) => ids?.includes(id) ?? true);
+  /** `file` with those of its `places` taken back that are in `ids`. What the user changed elsewhere stays. */
+  async function without(entry: Entry, file: Content | undefined, places: Place[], ids: string[]) {
+    const wanted = new Set(ids);
+    const chosen = places.filter(({ id }) => wanted.has(id));
     if (chosen.length === 0) return file;
     if (entry.isWhole) return read(entry.original);
     const [hunks, text] = [byId(entry), textOf(file)];
@@ -116,7 +122,15 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
     return new Map(places.map(({ id, row, count }) => [id, joined(lines.slice(row, row + count))]));
   }
 
-  return { read, entryOf, placesIn, asOriginal, without, linesById };
+  /** Stores the content, unless it is one of the two that the entry has stored already. */
+  async function stateOf(entry: Entry, content: Content | undefined) {
+    if (!content) return undefined;
+    for (const state of [entry.latest, entry.original])
+      if (isSame(content, await read(state))) return state;
+    return intoStore(store, content);
+  }
+
+  return { stateOf, read, entryOf, placesIn, asOriginal, without, linesById };
 }
 
 export type Comparer = ReturnType<typeof createComparer>;

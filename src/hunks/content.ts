@@ -1,5 +1,4 @@
-import { constants } from "node:fs";
-import { lstat, readFile, readlink } from "node:fs/promises";
+import { constants, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import type { Result } from "../base/outcome";
 import type { CheckpointStore, FileState } from "../checkpoints/types";
 import { decode, type Text } from "./text";
@@ -27,10 +26,19 @@ export const textOf = (content: Content | undefined): Text | undefined =>
     ? decode(content.bytes)
     : undefined;
 
-export async function onDisk(path: string): Promise<Content | undefined> {
-  const stats = await lstat(path).catch(() => undefined);
-  if (stats?.isSymbolicLink()) return { bytes: await readlink(path, "buffer"), mode: stats.mode };
-  return stats?.isFile() ? { bytes: await readFile(path), mode: stats.mode } : undefined;
+export function statOf(path: string) {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Synchronous, since for a source file the thread pool would cost more than the reading. */
+export function onDisk(path: string): Content | undefined {
+  const stats = statOf(path);
+  if (stats?.isSymbolicLink()) return { bytes: readlinkSync(path, "buffer"), mode: stats.mode };
+  return stats?.isFile() ? { bytes: readFileSync(path), mode: stats.mode } : undefined;
 }
 
 export const fromStore = async (store: CheckpointStore, state: FileState | undefined) =>

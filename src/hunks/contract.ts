@@ -1,18 +1,29 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
 
+const lines = z.array(text);
+
 /** Codex wrote `count` lines from `row` on, in place of `old`. Rows count from 0. */
 export const hunkSchema = luaClass("StoredHunk", {
   id: text,
   row: integer,
   count: integer,
-  old: z.array(text),
+  old: lines,
   is_gone: z.boolean().optional().describe("taken back; only Codex's very lines show it again"),
+  is_reverted: z.boolean().optional().describe("the user has judged it, so it is not just away"),
+  last_seen: lines.optional().describe("its lines as the user had edited them, which show it too"),
+  own: lines.optional().describe("those of its lines that the user wrote, before a later change"),
 });
 export type Hunk = z.infer<typeof hunkSchema>;
 
 /** Where a hunk is in a later text. */
-const place = luaClass("HunkPlace", { id: text, row: integer, count: integer });
+const place = luaClass("HunkPlace", {
+  id: text,
+  row: integer,
+  count: integer,
+  edited: lines.optional().describe("its lines, if they are not as Codex left them"),
+  own: lines.optional().describe("those of its lines that the user wrote, if any"),
+});
 export type Place = z.infer<typeof place>;
 
 const listed = luaClass("ListedHunk", {
@@ -23,7 +34,7 @@ const listed = luaClass("ListedHunk", {
 });
 export type Listed = z.infer<typeof listed>;
 
-const file = luaClass("HunkFile", {
+export const fileSchema = luaClass("HunkFile", {
   root: text,
   path: text,
   version: text,
@@ -44,28 +55,42 @@ export const placesLua = luaModule("hunks.places", {
 });
 
 export const filesLua = luaModule("hunks.files", {
-  put: { takes: { file } },
-  drop: { takes: { path: text } },
-  has_buffer: { takes: { path: text }, gives: z.boolean() },
+  update: { takes: { files: z.array(fileSchema), dropped: z.array(text) } },
+});
+
+const chosen = { path: text, ids: z.array(text) };
+
+const heldBuffer = luaClass("HeldBuffer", chosen);
+
+export const buffersLua = luaModule("hunks.buffers", {
+  /** The buffers that a change on disk must not reach: the unsaved and the read-only ones. */
+  held: { takes: { root: text }, gives: z.array(heldBuffer) },
+  /** Gives why it could not. */
+  revert: { takes: chosen, gives: text.optional() },
+  why_none: { takes: { root: text }, gives: text },
 });
 
 export const savingLua = luaModule("hunks.saving", {
   /** Writes a buffer whose only unsaved edits are reverts. Gives why it could not. */
   save: { takes: { path: text }, gives: text.optional() },
-  reread: { takes: { root: text, paths: z.array(text) } },
+  /** Gives those of the paths that have a buffer. */
+  reread: { takes: { root: text, paths: z.array(text) }, gives: z.array(text) },
 });
 
-/** A buffer was written or unloaded. `gone` are the hunks that its file no longer has. */
+/** A buffer was written, hidden or unloaded. `gone` are the hunks that its file no longer has. */
 export const bufferLeft = luaEvent(
   "hunks.buffer_left",
   z.strictObject({ root: text, path: text, gone: z.array(text).optional() }),
 );
 
-const chosen = { path: text, ids: z.array(text) };
+/** `has_begun`: Lua has found some hunks and dealt with them, so finding no more is no failure. */
+const all = { has_begun: z.boolean() };
 
 export const requests = {
   load: luaRequest("hunks_load", {}),
   keep: luaRequest("hunks_keep", { files: z.array(z.object(chosen)) }),
+  keepAll: luaRequest("hunks_keep_all", all),
+  revertAll: luaRequest("hunks_revert_all", all),
   revert: luaRequest("hunks_revert", {
     /** With `in_buffer`, Lua has already put the old lines back. */
     files: z.array(z.object({ ...chosen, in_buffer: z.boolean() })),

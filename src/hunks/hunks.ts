@@ -1,24 +1,30 @@
 // Codex's work that the user has not yet kept or reverted, for each project in use.
-import { OK } from "../base/outcome";
+import { fail, OK } from "../base/outcome";
 import type { ChangeFeed } from "../checkpoints/types";
+import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
-import { traceOf, type Log } from "../editor/log";
+import { traceOf, type Log, type Reporter } from "../editor/log";
+import { withProgress } from "../editor/progress";
 import { handle, type Handler } from "../host/request";
 import { projectUsed } from "../project/contract";
 import { headOf } from "./commits";
 import { fromStore, intoStore } from "./content";
-import { bufferLeft, requests } from "./contract";
+import { bufferLeft, buffersLua, requests } from "./contract";
 import { ProjectHunks } from "./project-hunks";
-import { addChange, adopt, revert, takeBack } from "./updates";
+import { createReverts } from "./revert";
+import { addChange, adopt, takeBack } from "./updates";
 
 interface Needs {
   editor: Editor;
-  log: Log;
+  log: Log & Reporter;
+  dialogs: Dialogs;
   feed: ChangeFeed;
   roots: ReadonlyMap<string, number>;
 }
 
-export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
+export function createHunks({ editor, log, dialogs, feed, roots }: Needs): Handler[] {
+  const buffers = editor.module(buffersLua);
+  const reverts = createReverts({ editor, log, dialogs, feed });
   const projects = new Map<string, Promise<ProjectHunks>>();
   function projectOf(root: string) {
     const project =
@@ -31,6 +37,21 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
     const project = await projectOf(root);
     return project.inTurn(() => job(project));
   }
+
+  async function keepAll(project: ProjectHunks): Promise<number> {
+    const held = await buffers.held({ root: project.root });
+    const inBuffers = new Map(held.map(({ path, ids }) => [path, ids]));
+    let count = 0;
+    await project.eachFile(await project.allPaths(), async (path) => {
+      const places = (await project.look(path))?.places ?? [];
+      const ids = [...places.map(({ id }) => id), ...(inBuffers.get(path) ?? [])];
+      count += ids.length;
+      await project.keep(path, ids);
+    });
+    return count;
+  }
+
+  const noneIn = async (root: string) => fail(await buffers.why_none({ root }));
 
   for (const root of roots.keys()) void projectOf(root);
   editor.on(projectUsed, ({ root }) => void projectOf(root));
@@ -56,7 +77,7 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
     void inTurn(root, async (project) => {
       const [entry, ids] = [project.entries.get(path), new Set(gone)];
       if (gone) for (const hunk of entry?.hunks ?? []) hunk.is_gone = ids.has(hunk.id);
-      await project.lookAgain(path);
+      await (gone ? project.set(path, entry) : project.followDisk(new Set([path])));
     });
   });
 
@@ -71,13 +92,20 @@ export function createHunks({ editor, log, feed, roots }: Needs): Handler[] {
         return OK;
       }),
     ),
-    handle(requests.revert, ({ files }, { context: { root } }) =>
-      feed.revert(
-        root,
-        files.map(({ path }) => path),
-        () => inTurn(root, (project) => revert({ editor, log }, project, files)),
-      ),
+    handle(requests.keepAll, ({ has_begun }, { context: { root } }) =>
+      withProgress(log, "Keeping all hunks", async () => {
+        await feed.catchUp(root);
+        const count = await inTurn(root, keepAll);
+        return count > 0 || has_begun ? OK : noneIn(root);
+      }),
     ),
+    handle(requests.revert, async ({ files }, { context }) =>
+      reverts.chosen(await projectOf(context.root), files),
+    ),
+    handle(requests.revertAll, async ({ has_begun }, { context: { root } }) => {
+      const outcome = await reverts.all(await projectOf(root));
+      return outcome ?? (has_begun ? OK : noneIn(root));
+    }),
     handle(requests.adopt, (edit, { context }) =>
       inTurn(context.root, (project) => adopt(project, edit).then(() => OK)),
     ),

@@ -1,33 +1,72 @@
 // One project's entries: each change to them is saved, and shown in Neovim.
 import { dirname } from "node:path";
+import { setImmediate as nextRound } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { oneAtATime } from "../base/one-at-a-time";
 import { messageOf } from "../base/outcome";
 import type { CheckpointStore } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
-import { changedBetween, committedIds, headFolders, headOf } from "./commits";
+import {
+  changedBetween,
+  committedIds,
+  headFolders,
+  headOf,
+  idsInCommit,
+  stashedPaths,
+} from "./commits";
 import { createComparer, listing } from "./comparer";
-import { onDisk, textOf } from "./content";
-import { filesLua } from "./contract";
+import { onDisk, textOf, type Content } from "./content";
+import type { Place } from "./contract";
+import { idsOf, join, ownLinesOf } from "./joining";
+import { createOutbox } from "./outbox";
 import { openRecords, type Entry } from "./records";
+import { asAway, hasExpired, narrowed, openShelf, signsOf } from "./shelf";
 import { joined } from "./text";
 import { watchFolders } from "./watches";
 
 const FILES_AT_ONCE = 8;
+/** Files are read synchronously, and the host's other work gets its chance this often. */
+const SLICE_MS = 10;
+
+/** An entry, and what its file has of it now. */
+export interface Sight {
+  entry: Entry;
+  file: Content | undefined;
+  places: Place[];
+}
+
+/** Notes in the entry which hunks the file has, and how they read. Gives whether that is news. */
+function noteSight({ entry, places }: Sight): boolean {
+  const byId = new Map(places.map((place) => [place.id, place]));
+  let isNews = false;
+  for (const hunk of entry.hunks) {
+    const place = byId.get(hunk.id);
+    const lastSeen = place ? place.edited : hunk.last_seen;
+    isNews ||= hunk.is_gone !== !place || !isDeepStrictEqual(hunk.last_seen, lastSeen);
+    if (place && hunk.is_gone) hunk.is_reverted = undefined;
+    hunk.is_gone = !place;
+    hunk.last_seen = lastSeen;
+  }
+  entry.awaySince = places.length > 0 ? undefined : (entry.awaySince ?? Date.now());
+  return isNews;
+}
 
 export class ProjectHunks {
   readonly entries = new Map<string, Entry>();
   /** The entry that each one replaced, which an undo brings back. Forgotten once a hunk is kept. */
   readonly earlier = new WeakMap<Entry, Entry>();
   readonly comparer;
-  private readonly lua;
+  readonly shelf;
+  private readonly outbox;
   private readonly records;
   private readonly sent = new Map<string, string>();
+  private readonly inOrder = oneAtATime();
   private pinned = "";
-  private last: Promise<unknown> = Promise.resolve();
 
   private readonly watchFiles = watchFolders(
-    (path) => this.entries.has(path),
-    (paths) => this.inBackground(() => this.eachFile(paths, (path) => this.lookAgain(path))),
+    (path) => this.entries.has(path) || this.shelf.byPath.has(path),
+    (paths) => this.inBackground(() => this.followDisk(new Set(paths))),
   );
   private readonly watchHead = watchFolders(
     (path) => !/(?:\.lock|[/_](?:index|FETCH_HEAD))$/.test(path),
@@ -40,18 +79,16 @@ export class ProjectHunks {
     private readonly needs: { editor: Editor; log: Log },
   ) {
     this.comparer = createComparer(needs.editor, store);
-    this.lua = needs.editor.module(filesLua);
+    this.outbox = createOutbox(needs.editor);
     this.records = openRecords(store.dataFolder);
+    this.shelf = openShelf(store.dataFolder, this.comparer);
     this.inBackground(() => this.restore());
   }
 
-  /** Work on the entries runs one job after another. */
+  /** Work on the entries runs one job after another. Neovim has a job's results when it ends. */
   inTurn<T>(job: () => Promise<T>): Promise<T> {
-    const result = this.last.then(job);
-    this.last = result
-      .catch(() => {})
-      .then(() => this.holdOn())
-      .catch(this.report);
+    const result = this.inOrder(() => job().finally(this.outbox.flush));
+    this.inOrder(() => this.holdOn()).catch(this.report);
     return result;
   }
 
@@ -60,96 +97,186 @@ export class ProjectHunks {
   }
 
   /** One file that cannot be read does not hide the others' hunks. */
-  async eachFile<T>(files: T[], job: (file: T) => Promise<unknown>) {
-    const waiting = files.values();
-    const work = async () => {
-      for (const file of waiting) await job(file).catch(this.report);
-    };
+  async eachFile<T>(
+    files: Iterable<T>,
+    job: (file: T) => Promise<unknown>,
+    onError: (error: unknown, file: T) => void = this.report,
+  ) {
+    const waiting = files[Symbol.iterator]();
+    let pauseAt = performance.now() + SLICE_MS;
+    async function work() {
+      for (let next = waiting.next(); !next.done; next = waiting.next()) {
+        const file = next.value;
+        await job(file).catch((error: unknown) => onError(error, file));
+        if (performance.now() < pauseAt) continue;
+        await nextRound();
+        pauseAt = performance.now() + SLICE_MS;
+      }
+    }
     await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
+  }
+
+  /** Of all files that may have hunks right now, whatever the watches have reported so far. */
+  async allPaths(): Promise<string[]> {
+    await this.eachFile([...this.shelf.byPath.keys()], (path) => this.bringBack(path));
+    await this.outbox.flush();
+    return [...this.entries.keys()].sort();
   }
 
   async set(path: string, entry: Entry | undefined) {
     if (entry?.hunks.length) {
       this.entries.set(path, entry);
-      await this.show(entry);
-      await this.records.write(entry).catch(this.report);
+      const sight = await this.sightOf(entry);
+      noteSight(sight);
+      await this.show(sight);
+      await this.save(sight);
     } else if (this.entries.delete(path)) {
       this.sent.delete(path);
-      await this.lua.drop({ path });
-      await this.records.remove(path);
+      await this.outbox.drop(path);
+      this.records.remove(path);
     }
   }
 
   async keep(path: string, ids: string[]) {
-    const [entry, kept] = [this.entries.get(path), new Set(ids)];
-    const hunks = entry?.hunks.filter(({ id }) => !kept.has(id)) ?? [];
-    if (entry && hunks.length < entry.hunks.length)
-      await this.set(path, { ...entry, hunks, isPartlyKept: true });
-  }
-
-  /** After the file has changed on disk. A buffer follows its own hunks. */
-  async lookAgain(path: string) {
     const entry = this.entries.get(path);
-    if (entry && (entry.isWhole || !(await this.lua.has_buffer({ path }))))
-      await this.set(path, entry);
+    const rest = entry && narrowed(entry, ids);
+    if (rest !== entry) await this.set(path, rest);
   }
 
-  async dropCommitted() {
-    const head = this.entries.size > 0 ? await headOf(this.root) : undefined;
+  /** Reads the file anew. Neovim is told only by `set`, or when the watch reports the file. */
+  async look(path: string): Promise<Sight | undefined> {
+    const entry = this.entries.get(path);
+    const sight = entry && (await this.sightOf(entry));
+    if (sight && noteSight(sight)) await this.save(sight);
+    return sight;
+  }
+
+  /** Hunks on the shelf come back once the file has their lines and HEAD has not. */
+  async bringBack(path: string) {
+    const { comparer, root, shelf } = this;
+    const waiting: Entry[] = [];
+    for (const away of shelf.of(path)) {
+      const file = onDisk(path);
+      // The store may have pruned what the entry stands on.
+      const places = await comparer.placesIn(away, file).catch(() => undefined);
+      if (!places) continue;
+      const head = places.length > 0 ? await headOf(root) : undefined;
+      const committed = new Set(head ? await idsInCommit(root, away, head, comparer) : []);
+      const back = places.filter(({ id }) => !committed.has(id));
+      const isOver = committed.size > 0 && !(await stashedPaths(root)).has(path);
+      waiting.push(narrowed(away, [...idsOf(back), ...(isOver ? committed : [])]));
+      if (back.length === 0) continue;
+      const { entry } = await join(comparer, {
+        path,
+        last: this.entries.get(path),
+        before: await comparer.without(away, file, places, idsOf(back)),
+        after: await comparer.stateOf(away, file),
+        own: ownLinesOf(back),
+      });
+      await this.set(path, entry && { ...entry, head });
+      this.watchHead(await headFolders(root));
+    }
+    await shelf.set(path, waiting);
+  }
+
+  async dropCommitted(): Promise<void> {
+    const { root, shelf } = this;
+    const head = this.entries.size > 0 ? await headOf(root) : undefined;
     // The branch may be another by now.
-    this.watchHead(this.entries.size > 0 ? await headFolders(this.root) : []);
+    this.watchHead(this.entries.size > 0 ? await headFolders(root) : []);
     if (!head) return;
     const changes = new Map<string | undefined, Promise<Set<string>>>();
+    const committed = new Map<Entry, string[]>();
     const behind = [...this.entries.values()].filter((entry) => entry.head !== head);
     await this.eachFile(behind, async (entry) => {
-      const changed = changes.get(entry.head) ?? changedBetween(this.root, entry.head, head);
+      const changed = changes.get(entry.head) ?? changedBetween(root, entry.head, head);
       changes.set(entry.head, changed);
       const isChanged = (await changed).has(entry.path);
-      const ids = isChanged ? await committedIds(this.root, entry, head, this.comparer) : [];
+      committed.set(entry, isChanged ? await committedIds(root, entry, head, this.comparer) : []);
+    });
+    const isAnyCommitted = [...committed.values()].some((ids) => ids.length > 0);
+    const stashed = isAnyCommitted ? await stashedPaths(root) : new Set();
+    // If HEAD has moved on meanwhile, the files and stashes that were read belong to another commit.
+    if (isAnyCommitted && (await headOf(root)) !== head)
+      return this.inBackground(() => this.dropCommitted());
+    await this.eachFile(committed, async ([entry, ids]) => {
+      const { path } = entry;
       entry.head = head;
-      await this.keep(entry.path, ids);
+      // The commit may be other work on the same lines, with Codex's still in the stash.
+      if (ids.length > 0 && stashed.has(path))
+        await shelf.set(path, [...shelf.of(path), asAway(entry, ids)]);
+      await this.keep(path, ids);
     });
   }
 
   private readonly report = (error: unknown) =>
     this.needs.log.write("warn", `Hunks in ${this.root}: ${messageOf(error)}.`);
 
-  private async show(entry: Entry) {
+  private knownPaths = () => [...new Set([...this.entries.keys(), ...this.shelf.byPath.keys()])];
+
+  /** After these files, or folders, have changed on disk. */
+  async followDisk(changed: Set<string>) {
+    const paths = this.knownPaths().filter(
+      (path) => changed.has(path) || changed.has(dirname(path)),
+    );
+    await this.eachFile(paths, async (path) => {
+      const sight = await this.look(path);
+      if (sight) await this.show(sight);
+      await this.bringBack(path);
+    });
+  }
+
+  private async sightOf(entry: Entry): Promise<Sight> {
+    const file = onDisk(entry.path);
+    return { entry, file, places: await this.comparer.placesIn(entry, file) };
+  }
+
+  private async save({ entry, file }: Sight) {
+    try {
+      this.records.write({ ...entry, signs: await signsOf(this.comparer, entry, file) });
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  private async show({ entry, file, places }: Sight) {
     const { path, version, hunks } = entry;
-    const file = await onDisk(path);
-    const places = await this.comparer.placesIn(entry, file);
-    const present = new Set(places.map(({ id }) => id));
-    for (const hunk of hunks) hunk.is_gone = !present.has(hunk.id);
     const needsText = !entry.isWhole && this.sent.get(path) !== version;
     const text = needsText ? textOf(await this.comparer.read(entry.latest)) : undefined;
     this.sent.set(path, version);
-    await this.lua.put({
-      file: {
-        ...{ root: this.root, path, version, hunks, listed: listing(entry, places, file) },
-        ...{ is_whole: entry.isWhole, is_latin1: entry.isLatin1, text: text && joined(text.lines) },
-      },
+    await this.outbox.put({
+      root: this.root,
+      path,
+      version,
+      hunks,
+      listed: listing(entry, places, file),
+      is_whole: entry.isWhole,
+      is_latin1: entry.isLatin1,
+      text: text && joined(text.lines),
     });
   }
 
   private async restore() {
-    await this.eachFile(await this.records.read(), async (entry) => {
-      const { path } = entry;
-      const file = await onDisk(path);
+    await this.eachFile(this.records.read(), async (entry) => {
       // The store may have pruned what the entry stands on.
-      const places = await this.comparer.placesIn(entry, file).catch(() => undefined);
-      if (!places || (places.length === 0 && !(await this.lua.has_buffer({ path }))))
-        return this.records.remove(path);
-      this.entries.set(path, entry);
-      await this.show(entry);
+      const sight = await this.sightOf(entry).catch(() => undefined);
+      const isNews = sight && noteSight(sight);
+      const isJudged = entry.hunks.every((hunk) => hunk.is_gone && hunk.is_reverted);
+      if (!sight || isJudged || hasExpired(entry)) return this.records.remove(entry.path);
+      this.entries.set(entry.path, entry);
+      await this.show(sight);
+      if (isNews || sight.places.length === 0) await this.save(sight);
     });
+    this.shelf.restore();
     await this.dropCommitted();
+    await this.allPaths();
   }
 
   /** Watches the entries' files, and keeps their blobs from being pruned. */
   private async holdOn() {
-    const entries = [...this.entries.values()];
+    const entries = [...this.entries.values(), ...[...this.shelf.byPath.values()].flat()];
     this.watchFiles(entries.map(({ path }) => dirname(path)));
-    if (entries.length === 0) this.watchHead([]);
+    if (this.entries.size === 0) this.watchHead([]);
     const states = entries.flatMap(({ original, latest }) => [original ?? [], latest ?? []].flat());
     const blobs = states.map(({ blob }) => blob).join();
     if (blobs !== this.pinned && (await this.store.pin("hunks", states)).ok) this.pinned = blobs;

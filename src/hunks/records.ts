@@ -1,6 +1,6 @@
 // The unjudged work in each file, and its copy on disk. One record for each file, so that two
 // Neovims in a project do not overwrite each other's.
-import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import * as fs from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { hashOf } from "../base/paths";
@@ -23,33 +23,50 @@ const entrySchema = z.object({
   isPartlyKept: z.boolean().optional(),
   /** The user's commit when this was last compared with it. */
   head: z.string().optional(),
+  /** Since when the file has had none of the hunks. By `Date.now()`. */
+  awaySince: z.number().optional(),
 });
 export type Entry = z.infer<typeof entrySchema>;
 
-const FOLDER = "hunks-v1";
+/**
+ * Passages that the file lacks, and would have if its hunks came back. By these `stored.lua` tells
+ * without a host whether one is worth starting.
+ */
+const signs = z.array(z.string()).optional();
 
-export function openRecords(dataFolder: string) {
-  const folder = join(dataFolder, FOLDER);
+const currentSchema = entrySchema.extend({ signs });
+const shelfSchema = z.object({ path: z.string(), entries: z.array(entrySchema), signs });
+
+function openFolder<Stored extends { path: string }>(folder: string, schema: z.ZodType<Stored>) {
   const fileOf = (path: string) => join(folder, `${hashOf(path)}.json`);
+  function remove(file: string) {
+    if (fs.existsSync(file)) fs.unlinkSync(file);
+  }
   return {
-    async read(): Promise<Entry[]> {
-      const entries: Entry[] = [];
-      for (const name of await readdir(folder).catch(() => [])) {
-        if (!name.endsWith(".json")) continue;
+    /** Each is read only when it is asked for. A damaged one is removed. */
+    *read(): Generator<Stored> {
+      const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
+      for (const name of names.filter((each) => each.endsWith(".json"))) {
         try {
-          entries.push(entrySchema.parse(JSON.parse(await readFile(join(folder, name), "utf8"))));
+          yield schema.parse(JSON.parse(fs.readFileSync(join(folder, name), "utf8")));
         } catch {
-          await rm(join(folder, name), { force: true });
+          remove(join(folder, name));
         }
       }
-      return entries;
     },
-    async write(entry: Entry) {
-      await mkdir(folder, { recursive: true, mode: 0o700 });
-      const draft = `${fileOf(entry.path)}.${process.pid}`;
-      await writeFile(draft, JSON.stringify(entry), { mode: 0o600 });
-      await rename(draft, fileOf(entry.path));
+    write(record: Stored) {
+      fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      const draft = `${fileOf(record.path)}.${process.pid}`;
+      fs.writeFileSync(draft, JSON.stringify(record), { mode: 0o600 });
+      fs.renameSync(draft, fileOf(record.path));
     },
-    remove: (path: string) => rm(fileOf(path), { force: true }),
+    remove: (path: string) => remove(fileOf(path)),
   };
 }
+
+/** `lua/codex/hunks/stored.lua` reads these folders too. */
+export const openRecords = (dataFolder: string) =>
+  openFolder(join(dataFolder, "hunks-v1"), currentSchema);
+
+export const openShelfRecords = (dataFolder: string) =>
+  openFolder(join(dataFolder, "hunks-away-v1"), shelfSchema);

@@ -1,17 +1,28 @@
 import { watch, type FSWatcher } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
+import { statOf } from "./content";
 
 /** A file is often written in several steps. */
 const SETTLE_MS = 60;
 /** The system's watches are shared with the user's other tools. */
 const MAX_FOLDERS = 200;
 
-/** Gives a function that sets which folders are watched. Nothing runs while they are quiet. */
+/** The folder, or while that is missing the nearest one above it, in which it will appear. */
+function nearest(folder: string): { path: string; identity: string } {
+  const stats = statOf(`${folder}/`);
+  if (!stats && dirname(folder) !== folder) return nearest(dirname(folder));
+  return { path: folder, identity: `${stats?.ino} ${stats?.birthtimeMs}` };
+}
+
+/**
+ * Gives a function that sets which folders are watched. Nothing runs while they are quiet. A folder
+ * that has gone or come back is reported itself, since its files change unseen.
+ */
 export function watchFolders(
   isWanted: (path: string) => boolean,
   onChange: (paths: string[]) => void,
 ) {
-  const watchers = new Map<string, FSWatcher>();
+  const watches = new Map<string, { identity: string; watcher: FSWatcher }>();
   const changed = new Set<string>();
   function report() {
     const paths = [...changed];
@@ -19,27 +30,35 @@ export function watchFolders(
     onChange(paths);
   }
   function note(path: string) {
-    if (!isWanted(path)) return;
     if (changed.size === 0) setTimeout(report, SETTLE_MS);
     changed.add(path);
   }
   function stop(folder: string) {
-    watchers.get(folder)?.close();
-    watchers.delete(folder);
+    watches.get(folder)?.watcher.close();
+    watches.delete(folder);
+  }
+  function start(folder: string, { path, identity }: ReturnType<typeof nearest>) {
+    const watcher = watch(path, (_, name) => {
+      const touched = join(path, name ?? "");
+      if (path === folder && isWanted(touched)) note(touched);
+      else if (path !== folder && `${folder}/`.startsWith(`${touched}/`)) note(folder);
+    });
+    watcher.on("error", () => stop(folder));
+    watches.set(folder, { identity, watcher });
   }
   return (folders: string[]) => {
     const wanted = new Set([...new Set(folders)].slice(0, MAX_FOLDERS));
-    for (const folder of watchers.keys()) if (!wanted.has(folder)) stop(folder);
+    for (const folder of watches.keys()) if (!wanted.has(folder)) stop(folder);
     for (const folder of wanted) {
-      if (watchers.has(folder)) continue;
+      const found = nearest(folder);
+      const known = watches.get(folder);
+      if (known?.identity === found.identity) continue;
+      if (known) note(folder);
+      stop(folder);
       try {
-        const watcher = watch(folder, (_, name) => note(join(folder, name ?? "")));
-        watchers.set(
-          folder,
-          watcher.on("error", () => stop(folder)),
-        );
+        start(folder, found);
       } catch {
-        // The folder is gone, or never was. Its files are still read before they are changed.
+        // The system has no watch to spare. The folder's files are still read before they are changed.
       }
     }
   };

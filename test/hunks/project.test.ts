@@ -1,20 +1,12 @@
 import assert from "node:assert/strict";
 import { chmodSync, readFileSync, statSync } from "node:fs";
-import { relative } from "node:path";
+import { hasHunks } from "../support/hunks";
 import { applyPatch, run } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
-import { joinWorld, startWorld, type World } from "../support/world";
+import { joinWorld, startWorld } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
-
-const hasHunks = ({ nvim, project }: World, ...expected: string[]) =>
-  becomes(async () => {
-    const [hunks]: { path: string; first: number; kind: string }[][] = await nvim.codex("hunks()");
-    return hunks?.map(
-      ({ path, first, kind }) => `${relative(project.root, path)}:${first} ${kind}`,
-    );
-  }, expected);
 
 describe("a project's hunks", () => {
   it("add up over turns, and go when kept, reverted, undone or committed", async () => {
@@ -154,7 +146,7 @@ describe("a project's hunks", () => {
     await world.settled();
     assert.equal(project.read("a"), `${LINES.replace("5", "five")}10\n`);
     await hasHunks(world, "a:5 change");
-    await nvim.command("CodexKeep! | CodexRevert!");
+    await nvim.command("5CodexKeep | CodexRevert!");
     await nvim.says(/a has hunks on disk, but not in its unsaved buffer/);
   });
 
@@ -184,20 +176,5 @@ describe("a project's hunks", () => {
     await nvim.command("CodexRevert!");
     await becomes(() => project.read("a"), LINES);
     await becomes(() => nvim.get("vim.bo.modified"), false);
-  });
-
-  it("say when a revert takes the user's saved edits along", async () => {
-    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES } });
-    const { nvim, project } = world;
-    await world.turn(run("echo 10 >> a; seq 3 > made; seq 3 > open"));
-    await hasHunks(world, "a:10 add", "made:1 add", "open:1 add");
-    project.write("a", `outside\n${LINES}10\n`);
-    project.write("made", "1\nmine\n3\n");
-    await nvim.command("edit open | call setline(2, 'mine') | write | CodexRevert!");
-    await nvim.says(/Your edits inside the hunks went too: made, open\./);
-    await world.settled();
-    await nvim.command("CodexRedo");
-    await nvim.says(/Brought back 3 files/);
-    assert.deepEqual(["made", "open"].map(project.read), ["1\nmine\n3\n", "1\nmine\n3\n"]);
   });
 });

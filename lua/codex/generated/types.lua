@@ -102,6 +102,10 @@
 ---@field ids integer[]?
 ---@field progress codex.Progress?
 
+---@class codex.HeldBuffer
+---@field path string
+---@field ids string[]
+
 ---@class codex.HunkFile
 ---@field root string
 ---@field path string
@@ -116,6 +120,8 @@
 ---@field id string
 ---@field row integer
 ---@field count integer
+---@field edited string[]? its lines, if they are not as Codex left them
+---@field own string[]? those of its lines that the user wrote, if any
 
 ---@class codex.IdeOffer
 ---@field files { path: string }[]
@@ -265,6 +271,9 @@
 ---@field count integer
 ---@field old string[]
 ---@field is_gone boolean? taken back; only Codex's very lines show it again
+---@field is_reverted boolean? the user has judged it, so it is not just away
+---@field last_seen string[]? its lines as the user had edited them, which show it too
+---@field own string[]? those of its lines that the user wrote, before a later change
 
 ---@class codex.Tokens
 ---@field used integer
@@ -385,6 +394,8 @@
 ---| fun(action: "edit", args: { template: string, values: table<string, codex.Part[]>, excerpt: codex.Excerpt }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep", args: { files: { path: string, ids: string[] }[] }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_keep_all", args: { has_begun: boolean }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "hunks_revert_all", args: { has_begun: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_revert", args: { files: { path: string, ids: string[], in_buffer: boolean }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_adopt", args: { path: string, version: string, text: string, hunks: codex.StoredHunk[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "review", args: { text: string?, apart: boolean? }?, opts: codex.RequestOpts?): boolean, string?

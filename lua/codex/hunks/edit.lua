@@ -27,16 +27,25 @@ end
 
 --- Only the rows around the change are compared, since a whole large buffer would stall the editor.
 ---@param buf integer
----@param places codex.PlacedHunk[]
+---@param tracker codex.Tracker?
 ---@param change fun()
 ---@param first integer
 ---@param last integer
 ---@param off_disk table<string, boolean> the ids of the hunks that the file lacks
 ---@return codex.StoredHunk[] without ids
-local function hunks_after(buf, places, change, first, last, off_disk)
+local function hunks_after(buf, tracker, change, first, last, off_disk)
+  local places = tracker and tracker:places() or {}
+  local own = {}
+  for _, place in ipairs(places) do
+    own[place] = tracker:own_lines(place)
+  end
   local length, has_unsaved = Tracker.length_of(buf), vim.bo[buf].modified
   local touched, from, to = widened(places, first, math.min(last, length))
-  local before = texts.join(saving.lines_without(buf, touched, from, to))
+  -- A hunk with the user's lines in it becomes old text, so that a revert gives those lines back.
+  local joining = vim.tbl_filter(function(place)
+    return not own[place]
+  end, touched)
+  local before = texts.join(saving.lines_without(buf, joining, from, to))
   saving.in_undo_step(buf, change)
   local growth = Tracker.length_of(buf) - length
   local after = texts.join(vim.api.nvim_buf_get_lines(buf, from, to + growth, false))
@@ -46,6 +55,7 @@ local function hunks_after(buf, places, change, first, last, off_disk)
       local is_above = place.row < first
       local row = place.row + (is_above and 0 or growth)
       local hunk = { row = row, count = place.count, old = place.hunk.old, is_gone = off_disk[place.id] }
+      hunk.own = own[place]
       table.insert(is_above and above or below, hunk)
     end
   end
@@ -67,8 +77,8 @@ return function(buf, change, from, to)
   local path = files.key_of(buf)
   local known = files.by_path[path]
   local tracker = known and files.tracker_of(known)
-  local places, off_disk = tracker and tracker:places() or {}, known and files.off_disk(known) or {}
-  local hunks = hunks_after(buf, places, change, from or 0, to or math.huge, off_disk)
+  local off_disk = known and files.off_disk(known) or {}
+  local hunks = hunks_after(buf, tracker, change, from or 0, to or math.huge, off_disk)
   local root, text = known and known.root or project.root(buf), Tracker.text_of(buf)
   local version = ("%.0f"):format(vim.uv.hrtime())
   for index, hunk in ipairs(hunks) do
@@ -85,7 +95,7 @@ return function(buf, change, from, to)
     is_whole = false,
     is_latin1 = false,
     buf = not has_file and buf or nil,
-  })
+  }, buf)
   tracker = files.tracker_of(files.by_path[path])
   if tracker and tracker.buf == buf then
     tracker:note_no_edits()

@@ -23,6 +23,12 @@ M.by_path = {}
 local kept = {}
 ---@type table<string, integer> by root, as last announced
 local counts = {}
+--- How many hunks the files on disk have, by root. A statusline must not cost a pass over the files.
+---@type table<string, integer>
+local counts_on_disk = {}
+--- The files that a buffer may be following.
+---@type table<codex.HunkFile, true>
+local tracked = {}
 local is_due = false
 
 ---@param file codex.HunkFile|{ tracker: codex.Tracker? }
@@ -31,11 +37,30 @@ function M.tracker_of(file)
   return file.tracker and not file.tracker.is_stopped and file.tracker or nil
 end
 
+--- Neovim reloads a hidden buffer only when it is shown again, so without unsaved edits its file
+--- knows better.
+---@param file codex.HunkFile|{ buf: integer? }
+---@return codex.Tracker?
+local function tracker_in_use(file)
+  local tracker = M.tracker_of(file)
+  local is_in_use = tracker
+    and (file.buf or vim.bo[tracker.buf].modified or vim.fn.win_findbuf(tracker.buf)[1])
+  return is_in_use and tracker or nil
+end
+
+---@param file codex.HunkFile
+---@param listed codex.ListedHunk[]
+local function set_listed(file, listed)
+  counts[file.root] = counts[file.root] or 0
+  counts_on_disk[file.root] = (counts_on_disk[file.root] or 0) + #listed - #file.listed
+  file.listed = listed
+end
+
 --- With the lines that its buffer has now, or else those of the file.
 ---@param file codex.HunkFile
 ---@return codex.ListedHunk[]
 function M.listed(file)
-  local tracker = M.tracker_of(file)
+  local tracker = tracker_in_use(file)
   if not tracker then
     return file.listed
   end
@@ -60,20 +85,23 @@ end
 ---@param root string
 ---@return integer
 local function count_in(root)
-  local count = 0
-  for _, file in pairs(M.by_path) do
-    local tracker = M.tracker_of(file)
-    count = count + (file.root == root and #(tracker and tracker:places() or file.listed) or 0)
+  local count = counts_on_disk[root] or 0
+  for file in pairs(tracked) do
+    local tracker = file.root == root and tracker_in_use(file)
+    if tracker then
+      count = count + #tracker:places() - #file.listed
+    end
   end
   return count
 end
 
-local function update()
+local function draw_all()
   is_due = false
-  for _, file in pairs(M.by_path) do
-    counts[file.root] = counts[file.root] or 0
+  for file in pairs(tracked) do
     local tracker = M.tracker_of(file)
-    if tracker and draw.buffer(tracker) then
+    if not tracker then
+      tracked[file] = nil
+    elseif draw.buffer(tracker) then
       hint.show_once()
     end
   end
@@ -89,7 +117,7 @@ end
 function M.redraw()
   if not is_due then
     is_due = true
-    vim.schedule(update)
+    vim.schedule(draw_all)
   end
 end
 
@@ -106,22 +134,48 @@ local function decoder(file, buf)
   end
 end
 
+--- A buffer with no unsaved edits has its file's history, which only the host has followed. Without
+--- that, another branch's line in a hunk's place would pass for an edit inside the hunk.
+---@param file codex.HunkFile
+local function learn_from_disk(file)
+  local tracker = M.tracker_of(file)
+  if not tracker or file.buf or vim.bo[tracker.buf].modified then
+    return
+  end
+  local on_disk = {}
+  for _, hunk in ipairs(file.hunks) do
+    on_disk[hunk.id] = hunk
+  end
+  for _, hunk in ipairs(tracker.hunks) do
+    hunk.is_gone = hunk.is_gone or on_disk[hunk.id].is_gone
+    hunk.last_seen = on_disk[hunk.id].last_seen or hunk.last_seen
+  end
+  tracker:set_hunks(tracker.hunks)
+end
+
 ---@param file codex.HunkFile|{ tracker: codex.Tracker? }
 ---@param buf integer?
 local function track(file, buf)
   if buf and not file.is_whole and not M.tracker_of(file) then
     local decode = decoder(file, buf)
     local hunks = vim.tbl_map(function(hunk)
-      return vim.tbl_extend("force", hunk, { old = vim.tbl_map(decode, hunk.old) })
+      local own = hunk.own and vim.tbl_map(decode, hunk.own)
+      return vim.tbl_extend("force", hunk, { old = vim.tbl_map(decode, hunk.old), own = own })
     end, file.hunks)
     file.tracker = Tracker.new(buf, decode(file.text), hunks, M.redraw)
+    tracked[file] = true
   end
   M.redraw()
 end
 
 ---@param path string
 function M.drop(path)
-  local tracker = M.by_path[path] and M.by_path[path].tracker
+  local file = M.by_path[path]
+  if not file then
+    return
+  end
+  set_listed(file, {})
+  local tracker = file.tracker
   if tracker then
     tracker.is_stopped = true
     draw.clear(tracker.buf)
@@ -134,7 +188,8 @@ end
 ---@param file codex.HunkFile
 ---@param is_wanted fun(hunk: { id: string }): boolean
 local function narrow(file, is_wanted)
-  file.hunks, file.listed = vim.tbl_filter(is_wanted, file.hunks), vim.tbl_filter(is_wanted, file.listed)
+  file.hunks = vim.tbl_filter(is_wanted, file.hunks)
+  set_listed(file, vim.tbl_filter(is_wanted, file.listed))
   local tracker = M.tracker_of(file)
   if tracker then
     tracker:set_hunks(vim.tbl_filter(is_wanted, tracker.hunks))
@@ -154,16 +209,21 @@ function M.keep(file, ids)
 end
 
 ---@param file codex.HunkFile
-function M.put(file)
+---@param buf integer? its buffer, if that is loaded
+function M.put(file, buf)
   local known = M.by_path[file.path]
+  local listed = file.listed
   if known and known.version == file.version then
-    known.hunks, known.listed = file.hunks, file.listed
+    known.hunks = file.hunks
   elseif file.text or file.is_whole then
     M.drop(file.path)
-    known, M.by_path[file.path] = file, file
+    file.listed = {}
+    known = file
+    M.by_path[file.path] = file
   else
     return
   end
+  set_listed(known, listed)
   local sent = {}
   for _, hunk in ipairs(file.hunks) do
     sent[hunk.id] = not kept[hunk.id]
@@ -171,13 +231,20 @@ function M.put(file)
   narrow(known, function(hunk)
     return sent[hunk.id]
   end)
-  track(known, known.buf or reload.by_path()[file.path])
+  learn_from_disk(known)
+  track(known, buf)
 end
 
----@param path string
----@return boolean
-function M.has_buffer(path)
-  return reload.by_path()[path] ~= nil
+---@param files codex.HunkFile[]
+---@param dropped string[]
+function M.update(files, dropped)
+  for _, path in ipairs(dropped) do
+    M.drop(path)
+  end
+  local buffers = reload.by_path()
+  for _, file in ipairs(files) do
+    M.put(file, buffers[file.path])
+  end
 end
 
 ---@param buf integer
@@ -202,12 +269,21 @@ local function on_buffer(event)
       hunk.is_gone = is_gone[hunk.id]
     end
     channel.notify("hunks.buffer_left", { root = file.root, path = file.path, gone = gone })
+  elseif event.event == "FileChangedShellPost" then
+    learn_from_disk(file)
+  elseif event.event == "BufHidden" then
+    -- From now on its hunks are listed as the file has them. Until the host says how, they stay.
+    if not file.buf then
+      set_listed(file, M.listed(file))
+      channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
+    end
   elseif event.event ~= "BufUnload" and event.event ~= "BufFilePre" then
     track(file, event.buf)
   elseif file.buf then
     M.drop(file.path)
   elseif tracker then
-    file.listed, tracker.is_stopped = M.listed(file), true
+    tracker.is_stopped = true
+    M.redraw()
     draw.clear(event.buf)
     channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
   end
@@ -217,10 +293,17 @@ status.count_hunks_with(count_in)
 config.on_change(M.redraw)
 
 local group = api.nvim_create_augroup("codex.hunks", {})
-api.nvim_create_autocmd(
-  { "BufReadPost", "BufNewFile", "BufEnter", "BufWritePost", "BufUnload", "BufFilePre", "BufFilePost" },
-  { group = group, callback = on_buffer }
-)
+api.nvim_create_autocmd({
+  "BufReadPost",
+  "BufNewFile",
+  "BufEnter",
+  "BufWritePost",
+  "BufUnload",
+  "BufFilePre",
+  "BufFilePost",
+  "BufHidden",
+  "FileChangedShellPost",
+}, { group = group, callback = on_buffer })
 api.nvim_create_autocmd({ "WinScrolled", "BufWinEnter", "TabEnter" }, { group = group, callback = M.redraw })
 api.nvim_create_autocmd("OptionSet", { group = group, pattern = { "tabstop", "diff" }, callback = M.redraw })
 

@@ -1,11 +1,11 @@
 --- Keeping and reverting Codex's hunks, and moving between them.
+local buffers = require("codex.hunks.buffers")
 local edit = require("codex.hunks.edit")
 local files = require("codex.hunks.files")
 local jump = require("codex.hunks.jump")
 local log = require("codex.editor.log")
 local project = require("codex.project")
 local request = require("codex.host.request")
-local saving = require("codex.hunks.saving")
 local selection = require("codex.editor.selection")
 
 local M = {}
@@ -19,7 +19,7 @@ local M = {}
 ---@alias codex.Chosen { file: codex.HunkFile|{ buf: integer? }, ids: string[] }
 
 --- Projects for which the host has been asked what an earlier Neovim left.
----@type table<string, true>
+---@type table<string, boolean>
 local loaded = {}
 
 ---@return string the project of the current file's hunks, which may lie outside it
@@ -54,7 +54,7 @@ local function with_hunks(act, on_done)
   return request.post("hunks_load", nil, {
     root = root,
     on_done = function(ok, err)
-      loaded[root] = ok or nil
+      loaded[root] = ok
       if ok then
         act(root)
       elseif on_done then
@@ -62,6 +62,16 @@ local function with_hunks(act, on_done)
       end
     end,
   })
+end
+
+--- Has the host show the hunks that an earlier Neovim left in a project.
+---@param root string
+function M.load(root)
+  if loaded[root] == nil then
+    -- If the host cannot start, opening another file must not say so again.
+    loaded[root] = false
+    request.post("hunks_load", nil, { root = root })
+  end
 end
 
 ---@param file codex.HunkFile?
@@ -79,7 +89,11 @@ local function choose(file, first, last)
   return ids[1] and { file = file, ids = ids } or nil
 end
 
----@param judge fun(root: string, chosen: codex.Chosen[], on_done: codex.Callback?): boolean, string?
+---@class codex.Judge
+---@field chosen fun(root: string, chosen: codex.Chosen, on_done: codex.Callback?): boolean, string?
+---@field all fun(root: string, on_done: codex.Callback?): boolean, string?
+
+---@param judge codex.Judge
 ---@return fun(opts: codex.HunkOpts?): boolean, string?
 local function on_chosen(judge)
   return function(opts)
@@ -94,62 +108,87 @@ local function on_chosen(judge)
     if selection.is_active() then
       vim.cmd("normal! \27")
     end
+    if opts.all then
+      return judge.all(root_here(), opts.on_done)
+    end
     return with_hunks(function(root)
-      local chosen = {}
-      for _, file in ipairs(opts.all and jump.files_of(root) or {}) do
-        chosen[#chosen + 1] = choose(file, 1, math.huge)
+      local chosen = choose(files.by_path[key], math.min(one, other), math.max(one, other))
+      if not chosen then
+        local reason = M.list()[1] and "No hunk here. Add ! for all in the project." or buffers.why_none(root)
+        return decline(reason, opts.on_done)
       end
-      if not opts.all then
-        chosen[1] = choose(files.by_path[key], math.min(one, other), math.max(one, other))
-      end
-      if not chosen[1] then
-        local has_others = not opts.all and M.list()[1]
-        return decline(
-          has_others and "No hunk here. Add ! for all in the project." or jump.why_none(root),
-          opts.on_done
-        )
-      end
-      return judge(root, chosen, opts.on_done)
+      return judge.chosen(root, chosen, opts.on_done)
     end, opts.on_done)
   end
 end
 
-M.keep = on_chosen(function(root, chosen, on_done)
-  local sent = {}
-  for _, each in ipairs(chosen) do
-    files.keep(each.file, each.ids)
-    sent[#sent + 1] = { path = each.file.path, ids = each.ids }
-  end
-  return request.post("hunks_keep", { files = sent }, { root = root, on_done = on_done })
-end)
+M.keep = on_chosen({
+  chosen = function(root, chosen, on_done)
+    files.keep(chosen.file, chosen.ids)
+    local sent = { path = chosen.file.path, ids = chosen.ids }
+    return request.post("hunks_keep", { files = { sent } }, { root = root, on_done = on_done })
+  end,
+  -- The hunks that have arrived go at once. The host knows of those that are still on their way.
+  all = function(root, on_done)
+    local sent = {}
+    for _, file in ipairs(jump.files_of(root)) do
+      local chosen = choose(file, 1, math.huge)
+      if chosen then
+        files.keep(file, chosen.ids)
+        table.insert(sent, { path = file.path, ids = chosen.ids })
+      end
+    end
+    if sent[1] then
+      request.post("hunks_keep", { files = sent }, { root = root })
+    end
+    return request.post("hunks_keep_all", { has_begun = #sent > 0 }, { root = root, on_done = on_done })
+  end,
+})
 
-M.revert = on_chosen(function(root, chosen, on_done)
-  for _, each in ipairs(chosen) do
-    local tracker = files.tracker_of(each.file)
-    if tracker and not vim.bo[tracker.buf].modifiable then
-      local name = vim.fn.fnamemodify(each.file.path, ":~:.")
-      return decline(("Nothing was reverted: %s is not 'modifiable'."):format(name), on_done)
-    end
+---@param file codex.HunkFile
+---@return string? reason
+local function why_locked(file)
+  local tracker = files.tracker_of(file)
+  if tracker and not vim.bo[tracker.buf].modifiable and files.listed(file)[1] then
+    return ("Nothing was reverted: %s is not 'modifiable'."):format(vim.fn.fnamemodify(file.path, ":~:."))
   end
-  local sent = {}
-  for _, each in ipairs(chosen) do
-    local tracker, is_chosen = files.tracker_of(each.file), {}
-    for _, id in ipairs(each.ids) do
-      is_chosen[id] = true
+end
+
+M.revert = on_chosen({
+  chosen = function(root, chosen, on_done)
+    local file = chosen.file
+    local reason = why_locked(file)
+    if reason then
+      return decline(reason, on_done)
     end
-    if tracker then
-      local places = vim.tbl_filter(function(place)
-        return is_chosen[place.id]
-      end, tracker:places())
-      saving.revert(tracker.buf, places, files.off_disk(each.file))
-      tracker:places()
+    -- The host knows whether the user's lines in a hunk are saved, and then asks first.
+    local in_buffer = file.buf ~= nil or buffers.has_only_codex_lines(file, chosen.ids)
+    if in_buffer then
+      buffers.revert(file.path, chosen.ids)
     end
-    sent[#sent + 1] = not each.file.buf
-        and { path = each.file.path, ids = each.ids, in_buffer = tracker ~= nil }
-      or nil
-  end
-  return request.post("hunks_revert", { files = sent }, { root = root, on_done = on_done })
-end)
+    local sent = file.buf and {} or { { path = file.path, ids = chosen.ids, in_buffer = in_buffer } }
+    return request.post("hunks_revert", { files = sent }, { root = root, on_done = on_done })
+  end,
+  -- Only the host knows all hunks, but for those in buffers that have no file.
+  all = function(root, on_done)
+    local known = jump.files_of(root)
+    for _, file in ipairs(known) do
+      local reason = why_locked(file)
+      if reason then
+        return decline(reason, on_done)
+      end
+    end
+    local has_begun = false
+    for _, file in ipairs(known) do
+      local chosen = file.buf and choose(file, 1, math.huge)
+      if chosen then
+        buffers.revert(file.path, chosen.ids)
+        has_begun = true
+      end
+    end
+    return request.post("hunks_revert_all", { has_begun = has_begun }, { root = root, on_done = on_done })
+  end,
+})
 
 ---@param call codex.Invocation
 ---@return codex.HunkOpts

@@ -1,4 +1,5 @@
 --- Moves to the next or previous hunk, through all of a project's files and round again.
+local buffers = require("codex.hunks.buffers")
 local files = require("codex.hunks.files")
 local layout = require("codex.editor.layout")
 
@@ -22,24 +23,15 @@ function M.files_of(root)
   return found
 end
 
---- A buffer with unsaved edits is not reloaded, so it lacks the hunks that its file has.
----@param root string
----@return string
-function M.why_none(root)
-  for _, file in ipairs(M.files_of(root)) do
-    local tracker = files.tracker_of(file)
-    if tracker and file.listed[1] and vim.bo[tracker.buf].modified then
-      local name = vim.fn.fnamemodify(file.path, ":~:.")
-      return ("%s has hunks on disk, but not in its unsaved buffer. See :CodexCompare."):format(name)
-    end
-  end
-  return "No hunks to review."
-end
-
 ---@param buf integer
+---@return boolean is_entered not if the user backed out at a swap file
 local function enter(buf)
   vim.bo[buf].buflisted = true
-  vim.api.nvim_set_current_win(layout.show_file(buf))
+  local win = layout.open_file(buf)
+  if win then
+    vim.api.nvim_set_current_win(win)
+  end
+  return win ~= nil
 end
 
 ---@param root string
@@ -59,15 +51,17 @@ function M.go(root, steps)
   if #stops == 0 and others > 0 then
     return false, "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!."
   elseif #stops == 0 then
-    return false, M.why_none(root)
+    return false, buffers.why_none(root)
   end
   local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
   vim.cmd("normal! m'")
   if stop.file.path ~= here then
     local tracker = files.tracker_of(stop.file)
-    local ok, err = pcall(enter, tracker and tracker.buf or vim.fn.bufadd(stop.file.path))
+    local ok, result = pcall(enter, tracker and tracker.buf or vim.fn.bufadd(stop.file.path))
     if not ok then
-      return false, tostring(err):match("E%d+: [^\n]*") or tostring(err)
+      return false, tostring(result):match("E%d+: [^\n]*") or tostring(result)
+    elseif not result then
+      return false, ("%s was not opened."):format(vim.fn.fnamemodify(stop.file.path, ":~:."))
     end
   end
   vim.api.nvim_win_set_cursor(0, { math.min(stop.first, vim.fn.line("$")), 0 })

@@ -7,6 +7,8 @@ local M = {}
 local NEAR = 3
 -- Pairing lines by likeness is slow.
 local MAX_PAIRED_LINES = 30
+-- A keystroke inside an edit has all of that edit compared again, so a longer one is cut up.
+local MAX_EDIT_LINES = 200
 
 ---@param lines string[]
 ---@return string
@@ -14,8 +16,54 @@ local function words_only(lines)
   return (texts.join(lines):gsub("[ \t\r%p]", ""))
 end
 
---- Where the boundary above `row` has gone, inside an edit that reaches across it. A formatter
---- leaves the words alone, so they tell which line became which.
+--- How the words of an edit's lines changed. A formatter leaves the words alone, so they tell which
+--- line became which.
+---@param edit codex.LineChange
+---@param text codex.ReadLines
+---@param read codex.ReadLines
+---@return codex.LineChange[]
+local function word_changes(edit, text, read)
+  return texts.changes(
+    words_only(text(edit.old, edit.old + edit.removed)),
+    words_only(read(edit.new, edit.new + edit.added)),
+    edit.old,
+    edit.new,
+    edit.removed + edit.added <= MAX_PAIRED_LINES and MAX_PAIRED_LINES or nil
+  )
+end
+
+--- The same edits, with the long ones cut into single lines wherever their lines pair up.
+---@param edits codex.LineChange[]
+---@param text codex.ReadLines
+---@param read codex.ReadLines
+---@return codex.LineChange[]
+function M.cut_up(edits, text, read)
+  local pieces = {}
+  for _, edit in ipairs(edits) do
+    local old = edit.old
+    local new = edit.new
+    local function pair_lines_up_to(stop)
+      while old < stop do
+        table.insert(pieces, { old = old, removed = 1, new = new, added = 1 })
+        old = old + 1
+        new = new + 1
+      end
+    end
+    local is_long = math.min(edit.removed, edit.added) > MAX_EDIT_LINES
+    for _, part in ipairs(is_long and word_changes(edit, text, read) or { edit }) do
+      if not is_long or part.removed ~= part.added then
+        pair_lines_up_to(part.old)
+        table.insert(pieces, part)
+        old = old + part.removed
+        new = new + part.added
+      end
+    end
+    pair_lines_up_to(edit.old + edit.removed)
+  end
+  return pieces
+end
+
+--- Where the boundary above `row` has gone, inside an edit that reaches across it.
 ---@param edit codex.LineChange|{ inner: codex.LineChange[]? }
 ---@param row integer
 ---@param is_end boolean
@@ -24,14 +72,7 @@ end
 ---@return integer row
 ---@return boolean? is_guess
 local function row_inside(edit, row, is_end, text, read)
-  edit.inner = edit.inner
-    or texts.changes(
-      words_only(text(edit.old, edit.old + edit.removed)),
-      words_only(read(edit.new, edit.new + edit.added)),
-      edit.old,
-      edit.new,
-      edit.removed + edit.added <= MAX_PAIRED_LINES and MAX_PAIRED_LINES or nil
-    )
+  edit.inner = edit.inner or word_changes(edit, text, read)
   local shift = edit.new - edit.old
   for _, part in ipairs(edit.inner) do
     if row < part.old or (row == part.old and (is_end or part.removed > 0)) then
@@ -47,14 +88,16 @@ end
 --- Lines that the user puts just above or below a hunk are not part of it.
 ---@param hunk codex.StoredHunk
 ---@param edits codex.LineChange[] those near it
+---@param start integer the first of those that matters
 ---@param shift integer by which the edits above those moved the text
 ---@param text codex.ReadLines
 ---@param read codex.ReadLines
 ---@return codex.HunkPlace? nothing if the user has written over it and its surroundings
-local function place_of(hunk, edits, shift, text, read)
+local function place_of(hunk, edits, start, shift, text, read)
   local first, last = hunk.row, hunk.row + hunk.count
   local from, to, guesses = first + shift, last + shift, 0
-  for _, edit in ipairs(edits) do
+  for index = start, #edits do
+    local edit = edits[index]
     local stop, moved = edit.old + edit.removed, edit.new + edit.added - edit.old - edit.removed
     if hunk.count == 0 and edit.removed == 0 and edit.old == first then
       local is_back = texts.join(read(edit.new, edit.new + edit.added)):find(texts.join(hunk.old), 1, true)
@@ -103,12 +146,12 @@ local function is_taken_back(stretch, from, to, text, read)
   local row, at = stretch.from, from
   for _, hunk in ipairs(stretch.hunks) do
     local part = vim.list_extend(text(row, hunk.row), hunk.old)
-    if not vim.deep_equal(part, read(at, at + #part)) then
+    if not texts.is_same(part, read(at, at + #part)) then
       return false
     end
     row, at = hunk.row + hunk.count, at + #part
   end
-  return vim.deep_equal(text(row, stretch.to), read(at, to))
+  return texts.is_same(text(row, stretch.to), read(at, to))
 end
 
 ---@param hunks codex.StoredHunk[]
@@ -136,19 +179,35 @@ end
 
 --- A deletion has no lines to be known by, so it is back only if nothing stands in its place.
 ---@param hunk codex.StoredHunk
----@param stretch codex.Stretch
+---@param edits codex.LineChange[]
+---@param start integer the first of those that matters
 ---@return boolean
-local function is_edited_at(hunk, stretch)
-  return hunk.count == 0
-    and vim.iter(stretch.edits):any(function(edit)
-      return edit.old <= hunk.row + NEAR
-        and hunk.row - NEAR <= edit.old + edit.removed
-        and edit.added > edit.removed
-    end)
+local function is_edited_at(hunk, edits, start)
+  for index = start, hunk.count == 0 and #edits or 0 do
+    local edit = edits[index]
+    if edit.old > hunk.row + NEAR then
+      break
+    elseif hunk.row - NEAR <= edit.old + edit.removed and edit.added > edit.removed then
+      return true
+    end
+  end
+  return false
+end
+
+--- Skips the edits that end well above a hunk, but for the last, which says how far the text moved.
+---@param hunk codex.StoredHunk
+---@param edits codex.LineChange[]
+---@param start integer as for the hunk above
+---@return integer
+local function first_edit_for(hunk, edits, start)
+  while edits[start + 1] and edits[start + 1].old + edits[start + 1].removed < hunk.row - NEAR do
+    start = start + 1
+  end
+  return start
 end
 
 --- The hunks that are still there. Only the lines near an edit are read.
----@param hunks (codex.StoredHunk|{ last_seen: string[]? })[]
+---@param hunks codex.StoredHunk[]
 ---@param edits codex.LineChange[] from Codex's text to the current one
 ---@param text codex.ReadLines Codex's
 ---@param read codex.ReadLines the current one
@@ -160,17 +219,20 @@ function M.place(hunks, edits, text, read)
     local shift_below = edit and edit.new + edit.added - edit.old - edit.removed or shift
     local is_back = edit
       and is_taken_back(stretch, stretch.from + shift, stretch.to + shift_below, text, read)
+    local start = 1
     for _, hunk in ipairs(is_back and {} or stretch.hunks) do
-      local place = place_of(hunk, stretch.edits, shift, text, read)
+      start = first_edit_for(hunk, stretch.edits, start)
+      local place = place_of(hunk, stretch.edits, start, shift, text, read)
       local is_there = place ~= nil
       if place and edit and hunk.is_gone then
         local lines = read(place.row, place.row + place.count)
-        is_there = vim.deep_equal(lines, hunk.last_seen)
+        is_there = texts.is_same(lines, hunk.last_seen)
           or (
-            vim.deep_equal(lines, text(hunk.row, hunk.row + hunk.count)) and not is_edited_at(hunk, stretch)
+            texts.is_same(lines, text(hunk.row, hunk.row + hunk.count))
+            and not is_edited_at(hunk, stretch.edits, start)
           )
       elseif place and edit and place.count == #hunk.old then
-        is_there = not vim.deep_equal(read(place.row, place.row + place.count), hunk.old)
+        is_there = not texts.is_same(read(place.row, place.row + place.count), hunk.old)
       end
       if is_there then
         place.hunk = hunk
@@ -183,12 +245,57 @@ function M.place(hunks, edits, text, read)
 end
 
 ---@param text string
+---@return string
+local function without_spaces(text)
+  return (text:gsub("[ \t\r\n]", ""))
+end
+
+--- Those of a hunk's lines that the user wrote. Indenting or wrapping Codex's lines is not writing.
+---@param hunk codex.StoredHunk
+---@param written string[] as Codex left them
+---@param lines string[] as they are now
+---@return string[]?
+function M.own_lines(hunk, written, lines)
+  if not hunk.own and without_spaces(texts.join(lines)) == without_spaces(texts.join(written)) then
+    return nil
+  end
+  local spare = {}
+  local function count(some, step)
+    for _, line in ipairs(some) do
+      local key = without_spaces(line)
+      spare[key] = math.max(0, (spare[key] or 0) + step)
+    end
+  end
+  count(written, 1)
+  count(hunk.own or {}, -1)
+  local own = {}
+  for _, line in ipairs(lines) do
+    local key = without_spaces(line)
+    if (spare[key] or 0) > 0 then
+      spare[key] = spare[key] - 1
+    elseif key ~= "" then
+      table.insert(own, line)
+    end
+  end
+  return own[1] and own or nil
+end
+
+---@param text string
 ---@param hunks codex.StoredHunk[]
 ---@param current string
 ---@return codex.HunkPlace[]
 function M.places_in(text, hunks, current)
-  local places = M.place(hunks, texts.changes(text, current), texts.reader(text), (texts.reader(current)))
+  local read_text = texts.reader(text)
+  local read = texts.reader(current)
+  local places = M.place(hunks, M.cut_up(texts.changes(text, current), read_text, read), read_text, read)
   for _, place in ipairs(places) do
+    local written = read_text(place.hunk.row, place.hunk.row + place.hunk.count)
+    local lines = read(place.row, place.row + place.count)
+    place.own = place.hunk.own
+    if not texts.is_same(lines, written) then
+      place.edited = lines
+      place.own = M.own_lines(place.hunk, written, lines)
+    end
     place.hunk = nil
   end
   return places

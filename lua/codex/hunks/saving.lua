@@ -120,15 +120,19 @@ function M.save(path)
   vim.cmd.redrawstatus({ bang = true })
 end
 
---- After the host has changed these files. The buffer of a removed one stays, as that of a new file.
+--- After the host has changed these files. The buffer of a removed one is emptied, as that of a new file.
 ---@param root string
 ---@param paths string[]
+---@return string[] paths those that have a buffer
 function M.reread(root, paths)
   local buffers, touched = reload.by_path(), {}
   for index, path in ipairs(paths) do
     touched[index] = { from = path, to = path }
     local buf = buffers[path]
     if buf and not vim.bo[buf].modified and not vim.uv.fs_lstat(path) then
+      pcall(M.in_undo_step, buf, function()
+        edits.apply(buf, {})
+      end)
       pcall(load.mark_as_saved, buf)
       -- Neovim now has no time for the file, and would not notice its return.
       vim.b[buf].codex_seen, vim.b[buf].codex_is_behind = "gone", true
@@ -142,6 +146,9 @@ function M.reread(root, paths)
     end
   end
   reload.refresh(root, touched)
+  return vim.tbl_filter(function(path)
+    return buffers[path] ~= nil
+  end, paths)
 end
 
 return M

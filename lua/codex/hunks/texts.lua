@@ -12,6 +12,21 @@ function M.join(lines)
   return #lines > 0 and table.concat(lines, "\n") .. "\n" or ""
 end
 
+---@param one string[]
+---@param other string[]?
+---@return boolean
+function M.is_same(one, other)
+  if not other or #one ~= #other then
+    return false
+  end
+  for index = 1, #one do
+    if one[index] ~= other[index] then
+      return false
+    end
+  end
+  return true
+end
+
 --- Makes only the lines that are read, which are few.
 ---@param text string in which every line ends in a newline
 ---@return codex.ReadLines

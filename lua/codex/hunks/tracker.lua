@@ -5,6 +5,9 @@ local texts = require("codex.hunks.texts")
 
 local api = vim.api
 
+--- Each report costs a pass over the edits, so after this many in a row one new comparison is cheaper.
+local MAX_REPORTS = 50
+
 ---@alias codex.PlacedHunk codex.HunkPlace|{ hunk: codex.StoredHunk }
 
 ---@class codex.Tracker
@@ -15,6 +18,7 @@ local api = vim.api
 ---@field private read codex.ReadLines of `text`
 ---@field private length integer
 ---@field private edits (codex.LineChange|{ is_rough: boolean? })[]? nil: compare everything again
+---@field private reports integer since the hunks were last placed
 ---@field private placed codex.PlacedHunk[]?
 local Tracker = {}
 Tracker.__index = Tracker
@@ -41,7 +45,7 @@ end
 ---@param on_change fun()
 ---@return codex.Tracker
 function Tracker.new(buf, text, hunks, on_change)
-  local self = setmetatable({ buf = buf, text = text, hunks = hunks }, Tracker)
+  local self = setmetatable({ buf = buf, text = text, hunks = hunks, reports = 0 }, Tracker)
   self.read, self.length = texts.reader(text)
   local function start_over()
     self.edits, self.placed = nil, nil
@@ -71,7 +75,9 @@ end
 ---@param new_last integer
 function Tracker:note(first, last, new_last)
   self.placed = nil
-  if not self.edits then
+  self.reports = self.reports + 1
+  if not self.edits or self.reports > MAX_REPORTS then
+    self.edits = nil
     return
   end
   local edits, below, from, to, above, within = {}, {}, first, last, 0, 0
@@ -107,14 +113,15 @@ function Tracker:exact_edits(text, read)
     length = length + edit.added - edit.removed
     if edit.is_rough then
       local before, after = text(edit.old, edit.old + edit.removed), read(edit.new, edit.new + edit.added)
-      vim.list_extend(edits, texts.changes(texts.join(before), texts.join(after), edit.old, edit.new))
+      local found = texts.changes(texts.join(before), texts.join(after), edit.old, edit.new)
+      vim.list_extend(edits, places.cut_up(found, text, read))
     else
       edits[#edits + 1] = edit
     end
   end
   -- Neovim's reports are off by a line when a buffer becomes empty, or stops being so.
   local is_sound = self.edits and length > 1 and length == api.nvim_buf_line_count(self.buf)
-  return is_sound and edits or texts.changes(self.text, Tracker.text_of(self.buf))
+  return is_sound and edits or places.cut_up(texts.changes(self.text, Tracker.text_of(self.buf)), text, read)
 end
 
 --- Saves a comparison, for one that was made from the buffer's text just now.
@@ -134,6 +141,7 @@ function Tracker:places()
     local function read(from, to)
       return api.nvim_buf_get_lines(self.buf, from, to, false)
     end
+    self.reports = 0
     self.edits = self:exact_edits(text, read)
     self.placed = places.place(self.hunks, self.edits, text, read)
     for _, hunk in ipairs(self.hunks) do
@@ -144,6 +152,15 @@ function Tracker:places()
     end
   end
   return self.placed
+end
+
+--- The lines that the user wrote inside a hunk, saved or not.
+---@param place codex.PlacedHunk
+---@return string[]?
+function Tracker:own_lines(place)
+  local written = self.read(place.hunk.row, place.hunk.row + place.hunk.count)
+  local lines = api.nvim_buf_get_lines(self.buf, place.row, place.row + place.count, false)
+  return places.own_lines(place.hunk, written, lines)
 end
 
 return Tracker

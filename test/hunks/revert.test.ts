@@ -1,0 +1,150 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { hasHunks } from "../support/hunks";
+import { applyPatch, run } from "../support/model";
+import { becomes, comesToMatch } from "../support/poll";
+import { NEVER_ASK } from "../support/sandbox";
+import { joinWorld, startWorld, type World } from "../support/world";
+
+const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
+const WITH_MINE = "1\nmine\n2\n3\n4\nfive\n";
+const MANY = 600;
+const MAKE_MANY = `mkdir many; for n in $(seq ${MANY}); do echo $n > many/$n; done`;
+
+const start = () => startWorld({ toml: NEVER_ASK, files: { a: LINES, b: LINES } });
+const asks = ({ nvim }: World, question: RegExp) =>
+  comesToMatch(() => nvim.get("T.picker and T.picker.prompt or ''"), question);
+
+/** Codex makes a file, the user saves a line in it, and Codex changes another line. */
+async function startWithSharedFile() {
+  const world = await start();
+  await world.turn(run("seq 5 > made"));
+  await hasHunks(world, "made:1 add");
+  await world.nvim.command("edit made | call append(1, 'mine') | write");
+  await world.turn(applyPatch("*** Update File: made", "@@", "-5", "+five"));
+  await becomes(() => world.nvim.get("vim.fn.getline('$')"), "five");
+  await world.nvim.lua("require('codex.host.request').post('hunks_load')");
+  await world.settled();
+  return world;
+}
+
+describe("a revert of hunks with the user's saved lines", () => {
+  it("asks first, also after a later turn, and changes nothing when cancelled", async () => {
+    const world = await startWithSharedFile();
+    await world.nvim.command("6CodexRevert");
+    await asks(world, /You saved lines of your own .* made/);
+    await world.nvim.pick(/Cancel/);
+    await world.settled();
+    assert.equal(world.project.read("made"), WITH_MINE);
+    assert.equal(await world.nvim.get("T.text(0) .. '\\n'"), WITH_MINE);
+  });
+
+  it("asks after a restart too", async () => {
+    const world = await startWithSharedFile();
+    await world.quit();
+    const next = await joinWorld(world.sandbox);
+    await next.nvim.command("CodexRevert!");
+    await asks(next, /You saved lines of your own .* made/);
+    assert.equal(world.project.read("made"), WITH_MINE);
+  });
+
+  it("takes them if told to, and asks again once a redo has brought them back", async () => {
+    const world = await startWithSharedFile();
+    const { nvim, project } = world;
+    await nvim.command("6CodexRevert");
+    await nvim.pick(/remove my lines too/);
+    await nvim.says(/Deleted made\. :CodexRedo brings/);
+    assert.equal(project.has("made"), false);
+    await nvim.command("CodexRedo");
+    await hasHunks(world, "made:1 add");
+    await world.settled();
+    assert.equal(project.read("made"), WITH_MINE);
+    await nvim.command("CodexRevert!");
+    await asks(world, /You saved lines of your own/);
+  });
+
+  it("can spare those hunks, wherever the lines were saved, and says that it did a part", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; seq 3 > made; seq 3 > open"));
+    await hasHunks(world, "a:10 add", "made:1 add", "open:1 add");
+    project.write("a", `outside\n${LINES}10\n`);
+    project.write("made", "1\nmine\n3\n");
+    await nvim.command("edit open | call setline(2, 'mine') | write | CodexRevert!");
+    await nvim.pick(/only the hunks without my lines/);
+    await nvim.says(/Reverted only part: 1 file\..*made, open/);
+    const expected = [`outside\n${LINES}`, "1\nmine\n3\n", "1\nmine\n3\n"];
+    assert.deepEqual(["a", "made", "open"].map(project.read), expected);
+  });
+
+  it("leaves a file in which more was saved while the question was open", async () => {
+    const world = await startWithSharedFile();
+    await world.nvim.command("CodexRevert!");
+    await asks(world, /You saved lines/);
+    await world.nvim.command("call append(3, 'more') | write");
+    await world.nvim.pick(/remove my lines too/);
+    await world.nvim.says(/has changed since/);
+    assert.match(world.project.read("made"), /mine\n2\nmore/);
+  });
+
+  it("gives back a line of the user's that a later turn rewrote", async () => {
+    const world = await startWithSharedFile();
+    await world.turn(applyPatch("*** Update File: made", "@@", "-mine", "+rewritten"));
+    await hasHunks(world, "made:2 change");
+    await world.nvim.command("CodexRevert!");
+    await world.settled();
+    assert.equal(world.project.read("made"), WITH_MINE);
+  });
+
+  it("does not ask about lines that were only indented", async () => {
+    const world = await start();
+    await world.turn(run("seq 3 > made"));
+    await hasHunks(world, "made:1 add");
+    await world.nvim.command("edit made | %s/^/  / | write | CodexRevert!");
+    await world.nvim.says(/Deleted made/);
+  });
+});
+
+describe("judging all hunks", () => {
+  it("reverts all of a huge turn that has only just ended", async () => {
+    const world = await start();
+    await world.turn(run(MAKE_MANY));
+    await world.nvim.command("CodexRevert!");
+    await world.nvim.says(new RegExp(`Reverted ${MANY} files\\.`));
+    assert.deepEqual(world.project.has("many") ? readdirSync(world.project.path("many")) : [], []);
+    await hasHunks(world);
+  });
+
+  it("keeps all of a huge turn that has only just ended", async () => {
+    const world = await start();
+    await world.turn(run(MAKE_MANY));
+    await world.nvim.command("CodexKeep!");
+    await world.settled();
+    await world.nvim.command("CodexRevert!");
+    await world.nvim.says(/No hunks to review/);
+    assert.equal(readdirSync(world.project.path("many")).length, MANY);
+  });
+
+  it("names the files that a revert changed, deleted and restored, which a redo brings back", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; rm b; echo new > made"));
+    await nvim.command("CodexRevert!");
+    await nvim.says(/Reverted 3 files\. Deleted made\. Changed a\. Restored b\. :CodexRedo brings/);
+    await nvim.command("CodexRedo");
+    await hasHunks(world, "a:10 add", "b:1 delete", "made:1 add");
+    assert.deepEqual(["a", "made"].map(project.read), [`${LINES}10\n`, "new\n"]);
+    assert.equal(project.has("b"), false);
+  });
+
+  it("says that a reverted change is still staged, and leaves the index alone", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; echo 10 >> b"));
+    project.git("add", "a");
+    await nvim.command("CodexRevert!");
+    await nvim.says(/index still has staged changes to a\./);
+    assert.equal(project.read("a"), LINES);
+    assert.match(project.git("diff", "--cached"), /^\+10$/m);
+  });
+});
