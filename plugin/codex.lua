@@ -39,7 +39,7 @@ vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" 
 })
 -- That goes for writes that fire no event too.
 local function watch_other_turns()
-  require("codex.changes.other_turns").watch()
+  require("codex.entry.other_turns").watch()
 end
 vim.api.nvim_create_autocmd({ "FocusGained", "InsertEnter" }, { group = saves, callback = watch_other_turns })
 vim.defer_fn(watch_other_turns, 100)
