@@ -22,6 +22,7 @@ import { createThreadHandlers } from "./commands/thread-handlers";
 import { createViewSwitch } from "./commands/view-switch";
 import type { Core } from "./core";
 import { createEditHandler } from "./edit/handler";
+import { createEditHistory } from "./edit/history";
 import { giveFeedback } from "./diagnostics/feedback";
 import { createReportShower, warnOffLink } from "./diagnostics/notices";
 import { createHunks } from "./hunks/hunks";
@@ -62,7 +63,8 @@ export function createLinkContainer(
     askTrust: (question) => approvals.ask(question.root, trustPrompt(question)),
   });
   const opener = createOpener({ link, store, follower, allow });
-  const changes = createChanges({ ...core, link, store, saved, opener, roots, isLinked });
+  const edits = createEditHistory({ editor, log });
+  const changes = createChanges({ ...core, edits, link, store, saved, opener, roots, isLinked });
   const { summaries } = changes;
   const chats = createChats({ editor, link, store, follower, opener, saved, summaries });
   const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };

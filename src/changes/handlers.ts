@@ -9,6 +9,7 @@ import { handle, type Handler, type Request } from "../host/request";
 import type { SavedThreads } from "../threads/saved";
 import { requests } from "./contract";
 import { pathsOf, type Journal, type TurnEntry } from "./journal";
+import type { LandedEdit, LandedEdits } from "./landed-edits";
 import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
 import { reportTakenBack } from "./report";
@@ -17,6 +18,18 @@ import { againFor, changedNoFile, counted, gapsIn, nameOf } from "./wording";
 
 const hasWork = ({ steps, madeFolders, removedFolders }: TurnEntry) =>
   steps.length + madeFolders.length + removedFolders.length > 0;
+
+const EDIT_RUNS = fail("An edit is still running. Wait, or cancel it with :CodexEdit!.");
+
+/** The latest of the turns and edits that has anything to take back. */
+function latestOf(
+  turns: TurnEntry[],
+  edits: LandedEdit[],
+): { name: string; at: number } | undefined {
+  const turn = turns.findLast(hasWork);
+  const edit = edits.at(-1);
+  return turn && turn.at > (edit?.at ?? -1) ? { name: nameOf(turn), at: turn.at } : edit;
+}
 
 /** Runs requests that go back one after another, none during a turn, and none twice. */
 export function createGoingBack(needs: {
@@ -44,6 +57,7 @@ export function createUndoHandlers(needs: {
   saved: SavedThreads;
   journal: Journal;
   turns: OurTurns;
+  edits: LandedEdits;
   undo: Undo;
   notes: Notes;
   goBack: GoingBack;
@@ -51,13 +65,13 @@ export function createUndoHandlers(needs: {
   const { log, journal, undo, goBack } = needs;
 
   /** Going on to an earlier turn unasked could take back more than the user meant. */
-  async function passOver(root: string, left: TurnEntry[]): Promise<Outcome> {
-    const next = left.findLast(hasWork);
-    const passed = left.slice(next ? left.indexOf(next) + 1 : 0);
+  async function passOver(root: string, left: TurnEntry[], edits: LandedEdit[]): Promise<Outcome> {
+    const next = latestOf(left, edits);
+    const passed = left.filter((turn) => !hasWork(turn) && turn.at >= (next?.at ?? 0));
     for (const turn of passed) await journal.save(root, { ...turn, isUndone: true });
     const { warnings, details } = gapsIn(root, passed);
     const subject = passed.length === 1 ? "The last turn" : `The last ${passed.length} turns`;
-    const again = againFor(next && nameOf(next));
+    const again = againFor(next?.name);
     const message = [changedNoFile(subject, passed), ...warnings, ...again].join(" ");
     log.report({ level: "error", message, shorter: [], details });
     return { ...fail(message), isShown: true };
@@ -72,12 +86,27 @@ export function createUndoHandlers(needs: {
   }
 
   async function undoLast(root: string): Promise<Outcome> {
+    if (await needs.edits.isRunning(root)) return EDIT_RUNS;
     const all = await withProgress(log, "Finding the last turn", () => needs.turns.list(root));
-    if (!all.ok) return all;
-    const left = all.value.filter(({ isUndone }) => !isUndone);
+    if (all === BUSY) return BUSY;
+    const edits = await needs.edits.undoable(root);
+    const left = all.ok ? all.value.filter(({ isUndone }) => !isUndone) : [];
     const turn = left.at(-1);
+    const edit = edits.at(-1);
+    if (edit && edit.at >= (turn?.at ?? 0))
+      return edit.undo(latestOf(left, edits.slice(0, -1))?.name);
+    if (!all.ok) return all;
     if (!turn) return fail("All turns that were recorded are already taken back.");
-    if (!hasWork(turn)) return passOver(root, left);
+    if (!hasWork(turn)) return passOver(root, left, edits);
+    return undoTurn(root, turn, latestOf(left.slice(0, -1), edits)?.name);
+  }
+
+  /** `next` names what the undo after this one takes back. */
+  async function undoTurn(
+    root: string,
+    turn: TurnEntry,
+    next: string | undefined,
+  ): Promise<Outcome> {
     const agreed = await undo.confirm([turn]);
     if (!agreed.ok) return agreed;
     const label = `Taking back ${counted(pathsOf(turn).length, "file")}`;
@@ -87,9 +116,7 @@ export function createUndoHandlers(needs: {
     const gaps = gapsIn(root, [turn]);
     const isWhole = gaps.warnings.length === 0;
     if (work.steps.length === 0 && turn.steps.length > 0 && isWhole) {
-      const next = left.slice(0, -1).findLast(hasWork);
-      const again = againFor(next && nameOf(next));
-      return fail([`The files of ${nameOf(turn)} are back already.`, ...again].join(" "));
+      return fail([`The files of ${nameOf(turn)} are back already.`, ...againFor(next)].join(" "));
     }
     const what = isWhole ? nameOf(turn) : `part of ${nameOf(turn)}`;
     const headline = `Took back ${what}: ${counted(work.steps.length, "file")}.`;
@@ -99,6 +126,8 @@ export function createUndoHandlers(needs: {
   }
 
   async function redo(root: string): Promise<Outcome> {
+    const edit = await needs.edits.redoable(root);
+    if (edit && edit.at >= ((await undo.lastUndone(root))?.at ?? 0)) return edit.redo();
     const threadId = needs.saved.of(root).last;
     const done = await withProgress(log, "Bringing files back", () => undo.redo(root, threadId));
     if (!done.ok) return done;

@@ -48,6 +48,9 @@ export function createUndo(needs: {
   const reversalIn = async (folder: string) =>
     new Reversal(await checkpoints.storeOf(folder), folder);
 
+  const lastUndone = async (root: string) =>
+    (await journal.all(root, "undo")).findLast(journal.isOurs);
+
   /** Fails if the reversal cannot be carried out whole, right now. */
   async function check(root: string, reversal: Reversal): Promise<Outcome> {
     if (reversal.conflicts.length > 0) {
@@ -114,6 +117,7 @@ export function createUndo(needs: {
     reversalIn,
     check,
     carryOut,
+    lastUndone,
 
     /** After a pull or a checkout, a turn's changes are mostly not Codex's own edits. */
     async confirm(turns: TurnEntry[]): Promise<Outcome> {
@@ -125,7 +129,7 @@ export function createUndo(needs: {
 
     /** Brings back what was taken back last. `threadId` can then undo it again. */
     async redo(root: string, threadId: string | undefined): Promise<Result<Work>> {
-      const undone = (await journal.all(root, "undo")).findLast(journal.isOurs);
+      const undone = await lastUndone(root);
       if (!undone) return fail("Nothing has been taken back that could be brought back.");
       const reversal = await reversalIn(undone.folder);
       await reversal.takeBack(undone);

@@ -15,6 +15,7 @@ import type { ThreadStore } from "../threads/store";
 import { createFeed } from "./feed";
 import { createGoingBack, createUndoHandlers } from "./handlers";
 import { createJournal } from "./journal";
+import type { LandedEdits } from "./landed-edits";
 import { recordLinkTurns } from "./link-turns";
 import { createNotes } from "./notes";
 import { watchOtherEdits } from "./other-edits";
@@ -41,6 +42,7 @@ export function createChanges(needs: {
   store: ThreadStore;
   saved: SavedThreads;
   opener: Opener;
+  edits: LandedEdits;
   /** The projects in use. */
   roots: ReadonlyMap<string, unknown>;
   /** Whether the link tells what the project's terminal is doing. */

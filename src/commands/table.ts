@@ -247,7 +247,7 @@ export const tasks: Task[] = [
       {
         name: "CodexUndo",
         summary:
-          "Take back what the last turn did to files. All change or none does. Again for the turn before.",
+          "Take back Codex's last turn or edit in place, and name the files. Again for the one before.",
         ...asks(changes.undo),
       },
       {

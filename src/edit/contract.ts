@@ -18,12 +18,40 @@ const turnSchema = luaClass("EditTurn", { thread: text, turn: text });
 export type EditTurn = z.infer<typeof turnSchema>;
 
 export const editsLua = luaModule("edit.jobs", {
+  is_running: { takes: { root: text }, gives: z.boolean() },
   /** False once the edit is cancelled or has its result. */
   is_open: { takes: { id: integer }, gives: z.boolean() },
   /** Notes the turn that works on the edit, and gives the one that an earlier host noted. */
   swap_turn: { takes: { id: integer, turn: turnSchema.optional() }, gives: turnSchema.optional() },
   /** Lands the result and settles the request in one step, so that no restart repeats it. */
   finish: { takes: { id: integer, lines: z.array(text) } },
+});
+
+/** Times are as by `Date.now()`. A buffer with no file has no path. */
+const landedSchema = luaClass("LandedEdit", {
+  id: integer,
+  path: text.optional(),
+  at: integer,
+  undone_at: integer.optional(),
+});
+
+/** In base64: the buffer around the edit or its latest undo or redo, and the buffer at `tick`. */
+const textsSchema = luaClass("EditTexts", { before: text, after: text, now: text, tick: integer });
+
+const reversedSchema = luaClass("EditReversed", {
+  refusal: text.optional().describe("set if nothing was changed"),
+  is_unsaved: z.boolean().optional(),
+  why_unsaved: text.optional().describe("set if a write failed"),
+});
+
+export const historyLua = luaModule("edit.history", {
+  /** Oldest first. */
+  list: { takes: { root: text }, gives: z.array(landedSchema) },
+  forget: { takes: { id: integer } },
+  /** Nothing, if both the buffer and its file are gone. */
+  read: { takes: { id: integer }, gives: textsSchema.optional() },
+  /** Gives the buffer this text as the edit's undo, or as its redo if the edit is undone. */
+  reverse: { takes: { id: integer, tick: integer, base64: text }, gives: reversedSchema },
 });
 
 export const requests = {

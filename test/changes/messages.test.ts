@@ -46,6 +46,22 @@ describe("what going back says", () => {
     assert.equal(git(world, "ls-files", "--stage"), index);
   });
 
+  it("shows progress while an undo takes over a second", async () => {
+    const world = await startWorld({ ...options, files: { a: "0\n" } });
+    await world.turn(run("echo 1 >a"));
+    await world.nvim.command(`tabedit ${world.project.path("a")}`);
+    // The undo waits for the reload, which waits for the first line of progress.
+    await world.nvim.lua(`local echo = vim.api.nvim_echo
+      function vim.api.nvim_echo(chunks, ...)
+        T.progress = T.progress or chunks[1][1]:match("^Codex: Taking.*")
+        return echo(chunks, ...)
+      end
+      local function wait() vim.wait(10000, function() return T.progress ~= nil end) end
+      vim.api.nvim_create_autocmd("FileChangedShellPost", { callback = wait })`);
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn/);
+    assert.match(await world.nvim.get("T.progress"), /^Codex: Taking back 1 file… \d+ s$/);
+  });
+
   it("says that no file changed only if no command ran", async () => {
     const files = { a: "0\n", ".gitignore": "out/\n", "out/deep/x": "0\n" };
     const world = await startWorld({ ...options, files });

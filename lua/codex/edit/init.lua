@@ -77,7 +77,7 @@ local function submit(instruction, place, opts)
     end
   end
   range:show(template)
-  jobs.add(entry.request.id, range)
+  jobs.add(entry.request.id, range, root)
   return ok, problem
 end
 

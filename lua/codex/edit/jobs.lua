@@ -10,6 +10,7 @@ local RETRY_MS = 100
 
 ---@class codex.EditJob
 ---@field range codex.EditRange
+---@field root string
 ---@field turn codex.EditTurn?
 ---@field reply string[]? set while it waits to land
 
@@ -22,6 +23,14 @@ function M.running()
   return vim.tbl_filter(function(id)
     return pending.get(id) ~= nil and not pending.get(id).kept
   end, vim.tbl_keys(jobs))
+end
+
+---@param root string
+---@return boolean
+function M.is_running(root)
+  return vim.iter(M.running()):any(function(id)
+    return jobs[id].root == root
+  end)
 end
 
 ---@param event { event: string, buf: integer }
@@ -59,8 +68,9 @@ end
 
 ---@param id integer
 ---@param range codex.EditRange
-function M.add(id, range)
-  jobs[id] = { range = range }
+---@param root string
+function M.add(id, range, root)
+  jobs[id] = { range = range, root = root }
   tidy()
 end
 
@@ -96,7 +106,7 @@ function M.finish(id, lines)
       vim.defer_fn(try, RETRY_MS)
       return
     end
-    local outcome = landing.land(job.range, lines)
+    local outcome = landing.land(job.range, lines, { id = id, root = job.root })
     pending.settle(id, outcome)
     if outcome.reason then
       local kept = pending.get(id) and " Text kept in :CodexQueue." or ""

@@ -1,6 +1,8 @@
 --- Puts an edit's result into its buffer, or else into a register.
+local Tracker = require("codex.hunks.tracker")
 local edits = require("codex.reload.edits")
 local excerpt = require("codex.edit.excerpt")
+local history = require("codex.edit.history")
 local hunks = require("codex.hunks")
 local is_midway = require("codex.editor.is_midway")
 local log = require("codex.editor.log")
@@ -73,8 +75,9 @@ end
 
 ---@param range codex.EditRange
 ---@param reply string[]
+---@param request { id: integer, root: string }
 ---@return codex.Outcome
-function M.land(range, reply)
+function M.land(range, reply, request)
   local buf, lines = range.buf, excerpt.with_stray_bytes(reply, range.lines)
   local row = range:find()
   if vim.deep_equal(lines, range.lines) then
@@ -87,12 +90,14 @@ function M.land(range, reply)
   elseif not vim.bo[buf].modifiable then
     return to_register(lines, "the buffer is no longer 'modifiable'")
   end
+  local before = Tracker.text_of(buf)
   local ok, err = pcall(hunks.edit, buf, function()
     edits.replace(buf, row, range.lines, lines)
   end, row, row + #range.lines)
   if not ok then
     return to_register(lines, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
   end
+  history.add({ id = request.id, root = request.root, buf = buf, before = before })
   warn_of_encoding(buf, lines)
   if vim.fn.bufwinid(buf) == -1 then
     local name = vim.fn.bufname(buf) == "" and "[No Name]" or vim.fn.fnamemodify(vim.fn.bufname(buf), ":~:.")

@@ -27,7 +27,7 @@ return {
   { task = "Changes", name = "CodexKeep", text = "Keep the hunk at the cursor", takes_range = true },
   { task = "Changes", name = "CodexRevert", text = "Revert the hunk at the cursor", takes_range = true },
   { task = "Changes", name = "CodexChanges", text = "Show the last turn's changes as diffs" },
-  { task = "Changes", name = "CodexUndo", text = "Take back what the last turn did to files" },
+  { task = "Changes", name = "CodexUndo", text = "Take back Codex's last turn or edit in place, and name the files" },
   { task = "Changes", name = "CodexRedo", text = "Bring back the last undo, revert or rewind" },
   { task = "Changes", name = "CodexRewind", text = "Take back turns, files and conversation" },
   { task = "Changes", name = "CodexCompare", text = "Compare unsaved edits with what Codex wrote" },

@@ -53,6 +53,17 @@
 ---@field columns [string[], string[], integer[]] texts, styles and fold levels
 ---@field extras codex.RowExtra[]
 
+---@class codex.EditReversed
+---@field refusal string? set if nothing was changed
+---@field is_unsaved boolean?
+---@field why_unsaved string? set if a write failed
+
+---@class codex.EditTexts
+---@field before string
+---@field after string
+---@field now string
+---@field tick integer
+
 ---@class codex.EditTurn
 ---@field thread string
 ---@field turn string
@@ -135,6 +146,12 @@
 ---@field socket string
 ---@field own string? this host's socket
 ---@field problem string?
+
+---@class codex.LandedEdit
+---@field id integer
+---@field path string?
+---@field at integer
+---@field undone_at integer?
 
 ---@class codex.Launch
 ---@field provider string

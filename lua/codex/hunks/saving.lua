@@ -120,6 +120,20 @@ function M.save(path)
   vim.cmd.redrawstatus({ bang = true })
 end
 
+--- Changes a buffer, and writes it if it had no unsaved edits. One that had some counts as saved
+--- again if the change leaves it with the file's text.
+---@param buf integer
+---@param path string
+---@param change fun()
+---@return string? why it could not be written
+function M.change_and_save(buf, path, change)
+  local saved = not vim.bo[buf].modified and Tracker.text_of(buf)
+  change()
+  local text = saved or Tracker.text_of(buf)
+  unwritten[buf] = { tick = vim.b[buf].changedtick, text = text, is_unsure = not saved }
+  return M.save(path)
+end
+
 --- After the host has changed these files. The buffer of a removed one is emptied, as that of a new file.
 ---@param root string
 ---@param paths string[]
