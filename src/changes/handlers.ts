@@ -73,7 +73,7 @@ export function createUndoHandlers(needs: {
     const subject = passed.length === 1 ? "The last turn" : `The last ${passed.length} turns`;
     const again = againFor(next?.name);
     const message = [changedNoFile(subject, passed), ...warnings, ...again].join(" ");
-    log.report({ level: "error", message, shorter: [], details });
+    log.report({ level: "warn", message, shorter: [], details });
     return { ...fail(message), isShown: true };
   }
 
