@@ -1,6 +1,7 @@
 // `npm run bench [name…]`: prints every figure; docs/performance.md keeps the main ones.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { feedback } from "./feedback";
+import { keysAmongHunks, newFiles, revertAll } from "./hunks";
 import { idle, longRun, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
@@ -20,6 +21,9 @@ const benchmarks = {
   checkpoints,
   checkpointsInEditor,
   undo,
+  revertAll,
+  keysAmongHunks,
+  newFiles,
   tools,
   feedback,
   idle,

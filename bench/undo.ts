@@ -27,31 +27,33 @@ function timeCheckout({ project }: World) {
   return performance.now() - start;
 }
 
-async function timeUndo(world: World, count: number) {
+async function timeCommand(world: World, command: string, count: number) {
   world.project.git("add", "-A");
   world.project.git("commit", "--quiet", "-m", "Start");
   await world.turn(run(REWRITE));
   await becomes(() => world.nvim.get("#require('codex').hunks()"), count);
   // The kernel would otherwise write the files out during what is measured.
   execFileSync("sync");
-  const { total } = await timed(world, "vim.cmd.CodexUndo()", IS_SETTLED);
+  const { total } = await timed(world, `vim.cmd("${command}")`, IS_SETTLED);
   assert.equal(world.project.git("status", "--porcelain"), "");
   return total;
 }
 
-export async function undo() {
+export async function againstCheckout(command: string) {
   for (const count of [200, 2000]) {
     const runs = await repeat(3, () =>
       inWorld({ toml: NEVER_ASK, files: filesOf(count) }, async (world) => ({
-        undo: await timeUndo(world, count),
+        command: await timeCommand(world, command, count),
         checkout: timeCheckout(world),
       })),
     );
     ratio(
-      `Undo of ${count} files, against git checkout`,
-      median(runs.map((each) => each.undo)),
+      `:${command} of ${count} files, against git checkout`,
+      median(runs.map((each) => each.command)),
       median(runs.map((each) => each.checkout)),
       5,
     );
   }
 }
+
+export const undo = () => againstCheckout("CodexUndo");
