@@ -83,7 +83,10 @@ export function createChanges(needs: {
   const feed: ChangeFeed = {
     onChange: recording.feed.onChange,
     revert: (root, paths, act) => acting.undo.revert(root, paths, act),
-    catchUp: reading.turns.catchUp,
+    async catchUp(root) {
+      await reading.turns.catchUp(root);
+      await recorder.inOrder(() => {});
+    },
     storeOf: checkpoints.storeOf,
   };
   return {

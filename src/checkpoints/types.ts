@@ -110,7 +110,7 @@ export interface ChangeFeed {
    * back and Codex hears of it before its next turn.
    */
   revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome>;
-  /** Reports a turn that ended after its Neovim had quit, if there is one. */
+  /** Waits until each turn that has ended is reported, also one that outlasted its Neovim. */
   catchUp(root: string): Promise<void>;
   storeOf(root: string): Promise<CheckpointStore>;
 }

@@ -67,6 +67,20 @@ describe("hunks in a buffer", () => {
     assert.deepEqual(await nvim.get("T.lines()"), ["", ...rest.map((line) => `  ${line};`)]);
   });
 
+  it("stay in their places after a substitution over every line, and a key", async () => {
+    const { nvim, hunksAfter } = await start();
+    const textWith = (word: string) =>
+      Array.from({ length: 1200 }, (_, row) => `const ${row % 4 === 0 ? word : "other"}${row}`);
+    await nvim.lua("T.start(...)", textWith("before"), textWith("after"));
+    const hunks = await nvim.get("T.hunks()");
+    assert.equal(hunks.length, 300);
+    assert.deepEqual(await hunksAfter("silent %s/const/let/"), hunks);
+    assert.deepEqual(await hunksAfter("normal! 601GAx"), hunks);
+    assert.deepEqual(await hunksAfter("601CodexRevert"), hunks.toSpliced(150, 1));
+    const around = ["let other599", "const before600", "let other601"];
+    assert.deepEqual(await nvim.get("vim.fn.getline(600, 602)"), around);
+  });
+
   it("are drawn as the option says, with a hint that names the user's keys", async () => {
     const { nvim } = await start();
     await nvim.command("set tabstop=4 | map gk <Plug>(codex-keep)");

@@ -112,6 +112,15 @@ describe("hunks after a restart", () => {
     await hasHunks(next, ...BOTH);
   });
 
+  it("show in a file whose name is not ASCII", async () => {
+    const world = await startCommitted();
+    await world.turn(run("echo new > 日本語"));
+    await hasHunks(world, "日本語:1 add");
+    const next = await restart(world);
+    await open(next, "日本語");
+    await hasHunks(next, "日本語:1 add");
+  });
+
   it("start no process once they are kept or reverted", async () => {
     const world = await startWithHunks();
     await world.nvim.command("edit a | 3CodexKeep");

@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { hasHunks } from "../support/hunks";
-import { applyPatch, run } from "../support/model";
+import { applyPatch, run, say } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
 const WITH_MINE = "1\nmine\n2\n3\n4\nfive\n";
-const MANY = 600;
+const WITHOUT_SPINNER = /^[^\u2800-\u28ff]*$/;
+const MANY = 1000;
 const MAKE_MANY = `mkdir many; for n in $(seq ${MANY}); do echo $n > many/$n; done`;
 
 const start = () => startWorld({ toml: NEVER_ASK, files: { a: LINES, b: LINES } });
@@ -26,6 +27,17 @@ async function startWithSharedFile() {
   await world.nvim.lua("require('codex.host.request').post('hunks_load')");
   await world.settled();
   return world;
+}
+
+/** Runs `command` as soon as the terminal shows a huge turn's end, which is before it is recorded. */
+async function makeManyThen(world: World, command: string) {
+  const { nvim, terminal } = world;
+  await world.turn(run("echo 10 >> a"));
+  await hasHunks(world, "a:10 add");
+  await world.startTurn(() => world.submit("go"), run(MAKE_MANY), say("All made."));
+  await terminal.shows(/All made\./);
+  await comesToMatch(() => nvim.get("vim.b[T.terminal()].term_title"), WITHOUT_SPINNER);
+  await nvim.command(command);
 }
 
 describe("a revert of hunks with the user's saved lines", () => {
@@ -108,17 +120,15 @@ describe("a revert of hunks with the user's saved lines", () => {
 describe("judging all hunks", () => {
   it("reverts all of a huge turn that has only just ended", async () => {
     const world = await start();
-    await world.turn(run(MAKE_MANY));
-    await world.nvim.command("CodexRevert!");
-    await world.nvim.says(new RegExp(`Reverted ${MANY} files\\.`));
+    await makeManyThen(world, "CodexRevert!");
+    await world.nvim.says(new RegExp(`Reverted ${MANY + 1} files\\.`));
     assert.deepEqual(world.project.has("many") ? readdirSync(world.project.path("many")) : [], []);
     await hasHunks(world);
   });
 
   it("keeps all of a huge turn that has only just ended", async () => {
     const world = await start();
-    await world.turn(run(MAKE_MANY));
-    await world.nvim.command("CodexKeep!");
+    await makeManyThen(world, "CodexKeep!");
     await world.settled();
     await world.nvim.command("CodexRevert!");
     await world.nvim.says(/No hunks to review/);
@@ -135,6 +145,45 @@ describe("judging all hunks", () => {
     await hasHunks(world, "a:10 add", "b:1 delete", "made:1 add");
     assert.deepEqual(["a", "made"].map(project.read), [`${LINES}10\n`, "new\n"]);
     assert.equal(project.has("b"), false);
+  });
+
+  it("reverts a buffer with unsaved edits in the buffer alone, and says so", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; echo 10 >> b"));
+    await hasHunks(world, "a:10 add", "b:10 add");
+    await nvim.command("edit a | call setline(1, 'mine') | CodexRevert!");
+    await nvim.says(/Reverted 2 files\..*Not written, and u brings them back: a\./);
+    assert.deepEqual(["a", "b"].map(project.read), [`${LINES}10\n`, LINES]);
+    assert.equal(await nvim.get("T.text(0) .. '\\n'"), LINES.replace("1", "mine"));
+  });
+
+  it("leaves a loaded file one undo step from Codex's lines, also if it was deleted", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    await world.turn(run("echo 10 >> a; echo new > made"));
+    await hasHunks(world, "a:10 add", "made:1 add");
+    await nvim.command("edit a | edit made | CodexRevert!");
+    await nvim.says(/Reverted 2 files/);
+    await hasHunks(world);
+    await nvim.command("undo | write | edit a | undo | write");
+    await hasHunks(world, "a:10 add", "made:1 add");
+    assert.deepEqual(["a", "made"].map(project.read), [`${LINES}10\n`, "new\n"]);
+  });
+
+  it("shows progress while a revert takes over a second", async () => {
+    const world = await start();
+    const { nvim } = world;
+    await world.turn(run("echo 10 >> a"));
+    await hasHunks(world, "a:10 add");
+    await nvim.lua(`local echo = vim.api.nvim_echo
+      vim.api.nvim_echo = function(chunks, ...)
+        table.insert(T.messages, chunks[1][1])
+        return echo(chunks, ...)
+      end`);
+    await nvim.command("edit a | autocmd FileChangedShellPost * ++once lua vim.uv.sleep(1500)");
+    await nvim.command("CodexRevert!");
+    await nvim.says(/Reverting 1 file… \d+ s/);
   });
 
   it("says that a reverted change is still staged, and leaves the index alone", async () => {
