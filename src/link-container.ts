@@ -55,6 +55,7 @@ export function createLinkContainer(
   const isInUse = (thread: Thread): boolean =>
     chats.showing(thread.id) !== undefined ||
     tracker.isAwaited(thread.id) ||
+    changes.isAwaited(thread) ||
     (hasTerminal(thread.root) && store.ofTerminal(thread.root) === thread);
   const saved = createSavedThreads(core.neovim);
   const follower = new Follower({ link, store, saved, roots, isInUse, hasTerminal });

@@ -15,7 +15,13 @@ export const fileChangeSchema = z.object({
 export type FileChange = z.infer<typeof fileChangeSchema>;
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
-  z.object({ type: z.literal(type), id: text, ...shape });
+  z.object({
+    type: z.literal(type),
+    id: text,
+    startedAtMs: z.number().nullish(),
+    completedAtMs: z.number().nullish(),
+    ...shape,
+  });
 
 export const knownItemSchema = z.discriminatedUnion("type", [
   item("userMessage", {
@@ -31,6 +37,8 @@ export const knownItemSchema = z.discriminatedUnion("type", [
   item("reasoning", { summary: z.array(text).default([]), content: z.array(text).default([]) }),
   item("commandExecution", {
     command: text,
+    cwd: maybeText,
+    durationMs: z.number().nullish(),
     status: text,
     aggregatedOutput: maybeText,
     exitCode: z.number().nullish(),

@@ -172,7 +172,7 @@ export const methods = {
   ],
   "thread/backgroundTerminals/list": [
     onThread({ cursor: maybeText }),
-    page(z.object({ processId: text, command: text, cwd: text })),
+    page(z.object({ itemId: text, processId: text, command: text, cwd: text })),
   ],
   "thread/backgroundTerminals/terminate": [
     onThread({ processId: text }),
@@ -275,7 +275,12 @@ export const notifications = {
   }),
   "hook/completed": onThread({
     turnId: maybeText,
-    run: z.object({ status: text, entries: z.array(z.object({ kind: text, text })) }),
+    run: z.object({
+      id: text,
+      status: text,
+      durationMs: z.number().nullish(),
+      entries: z.array(z.object({ kind: text, text })),
+    }),
   }),
   "item/started": itemEvent,
   "item/completed": itemEvent,

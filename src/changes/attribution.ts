@@ -1,129 +1,196 @@
-// Which part of the difference between two checkpoints is a turn's own.
-import { isInside } from "../base/paths";
-import { changeTimeOf, parentsOf, statOf } from "../checkpoints/disk";
-import type {
-  Checkpoint,
-  CheckpointStore,
-  FileChange,
-  FileState,
-  LeftOut,
-} from "../checkpoints/types";
-import type { Start } from "./journal";
+// The one rule for whose a change is: it is Codex's only if one of Codex's patches, commands or tool
+// calls can be shown to have made it. In doubt it is not, and the file is named.
+import { blobOf } from "../checkpoints/blobs";
+import type { CheckpointStore, FileChange, FileState } from "../checkpoints/types";
+import { bufferOf } from "../diff/bytes";
+import { diffOf, parseDiff, reverted } from "../diff/patch";
+import type { OtherEdit } from "./other-edits";
+import { contentOf, stateOf } from "./patch-changes";
+import { overlaps, type PatchRun, type Run, type Span } from "./runs";
 
-/** A save of the user's, or another thread's patch. */
-export interface OtherEdit extends FileChange {
-  /** When it was over. */
-  at: number;
-  began?: number;
-  /** Set if its two sides are not known. */
-  why?: string;
-}
+const MOVED_IN = "moved here, and may be the only copy";
+const CHANGED_AFTER = "changed after the turn, before a checkpoint could be taken";
+const CHANGED_TOO = "another program changed it too";
+const IN_BACKGROUND = "changed while a command ran in the background";
+const WHILE_IDLE = "changed while Codex ran nothing";
 
-export const TOO_LATE = "changed before a checkpoint could be taken";
+/** A write this long before a command was announced is unlikely to be its own, but not impossible. */
+const NEAR_COMMAND_MS = 2000;
 
 export const isSameState = (a: FileState | undefined, b: FileState | undefined): boolean =>
   a?.blob === b?.blob && a?.mode === b?.mode;
 
-/** For a folder that is gone, the nearest one above it tells. */
-function changeTimeAt(folder: string): number {
-  for (const path of [folder, ...parentsOf(folder)]) {
-    try {
-      const stat = statOf(path);
-      if (stat?.isDirectory()) return changeTimeOf(stat);
-    } catch {
-      // The turn has closed a folder above it.
-    }
-  }
-  return 0;
+/** A checkpoint found the file changed. */
+export interface Sighting {
+  state: FileState | undefined;
+  /** The file had not yet changed at this time. */
+  since: number;
+  /** When the last write happened, as nearly as the disk tells. */
+  lastWrite: Span;
+  isMovedIn: boolean;
 }
 
-/** `checkpoint` was taken once the turn was heard of, and `earlier` shortly before it began. */
-export async function startOf(
-  store: CheckpointStore,
-  startedAt: number,
-  { checkpoint, earlier }: { checkpoint: Checkpoint; earlier?: Checkpoint },
-): Promise<Start | undefined> {
-  const changed = await store.changedSince(checkpoint, startedAt);
-  if (!changed.ok) return undefined;
-  const earlyFolders = { made: [], removed: [] };
-  const { files: late, folders: lateFolders } = changed.value;
-  const start = { checkpoint, early: [], earlyFolders, late, lateFolders };
-  if (!earlier) return start;
-  const [missed, between] = await Promise.all([
-    store.changedSince(earlier, startedAt),
-    store.between(earlier, checkpoint),
-  ]);
-  if (!missed.ok || !between.ok) return start;
-  const [isChanged, isLate] = [new Set(late), new Set(missed.value.files)];
-  const early = between.value.files.filter(({ path }) => isChanged.has(path) && !isLate.has(path));
-  const made = new Set(between.value.madeFolders);
-  const isEarly = (folder: string): boolean =>
-    changeTimeAt(folder) >= startedAt ||
-    // A folder that is moved leaves the times of those inside it as they were.
-    parentsOf(folder).some((above) => made.has(above) && changeTimeAt(above) >= startedAt) ||
-    early.some(({ path }) => isInside(folder, path));
-  return {
-    checkpoint: { ...checkpoint, head: earlier.head },
-    early,
-    earlyFolders: {
-      made: [...made].filter(isEarly),
-      removed: between.value.removedFolders.filter(isEarly),
-    },
-    late: missed.value.files,
-    lateFolders: missed.value.folders,
-  };
+/** All that is known of one file during a turn. Each list is in order of time. */
+export interface FileEvidence {
+  /** From the turn's start to its end. */
+  change: FileChange;
+  others: OtherEdit[];
+  sightings: Sighting[];
+  /** Codex's patches, each with only its changes to this file. */
+  patches: PatchRun[];
 }
 
-/** The earlier checkpoint lacks what others did between it and the turn. `edits` has that, by path. */
-export function afterEdits(start: Start, edits: Map<string, OtherEdit[]>): Start {
-  const late = [...start.late];
-  const early = start.early.flatMap((file) => {
-    const last = edits.get(file.path)?.at(-1);
-    if (last?.why) late.push(file.path);
-    return last?.why ? [] : { ...file, before: last ? last.after : file.before };
-  });
-  return { ...start, early, late };
+export interface TurnEvidence {
+  store: CheckpointStore;
+  /** Without the patches. */
+  runs: Run[];
+  startedAt: number;
+  endedAt: number;
+  /** The files' last states were read at this time or later, so they may lack the edits from then on. */
+  readAt: number;
 }
 
-/** What changed from the turn's real start, by path. Late files have no `before`, and are left out. */
-export function changesSince({ early, late }: Start, files: FileChange[]): Map<string, FileChange> {
-  const changes = new Map(files.map((file) => [file.path, file]));
-  for (const file of early)
-    changes.set(file.path, { ...(changes.get(file.path) ?? file), before: file.before });
-  for (const path of late) changes.delete(path);
-  return changes;
+/** Codex's part of a change. `why` is set if a part that stays may be Codex's too. */
+export interface Verdict {
+  steps: FileChange[];
+  why?: string;
 }
 
-/**
- * Cuts the others' edits out of a file's change: what is left lies before, between and after them.
- * The file's `after` was read at `readAt` or later, so it may lack the edits from then on.
- */
-export function ownSteps(
-  { path, before, after }: FileChange,
-  others: OtherEdit[],
-  readAt: number,
-): FileChange[] | LeftOut {
+/** A change between two edits that are known to be someone else's. */
+interface Gap extends FileChange, Span {
+  /** What the later of those edits left. */
+  statesToCome: (FileState | undefined)[];
+}
+
+/** A change that nothing splits any further. */
+type Piece = FileChange & Omit<Sighting, "state">;
+
+/** The others' edits that lie between the two sides of the change. */
+function editsWithin({ before, after }: FileChange, others: OtherEdit[], readAt: number) {
   // An edit is timed once it is over, so `before` may have it already.
   const known = others.findLastIndex((edit) => !edit.why && isSameState(edit.after, before));
-  const edits = others.filter(
-    (edit, index) =>
-      index > known &&
-      // One save can be reported twice, as when it is a revert.
-      (!isSameState(edit.before, others[index - 1]?.before) ||
-        !isSameState(edit.after, others[index - 1]?.after) ||
-        index === 0),
-  );
+  const edits = others.filter((edit, index) => {
+    const previous = others[index - 1];
+    // One save can be reported twice, as when it is a revert.
+    const isRepeat =
+      previous &&
+      !edit.why &&
+      isSameState(edit.before, previous.before) &&
+      isSameState(edit.after, previous.after);
+    return index > known && !isRepeat;
+  });
   const unseen = edits.findLastIndex(
     (edit) => edit.at >= readAt && isSameState(edit.before, after),
   );
   const isLastSeen = isSameState(edits.at(-1)?.after, after);
-  const steps: FileChange[] = [];
-  let from = before;
-  for (const edit of unseen < 0 || isLastSeen ? edits : edits.slice(0, unseen)) {
-    if (edit.why) return { path, why: edit.why };
-    steps.push({ path, before: from, after: edit.before });
-    from = edit.after;
+  return unseen < 0 || isLastSeen ? edits : edits.slice(0, unseen);
+}
+
+function gapsAround(edits: OtherEdit[], { path, before, after }: FileChange, turn: TurnEvidence) {
+  const gaps: Gap[] = [];
+  for (let index = 0; index <= edits.length; index++) {
+    const previous = edits[index - 1];
+    const next = edits[index];
+    const gap = {
+      path,
+      before: previous ? previous.after : before,
+      after: next ? next.before : after,
+      from: previous ? previous.at : turn.startedAt,
+      until: next ? (next.began ?? next.at) : Infinity,
+    };
+    if (isSameState(gap.before, gap.after) && next) continue;
+    gaps.push({ ...gap, statesToCome: edits.slice(index).map((edit) => edit.after) });
   }
-  steps.push({ path, before: from, after });
-  return steps.filter((step) => !isSameState(step.before, step.after));
+  return gaps;
+}
+
+function piecesOf(gap: Gap, sightings: Sighting[]): Piece[] {
+  const { path } = gap;
+  const pieces: Piece[] = [];
+  let before = gap.before;
+  let since = gap.from;
+  for (const { state, ...sighting } of sightings) {
+    const writtenBy = sighting.lastWrite.until;
+    if (writtenBy < gap.from || sighting.since > gap.until) continue;
+    since = Math.max(since, sighting.since);
+    // An edit is timed once it is heard of, so its result can have been sighted before that time.
+    const isOfLaterEdit =
+      !isSameState(state, gap.after) && gap.statesToCome.some((each) => isSameState(each, state));
+    if (writtenBy >= gap.until || isOfLaterEdit) break;
+    if (!isSameState(before, state))
+      pieces.push({ ...sighting, path, before, after: state, since });
+    before = state;
+  }
+  if (isSameState(before, gap.after)) return pieces;
+  const lastWrite = { from: since, until: gap.until };
+  return [...pieces, { path, before, after: gap.after, since, lastWrite, isMovedIn: false }];
+}
+
+/** The file as it was just before these patches, if they all still fit. */
+async function withoutPatches(store: CheckpointStore, piece: Piece, patches: PatchRun[]) {
+  const changes = patches.flatMap((patch) => patch.changes);
+  const isEditInPlace = changes.every(({ kind }) => kind.type === "update" && !kind.move_path);
+  if (!piece.before || !piece.after || !isEditInPlace) return undefined;
+  const read = await contentOf(store, piece.after);
+  let content = read.ok ? read.value : undefined;
+  for (const change of changes.toReversed()) {
+    const patch = parseDiff(diffOf(change));
+    content = patch && content !== undefined ? reverted(content, patch) : undefined;
+  }
+  if (content === undefined) return undefined;
+  if (blobOf(bufferOf(content)) === piece.before.blob) return piece.before;
+  const stored = await stateOf(store, content, piece.after.mode);
+  return stored.ok ? stored.value : undefined;
+}
+
+/** Why a piece that cannot be shown to be Codex's may be so all the same. Nothing, if it surely is not. */
+function doubtAbout({ since, lastWrite }: Piece, turn: TurnEvidence): string | undefined {
+  const during = turn.runs.filter((run) => overlaps(run, { from: since, until: lastWrite.until }));
+  const isAfterTurn = lastWrite.from > turn.endedAt;
+  if (during.some(({ kind }) => kind === "command"))
+    return isAfterTurn ? CHANGED_AFTER : CHANGED_TOO;
+  if (during.length > 0) return IN_BACKGROUND;
+  // A command can leave a process behind that Codex knows nothing of.
+  const isNearCommand = turn.runs.some(({ from }) => from < lastWrite.until + NEAR_COMMAND_MS);
+  return isNearCommand && !isAfterTurn ? WHILE_IDLE : undefined;
+}
+
+async function judge(piece: Piece, allPatches: PatchRun[], turn: TurnEvidence): Promise<Verdict> {
+  const { path, before, after, lastWrite } = piece;
+  const whole = { steps: [{ path, before, after }] };
+  const span = { from: piece.since, until: lastWrite.until };
+  const commands = turn.runs.filter((run) => run.kind === "command" && overlaps(run, span));
+  if (commands.some((command) => overlaps(command, lastWrite))) {
+    return piece.isMovedIn ? { steps: [], why: MOVED_IN } : whole;
+  }
+  const patches = allPatches.filter((patch) => overlaps(patch, span));
+  if (patches.length === 0) return { steps: [], why: doubtAbout(piece, turn) };
+
+  const isPatchedLast = patches.some((patch) => overlaps(patch, lastWrite));
+  if (isPatchedLast && commands.length > 0) return whole;
+  const unpatched = await withoutPatches(turn.store, piece, patches);
+  if (!unpatched) return isPatchedLast ? whole : { steps: [], why: CHANGED_TOO };
+  if (isSameState(unpatched, before)) return whole;
+  return { steps: [{ path, before: unpatched, after }], why: doubtAbout(piece, turn) };
+}
+
+/** Codex's part of what happened to one file. It has several steps where other edits lie between. */
+export async function codexPartOf(file: FileEvidence, turn: TurnEvidence): Promise<Verdict> {
+  const edits = editsWithin(file.change, file.others, turn.readAt);
+  const unknown = edits.find((edit) => edit.why);
+  if (unknown) return { steps: [], why: unknown.why };
+  const steps: FileChange[] = [];
+  let why: string | undefined;
+  for (const gap of gapsAround(edits, file.change, turn)) {
+    for (const piece of piecesOf(gap, file.sightings)) {
+      const verdict = await judge(piece, file.patches, turn);
+      why ??= verdict.why;
+      for (const step of verdict.steps) {
+        const last = steps.at(-1);
+        if (last && isSameState(last.after, step.before)) last.after = step.after;
+        else steps.push(step);
+      }
+    }
+  }
+  return { steps: steps.filter(({ before, after }) => !isSameState(before, after)), why };
 }

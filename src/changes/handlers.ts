@@ -36,11 +36,15 @@ export function createGoingBack(needs: {
   pending: Pending;
   isWorking: (root: string) => boolean;
   refresh: () => Promise<void>;
+  /** See `Leftovers.settle`. */
+  settle: (root: string) => Promise<Outcome>;
 }) {
   const inOrder = oneAtATime();
   async function run({ id, context, progress }: Request, act: () => Promise<Outcome>) {
     if (progress) return fail("codex.nvim restarted while it took files back. See :CodexChanges.");
     if (needs.isWorking(context.root)) return BUSY;
+    const settled = await needs.settle(context.root);
+    if (!settled.ok) return settled;
     if (!(await needs.pending.record(id, { step: "key", batch: id }))) return OK;
     const outcome = await act();
     if (outcome.ok) await needs.refresh();

@@ -27,7 +27,12 @@ const workSchema = z.object({
 export type Work = z.infer<typeof workSchema>;
 
 const startSchema = z.object({
-  checkpoint: z.object({ id: text, startedAt: z.number(), head: text.optional() }),
+  checkpoint: z.object({
+    id: text,
+    startedAt: z.number(),
+    head: text.optional(),
+    stashes: z.array(text).optional(),
+  }),
   /** What the turn had done before the checkpoint got to it, as an earlier one shows. */
   early: z.array(change),
   earlyFolders: z.object({ made: z.array(text), removed: z.array(text) }),
@@ -49,6 +54,10 @@ const turnSchema = workSchema.extend({
   prompt: text.optional(),
   /** Present until the turn's end has been recorded. */
   start: startSchema.optional(),
+  /** For the record of commands that ran on after their turn was interrupted. It joins that turn's. */
+  continues: z
+    .object({ turnId: text, commands: z.array(z.object({ threadId: text, itemId: text })) })
+    .optional(),
   /** When a turn off the link ended. Present until its patches have been looked up in the history. */
   unreadUntil: z.number().optional(),
   leftOut: z.array(z.object({ path: text, why: text })),
@@ -87,9 +96,16 @@ type Entry = z.infer<typeof entrySchema>;
 const fileSchema = z.object({ format: z.literal(FORMAT), entry: entrySchema });
 
 export const noWork = (folder: string): Work => ({
-  ...{ folder, steps: [], moves: [] },
-  ...{ madeFolders: [], removedFolders: [] },
+  folder,
+  steps: [],
+  moves: [],
+  madeFolders: [],
+  removedFolders: [],
 });
+
+const REST = "-rest";
+/** The id of the entry that `continues` a turn. */
+export const restIdOf = (turnId: string): string => turnId + REST;
 
 export const pathsOf = ({ steps }: Pick<Work, "steps">): string[] => [
   ...new Set(steps.map(({ path }) => path)),
@@ -128,24 +144,44 @@ export function createJournal(needs: {
 
   /** Oldest first. */
   async function all<Kind extends Entry["kind"]>(root: string, kind: Kind) {
-    const folder = await folderOf(root);
     const entries: Extract<Entry, { kind: Kind }>[] = [];
-    for (const name of await namesIn(folder, kind)) {
-      const entry = await read(join(folder, name));
-      if (entry?.kind === kind) entries.push(entry as Extract<Entry, { kind: Kind }>);
-    }
-    return entries;
+    for await (const entry of newest(root, kind)) entries.push(entry);
+    return entries.reverse();
   }
 
-  const turn = async (root: string, id: string) =>
-    (await all(root, "turn")).findLast((entry) => entry.id === id);
+  /** Newest first. Reads no more files than the caller asks for. */
+  async function* newest<Kind extends Entry["kind"]>(root: string, kind: Kind) {
+    const folder = await folderOf(root);
+    for (const name of (await namesIn(folder, kind)).reverse()) {
+      const entry = await read(join(folder, name));
+      if (entry?.kind === kind) yield entry as Extract<Entry, { kind: Kind }>;
+    }
+  }
+
+  async function turn(root: string, id: string): Promise<TurnEntry | undefined> {
+    const folder = await folderOf(root);
+    const isOfTurn = (name: string) =>
+      name.replace(/^turn-[\d.]+-/, "") === `${encodeURIComponent(id)}.json`;
+    const name = (await namesIn(folder, "turn")).findLast(isOfTurn);
+    const entry = name === undefined ? undefined : await read(join(folder, name));
+    return entry?.kind === "turn" ? entry : undefined;
+  }
 
   return {
     all,
+    newest,
     turn,
     remove,
     /** Only for a turn that has ended. */
     onTurnSaved: (listener: (typeof listeners)[number]) => void listeners.push(listener),
+
+    /** The entries that continue a turn, and have not yet joined it. */
+    async rests(root: string): Promise<TurnEntry[]> {
+      const folder = await folderOf(root);
+      const names = (await namesIn(folder, "turn")).filter((name) => name.endsWith(`${REST}.json`));
+      const entries = await Promise.all(names.map((name) => read(join(folder, name))));
+      return entries.filter((entry) => entry?.kind === "turn");
+    },
 
     /** A turn is in the journal from its start, but with its work only from its end. */
     async hasEnded(root: string, id: string): Promise<boolean> {

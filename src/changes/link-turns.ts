@@ -1,13 +1,16 @@
 // When a thread's turn begins and ends. It lasts until its sub-agents have ended too.
 import { timeOfId } from "../appserver/ids";
+import type { Link } from "../appserver/link";
 import { isInside, realPath } from "../base/paths";
 import { repositoryOf } from "../project/folders";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Journal, TurnEntry } from "./journal";
+import type { Leftovers } from "./leftovers";
+import type { LinkRuns } from "./link-runs";
 import type { Recorder, Recording } from "./recorder";
-import { MAY_WRITE } from "./reloads";
+import { keyOf } from "./runs";
 
 const PROMPT_CHARS = 200;
 /** A terminal's thread can be recognised as ours a moment after a short turn. */
@@ -19,35 +22,23 @@ export const folderOf = ({ root, cwd }: Pick<Thread, "root" | "cwd">): string =>
     ? root
     : (repositoryOf(cwd)?.top ?? realPath(cwd));
 
-const joined = (turn: TurnEntry, more: TurnEntry): TurnEntry => ({
-  ...turn,
-  steps: [...turn.steps, ...more.steps],
-  moves: [...turn.moves, ...more.moves],
-  madeFolders: [...turn.madeFolders, ...more.madeFolders],
-  removedFolders: [...turn.removedFolders, ...more.removedFolders],
-  leftOut: [...turn.leftOut, ...more.leftOut],
-  hasOnlyPatches: turn.hasOnlyPatches || more.hasOnlyPatches,
-  hasHeadMoved: turn.hasHeadMoved || more.hasHeadMoved,
-});
-
 /** Every thread of the project is recorded, since it may yet turn out to be ours. */
 export function recordLinkTurns(needs: {
+  link: Link;
   store: ThreadStore;
+  runs: LinkRuns;
+  leftovers: Leftovers;
   saved: SavedThreads;
   recorder: Recorder;
   journal: Journal;
 }) {
-  const { store, recorder, journal } = needs;
+  const { store, recorder, journal, runs, leftovers } = needs;
   /** By the thread at the top. `isAside` if a sub-agent or a side chat began it. */
-  const running = new Map<Thread, { recording: Recording; isAside: boolean }>();
+  const running = new Map<
+    Thread,
+    { recording: Recording; isAside: boolean; wasInterrupted: boolean }
+  >();
   const unclaimed = new WeakMap<Thread, { entry: TurnEntry; endedAt: number }>();
-
-  async function keepAside(top: Thread, entry: TurnEntry): Promise<void> {
-    const entries = await journal.all(top.root, "turn");
-    const turn = entries.findLast((each) => each.threadIds.includes(top.id) && !each.start);
-    if (turn && !turn.isUndone) await recorder.keep(top.root, joined(turn, entry), entry);
-    else if (entry.steps.length > 0) await recorder.keep(top.root, entry, entry);
-  }
 
   /** An earlier host or Neovim of ours saw it begin, and it ended before this one claimed its thread. */
   async function wasLeftOpen({ root, id }: Thread, turnId: string): Promise<boolean> {
@@ -56,37 +47,49 @@ export function recordLinkTurns(needs: {
   }
 
   function end(top: Thread): void {
-    const { recording, isAside } = running.get(top) ?? {};
-    if (!recording) return;
+    const turn = running.get(top);
+    if (!turn) return;
+    const { recording, isAside, wasInterrupted } = turn;
     running.delete(top);
     // An idle thread that no view shows is given up before its turn is worked out.
     const wasOurs = top.isClaimed;
-    recorder.end(recording, { isOurs: wasOurs }, async (entry) => {
+    const lastCheckpoint = recorder.end(recording, { isOurs: wasOurs }, async (entry) => {
       const isOurs = wasOurs || top.isClaimed || (await wasLeftOpen(top, entry.id));
       if (!isOurs) unclaimed.set(top, { entry, endedAt: Date.now() });
-      else if (isAside) await keepAside(top, entry);
+      else if (isAside) await recorder.keepWithTurn(top.root, entry);
       else if (!(await recording.isReplay)) await recorder.keep(top.root, entry, entry);
     });
+    if (wasOurs) leftovers.follow(top, recording, { lastCheckpoint, wasInterrupted });
   }
 
   store.on("turnStart", (thread) => {
     const top = store.topOf(thread);
-    if (!thread.turnId || (top !== thread && running.has(top))) return;
+    const parent = top === thread ? undefined : running.get(top);
+    if (parent) runs.noteFollowed(parent.recording, thread);
+    if (!thread.turnId || parent) return;
     end(top);
+    const stillRunning = leftovers.end(top);
     const at = timeOfId(thread.turnId) ?? Date.now();
     const entry = recorder.newEntry(thread.turnId, at, folderOf(top), top.id);
     const recording = recorder.begin(top.root, entry);
-    running.set(top, { recording, isAside: top !== thread });
+    for (const run of stillRunning) recording.runs.set(keyOf(run.id), { ...run, from: at });
+    running.set(top, { recording, isAside: top !== thread, wasInterrupted: false });
     if (top === thread && top.isClaimed) recorder.noteStart(recording);
   });
 
-  store.on("item", (thread, item) => {
+  store.on("item", (thread, item, phase) => {
     const recording = running.get(store.topOf(thread))?.recording;
     if (!recording) return;
-    recording.hasRunCommands ||= item.type !== "fileChange" && MAY_WRITE.includes(item.type);
+    runs.noteItem(recording, thread, item, phase);
     if (item.type !== "userMessage" || thread.parentId) return;
     const prompt = item.content.map((part) => part.text ?? "").join("");
     recording.entry.prompt ??= prompt.slice(0, PROMPT_CHARS);
+  });
+
+  needs.link.events.on("hook/completed", ({ threadId, run }) => {
+    const thread = store.get(threadId);
+    const recording = thread && running.get(store.topOf(thread))?.recording;
+    if (recording) runs.noteHook(recording, run);
   });
 
   function endIdle(): void {
@@ -96,7 +99,12 @@ export function recordLinkTurns(needs: {
       if (![top, ...store.familyOf(top)].some(isBusy)) end(top);
     }
   }
-  store.prependListener("turnEnd", endIdle).on("change", endIdle);
+  store.on("change", endIdle);
+  store.prependListener("turnEnd", (thread, { status }) => {
+    const turn = running.get(store.topOf(thread));
+    if (turn && status !== "completed") turn.wasInterrupted = true;
+    endIdle();
+  });
 
   store.on("claimed", (top) => {
     const now = running.get(top);

@@ -1,7 +1,7 @@
 // The edits during a turn that are known not to be its own.
+import { isInside } from "../base/paths";
 import type { CheckpointStore, FileChange } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
-import type { OtherEdit } from "./attribution";
 import { savesLua, type Save } from "./contract";
 import { stateOf } from "./patch-changes";
 import { beforeFirstPatch, patchedFiles, type SeenPatch } from "./patched-files";
@@ -12,6 +12,24 @@ const SAVED_UNSEEN = "you saved it during the turn, and the edits cannot be told
 const PATCHED_TOO = "another thread changed it too";
 
 const RECENT_MS = 30_000;
+
+export interface OtherEdit extends FileChange {
+  /** When it was over, and when it began if that is known. */
+  at: number;
+  began?: number;
+  /** Set if its sides are not known. */
+  why?: string;
+}
+
+interface Query {
+  store: CheckpointStore;
+  folder: string;
+  /** The patches of other threads. */
+  patches: SeenPatch[];
+  /** Only these files' contents are stored. Any other file may be a secret that Codex never touched. */
+  isWanted: (path: string) => boolean;
+  until?: number;
+}
 
 const bytesIn = (base64: string) => Buffer.from(base64, "base64").toString("latin1");
 
@@ -42,7 +60,8 @@ async function editsOfPatch(store: CheckpointStore, patch: SeenPatch): Promise<O
   const paths = [...new Set([path, target])];
   if (!before?.ok || !after.ok) return paths.map((each) => ({ path: each, at, why: PATCHED_TOO }));
   return paths.map((each) => ({
-    ...{ path: each, at },
+    path: each,
+    at,
     before: each === path ? before.value : undefined,
     after: each === target ? after.value : undefined,
   }));
@@ -73,17 +92,27 @@ export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
       void lua.keep_since({ time });
     },
 
-    /** By path, oldest first. `patches` are those of other threads. */
-    async during(turn: TurnStamp, store: CheckpointStore, patches: SeenPatch[], until = Infinity) {
+    /** By path, oldest first. */
+    async during(turn: TurnStamp, { store, folder, patches, isWanted, until = Infinity }: Query) {
+      const mayStore = (path: string) => isInside(folder, path) && isWanted(path);
       const time = turn.at;
       const edits = takenBack.filter(({ at }) => at >= time);
       const logged = await saveLogs.read(turn);
       const saves = await lua.since({ time });
-      for (const save of saves) edits.push(await editOfSave(store, save));
+      for (const save of saves) {
+        const { path, at } = save;
+        edits.push(
+          mayStore(path) ? await editOfSave(store, save) : { path, at, why: SAVED_UNSEEN },
+        );
+      }
       const known = new Set(saves.map(({ at, path }) => `${at} ${path}`));
       for (const save of logged)
         if (!known.has(`${save.at} ${save.path}`)) edits.push({ ...save, why: SAVED_UNSEEN });
-      for (const patch of patches) edits.push(...(await editsOfPatch(store, patch)));
+      for (const patch of patches) {
+        const paths = [...new Set([patch.path, patch.kind.move_path ?? patch.path])];
+        if (paths.some(mayStore)) edits.push(...(await editsOfPatch(store, patch)));
+        else edits.push(...paths.map((path) => ({ path, at: patch.at, why: PATCHED_TOO })));
+      }
       const byPath = new Map<string, OtherEdit[]>();
       for (const edit of edits.filter(({ at }) => at < until).sort(inOrder)) {
         byPath.set(edit.path, [...(byPath.get(edit.path) ?? []), edit]);

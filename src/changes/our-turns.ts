@@ -1,5 +1,4 @@
 // The turns that this editor's commands act on, with what each did.
-import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
@@ -9,35 +8,14 @@ import { newestThread, promptOf, recentTurns } from "../threads/history";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Journal, TurnEntry } from "./journal";
-import type { OtherEdits } from "./other-edits";
 import { newFoldersAbove, patchChanges } from "./patch-changes";
-import { patchedFiles } from "./patched-files";
 import type { Recorder } from "./recorder";
-import { MAY_WRITE } from "./reloads";
 import { Reversal } from "./reversal";
-import type { SaveLogs } from "./save-logs";
-import { withRealPaths } from "./seen-patches";
-import { withWork } from "./turn-work";
+import { hasCommand, runsInHistory } from "./runs";
 import { BUSY } from "./undo";
+import { LISTED_TURNS, patchesOf, ROUNDING_MS, startOf, type UnseenEnds } from "./unseen-ends";
 
-const LISTED_TURNS = 20;
 const RECOVERED_TURNS = 100;
-/** Codex gives a turn's end in whole seconds. */
-const ROUNDING_MS = 1000;
-
-const startOf = (turn: Turn) => timeOfId(turn.id) ?? (turn.startedAt ?? 0) * 1000;
-
-const patchesOf = (turn: Turn) =>
-  patchedFiles(
-    turn.items.flatMap((item) =>
-      item.type === "fileChange" && item.status === "completed"
-        ? item.changes.map((change) => ({ ...withRealPaths(change), at: startOf(turn) }))
-        : [],
-    ),
-  );
-
-const hasRunCommands = ({ items }: Turn) =>
-  items.some(({ type }) => type !== "fileChange" && MAY_WRITE.includes(type));
 
 export function createOurTurns(needs: {
   link: Link;
@@ -46,8 +24,7 @@ export function createOurTurns(needs: {
   checkpoints: Checkpoints;
   journal: Journal;
   recorder: Recorder;
-  otherEdits: OtherEdits;
-  saveLogs: SaveLogs;
+  unseenEnds: UnseenEnds;
 }) {
   const { link, store, checkpoints, journal, recorder } = needs;
 
@@ -65,26 +42,10 @@ export function createOurTurns(needs: {
       entry.madeFolders.push(...newFoldersAbove(file.path, entry.at));
       if (file.origin !== file.path) entry.moves.push({ from: file.origin, to: file.path });
     }
-    entry.hasRunCommands = hasRunCommands(turn);
-    return succeed({ ...entry, prompt: promptOf(turn), hasOnlyPatches: entry.hasRunCommands });
-  }
-
-  /** The editor saw the turn begin, and was gone before its end. */
-  async function withUnseenEnd(root: string, entry: TurnEntry, turn: Turn): Promise<TurnEntry> {
-    const store = await checkpoints.storeOf(entry.folder);
-    const endedAt = turn.completedAt ? turn.completedAt * 1000 + ROUNDING_MS : entry.at;
-    const end = await checkpoints.take(entry.folder);
-    const readOthers = () => needs.otherEdits.during(entry, store, [], endedAt);
-    const start = await needs.saveLogs.trustedStart(entry);
-    const whole = await withWork(
-      { ...entry, prompt: promptOf(turn) },
-      {
-        ...{ store, start, end, endedAt, readOthers, wasSeen: false },
-        ...{ patched: patchesOf(turn), hasRunCommands: hasRunCommands(turn) },
-      },
+    entry.hasRunCommands = hasCommand(
+      runsInHistory(turn.items, { from: entry.at, until: Infinity }),
     );
-    await recorder.keep(root, whole, whole);
-    return whole;
+    return succeed({ ...entry, prompt: promptOf(turn), hasOnlyPatches: entry.hasRunCommands });
   }
 
   /** The screen shows no patches, so those to files that checkpoints pass over come from the history. */
@@ -101,6 +62,7 @@ export function createOurTurns(needs: {
     const paths = files.flatMap(({ origin, path }) => [origin, path]);
     const lacking = new Set(await store.notCovered(paths.filter((path) => !known.has(path))));
     const whole = structuredClone({ ...entry, unreadUntil: undefined });
+    whole.ignored = entry.ignored.filter((path) => !lacking.has(path));
     for (const file of files) {
       const names = [...new Set([file.origin, file.path])].filter((path) => lacking.has(path));
       if (names.length === 0) continue;
@@ -131,6 +93,7 @@ export function createOurTurns(needs: {
 
   /** Ends the record of a turn of our thread that outlasted an earlier Neovim. */
   async function catchUp(root: string): Promise<void> {
+    await recorder.settled();
     const threadId = needs.saved.of(root).last ?? "";
     const isLeftOpen = (entry: TurnEntry) =>
       entry.start && entry.threadIds.includes(threadId) && !isRunning(entry.editor);
@@ -144,7 +107,7 @@ export function createOurTurns(needs: {
     for (const entry of await journal.all(root, "turn")) {
       const turn = turns.find(({ id }) => id === entry.id);
       if (!entry.start) entries.set(entry.id, entry);
-      else if (turn) entries.set(entry.id, await withUnseenEnd(root, entry, turn));
+      else if (turn) entries.set(entry.id, await needs.unseenEnds.endTurn(root, entry, turn));
     }
     return entries;
   }

@@ -1,26 +1,46 @@
 // Takes the checkpoints around a turn, and writes what it did into the journal.
 import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
+import type { Checkpoint } from "../checkpoints/types";
 import { traceOf, type Log } from "../editor/log";
 import type { StatusPublisher } from "../status/publisher";
-import { afterEdits, startOf } from "./attribution";
 import type { Feed } from "./feed";
 import { noWork, type Journal, type Start, type TurnEntry } from "./journal";
 import type { OtherEdits } from "./other-edits";
 import { patchedFiles } from "./patched-files";
+import type { Run } from "./runs";
 import type { SaveLogs } from "./save-logs";
 import type { SeenPatches } from "./seen-patches";
+import { extend, trailFrom, type Trail } from "./trail";
+import { afterEdits, startAt, startOf } from "./turn-start";
 import { withWork } from "./turn-work";
 
 export interface Recording {
   root: string;
   entry: TurnEntry;
-  hasRunCommands: boolean;
+  /** What of Codex's has run so far, each under a key of its own. */
+  runs: Map<string, Run>;
   hasEnded: boolean;
   start: Promise<Start | undefined>;
+  trail: Promise<Trail | undefined>;
+  /** A checkpoint for the trail has been asked for, and has yet to begin. */
+  isCheckpointDue: boolean;
   /** The turn was recorded before: a resumed thread, or a fork, reports its last turn again. */
   isReplay: Promise<boolean>;
 }
+
+const joined = (turn: TurnEntry, more: TurnEntry): TurnEntry => ({
+  ...turn,
+  steps: [...turn.steps, ...more.steps],
+  moves: [...turn.moves, ...more.moves],
+  madeFolders: [...turn.madeFolders, ...more.madeFolders],
+  removedFolders: [...turn.removedFolders, ...more.removedFolders],
+  leftOut: [...turn.leftOut, ...more.leftOut],
+  ignored: [...new Set([...turn.ignored, ...more.ignored])],
+  hasOnlyPatches: turn.hasOnlyPatches || more.hasOnlyPatches,
+  hasRunCommands: turn.hasRunCommands || more.hasRunCommands,
+  hasHeadMoved: turn.hasHeadMoved || (more.hasHeadMoved && more.steps.length > 0),
+});
 
 export function createRecorder(needs: {
   checkpoints: Checkpoints;
@@ -69,27 +89,55 @@ export function createRecorder(needs: {
     const start = await startOf(store, at, { checkpoint, earlier });
     if (!start?.early.length || !earlier) return start;
     const since = { id: entry.id, at: earlier.startedAt };
-    return afterEdits(start, await otherEdits.during(since, store, patches.since(since.at), at));
+    const early = new Set(start.early.map(({ path }) => path));
+    const edits = await otherEdits.during(since, {
+      store,
+      folder,
+      patches: patches.since(since.at),
+      isWanted: (path) => early.has(path),
+      until: at,
+    });
+    return afterEdits(start, edits);
   }
 
-  async function finish({ entry, start, hasRunCommands }: Recording): Promise<TurnEntry> {
-    const [[topId], endedAt] = [entry.threadIds, Date.now()];
+  async function beginTrail({ folder, at }: TurnEntry, start: Start | undefined) {
+    return start && trailFrom(await checkpoints.storeOf(folder), start, at);
+  }
+
+  /** Commands that end together share one checkpoint. */
+  function extendTrail(recording: Recording): void {
+    if (recording.isCheckpointDue) return;
+    recording.isCheckpointDue = true;
+    const { folder } = recording.entry;
+    recording.trail = recording.trail.then(async (trail) => {
+      recording.isCheckpointDue = false;
+      if (!trail || recording.hasEnded) return trail;
+      const next = await checkpoints.take(folder);
+      return next ? extend(await checkpoints.storeOf(folder), trail, next) : trail;
+    });
+  }
+
+  async function finish(recording: Recording, end: Promise<Checkpoint | undefined>) {
+    const { entry } = recording;
+    const { folder } = entry;
+    const [topId] = entry.threadIds;
+    const endedAt = Date.now();
+    const runs = [...recording.runs.values()];
     const own = patches.since(entry.at).filter((patch) => patch.topId === topId);
     const patched = patchedFiles(own, patches.takeDiff(topId));
-    const [store, end] = await Promise.all([
-      checkpoints.storeOf(entry.folder),
-      checkpoints.take(entry.folder),
-    ]);
+    const store = await checkpoints.storeOf(folder);
     const theirs = () => patches.since(entry.at).filter((patch) => topId && patch.topId !== topId);
     return withWork(entry, {
       store,
-      start: await start,
-      end,
+      start: await recording.start,
+      trail: await recording.trail,
+      end: await end,
       endedAt,
       wasSeen: true,
+      runs,
       patched,
-      readOthers: () => otherEdits.during(entry, store, theirs()),
-      hasRunCommands,
+      readOthers: (isWanted) =>
+        otherEdits.during(entry, { store, folder, patches: theirs(), isWanted }),
     });
   }
 
@@ -101,19 +149,57 @@ export function createRecorder(needs: {
     inOrder(work).catch((error) => log.write("error", traceOf(error)));
   }
 
+  function openRecording(root: string, entry: TurnEntry, start: Promise<Start | undefined>) {
+    const recording: Recording = {
+      root,
+      entry,
+      runs: new Map(),
+      hasEnded: false,
+      start,
+      trail: start.then((found) => beginTrail(entry, found)),
+      isCheckpointDue: false,
+      isReplay: settled().then(() => journal.hasEnded(root, entry.id)),
+    };
+    open.add(recording);
+    keepEvidence();
+    return recording;
+  }
+
+  /** `news` is the part of the entry that the editor has not been told of. */
+  async function keep(root: string, entry: TurnEntry, news: TurnEntry | undefined): Promise<void> {
+    const saved = await journal.save(root, entry);
+    if (!saved.ok) log.notify("error", `This turn cannot be undone. ${saved.reason}`);
+    else await saveLogs.forget(entry);
+    if (news) await needs.feed.emit(root, "turn", news);
+  }
+
+  async function lastTurnOf(root: string, [threadId = ""]: string[]) {
+    for await (const turn of journal.newest(root, "turn")) {
+      if (turn.threadIds.includes(threadId) && !turn.start) return turn;
+    }
+    return undefined;
+  }
+
   return {
     newEntry,
     inOrder,
+    settled,
     later,
+    keep,
     isRecording: (id: string) => [...open].some((each) => each.entry.id === id && !each.hasEnded),
 
-    begin(root: string, entry: TurnEntry): Recording {
-      const isReplay = settled().then(() => journal.hasEnded(root, entry.id));
-      const start = findStart(root, entry);
-      const recording = { root, entry, hasRunCommands: false, hasEnded: false, start, isReplay };
-      open.add(recording);
-      keepEvidence();
-      return recording;
+    begin: (root: string, entry: TurnEntry) => openRecording(root, entry, findStart(root, entry)),
+
+    /** Begins at the checkpoint that ended another recording, so that nothing falls between the two. */
+    beginAfter(root: string, entry: TurnEntry, end: Promise<Checkpoint | undefined>): Recording {
+      const logged = otherEdits.startLog(entry);
+      const start = logged.then(() => end).then((checkpoint) => checkpoint && startAt(checkpoint));
+      return openRecording(root, entry, start);
+    },
+
+    noteRun(recording: Recording, key: string, run: Run): void {
+      recording.runs.set(key, run);
+      if (run.kind === "command" && run.until !== Infinity) extendTrail(recording);
     },
 
     /** Notes that a turn of ours is running, for whoever finds it after a crash. */
@@ -125,14 +211,18 @@ export function createRecorder(needs: {
       });
     },
 
-    /** The last checkpoint is asked for at once, since the next turn may follow at once. */
+    /** Gives the last checkpoint. That is asked for at once, since the next turn may follow at once. */
     end(
       recording: Recording,
       { isOurs }: { isOurs: boolean },
       use: (entry: TurnEntry) => void | Promise<void>,
-    ): void {
+    ): Promise<Checkpoint | undefined> {
       recording.hasEnded = true;
-      const finished = finish(recording).finally(() => (open.delete(recording), keepEvidence()));
+      const end = checkpoints.take(recording.entry.folder);
+      const finished = finish(recording, end).finally(() => {
+        open.delete(recording);
+        keepEvidence();
+      });
       later(async () => {
         await use(await finished);
         // An earlier host may have noted a start that this one does not claim. Its end needs the log.
@@ -140,14 +230,21 @@ export function createRecorder(needs: {
         if (!(await journal.turn(root, entry.id))?.start) await saveLogs.close(entry);
       });
       if (isOurs) needs.status.holdTurnEnd(recording.root, settled());
+      return end;
     },
 
-    /** `news` is the part of the entry that the editor has not been told of. */
-    async keep(root: string, entry: TurnEntry, news: TurnEntry | undefined): Promise<void> {
-      const saved = await journal.save(root, entry);
-      if (!saved.ok) log.notify("error", `This turn cannot be undone. ${saved.reason}`);
-      else await saveLogs.forget(entry);
-      if (news) await needs.feed.emit(root, "turn", news);
+    /** Adds work that went on after a turn to that turn: a sub-agent's, or a command's. */
+    async keepWithTurn(root: string, more: TurnEntry): Promise<void> {
+      const turn = more.continues
+        ? await journal.turn(root, more.continues.turnId)
+        : await lastTurnOf(root, more.threadIds);
+      if (turn && !turn.isUndone) {
+        await keep(root, joined(turn, more), more);
+      } else if (more.steps.length > 0) {
+        return keep(root, { ...more, continues: undefined }, more);
+      }
+      await journal.remove(root, more);
+      await saveLogs.forget(more);
     },
   };
 }

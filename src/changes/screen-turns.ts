@@ -23,8 +23,11 @@ export function recordScreenTurns(needs: {
     const recording = running.get(root);
     if (!recording) return;
     running.delete(root);
-    recording.entry.unreadUntil = Date.now();
-    recorder.end(recording, { isOurs: true }, async (entry) => {
+    const until = Date.now();
+    recording.entry.unreadUntil = until;
+    // The screen does not tell when commands run, so the whole turn counts as one.
+    recording.runs.set("turn", { kind: "command", from: recording.entry.at, until });
+    void recorder.end(recording, { isOurs: true }, async (entry) => {
       if (unprompted.has(recording) && entry.steps.length === 0) return;
       // The link has it if the thread has turned up there; the history, if checkpoints are off.
       if (!isLinked(root) && !entry.hasOnlyPatches) await recorder.keep(root, entry, entry);
@@ -47,7 +50,7 @@ export function recordScreenTurns(needs: {
       if (!view.isWorking || running.has(root) || isLinked(root)) return;
       const at = Date.now() - submittedAt < SUBMIT_MS ? submittedAt : Date.now() - LAG_MS;
       const recording = recorder.begin(root, recorder.newEntry(`screen-${at}`, at, root));
-      running.set(root, Object.assign(recording, { hasRunCommands: true }));
+      running.set(root, recording);
       if (!hasHadDraft) unprompted.add(recording);
       submittedAt = 0;
     }

@@ -1,123 +1,162 @@
-// What a turn did, put together at its end from checkpoints, patches and the others' edits.
-import { dirname } from "node:path";
+// A turn's record, put together at its end: what changed, less all that is not shown to be Codex's.
+import { changeTimeOf, parentsOf, statOf } from "../checkpoints/disk";
 import type { Checkpoint, CheckpointStore, FileChange, LeftOut } from "../checkpoints/types";
-import { changesSince, ownSteps, TOO_LATE, type OtherEdit } from "./attribution";
+import { transfersIn } from "./arrivals";
+import { codexPartOf } from "./attribution";
 import type { Start, TurnEntry } from "./journal";
-import { newFoldersAbove, patchChanges } from "./patch-changes";
+import type { OtherEdit } from "./other-edits";
 import type { PatchedFile } from "./patched-files";
+import { hasCommand, overlaps, type Run } from "./runs";
+import { patchesByPath, sightingsIn } from "./sightings";
+import { extend, trailFrom, type Trail } from "./trail";
+import { addPatchedFiles, changedBetween, nothingChanged, type Changed } from "./turn-changes";
+import { TOO_LATE } from "./turn-start";
 
 export interface Evidence {
   store: CheckpointStore;
   start: Start | undefined;
+  /** Absent if no checkpoint was taken between the start and the end. */
+  trail?: Trail;
   end: Checkpoint | undefined;
+  runs: Run[];
   patched: PatchedFile[];
-  /** By path, up to now. */
-  readOthers(): Promise<Map<string, OtherEdit[]>>;
-  hasRunCommands: boolean;
+  /** By path, up to now. Only the edits of the files that `isWanted` come with their contents. */
+  readOthers(isWanted: (path: string) => boolean): Promise<Map<string, OtherEdit[]>>;
   endedAt: number;
   /** Whether an editor was there until the end. */
   wasSeen: boolean;
 }
 
-const CHANGED_AFTER = "changed after the turn, before a checkpoint could be taken";
-const MAY_HAVE_LOST = "may have lost files before the first checkpoint";
-
-/** Whether a patch may have moved or deleted the file before any checkpoint saw it. */
-function wentUnseen({ origin, path, steps }: PatchedFile, { late, lateFolders }: Start): boolean {
-  if (origin !== path) return late.includes(path);
-  return steps.some(({ kind }) => kind === "delete") && lateFolders.includes(dirname(origin));
+function statIfReadable(path: string) {
+  try {
+    return statOf(path);
+  } catch {
+    return undefined;
+  }
 }
 
-async function differenceOf(
-  evidence: Evidence,
-  others: Map<string, OtherEdit[]>,
-  startedAt: number,
-) {
-  const { store, start, end, endedAt } = evidence;
-  const between = start && end && (await store.between(start.checkpoint, end, startedAt));
-  if (!between?.ok || !start || !end) return undefined;
-  const later = await store.changedSince(end, endedAt);
-  if (!later.ok) return undefined;
-  const changes = changesSince(start, between.value.files);
-  const unknown = new Map(start.late.map((path) => [path, TOO_LATE]));
-  const isPatched = (path: string) => evidence.patched.some((file) => file.path === path);
-  for (const path of later.value.files) {
-    const isExplained = others.get(path)?.some(({ at }) => at >= endedAt);
-    // Deletions are reported on suspicion, whenever their folder has changed.
-    const isGone = evidence.wasSeen && !changes.get(path)?.after;
-    if (isExplained || isGone || !changes.delete(path)) continue;
-    if (evidence.hasRunCommands || isPatched(path)) unknown.set(path, CHANGED_AFTER);
+const isDuringCommand = (runs: Run[], time: number) =>
+  hasCommand(runs.filter((run) => overlaps(run, { from: time, until: time })));
+
+/** A file is also late if the user saved it in the turn's first instant, and then the save tells. */
+async function addLateSaves({ changes, unknown, readFromDisk }: Changed, evidence: Evidence) {
+  const isLate = (path: string) => unknown.get(path) === TOO_LATE;
+  if (![...unknown.keys()].some(isLate)) return;
+  for (const [path, [first]] of await evidence.readOthers(isLate)) {
+    if (!isLate(path) || !first || first.why) continue;
+    const now = await evidence.store.capture(path);
+    if (!now.ok) continue;
+    changes.set(path, { path, before: first.before, after: now.value });
+    readFromDisk.set(path, 0);
+    unknown.delete(path);
   }
-  const made = [...start.earlyFolders.made, ...between.value.madeFolders];
-  const removed = [...start.earlyFolders.removed, ...between.value.removedFolders];
-  const folders = evidence.hasRunCommands ? start.lateFolders : [];
+}
+
+/** A command that throws a save away, as `git checkout` does, leaves the file as the turn found it. */
+async function addDiscardedSaves({ changes, unknown }: Changed, evidence: Evidence) {
+  const { store, runs, end } = evidence;
+  if (!end || !hasCommand(runs)) return;
+  const suspects = [...(await evidence.readOthers(() => false)).keys()].filter((path) => {
+    const stat = changes.has(path) || unknown.has(path) ? undefined : statIfReadable(path);
+    return stat && changeTimeOf(stat) < end.startedAt && isDuringCommand(runs, stat.ctimeMs);
+  });
+  const uncovered = suspects.length > 0 ? await store.notCovered(suspects) : [];
+  for (const path of suspects.filter((each) => !uncovered.includes(each))) {
+    const now = await store.capture(path);
+    if (now.ok) changes.set(path, { path, before: now.value, after: now.value });
+  }
+}
+
+/** The ignored files, not those in ignored folders, that a command wrote over or removed. */
+async function lostIgnoredFiles({ store, start, runs }: Evidence): Promise<string[]> {
+  const ignored = start && hasCommand(runs) ? await store.ignoredIn(start.checkpoint) : undefined;
+  if (!ignored?.ok) return [];
+  return ignored.value.filter((path) => {
+    const stat = statIfReadable(path);
+    return !stat || (!stat.isDirectory() && isDuringCommand(runs, stat.ctimeMs));
+  });
+}
+
+/** A folder is Codex's if Codex changed a file in it, or if it held no changed file and a command ran. */
+function ownFolders(changed: Changed, steps: FileChange[], runs: Run[], at: number) {
+  const ownPaths = [...steps.map(({ path }) => path), ...patchesByPath(runs).keys()];
+  const withOwnFiles = new Set(ownPaths.flatMap(parentsOf));
+  const withAnyFiles = new Set([...changed.changes.keys()].flatMap(parentsOf));
+  const isOwn = (folder: string) =>
+    withOwnFiles.has(folder) || (hasCommand(runs) && !withAnyFiles.has(folder));
+  const made = new Set(changed.madeFolders);
+  function isMadeByCodex(folder: string): boolean {
+    const bornAt = statIfReadable(folder)?.birthtimeMs ?? 0;
+    const isInOwn = parentsOf(folder).some((above) => made.has(above) && withOwnFiles.has(above));
+    // A folder that is older than the turn has only been renamed.
+    return withOwnFiles.has(folder) || isInOwn || bornAt < at || isDuringCommand(runs, bornAt);
+  }
   return {
-    ...{ changes, unknown },
-    leftOut: [...between.value.leftOut, ...folders.map((path) => ({ path, why: MAY_HAVE_LOST }))],
-    unseen: evidence.patched.filter((file) => wentUnseen(file, start)).map(({ origin }) => origin),
-    madeFolders: made.filter((folder) => !start.earlyFolders.removed.includes(folder)),
-    removedFolders: removed.filter((folder) => !start.earlyFolders.made.includes(folder)),
-    hasHeadMoved: start.checkpoint.head !== end.head,
+    madeFolders: [...made].filter(isOwn).filter(isMadeByCodex),
+    removedFolders: changed.removedFolders.filter(isOwn),
   };
 }
 
-/** `entry` with its work filled in. */
-export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<TurnEntry> {
-  const { store, end, patched } = evidence;
-  const others = await evidence.readOthers();
-  const seen = await differenceOf(evidence, others, entry.at);
-  const changes = seen?.changes ?? new Map<string, FileChange>();
-  const unknown = seen?.unknown ?? new Map<string, string>();
-  const madeFolders = new Set(seen?.madeFolders);
-  const paths = patched.flatMap(({ origin, path }) => [origin, path]);
-  const uncovered = new Set(seen ? [...(await store.notCovered(paths)), ...seen.unseen] : paths);
-  /** The files that were read from disk, by path: edits from before this time are in the first side. */
-  const starts = new Map<string, number>();
+async function sightingsOf(entry: TurnEntry, evidence: Evidence) {
+  const { store, start, end, runs } = evidence;
+  const begun = evidence.trail ?? (start && (await trailFrom(store, start, entry.at)));
+  const trail = begun && end && (await extend(store, begun, end));
+  return sightingsIn(trail?.legs ?? [], {
+    runs,
+    transfers: await transfersIn(store, runs),
+    trustedUntil: evidence.wasSeen ? Infinity : evidence.endedAt,
+  });
+}
 
-  for (const file of patched) {
-    const lacks = (path: string) =>
-      unknown.has(path) || (uncovered.has(path) && !changes.has(path));
-    const lacking = [file.origin, file.path].filter(lacks);
-    if (lacking.length === 0) continue;
-    const now = await store.capture(file.path);
-    const wasSeen = evidence.wasSeen && unknown.get(file.path) !== CHANGED_AFTER;
-    const place = { store, folder: entry.folder };
-    const found = now.ok ? await patchChanges(place, file, { now: now.value, wasSeen }) : now;
-    if (!found.ok) for (const path of lacking) unknown.set(path, found.reason);
-    if (!found.ok) continue;
-    for (const change of found.value.changes.filter(({ path }) => lacking.includes(path))) {
-      changes.set(change.path, change);
-      starts.set(change.path, found.value.since);
-      unknown.delete(change.path);
-      if (!change.before)
-        for (const each of newFoldersAbove(change.path, entry.at)) madeFolders.add(each);
-    }
+/** `begun` with its work filled in. */
+export async function withWork(begun: TurnEntry, evidence: Evidence): Promise<TurnEntry> {
+  const { store, start, end, runs, patched, wasSeen } = evidence;
+  const entry = { ...begun, hasRunCommands: hasCommand(runs) };
+  const [compared, sighted] = await Promise.all([
+    start && end && changedBetween(store, entry, start, end),
+    sightingsOf(entry, evidence),
+  ]);
+  const changed = compared ?? nothingChanged();
+  const { changes, unknown, readFromDisk } = changed;
+  // A file can change hands during the turn and still end as it began.
+  for (const [path, change] of compared ? sighted.changes : []) {
+    const isUnchanged = change.before?.blob === change.after?.blob;
+    if (isUnchanged && !changes.has(path) && !unknown.has(path)) changes.set(path, change);
+  }
+  await addPatchedFiles(changed, entry, { store, patched, start: compared && start, wasSeen });
+  // Once the turn is long over, the files on disk have edits that nothing tells of.
+  if (compared && wasSeen) {
+    await addLateSaves(changed, evidence);
+    await addDiscardedSaves(changed, evidence);
   }
 
-  // A file is also late if it was saved in the turn's first instant, and then the save tells.
-  // Not once the turn is long over: the file on disk then has edits that nothing tells of.
-  for (const [path, why] of evidence.wasSeen ? unknown : []) {
-    const [first] = others.get(path) ?? [];
-    const now = why === TOO_LATE && first && !first.why ? await store.capture(path) : undefined;
-    if (!now?.ok) continue;
-    changes.set(path, { path, before: first?.before, after: now.value });
-    starts.set(path, 0);
-    unknown.delete(path);
-  }
-
-  // The user may have saved those files again by the time that they were read.
-  const newer = starts.size > 0 ? await evidence.readOthers() : others;
-  for (const path of starts.keys()) others.set(path, newer.get(path) ?? []);
-
+  // Read last, since the user may have saved again by the time that a file was read from disk.
+  const others = await evidence.readOthers((path) => changes.has(path));
+  const patches = patchesByPath(runs);
+  const turn = {
+    store,
+    runs: runs.filter(({ kind }) => kind !== "patch"),
+    startedAt: entry.at,
+    endedAt: evidence.endedAt,
+    readAt: end?.startedAt ?? Infinity,
+  };
   const steps: FileChange[] = [];
   const leftOut: LeftOut[] = [...unknown].map(([path, why]) => ({ path, why }));
-  for (const change of changes.values()) {
-    const edits = others.get(change.path)?.filter(({ at }) => at >= (starts.get(change.path) ?? 0));
-    const own = ownSteps(change, edits ?? [], end?.startedAt ?? Infinity);
-    if (Array.isArray(own)) steps.push(...own);
-    else leftOut.push(own);
+  for (const [path, change] of changes) {
+    const since = readFromDisk.get(path);
+    const file = {
+      change,
+      others: (others.get(path) ?? []).filter(({ at }) => at >= (since ?? 0)),
+      sightings: since === undefined ? (sighted.sightings.get(path) ?? []) : [],
+      patches: patches.get(path) ?? [],
+    };
+    const verdict = await codexPartOf(file, turn);
+    steps.push(...verdict.steps);
+    if (verdict.why) leftOut.push({ path, why: verdict.why });
   }
-  const isNamed = ({ path }: LeftOut) => changes.has(path) || unknown.has(path);
+
+  const isNamed = (path: string) => changes.has(path) || unknown.has(path);
+  const ignored = compared ? await lostIgnoredFiles(evidence) : [];
   return {
     ...entry,
     start: undefined,
@@ -125,12 +164,11 @@ export async function withWork(entry: TurnEntry, evidence: Evidence): Promise<Tu
     moves: patched.flatMap(({ origin, path }) =>
       origin === path ? [] : { from: origin, to: path },
     ),
-    madeFolders: [...madeFolders],
-    removedFolders: seen?.removedFolders ?? [],
-    leftOut: [...leftOut, ...(seen?.leftOut.filter((each) => !isNamed(each)) ?? [])],
-    hasOnlyPatches: !seen && evidence.hasRunCommands,
-    hasRunCommands: evidence.hasRunCommands,
-    hasHeadMoved: seen?.hasHeadMoved ?? false,
-    headBefore: evidence.start?.checkpoint.head,
+    ...ownFolders(changed, steps, runs, entry.at),
+    leftOut: [...leftOut, ...changed.leftOut.filter(({ path }) => !isNamed(path))],
+    ignored: ignored.filter((path) => !isNamed(path) && !others.has(path)),
+    hasOnlyPatches: !compared && entry.hasRunCommands,
+    hasHeadMoved: compared !== undefined && start?.checkpoint.head !== end?.head,
+    headBefore: start?.checkpoint.head,
   };
 }

@@ -16,6 +16,8 @@ import { createFeed } from "./feed";
 import { createGoingBack, createUndoHandlers } from "./handlers";
 import { createJournal } from "./journal";
 import type { LandedEdits } from "./landed-edits";
+import { watchLeftovers } from "./leftovers";
+import { createLinkRuns } from "./link-runs";
 import { recordLinkTurns } from "./link-turns";
 import { createNotes } from "./notes";
 import { watchOtherEdits } from "./other-edits";
@@ -28,6 +30,7 @@ import { watchPatches } from "./seen-patches";
 import { createShowing } from "./showing";
 import { createSummaries } from "./summaries";
 import { createUndo } from "./undo";
+import { createUnseenEnds } from "./unseen-ends";
 
 export function createChanges(needs: {
   editor: Editor;
@@ -59,12 +62,24 @@ export function createChanges(needs: {
     otherEdits: watchOtherEdits(needs.editor, saveLogs),
   };
   const recorder = createRecorder(recording);
-  recordLinkTurns({ ...recording, recorder });
+  const { link, dialogs, saved } = needs;
+  const { journal, otherEdits } = recording;
+  const runs = createLinkRuns(recorder);
+  const unseenEnds = createUnseenEnds({
+    link,
+    checkpoints,
+    journal,
+    recorder,
+    otherEdits,
+    saveLogs,
+  });
+  const leftovers = watchLeftovers({ link, store, dialogs, recorder, runs, unseenEnds });
+  recordLinkTurns({ link, store, saved, recorder, journal, runs, leftovers });
   const screen = recordScreenTurns({ ...recording, recorder });
 
   const reading = {
     ...recording,
-    turns: createOurTurns({ ...recording, recorder }),
+    turns: createOurTurns({ link, store, saved, checkpoints, journal, recorder, unseenEnds }),
     isOffLink: (root: string) =>
       !!sessions.alive(root) && !isLinked(root) && !store.current(root)?.hasTurns,
     isWorking: (root: string) =>
@@ -78,7 +93,7 @@ export function createChanges(needs: {
   });
   const acting = { ...reading, notes, undo: createUndo({ ...reading, notes }) };
   const showing = createShowing(acting);
-  const goBack = createGoingBack({ ...acting, refresh: showing.refresh });
+  const goBack = createGoingBack({ ...acting, refresh: showing.refresh, settle: leftovers.settle });
 
   const feed: ChangeFeed = {
     onChange: recording.feed.onChange,
@@ -91,6 +106,7 @@ export function createChanges(needs: {
   };
   return {
     ...{ feed, goBack, rewind: createRewind(acting), summaries: createSummaries(recording) },
+    isAwaited: leftovers.isAwaited,
     handlers: [...showing.handlers, ...createUndoHandlers({ ...acting, goBack })],
   };
 }

@@ -2,20 +2,16 @@
 import type { Link } from "../appserver/link";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { projectPath } from "../base/paths";
-import { asTyped } from "../base/shell-command";
 import type { Dialogs } from "../editor/dialogs";
 import type { Log } from "../editor/log";
 import { handle, type Handler } from "../host/request";
 import type { Sessions } from "../terminal/sessions";
+import { jobsOf, stopJobs, type Job } from "../threads/jobs";
 import type { ThreadStore } from "../threads/store";
 import { requests } from "./contract";
 import type { TextRouter } from "./text-router";
 
-interface Job {
-  threadId: string;
-  processId: string;
-  label: string;
-}
+type LabelledJob = Job & { label: string };
 
 export function createJobHandlers(parts: {
   link: Link;
@@ -27,34 +23,25 @@ export function createJobHandlers(parts: {
 }): Handler[] {
   const { link, store, dialogs, log } = parts;
 
-  async function jobsOf(root: string): Promise<Result<Job[]>> {
-    const jobs: Job[] = [];
-    for (const { id: threadId, agentName } of link.kind ? store.ours(root) : []) {
-      let cursor: string | undefined;
-      do {
-        const page = await link.request("thread/backgroundTerminals/list", { threadId, cursor });
-        if (!page.ok) return page;
-        for (const { processId, command, cwd } of page.value.data) {
-          const notes = [cwd !== root && `in ${projectPath(root, cwd)}`, agentName].filter(Boolean);
-          const { script } = asTyped(command);
-          const label = notes.length > 0 ? `${script}  (${notes.join(", ")})` : script;
-          jobs.push({ threadId, processId, label });
-        }
-        cursor = page.value.nextCursor ?? undefined;
-      } while (cursor);
+  async function jobsIn(root: string): Promise<Result<LabelledJob[]>> {
+    const jobs: LabelledJob[] = [];
+    for (const { id, agentName } of link.kind ? store.ours(root) : []) {
+      const listed = await jobsOf(link, id);
+      if (!listed.ok) return listed;
+      for (const job of listed.value) {
+        const { script, cwd } = job;
+        const notes = [cwd !== root && `in ${projectPath(root, cwd)}`, agentName].filter(Boolean);
+        const label = notes.length > 0 ? `${script}  (${notes.join(", ")})` : script;
+        jobs.push({ ...job, label });
+      }
     }
     return succeed(jobs);
   }
 
   async function stop(jobs: Job[]): Promise<Outcome> {
-    const replies = await Promise.all(
-      jobs.map(({ threadId, processId }) =>
-        link.request("thread/backgroundTerminals/terminate", { threadId, processId }),
-      ),
-    );
-    const refusal = replies.find((reply) => !reply.ok);
-    if (refusal) return refusal;
-    const count = replies.filter((reply) => reply.ok && reply.value.terminated).length;
+    const stopped = await stopJobs(link, jobs);
+    if (!stopped.ok) return stopped;
+    const count = stopped.value;
     if (count === 0) return fail("That command had already ended.");
     log.notify("info", `Stopped ${count} background command${count === 1 ? "" : "s"}.`);
     return OK;
@@ -66,7 +53,7 @@ export function createJobHandlers(parts: {
       const isOffLink =
         view === "terminal" && parts.sessions.alive(root) && !store.ofTerminal(root);
       if (isOffLink) return parts.router.slash(request, stop_all ? "/stop" : "/ps");
-      const jobs = await jobsOf(root);
+      const jobs = await jobsIn(root);
       if (!jobs.ok) return jobs;
       if (jobs.value.length === 0) {
         log.notify("info", "Codex has no commands running in the background.");

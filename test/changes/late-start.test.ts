@@ -63,7 +63,7 @@ describe("the undo of a turn whose checkpoint came late", () => {
     const host = await stopHost(world);
     await world.nvim.command("split a | call setline(1, 'before') | write");
     await lateTurn(world, host, update("a", "-5", "+five"), "echo 1 >b");
-    assert.match(await command(world, "CodexUndo"), /: 2 files\.$/);
+    assert.match(await command(world, "CodexUndo"), /: 2 files\./);
     assert.equal(world.project.read("a"), LINES.replace("1", "before"));
   });
 

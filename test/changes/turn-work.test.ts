@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { OtherEdit } from "../../src/changes/attribution";
+import type { OtherEdit } from "../../src/changes/other-edits";
 import { noWork, type TurnEntry } from "../../src/changes/journal";
 import { withWork } from "../../src/changes/turn-work";
 import type { Checkpoint } from "../../src/checkpoints/types";
@@ -9,6 +9,8 @@ const lateStart = (checkpoint: Checkpoint, path: string) => ({
   ...{ checkpoint, late: [path], lateFolders: [] },
   ...{ early: [], earlyFolders: { made: [], removed: [] } },
 });
+
+const commandSince = (from: number) => ({ kind: "command", from, until: Infinity }) as const;
 
 describe("a turn's work", () => {
   it("lacks a save that is made while it is being worked out", async () => {
@@ -26,7 +28,7 @@ describe("a turn's work", () => {
     write("made", "by Codex\n");
     const { steps, leftOut } = await withWork(entry, {
       ...{ store, start, end: await take(), endedAt: Date.now() + 1 },
-      ...{ patched: [], hasRunCommands: true, wasSeen: true },
+      ...{ patched: [], runs: [commandSince(entry.at)], wasSeen: true },
       async readOthers() {
         const others = new Map([[path("notes"), [...saves]]]);
         if (saves.length === 1) await save("2\n");
@@ -50,7 +52,7 @@ describe("a turn's work", () => {
     write("notes", "long after it\n");
     const { steps, leftOut } = await withWork(entry, {
       ...{ store, start, end: await take(), endedAt, readOthers: async () => others },
-      ...{ patched: [], hasRunCommands: true, wasSeen: false },
+      ...{ patched: [], runs: [{ ...commandSince(entry.at), until: endedAt }], wasSeen: false },
     });
     assert.deepEqual([steps, leftOut.map((each) => each.path)], [[], [path("notes")]]);
   });

@@ -33,7 +33,7 @@ async function nextSecond() {
 
 async function expectWholeTurn(world: World) {
   await becomes(async () => (await world.status()).hunks, 2);
-  await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\.$/));
+  await eventually(async () => assert.match(await command(world, "CodexUndo"), /: 2 files\./));
   assert.deepEqual(treeOf(world.project.root), {});
 }
 

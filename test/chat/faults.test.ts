@@ -1,14 +1,13 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { spawn } from "node:child_process";
 import { appendFileSync, rmSync } from "node:fs";
-import { createInterface } from "node:readline";
+import { trustHook } from "../support/hooks";
 import { askToRun, held } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
 import { kill, suspend } from "../support/processes";
 import { relayServer } from "../support/relay";
-import { ASK_FIRST, codex, codexMinor, needsSharedServer } from "../support/sandbox";
+import { ASK_FIRST, codexMinor, needsSharedServer } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
 
 /** Codex 0.160 tells a new host of a held command only when it ends. */
@@ -171,26 +170,6 @@ describe("a chat message that waits inside Codex", () => {
     );
   });
 });
-
-/** Codex runs a hook only once the user has trusted it, by a hash that its server works out. */
-async function trustHook({ env, project, configFile }: World) {
-  const server = spawn(codex, ["app-server"], {
-    env,
-    cwd: project.root,
-    stdio: ["pipe", "pipe", "ignore"],
-  });
-  const ask = (id: number, method: string, params: object) =>
-    server.stdin.write(`${JSON.stringify({ id, method, params })}\n`);
-  ask(1, "initialize", { clientInfo: { name: "test", version: "0" } });
-  ask(2, "hooks/list", { cwds: [project.root] });
-  for await (const line of createInterface(server.stdout)) {
-    const { id, result } = JSON.parse(line);
-    if (id !== 2) continue;
-    const [{ key, currentHash }] = result.data[0].hooks;
-    appendFileSync(configFile, `[hooks.state."${key}"]\ntrusted_hash = "${currentHash}"\n`);
-    server.stdin.end();
-  }
-}
 
 describe("a chat message that a hook bars", () => {
   it("comes back, with the hook's reason", async () => {
