@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { hasHunks } from "../support/hunks";
-import { applyPatch, run, say } from "../support/model";
+import { applyPatch, held, run, say } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
 import { joinWorld, startWorld, type World } from "../support/world";
@@ -106,6 +106,64 @@ describe("a revert of hunks with the user's saved lines", () => {
     await world.nvim.command("CodexRevert!");
     await world.settled();
     assert.equal(world.project.read("made"), WITH_MINE);
+  });
+
+  it("leaves the lines that were saved at either end of a file that Codex made", async () => {
+    const world = await start();
+    await world.turn(run("seq 5 > made"));
+    await hasHunks(world, "made:1 add");
+    await world.nvim.command("edit made | call append(5, 'end') | call append(0, 'top') | write");
+    await world.turn(applyPatch("*** Update File: made", "@@", "-3", "+three"));
+    await hasHunks(world, "made:2 add");
+    await world.nvim.command("4CodexRevert");
+    await becomes(() => world.project.read("made"), "top\nend\n");
+  });
+
+  it("asks about a line that was saved during the turn that made the file", async () => {
+    const world = await start();
+    const { nvim, project } = world;
+    const { hold, release } = held();
+    const last = { ...run("echo 10 >> a"), after: hold };
+    await world.startTurn(() => world.submit("go"), run("seq 5 > made"), last);
+    await becomes(() => project.read("made"), "1\n2\n3\n4\n5\n");
+    await nvim.command("edit made | call append(1, 'mine') | write");
+    release();
+    await becomes(() => world.eventCount("TurnEnd"), 1);
+    await nvim.command("CodexRevert!");
+    await asks(world, /You saved lines of your own .* made/);
+    assert.match(project.read("made"), /^mine$/m);
+  });
+
+  it("knows them in any encoding and with any line endings", async () => {
+    const forms: Record<string, (text: string) => Buffer> = {
+      bom: (text) => Buffer.from(`\ufeff${text}`),
+      crlf: (text) => Buffer.from(text.replaceAll("\n", "\r\n")),
+      latin1: (text) => Buffer.from(text, "latin1"),
+      unended: (text) => Buffer.from(text.trimEnd()),
+      utf16: (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+    };
+    const names = Object.keys(forms);
+    const inForms = (folder: string, text: string) =>
+      Object.fromEntries(Object.entries(forms).map(([name, form]) => [folder + name, form(text)]));
+    const last = "à\nmy é\nb\nC\n";
+    const files = { ...inForms("first/", "à\nb\nc\n"), ...inForms("second/", last) };
+    const world = await startWorld({ toml: NEVER_ASK, files });
+    const { nvim, project } = world;
+    await world.turn(run("cp first/* ."));
+    for (const [name, bytes] of Object.entries(inForms("", "à\nmy é\nb\nc\n")))
+      writeFileSync(project.path(name), bytes);
+    await world.turn(run("cp second/* .; echo new > made"));
+    await hasHunks(world, ...[...names, "made"].sort().map((name) => `${name}:1 add`));
+    await nvim.command("CodexRevert!");
+    await nvim.pick(/only the hunks without my lines/);
+    await nvim.says(/Reverted only part: 1 file\./);
+    for (const [name, bytes] of Object.entries(inForms("", last)))
+      assert.deepEqual(readFileSync(project.path(name)), bytes, name);
+    for (const name of names) {
+      await nvim.command(`edit ${name} | 4CodexRevert`);
+      await asks(world, new RegExp(`You saved lines of your own .* ${name}`));
+      await nvim.pick(/Cancel/);
+    }
   });
 
   it("does not ask about lines that were only indented", async () => {
