@@ -1,10 +1,70 @@
 import js from "@eslint/js";
+import { readFileSync } from "node:fs";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
+
+const FACTORY_CALL = ":matches(CallExpression[callee.name=/^create[A-Z]/], NewExpression)";
+const LITERAL = ":matches(ObjectExpression, ArrayExpression)";
+
+/** Forms that squeeze several steps into one. scripts/check-lua-statements.ts has Lua's. */
+const SQUEEZED = [
+  {
+    selector: `SpreadElement > ${LITERAL}`,
+    message: "Write the members in place, without spreading a literal.",
+  },
+  {
+    selector: `VariableDeclarator[id.type=/Pattern$/] > ${LITERAL}.init`,
+    message: "Declare each variable in a statement of its own.",
+  },
+  {
+    selector: `AssignmentExpression[left.type=/Pattern$/] > ${LITERAL}.right`,
+    message: "Assign each variable in a statement of its own.",
+  },
+  {
+    selector: "SequenceExpression",
+    message: "Write one statement for each step, without the comma operator.",
+  },
+  {
+    selector: ":not(ExpressionStatement, ForStatement) > AssignmentExpression",
+    message: "Make the assignment a statement of its own.",
+  },
+  {
+    selector: ":not(ExpressionStatement, ForStatement) > UpdateExpression",
+    message: "Make the increment or decrement a statement of its own.",
+  },
+  {
+    selector: [
+      `${FACTORY_CALL} > ObjectExpression > SpreadElement[argument.type="Identifier"]`,
+      "ObjectExpression > SpreadElement[argument.name=/^(core|services|needs)$/]",
+    ].join(", "),
+    message: "Name each service that is passed, without spreading a bag of them.",
+  },
+  {
+    selector: "MemberExpression[property.name=/^prepend(Once)?Listener$/]",
+    message: "Do not depend on the order of listeners. Use a call or an event of its own.",
+  },
+];
+
+const plainStatements = (severity) => ({
+  "no-restricted-syntax": [severity, ...SQUEEZED],
+  "no-nested-ternary": severity,
+  "one-var": [severity, "never"],
+});
+
+/** Rooms in which a squeezed statement is still only a warning. */
+const notYetPlain = JSON.parse(
+  readFileSync(`${import.meta.dirname}/scripts/not-yet-plain.json`, "utf8"),
+).flatMap((room) => [
+  `{src,test}/${room}/**`,
+  `${room}/**`,
+  ...(room === "entry" ? ["src/*"] : []),
+]);
 
 export default defineConfig(
   { ignores: ["dist", ".tools"] },
   js.configs.recommended,
+  { rules: plainStatements("error") },
+  { files: notYetPlain, rules: plainStatements("warn") },
   {
     files: ["**/*.{js,mjs,cjs}"],
     languageOptions: {

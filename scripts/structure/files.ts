@@ -6,8 +6,8 @@ export type Sources = Map<string, string>;
 
 export const checkout = join(__dirname, "..", "..");
 
-export function readSources(): Sources {
-  const paths = ["src", "lua", "plugin", "test"].flatMap((folder) =>
+export function readSources(folders = ["src", "lua", "plugin", "test"]): Sources {
+  const paths = folders.flatMap((folder) =>
     readdirSync(join(checkout, folder), { recursive: true, encoding: "utf8" })
       .filter((name) => /\.(?:ts|lua)$/.test(name))
       .map((name) => `${folder}/${name}`),

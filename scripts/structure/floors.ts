@@ -59,7 +59,7 @@ function usesInLua(sources: Sources, path: string, source: string, problems: str
 }
 
 /** The wiring, and what users name, lies outside any room. */
-const roomOf = (path: string): string =>
+export const roomOf = (path: string): string =>
   /^(?:src|lua\/codex|test)\/([^/]+)\//.exec(path)?.[1] ?? "entry";
 
 const floorOf = (path: string) => FLOORS.findIndex((rooms) => rooms.includes(roomOf(path)));
