@@ -87,8 +87,6 @@ export interface TimedChange extends FileChange {
 export function movedInAmong(files: TimedChange[], runs: Run[], transfers: Transfers): Set<string> {
   const runsAt = (time: number) => runs.filter((run) => overlaps(run, { from: time, until: time }));
   const oldContents = new Set(files.map(({ before }) => before?.blob));
-  const newContents = new Set(files.map(({ after }) => after?.blob));
-  const hasLostFile = files.some(({ before, after }) => !after && !newContents.has(before?.blob));
 
   function scriptsAt(time: number): string {
     // A file that has kept its change time too was moved with its folder, by any of the commands.
@@ -104,7 +102,7 @@ export function movedInAmong(files: TimedChange[], runs: Run[], transfers: Trans
     const { changedAt = 0, writtenAt = 0, bornAt } = times ?? { bornAt: 0 };
     const isOldFile = bornAt !== undefined && runsAt(bornAt).length === 0;
     // A file that was renamed inside the project and then edited is old too.
-    if (runsAt(writtenAt).length > 0) return isOldFile && !before && !hasLostFile;
+    if (runsAt(writtenAt).length > 0) return isOldFile && !before && !times?.isRenamed;
     const scripts = scriptsAt(changedAt);
     return REMOVES.test(scripts) || (isOldFile && !COPIES.test(scripts));
   }

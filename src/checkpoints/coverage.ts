@@ -40,6 +40,10 @@ export async function timesIn({ home, folder }: Site, id: string, since: number)
       const path = join(folder, textOf(name));
       if (!times.has(path)) times.set(path, { changedAt, writtenAt, bornAt: bornAt || undefined });
     }
+    for (const name of record.renamed ?? []) {
+      const file = times.get(join(folder, textOf(name)));
+      if (file) file.isRenamed = true;
+    }
     record = record.base ? await findRecord(home, record.base) : undefined;
   }
   return times;

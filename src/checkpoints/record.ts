@@ -40,6 +40,8 @@ export interface CheckpointRecord {
   changeTimes: [name: string, changedAt: number, writtenAt?: number, bornAt?: number][];
   /** The same for folders, in a checkpoint with no base: it cannot know which files are gone. */
   folderTimes?: CheckpointRecord["changeTimes"];
+  /** Files that the base had under another name. */
+  renamed?: string[];
 }
 
 export const findRecord = (home: string, id: string) =>

@@ -27,6 +27,8 @@ export interface Site {
 export interface Seen {
   mode: number;
   stamp: string;
+  inode: number;
+  bornAt: number;
 }
 
 export class TooLarge extends Refusal {}
@@ -176,7 +178,12 @@ export class Survey {
       this.leaveOut(name, fault);
       return false;
     }
-    this.files.set(name, { mode: stat.mode, stamp: stampOf(stat) });
+    this.files.set(name, {
+      mode: stat.mode,
+      stamp: stampOf(stat),
+      inode: stat.ino,
+      bornAt: stat.birthtimeMs,
+    });
     const { folder, limits } = this.site;
     const excess =
       (++this.fileCount > limits.files && `${limits.files.toLocaleString("en")} files`) ||

@@ -6,6 +6,7 @@ import { inSlices, namesIn, newId, stampOf, statOf } from "./disk";
 import { inputOf, listOf, storeGit } from "./git";
 import { writeWhole } from "./layout";
 import { EMPTY_TREE, findRecord, type CheckpointRecord } from "./record";
+import { renamedIn } from "./renames";
 import { repositoryOf, type Repository } from "./repository";
 import { stashesIn } from "./stashes";
 import { Survey, type Site } from "./survey";
@@ -89,6 +90,9 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   for (const [, name] of others.errors.matchAll(/could not open directory '(.*?)\/': /gs))
     if (name) survey.leaveOut(name, "not readable");
 
+  const inIndex = new Set([...stored, ...missed, ...survey.tracked]);
+  const renamed = await renamedIn(survey, inIndex, base, () => run(["ls-files", "--debug", "-z"]));
+
   // Git reads a file again only if it sees a change, or does not know it.
   const forgotten = [...survey.displaced, ...missed];
   const updated = [...survey.gone, ...survey.files.keys()];
@@ -110,6 +114,7 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   const record: CheckpointRecord = {
     ...{ id, base: base?.id, startedAt, endedAt: Date.now(), tree, coverage, ...times },
     ...(await modesOf(survey, base)),
+    renamed: [...renamed],
     fileCount: survey.fileCount,
     folders: [...survey.folders],
     ignored: [...survey.ignored],

@@ -38,6 +38,8 @@ export interface FileTimes {
   writtenAt: number;
   /** When it was made, under whatever name. Not every disk knows. */
   bornAt?: number;
+  /** It had another name in the project. */
+  isRenamed?: boolean;
 }
 
 export interface Difference {

@@ -54,6 +54,7 @@ describe("taking back only what Codex did", () => {
       "mv tmp/plan.md plan.md && sed -i.bak s/x/y/ plan.md && rm *.bak",
       "plan.md",
     ],
+    "by a pattern and edited, beside a deletion": ["rm b; mv tmp/*.md .; touch plan.md", "plan.md"],
     "by a script": [`node -e "fs.renameSync('tmp/plan.md', 'plan.md')"`, "plan.md"],
   };
   for (const [how, [script, place]] of Object.entries(arrivals)) {
@@ -87,7 +88,7 @@ describe("taking back only what Codex did", () => {
     const before = treeOf(world.project.root);
     await longAfter(Date.now());
     await world.turn(
-      run("cp -p tmp/plan.md copy.md; mv a renamed"),
+      run("cp -p tmp/plan.md copy.md; mv a renamed; echo 10 >>renamed"),
       run('echo new >"$TMPDIR/t" && mv "$TMPDIR/t" b; mkdir -p d/e; echo x >d/e/f'),
       update("renamed", "-1", "+one"),
     );
