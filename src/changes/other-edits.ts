@@ -7,7 +7,6 @@ import { stateOf } from "./patch-changes";
 import { beforeFirstPatch, patchedFiles, type SeenPatch } from "./patched-files";
 import type { SaveLogs, TurnStamp } from "./save-logs";
 
-const SAVED_TOO = "you saved it during the turn, and it is too large to tell the edits apart";
 const SAVED_UNSEEN = "you saved it during the turn, and the edits cannot be told apart";
 const PATCHED_TOO = "another thread changed it too";
 
@@ -45,7 +44,7 @@ async function editOfSave(store: CheckpointStore, save: Save): Promise<OtherEdit
   );
   return before?.ok && after?.ok && !save.is_too_large
     ? { path, at, began, before: before.value, after: after.value }
-    : { path, at, why: SAVED_TOO };
+    : { path, at, why: SAVED_UNSEEN };
 }
 
 async function editsOfPatch(store: CheckpointStore, patch: SeenPatch): Promise<OtherEdit[]> {
