@@ -23,6 +23,7 @@ import {
   type Step,
 } from "./journal";
 import { writeWhole } from "./layout";
+import { isMisspelled } from "./spelling";
 import type { Site } from "./survey";
 import type { FileChange, FileState } from "./types";
 
@@ -38,12 +39,13 @@ async function plan(
   const leaving = new Set(changes.flatMap(({ path, before }) => (before ? [path] : [])));
   const deleted = new Set(changes.flatMap(({ path, after }) => (after ? [] : [path])));
   const isBelow = (path: string) => path !== folder && isInside(folder, path);
+  const exactStat = (path: string) => (isMisspelled(folder, path) ? undefined : statOf(path));
   // Outside the project a link on the way is the system's, as /tmp is on macOS.
   const isFolder = remembering((path) =>
-    statOf(isBelow(path) || leaving.has(path) ? path : `${path}/`)?.isDirectory(),
+    exactStat(isBelow(path) || leaving.has(path) ? path : `${path}/`)?.isDirectory(),
   );
   const isRealFolder = remembering((path) => [path, ...parentsOf(path)].every(isFolder));
-  const statAt = (path: string) => (isRealFolder(dirname(path)) ? statOf(path) : undefined);
+  const statAt = (path: string) => (isRealFolder(dirname(path)) ? exactStat(path) : undefined);
 
   const make = new Set<string>();
   function needFolder(path: string) {
@@ -129,7 +131,10 @@ async function place(folder: string, journal: Journal, found: Map<string, fs.Sta
   await inSlices(journal.steps, hold);
   await inSlices(journal.remove, ([path]) => removeIfEmpty(path));
   const makeFolder = remembering((path) => fs.mkdirSync(path, { recursive: true }));
-  await inSlices(journal.make, makeFolder);
+  await inSlices(journal.make, (path) => {
+    if (isMisspelled(folder, path)) throw refuse(folder, path, "is there in another case");
+    makeFolder(path);
+  });
   await inSlices(journal.steps, ({ path, before, after, staged }) => {
     if (!after) return;
     const other = before ? undefined : statOf(path);
@@ -162,7 +167,7 @@ export async function apply(
     await place(folder, journal, found);
     enter("done");
   } finally {
-    await (phase === "placing" ? rollBack : removeTemporaries)(journal);
+    await (phase === "placing" ? rollBack(folder, journal) : removeTemporaries(journal));
     fs.rmSync(fileOf(phase), { force: true });
   }
 }

@@ -11,7 +11,8 @@ export function statOf(path: string | Buffer): Stats | undefined {
   try {
     return lstatSync(path, { throwIfNoEntry: false });
   } catch (error) {
-    if (codeOf(error) === "ENOTDIR") return undefined;
+    // A folder on the way is now a file, or a link that leads to itself.
+    if (codeOf(error) === "ENOTDIR" || codeOf(error) === "ELOOP") return undefined;
     throw error;
   }
 }

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { blobOf, contentOf, modeOf } from "./blobs";
 import { inSlices, isAbandoned, namesIn, statOf } from "./disk";
 import { readJson } from "./layout";
+import { isMisspelled } from "./spelling";
 import type { FileChange, FileState } from "./types";
 
 export interface Step extends FileChange {
@@ -44,12 +45,13 @@ export async function removeTemporaries({ steps }: Journal) {
 }
 
 /** Goes by what is on disk, so it can run again. A file that someone has changed since stays. */
-export async function rollBack(journal: Journal) {
+export async function rollBack(folder: string, journal: Journal) {
   for (const { path, before, after, staged, held } of journal.steps) {
     const isPlaced = after && !statOf(staged) && (!before || statOf(held));
-    if (isPlaced && isAs(path, after)) await fs.unlink(path);
+    if (isPlaced && !isMisspelled(folder, path) && isAs(path, after)) await fs.unlink(path);
   }
-  for (const path of journal.make.toReversed()) await fs.rmdir(path).catch(() => undefined);
+  for (const path of journal.make.toReversed())
+    if (!isMisspelled(folder, path)) await fs.rmdir(path).catch(() => undefined);
   for (const [path, mode] of journal.remove.toReversed())
     if (!statOf(path)) await fs.mkdir(path, { recursive: true, mode });
   for (const { path, held } of journal.steps) {
@@ -61,12 +63,13 @@ export async function rollBack(journal: Journal) {
 }
 
 /** A journal's name ends in what to do with it: "staging" and "done" have only files to remove. */
-export async function recover(home: string) {
+export async function recover(home: string, folder: string) {
   for (const name of (await namesIn(join(home, "journals"))).filter(isAbandoned)) {
     const path = join(home, "journals", name);
     const journal = await readJson<Journal>(path);
     try {
-      if (journal) await (name.endsWith(".placing") ? rollBack : removeTemporaries)(journal);
+      if (journal && name.endsWith(".placing")) await rollBack(folder, journal);
+      else if (journal) await removeTemporaries(journal);
       await fs.rm(path, { force: true });
     } catch {
       // It stays for the next try, and must not stop checkpoints.

@@ -13,6 +13,7 @@ import { prepare, storesIn, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
 import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
 import { readRecord, type CheckpointRecord } from "./record";
+import { isMisspelled } from "./spelling";
 import { TooLarge } from "./survey";
 import { take } from "./take";
 import type { CheckpointStore, FileState } from "./types";
@@ -123,7 +124,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   }
 
   async function takeWithRetries() {
-    await recover(home);
+    await recover(home, folder);
     if (tooLarge && Date.now() < tooLarge.until) throw tooLarge.error;
     // Git fails if a file shrinks as it is read. If that was not the cause, the index may be damaged.
     for (let tries = 1; ; tries++) {
@@ -166,7 +167,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
 
   const sourceAt = (path: string): Source => ({
     failure: `${path} could not be stored`,
-    read: () => contentOf(path, site.limits.fileBytes),
+    read: () => (isMisspelled(folder, path) ? undefined : contentOf(path, site.limits.fileBytes)),
   });
 
   const storeOne = ({ failure, read }: Source) =>
@@ -260,7 +261,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
     apply: (changes, folders = { make: [], remove: [] }) =>
       inTurn(() =>
         attempt("The files could not be changed", async () => {
-          await recover(home);
+          await recover(home, folder);
           await apply(site, changes, folders);
         }),
       ).then(outcomeOf),

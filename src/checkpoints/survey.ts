@@ -16,6 +16,7 @@ import { isTemporary } from "./journal";
 import { megabytes, type Limits } from "./limits";
 import type { CheckpointRecord, Omission } from "./record";
 import type { Repository } from "./repository";
+import { existsInOtherCase, isMisspelled } from "./spelling";
 
 export interface Site {
   /** The store's own folder. */
@@ -67,12 +68,14 @@ export class Survey {
   /** `stored` are in the store's index, and `others` are not. `allStored` lists the index. */
   async run(stored: string[], others: string[], allStored: () => Promise<string[]>) {
     const repositories = await this.newRepositoriesAround([...stored, ...others]);
+    await this.displaceRenamed(others, allStored);
     if (repositories.size > 0) {
       const isOutside = (name: string) => !holderOf(repositories, name);
       await inSlices(await allStored(), (name) => isOutside(name) || this.displaced.add(name));
-      this.fileCount -= this.displaced.size;
-      [stored, others] = [stored.filter(isOutside), others.filter(isOutside)];
+      others = others.filter(isOutside);
     }
+    this.fileCount -= this.displaced.size;
+    stored = stored.filter((name) => !this.displaced.has(name));
     const level = new Set(others);
     await inSlices(stored, (name) => {
       this.fileCount--;
@@ -104,9 +107,30 @@ export class Survey {
     }
   }
 
+  private isMisspelled(name: string): boolean {
+    return isMisspelled(this.site.folder, `${this.site.folder}/${textOf(name)}`);
+  }
+
   private isRealFolder(name: string): boolean {
-    if (!this.isFolder.has(name)) this.isFolder.set(name, !!this.stat(name)?.isDirectory());
+    if (!this.isFolder.has(name))
+      this.isFolder.set(name, !!this.stat(name)?.isDirectory() && !this.isMisspelled(name));
     return !!this.isFolder.get(name);
+  }
+
+  /** After `mv foo Foo` on a disk that ignores case, git lists `Foo` as new but still finds `foo`. */
+  private async displaceRenamed(others: string[], allStored: () => Promise<string[]>) {
+    const { folder } = this.site;
+    const known = new Set(this.base?.ignored);
+    const newNames = new Set<string>();
+    await inSlices(this.base ? others : [], (name) => {
+      if (!known.has(name) && existsInOtherCase(folder, textOf(name)))
+        newNames.add(textOf(name).toLowerCase());
+    });
+    if (newNames.size === 0) return;
+    await inSlices(await allStored(), (name) => {
+      if (holderOf(newNames, textOf(name).toLowerCase()) && this.isMisspelled(name))
+        this.displaced.add(name);
+    });
   }
 
   /** Git does not notice when a folder that it knows becomes a repository. */

@@ -35,14 +35,6 @@ async function linkLatest(home: string, index: string, last?: CheckpointRecord) 
   return undefined;
 }
 
-/** Where "a" and "A" are one file, a rename between them must not look like a new file. */
-function ignoresCase(folder: string): boolean {
-  const other = folder.replace(/[a-z](?=[^a-z]*$)/i, (letter) =>
-    letter < "a" ? letter.toLowerCase() : letter.toUpperCase(),
-  );
-  return other !== folder && statOf(other)?.ino === statOf(folder)?.ino;
-}
-
 /** Lets go of the stored files that are ignored by now, and says how many. */
 async function dropIgnored(run: Run, repository: Repository): Promise<number> {
   const ignored = await repository.ignored(await storedNames(run));
@@ -57,9 +49,8 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   const { home, folder } = site;
   const startedAt = Date.now();
   const env = { GIT_WORK_TREE: folder, GIT_INDEX_FILE: index };
-  const settings = ["-c", `core.ignoreCase=${ignoresCase(folder)}`];
   const run: Run = (args, names) =>
-    storeGit(home, [...settings, ...args], { cwd: folder, env, input: names && inputOf(names) });
+    storeGit(home, args, { cwd: folder, env, input: names && inputOf(names) });
 
   let coverage = base?.coverage ?? id;
   const dropped = base?.hasNewRules ? await dropIgnored(run, await repositoryOf(home, folder)) : 0;

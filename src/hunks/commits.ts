@@ -78,7 +78,7 @@ export async function idsInCommit(root: string, entry: Entry, head: string, comp
 /** The hunks that `head` has and `entry.head` had not, in a file that differs between the two. */
 export async function committedIds(root: string, entry: Entry, head: string, comparer: Comparer) {
   const all = entry.hunks.map(({ id }) => id);
-  const file = onDisk(entry.path);
+  const file = onDisk(root, entry.path);
   const here = await comparer.linesById(entry, file);
   if (entry.isWhole) return [...here.keys()];
   const now = await contentAt(root, entry, head);

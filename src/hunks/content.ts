@@ -1,5 +1,6 @@
 import { constants, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import type { Result } from "../base/outcome";
+import { isMisspelled } from "../checkpoints/spelling";
 import type { CheckpointStore, FileState } from "../checkpoints/types";
 import { decode, type Text } from "./text";
 
@@ -35,8 +36,8 @@ export function statOf(path: string) {
 }
 
 /** Synchronous, since for a source file the thread pool would cost more than the reading. */
-export function onDisk(path: string): Content | undefined {
-  const stats = statOf(path);
+export function onDisk(root: string, path: string): Content | undefined {
+  const stats = isMisspelled(root, path) ? undefined : statOf(path);
   if (stats?.isSymbolicLink()) return { bytes: readlinkSync(path, "buffer"), mode: stats.mode };
   return stats?.isFile() ? { bytes: readFileSync(path), mode: stats.mode } : undefined;
 }

@@ -81,7 +81,7 @@ export class ProjectHunks {
     this.comparer = createComparer(needs.editor, store);
     this.outbox = createOutbox(needs.editor);
     this.records = openRecords(store.dataFolder);
-    this.shelf = openShelf(store.dataFolder, this.comparer);
+    this.shelf = openShelf(root, store.dataFolder, this.comparer);
     this.inBackground(() => this.restore());
   }
 
@@ -156,7 +156,7 @@ export class ProjectHunks {
     const { comparer, root, shelf } = this;
     const waiting: Entry[] = [];
     for (const away of shelf.of(path)) {
-      const file = onDisk(path);
+      const file = onDisk(root, path);
       // The store may have pruned what the entry stands on.
       const places = await comparer.placesIn(away, file).catch(() => undefined);
       if (!places) continue;
@@ -227,7 +227,7 @@ export class ProjectHunks {
   }
 
   private async sightOf(entry: Entry): Promise<Sight> {
-    const file = onDisk(entry.path);
+    const file = onDisk(this.root, entry.path);
     return { entry, file, places: await this.comparer.placesIn(entry, file) };
   }
 

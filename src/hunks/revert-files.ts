@@ -69,9 +69,9 @@ export async function revertFiles(
     const { path, ids } = target;
     const refusal = target.where === "buffer" ? await buffers.revert({ path, ids }) : undefined;
     if (refusal) return `was not reverted: ${refusal}`;
-    const before = onDisk(path);
+    const before = onDisk(root, path);
     const problem = await saving.save({ path });
-    const file = onDisk(path);
+    const file = onDisk(root, path);
     const entry = entries.get(path);
     const isChosen = new Set(ids);
     const present = entry?.hunks.filter(({ is_gone }) => !is_gone) ?? [];

@@ -47,7 +47,7 @@ export function asAway(entry: Entry, ids: string[]): Entry {
   return { ...rest, hunks, awaySince: entry.awaySince ?? Date.now() };
 }
 
-export function openShelf(dataFolder: string, comparer: Comparer) {
+export function openShelf(root: string, dataFolder: string, comparer: Comparer) {
   const records = openShelfRecords(dataFolder);
   const byPath = new Map<string, Entry[]>();
   return {
@@ -66,7 +66,7 @@ export function openShelf(dataFolder: string, comparer: Comparer) {
         return;
       }
       byPath.set(path, entries);
-      const file = onDisk(path);
+      const file = onDisk(root, path);
       const signs = await Promise.all(entries.map((entry) => signsOf(comparer, entry, file)));
       records.write({ path, entries, signs: signs.flat() });
     },

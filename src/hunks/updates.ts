@@ -80,7 +80,7 @@ export async function adopt(
 ) {
   const { comparer, store } = project;
   const last = project.entries.get(path);
-  const file = onDisk(path);
+  const file = onDisk(project.root, path);
   const bytes = encode({ lines: linesOf(text), form: textOf(file)?.form ?? PLAIN });
   const latest = { bytes, mode: file?.mode ?? PLAIN_MODE };
   const places = last ? await comparer.placesIn(last, file) : [];

@@ -7,7 +7,7 @@ import { cleanUp } from "../support/cleanup";
 import { holds } from "../support/property";
 import { createFolder, treeOf } from "./folder";
 
-const part = fc.constantFrom("a", "a", "a", "b", "b", "a b", "-x", "é\n", ":(top)*");
+const part = fc.constantFrom("a", "a", "a", "A", "A", "b", "b", "a b", "-x", "é\n", ":(top)*");
 const edit = fc.record({
   name: fc.array(part, { minLength: 1, maxLength: 3 }).map((parts) => parts.join("/")),
   kind: fc.constantFrom("write", "write", "write", "link", "folder", "remove", "chmod"),
@@ -71,6 +71,17 @@ describe("checkpoints", () => {
       ),
       Number(process.env.RUNS ?? 15),
     );
+  });
+
+  it("give back a folder that a link to itself has replaced", async () => {
+    const { root, path, turn, undo } = createFolder({ "a/b/c": "1\n" });
+    const before = treeOf(root);
+    const difference = await turn(() => {
+      fs.rmSync(path("a"), { recursive: true });
+      fs.symlinkSync("a", path("a"));
+    });
+    assert.deepEqual(await undo(difference), OK);
+    assert.deepEqual(treeOf(root), before);
   });
 
   it("reads many packed files at once, large and empty ones too, around one that is missing", async () => {

@@ -1,0 +1,50 @@
+// On a disk that ignores case, `foo` also opens `Foo`. To us they are two names, as on any other
+// disk, so that a rename between them is a change and can be taken back.
+import { readdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { parentsOf, stampOf, statOf } from "./disk";
+
+const LISTING_KEPT_MS = 1000;
+
+/** By folder, so that checking each of its files does not list it each time. */
+const listings = new Map<string, { stamp: string; names: Set<string> }>();
+
+function exists(path: string): boolean {
+  try {
+    return statOf(path) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+function isListed(path: string): boolean {
+  const folder = dirname(path);
+  const stamp = stampOf(statOf(`${folder}/`));
+  let listing = listings.get(folder);
+  if (listing?.stamp !== stamp) {
+    if (listings.size === 0) setTimeout(() => listings.clear(), LISTING_KEPT_MS).unref();
+    // macOS may list "é" as two characters.
+    listing = { stamp, names: new Set(readdirSync(folder).map((name) => name.normalize())) };
+    listings.set(folder, listing);
+  }
+  return listing.names.has(basename(path).normalize());
+}
+
+/** Whether `name`, a path below the folder, leads somewhere in another case too. */
+export const existsInOtherCase = (folder: string, name: string) =>
+  [name.toLowerCase(), name.toUpperCase()].some(
+    (other) => other !== name && exists(`${folder}/${other}`),
+  );
+
+/** Whether the path leads to something that has another name. Only its part below `folder` counts. */
+export function isMisspelled(folder: string, path: string): boolean {
+  if (!path.startsWith(`${folder}/`)) return false;
+  const name = path.slice(folder.length + 1);
+  if (!existsInOtherCase(folder, name) || !exists(path)) return false;
+  try {
+    return [name, ...parentsOf(name)].some((each) => !isListed(join(folder, each)));
+  } catch {
+    // A folder that cannot be listed does not tell how its names are spelled.
+    return false;
+  }
+}
