@@ -30,11 +30,15 @@ function isListed(path: string): boolean {
   return listing.names.has(basename(path).normalize());
 }
 
+const flipped = (letter: string) =>
+  letter === letter.toLowerCase() ? letter.toUpperCase() : letter.toLowerCase();
+
 /** Whether `name`, a path below the folder, leads somewhere in another case too. */
-export const existsInOtherCase = (folder: string, name: string) =>
-  [name.toLowerCase(), name.toUpperCase()].some(
-    (other) => other !== name && exists(`${folder}/${other}`),
-  );
+export function existsInOtherCase(folder: string, name: string): boolean {
+  // Disks differ in which letters they take for the same, but agree on ASCII.
+  const other = name.replace(/[a-z]/i.test(name) ? /[a-z]/gi : /\p{L}/gu, flipped);
+  return other !== name && exists(`${folder}/${other}`);
+}
 
 /** Whether the path leads to something that has another name. Only its part below `folder` counts. */
 export function isMisspelled(folder: string, path: string): boolean {
