@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { appendFileSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { trustHook } from "../support/hooks";
+import { trustHook } from "../support/trust-hook";
 import { held, run, runLater, say } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";

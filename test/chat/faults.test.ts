@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { appendFileSync, rmSync } from "node:fs";
-import { trustHook } from "../support/hooks";
+import { trustHook } from "../support/trust-hook";
 import { askToRun, held } from "../support/model";
 import { startNeovim } from "../support/neovim";
 import { becomes, eventually } from "../support/poll";
