@@ -1,24 +1,19 @@
 import { execFileSync } from "node:child_process";
 import { on } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
-import { connect } from "node:net";
 import { join } from "node:path";
 import { cleanUp } from "../test/support/cleanup";
-import { becomes, eventually } from "../test/support/poll";
+import { eventually } from "../test/support/poll";
+import { attachUi, packed } from "../test/support/ui";
 import { startWorld, type World } from "../test/support/world";
 
 /** A UI that throws away what it is sent, so that it takes no time from the editor. */
 async function attachScreen({ nvim }: World) {
-  const packed = async (message: string) =>
-    Buffer.from(await nvim.get(`vim.base64.encode(vim.mpack.encode(${message}))`), "base64");
-  const socket = connect(await nvim.get("vim.v.servername")).on("error", () => {});
-  socket.resume();
-  socket.write(await packed("{ 0, 1, 'nvim_ui_attach', { 200, 50, { ext_linegrid = true } } }"));
-  await becomes(() => nvim.get("#vim.api.nvim_list_uis()"), 1);
+  const socket = await attachUi(nvim);
   return {
     /** Milliseconds from pressing `key` until the UI is told to draw the character `mark`. */
     async press(key: string, mark: string) {
-      const input = await packed(`{ 2, 'nvim_input', { '${key}' } }`);
+      const input = await packed(nvim, `{ 2, 'nvim_input', { '${key}' } }`);
       const start = performance.now();
       socket.write(input);
       for await (const [chunk] of on(socket, "data")) if (chunk.includes(mark)) break;

@@ -5,6 +5,7 @@ import { hasHunks } from "../support/hunks";
 import { run } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK } from "../support/sandbox";
+import { attachUi } from "../support/ui";
 import { joinWorld, startWorld, type World } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
@@ -180,7 +181,7 @@ describe("going to a hunk in a file with a stale swap file", () => {
       crashed.child.kill("SIGKILL");
       await becomes(() => crashed.child.signalCode, "SIGKILL");
       // Without a UI, Neovim answers its own questions.
-      await nvim.client.request("nvim_ui_attach", [200, 50, { ext_linegrid: true }]);
+      await attachUi(nvim);
       await nvim.command("edit c | only | set swapfile");
       await nvim.keys("<Cmd>lua require('codex').next_hunk()<CR>");
       await becomes(async () => (await nvim.client.mode).mode, "r?");
