@@ -1,4 +1,5 @@
 // Tells other rooms what turns, and taking them back, do to files.
+import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { ChangeFeed, FileChange } from "../checkpoints/types";
 import { isSameState } from "./attribution";
@@ -35,7 +36,15 @@ export function createFeed(checkpoints: Checkpoints) {
         await listener({ root, cause, files, store, headBefore: work.headBefore });
   }
 
-  return { emit, onChange: (listener: Listener) => void listeners.push(listener) };
+  const writing = oneAtATime();
+
+  return {
+    emit,
+    onChange: (listener: Listener) => void listeners.push(listener),
+    /** Runs a job that writes files and then emits that. */
+    writing,
+    afterWrites: () => writing(() => Promise.resolve()),
+  };
 }
 
 export type Feed = ReturnType<typeof createFeed>;

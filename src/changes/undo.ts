@@ -64,7 +64,10 @@ export function createUndo(needs: {
     return needs.isWorking(root) ? BUSY : OK;
   }
 
-  async function write(root: string, work: Work, cause: "undo" | "redo"): Promise<Outcome> {
+  const write = (root: string, work: Work, cause: "undo" | "redo") =>
+    feed.writing(() => applyAndTell(root, work, cause));
+
+  async function applyAndTell(root: string, work: Work, cause: "undo" | "redo"): Promise<Outcome> {
     const store = await checkpoints.storeOf(work.folder);
     const applied = await store.apply(work.steps, {
       make: work.madeFolders,

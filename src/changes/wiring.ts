@@ -97,6 +97,7 @@ export function createChanges(needs: {
 
   const feed: ChangeFeed = {
     onChange: recording.feed.onChange,
+    afterWrites: recording.feed.afterWrites,
     revert: (root, paths, act) => acting.undo.revert(root, paths, act),
     async catchUp(root) {
       await reading.turns.catchUp(root);

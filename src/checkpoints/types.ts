@@ -112,6 +112,8 @@ export interface ChangeFeed {
    * back and Codex hears of it before its next turn.
    */
   revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome>;
+  /** Waits until an undo or redo that is writing files has told the listeners. */
+  afterWrites(): Promise<void>;
   /** Waits until each turn that has ended is reported, also one that outlasted its Neovim. */
   catchUp(root: string): Promise<void>;
   storeOf(root: string): Promise<CheckpointStore>;

@@ -29,7 +29,7 @@ export function createHunks({ editor, log, dialogs, feed, roots }: Needs): Handl
   function projectOf(root: string) {
     const project =
       projects.get(root) ??
-      feed.storeOf(root).then((store) => new ProjectHunks(root, store, { editor, log }));
+      feed.storeOf(root).then((store) => new ProjectHunks(root, store, { editor, log, feed }));
     projects.set(root, project);
     return project;
   }

@@ -4,7 +4,7 @@ import { setImmediate as nextRound } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { oneAtATime } from "../base/one-at-a-time";
 import { messageOf } from "../base/outcome";
-import type { CheckpointStore } from "../checkpoints/types";
+import type { ChangeFeed, CheckpointStore } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import {
@@ -66,7 +66,7 @@ export class ProjectHunks {
 
   private readonly watchFiles = watchFolders(
     (path) => this.entries.has(path) || this.shelf.byPath.has(path),
-    (paths) => this.inBackground(() => this.followDisk(new Set(paths))),
+    (paths) => void this.followWatched(paths),
   );
   private readonly watchHead = watchFolders(
     (path) => !/(?:\.lock|[/_](?:index|FETCH_HEAD))$/.test(path),
@@ -76,7 +76,7 @@ export class ProjectHunks {
   constructor(
     readonly root: string,
     readonly store: CheckpointStore,
-    private readonly needs: { editor: Editor; log: Log },
+    private readonly needs: { editor: Editor; log: Log; feed: Pick<ChangeFeed, "afterWrites"> },
   ) {
     this.comparer = createComparer(needs.editor, store);
     this.outbox = createOutbox(needs.editor);
@@ -213,6 +213,12 @@ export class ProjectHunks {
     this.needs.log.write("warn", `Hunks in ${this.root}: ${messageOf(error)}.`);
 
   private knownPaths = () => [...new Set([...this.entries.keys(), ...this.shelf.byPath.keys()])];
+
+  /** An undo announces its files itself. Following them first would save and show each in vain. */
+  private async followWatched(paths: string[]) {
+    await this.needs.feed.afterWrites();
+    this.inBackground(() => this.followDisk(new Set(paths)));
+  }
 
   /** After these files, or folders, have changed on disk. */
   async followDisk(changed: Set<string>) {
