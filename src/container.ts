@@ -12,10 +12,7 @@ export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
   const core = createCore(given);
   const loader: LinkLoader<ReturnType<typeof createLinkContainer>> = new LinkLoader({
     ...core,
-    load: async (roots) =>
-      (await import("./link-container.js")).createLinkContainer(core, roots, (root) =>
-        loader.isLinked(root),
-      ),
+    load: async () => (await import("./link-container.js")).createLinkContainer(core),
   });
   serveCompletion(core.editor, async (root) => (await loader.load(root)).link);
   let ide: Promise<() => Promise<void>> | undefined;

@@ -7,6 +7,7 @@ import { createLog, type Log, type Reporter } from "./editor/log";
 import { watchNeovim } from "./host/neovim-process";
 import { createPending, type Pending } from "./host/pending";
 import { createSettings, type Settings } from "./host/settings";
+import { Conversations } from "./project/conversations";
 import { createStatusPublisher, type StatusPublisher } from "./status/publisher";
 import { checkpointBeforeTurns } from "./terminal/before-turns";
 import { createDelivery, type Delivery } from "./terminal/delivery";
@@ -16,6 +17,7 @@ import { Sessions } from "./terminal/sessions";
 
 export interface Core {
   editor: Editor;
+  conversations: Conversations;
   neovim: ReturnType<typeof watchNeovim>;
   log: Log & Reporter;
   settings: Settings;
@@ -32,6 +34,7 @@ export interface Core {
 
 export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
   const { editor } = given;
+  const conversations = given.conversations ?? new Conversations(editor);
   const neovim = given.neovim ?? watchNeovim(editor);
   const log = given.log ?? createLog(editor);
   const settings = given.settings ?? createSettings(editor, log);
@@ -43,6 +46,7 @@ export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
   const deliver = given.deliver ?? createDelivery(editor, settings);
   const base = {
     editor,
+    conversations,
     neovim,
     log,
     settings,

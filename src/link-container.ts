@@ -7,7 +7,6 @@ import { trustPrompt } from "./approvals/trust";
 import { reportStaleEnvironment } from "./appserver/environment";
 import { Link } from "./appserver/link";
 import { planOf } from "./appserver/plan";
-import { folderOf } from "./changes/link-turns";
 import { MAY_WRITE, reloadAfterChanges } from "./changes/reloads";
 import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
@@ -26,6 +25,8 @@ import { createEditHistory } from "./edit/history";
 import { giveFeedback } from "./diagnostics/feedback";
 import { createReportShower, warnOffLink } from "./diagnostics/notices";
 import { createHunks } from "./hunks/hunks";
+import type { Conversation } from "./project/conversations";
+import { folderOf } from "./project/folders";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
 import { reportThreads } from "./threads/activity";
@@ -40,34 +41,39 @@ import { trackTerminalThreads } from "./threads/terminal-thread";
 import type { Thread } from "./threads/thread";
 import { createToolHandlers } from "./tools/handlers";
 
-export function createLinkContainer(
-  core: Core,
-  roots: ReadonlyMap<string, number>,
-  isLinked: (root: string) => boolean,
-) {
-  const { editor, settings, log, sessions, router } = core;
+export function createLinkContainer(core: Core) {
+  const { editor, settings, log, sessions, router, conversations } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
   const approvals = new Approvals({ ...core, link, store });
   reloadAfterChanges(editor, store);
   const tracker = createMessageTracker(link, store);
-  const hasTerminal = (root: string) => sessions.alive(root) !== undefined;
+  const hasTerminal = (conversation: Conversation) => sessions.alive(conversation) !== undefined;
   const isInUse = (thread: Thread): boolean =>
     chats.showing(thread.id) !== undefined ||
     tracker.isAwaited(thread.id) ||
     changes.isAwaited(thread) ||
-    (hasTerminal(thread.root) && store.ofTerminal(thread.root) === thread);
+    (thread.owner !== undefined && hasTerminal(thread.owner) && store.isInTerminal(thread));
   const saved = createSavedThreads(core.neovim);
-  const follower = new Follower({ link, store, saved, roots, isInUse, hasTerminal });
+  const follower = new Follower({ link, store, saved, conversations, isInUse, hasTerminal });
   const allow = createFolderTrust({
     link,
-    askTrust: (question) => approvals.ask(question.root, trustPrompt(question)),
+    askTrust: (question) => approvals.ask(question.conversation, trustPrompt(question)),
   });
   const opener = createOpener({ link, store, follower, allow });
   const edits = createEditHistory({ editor, log });
-  const changes = createChanges({ ...core, edits, link, store, saved, opener, roots, isLinked });
+  const changes = createChanges({ ...core, edits, link, store, saved, opener, follower });
   const { summaries } = changes;
-  const chats = createChats({ editor, link, store, follower, opener, saved, summaries });
+  const chats = createChats({
+    editor,
+    conversations,
+    link,
+    store,
+    follower,
+    opener,
+    saved,
+    summaries,
+  });
   const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
   const modes = createModes(services);
   const views = createViewSwitch(services);
@@ -80,24 +86,23 @@ export function createLinkContainer(
   raiseQuestions(services);
   const show = createReportShower({ ...services, chatOf: chats.showing });
   giveFeedback({ ...services, folderOf, mayWrite: MAY_WRITE, show });
-  warnOffLink({ ...services, isLinked, mayLink: () => link.kind === "shared" });
-  offerPlans({ ...services, modes, threadOfChat: (root) => chats.find(root)?.thread });
+  warnOffLink({ ...services, mayLink: () => link.kind === "shared" });
+  offerPlans({
+    ...services,
+    modes,
+    threadOfChat: (conversation) => chats.find(conversation)?.thread,
+  });
   const handlers = [
     ...presentApprovals({ ...services, chatOf: chats.find }),
     createReplyHandler(services),
     createEditHandler(services),
     ...changes.handlers,
-    ...createHunks({ editor, log, dialogs: core.dialogs, roots, feed: changes.feed }),
+    ...createHunks({ editor, log, dialogs: core.dialogs, conversations, feed: changes.feed }),
     ...createRewindHandlers({ ...services, ...changes }),
     ...createChatHandlers(services),
     ...createPlanHandlers({ ...services, modes }),
     ...createJobHandlers(services),
-    ...createToolHandlers({
-      ...services,
-      hasTerminal,
-      isLinked,
-      isInChat: (id) => !!chats.showing(id),
-    }),
+    ...createToolHandlers(services),
     ...createThreadHandlers({ ...services, views }),
     ...createReviewHandlers({
       ...services,

@@ -48,6 +48,6 @@ export function warmUp(): void {
     cursor: { row: 1, col: 3, left: "› " },
   };
   screenChanged.payload.parse(screen);
-  const context = { root: "/", view: "terminal", cwd: "/", filetype: "" };
+  const context = { conversation: "1", root: "/", view: "terminal", cwd: "/", filetype: "" };
   requestsPosted.payload.parse([{ id: 1, action: "send", args: {}, context }]);
 }

@@ -6,6 +6,7 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Log } from "../editor/log";
 import type { Pending } from "../host/pending";
 import { fail, OK, type Outcome } from "../base/outcome";
+import type { Conversation, Conversations } from "../project/conversations";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { readable, type Choice, type Prompt } from "./prompt";
@@ -15,7 +16,7 @@ import { promptOf } from "./wording";
 export interface Approval {
   /** The same for a restarted host, and never the same for two requests. */
   id: string;
-  root: string;
+  conversation: Conversation;
   /** Absent for a question that comes before any thread. */
   thread?: Thread;
   request: Pick<ServerRequest, "id" | "answer" | "leave">;
@@ -24,10 +25,13 @@ export interface Approval {
   prompt: Prompt;
 }
 
+type OnThread = Omit<Approval, "conversation"> & { thread: Thread };
+
 const ownerSchema = z.object({ threadId: z.string(), turnId: z.string().nullish() });
 
 interface Parts {
   link: Pick<Link, "on" | "events" | "kind">;
+  conversations: Conversations;
   store: ThreadStore;
   dialogs: Dialogs;
   log: Log;
@@ -38,11 +42,11 @@ interface Parts {
 export class Approvals extends EventEmitter<{
   requested: [Approval];
   resolved: [Approval];
-  change: [root: string];
+  change: [Conversation];
 }> {
   private readonly pending = new Map<string, Approval>();
   /** Requests on threads that are not ours, or not yet known to be. */
-  private readonly others = new Set<Approval>();
+  private readonly others = new Set<OnThread>();
   /** For each request that the user has backed out of. */
   private readonly typed = new WeakMap<Approval, TypedAnswers>();
   private questions = 0;
@@ -57,16 +61,19 @@ export class Approvals extends EventEmitter<{
     );
     store.on("turnEnd", (ended) => this.drop(({ thread }) => thread === ended));
     store.on("claimed", () => {
-      for (const approval of this.others) {
-        if (this.isOurs(approval) && this.others.delete(approval)) this.show(approval);
-      }
+      const waiting = [...this.others];
+      this.others.clear();
+      for (const approval of waiting) this.hold(approval);
+    });
+    parts.conversations.on("close", (closed) => {
+      for (const { id } of this.of(closed)) this.withdraw(id);
     });
   }
 
   /** Oldest first, but those that hold up a turn ahead of those that do not. */
-  of(root: string): Approval[] {
+  of(conversation: Conversation): Approval[] {
     return [...this.pending.values()]
-      .filter((approval) => approval.root === root)
+      .filter((approval) => approval.conversation === conversation)
       .sort((a, b) => Number(!!a.deliver) - Number(!!b.deliver));
   }
 
@@ -95,12 +102,12 @@ export class Approvals extends EventEmitter<{
   }
 
   /** Puts a question of Codex's that no server sends. `answer` is nothing if it was withdrawn. */
-  ask(root: string, prompt: Prompt): { answer: Promise<unknown>; withdraw(): void } {
+  ask(conversation: Conversation, prompt: Prompt): { answer: Promise<unknown>; withdraw(): void } {
     const id = `${process.pid}:${++this.questions}`;
     return {
       answer: new Promise((resolve) => {
         const request = { id, answer: resolve, leave: () => resolve(undefined) };
-        this.show({ id, root, request, prompt: readable(prompt) });
+        this.show({ id, conversation, request, prompt: readable(prompt) });
       }),
       withdraw: () => this.withdraw(id),
     };
@@ -112,7 +119,7 @@ export class Approvals extends EventEmitter<{
     deliver: NonNullable<Approval["deliver"]>,
   ): void {
     const request = { id, answer() {}, leave() {} };
-    this.hold({ id, root: thread.root, thread, request, deliver, prompt: readable(prompt) });
+    this.hold({ id, thread, request, deliver, prompt: readable(prompt) });
   }
 
   withdraw(id: string): void {
@@ -120,14 +127,10 @@ export class Approvals extends EventEmitter<{
   }
 
   /** Returns what to add to the message that says why it was not sent. */
-  private keep({ root }: Approval, typed: TypedAnswers | undefined): string {
+  private keep({ conversation: { root } }: Approval, typed: TypedAnswers | undefined): string {
     if (!typed?.text) return "";
     this.parts.pending.keep(typed.text, root, "an answer to a request that was closed");
     return " What you typed is kept in :CodexQueue.";
-  }
-
-  private isOurs({ thread }: Approval): boolean {
-    return !thread || this.parts.store.isOurs(thread);
   }
 
   private receive(request: ServerRequest): void {
@@ -149,33 +152,34 @@ export class Approvals extends EventEmitter<{
     }
     const id = `${thread.id}:${owner?.turnId}:${request.id}`;
     // Each resume sends the pending requests again.
-    if (this.all().some((each) => each.id === id)) return request.leave();
-    this.hold({ id, root: thread.root, thread, request, prompt });
+    if ([...this.pending.values(), ...this.others].some((each) => each.id === id))
+      return request.leave();
+    this.hold({ id, thread, request, prompt });
   }
 
-  private hold(approval: Approval): void {
-    if (this.isOurs(approval)) this.show(approval);
+  private hold(approval: OnThread): void {
+    const conversation = this.parts.store.ownerOf(approval.thread);
+    if (conversation) this.show({ ...approval, conversation });
     else this.others.add(approval);
-  }
-
-  private all(): Approval[] {
-    return [...this.pending.values(), ...this.others];
   }
 
   private show(approval: Approval): void {
     this.pending.set(approval.id, approval);
-    this.emit("change", approval.root);
+    this.emit("change", approval.conversation);
     this.emit("requested", approval);
   }
 
-  private drop(matches: (approval: Approval) => boolean): void {
-    for (const approval of this.all().filter(matches)) {
+  private drop(matches: (approval: Approval | OnThread) => boolean): void {
+    for (const approval of [...this.others].filter(matches)) {
       approval.request.leave();
       this.others.delete(approval);
+    }
+    for (const approval of [...this.pending.values()].filter(matches)) {
+      approval.request.leave();
       if (!this.pending.delete(approval.id)) continue;
       const kept = this.keep(approval, this.typed.get(approval));
       if (kept) this.parts.log.notify("info", `Codex no longer waits for your answer.${kept}`);
-      this.emit("change", approval.root);
+      this.emit("change", approval.conversation);
       this.emit("resolved", approval);
     }
   }

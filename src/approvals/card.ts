@@ -14,14 +14,16 @@ const KEYS: Partial<Record<Choice["role"], string>> = {
   cancel: "gx",
 };
 
-export function cardOf({ id, root, thread, prompt }: Approval): Card {
+export function cardOf({ id, conversation, thread, prompt }: Approval): Card {
   let others = 0;
   return {
-    ...{ id, root, title: prompt.title },
+    id,
+    conversation: conversation.id,
+    title: prompt.title,
     lines: [
       ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
       ...prompt.lines,
-      ...(prompt.changes ?? []).map((change) => summaryOf(root, change)),
+      ...(prompt.changes ?? []).map((change) => summaryOf(conversation.root, change)),
     ],
     choices: prompt.choices.map(({ role, label }) => ({
       key: KEYS[role] ?? `g${++others}`,
@@ -41,14 +43,14 @@ export interface Line {
   style: string;
 }
 
-function patchLines({ root, prompt }: Approval): Line[] {
+function patchLines({ conversation, prompt }: Approval): Line[] {
   const lines = (prompt.changes ?? []).flatMap((change) => {
     const sign = { add: "+", delete: "-" }[change.kind.type] ?? "";
     const body = diffOf(change)
       .replace(/\r?\n$/, "")
       .split(/\r?\n/);
     return [
-      { text: summaryOf(root, change), style: "CodexTool" },
+      { text: summaryOf(conversation.root, change), style: "CodexTool" },
       ...body.map((line) => ({
         text: `  ${sign}${unambiguous(line)}`,
         style: SIGNS[sign || line.charAt(0)] ?? "CodexMuted",

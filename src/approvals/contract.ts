@@ -6,7 +6,7 @@ const choices = z.array(z.object({ key: text, label: text }));
 
 const approval = luaClass("Approval", {
   id: text,
-  root: text,
+  conversation: text,
   title: text,
   lines: z.array(text),
   choices,
@@ -24,12 +24,12 @@ export const approvalsLua = luaModule("approvals", {
   withdraw: {},
   close: { takes: { id: text.optional() } },
   /** Has Neovim hold an answer as a pending request, so that `text` is kept if it is not delivered. */
-  reply: { takes: { root: text, reply: luaClass("Reply", reply), text } },
+  reply: { takes: { conversation: text, reply: luaClass("Reply", reply), text } },
 });
 
 const chatRequest = luaClass("ChatRequest", {
   id: text,
-  root: text,
+  conversation: text,
   choices,
   rows: z.array(text).describe("the last lines of the transcript, once it shows the request"),
   has_more: z.boolean(),
@@ -37,9 +37,9 @@ const chatRequest = luaClass("ChatRequest", {
 
 export const inChatLua = luaModule("approvals.in_chat", {
   show: { takes: { request: chatRequest } },
-  /** With no root, in every project. */
-  clear: { takes: { root: text.optional() } },
-  is_open: { takes: { root: text }, gives: z.boolean() },
+  /** With no conversation, in all. */
+  clear: { takes: { conversation: text.optional() } },
+  is_open: { takes: { conversation: text }, gives: z.boolean() },
 });
 
 /** A chat that has a request came into view, or left it. */

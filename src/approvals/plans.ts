@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import type { Link } from "../appserver/link";
 import { OK, type Outcome } from "../base/outcome";
+import type { Conversation, Conversations } from "../project/conversations";
 import { closePlanDialog } from "../terminal/plan-dialog";
 import type { Sessions } from "../terminal/sessions";
 import { recentTurns } from "../threads/history";
@@ -26,16 +27,17 @@ const PROMPT: Prompt = {
 };
 
 export function offerPlans(parts: {
+  conversations: Conversations;
   link: Link;
   store: ThreadStore;
   approvals: Approvals;
   modes: Modes;
   sessions: Sessions;
-  threadOfChat(root: string): Thread | undefined;
+  threadOfChat(conversation: Conversation): Thread | undefined;
 }) {
   const { link, store, approvals, modes } = parts;
-  /** By project: the pause between turns in Plan mode that its chat is at. */
-  const pauses = new Map<string, { key: string; offerId: string }>();
+  /** The pause between turns in Plan mode that each chat is at. */
+  const pauses = new WeakMap<Conversation, { key: string; offerId: string }>();
 
   async function implement(thread: Thread): Promise<Outcome> {
     const left = await modes.set(thread, "default");
@@ -47,29 +49,32 @@ export function offerPlans(parts: {
     return sent;
   }
 
-  async function look(root: string) {
-    const thread = parts.threadOfChat(root);
+  async function look(conversation: Conversation) {
+    const thread = parts.threadOfChat(conversation);
     const isPaused =
       thread?.mode === "plan" && thread.hasTurns && thread.isSubscribed && !thread.turnId;
     const key = isPaused ? `${thread.id}:${thread.endedTurnId}` : "";
-    if (pauses.get(root)?.key === key) return;
-    const [last, pause] = [pauses.get(root), { key, offerId: `plan:${key}` }];
-    pauses.set(root, pause);
+    if (pauses.get(conversation)?.key === key) return;
+    const [last, pause] = [pauses.get(conversation), { key, offerId: `plan:${key}` }];
+    pauses.set(conversation, pause);
     if (last) approvals.withdraw(last.offerId);
     const turns = isPaused ? await recentTurns(link, thread.id, 1) : undefined;
     const turn = turns?.ok ? turns.value[0] : undefined;
     const hasPlan = turn?.status === "completed" && turn.items.some(({ type }) => type === "plan");
-    if (!thread || !hasPlan || pauses.get(root) !== pause) return;
+    if (!thread || !hasPlan || pauses.get(conversation) !== pause) return;
     approvals.raise(
       { id: pause.offerId, thread, prompt: PROMPT },
       async ({ isYes }: { isYes?: boolean }) => {
-        if (store.ofTerminal(root) === thread) await closePlanDialog(parts.sessions.alive(root));
+        if (store.ofTerminal(conversation) === thread)
+          await closePlanDialog(parts.sessions.alive(conversation));
         const outcome = isYes ? await implement(thread) : OK;
-        if (!outcome.ok && pauses.delete(root)) void look(root);
+        if (!outcome.ok && pauses.delete(conversation)) void look(conversation);
         return outcome;
       },
     );
   }
 
-  store.on("change", (root) => void look(root));
+  store.on("change", (root) => {
+    for (const conversation of parts.conversations.inWorkspace(root)) void look(conversation);
+  });
 }

@@ -3,6 +3,7 @@ import { handle, type Handler } from "../host/request";
 import type { Log } from "../editor/log";
 import type { Editor } from "../editor/editor";
 import { fail, OK } from "../base/outcome";
+import type { Conversation, Conversations } from "../project/conversations";
 import type { StatusPublisher } from "../status/publisher";
 import type { View } from "../terminal/screen";
 import type { Sessions } from "../terminal/sessions";
@@ -19,6 +20,7 @@ const TERMINAL_DIALOG_MS = 2000;
 /** Shows requests in the editor, and returns the handlers that open and answer them. */
 export function presentApprovals(parts: {
   editor: Editor;
+  conversations: Conversations;
   approvals: Approvals;
   sessions: Sessions;
   status: StatusPublisher;
@@ -35,11 +37,11 @@ export function presentApprovals(parts: {
   const chatShows = showInChats(parts);
   /** A proposed plan is only the chat's offer: nothing tells when the terminal's has been declined. */
   const isRequest = ({ prompt }: Approval) => prompt.kind !== "plan";
-  const requestsOf = (root: string) => approvals.of(root).filter(isRequest);
+  const requestsOf = (conversation: Conversation) => approvals.of(conversation).filter(isRequest);
 
-  async function terminalShows({ root, thread, deliver }: Approval): Promise<boolean> {
-    const session = sessions.alive(root);
-    const isThere = thread && store.topOf(thread) === store.ofTerminal(root);
+  async function terminalShows({ conversation, thread, deliver }: Approval): Promise<boolean> {
+    const session = sessions.alive(conversation);
+    const isThere = thread && store.topOf(thread) === store.ofTerminal(conversation);
     if (!session || !isThere || !(await terminals.is_in_view({ buf: session.buf }))) return false;
     const look = (view: View) =>
       view.kind === "dialog" ||
@@ -48,36 +50,37 @@ export function presentApprovals(parts: {
     return (await session.screen.within(TERMINAL_DIALOG_MS, look)) ?? false;
   }
 
-  async function isShownElsewhere(root: string, oldest: Approval): Promise<boolean> {
+  async function isShownElsewhere(conversation: Conversation, oldest: Approval): Promise<boolean> {
     if (await chatShows(oldest)) return true;
     // A card could cover the terminal's dialog, whose Enter would then answer something else.
     const shown = await Promise.all(
-      requestsOf(root)
+      requestsOf(conversation)
         .filter((each) => !each.deliver || each === oldest)
         .map(terminalShows),
     );
     return shown.includes(true) || chatShows(oldest);
   }
 
-  /** By project. A look can wait for the terminal, and must not overrule one that began after it. */
-  const latestLooks = new Map<string, symbol>();
+  /** A look can wait for the terminal, and must not overrule one that began after it. */
+  const latestLooks = new WeakMap<Conversation, symbol>();
 
-  async function offerOldest(root: string) {
+  async function offerOldest(conversation: Conversation) {
     const look = Symbol();
-    latestLooks.set(root, look);
-    const [oldest] = requestsOf(root);
+    latestLooks.set(conversation, look);
+    const [oldest] = requestsOf(conversation);
     if (!oldest) return;
-    const isShown = await isShownElsewhere(root, oldest);
-    if (latestLooks.get(root) !== look) return;
+    const isShown = await isShownElsewhere(conversation, oldest);
+    if (latestLooks.get(conversation) !== look) return;
     await (isShown ? lua.withdraw() : lua.offer({ approval: cardOf(oldest) }));
   }
 
   /** Codex's terminal leaves a sub-agent's dialog open when another client has answered it. */
-  async function reportDeadDialog({ root, thread }: Approval) {
-    const screen = sessions.alive(root)?.screen;
-    if (!screen || !thread?.parentId || store.topOf(thread) !== store.ofTerminal(root)) return;
+  async function reportDeadDialog({ conversation, thread }: Approval) {
+    const screen = sessions.alive(conversation)?.screen;
+    if (!screen || !thread?.parentId || store.topOf(thread) !== store.ofTerminal(conversation))
+      return;
     const isClear = () =>
-      screen.view.kind === "composer" || approvals.of(root).length > 0 || undefined;
+      screen.view.kind === "composer" || approvals.of(conversation).length > 0 || undefined;
     if (await screen.within(TERMINAL_DIALOG_MS, isClear)) return;
     parts.log.notify(
       "info",
@@ -85,45 +88,51 @@ export function presentApprovals(parts: {
     );
   }
 
-  const eventOf = ({ id, root, thread, prompt }: Approval) =>
-    ({ root, thread_id: thread?.id, id, kind: prompt.kind }) as const;
+  const eventOf = ({ id, thread, prompt }: Approval) => ({
+    thread_id: thread?.id,
+    id,
+    kind: prompt.kind,
+  });
 
-  approvals.on("change", (root) =>
-    status.setRequests(
-      root,
-      requestsOf(root).map(({ id }) => id),
-      { isWaiting: requestsOf(root).some(({ deliver }) => !deliver) },
-    ),
-  );
+  approvals.on("change", (conversation) => {
+    const open = requestsOf(conversation);
+    status.setApprovals(conversation, {
+      ids: open.map(({ id }) => id),
+      isWaiting: open.some(({ deliver }) => !deliver),
+    });
+  });
   approvals.on("requested", (approval) => {
     if (!isRequest(approval)) return;
-    const { root } = approval;
-    status.emit("ApprovalRequested", eventOf(approval));
-    status.announce(root, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
-    void offerOldest(root);
+    const { conversation } = approval;
+    status.emit(approval.conversation, "ApprovalRequested", eventOf(approval));
+    status.announce(conversation, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
+    void offerOldest(conversation);
   });
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
     if (!isRequest(approval)) return;
     // A refusal stops the turn, also where the terminal has not shown the dialog yet.
-    const screen = sessions.alive(approval.root)?.screen;
+    const screen = sessions.alive(approval.conversation)?.screen;
     if (screen && !approval.deliver) screen.unsteadyAt = performance.now();
     void reportDeadDialog(approval);
-    status.emit("ApprovalResolved", eventOf(approval));
-    void offerOldest(approval.root);
+    status.emit(approval.conversation, "ApprovalResolved", eventOf(approval));
+    void offerOldest(approval.conversation);
   });
 
-  parts.editor.on(terminalHidden, (root) => void offerOldest(root));
-
-  parts.editor.on(chatViewChanged, (root) => void offerOldest(root));
+  function onViewChanged(id: string): void {
+    const conversation = parts.conversations.get(id);
+    if (conversation) void offerOldest(conversation);
+  }
+  parts.editor.on(terminalHidden, onViewChanged);
+  parts.editor.on(chatViewChanged, onViewChanged);
 
   const NONE = fail("Codex is not waiting for an answer.");
   return [
-    handle(requests.open, async ({ id }, { context }) => {
-      const approval = approvals.get(id ?? context.approval ?? "") ?? approvals.of(context.root)[0];
+    handle(requests.open, async ({ id }, { context, conversation }) => {
+      const approval = approvals.get(id ?? context.approval ?? "") ?? approvals.of(conversation)[0];
       if (!approval) return NONE;
       const { changes } = approval.prompt;
-      const files = changes && proposedFiles(approval.root, changes);
+      const files = changes && proposedFiles(approval.conversation.root, changes);
       await lua.open({ approval: { ...cardOf(approval), files } });
       return OK;
     }),

@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import type { ItemOf } from "../appserver/items";
 import { answersIn, questionId, readableReply, replyOf } from "../appserver/questions";
-import { OK } from "../base/outcome";
+import { fail, OK } from "../base/outcome";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import type { ThreadStore } from "../threads/store";
@@ -69,7 +69,10 @@ export function raiseQuestions(parts: {
         if (answer === undefined) return OK;
         const message = replyOf([{ answer, question: question.title, questionItemId }]);
         const reply = { thread_id: thread.id, key: randomUUID(), message };
-        await lua.reply({ root: thread.root, reply, text: readableReply(message) });
+        const owner = store.ownerOf(thread);
+        if (!owner)
+          return fail("That thread is no longer in a conversation. Open it with :CodexThreads.");
+        await lua.reply({ conversation: owner.id, reply, text: readableReply(message) });
         return OK;
       },
     );

@@ -7,6 +7,8 @@ import { withProgress } from "../editor/progress";
 import type { Pending } from "../host/pending";
 import { handle, type Handler, type Request } from "../host/request";
 import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import { threadIdFor } from "../threads/target";
 import { requests } from "./contract";
 import { pathsOf, type Journal, type TurnEntry } from "./journal";
 import type { LandedEdit, LandedEdits } from "./landed-edits";
@@ -40,10 +42,10 @@ export function createGoingBack(needs: {
   settle: (root: string) => Promise<Outcome>;
 }) {
   const inOrder = oneAtATime();
-  async function run({ id, context, progress }: Request, act: () => Promise<Outcome>) {
+  async function run({ id, conversation, progress }: Request, act: () => Promise<Outcome>) {
     if (progress) return fail("codex.nvim restarted while it took files back. See :CodexChanges.");
-    if (needs.isWorking(context.root)) return BUSY;
-    const settled = await needs.settle(context.root);
+    if (needs.isWorking(conversation.root)) return BUSY;
+    const settled = await needs.settle(conversation.root);
     if (!settled.ok) return settled;
     if (!(await needs.pending.record(id, { step: "key", batch: id }))) return OK;
     const outcome = await act();
@@ -58,6 +60,7 @@ export type GoingBack = ReturnType<typeof createGoingBack>;
 
 export function createUndoHandlers(needs: {
   log: Reporter;
+  store: ThreadStore;
   saved: SavedThreads;
   journal: Journal;
   turns: OurTurns;
@@ -89,9 +92,10 @@ export function createUndoHandlers(needs: {
     return done;
   }
 
-  async function undoLast(root: string): Promise<Outcome> {
+  async function undoLast(request: Request): Promise<Outcome> {
+    const { root } = request.conversation;
     if (await needs.edits.isRunning(root)) return EDIT_RUNS;
-    const all = await withProgress(log, "Finding the last turn", () => needs.turns.list(root));
+    const all = await withProgress(log, "Finding the last turn", () => needs.turns.list(request));
     if (all === BUSY) return BUSY;
     const edits = await needs.edits.undoable(root);
     const left = all.ok ? all.value.filter(({ isUndone }) => !isUndone) : [];
@@ -129,10 +133,11 @@ export function createUndoHandlers(needs: {
     return OK;
   }
 
-  async function redo(root: string): Promise<Outcome> {
+  async function redo(request: Request): Promise<Outcome> {
+    const { root } = request.conversation;
     const edit = await needs.edits.redoable(root);
     if (edit && edit.at >= ((await undo.lastUndone(root))?.at ?? 0)) return edit.redo();
-    const threadId = needs.saved.of(root).last;
+    const threadId = threadIdFor(request, needs);
     const done = await withProgress(log, "Bringing files back", () => undo.redo(root, threadId));
     if (!done.ok) return done;
     const changes = done.value.steps;
@@ -145,7 +150,7 @@ export function createUndoHandlers(needs: {
   }
 
   return [
-    handle(requests.undo, (_, request) => goBack(request, () => undoLast(request.context.root))),
-    handle(requests.redo, (_, request) => goBack(request, () => redo(request.context.root))),
+    handle(requests.undo, (_, request) => goBack(request, () => undoLast(request))),
+    handle(requests.redo, (_, request) => goBack(request, () => redo(request))),
   ];
 }

@@ -64,9 +64,7 @@ export function watchLeftovers(needs: {
     if (!rest) return [];
     rests.delete(top);
     const { recording } = rest;
-    void recorder.end(recording, { isOurs: false }, (more) =>
-      recorder.keepWithTurn(top.root, more),
-    );
+    void recorder.end(recording, {}, (more) => recorder.keepWithTurn(top.root, more));
     rest.ending.abort();
     return stillRunning(recording);
   }

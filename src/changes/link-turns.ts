@@ -1,9 +1,8 @@
 // When a thread's turn begins and ends. It lasts until its sub-agents have ended too.
 import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
-import { isInside, realPath } from "../base/paths";
-import { repositoryOf } from "../project/folders";
-import type { SavedThreads } from "../threads/saved";
+import { folderOf } from "../project/folders";
+import type { Follower } from "../threads/follower";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { Journal, TurnEntry } from "./journal";
@@ -16,19 +15,13 @@ const PROMPT_CHARS = 200;
 /** A terminal's thread can be recognised as ours a moment after a short turn. */
 const JUST_ENDED_MS = 5000;
 
-/** A thread in a worktree of the project changes that worktree. */
-export const folderOf = ({ root, cwd }: Pick<Thread, "root" | "cwd">): string =>
-  isInside(root, realPath(cwd)) && repositoryOf(cwd)?.top === repositoryOf(root)?.top
-    ? root
-    : (repositoryOf(cwd)?.top ?? realPath(cwd));
-
 /** Every thread of the project is recorded, since it may yet turn out to be ours. */
 export function recordLinkTurns(needs: {
   link: Link;
   store: ThreadStore;
   runs: LinkRuns;
   leftovers: Leftovers;
-  saved: SavedThreads;
+  follower: Follower;
   recorder: Recorder;
   journal: Journal;
 }) {
@@ -41,8 +34,10 @@ export function recordLinkTurns(needs: {
   const unclaimed = new WeakMap<Thread, { entry: TurnEntry; endedAt: number }>();
 
   /** An earlier host or Neovim of ours saw it begin, and it ended before this one claimed its thread. */
-  async function wasLeftOpen({ root, id }: Thread, turnId: string): Promise<boolean> {
-    const noted = needs.saved.of(root).last === id ? await journal.turn(root, turnId) : undefined;
+  async function wasLeftOpen(top: Thread, turnId: string): Promise<boolean> {
+    const noted = needs.follower.lastOwnerOf(top)
+      ? await journal.turn(top.root, turnId)
+      : undefined;
     return noted?.start !== undefined && journal.isOurs(noted);
   }
 
@@ -52,14 +47,14 @@ export function recordLinkTurns(needs: {
     const { recording, isAside, wasInterrupted } = turn;
     running.delete(top);
     // An idle thread that no view shows is given up before its turn is worked out.
-    const wasOurs = top.isClaimed;
-    const lastCheckpoint = recorder.end(recording, { isOurs: wasOurs }, async (entry) => {
-      const isOurs = wasOurs || top.isClaimed || (await wasLeftOpen(top, entry.id));
+    const { owner } = top;
+    const lastCheckpoint = recorder.end(recording, { owner }, async (entry) => {
+      const isOurs = owner ?? top.owner ?? (await wasLeftOpen(top, entry.id));
       if (!isOurs) unclaimed.set(top, { entry, endedAt: Date.now() });
       else if (isAside) await recorder.keepWithTurn(top.root, entry);
       else if (!(await recording.isReplay)) await recorder.keep(top.root, entry, entry);
     });
-    if (wasOurs) leftovers.follow(top, recording, { lastCheckpoint, wasInterrupted });
+    if (owner) leftovers.follow(top, recording, { lastCheckpoint, wasInterrupted });
   }
 
   store.on("turnStart", (thread) => {
@@ -74,7 +69,7 @@ export function recordLinkTurns(needs: {
     const recording = recorder.begin(top.root, entry);
     for (const run of stillRunning) recording.runs.set(keyOf(run.id), { ...run, from: at });
     running.set(top, { recording, isAside: top !== thread, wasInterrupted: false });
-    if (top === thread && top.isClaimed) recorder.noteStart(recording);
+    if (top === thread && top.owner) recorder.noteStart(recording);
   });
 
   store.on("item", (thread, item, phase) => {

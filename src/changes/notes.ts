@@ -2,6 +2,7 @@
 import type { Link } from "../appserver/link";
 import { projectPath } from "../base/paths";
 import type { Log } from "../editor/log";
+import type { Conversations } from "../project/conversations";
 import { tellModel } from "../threads/inject";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
@@ -18,6 +19,7 @@ const WHAT_HAPPENED = {
 type Cause = keyof typeof WHAT_HAPPENED;
 
 export function createNotes(needs: {
+  conversations: Conversations;
   link: Link;
   store: ThreadStore;
   saved: SavedThreads;
@@ -34,7 +36,7 @@ export function createNotes(needs: {
     const notes = waiting.get(root) ?? [];
     const due = notes.filter(({ threadId }) => {
       const thread = store.get(threadId);
-      return thread?.isClaimed && !thread.turnId;
+      return thread?.owner && !thread.turnId;
     });
     if (due.length === 0) return;
     waiting.set(
@@ -101,9 +103,12 @@ export function createNotes(needs: {
       }
       const isOfScreen = (path: string) => authors.has(path) && !authors.get(path);
       if (needs.isOffLink(root) || paths.some(isOfScreen)) sayWhyNot();
-      const inUse = needs.isOffLink(root) ? undefined : needs.saved.of(root).last;
-      for (const threadId of new Set([inUse, ...paths.map((path) => authors.get(path))])) {
-        const own = paths.filter((path) => threadId === inUse || authors.get(path) === threadId);
+      const conversations = needs.isOffLink(root) ? [] : needs.conversations.inWorkspace(root);
+      const inUse = conversations.map((each) => needs.saved.of(each).last);
+      for (const threadId of new Set([...inUse, ...paths.map((path) => authors.get(path))])) {
+        const own = paths.filter(
+          (path) => inUse.includes(threadId) || authors.get(path) === threadId,
+        );
         if (threadId) await post(root, threadId, cause, own);
       }
     },

@@ -4,9 +4,13 @@ import type { Turn } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
 import { isRunning } from "../host/neovim-process";
+import type { Request } from "../host/request";
+import type { Conversation } from "../project/conversations";
+import type { Sessions } from "../terminal/sessions";
 import { newestThread, promptOf, recentTurns } from "../threads/history";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
+import { threadIdFor } from "../threads/target";
 import type { Journal, TurnEntry } from "./journal";
 import { newFoldersAbove, patchChanges } from "./patch-changes";
 import type { Recorder } from "./recorder";
@@ -20,13 +24,14 @@ const RECOVERED_TURNS = 100;
 export function createOurTurns(needs: {
   link: Link;
   store: ThreadStore;
+  sessions: Sessions;
   saved: SavedThreads;
   checkpoints: Checkpoints;
   journal: Journal;
   recorder: Recorder;
   unseenEnds: UnseenEnds;
 }) {
-  const { link, store, checkpoints, journal, recorder } = needs;
+  const { link, checkpoints, journal, recorder } = needs;
 
   /** A turn that no editor recorded is known by its patches. `later` has its successors taken back. */
   async function fromHistory(root: string, threadId: string, turn: Turn, later: Reversal) {
@@ -92,9 +97,10 @@ export function createOurTurns(needs: {
   }
 
   /** Ends the record of a turn of our thread that outlasted an earlier Neovim. */
-  async function catchUp(root: string): Promise<void> {
+  async function catchUp(conversation: Conversation): Promise<void> {
+    const { root } = conversation;
     await recorder.settled();
-    const threadId = needs.saved.of(root).last ?? "";
+    const threadId = needs.saved.of(conversation).last ?? "";
     const isLeftOpen = (entry: TurnEntry) =>
       entry.start && entry.threadIds.includes(threadId) && !isRunning(entry.editor);
     if (!(await journal.all(root, "turn")).some(isLeftOpen) || !(await link.ensure()).ok) return;
@@ -112,18 +118,24 @@ export function createOurTurns(needs: {
     return entries;
   }
 
-  /** A terminal that is off the link names no thread, so its thread is taken to be the newest. */
-  async function threadOf(root: string): Promise<string | undefined> {
-    const isOffLink = link.kind === "private" && !store.current(root)?.hasTurns;
-    const newest = isOffLink ? await newestThread(link, root) : undefined;
-    return newest?.ok ? newest.value?.id : needs.saved.of(root).last;
+  /** A terminal that is off the link names no thread. Its turns are looked for in the newest, by time. */
+  async function turnsBehindScreen(root: string): Promise<Turn[]> {
+    const newest = link.kind ? await newestThread(link, root) : undefined;
+    const threadId = newest?.ok ? newest.value?.id : undefined;
+    const history = threadId ? await recentTurns(link, threadId, LISTED_TURNS) : undefined;
+    return history?.ok ? history.value : [];
   }
 
   /** Oldest first. The thread's last turn is among them even if no editor saw it. */
-  async function list(root: string): Promise<Result<TurnEntry[]>> {
-    const isOffLink = (entry: TurnEntry) => entry.threadIds.length === 0 && journal.isOurs(entry);
+  async function list(request: Request): Promise<Result<TurnEntry[]>> {
+    const { conversation, context } = request;
+    const { root } = conversation;
+    const isApart =
+      context.is_from_view && context.view === "chat" && needs.sessions.isOffLink(conversation);
+    const isOffLink = (entry: TurnEntry) =>
+      !isApart && entry.threadIds.length === 0 && journal.isOurs(entry);
     const linked = await link.ensure();
-    const threadId = await threadOf(root);
+    const threadId = threadIdFor(request, needs);
     const history =
       threadId && link.kind ? await recentTurns(link, threadId, LISTED_TURNS) : undefined;
     const turns = history?.ok ? history.value : [];
@@ -148,7 +160,9 @@ export function createOurTurns(needs: {
     }
     ours.sort((a, b) => a.at - b.at);
     const next = ours.findLast(({ isUndone }) => !isUndone);
-    if (next?.unreadUntil) ours[ours.indexOf(next)] = await withUncovered(root, next, turns);
+    if (next?.unreadUntil) {
+      ours[ours.indexOf(next)] = await withUncovered(root, next, await turnsBehindScreen(root));
+    }
     if (ours.length > 0) return succeed(ours);
     if (last && !isLastOver) return BUSY;
     const problem = [linked, history].find((each) => each && !each.ok);
@@ -158,10 +172,11 @@ export function createOurTurns(needs: {
   }
 
   /** Makes records from patches for a turn of our thread and those after it, so that none is skipped. */
-  async function recover(root: string, id: string): Promise<Result<TurnEntry[]>> {
-    const threadId = await threadOf(root);
+  async function recover(request: Request, id: string): Promise<Result<TurnEntry[]>> {
+    const { root } = request.conversation;
+    const threadId = threadIdFor(request, needs);
     const history = threadId ? await recentTurns(link, threadId, RECOVERED_TURNS) : undefined;
-    if (!threadId || !history?.ok) return list(root);
+    if (!threadId || !history?.ok) return list(request);
     const since = history.value.slice(0, history.value.findIndex((turn) => turn.id === id) + 1);
     if (!since.every(isOver)) return BUSY;
     const known = await recorded(root, since);

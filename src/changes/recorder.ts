@@ -3,6 +3,7 @@ import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Checkpoint } from "../checkpoints/types";
 import { traceOf, type Log } from "../editor/log";
+import type { Conversation } from "../project/conversations";
 import type { StatusPublisher } from "../status/publisher";
 import type { Feed } from "./feed";
 import { noWork, type Journal, type Start, type TurnEntry } from "./journal";
@@ -214,7 +215,7 @@ export function createRecorder(needs: {
     /** Gives the last checkpoint. That is asked for at once, since the next turn may follow at once. */
     end(
       recording: Recording,
-      { isOurs }: { isOurs: boolean },
+      { owner }: { owner?: Conversation },
       use: (entry: TurnEntry) => void | Promise<void>,
     ): Promise<Checkpoint | undefined> {
       recording.hasEnded = true;
@@ -229,7 +230,7 @@ export function createRecorder(needs: {
         const { root, entry } = recording;
         if (!(await journal.turn(root, entry.id))?.start) await saveLogs.close(entry);
       });
-      if (isOurs) needs.status.holdTurnEnd(recording.root, settled());
+      if (owner) needs.status.holdTurnEnd(owner, settled());
       return end;
     },
 

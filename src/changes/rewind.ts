@@ -6,12 +6,15 @@ import { labelOf } from "../diff/preview";
 import type { Dialogs } from "../editor/dialogs";
 import type { Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
+import type { Request } from "../host/request";
+import { folderOf } from "../project/folders";
 import { promptOf, recentTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import { threadIdFor } from "../threads/target";
 import type { Thread } from "../threads/thread";
 import { pathsOf, type Journal, type TurnEntry, type Work } from "./journal";
-import { folderOf } from "./link-turns";
 import type { Notes } from "./notes";
 import type { OurTurns } from "./our-turns";
 import { MAY_WRITE } from "./reloads";
@@ -32,6 +35,7 @@ export interface Rewound {
 export function createRewind(needs: {
   link: Link;
   opener: Opener;
+  store: ThreadStore;
   saved: SavedThreads;
   dialogs: Dialogs;
   log: Reporter;
@@ -106,7 +110,12 @@ export function createRewind(needs: {
     await reportTakenBack(log, { root, headline, work, gaps: gapsIn(root, dropped), closing });
   }
 
-  return async function rewind(root: string, given: number | undefined): Promise<Result<Rewound>> {
+  return async function rewind(
+    request: Request,
+    given: number | undefined,
+  ): Promise<Result<Rewound>> {
+    const { conversation } = request;
+    const { root } = conversation;
     if (needs.isOffLink(root)) {
       return fail(
         "Rewinding needs the link, and the terminal is off it: see :checkhealth codex. :CodexUndo takes the files back.",
@@ -114,7 +123,7 @@ export function createRewind(needs: {
     }
     const linked = await link.ensure();
     if (!linked.ok) return linked;
-    const threadId = needs.saved.of(root).last;
+    const threadId = threadIdFor(request, needs);
     if (!threadId)
       return fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
     const read = await link.request("thread/read", { threadId });
@@ -147,7 +156,7 @@ export function createRewind(needs: {
 
     const shorter =
       turns[count] &&
-      (await needs.opener.fork(root, { id: threadId, cwd, beforeTurnId: first.id }));
+      (await needs.opener.fork(conversation, { id: threadId, cwd, beforeTurnId: first.id }));
     if (shorter && !shorter.ok) return shorter;
     const to = shorter?.value;
     const done = await withProgress(log, label, () => undo.carryOut(root, reversal, dropped));

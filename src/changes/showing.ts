@@ -4,7 +4,7 @@ import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
 import { hunksBetween, withoutHunk } from "../diff/patch";
 import type { Editor } from "../editor/editor";
-import { handle, type Handler } from "../host/request";
+import { handle, type Handler, type Request } from "../host/request";
 import { changesLua, requests } from "./contract";
 import { netChanges } from "./feed";
 import { noWork, pathsOf, type Journal, type TurnEntry } from "./journal";
@@ -55,11 +55,12 @@ export function createShowing(needs: {
 
   const find = async (root: string, id: string) => (await turns.recorded(root, [])).get(id);
 
-  async function choose(root: string, id: string | undefined): Promise<Result<TurnEntry>> {
+  async function choose(request: Request, id: string | undefined): Promise<Result<TurnEntry>> {
+    const { root } = request.conversation;
     const known = id === undefined ? undefined : await find(root, id);
     const all = known
       ? succeed([known])
-      : await (id === undefined ? turns.list(root) : turns.recover(root, id));
+      : await (id === undefined ? turns.list(request) : turns.recover(request, id));
     if (!all.ok) return all;
     const turn = all.value.findLast((each) => (id === undefined ? !each.isUndone : each.id === id));
     if (turn && !turn.isUndone) return succeed(turn);
@@ -118,8 +119,9 @@ export function createShowing(needs: {
   }
 
   const handlers: Handler[] = [
-    handle(requests.changes, async ({ only_list, turn_id }, { context: { root } }) => {
-      const turn = await choose(root, turn_id);
+    handle(requests.changes, async ({ only_list, turn_id }, request) => {
+      const { root } = request.conversation;
+      const turn = await choose(request, turn_id);
       if (!turn.ok) return turn;
       const found = await listing(root, turn.value);
       if (found.entries.length === 0) {
@@ -134,8 +136,9 @@ export function createShowing(needs: {
       return OK;
     }),
 
-    handle(requests.undoHunk, async (place, { context: { root } }) => {
-      const turn = await choose(root, place.turn_id);
+    handle(requests.undoHunk, async (place, request) => {
+      const { root } = request.conversation;
+      const turn = await choose(request, place.turn_id);
       if (!turn.ok) return turn;
       shown = { root, id: turn.value.id };
       const outcome = await undoHunk(root, turn.value, place);

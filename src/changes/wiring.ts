@@ -7,8 +7,10 @@ import type { Editor } from "../editor/editor";
 import type { Log, Reporter } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Pending } from "../host/pending";
+import type { Conversation, Conversations } from "../project/conversations";
 import type { StatusPublisher } from "../status/publisher";
 import type { Sessions } from "../terminal/sessions";
+import type { Follower } from "../threads/follower";
 import type { Opener } from "../threads/opener";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
@@ -46,12 +48,10 @@ export function createChanges(needs: {
   saved: SavedThreads;
   opener: Opener;
   edits: LandedEdits;
-  /** The projects in use. */
-  roots: ReadonlyMap<string, unknown>;
-  /** Whether the link tells what the project's terminal is doing. */
-  isLinked: (root: string) => boolean;
+  follower: Follower;
+  conversations: Conversations;
 }) {
-  const { store, checkpoints, sessions, isLinked } = needs;
+  const { store, checkpoints, sessions, conversations, follower } = needs;
   const saveLogs = createSaveLogs(needs.neovim);
   const recording = {
     ...needs,
@@ -74,22 +74,36 @@ export function createChanges(needs: {
     saveLogs,
   });
   const leftovers = watchLeftovers({ link, store, dialogs, recorder, runs, unseenEnds });
-  recordLinkTurns({ link, store, saved, recorder, journal, runs, leftovers });
+  recordLinkTurns({ link, store, follower, recorder, journal, runs, leftovers });
   const screen = recordScreenTurns({ ...recording, recorder });
 
+  const isWorking = (conversation: Conversation) =>
+    screen.isRunning(conversation) ||
+    store
+      .ownedBy(conversation)
+      .some((each) => each.turnId ?? (each.parentId && each.activity !== "idle"));
   const reading = {
     ...recording,
-    turns: createOurTurns({ link, store, saved, checkpoints, journal, recorder, unseenEnds }),
+    turns: createOurTurns({
+      link,
+      store,
+      sessions,
+      saved,
+      checkpoints,
+      journal,
+      recorder,
+      unseenEnds,
+    }),
     isOffLink: (root: string) =>
-      !!sessions.alive(root) && !isLinked(root) && !store.current(root)?.hasTurns,
-    isWorking: (root: string) =>
-      screen.isRunning(root) ||
-      store.ours(root).some((each) => each.turnId ?? (each.parentId && each.activity !== "idle")),
+      conversations
+        .inWorkspace(root)
+        .some((each) => sessions.isOffLink(each) && !store.current(each)?.hasTurns),
+    isWorking: (root: string) => conversations.inWorkspace(root).some(isWorking),
   };
   const notes = createNotes(reading);
-  for (const root of needs.roots.keys()) void notes.load(root);
+  for (const root of conversations.roots()) void notes.load(root);
   needs.link.on("connected", () => {
-    for (const root of needs.roots.keys()) void reading.turns.catchUp(root);
+    for (const each of conversations.all()) void reading.turns.catchUp(each);
   });
   const acting = { ...reading, notes, undo: createUndo({ ...reading, notes }) };
   const showing = createShowing(acting);
@@ -100,7 +114,7 @@ export function createChanges(needs: {
     afterWrites: recording.feed.afterWrites,
     revert: (root, paths, act) => acting.undo.revert(root, paths, act),
     async catchUp(root) {
-      await reading.turns.catchUp(root);
+      for (const each of conversations.inWorkspace(root)) await reading.turns.catchUp(each);
       await recorder.inOrder(() => {});
     },
     storeOf: checkpoints.storeOf,

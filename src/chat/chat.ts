@@ -1,6 +1,7 @@
 import type { Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { CLOSED, type Conversation } from "../project/conversations";
 import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
 import { outerTurns } from "../threads/history";
@@ -20,6 +21,7 @@ import { packed, Transcript } from "./transcript";
 import type { Warnings } from "./warnings";
 
 const PAGE_TURNS = 20;
+const ELSEWHERE = fail("Another conversation has that thread open. Go to it with :CodexThreads.");
 
 export interface ChatParts extends WriterParts {
   editor: Editor;
@@ -32,8 +34,9 @@ export interface ChatParts extends WriterParts {
 
 const head = (text: string): Row => ({ text, style: "CodexMuted" });
 
-/** One project's chat: which thread it shows. */
+/** One conversation's chat: which thread it shows. */
 export class Chat {
+  readonly root: string;
   readonly transcript: Transcript;
   writer: ItemWriter;
   thread: Thread | undefined;
@@ -55,19 +58,20 @@ export class Chat {
   readonly facts = () => factsOf(this.thread, this.limits(), this.parts.defaultEffort);
 
   constructor(
-    readonly root: string,
+    readonly conversation: Conversation,
     private readonly parts: ChatParts,
   ) {
+    this.root = conversation.root;
     this.lua = parts.editor.module(chatLua);
     this.transcript = new Transcript(async (edits, isRushing) => {
       const isApplied = await this.lua.edit({
-        root,
+        conversation: conversation.id,
         edits: edits.map(packed),
         is_rushing: isRushing,
       });
       if (!isApplied) this.isBufferBehind = true;
     });
-    this.writer = new ItemWriter(root, this.transcript, parts);
+    this.writer = new ItemWriter(this.root, this.transcript, parts);
     this.startOver(head("Preparing…"));
   }
 
@@ -83,9 +87,10 @@ export class Chat {
 
   /** The thread to send on: the one shown, else ours, else the newest if it is free, else a new one. */
   async ready(): Promise<Result<Thread>> {
+    if (this.conversation.isClosed) return CLOSED;
     const ready = this.isRefused ? NOT_TRUSTED : await this.choose();
     this.isRefused = ready === NOT_TRUSTED;
-    return ready;
+    return this.conversation.isClosed ? CLOSED : ready;
   }
 
   private async choose(): Promise<Result<Thread>> {
@@ -103,7 +108,9 @@ export class Chat {
   /** Lets go of the thread, so that the next use chooses one afresh. */
   release(): void {
     this.writer.stop();
-    this.thread = this.earlier = undefined;
+    this.thread = undefined;
+    this.earlier = undefined;
+    this.parts.store.show(this.conversation, "chat", undefined);
     this.startOver(head("Preparing…"));
     this.parts.store.emit("change", this.root);
   }
@@ -114,10 +121,13 @@ export class Chat {
     const usable = await connectLoggedIn(this.parts.link);
     if (!usable.ok) return usable;
     const known = store.get(threadId);
+    const { owner = this.conversation } = known ?? {};
+    const isShownThere = [owner.threadIds.chat, owner.threadIds.terminal].includes(threadId);
+    if (owner !== this.conversation && isShownThere) return ELSEWHERE;
     // The server does not have the text of a reply that is still streaming.
     if (known?.isSubscribed && known === this.thread) return succeed(known);
     const missed: ItemEvent[] = (this.missed = []);
-    const resumed = await opener.resume(this.root, threadId, PAGE_TURNS);
+    const resumed = await opener.resume(this.conversation, threadId, PAGE_TURNS);
     this.missed = undefined;
     const thread = store.get(threadId);
     if (!resumed.ok && resumed.reason.includes("active writer")) return LOCKED;
@@ -141,7 +151,7 @@ export class Chat {
 
   async startNew(): Promise<Result<Thread>> {
     const usable = await connectLoggedIn(this.parts.link);
-    const thread = usable.ok ? await this.parts.opener.start(this.root) : usable;
+    const thread = usable.ok ? await this.parts.opener.start(this.conversation) : usable;
     return thread.ok ? succeed(this.adopt(thread.value, [])) : thread;
   }
 
@@ -201,7 +211,7 @@ export class Chat {
     if (isHeldUp && facts.activity === "working") facts.activity = "waiting";
     if (this.described === JSON.stringify(facts)) return;
     this.described = JSON.stringify(facts);
-    void this.lua.describe({ root: this.root, facts });
+    void this.lua.describe({ conversation: this.conversation.id, facts });
   }
 
   private startOver(top: Row): void {
@@ -246,7 +256,7 @@ export class Chat {
         `Only the terminal uses ${unused.join(" and ")}. Set that in Codex's config.toml for the chat.`,
       );
     }
-    this.parts.store.makeCurrent(thread);
+    this.parts.store.show(this.conversation, "chat", thread);
     this.parts.follower.letGo();
     this.parts.store.emit("change", this.root);
     return thread;

@@ -1,3 +1,4 @@
+import type { Conversation, Conversations } from "../project/conversations";
 import { Chat, type ChatParts } from "./chat";
 import { chatGone } from "./contract";
 import { defaultEfforts } from "./facts";
@@ -13,25 +14,36 @@ const DELTAS = [
   "item/commandExecution/outputDelta",
 ] as const;
 
-/** Each project's chat, fed with the events of the thread that it shows. */
-export function createChats(needs: Omit<ChatParts, "usage" | "warnings" | "defaultEffort">) {
+/** Each conversation's chat, fed with the events of the thread that it shows. */
+export function createChats(
+  needs: Omit<ChatParts, "usage" | "warnings" | "defaultEffort"> & { conversations: Conversations },
+) {
   const { editor, link, store, follower } = needs;
-  const byRoot = new Map<string, Chat>();
-  const describeAll = () => byRoot.forEach((chat) => chat.describe());
+  const chats = needs.conversations.newMap<Chat>((chat) => chat.release());
+  const describeAll = () => chats.forEach((chat) => chat.describe());
   const [usage, defaultEffort] = [watchUsage(link, describeAll), defaultEfforts(link, describeAll)];
-  const warnings = watchWarnings(link, store, () => byRoot.forEach((chat) => chat.showWarnings()));
+  const warnings = watchWarnings(link, store, () => chats.forEach((chat) => chat.showWarnings()));
   const parts = { ...needs, usage, warnings, defaultEffort };
   function showing(threadId: string): Chat | undefined {
-    for (const chat of byRoot.values()) if (chat.thread?.id === threadId) return chat;
+    for (const chat of chats.values()) if (chat.thread?.id === threadId) return chat;
     return undefined;
   }
 
-  store.on("item", (...event) => byRoot.forEach((chat) => chat.onItem(...event)));
+  store.on("item", (...event) => chats.forEach((chat) => chat.onItem(...event)));
   store.on("turnEnd", ({ id }, turn) => showing(id)?.writer.end(turn));
-  store.on("turnEnd", ({ id, root }, turn) => byRoot.get(root)?.writer.agents.onTurnEnd(id, turn));
-  store.on("change", (root) => byRoot.get(root)?.describe());
-  store.on("change", (root) => byRoot.get(root)?.writer.redrawAgents());
-  needs.summaries.onChange((root, turnId) => byRoot.get(root)?.writer.showRecorded([turnId]));
+  const chatsIn = (root: string) => [...chats.values()].filter((chat) => chat.root === root);
+  store.on("turnEnd", ({ id, root }, turn) => {
+    for (const chat of chatsIn(root)) chat.writer.agents.onTurnEnd(id, turn);
+  });
+  store.on("change", (root) => {
+    for (const chat of chatsIn(root)) {
+      chat.describe();
+      chat.writer.redrawAgents();
+    }
+  });
+  needs.summaries.onChange((root, turnId) => {
+    for (const chat of chatsIn(root)) chat.writer.showRecorded([turnId]);
+  });
   for (const name of DELTAS) {
     link.events.on(name, ({ threadId, itemId, delta }) =>
       showing(threadId)?.writer.delta(itemId, delta),
@@ -45,19 +57,20 @@ export function createChats(needs: Omit<ChatParts, "usage" | "warnings" | "defau
     if (willRetry) showing(threadId)?.transcript.put(key, plain(error.message, "CodexMuted"));
   });
   link.on("disconnected", () => {
-    for (const chat of [...byRoot.values()].filter(({ thread }) => thread)) {
+    for (const chat of [...chats.values()].filter(({ thread }) => thread)) {
       chat.note("The Codex app server went away. Your next message reconnects.", "CodexError");
     }
   });
   link.on("connected", () => {
-    for (const chat of byRoot.values()) {
+    for (const chat of chats.values()) {
       const id = chat.thread?.hasTurns && chat.thread.id;
       if (id) void chat.inOrder(async () => chat.thread?.id === id && chat.show(id));
     }
   });
-  editor.on(chatGone, (root) => {
+  editor.on(chatGone, (id) => {
     // The chat outlasts its buffers, so that messages on their way stay ahead of later ones.
-    const chat = byRoot.get(root);
+    const conversation = needs.conversations.get(id);
+    const chat = conversation && chats.get(conversation);
     if (!chat) return;
     chat.isBufferBehind = true;
     void chat.inOrder(() => {
@@ -68,10 +81,10 @@ export function createChats(needs: Omit<ChatParts, "usage" | "warnings" | "defau
 
   return {
     showing,
-    find: (root: string) => byRoot.get(root),
-    of(root: string): Chat {
-      const chat = byRoot.get(root) ?? new Chat(root, parts);
-      byRoot.set(root, chat);
+    find: (conversation: Conversation) => chats.get(conversation),
+    of(conversation: Conversation): Chat {
+      const chat = chats.get(conversation) ?? new Chat(conversation, parts);
+      if (!conversation.isClosed) chats.set(conversation, chat);
       return chat;
     },
   };

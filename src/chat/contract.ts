@@ -3,7 +3,8 @@ import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../bas
 import { luaMap } from "../config/lua-values";
 import { partSchema, openFilesSchema } from "../prompt/contract";
 
-const root = text;
+/** A conversation's id. */
+const conversation = text;
 
 const extra = luaClass("RowExtra", {
   row: integer.describe("counted from 1 in its edit"),
@@ -48,17 +49,20 @@ const addition = luaClass("Addition", {
 });
 
 export const chatLua = luaModule("chat", {
-  reveal: { takes: { root, how: z.object({ focus: z.boolean() }) } },
-  hide: { takes: { root } },
-  /** Gives false if the project has no chat buffer. */
-  edit: { takes: { root, edits: z.array(edit), is_rushing: z.boolean() }, gives: z.boolean() },
-  describe: { takes: { root, facts } },
+  reveal: { takes: { conversation, how: z.object({ focus: z.boolean() }) } },
+  hide: { takes: { conversation } },
+  /** Gives false if the conversation has no chat buffer. */
+  edit: {
+    takes: { conversation, edits: z.array(edit), is_rushing: z.boolean() },
+    gives: z.boolean(),
+  },
+  describe: { takes: { conversation, facts } },
   accept: { takes: { id: integer, addition } },
-  give_back: { takes: { root, text } },
+  give_back: { takes: { conversation, text } },
 });
 
 /** Its buffers were wiped. */
-export const chatGone = luaEvent("chat.gone", root);
+export const chatGone = luaEvent("chat.gone", conversation);
 
 export const recallLua = luaModule("chat.recall", {
   offer: { takes: { buf: integer, prompts: z.array(text) } },

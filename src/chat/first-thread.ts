@@ -1,6 +1,7 @@
 // Which thread a chat opens on, when it has none.
 import type { Link } from "../appserver/link";
 import { fail, type Result } from "../base/outcome";
+import type { Conversation } from "../project/conversations";
 import { NOT_TRUSTED } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
 import { newestThread } from "../threads/history";
@@ -14,7 +15,7 @@ export const LOCKED = fail(
 );
 
 interface EmptyChat {
-  root: string;
+  conversation: Conversation;
   show(threadId: string): Promise<Result<Thread>>;
   startNew(): Promise<Result<Thread>>;
   note(text: string): void;
@@ -27,16 +28,18 @@ export async function openFirstThread(
 ): Promise<Result<Thread>> {
   const { link, store, follower, saved } = parts;
   await follower.discover();
-  const current = store.current(chat.root);
+  const current = store.current(chat.conversation);
   const isWanted =
     current &&
-    (current.hasTurns || !current.hasOtherClient || current === store.ofTerminal(chat.root));
-  const ours = isWanted ? current.id : saved.of(chat.root).last;
+    (current.hasTurns ||
+      !current.hasOtherClient ||
+      current === store.ofTerminal(chat.conversation));
+  const ours = isWanted ? current.id : saved.of(chat.conversation).last;
   let shown = ours ? await chat.show(ours) : undefined;
   // Our last thread may have been archived since.
   if (shown && (shown.ok || shown === NOT_TRUSTED)) return shown;
   if (shown !== LOCKED) {
-    const newest = await newestThread(link, chat.root);
+    const newest = await newestThread(link, chat.conversation.root);
     if (!newest.ok) return newest;
     const isFree = newest.value?.status.type === "notLoaded";
     shown = newest.value && (isFree ? await chat.show(newest.value.id) : LOCKED);

@@ -2,6 +2,7 @@ import { handle, QUEUED, type Handler, type Handled } from "../host/request";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Dialogs } from "../editor/dialogs";
 import { OK, type Outcome } from "../base/outcome";
+import type { Conversation } from "../project/conversations";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
 import { createChatCommands } from "./commands";
@@ -22,8 +23,11 @@ export function createChatHandlers(
   const lua = editor.module(chatLua);
 
   /** A failure shows in the window, and nowhere else. */
-  async function inChat(root: string, work: (chat: Chat) => Promise<Handled>): Promise<Handled> {
-    const chat = chats.of(root);
+  async function inChat(
+    conversation: Conversation,
+    work: (chat: Chat) => Promise<Handled>,
+  ): Promise<Handled> {
+    const chat = chats.of(conversation);
     const outcome = await chat.inOrder(() => work(chat));
     if (outcome === QUEUED || outcome.ok) return outcome;
     chat.note(outcome.reason, "CodexError");
@@ -33,43 +37,43 @@ export function createChatHandlers(
   /** The terminal's thread takes over once it has a turn; an open chat never switches by itself. */
   async function catchUp(chat: Chat, remembered?: string): Promise<Outcome> {
     if (chat.isBufferBehind) chat.release();
-    const current = store.current(chat.root);
+    const current = store.current(chat.conversation);
     const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
     if (isNewer) return chat.show(current.id);
     // An empty thread that a terminal left behind is worth less than the last real one.
     const { thread } = chat;
-    if (thread?.openedAt && !thread.hasTurns && thread !== store.ofTerminal(chat.root))
+    if (thread?.openedAt && !thread.hasTurns && thread !== store.ofTerminal(chat.conversation))
       chat.release();
     if (!chat.thread && remembered && (await chat.show(remembered)).ok) return OK;
     return chat.ready();
   }
 
   return [
-    handle(requests.open, ({ thread_id }, { context }) => {
-      parts.checkpoints.prepare(context.root, { maxAgeMs: Infinity });
-      return inChat(context.root, (chat) => catchUp(chat, thread_id));
+    handle(requests.open, ({ thread_id }, { conversation }) => {
+      parts.checkpoints.prepare(conversation.root, { maxAgeMs: Infinity });
+      return inChat(conversation, (chat) => catchUp(chat, thread_id));
     }),
 
     handle(requests.send, (written, request) => {
-      parts.checkpoints.prepare(request.context.root);
-      return inChat(request.context.root, submit(written, request));
+      parts.checkpoints.prepare(request.conversation.root);
+      return inChat(request.conversation, submit(written, request));
     }),
 
-    handle(requests.earlier, (_, { context }) =>
-      inChat(context.root, (chat) => chat.loadEarlier()),
+    handle(requests.earlier, (_, { conversation }) =>
+      inChat(conversation, (chat) => chat.loadEarlier()),
     ),
 
-    handle(requests.viewCommand, async ({ name, argument }, { context: { root } }) => {
+    handle(requests.viewCommand, async ({ name, argument }, { conversation }) => {
       // With an argument there is no picker, and the next message must find the new setting.
       if (argument) {
-        return inChat(root, async (chat) => {
+        return inChat(conversation, async (chat) => {
           const ready = await chat.ready();
           return ready.ok ? ((await commands[name]?.(chat, ready.value, argument)) ?? OK) : ready;
         });
       }
-      await lua.reveal({ root, how: { focus: false } });
-      const ready = await inChat(root, (chat) => chat.ready());
-      const chat = chats.of(root);
+      await lua.reveal({ conversation: conversation.id, how: { focus: false } });
+      const ready = await inChat(conversation, (chat) => chat.ready());
+      const chat = chats.of(conversation);
       // Out of the chat's line, which a picker would hold up for as long as it is open.
       const thread = ready !== QUEUED && ready.ok ? chat.thread : undefined;
       const outcome = thread ? await commands[name]?.(chat, thread) : ready;

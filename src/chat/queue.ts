@@ -6,6 +6,7 @@ import type { Editor } from "../editor/editor";
 import { requestDropped } from "../host/contract";
 import type { Pending } from "../host/pending";
 import { QUEUED, type Handled } from "../host/request";
+import type { Conversation, Conversations } from "../project/conversations";
 import { recentTurns } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 import type { Chat } from "./chat";
@@ -30,18 +31,18 @@ const STOPPED = "the turn did not finish";
 
 export function createMessageQueue(needs: {
   editor: Editor;
+  conversations: Conversations;
   pending: Pending;
   link: Link;
   store: ThreadStore;
   tracker: MessageTracker;
 }) {
   const { editor, pending, link, store, tracker } = needs;
-  /** By project. */
-  const lines = new Map<string, Line>();
+  const lines = needs.conversations.newMap<Line>((line) => giveBack(line, "the chat was closed"));
 
   function giveBack(line: Line, why: string): void {
-    if (lines.get(line.chat.root) !== line) return;
-    lines.delete(line.chat.root);
+    if (lines.get(line.chat.conversation) !== line) return;
+    lines.delete(line.chat.conversation);
     if (line.messages.length === 0) return;
     const outcome = fail(`What was queued is back in the input, because ${why}.`);
     // Newest first, because each text goes back in front of the one before.
@@ -54,18 +55,19 @@ export function createMessageQueue(needs: {
     !isStopped && thread?.activity === "idle" && !thread.turnId && !tracker.isAwaited(thread.id);
 
   async function startNext(line: Line): Promise<void> {
-    if (lines.get(line.chat.root) !== line || line.chat.thread?.id !== line.threadId) return;
+    if (lines.get(line.chat.conversation) !== line || line.chat.thread?.id !== line.threadId)
+      return;
     const next = isFree(line) ? line.messages.shift() : undefined;
     if (!next) return;
     const sent = await next.send().catch((error: unknown) => fail(messageOf(error)));
     if (sent === QUEUED) return;
     if (!sent.ok) giveBack(line, "a message could not be sent");
     pending.settle([next], sent);
-    advance(line.chat.root);
+    advance(line.chat.conversation);
   }
 
-  function advance(root: string): void {
-    const line = lines.get(root);
+  function advance(conversation: Conversation): void {
+    const line = lines.get(conversation);
     if (!line || line.messages.length === 0) return;
     if (line.chat.thread?.id !== line.threadId) giveBack(line, "the chat left its thread");
     else if (isFree(line)) void line.chat.inOrder(() => startNext(line));
@@ -80,7 +82,7 @@ export function createMessageQueue(needs: {
     if (status !== "completed") stop(id, STOPPED);
   });
   link.prependListener("disconnected", () => lines.forEach((line) => giveBack(line, STOPPED)));
-  store.on("change", advance);
+  store.on("change", (root) => needs.conversations.inWorkspace(root).forEach(advance));
   editor.on(requestDropped, (id) => {
     for (const line of lines.values())
       line.messages = line.messages.filter((each) => each.id !== id);
@@ -94,12 +96,13 @@ export function createMessageQueue(needs: {
     async add(chat: Chat, message: Queued): Promise<Handled> {
       const ready = await chat.ready();
       if (!ready.ok) return ready;
-      const [thread, { root }] = [ready.value, chat];
-      advance(root);
-      const known = lines.get(root);
+      const thread = ready.value;
+      const { conversation } = chat;
+      advance(conversation);
+      const known = lines.get(conversation);
       const line: Line =
         known?.threadId === thread.id ? known : { chat, threadId: thread.id, messages: [] };
-      lines.set(root, line);
+      lines.set(conversation, line);
       line.messages.push(message);
       if (message.at < performance.timeOrigin && !thread.turnId) {
         // The turn ended with no host to see how. The rest of that host's messages are right behind.
@@ -109,7 +112,7 @@ export function createMessageQueue(needs: {
           void chat.inOrder(() => giveBack(line, STOPPED));
         }
       }
-      advance(root);
+      advance(conversation);
       return QUEUED;
     },
   };

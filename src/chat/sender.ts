@@ -61,7 +61,7 @@ export function createSender(parts: {
         end({ ...UNKNOWN, isShown: true })();
         chat.note(UNKNOWN.reason, "CodexError");
       },
-      onFailed: () => void lua.give_back({ root: thread.root, text: typed }),
+      onFailed: () => void lua.give_back({ conversation: chat.conversation.id, text: typed }),
     };
   }
 
@@ -87,12 +87,12 @@ export function createSender(parts: {
       return QUEUED;
     }
     const input = await inputOf(link, thread.root, text, message.prefix);
-    if (!thread.turnId && store.ofTerminal(thread.root) === thread) {
-      await closePlanDialog(parts.sessions.alive(thread.root));
+    if (!thread.turnId && store.isInTerminal(thread)) {
+      await closePlanDialog(parts.sessions.alive(chat.conversation));
     }
     if (!(await pending.record(id, { step: "key", batch: id, thread_id: thread.id }))) return OK;
     chat.showWaiting(thread, key, text);
-    store.makeCurrent(thread);
+    store.makeCurrent(chat.conversation, thread);
     tracker.sending(watch);
     const sent = await startOrSteer(link, thread, key, input);
     if (sent.ok) tracker.taken(watch, sent.value);

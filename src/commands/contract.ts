@@ -5,12 +5,13 @@ import { viewSchema } from "../project/contract";
 import { partSchema } from "../prompt/contract";
 
 export const commandsLua = luaModule("commands", {
-  open_thread: { takes: { root: text, id: text, view: viewSchema } },
+  /** In `owner`, the conversation that has the thread already, else in that of the workspace. */
+  open_thread: { takes: { root: text, id: text, view: viewSchema, owner: text.optional() } },
 });
 
 export const rewindLua = luaModule("commands.rewind", {
   /** `terminal` is the thread that the terminal must go to, or empty for a new one. */
-  after_rewind: { takes: { root: text, prompt: text, terminal: text.optional() } },
+  after_rewind: { takes: { conversation: text, prompt: text, terminal: text.optional() } },
 });
 
 export const requests = {

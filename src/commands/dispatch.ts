@@ -6,6 +6,7 @@ import { traceOf, type Log } from "../editor/log";
 import { requestsPosted } from "../host/contract";
 import type { Pending } from "../host/pending";
 import { QUEUED, type Handled, type Handler, type Request } from "../host/request";
+import { CLOSED, type Conversations } from "../project/conversations";
 import { requests } from "./contract";
 import { commands } from "./table";
 
@@ -29,6 +30,7 @@ const handlerOf = (handlers: Handler[], { action }: Request) =>
 
 interface Needs {
   editor: Editor;
+  conversations: Conversations;
   pending: Pending;
   log: Log;
   handlers: Record<"inLine" | "beside", Handler[]>;
@@ -57,7 +59,7 @@ export function dispatchRequests(needs: Needs): void {
   // A later load can finish first, and chat messages must still start in order.
   let lastLoad: Promise<unknown> = Promise.resolve();
   async function runLinked(request: Request): Promise<Handled> {
-    const loads = Promise.all([needs.loadHandlers(request.context.root), lastLoad]);
+    const loads = Promise.all([needs.loadHandlers(request.conversation.root), lastLoad]);
     lastLoad = loads.then(
       () => {},
       () => {},
@@ -78,7 +80,9 @@ export function dispatchRequests(needs: Needs): void {
     let { context } = posted[0];
     for (const request of posted) {
       context = request.context ?? context;
-      dispatch({ ...request, context });
+      const conversation = needs.conversations.get(context.conversation);
+      if (conversation) dispatch({ ...request, context, conversation });
+      else pending.settle([request], CLOSED);
     }
   });
 }

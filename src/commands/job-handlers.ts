@@ -4,7 +4,7 @@ import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { projectPath } from "../base/paths";
 import type { Dialogs } from "../editor/dialogs";
 import type { Log } from "../editor/log";
-import { handle, type Handler } from "../host/request";
+import { handle, type Handler, type Request } from "../host/request";
 import type { Sessions } from "../terminal/sessions";
 import { jobsOf, stopJobs, type Job } from "../threads/jobs";
 import type { ThreadStore } from "../threads/store";
@@ -23,9 +23,11 @@ export function createJobHandlers(parts: {
 }): Handler[] {
   const { link, store, dialogs, log } = parts;
 
-  async function jobsIn(root: string): Promise<Result<LabelledJob[]>> {
+  async function jobsIn(request: Request): Promise<Result<LabelledJob[]>> {
+    const { root } = request.context;
+    const threads = store.ownedBy(request.conversation);
     const jobs: LabelledJob[] = [];
-    for (const { id, agentName } of link.kind ? store.ours(root) : []) {
+    for (const { id, agentName } of link.kind ? threads : []) {
       const listed = await jobsOf(link, id);
       if (!listed.ok) return listed;
       for (const job of listed.value) {
@@ -49,11 +51,10 @@ export function createJobHandlers(parts: {
 
   return [
     handle(requests.jobs, async ({ stop_all }, request) => {
-      const { root, view } = request.context;
-      const isOffLink =
-        view === "terminal" && parts.sessions.alive(root) && !store.ofTerminal(root);
-      if (isOffLink) return parts.router.slash(request, stop_all ? "/stop" : "/ps");
-      const jobs = await jobsIn(root);
+      if (request.context.view === "terminal" && parts.sessions.isOffLink(request.conversation)) {
+        return parts.router.slash(request, stop_all ? "/stop" : "/ps");
+      }
+      const jobs = await jobsIn(request);
       if (!jobs.ok) return jobs;
       if (jobs.value.length === 0) {
         log.notify("info", "Codex has no commands running in the background.");

@@ -13,9 +13,9 @@ export function createPlanHandlers(parts: {
 }): Handler[] {
   const lua = parts.editor.module(chatLua);
   return [
-    handle(requests.plan, async ({ on }, { context: { root } }) => {
-      const chat = parts.chats.of(root);
-      void lua.reveal({ root, how: { focus: false } });
+    handle(requests.plan, async ({ on }, { conversation }) => {
+      const chat = parts.chats.of(conversation);
+      void lua.reveal({ conversation: conversation.id, how: { focus: false } });
       // In the chat's line, so that the next message is sent in the new mode.
       return chat.inOrder(async () => {
         const ready = await chat.ready();

@@ -24,11 +24,11 @@ export function createReplyHandler(parts: {
   const { link, store, pending, tracker } = parts;
   return handle(
     requests.reply,
-    async ({ thread_id: threadId, key, message }, { id, context, progress }) => {
+    async ({ thread_id: threadId, key, message }, { id, conversation, progress }) => {
       const linked = await link.ensure();
       if (!linked.ok) return linked;
       if (!store.get(threadId)?.isSubscribed) {
-        const resumed = await parts.opener.resume(context.root, threadId, 1);
+        const resumed = await parts.opener.resume(conversation, threadId, 1);
         if (!resumed.ok) return resumed;
       }
       const end = (outcome: Outcome) => () => pending.settle([{ id }], outcome);

@@ -39,21 +39,21 @@ export function createSideHandlers(needs: {
   }
 
   return [
-    handle(requests.follow, async (_, { context: { root } }) => {
+    handle(requests.follow, async (_, { conversation }) => {
       const plan = planOf(settings());
       if (!usesSharedServer(plan)) return fail(`Cannot follow Codex: ${plan.whyUnlinked}.`);
-      (await loader.load(root)).follower.followAll(root);
+      (await loader.load(conversation.root)).follower.followAll(conversation);
       return OK;
     }),
 
-    handle(requests.history, async (_, { context }) => {
+    handle(requests.history, async (_, { conversation }) => {
       const prompts = history();
       if (!prompts.ok) return prompts;
       const label = (text: string) => text.slice(0, LABEL_CHARS).replace(/\s+/g, " ");
       const preview = (text: string) => visible(text.slice(0, 20 * LABEL_CHARS));
       const chosen = await dialogs.select("Codex history", prompts.value, label, preview);
       if (chosen !== undefined)
-        await editor.module(composeLua).add({ root: context.root, text: chosen });
+        await editor.module(composeLua).add({ conversation: conversation.id, text: chosen });
       return OK;
     }),
 
@@ -67,14 +67,15 @@ export function createSideHandlers(needs: {
       return OK;
     }),
 
-    handle(requests.interrupt, async (_, { context: { root } }) => {
-      const isLinked = loader.isLinked(root);
-      const linked = isLinked ? await loader.load(root) : loader.linked;
-      const screen = sessions.alive(root)?.screen;
-      if (screen) screen.unsteadyAt = performance.now();
-      const stopped = linked && (await interrupt(linked.link, linked.store, root));
+    handle(requests.interrupt, async (_, request) => {
+      const { conversation } = request;
+      const isOnScreen = conversation.link === "screen";
+      const linked = isOnScreen ? loader.linked : await loader.load(conversation.root);
+      const session = sessions.alive(conversation);
+      if (session) session.screen.unsteadyAt = performance.now();
+      const stopped = linked && (await interrupt(linked.link, linked.store, request));
       if (stopped) return stopped;
-      return isLinked ? NO_TURN : interruptByKey(sessions.alive(root));
+      return isOnScreen ? interruptByKey(session) : NO_TURN;
     }),
   ];
 }

@@ -38,8 +38,9 @@ function commandsFor(
   request: Request,
   message: Written,
 ) {
+  const { conversation } = request;
   const { root } = request.context;
-  const chat = chats.of(root);
+  const chat = chats.of(conversation);
   const argument = expanded(message, root) || undefined;
 
   function ask<Args extends z.ZodRawShape>(
@@ -52,7 +53,7 @@ function commandsFor(
       ...request,
       action: name,
       args,
-      context: { ...request.context, view: "chat" },
+      context: { ...request.context, view: "chat", is_from_view: true },
     });
   }
 
@@ -108,7 +109,7 @@ function commandsFor(
     fork: () =>
       onThread(async (thread) => {
         if (!thread.hasTurns) return fail("There is nothing to fork yet. Send a message first.");
-        const forked = await opener.fork(root, { id: thread.id, cwd: thread.cwd });
+        const forked = await opener.fork(conversation, { id: thread.id, cwd: thread.cwd });
         const shown = forked.ok ? await chat.show(forked.value.id) : forked;
         if (!shown.ok) return shown;
         chat.note("This is a fork. /resume leads back to the original.");

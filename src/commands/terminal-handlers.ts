@@ -16,26 +16,26 @@ export function createTerminalHandlers({
   const onDraft =
     (kind: "submit" | "clear" | "copy") =>
     (_: unknown, request: Request): Handled => {
-      const session = sessions.alive(request.context.root);
+      const session = sessions.alive(request.conversation);
       if (!session) return fail("Codex is not running, so it has no draft. Start it with :Codex.");
       session.queue.push({ id: request.id, action: { kind }, progress: request.progress });
       return QUEUED;
     };
 
   return [
-    handle(requests.open, ({ focus }, { context }) => sessions.open(context.root, { focus })),
+    handle(requests.open, ({ focus }, { conversation }) => sessions.open(conversation, { focus })),
 
-    handle(requests.close, (_, { context }) => sessions.close(context.root).then(() => OK)),
+    handle(requests.close, (_, { conversation }) => sessions.close(conversation).then(() => OK)),
 
-    handle(requests.toggle, async (_, { context }) => {
-      const session = sessions.alive(context.root);
-      if (!session) return sessions.open(context.root, { focus: true });
+    handle(requests.toggle, async (_, { conversation }) => {
+      const session = sessions.alive(conversation);
+      if (!session) return sessions.open(conversation, { focus: true });
       await session.provider.toggle(session.handle);
       return OK;
     }),
 
-    handle(requests.force, async ({ text }, { context }) => {
-      const session = sessions.alive(context.root);
+    handle(requests.force, async ({ text }, { conversation }) => {
+      const session = sessions.alive(conversation);
       const paste = composeText([{ kind: "text", text, submit: false, separator: "" }], undefined);
       const written = await session?.provider.send(session.handle, encodePaste(paste));
       if (!written) return fail("Codex is not running. Resend the text instead.");
@@ -48,10 +48,13 @@ export function createTerminalHandlers({
     ),
 
     handle(requests.resume, ({ last }, request) => {
-      const { root } = request.context;
-      return sessions.alive(root)
+      const { conversation } = request;
+      return sessions.alive(conversation)
         ? router.slash(request, "/resume")
-        : sessions.open(root, { focus: true, args: last ? ["resume", "--last"] : ["resume"] });
+        : sessions.open(conversation, {
+            focus: true,
+            args: last ? ["resume", "--last"] : ["resume"],
+          });
     }),
 
     handle(requests.planInTerminal, (_, request) => router.togglePlan(request)),

@@ -55,12 +55,12 @@ export function createTextRouter(parts: {
     focus: boolean,
     onDone?: () => void,
   ): Promise<Handled> {
-    const { id, context, progress, draft } = request;
-    let session = sessions.alive(context.root);
+    const { id, conversation, context, progress, draft } = request;
+    let session = sessions.alive(conversation);
     if (progress && !session)
       return refuse(request, action, fail("Codex exited during the delivery."));
     if (!session || (focus && !progress)) {
-      const opened = await sessions.open(context.root, { focus });
+      const opened = await sessions.open(conversation, { focus });
       if (!opened.ok) return refuse(request, action, opened);
       session = opened.value;
     } else if (!progress && !context.shows_terminal) show(session);
@@ -68,7 +68,7 @@ export function createTextRouter(parts: {
     session.queue.push({ id, action, progress, draft, onDone });
     const startsTurn = action.kind === "text" ? action.submit : action.kind !== "plan";
     const pause = session.screen.upAt === undefined ? STARTING_MS : 0;
-    if (startsTurn) setTimeout(() => parts.checkpoints.prepare(context.root), pause);
+    if (startsTurn) setTimeout(() => parts.checkpoints.prepare(conversation.root), pause);
     return QUEUED;
   }
 

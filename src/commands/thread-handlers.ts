@@ -14,6 +14,7 @@ import type { Follower } from "../threads/follower";
 import type { ViewSwitch } from "./view-switch";
 import { listThreads } from "../threads/history";
 import type { Opener } from "../threads/opener";
+import type { ThreadStore } from "../threads/store";
 
 const PAGE = 50;
 const LABEL_CHARS = 60;
@@ -41,6 +42,7 @@ export function createThreadHandlers(parts: {
   dialogs: Dialogs;
   views: ViewSwitch;
   link: Link;
+  store: ThreadStore;
   follower: Follower;
   opener: Opener;
   chats: Chats;
@@ -84,7 +86,8 @@ export function createThreadHandlers(parts: {
     view: "chat" | "terminal",
     request: Request,
   ) {
-    await lua.open_thread({ root: projectOf(cwd, request), id, view });
+    const owner = parts.store.get(id)?.owner?.id;
+    await lua.open_thread({ root: projectOf(cwd, request), id, view, owner });
     return OK;
   }
 
@@ -92,7 +95,7 @@ export function createThreadHandlers(parts: {
     "Open in the chat": (thread, request) => open(thread, "chat", request),
     "Open in the terminal": (thread, request) => open(thread, "terminal", request),
     async Fork({ id, cwd }, request) {
-      const forked = await parts.opener.fork(projectOf(cwd, request), { id, cwd });
+      const forked = await parts.opener.fork(request.conversation, { id, cwd });
       return forked.ok ? open(forked.value, request.context.view, request) : forked;
     },
     async Rename({ id, name: old }) {
@@ -119,13 +122,13 @@ export function createThreadHandlers(parts: {
 
     handle(requests.openThread, ({ id, view }, request) =>
       view === "chat"
-        ? inChat(request.context.root, (chat) => chat.show(id))
+        ? inChat(request.conversation, (chat) => chat.show(id))
         : inTerminal(request, id),
     ),
 
     handle(requests.newThread, (_, request) =>
       request.context.view === "chat"
-        ? inChat(request.context.root, (chat) => chat.startNew())
+        ? inChat(request.conversation, (chat) => chat.startNew())
         : inTerminal(request, undefined),
     ),
 

@@ -11,6 +11,7 @@ import type { Editor } from "../editor/editor";
 import { windowLua } from "../terminal/contract";
 import type { TextRouter } from "./text-router";
 import { fail, OK, type Outcome } from "../base/outcome";
+import type { Conversation } from "../project/conversations";
 import { showsWork, type View } from "../terminal/screen";
 import type { Session, Sessions } from "../terminal/sessions";
 import type { Follower } from "../threads/follower";
@@ -40,31 +41,38 @@ export function createViewSwitch(parts: {
   const lua = editor.module(chatLua);
   const windows = editor.module(windowLua);
 
-  async function inChat(root: string, open: (chat: Chat) => Promise<Outcome>): Promise<Outcome> {
-    const chat = chats.of(root);
+  async function inChat(
+    conversation: Conversation,
+    open: (chat: Chat) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const chat = chats.of(conversation);
     const opened = chat.inOrder(() => open(chat));
-    await lua.reveal({ root, how: { focus: true } });
+    await lua.reveal({ conversation: conversation.id, how: { focus: true } });
     return opened;
   }
 
   /** The view that is left goes last: in between, the user's keys would land in their code. */
-  async function leavingChat(root: string, entered: Handled | Promise<Handled>): Promise<Handled> {
+  async function leavingChat(
+    conversation: Conversation,
+    entered: Handled | Promise<Handled>,
+  ): Promise<Handled> {
     const handled = await entered;
-    if (handled === QUEUED || handled.ok) await lua.hide({ root });
+    if (handled === QUEUED || handled.ok) await lua.hide({ conversation: conversation.id });
     return handled;
   }
 
-  const toTerminal = (root: string) => leavingChat(root, sessions.open(root, { focus: true }));
+  const toTerminal = (conversation: Conversation) =>
+    leavingChat(conversation, sessions.open(conversation, { focus: true }));
 
   /** From the chat, the user enters the terminal once the command has run, or as soon as Codex needs them. */
   function afterCommand(session: Session, request: Request, command: string, onDone: () => void) {
-    const { root, screen, queue } = session;
+    const { conversation, screen, queue } = session;
     if (request.context.view !== "chat" || screen.view.kind !== "composer") {
-      return leavingChat(root, router.slash(request, command, onDone));
+      return leavingChat(conversation, router.slash(request, command, onDone));
     }
     let isWaiting = true;
     function enter() {
-      if (isWaiting && session.isAlive) void toTerminal(root);
+      if (isWaiting && session.isAlive) void toTerminal(conversation);
       isWaiting = false;
     }
     const queued = router.slashUnseen(session, request, command, () => (onDone(), enter()));
@@ -76,11 +84,11 @@ export function createViewSwitch(parts: {
   }
 
   /** A private server keeps its threads from the terminal for as long as it runs. */
-  async function stopPrivateServer(root: string): Promise<Outcome> {
+  async function stopPrivateServer(conversation: Conversation): Promise<Outcome> {
     if (store.all().some((thread) => thread.activity !== "idle")) {
       return fail("A turn is running on the chat's private server. Wait for it to end.");
     }
-    chats.find(root)?.release();
+    chats.find(conversation)?.release();
     const stopped = once(link, "disconnected");
     link.close();
     await stopped;
@@ -89,11 +97,11 @@ export function createViewSwitch(parts: {
 
   /** With no id, the terminal gets a new thread. */
   async function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
-    const { root } = request.context;
+    const { conversation } = request;
     const thread = store.get(threadId ?? "");
-    const session = sessions.alive(root);
-    const shown = store.ofTerminal(root);
-    if (session && thread && thread === shown) return toTerminal(root);
+    const session = sessions.alive(conversation);
+    const shown = store.ofTerminal(conversation);
+    if (session && thread && thread === shown) return toTerminal(conversation);
     if (session && shown && shown.activity !== "idle") return BUSY;
     if (session && showsWork(session.screen.view)) {
       const { screen } = session;
@@ -101,27 +109,27 @@ export function createViewSwitch(parts: {
       if (!hasStopped) return screen.isStartingServers ? STARTING : BUSY;
     }
     if (thread && link.kind === "private") {
-      const stopped = await stopPrivateServer(root);
+      const stopped = await stopPrivateServer(conversation);
       if (!stopped.ok) return stopped;
     }
     const onArrival = () => {
-      if (threadId && link.kind === "shared") follower.goesToTerminal(root, threadId);
+      if (threadId && link.kind === "shared") follower.goesToTerminal(conversation, threadId);
     };
     // `/new` asks where to run, which one who only changes views does not expect.
     const startNew = request.context.view === "chat" ? "/clear" : "/new";
     const command = threadId ? `/resume ${threadId}` : startNew;
     if (session) return afterCommand(session, request, command, onArrival);
-    const opened = await sessions.open(root, {
+    const opened = await sessions.open(conversation, {
       focus: true,
       args: threadId ? ["resume", threadId] : [],
     });
     if (opened.ok) onArrival();
-    return leavingChat(root, opened);
+    return leavingChat(conversation, opened);
   }
 
   /** A terminal on a server of its own must end before the chat can have its thread. */
   async function takeOver(session: Session): Promise<Outcome> {
-    const { root, screen, queue } = session;
+    const { conversation, screen, queue } = session;
     const isFree = (view: View) =>
       (view.kind === "composer" && view.isEmpty && !view.isWorking) || undefined;
     if (!(await screen.within(REDRAW_MS, isFree)) || queue.waiting()) {
@@ -129,9 +137,9 @@ export function createViewSwitch(parts: {
         "This terminal must end to hand its thread over. Finish its turn or draft first.",
       );
     }
-    return inChat(root, async (chat) => {
-      await sessions.close(root);
-      const newest = await newestThread(link, root);
+    return inChat(conversation, async (chat) => {
+      await sessions.close(conversation);
+      const newest = await newestThread(link, conversation.root);
       if (!newest.ok || !newest.value) return chat.ready();
       for (const pause of UNLOCK_RETRY_MS) {
         const shown = await chat.show(newest.value.id);
@@ -143,27 +151,28 @@ export function createViewSwitch(parts: {
   }
 
   async function switchView(request: Request): Promise<Handled> {
-    const { root, view } = request.context;
-    const session = sessions.alive(root);
+    const { conversation } = request;
+    const { view } = request.context;
+    const session = sessions.alive(conversation);
     if (view === "chat") {
-      const thread = chats.find(root)?.thread;
-      const isThere = session && (!thread || thread.id === store.inTerminal.get(root));
+      const thread = chats.find(conversation)?.thread;
+      const isThere = session && (!thread || thread.id === conversation.threadIds.terminal);
       if (!isThere) return inTerminal(request, thread?.hasTurns ? thread.id : undefined);
-      return toTerminal(root);
+      return toTerminal(conversation);
     }
     const linked = await link.ensure();
     if (!linked.ok) return linked;
-    const id = session && store.inTerminal.get(root);
+    const id = session && conversation.threadIds.terminal;
     if (session && (link.kind === "private" || link.plan().whyUnlinked)) return takeOver(session);
-    const shown = inChat(root, (chat) => (id ? chat.show(id) : chat.ready()));
+    const shown = inChat(conversation, (chat) => (id ? chat.show(id) : chat.ready()));
     // Neovim gets this right behind the call that enters the chat.
     if (session) await windows.conceal({ buf: session.buf });
     return shown;
   }
 
-  async function threadOfChat(root: string) {
-    await lua.reveal({ root, how: { focus: false } });
-    const chat = chats.of(root);
+  async function threadOfChat(conversation: Conversation) {
+    await lua.reveal({ conversation: conversation.id, how: { focus: false } });
+    const chat = chats.of(conversation);
     return chat.inOrder(() => chat.ready());
   }
 

@@ -26,7 +26,8 @@ export function createReportShower(needs: {
     const chat = needs.chatOf(top.id);
     chat?.noteWithDetails(summary, lines);
     // The chat that has the row may be hidden.
-    if (chat && needs.store.ofTerminal(top.root) !== top) needs.status.announce(top.root, notice);
+    if (chat && top.owner && !needs.store.isInTerminal(top))
+      needs.status.announce(top.owner, notice);
     else needs.log.notify("info", notice);
     return lua.keep({ lines: note.split("\n") });
   };
@@ -38,13 +39,12 @@ export function warnOffLink(needs: {
   log: Log;
   settings: Settings;
   sessions: Sessions;
-  isLinked: (root: string) => boolean;
   /** Whether the link may yet turn out to have the project's terminal. */
   mayLink: () => boolean;
 }) {
   const earlier = needs.editor.module(earlierLua);
   let isSaid = false;
-  function follow({ root, screen }: Session): void {
+  function follow({ conversation, screen }: Session): void {
     let wasWorking = false;
     screen.subscribe(() => {
       if (isSaid || screen.view.kind !== "composer") return;
@@ -53,9 +53,10 @@ export function warnOffLink(needs: {
         ? wasWorking && !screen.view.isWorking
         : !wasWorking && screen.view.isWorking;
       wasWorking = screen.view.isWorking;
-      if (!isDue || needs.isLinked(root) || !needs.settings().diagnostics.feedback) return;
-      void earlier.prepare({ root }).then((hasServers) => {
-        if (!hasServers || isSaid || needs.isLinked(root)) return;
+      if (!isDue || conversation.link !== "screen" || !needs.settings().diagnostics.feedback)
+        return;
+      void earlier.prepare({ root: conversation.root }).then((hasServers) => {
+        if (!hasServers || isSaid || conversation.link !== "screen") return;
         isSaid = true;
         needs.log.notify(
           "warn",

@@ -58,14 +58,14 @@ export function createEditHandler(needs: {
     return answer;
   }
 
-  return handle(requests.edit, async (args, { id, context }) => {
+  return handle(requests.edit, async (args, { id, conversation, context }) => {
     const linked = await connectLoggedIn(link);
     if (!linked.ok) return linked;
     const orphan = await lua.swap_turn({ id });
     if (orphan) void stopTurn(link, orphan);
     if (!(await lua.is_open({ id }))) return QUEUED;
 
-    const thread = await opener.startEphemeral(context.root, settings().edit.model);
+    const thread = await opener.startEphemeral(conversation, context.root, settings().edit.model);
     if (!thread.ok) return thread;
     const threadId = thread.value;
     const answer =

@@ -18,8 +18,10 @@ export const hostRestarted = luaEvent("host.restarted", z.literal(true));
 
 /** The editor at the keypress. */
 const snapshotSchema = luaClass("Snapshot", {
-  root: text,
+  conversation: text,
+  root: text.describe("the workspace that the request's paths are relative to"),
   view: viewSchema,
+  is_from_view: z.boolean().optional().describe("the cursor was in that view"),
   cwd: text,
   file: text.optional(),
   filetype: text,
@@ -37,7 +39,7 @@ const requestSchema = luaClass("Request", {
   progress: progressSchema.optional().describe("the last thing that was typed for it"),
   draft: text.optional().describe("the user's draft, set aside while a slash command runs"),
 });
-export type Request = z.infer<typeof requestSchema>;
+export type PostedRequest = z.infer<typeof requestSchema>;
 
 /** A request with no context has that of the one before it. */
 export const requestsPosted = luaEvent(

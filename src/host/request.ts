@@ -1,9 +1,13 @@
 import * as z from "zod";
 import { disagreement, type LuaRequest } from "../base/declare";
 import { fail, type Outcome } from "../base/outcome";
-import type { Request } from "./contract";
+import type { Conversation } from "../project/conversations";
+import type { PostedRequest } from "./contract";
 
-export type { Request };
+export interface Request extends PostedRequest {
+  /** The one that the user was in at the keypress. The request acts on no other. */
+  conversation: Conversation;
+}
 
 /** The request is in a queue that will settle it. */
 export const QUEUED = Symbol("queued");

@@ -6,7 +6,7 @@ import type { Editor } from "../editor/editor";
 import { traceOf, type Log, type Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
 import { handle, type Handler } from "../host/request";
-import { projectUsed } from "../project/contract";
+import type { Conversations } from "../project/conversations";
 import { headOf } from "./commits";
 import { fromStore, intoStore } from "./content";
 import { bufferLeft, buffersLua, requests } from "./contract";
@@ -19,10 +19,10 @@ interface Needs {
   log: Log & Reporter;
   dialogs: Dialogs;
   feed: ChangeFeed;
-  roots: ReadonlyMap<string, number>;
+  conversations: Conversations;
 }
 
-export function createHunks({ editor, log, dialogs, feed, roots }: Needs): Handler[] {
+export function createHunks({ editor, log, dialogs, feed, conversations }: Needs): Handler[] {
   const buffers = editor.module(buffersLua);
   const reverts = createReverts({ editor, log, dialogs, feed });
   const projects = new Map<string, Promise<ProjectHunks>>();
@@ -53,8 +53,8 @@ export function createHunks({ editor, log, dialogs, feed, roots }: Needs): Handl
 
   const noneIn = async (root: string) => fail(await buffers.why_none({ root }));
 
-  for (const root of roots.keys()) void projectOf(root);
-  editor.on(projectUsed, ({ root }) => void projectOf(root));
+  for (const root of conversations.roots()) void projectOf(root);
+  conversations.on("open", ({ root }) => void projectOf(root));
 
   feed.onChange(({ root, cause, files, store, headBefore }) =>
     inTurn(root, async (project) => {

@@ -2,13 +2,21 @@ import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, text } from "../base/declare";
 
 export const viewSchema = z.enum(["terminal", "chat"]).meta({ luaType: "codex.View" });
+export type ViewName = z.infer<typeof viewSchema>;
 
-/** Turns from before `since`, in seconds, are not news. */
-export const projectUsed = luaEvent("project.used", z.strictObject({ root: text, since: integer }));
+const conversationSchema = z.strictObject({
+  id: text,
+  root: text,
+  project: text,
+  /** In seconds. Turns that ended before this time are not news. */
+  since: integer,
+});
+export const conversationOpened = luaEvent("project.conversation_opened", conversationSchema);
+export const conversationClosed = luaEvent("project.conversation_closed", text);
 
 export const tokensSchema = luaClass("Tokens", { used: integer, window: integer.optional() });
 
-/** What Neovim knows of a project without asking. */
+/** What Neovim knows of a conversation without asking the host. */
 const factsSchema = luaClass("Facts", {
   state: z
     .enum(["stopped", "starting", "idle", "working", "waiting"])
@@ -18,9 +26,10 @@ const factsSchema = luaClass("Facts", {
   thread_id: text.optional(),
   thread_name: text.optional(),
   context: tokensSchema.optional(),
+  worktree: text.optional().describe("where its terminal's thread works, if that is not its root"),
 });
 export type Facts = z.infer<typeof factsSchema>;
 
-export const factsLua = luaModule("project.facts", {
-  update: { takes: { root: text, facts: factsSchema } },
+export const conversationsLua = luaModule("project.conversations", {
+  set_facts: { takes: { id: text, facts: factsSchema } },
 });

@@ -1,7 +1,7 @@
 // Which project a thread's folder belongs to.
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { realPath } from "../base/paths";
+import { isInside, realPath } from "../base/paths";
 
 /** `folder` and those above it, up to the first that is a repository. */
 function upToRepository(folder: string): string[] {
@@ -42,3 +42,9 @@ export function projectOfThread(cwd: string, roots: string[], folder?: string): 
     ) ?? roots.find((root) => main !== undefined && repositoryOf(root)?.main === main)
   );
 }
+
+/** The workspace that a thread changes. That is not its `root` if it works in a worktree of the project. */
+export const folderOf = ({ root, cwd }: { root: string; cwd: string }): string =>
+  isInside(root, realPath(cwd)) && repositoryOf(cwd)?.top === repositoryOf(root)?.top
+    ? root
+    : (repositoryOf(cwd)?.top ?? realPath(cwd));

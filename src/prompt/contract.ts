@@ -13,7 +13,9 @@ export const partSchema = luaClass("Part", {
 });
 export type Part = z.infer<typeof partSchema>;
 
-export const composeLua = luaModule("prompt.compose", { add: { takes: { root: text, text } } });
+export const composeLua = luaModule("prompt.compose", {
+  add: { takes: { conversation: text, text } },
+});
 export const mentionLua = luaModule("prompt.mention", {
   before_mention: { takes: { path: text } },
 });

@@ -5,6 +5,7 @@ import type { ReviewTarget } from "../appserver/protocol";
 import { fail, OK, type Outcome, type Result } from "../base/outcome";
 import type { Log } from "../editor/log";
 import { handle, type Handled, type Handler, type Request } from "../host/request";
+import type { Conversation } from "../project/conversations";
 import type { Sessions } from "../terminal/sessions";
 import type { Opener } from "../threads/opener";
 import type { ThreadStore } from "../threads/store";
@@ -31,7 +32,7 @@ export function createReviewHandlers(needs: {
   sessions: Sessions;
   log: Log;
   /** Shows the chat, and gives its thread. */
-  threadOfChat(root: string): Promise<Result<Thread>>;
+  threadOfChat(conversation: Conversation): Promise<Result<Thread>>;
   runSlashCommand(request: Request, text: string): Promise<Handled>;
 }): Handler[] {
   const { link, store, opener, sessions, log } = needs;
@@ -42,9 +43,9 @@ export function createReviewHandlers(needs: {
     return link.request("review/start", { threadId: thread.id, target });
   }
 
-  async function reviewApart(root: string, target: ReviewTarget): Promise<Outcome> {
+  async function reviewApart(conversation: Conversation, target: ReviewTarget): Promise<Outcome> {
     const linked = await link.ensure();
-    const thread = linked.ok ? await opener.start(root, { isAside: true }) : linked;
+    const thread = linked.ok ? await opener.start(conversation, { isAside: true }) : linked;
     const started = thread.ok ? await start(thread.value, target) : thread;
     if (started.ok)
       log.notify("info", "The review has started. Its findings go to the quickfix list.");
@@ -53,22 +54,23 @@ export function createReviewHandlers(needs: {
 
   return [
     handle(requests.review, async (args, request) => {
+      const { conversation } = request;
       const { root, view } = request.context;
       const parsed = parseTarget(args.text);
       if (!parsed.ok) return parsed;
       const target = parsed.value;
       const known = await checkRevision(root, target);
       if (!known.ok) return known;
-      if (args.apart) return reviewApart(root, target);
+      if (args.apart) return reviewApart(conversation, target);
       if (view === "chat") {
-        const thread = await needs.threadOfChat(root);
+        const thread = await needs.threadOfChat(conversation);
         return thread.ok ? start(thread.value, target) : thread;
       }
-      const thread = store.ofTerminal(root);
-      if (!sessions.alive(root) || !thread?.hasTurns || request.progress) {
+      const thread = store.ofTerminal(conversation);
+      if (!sessions.alive(conversation) || !thread?.hasTurns || request.progress) {
         return needs.runSlashCommand(request, `/review ${instructionsFor(target)}`);
       }
-      await sessions.open(root, { focus: false });
+      await sessions.open(conversation, { focus: false });
       return start(thread, target);
     }),
   ];

@@ -7,6 +7,6 @@ const link = luaClass("Link", {
 });
 
 export const statusLua = luaModule("status", {
-  announce: { takes: { root: text, message: text } },
+  announce: { takes: { id: text, message: text } },
   set_link: { takes: { link } },
 });

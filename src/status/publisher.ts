@@ -1,12 +1,13 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { userEventsLua } from "../editor/contract";
 import type { Editor } from "../editor/editor";
-import { factsLua, type Facts } from "../project/contract";
+import { conversationsLua, type Facts } from "../project/contract";
+import type { Conversation } from "../project/conversations";
 import { statusLua } from "./contract";
 
 export type State = Facts["state"];
 
-/** What the link knows of a project. It has no state while no thread is in use. */
+/** What the link knows of a conversation. It has no state while no thread is in use. */
 type ThreadFacts = Partial<Omit<Facts, "requests">>;
 
 type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolved";
@@ -14,67 +15,69 @@ type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolv
 const HOLD_MS = 3000;
 const BY_URGENCY: State[] = ["waiting", "working", "starting", "idle"];
 
-/** Merges what the screen, the threads and the approvals say, and keeps Neovim's copy of it fresh. */
+interface Sources {
+  screen?: State;
+  threads?: ThreadFacts;
+  approvals?: { ids: string[]; isWaiting: boolean };
+  /** What the end of its turn waits for. The events that follow wait behind it. */
+  hold?: Promise<unknown>;
+  /** The facts that Neovim has, as JSON. */
+  published?: string;
+}
+
+/** Merges what the screen, the threads and the approvals say, and updates Neovim's copy of it. */
 export function createStatusPublisher(editor: Editor) {
   const lua = editor.module(statusLua);
   const userEvents = editor.module(userEventsLua);
-  const fromScreen = new Map<string, State>();
-  const fromThreads = new Map<string, ThreadFacts>();
-  const fromApprovals = new Map<string, { ids: string[]; isWaiting: boolean }>();
-  const published = new Map<string, string>();
-  /** By project: what its turn's end waits for, with the events that wait behind it. */
-  const holds = new Map<string, Promise<unknown>>();
+  const byConversation = new WeakMap<Conversation, Sources>();
 
-  function hold(root: string, until: Promise<unknown>) {
-    holds.set(root, until);
-    void until.then(() => {
-      if (holds.get(root) !== until) return;
-      holds.delete(root);
-      publish(root);
-    });
-  }
-
-  function publish(root: string) {
-    const [threads, requests] = [fromThreads.get(root), fromApprovals.get(root)];
-    const states = [
-      threads?.state,
-      fromScreen.get(root),
-      requests?.isWaiting && "waiting",
-      holds.has(root) && "working",
-    ];
+  function update(conversation: Conversation, news: Sources): void {
+    const sources = { ...byConversation.get(conversation), ...news };
+    byConversation.set(conversation, sources);
+    const { screen, threads, approvals, hold } = sources;
+    const states = [threads?.state, screen, approvals?.isWaiting && "waiting", hold && "working"];
     const facts = {
       ...threads,
-      requests: requests?.ids ?? [],
-      state: BY_URGENCY.find((s) => states.includes(s)) ?? "stopped",
+      requests: approvals?.ids ?? [],
+      state: BY_URGENCY.find((state) => states.includes(state)) ?? "stopped",
     };
-    if (published.get(root) === JSON.stringify(facts)) return;
-    published.set(root, JSON.stringify(facts));
-    void editor.module(factsLua).update({ root, facts });
+    if (conversation.isClosed || sources.published === JSON.stringify(facts)) return;
+    sources.published = JSON.stringify(facts);
+    void editor.module(conversationsLua).set_facts({ id: conversation.id, facts });
   }
 
+  const holdOf = (conversation: Conversation) => byConversation.get(conversation)?.hold;
+
   return {
-    setScreen: (root: string, state: State) => (fromScreen.set(root, state), publish(root)),
-    setThreads: (root: string, facts: ThreadFacts) => (fromThreads.set(root, facts), publish(root)),
-    setRequests: (root: string, ids: string[], { isWaiting }: { isWaiting: boolean }) => (
-      fromApprovals.set(root, { ids, isWaiting }),
-      publish(root)
-    ),
+    setScreen: (conversation: Conversation, screen: State) => update(conversation, { screen }),
+    setThreads: (conversation: Conversation, threads: ThreadFacts) =>
+      update(conversation, { threads }),
+    setApprovals: (conversation: Conversation, approvals: Sources["approvals"]) =>
+      update(conversation, { approvals }),
     /** For :checkhealth. */
     setLink: (link: Parameters<typeof lua.set_link>[0]["link"]) => void lua.set_link({ link }),
+
     /** Fires the `User` autocmd `Codex<name>`, and with `turnId` only once for that turn. */
-    emit(name: EventName, data: { root: string } & Record<string, unknown>, turnId?: string): void {
+    emit(conversation: Conversation, name: EventName, details: object = {}, turnId?: string): void {
+      const data = { root: conversation.root, ...details };
       const fire = () => void userEvents.emit({ name, data, turn_id: turnId });
-      const held = holds.get(data.root);
+      const held = holdOf(conversation);
       if (held) void held.then(fire);
       else fire();
     },
+
     /** What is done in answer to a turn's end must not get into the turn's last checkpoint. */
-    holdTurnEnd(root: string, until: Promise<unknown>): void {
+    holdTurnEnd(conversation: Conversation, until: Promise<unknown>): void {
       const limit = delay(HOLD_MS, undefined, { ref: false });
-      hold(root, Promise.all([holds.get(root), Promise.race([until, limit])]));
+      const hold = Promise.all([holdOf(conversation), Promise.race([until, limit])]);
+      byConversation.set(conversation, { ...byConversation.get(conversation), hold });
+      void hold.then(() => {
+        if (holdOf(conversation) === hold) update(conversation, { hold: undefined });
+      });
     },
-    /** Notifies the user, unless a Codex window of the project is in view. */
-    announce: (root: string, message: string) => void lua.announce({ root, message }),
+
+    /** Notifies the user, unless one of the conversation's windows is in view. */
+    announce: ({ id }: Conversation, message: string) => void lua.announce({ id, message }),
   };
 }
 

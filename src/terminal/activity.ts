@@ -18,17 +18,16 @@ function stateOn({ screen }: Session): State | undefined {
   return view.isWorking && !screen.isStartingServers ? "working" : "idle";
 }
 
-/** Reads a terminal's state off its screen. While `isLinked`, the link knows better. */
+/** Reads a terminal's state off its screen. While the terminal is linked, the link knows better. */
 export function followScreen(
   session: Session,
   parts: {
     editor: Editor;
     status: StatusPublisher;
-    isLinked(root: string): boolean;
     isLinkExpected(): boolean;
   },
 ) {
-  const { root } = session;
+  const { conversation } = session;
   const { status } = parts;
   const buffers = parts.editor.module(fileWatchLua);
   let shown: State = "starting";
@@ -40,12 +39,12 @@ export function followScreen(
 
   function show(state: State) {
     shown = state;
-    status.setScreen(root, state);
-    if (state === "waiting") status.announce(root, "Codex needs you. Open it with :Codex.");
-    if (state === "working" && !isInTurn) status.emit("TurnStart", { root });
+    status.setScreen(conversation, state);
+    if (state === "waiting") status.announce(conversation, "Codex needs you. Open it with :Codex.");
+    if (state === "working" && !isInTurn) status.emit(conversation, "TurnStart");
     if (isInTurn && (state === "idle" || state === "stopped")) {
-      status.emit("TurnEnd", { root });
-      if (state === "idle") status.announce(root, "Codex has finished.");
+      status.emit(conversation, "TurnEnd");
+      if (state === "idle") status.announce(conversation, "Codex has finished.");
     }
     isInTurn = state === "working" || (isInTurn && state === "waiting");
   }
@@ -59,17 +58,17 @@ export function followScreen(
 
   function look() {
     const isUp = session.screen.upAt !== undefined;
-    const isLinked = isUp && parts.isLinked(root);
+    const isLinked = isUp && conversation.link !== "screen";
     const state = !session.isAlive ? "stopped" : isLinked ? "idle" : (stateOn(session) ?? shown);
     if (isWatching !== (session.isAlive && isUp && !isLinked)) {
-      void buffers.watch({ root, on: (isWatching = !isWatching) });
+      void buffers.watch({ root: conversation.root, on: (isWatching = !isWatching) });
     }
     if (isLinked) isInTurn = false;
     const { view } = session.screen;
     if (view.kind === "composer" && view.hasQuestion !== hasQuestion) {
       hasQuestion = view.hasQuestion;
       if (hasQuestion && !isLinked)
-        status.announce(root, "Codex has a question. Open it with :Codex.");
+        status.announce(conversation, "Codex has a question. Open it with :Codex.");
     }
     if (state === coming) return;
     coming = state;
@@ -79,7 +78,7 @@ export function followScreen(
     else if (state !== shown) show(state);
   }
 
-  status.setScreen(root, shown);
+  status.setScreen(conversation, shown);
   session.screen.subscribe(look);
   return look;
 }

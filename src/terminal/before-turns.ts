@@ -8,7 +8,10 @@ const MAX_AGE_MS = 2000;
  * A turn is heard of only once it runs. So a checkpoint is taken ahead of it: when Codex is up, which
  * also gets the slow first one done, and while a message is being written.
  */
-export function checkpointBeforeTurns({ root, screen }: Session, checkpoints: Checkpoints): void {
+export function checkpointBeforeTurns(
+  { conversation, screen }: Session,
+  checkpoints: Checkpoints,
+): void {
   let seen: string | undefined;
   let timer: NodeJS.Timeout | undefined;
   screen.subscribe(() => {
@@ -20,7 +23,7 @@ export function checkpointBeforeTurns({ root, screen }: Session, checkpoints: Ch
     if (!hasChanged) return;
     timer ??= setTimeout(() => {
       timer = undefined;
-      checkpoints.prepare(root, { maxAgeMs: MAX_AGE_MS });
+      checkpoints.prepare(conversation.root, { maxAgeMs: MAX_AGE_MS });
     }, PAUSE_MS);
   });
 }

@@ -4,6 +4,8 @@ import { capturedSchema, progressSchema } from "../host/progress";
 
 const buf = integer;
 const root = text;
+/** A conversation's id. */
+const conversation = text;
 
 /** In the order that `auto` tries them. */
 export const PROVIDER_NAMES = ["snacks", "native"] as const;
@@ -28,6 +30,7 @@ export type Guard = z.infer<typeof guard>;
 
 const launch = luaClass("Launch", {
   provider,
+  conversation,
   root,
   argv: z.array(text),
   env: z.record(text, text),
@@ -58,9 +61,9 @@ export const windowLua = luaModule("terminal.window", {
   conceal: { takes: { buf } },
 });
 export const pastedLua = luaModule("terminal.pasted", {
-  emptied: { takes: { root, text: text.optional() } },
-  server_lost: { takes: { root, unseen_ms: z.number() } },
-  server_back: { takes: { root } },
+  emptied: { takes: { conversation, text: text.optional() } },
+  server_lost: { takes: { conversation, unseen_ms: z.number() } },
+  server_back: { takes: { conversation } },
 });
 
 /** The cursor is absent while it is hidden. */
@@ -81,7 +84,7 @@ export const terminalIntroduced = luaEvent(
   "terminal.introduced",
   z.strictObject({
     buf,
-    root,
+    conversation,
     provider,
     alive: z.boolean(),
     age_ms: integer.optional(),
@@ -92,7 +95,7 @@ export const terminalExited = luaEvent(
   "terminal.exited",
   z.strictObject({ buf, code: integer, closed: z.boolean(), rows: z.array(text) }),
 );
-export const terminalHidden = luaEvent("terminal.hidden", root);
+export const terminalHidden = luaEvent("terminal.hidden", conversation);
 /** For the request with this id. */
 export const draftCaptured = luaEvent(
   "terminal.draft_captured",

@@ -1,12 +1,13 @@
 import type { Settings } from "../host/settings";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
+import type { Conversation } from "../project/conversations";
 import { pastedLua } from "./contract";
 import type { ScreenWatcher } from "./watcher";
 
 /** Tells lua/codex/terminal/pasted.lua what becomes of the text that Codex was given. */
 export function guardPastedText(
-  { root, screen }: { root: string; screen: ScreenWatcher },
+  { conversation, screen }: { conversation: Conversation; screen: ScreenWatcher },
   { editor, settings, log }: { editor: Editor; settings: Settings; log: Log },
 ): void {
   const pasted = editor.module(pastedLua);
@@ -21,12 +22,16 @@ export function guardPastedText(
     const showing = view.kind === "composer" && view.isEmpty ? "empty composer" : view.kind;
     if (showing === shown) return;
     const now = Date.now();
-    if (showing === "empty composer" && hasDraft) void pasted.emptied({ root });
+    if (showing === "empty composer" && hasDraft)
+      void pasted.emptied({ conversation: conversation.id });
     if (showing === "offline") {
       mayBeOffline = true;
-      void pasted.server_lost({ root, unseen_ms: now - (unreadSince ?? now) });
+      void pasted.server_lost({
+        conversation: conversation.id,
+        unseen_ms: now - (unreadSince ?? now),
+      });
     } else if (view.kind === "composer") {
-      if (mayBeOffline) void pasted.server_back({ root });
+      if (mayBeOffline) void pasted.server_back({ conversation: conversation.id });
       [hasDraft, mayBeOffline] = [!view.isEmpty, false];
     }
     unreadSince = showing === "unknown" ? (unreadSince ?? now) : undefined;

@@ -8,6 +8,7 @@ import type { Log } from "../editor/log";
 import type { Pending } from "../host/pending";
 import { succeed, type Result } from "../base/outcome";
 import { requestDropped } from "../host/contract";
+import type { Conversation, Conversations } from "../project/conversations";
 import { terminalExited, terminalIntroduced } from "./contract";
 import type { Delivery, Terminal } from "./delivery";
 import { guardPastedText } from "./pasted";
@@ -22,7 +23,7 @@ import { lastWords } from "./screen";
 import type { Screens } from "./screens";
 
 export interface Session extends Terminal {
-  root: string;
+  conversation: Conversation;
   buf: number;
   queue: SendQueue;
   /** A dead session keeps its window, so that the user can read why it ended. */
@@ -33,6 +34,7 @@ const CLOSED = "The Codex session was closed.";
 
 interface Parts {
   editor: Editor;
+  conversations: Conversations;
   settings: Settings;
   log: Log;
   pending: Pending;
@@ -41,66 +43,88 @@ interface Parts {
   deliver: Delivery;
 }
 
-/** One Codex terminal for each project. */
+/** One Codex terminal for each conversation. */
 export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }> {
-  private readonly byRoot = new Map<string, Session>();
+  private readonly byConversation = new Map<Conversation, Session>();
 
   constructor(private readonly parts: Parts) {
     super();
     const { editor, providers } = parts;
     editor.on(
       terminalIntroduced,
-      ({ buf, root, provider, alive, age_ms, is_queue_paused = false }) => {
+      ({ buf, conversation: id, provider, alive, age_ms, is_queue_paused = false }) => {
+        const conversation = parts.conversations.get(id);
+        if (!conversation) return;
         parts.screens.of(buf).isQueuePaused = is_queue_paused;
-        this.register(root, providers[provider], handleOfBuffer(buf), {
+        this.register(conversation, providers[provider], handleOfBuffer(buf), {
           isAlive: alive,
           ageMs: age_ms,
         });
       },
     );
+    parts.conversations.on("close", (conversation) => void this.close(conversation));
     editor.on(terminalExited, (exit) => this.onExit(exit));
     editor.on(requestDropped, (id) => {
-      for (const session of this.byRoot.values()) session.queue.remove(id);
+      for (const session of this.byConversation.values()) session.queue.remove(id);
     });
   }
 
-  alive(root: string): Session | undefined {
-    const session = this.byRoot.get(root);
+  alive(conversation: Conversation): Session | undefined {
+    const session = this.byConversation.get(conversation);
     return session?.isAlive ? session : undefined;
   }
 
   running(): Session[] {
-    return [...this.byRoot.values()].filter(({ isAlive }) => isAlive);
+    return [...this.byConversation.values()].filter(({ isAlive }) => isAlive);
   }
 
-  /** Shows the project's session, starting one if need be. `args` go to a new Codex only. */
-  async open(root: string, options: { focus: boolean; args?: string[] }): Promise<Result<Session>> {
-    const running = this.alive(root);
+  runningIn(root: string): Session[] {
+    return this.running().filter(({ conversation }) => conversation.root === root);
+  }
+
+  /** Whether the conversation has a terminal, and only its screen tells what that is doing. */
+  isOffLink(conversation: Conversation): boolean {
+    return this.alive(conversation) !== undefined && conversation.link === "screen";
+  }
+
+  /** Shows the conversation's session, starting one if need be. `args` go to a new Codex only. */
+  async open(
+    conversation: Conversation,
+    options: { focus: boolean; args?: string[] },
+  ): Promise<Result<Session>> {
+    const running = this.alive(conversation);
     if (running && (await running.provider.is_alive(running.handle))) {
       await running.provider.focus(running.handle, { enter: options.focus });
       return succeed(running);
     }
-    await this.close(root);
+    await this.close(conversation);
     const { launch, terminal } = this.parts.settings();
     const provider = await chooseProvider(this.parts.providers, terminal.provider);
     if (!provider.ok) return provider;
     const argv = [codexProgram(launch), ...launch.args, ...(options.args ?? [])];
-    const handle = await provider.value.open({ root, argv, env: launch.env, focus: options.focus });
+    const { id, root } = conversation;
+    const handle = await provider.value.open({
+      conversation: id,
+      root,
+      argv,
+      env: launch.env,
+      focus: options.focus,
+    });
     if (!handle.ok) return handle;
     this.parts.log.write("info", `Started Codex in ${root}`);
-    return succeed(this.register(root, provider.value, handle.value, { isAlive: true }));
+    return succeed(this.register(conversation, provider.value, handle.value, { isAlive: true }));
   }
 
-  async close(root: string): Promise<void> {
-    const session = this.byRoot.get(root);
+  async close(conversation: Conversation): Promise<void> {
+    const session = this.byConversation.get(conversation);
     if (!session) return;
-    this.byRoot.delete(root);
+    this.byConversation.delete(conversation);
     this.end(session, CLOSED);
     await session.provider.close(session.handle);
   }
 
   private register(
-    root: string,
+    conversation: Conversation,
     provider: TerminalProvider,
     handle: Handle,
     { isAlive, ageMs = 0 }: { isAlive: boolean; ageMs?: number },
@@ -109,9 +133,13 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const buf = provider.get_bufnr(handle);
     const { launch } = this.parts.settings();
     const session: Session = {
-      ...{ root, buf, provider, handle, isAlive },
+      conversation,
+      buf,
+      provider,
+      handle,
+      isAlive,
       screen: screens.of(buf),
-      keymap: new Keymap(() => readCodexConfig(launch, root), screens.of(buf)),
+      keymap: new Keymap(() => readCodexConfig(launch, conversation.root), screens.of(buf)),
       startedAt: performance.now() - ageMs,
       queue: new SendQueue({
         deliver: (batch, signal) => deliver(session, batch, signal),
@@ -128,7 +156,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     reportWaits(session, this.parts);
     guardPastedText(session, this.parts);
     rememberPause(session, this.parts.editor);
-    this.byRoot.set(root, session);
+    this.byConversation.set(conversation, session);
     if (isAlive) this.emit("open", session);
     return session;
   }
@@ -143,7 +171,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
   }
 
   private onExit({ buf, code, closed, rows }: z.infer<typeof terminalExited.payload>): void {
-    const session = [...this.byRoot.values()].find((each) => each.buf === buf);
+    const session = [...this.byConversation.values()].find((each) => each.buf === buf);
     if (!session) return;
     const { log, settings } = this.parts;
     const wasReady = session.screen.view.kind === "composer" || session.screen.frame > 0;
@@ -153,6 +181,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     // An exit just before the host was up is reported twice.
     const isNews = session.isAlive && !isOrdinary;
     if (!this.end(session, reason) && isNews) log.notify("error", reason);
-    if (closed || (isOrdinary && settings().terminal.auto_close)) void this.close(session.root);
+    if (closed || (isOrdinary && settings().terminal.auto_close))
+      void this.close(session.conversation);
   }
 }

@@ -4,6 +4,7 @@ import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
 import { realPath } from "../base/paths";
 import { fail, succeed, type Failure, type Result } from "../base/outcome";
+import type { Conversation } from "../project/conversations";
 import { repositoryOf } from "../project/folders";
 
 export type FolderConfig = ResultOf<"config/read">;
@@ -24,7 +25,7 @@ function trustOf(folder: string, { config }: FolderConfig) {
 }
 
 export interface TrustQuestion {
-  root: string;
+  conversation: Conversation;
   folder: string;
   /** The folder whose entry decides: often the repository's top. */
   target: string;
@@ -55,7 +56,7 @@ export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: As
     return answer;
   }
 
-  async function check(root: string, folder: string): Promise<Result<FolderConfig>> {
+  async function check(conversation: Conversation, folder: string): Promise<Result<FolderConfig>> {
     const linked = await link.ensure();
     const config = linked.ok ? await read(folder) : linked;
     if (!config.ok) return config;
@@ -64,8 +65,8 @@ export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: As
     if (level === "trusted" || (isRestricted && openedRestricted.has(target))) {
       return succeed(config.value);
     }
-    const answer = await ask({ root, folder, target, isRestricted });
-    if (!answer) return check(root, folder);
+    const answer = await ask({ conversation, folder, target, isRestricted });
+    if (!answer) return check(conversation, folder);
     if (!answer.isYes) return NOT_TRUSTED;
     if (isRestricted) {
       openedRestricted.add(target);
@@ -80,8 +81,9 @@ export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: As
   }
 
   /** Resolves with the folder's config once the user allows a thread there. */
-  return function allow(root: string, folder: string): Promise<Result<FolderConfig>> {
-    const answer = asking.get(folder) ?? check(root, folder).finally(() => asking.delete(folder));
+  return function allow(conversation: Conversation, folder: string): Promise<Result<FolderConfig>> {
+    const answer =
+      asking.get(folder) ?? check(conversation, folder).finally(() => asking.delete(folder));
     asking.set(folder, answer);
     return answer;
   };

@@ -5,6 +5,7 @@ import type { Plan } from "../appserver/plan";
 import type { ResultOf, ThreadInfo, ThreadStatus } from "../appserver/protocol";
 import type { Table } from "../config/toml";
 import type { Result } from "../base/outcome";
+import type { Conversation, Conversations } from "../project/conversations";
 import { outerTurns } from "./history";
 import { projectOf, projectOfThread } from "../project/folders";
 import type { SavedThreads } from "./saved";
@@ -18,11 +19,10 @@ interface Parts {
   link: Link;
   store: ThreadStore;
   saved: SavedThreads;
-  /** The projects in use, each with the time of its first use, in seconds. */
-  roots: ReadonlyMap<string, number>;
+  conversations: Conversations;
   /** Whether a view shows the thread, or a message to it is on its way. */
   isInUse(thread: Thread): boolean;
-  hasTerminal: (root: string) => boolean;
+  hasTerminal: (conversation: Conversation) => boolean;
 }
 
 /** Decides which threads are followed, and which are ours. A subscription keeps a thread loaded, so few are held. */
@@ -55,12 +55,18 @@ export class Follower {
     store.on("turnEnd", () => setImmediate(() => this.letGo()));
     store.on("current", () => setImmediate(() => this.letGo()));
     store.on("change", (root) => {
-      const current = store.current(root);
-      if (current?.hasTurns) parts.saved.set(root, { last: current.id });
+      for (const conversation of parts.conversations.inWorkspace(root)) {
+        const current = store.current(conversation);
+        if (current?.hasTurns) parts.saved.set(conversation, { last: current.id });
+      }
+    });
+    parts.conversations.on("close", (conversation) => {
+      for (const thread of store.all()) if (thread.owner === conversation) store.release(thread);
+      this.letGo();
     });
   }
 
-  /** Finds the loaded threads of the projects in use. */
+  /** Finds the loaded threads of the workspaces in use. */
   async discover(): Promise<void> {
     const { link } = this.parts;
     this.ignored.clear();
@@ -74,9 +80,9 @@ export class Follower {
     this.knowsLoaded ||= loaded.ok;
     for (const thread of threads) {
       // A turn of ours runs on when Neovim or the host has gone.
-      const isLast = this.parts.saved.of(thread.root).last === thread.id;
-      if (isLast && this.isBusy(thread) && !this.parts.store.current(thread.root)) {
-        this.parts.store.makeCurrent(thread);
+      const owner = this.lastOwnerOf(thread);
+      if (owner && this.isBusy(thread) && !this.parts.store.current(owner)) {
+        this.parts.store.makeCurrent(owner, thread);
       }
       if (thread.hasTurns || thread.activity !== "idle") await this.subscribe(thread);
     }
@@ -90,7 +96,7 @@ export class Follower {
     turns: number,
     settings: Plan["thread"] & { config?: Table } = {},
   ): Promise<Result<ResultOf<"thread/resume">>> {
-    const { link, store, roots } = this.parts;
+    const { link, store, conversations } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
     this.resuming.push(threadId);
     // After a review, a resume calls an idle thread active. So the activity comes from this
@@ -121,7 +127,8 @@ export class Follower {
     const startedAt = latest?.startedAt ?? 0;
     const isSinceOpened = startedAt >= Math.floor((thread.openedAt ?? 0) / 1000);
     // By its end, since a turn may have ended between two hosts.
-    const isSinceUse = (latest?.completedAt ?? startedAt) >= (roots.get(root) ?? Infinity);
+    const endedAt = latest?.completedAt ?? startedAt;
+    const isSinceUse = conversations.inWorkspace(root).some(({ since }) => endedAt >= since);
     // A fork's first turns are older than it.
     const isOwn = (timeOfId(latest?.id ?? "") ?? Infinity) >= (timeOfId(threadId) ?? 0);
     const isRecent = wasLoaded && isOwn && isSinceOpened && isSinceUse;
@@ -133,55 +140,59 @@ export class Follower {
     return resumed;
   }
 
-  /** :CodexFollow: from now on, every thread of the project is ours. */
-  followAll(root: string): void {
-    this.parts.saved.set(root, { isFollowing: true });
-    for (const thread of this.parts.store.all(root)) this.claimIfOurs(thread);
+  /** :CodexFollow: from now on, every free thread of the workspace is the conversation's. */
+  followAll(conversation: Conversation): void {
+    this.parts.saved.set(conversation, { isFollowing: true });
+    for (const thread of this.parts.store.all(conversation.root)) this.claimIfOurs(thread);
   }
 
   /** Gives up the idle threads that no view shows. They are heard of again when they turn active. */
   letGo(): void {
     const { link, store } = this.parts;
     for (const thread of store.all()) {
-      const isAboutToStart = thread.isAside && thread.isClaimed && !thread.hasTurns;
+      const isAboutToStart = thread.isAside && thread.owner && !thread.hasTurns;
       if (this.isBusy(thread) || isAboutToStart || this.isWanted(thread)) continue;
-      if (thread.isClaimed && !this.isFollowed(thread)) store.release(thread);
+      if (thread.owner && !this.followerOf(thread)) store.release(thread);
       if (!thread.isSubscribed) continue;
       thread.isSubscribed = false;
       void link.request("thread/unsubscribe", { threadId: thread.id });
     }
   }
 
-  seenInTerminal(thread: Thread): void {
-    const { store, saved } = this.parts;
+  seenInTerminal(conversation: Conversation, thread: Thread): void {
     thread.hasOtherClient = true;
-    store.inTerminal.set(thread.root, thread.id);
-    saved.set(thread.root, { terminal: thread.id });
-    store.makeCurrent(thread);
-    store.emit("shown", thread);
+    this.parts.saved.set(conversation, { terminal: thread.id });
+    this.parts.store.show(conversation, "terminal", thread);
   }
 
   /** The terminal was told to open the thread, which may not be loaded yet. */
-  goesToTerminal(root: string, threadId: string): void {
-    this.parts.saved.set(root, { terminal: threadId });
+  goesToTerminal(conversation: Conversation, threadId: string): void {
+    this.parts.saved.set(conversation, { terminal: threadId });
     const thread = this.parts.store.get(threadId);
-    if (thread) this.seenInTerminal(thread);
+    if (thread) this.seenInTerminal(conversation, thread);
   }
 
-  leftTerminal(root: string): void {
-    const { store, saved } = this.parts;
-    store.inTerminal.delete(root);
-    saved.set(root, { terminal: undefined });
+  leftTerminal(conversation: Conversation): void {
+    this.parts.store.show(conversation, "terminal", undefined);
+    this.parts.saved.set(conversation, { terminal: undefined });
     this.letGo();
   }
 
-  neverInTerminal(thread: Thread): void {
-    this.leftTerminal(thread.root);
-    if (!this.isWanted(thread) && !this.isFollowed(thread)) this.parts.store.release(thread);
+  /** The terminal was wrongly taken to show this thread. */
+  neverInTerminal(conversation: Conversation, thread: Thread): void {
+    this.leftTerminal(conversation);
+    if (!this.isWanted(thread) && !this.followerOf(thread)) this.parts.store.release(thread);
   }
 
+  /** The workspace in use for which a thread in `cwd` is followed. */
   rootOf(cwd: string): string | undefined {
-    return projectOfThread(cwd, [...this.parts.roots.keys()], this.parts.link.plan().folder);
+    return projectOfThread(cwd, this.parts.conversations.roots(), this.parts.link.plan().folder);
+  }
+
+  /** The conversation whose last thread this is, also from before a restart. */
+  lastOwnerOf({ root, id }: Thread): Conversation | undefined {
+    const { conversations, saved } = this.parts;
+    return conversations.inWorkspace(root).find((each) => saved.of(each).last === id);
   }
 
   private isBusy(thread: Thread): boolean {
@@ -189,16 +200,23 @@ export class Follower {
     return family.some(({ activity, turnId }) => activity !== "idle" || turnId);
   }
 
-  private isFollowed({ root, cwd, isAside }: Thread): boolean {
-    return !isAside && !!this.parts.saved.of(root).isFollowing && projectOf(cwd, [root]) === root;
+  /** The conversation that has the thread through :CodexFollow. */
+  private followerOf({ root, cwd, isAside }: Thread): Conversation | undefined {
+    const { conversations, saved } = this.parts;
+    const following = conversations.inWorkspace(root).find((each) => saved.of(each).isFollowing);
+    return following && !isAside && projectOf(cwd, [root]) === root ? following : undefined;
   }
 
   private claimIfOurs(thread: Thread): void {
-    const { store, saved, hasTerminal } = this.parts;
-    const { root, id } = thread;
-    if (hasTerminal(root) && saved.of(root).terminal === id) this.seenInTerminal(thread);
-    else if (this.isFollowed(thread) && !store.ofTerminal(root)) store.makeCurrent(thread);
-    else if (this.isFollowed(thread)) store.claim(thread);
+    const { conversations, store, saved, hasTerminal } = this.parts;
+    const showing = conversations
+      .inWorkspace(thread.root)
+      .find((each) => hasTerminal(each) && saved.of(each).terminal === thread.id);
+    if (showing) return this.seenInTerminal(showing, thread);
+    const following = this.followerOf(thread);
+    if (!following || (thread.owner ?? following) !== following) return;
+    if (store.ofTerminal(following)) store.claim(following, thread);
+    else store.makeCurrent(following, thread);
   }
 
   /** An unsubscribe would undo a resume that has not been answered yet. */
@@ -249,9 +267,10 @@ export class Follower {
   private onActive(thread: Thread, at: number): void {
     const { link, store, saved } = this.parts;
     if (!link.ownTurns.delete(thread.id)) [thread.hasOtherClient, thread.promptedAt] = [true, at];
-    if (thread.isClaimed) store.makeCurrent(thread);
+    if (thread.owner) return store.makeCurrent(thread.owner, thread);
     // Another Codex has taken up what was our last thread.
-    else if (saved.of(thread.root).last === thread.id) saved.set(thread.root, { last: undefined });
+    const lastOwner = this.lastOwnerOf(thread);
+    if (lastOwner) saved.set(lastOwner, { last: undefined });
   }
 
   private async subscribe(thread: Thread): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
+import type { Request } from "../host/request";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 
@@ -12,11 +13,12 @@ async function interruptOne(link: Link, { id, turnId }: Thread): Promise<Outcome
   return link.request("turn/interrupt", { threadId: id, turnId: actual });
 }
 
-/** Stops a turn of ours, the current thread's first, with its sub-agents. Nothing if none runs. */
-export async function interrupt(link: Link, store: ThreadStore, root: string) {
-  const busy = store.ours(root).filter(({ activity }) => activity !== "idle");
+/** Stops one turn of the conversation, its view's first, with the sub-agents. Nothing if none runs. */
+export async function interrupt(link: Link, store: ThreadStore, request: Request) {
+  const { conversation, context } = request;
+  const busy = store.ownedBy(conversation).filter(({ activity }) => activity !== "idle");
   const tops = busy.map((thread) => store.topOf(thread));
-  const top = tops.find((each) => each === store.current(root)) ?? tops[0];
+  const top = tops.find(({ id }) => id === conversation.threadIds[context.view]) ?? tops[0];
   if (!top) return undefined;
   const family = busy.filter((thread) => store.topOf(thread) === top);
   const outcomes = await Promise.all(family.map((thread) => interruptOne(link, thread)));

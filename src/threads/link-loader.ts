@@ -9,7 +9,7 @@ import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { hostRestarted } from "../host/contract";
 import type { Settings } from "../host/settings";
-import { projectUsed } from "../project/contract";
+import type { Conversation, Conversations, LinkState } from "../project/conversations";
 import type { StatusPublisher } from "../status/publisher";
 import { followScreen } from "../terminal/activity";
 import { restartServerFor } from "../terminal/server-restart";
@@ -29,8 +29,8 @@ interface Needs<Loaded> {
   settings: Settings;
   status: StatusPublisher;
   log: Log;
-  /** Gets the projects in use, each with the time of its first use. */
-  load(roots: ReadonlyMap<string, number>): Promise<Loaded>;
+  conversations: Conversations;
+  load(): Promise<Loaded>;
 }
 
 /**
@@ -51,8 +51,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   /** Present once loaded. */
   linked: Loaded | undefined;
   private loading: Promise<Loaded> | undefined;
-  private readonly roots = new Map<string, number>();
-  private readonly screens = new Map<string, () => void>();
+  private readonly screens = new Map<Conversation, () => void>();
   private readonly searched = new Set<string>();
   private attempts = 0;
   /** Kept, because each change of a screen asks for it. */
@@ -64,13 +63,10 @@ export class LinkLoader<Loaded extends Linked = Linked> {
 
   constructor(private readonly needs: Needs<Loaded>) {
     const { editor, sessions } = needs;
-    editor.on(projectUsed, ({ root, since }) => {
-      this.roots.set(root, since);
-    });
+    needs.conversations.on("open", () => this.updateStates());
     editor.on(hostRestarted, () => this.attachUnlessStarting());
     editor.on(optionsChanged, () => this.replan());
     sessions.on("open", (session) => {
-      const isLinked = (root: string) => this.isLinked(root);
       const isLinkExpected = () =>
         !this.plan.whyUnlinked && (this.attempts > 0 || this.linked?.link.kind === "shared");
       // With a server that is already running, Codex comes up sooner than the link would load.
@@ -86,12 +82,13 @@ export class LinkLoader<Loaded extends Linked = Linked> {
         void this.attach(afterWaitingSend(session)).then(() => this.loadOnce());
       });
       // After the above, so that a screen that comes up already finds the link expected.
-      this.screens.set(session.root, followScreen(session, { ...needs, isLinked, isLinkExpected }));
+      const look = followScreen(session, { editor, status: needs.status, isLinkExpected });
+      this.screens.set(session.conversation, look);
       restartServerFor(session, needs);
     });
-    sessions.on("close", ({ root }) => {
-      this.screens.get(root)?.();
-      this.screens.delete(root);
+    sessions.on("close", ({ conversation }) => {
+      this.screens.get(conversation)?.();
+      this.screens.delete(conversation);
     });
   }
 
@@ -99,12 +96,17 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     return (this.knownPlan ??= planOf(this.needs.settings()));
   }
 
-  /** Whether the link, and not the screen, tells what the project's terminal is doing. */
-  isLinked(root: string): boolean {
-    if (this.plan.whyUnlinked) return false;
-    const hasThread =
-      this.linked?.link.kind === "shared" && this.linked.store.ofTerminal(root) !== undefined;
-    return hasThread || this.attempts > 0;
+  private stateOf(conversation: Conversation): LinkState {
+    if (this.plan.whyUnlinked) return "screen";
+    const { link, store } = this.linked ?? {};
+    if (link?.kind === "shared" && store?.ofTerminal(conversation)) return "linked";
+    return this.attempts > 0 ? "connecting" : "screen";
+  }
+
+  private updateStates(): void {
+    for (const conversation of this.needs.conversations.all()) {
+      conversation.link = this.stateOf(conversation);
+    }
   }
 
   /** Loads, and waits until what the shared server has is known. */
@@ -123,9 +125,10 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     }
     if (usesSharedServer(plan) && existsSync(plan.socket)) {
       this.attempts++;
+      this.updateStates();
       await after;
       const { link, follower } = await this.loadOnce();
-      for (const root of this.roots.keys()) this.searched.add(root);
+      for (const root of this.needs.conversations.roots()) this.searched.add(root);
       if (link.kind) this.discovery = follower.discover();
       else await link.attach();
       await this.discovery;
@@ -135,19 +138,19 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   }
 
   private attachUnlessStarting(): void {
-    const sessions = [...this.roots.keys()].map((root) => this.needs.sessions.alive(root));
-    if (!sessions.some((each) => each && each.screen.upAt === undefined)) void this.attach();
+    const isStarting = ({ screen }: Session) => screen.upAt === undefined;
+    if (!this.needs.sessions.running().some(isStarting)) void this.attach();
   }
 
   private loadOnce(): Promise<Loaded> {
-    return (this.loading ??= this.needs.load(this.roots).then((linked) => {
+    return (this.loading ??= this.needs.load().then((linked) => {
       this.linked = linked;
       linked.link.on("connected", () => {
         this.discovery = linked.follower.discover();
         this.review();
       });
       linked.link.on("disconnected", () => this.review());
-      linked.store.on("shown", () => this.review());
+      linked.store.on("terminal", () => this.review());
       return linked;
     }));
   }
@@ -165,9 +168,10 @@ export class LinkLoader<Loaded extends Linked = Linked> {
 
   /** Lets each screen take over or stand down, and tells :checkhealth why. */
   private review(): void {
+    this.updateStates();
     for (const look of this.screens.values()) look();
     const kind = this.linked?.link.kind;
-    const isAnyUnlinked = [...this.screens.keys()].some((root) => !this.isLinked(root));
+    const isAnyUnlinked = [...this.screens.keys()].some(({ link }) => link === "screen");
     const cause = kind === "shared" ? NO_THREAD : NO_SERVER;
     const problem = this.plan.whyUnlinked ?? (isAnyUnlinked ? cause : undefined);
     const report = JSON.stringify([kind, problem]);

@@ -3,6 +3,7 @@ import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
 import type { Table } from "../config/toml";
 import { succeed, type Result } from "../base/outcome";
+import type { Conversation } from "../project/conversations";
 import { ephemeralConfig } from "./ephemeral";
 import type { FolderConfig, FolderTrust } from "./folder-trust";
 import type { Follower } from "./follower";
@@ -19,14 +20,14 @@ export function createOpener(parts: {
   const { link, store, follower, allow } = parts;
 
   async function configFor(
-    root: string,
+    conversation: Conversation,
     folder: string,
     adjust: (profile: Table | undefined, folder: FolderConfig) => Table | undefined = (same) =>
       same,
   ): Promise<Result<Table | undefined>> {
     const profile = readProfile(link.plan());
     if (!profile.ok) return profile;
-    const allowed = await allow(root, folder);
+    const allowed = await allow(conversation, folder);
     return allowed.ok
       ? succeed(adjust(profile.value && profileUnder(profile.value, allowed.value), allowed.value))
       : allowed;
@@ -38,20 +39,25 @@ export function createOpener(parts: {
   }
 
   return {
-    async start(root: string, { isAside = false } = {}): Promise<Result<Thread>> {
-      const config = await configFor(root, root);
+    async start(conversation: Conversation, { isAside = false } = {}): Promise<Result<Thread>> {
+      const { root } = conversation;
+      const config = await configFor(conversation, root);
       if (!config.ok) return config;
       const params = { cwd: root, ...link.plan().thread, config: config.value };
       const started = await link.request("thread/start", params);
       if (!started.ok) return started;
       const thread = adopt(root, started.value, { isAside });
-      store.claim(thread);
+      store.claim(conversation, thread);
       return succeed(thread);
     },
 
     /** A read-only thread that asks nothing, is not saved or followed, and unloads when unsubscribed. */
-    async startEphemeral(root: string, model = link.plan().thread.model): Promise<Result<string>> {
-      const config = await configFor(root, root, ephemeralConfig);
+    async startEphemeral(
+      conversation: Conversation,
+      root: string,
+      model = link.plan().thread.model,
+    ): Promise<Result<string>> {
+      const config = await configFor(conversation, root, ephemeralConfig);
       if (!config.ok) return config;
       const started = await link.request("thread/start", {
         ...{ cwd: root, model, config: config.value },
@@ -61,10 +67,10 @@ export function createOpener(parts: {
     },
 
     async fork(
-      root: string,
+      conversation: Conversation,
       { id, cwd, beforeTurnId }: { id: string; cwd: string; beforeTurnId?: string },
     ): Promise<Result<Thread>> {
-      const config = await configFor(root, cwd);
+      const config = await configFor(conversation, cwd);
       if (!config.ok) return config;
       const params = {
         threadId: id,
@@ -75,7 +81,7 @@ export function createOpener(parts: {
       };
       const forked = await link.request("thread/fork", params);
       if (!forked.ok) return forked;
-      const fork = adopt(root, forked.value, { hasTurns: true });
+      const fork = adopt(conversation.root, forked.value, { hasTurns: true });
       // Codex starts a fork on its defaults, which may allow more than the user had chosen.
       const { model, effort, profile, sandbox } = store.get(id) ?? {};
       if (!model) return succeed(fork);
@@ -86,18 +92,20 @@ export function createOpener(parts: {
     },
 
     /** The reply has the latest `turns` turns. */
-    async resume(root: string, threadId: string, turns: number) {
+    async resume(conversation: Conversation, threadId: string, turns: number) {
       const read = store.get(threadId)?.isSubscribed
         ? undefined
         : await link.request("thread/read", { threadId });
       if (read && !read.ok) return read;
       const info = read?.value.thread;
       const config =
-        info?.status.type === "notLoaded" ? await configFor(root, info.cwd) : succeed(undefined);
+        info?.status.type === "notLoaded"
+          ? await configFor(conversation, info.cwd)
+          : succeed(undefined);
       if (!config.ok) return config;
-      const isShared = store.ofTerminal(root)?.id === threadId;
+      const isShared = conversation.threadIds.terminal === threadId;
       return follower.resume(
-        root,
+        conversation.root,
         threadId,
         turns,
         isShared ? {} : { ...link.plan().thread, config: config.value },

@@ -5,6 +5,7 @@ import * as z from "zod";
 import { hashOf } from "../base/paths";
 import type { Neovim } from "../host/contract";
 import { isRunning } from "../host/neovim-process";
+import type { Conversation } from "../project/conversations";
 
 const FORMAT = 1;
 
@@ -20,18 +21,19 @@ const recordSchema = z.object({
 type Saved = z.infer<typeof recordSchema>;
 type Facts = Pick<Saved, "last" | "terminal" | "isFollowing">;
 
-/** Each Neovim writes only its own file for a project, so none needs a lock. */
+/** Each Neovim writes only its own file for a conversation, so none needs a lock. */
 export function createSavedThreads(neovim: () => Neovim) {
-  const own = new Map<string, Saved>();
+  const own = new WeakMap<Conversation, Saved>();
   const folderOf = (root: string) => join(neovim().state_folder, "codex-threads", hashOf(root));
-  const ownName = () => `${neovim().pid}-${neovim().started}.json`;
+  const ownName = ({ id }: Conversation) => `${neovim().pid}-${neovim().started}-${id}.json`;
 
-  function readAll(root: string) {
+  function readAll(conversation: Conversation) {
+    const { root } = conversation;
     try {
       return readdirSync(folderOf(root)).flatMap((name) => {
         const path = join(folderOf(root), name);
         const saved = name.endsWith(".json") && read(path);
-        const isOwn = name === ownName();
+        const isOwn = name === ownName(conversation);
         const isLive = isOwn || isRunning(parseInt(name));
         return saved && saved.root === root ? [{ ...saved, path, isOwn, isLive }] : [];
       });
@@ -40,11 +42,11 @@ export function createSavedThreads(neovim: () => Neovim) {
     }
   }
 
-  /** A new Neovim goes on from the one that used the project last, if that has ended. */
-  function of(root: string): Saved {
-    let saved = own.get(root);
+  /** A new Neovim goes on from the one that used the workspace last, if that has ended. */
+  function of(conversation: Conversation): Saved {
+    let saved = own.get(conversation);
     if (saved) return saved;
-    const all = readAll(root).sort((a, b) => b.at - a.at);
+    const all = readAll(conversation).sort((a, b) => b.at - a.at);
     const [before, ...older] = all.filter(({ isLive, last }) => !isLive && last);
     for (const { path } of [...older, ...all.filter(({ isLive, last }) => !isLive && !last)]) {
       rmSync(path, { force: true });
@@ -54,21 +56,22 @@ export function createSavedThreads(neovim: () => Neovim) {
     );
     const inherited = {
       format: FORMAT,
-      root,
+      root: conversation.root,
       at: Date.now(),
       last: isTaken ? undefined : before?.last,
     };
     saved = recordSchema.parse(all.find(({ isOwn }) => isOwn) ?? inherited);
-    own.set(root, saved);
+    own.set(conversation, saved);
     return saved;
   }
 
-  function set(root: string, facts: Facts): void {
-    const old = of(root);
+  function set(conversation: Conversation, facts: Facts): void {
+    const { root } = conversation;
+    const old = of(conversation);
     if (JSON.stringify({ ...old, ...facts }) === JSON.stringify(old)) return;
     const saved = { ...old, ...facts, at: facts.last ? Date.now() : old.at };
-    own.set(root, saved);
-    const path = join(folderOf(root), ownName());
+    own.set(conversation, saved);
+    const path = join(folderOf(root), ownName(conversation));
     try {
       mkdirSync(folderOf(root), { recursive: true, mode: 0o700 });
       writeFileSync(`${path}.new`, JSON.stringify(saved), { mode: 0o600 });
@@ -78,7 +81,7 @@ export function createSavedThreads(neovim: () => Neovim) {
     }
   }
 
-  return { of: (root: string): Facts => of(root), set };
+  return { of: (conversation: Conversation): Facts => of(conversation), set };
 }
 
 function read(path: string): Saved | undefined {

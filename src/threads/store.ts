@@ -3,6 +3,8 @@ import * as z from "zod";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { OpenedThread, ThreadInfo, Turn } from "../appserver/protocol";
+import type { ViewName } from "../project/contract";
+import type { Conversation } from "../project/conversations";
 import { activityOf, type ItemEvent, type Phase, type Thread } from "./thread";
 
 const KEPT_PROMPTS = 5;
@@ -13,13 +15,13 @@ const agentSchema = z.object({
 });
 
 interface Events {
-  /** A thread of the project, or which one is current, has changed. */
+  /** A thread of the workspace has changed, or which one a conversation is on. */
   change: [root: string];
   current: [Thread];
   /** It has become ours, perhaps in the middle of a turn. */
   claimed: [Thread];
-  /** Our terminal shows it. */
-  shown: [Thread];
+  /** The conversation's terminal shows another thread, or none. */
+  terminal: [Conversation];
   turnStart: [Thread];
   turnEnd: [Thread, Turn];
   item: ItemEvent;
@@ -27,15 +29,12 @@ interface Events {
 
 /** The state of the followed threads, reduced from the server's events. */
 export class ThreadStore extends EventEmitter<Events> {
-  /** By project: the thread that our terminal shows. */
-  readonly inTerminal = new Map<string, string>();
   private readonly threads = new Map<string, Thread>();
-  private readonly currentIds = new Map<string, string>();
 
   constructor(private readonly link: Pick<Link, "events" | "statuses">) {
     super();
     const { events } = link;
-    // Each project's terminal listens.
+    // Each conversation's terminal listens.
     this.setMaxListeners(0);
     const update =
       <Event extends { threadId: string }>(apply: (thread: Thread, event: Event) => void) =>
@@ -103,42 +102,62 @@ export class ThreadStore extends EventEmitter<Events> {
     return this.all(top.root).filter((each) => this.topOf(each) === top);
   }
 
-  /** Our terminal shows it, our chat is on it, or the user chose it. Others only reload buffers. */
+  /** The conversation whose view shows the thread, or for which the user chose it. */
+  ownerOf(thread: Thread): Conversation | undefined {
+    return this.topOf(thread).owner;
+  }
+
+  /** Another Codex's thread only makes buffers reload. */
   isOurs(thread: Thread): boolean {
-    return this.topOf(thread).isClaimed;
+    return this.ownerOf(thread) !== undefined;
   }
 
-  ours(root: string): Thread[] {
-    return this.all(root).filter((each) => this.isOurs(each));
+  ownedBy(conversation: Conversation): Thread[] {
+    return this.all().filter((each) => this.ownerOf(each) === conversation);
   }
 
-  claim(thread: Thread): void {
-    if (thread.isClaimed) return;
-    thread.isClaimed = true;
+  claim(conversation: Conversation, thread: Thread): void {
+    if (thread.owner === conversation || conversation.isClosed) return;
+    if (thread.owner) this.release(thread);
+    for (const each of this.familyOf(thread)) each.root = conversation.root;
+    thread.owner = conversation;
     this.emit("claimed", thread);
     this.emit("change", thread.root);
   }
 
   release(thread: Thread): void {
-    thread.isClaimed = false;
-    if (this.current(thread.root) === thread) this.currentIds.delete(thread.root);
+    const threadIds = thread.owner?.threadIds;
+    if (threadIds?.current === thread.id) threadIds.current = undefined;
+    thread.owner = undefined;
     this.emit("change", thread.root);
   }
 
-  /** The thread that the user was in last, in either view. */
-  current(root: string): Thread | undefined {
-    return this.threads.get(this.currentIds.get(root) ?? "");
+  /** The conversation's thread that was active last, in either view. */
+  current({ threadIds }: Conversation): Thread | undefined {
+    return this.threads.get(threadIds.current ?? "");
   }
 
-  ofTerminal(root: string): Thread | undefined {
-    return this.threads.get(this.inTerminal.get(root) ?? "");
+  ofTerminal({ threadIds }: Conversation): Thread | undefined {
+    return this.threads.get(threadIds.terminal ?? "");
   }
 
-  makeCurrent(thread: Thread): void {
+  isInTerminal(thread: Thread): boolean {
+    return this.ownerOf(thread)?.threadIds.terminal === this.topOf(thread).id;
+  }
+
+  /** Notes which thread a view shows, or that it shows none. */
+  show(conversation: Conversation, view: ViewName, thread: Thread | undefined): void {
+    if (conversation.isClosed) return;
+    conversation.threadIds[view] = thread?.id;
+    if (thread) this.makeCurrent(conversation, thread);
+    if (view === "terminal") this.emit("terminal", conversation);
+  }
+
+  makeCurrent(conversation: Conversation, thread: Thread): void {
     if (thread.isAside) return;
-    this.claim(thread);
-    if (this.current(thread.root) === thread) return;
-    this.currentIds.set(thread.root, thread.id);
+    this.claim(conversation, thread);
+    if (this.current(conversation) === thread) return;
+    conversation.threadIds.current = thread.id;
     this.emit("current", thread);
     this.emit("change", thread.root);
   }
@@ -153,7 +172,7 @@ export class ThreadStore extends EventEmitter<Events> {
     const thread: Thread = this.threads.get(info.id) ?? {
       ...{ id: info.id, root, cwd: info.cwd, activity, hasTurns: false },
       ...{ parentId, isAside: parentId !== undefined, hasOtherClient: true, isSubscribed: false },
-      ...{ isClaimed: false, prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [] },
+      ...{ prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [] },
       agentName: agentSchema.safeParse(info.source).data?.subAgent.thread_spawn.agent_path,
       ...{ completed: new Set(), patches: new Map() },
     };

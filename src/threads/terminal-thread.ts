@@ -59,7 +59,8 @@ function track(
   session: Session,
   { store, follower }: { store: ThreadStore; follower: Follower },
 ): () => void {
-  const { root, screen } = session;
+  const { conversation, screen } = session;
+  const { root } = conversation;
   const launchedAt = clockTime(session.startedAt);
   const evidence: Evidence = {
     names: [],
@@ -100,24 +101,25 @@ function track(
   function best(): Thread | undefined {
     const threads = store
       .all(root)
+      .filter((each) => (each.owner ?? conversation) === conversation)
       .filter((each) => !each.isAside && (each.hasTurns || !disowned.has(each)));
     const names = evidence.names.filter((name) => name !== basename(root));
-    return likeliest(threads, store.ofTerminal(root), { ...evidence, names });
+    return likeliest(threads, store.ofTerminal(conversation), { ...evidence, names });
   }
 
   /** Of terminals that start together, a blank thread's is a guess. It is dropped before the turn counts. */
   function dropWrongGuess() {
-    const shown = store.ofTerminal(root);
+    const shown = store.ofTerminal(conversation);
     if (!shown || shown.hasTurns || shown.promptedAt === undefined) return;
     if (!isUntouched || shown.promptedAt - touchedAt < UNTOUCHED_MS) return;
     disowned.add(shown);
-    follower.neverInTerminal(shown);
+    follower.neverInTerminal(conversation, shown);
   }
 
   function look() {
     dropWrongGuess();
-    const [thread, shown] = [best(), store.ofTerminal(root)];
-    if (thread && !shown) return follower.seenInTerminal(thread);
+    const [thread, shown] = [best(), store.ofTerminal(conversation)];
+    if (thread && !shown) return follower.seenInTerminal(conversation, thread);
     if (thread === shown) clearTimeout(timer);
     timer = thread === shown ? undefined : (timer ?? setTimeout(change, STEADY_MS));
   }
@@ -125,8 +127,9 @@ function track(
   function change() {
     timer = undefined;
     const thread = best();
-    if (!thread) follower.leftTerminal(root);
-    else if (thread !== store.ofTerminal(root)) follower.seenInTerminal(thread);
+    if (!thread) follower.leftTerminal(conversation);
+    else if (thread !== store.ofTerminal(conversation))
+      follower.seenInTerminal(conversation, thread);
   }
 
   const onScreen = () => (readScreen(), look());
@@ -146,13 +149,15 @@ export function trackTerminalThreads(needs: {
   follower: Follower;
 }): void {
   const { sessions, follower } = needs;
-  const stops = new Map<string, () => void>();
-  const start = (session: Session) => stops.set(session.root, track(session, needs));
+  const stops = new Map<Session, () => void>();
+  const start = (session: Session) => stops.set(session, track(session, needs));
   sessions.running().forEach(start);
-  sessions.on("open", start).on("close", ({ root }) => {
-    stops.get(root)?.();
-    const thread = needs.store.ofTerminal(root);
+  sessions.on("open", start).on("close", (session) => {
+    const { conversation } = session;
+    stops.get(session)?.();
+    stops.delete(session);
+    const thread = needs.store.ofTerminal(conversation);
     if (thread) thread.hasOtherClient = false;
-    follower.leftTerminal(root);
+    follower.leftTerminal(conversation);
   });
 }

@@ -1,11 +1,13 @@
 import type { Item, ItemOf } from "../appserver/items";
 import type { ThreadStatus } from "../appserver/protocol";
+import type { Conversation } from "../project/conversations";
 
 export type Activity = "idle" | "working" | "waiting";
 
 /** What the editor knows of a thread. Its history stays on the server. */
 export interface Thread {
   id: string;
+  /** The workspace in use that it is followed for. `cwd` may be a worktree of that. */
   root: string;
   cwd: string;
   name?: string;
@@ -23,8 +25,8 @@ export interface Thread {
   /** The thread that a sub-agent or a side chat belongs to. */
   parentId?: string;
   agentName?: string;
-  /** This editor acts on it and on all below it; see `ThreadStore.isOurs`. */
-  isClaimed: boolean;
+  /** The conversation that acts on it, and on all below it. Absent for another Codex's thread. */
+  owner?: Conversation;
   /** The start of its latest messages, by which a terminal's screen can be told to show it. */
   prompts: string[];
   /** When another client last opened it, and last began a turn on it, by `Date.now()`. */

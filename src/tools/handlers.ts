@@ -14,7 +14,8 @@ const taken = (where: string) =>
 export function createToolHandlers(needs: ServingNeeds): Handler[] {
   const { link, log, neovim, settings } = needs;
   const serving = createServing(needs);
-  const isOffLink = (root: string) => needs.hasTerminal(root) && !needs.isLinked(root);
+  const isOffLink = (root: string) =>
+    needs.sessions.runningIn(root).some(({ conversation }) => conversation.link === "screen");
 
   function describe(root: string): Result<string> {
     const { launch } = settings();

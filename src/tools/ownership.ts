@@ -1,6 +1,7 @@
 // Whether a thread that calls a tool is this Neovim's.
 import { once } from "node:events";
 import type { Link } from "../appserver/link";
+import type { Sessions } from "../terminal/sessions";
 import type { Follower } from "../threads/follower";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
@@ -12,12 +13,11 @@ const CATCH_UP_MS = 600;
 export interface OwnershipNeeds {
   store: ThreadStore;
   follower: Pick<Follower, "rootOf">;
-  isInChat: (threadId: string) => boolean;
-  hasTerminal: (root: string) => boolean;
+  sessions: Sessions;
   link: Link;
 }
 
-export function createOwnership({ store, follower, isInChat, hasTerminal, link }: OwnershipNeeds) {
+export function createOwnership({ store, follower, sessions, link }: OwnershipNeeds) {
   const startedAt = Date.now();
   const isTerminalInReach = () => link.plan().whyUnlinked === undefined;
 
@@ -29,15 +29,18 @@ export function createOwnership({ store, follower, isInChat, hasTerminal, link }
     const thread = ours(question);
     if (!thread) return "none";
     const top = store.topOf(thread);
-    return store.ofTerminal(top.root) === top || isInChat(top.id) ? "shown" : "followed";
+    return store.isInTerminal(top) || top.owner?.threadIds.chat === top.id ? "shown" : "followed";
   }
 
   /** A call can come before the server's events and the screen have told whose its thread is. */
   function patience({ thread: id, cwd }: Question): number {
     const root = store.get(id)?.root ?? follower.rootOf(cwd);
     if (root === undefined) return 0;
-    if (hasTerminal(root) && isTerminalInReach())
-      return store.ofTerminal(root) ? CATCH_UP_MS : WAIT_MS.recognition;
+    const terminals = sessions.runningIn(root);
+    if (terminals.length > 0 && isTerminalInReach()) {
+      const areKnown = terminals.every(({ conversation }) => conversation.link === "linked");
+      return areKnown ? CATCH_UP_MS : WAIT_MS.recognition;
+    }
     const afterRestart = startedAt + WAIT_MS.recognition - Date.now();
     return Math.max(afterRestart, store.get(id) ? 0 : CATCH_UP_MS);
   }

@@ -19,7 +19,6 @@ export interface ServingNeeds extends OwnershipNeeds {
   log: Log;
   neovim: () => Neovim;
   settings: Settings;
-  isLinked: (root: string) => boolean;
 }
 
 export const OFF_LINK =
@@ -44,7 +43,8 @@ export function createServing(needs: ServingNeeds) {
     }
     const claim = await ownership.claim(question);
     const root = claim === "none" ? follower.rootOf(question.cwd) : undefined;
-    if (!root || !needs.hasTerminal(root) || needs.isLinked(root)) return { claim };
+    const terminals = root === undefined ? [] : needs.sessions.runningIn(root);
+    if (!terminals.some(({ conversation }) => conversation.link === "screen")) return { claim };
     if (!hasWarned) log.notify("warn", OFF_LINK);
     hasWarned = true;
     return refusal(`${NO_NEOVIM.text} (The terminal in Neovim is off Codex's shared server.)`);

@@ -25,7 +25,10 @@ const refusals = async ({ nvim }: World) =>
 async function read(world: World, pattern: RegExp) {
   await world.chat.shows(pattern);
   await becomes(
-    () => world.nvim.get('require("codex.approvals.in_chat").is_ready(...)', world.project.root),
+    () =>
+      world.nvim.get(
+        'require("codex.approvals.in_chat").is_ready(require("codex.project").conversation())',
+      ),
     true,
   );
 }
@@ -60,7 +63,9 @@ describe("answering in the chat", () => {
 
     await nvim.command("CodexChat");
     await becomes(() => hasCard(world), true);
-    await nvim.lua("require('codex.chat').reveal(..., { focus = false })", project.root);
+    await nvim.lua(
+      "require('codex.chat').reveal(require('codex.project').conversation(), { focus = false })",
+    );
     await becomes(() => hasCard(world), false);
     await nvim.command("lua vim.fn.win_gotoid(vim.fn.bufwinid(T.buffers('codex_chat')[1]))");
     await read(world, /Run this command/);

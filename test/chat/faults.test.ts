@@ -195,18 +195,18 @@ describe("a chat that is wiped and opened again", () => {
     const texts = Array.from({ length: 8 }, (_, n) => `text ${n}`);
     await nvim.lua(
       `local texts, pending, chat = ..., require("codex.host.pending"), require("codex.chat")
-      local root, record = require("codex.project").root(), pending.record
+      local conversation, record = require("codex.project").conversation(), pending.record
       local function submit(first, last)
-        chat.reveal(root, { focus = false })
+        chat.reveal(conversation, { focus = false })
         for index = first, last do
-          vim.api.nvim_buf_set_lines(chat.input_of(root), 0, -1, false, { texts[index] })
-          chat.submit(root)
+          vim.api.nvim_buf_set_lines(chat.input_of(conversation), 0, -1, false, { texts[index] })
+          chat.submit(conversation)
         end
       end
       -- The wipe comes as the first message leaves, with others in line behind it.
       function pending.record(...)
         pending.record = record
-        vim.cmd.bwipeout(chat.input_of(root))
+        vim.cmd.bwipeout(chat.input_of(conversation))
         submit(7, 8)
         return record(...)
       end

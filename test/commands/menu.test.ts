@@ -24,10 +24,7 @@ describe(":CodexMenu", () => {
       labels.map((label) => /^\w+ +:(\w+) +[A-Z][^.`]+$/.exec(label)?.[1]),
       commands.map(({ name }) => name).filter((name) => name !== "CodexMenu"),
     );
-    assert.match(
-      labels.join("\n"),
-      /^Changes +:CodexUndo +Take back what the last turn did to files$/m,
-    );
+    assert.match(labels.join("\n"), /^Changes +:CodexUndo +Take back Codex's last turn/m);
     await nvim.lua("T.picker.choose()");
     assert.deepEqual([await nvim.messages(), await nvim.windows()], [[], ["text"]]);
   });

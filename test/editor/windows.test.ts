@@ -6,7 +6,7 @@ import { startWorld } from "../support/world";
 const files = { a: "1\n2\n3\n4\n", b: "5\n6\n7\n8\n" };
 // These tests are about windows, so any program serves as the terminal's.
 const OFFLINE = `app_server = { mode = "off" }, launch = { cmd = "sh", args = { "-c", "cat" } }`;
-const CARD = `lua require("codex.approvals").open({ id = "1", root = vim.fn.getcwd(), title = "Run?", lines = {}, choices = {} })`;
+const CARD = `lua require("codex.approvals").open({ id = "1", conversation = require("codex.project").conversation(), title = "Run?", lines = {}, choices = {} })`;
 const CHANGES = `lua local function file(name)
     return { path = vim.fn.getcwd() .. "/" .. name, label = name, before = { "old " .. name }, after = vim.fn.readfile(name) }
   end
@@ -91,7 +91,7 @@ describe("our windows", () => {
     await nvim.command("set splitkeep=screen | CodexChat");
     await chat.shows(/not ready/);
     await nvim.lua(`local function column(value) return vim.fn["repeat"]({ value }, 100) end
-      require("codex.chat").edit(vim.b.codex_root, { { at = 0, remove = -1, columns = { column("x"), column(""), column(0) }, extras = {} } })`);
+      require("codex.chat").edit(vim.b.codex_conversation, { { at = 0, remove = -1, columns = { column("x"), column(""), column(0) }, extras = {} } })`);
     await nvim.keys("1<CR>2<CR>3<CR>4<CR>5");
     await becomes(height, 6);
     const lastInView = "vim.fn.getwininfo(vim.fn.bufwinid(T.buffers('codex_chat')[1]))[1].botline";

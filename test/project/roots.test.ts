@@ -39,7 +39,8 @@ describe("the project's root", () => {
     assert.equal(await rootOf(home, "notes/a"), home);
 
     await nvim.lua(
-      "require('codex.project.facts').update(..., { state = 'idle', requests = {} })",
+      `local conversations = require("codex.project.conversations")
+      conversations.set_facts(conversations.open(...), { state = "idle", requests = {} })`,
       home,
     );
     assert.equal(await rootOf(notes, "a"), notes, "a session in the home folder stays there");

@@ -52,10 +52,11 @@ function userOf({ world, texts, model, count }: Stage): User {
     await becomes(() => world.nvim.get(isSending), false);
     const input = await world.nvim.lua(
       `local chat, root, text = require("codex.chat"), ...
-      chat.reveal(root, { focus = false })
-      chat.append(root, text, " ")
-      local input = T.text(chat.input_of(root))
-      assert(chat.submit(root, nil, { after_turn = true }))
+      local conversation = require("codex.project.conversations").of_workspace(root)
+      chat.reveal(conversation, { focus = false })
+      chat.append(conversation, text, " ")
+      local input = T.text(chat.input_of(conversation))
+      assert(chat.submit(conversation, nil, { after_turn = true }))
       return input`,
       world.project.root,
       texts.next(size, "later "),

@@ -1,20 +1,20 @@
---- Where a project's chat is on screen, and whether a request at its end can be seen.
+--- Where a conversation's chat is on screen, and whether a request at its end can be seen.
 local M = {}
 
----@param root string
+---@param conversation string
 ---@param filetype "codex_chat"|"codex_input"
 ---@return integer? win in the current tab
-function M.window(root, filetype)
+function M.window(conversation, filetype)
   return vim.iter(vim.api.nvim_tabpage_list_wins(0)):find(function(win)
     local buf = vim.api.nvim_win_get_buf(win)
-    return vim.b[buf].codex_root == root and vim.bo[buf].filetype == filetype
+    return vim.b[buf].codex_conversation == conversation and vim.bo[buf].filetype == filetype
   end)
 end
 
 ---@param request codex.ChatRequest
 ---@return integer? win whose transcript ends in the request
 function M.holder(request)
-  local win = M.window(request.root, "codex_chat")
+  local win = M.window(request.conversation, "codex_chat")
   local last = win and vim.api.nvim_buf_get_lines(vim.fn.winbufnr(win), -#request.rows - 1, -1, false)
   return vim.deep_equal(last, request.rows) and win or nil
 end
@@ -40,11 +40,16 @@ function M.scroll_to_end(win)
 end
 
 --- Puts the cursor back in the draft, unless the user has gone elsewhere.
----@param root string
+---@param conversation string
 ---@param typing_at integer[]? where Insert mode goes on
-function M.return_to_draft(root, typing_at)
-  local input = M.window(root, "codex_input")
-  if not input or vim.b.codex_root ~= root or vim.b.codex_view ~= "chat" or vim.fn.mode() ~= "n" then
+function M.return_to_draft(conversation, typing_at)
+  local input = M.window(conversation, "codex_input")
+  if
+    not input
+    or vim.b.codex_conversation ~= conversation
+    or vim.b.codex_view ~= "chat"
+    or vim.fn.mode() ~= "n"
+  then
     return
   end
   vim.api.nvim_set_current_win(input)

@@ -17,7 +17,7 @@ local M = {}
 ---@field typing_at integer[]? where the user left Insert mode to answer
 
 ---@type table<string, codex.ShownRequest>
-local by_root = {}
+local by_conversation = {}
 
 ---@param shown codex.ShownRequest
 ---@param index integer
@@ -35,10 +35,13 @@ local function answer(shown, index)
   shown.guard.reset()
   shown.guard.look()
   requests.post("answer", { choice = index, id = request.id }, {
-    root = request.root,
+    conversation = request.conversation,
     on_done = function(ok)
       -- The next request needs Normal mode too.
-      chat_view.return_to_draft(request.root, ok and not shown.request.has_more and shown.typing_at or nil)
+      chat_view.return_to_draft(
+        request.conversation,
+        ok and not shown.request.has_more and shown.typing_at or nil
+      )
     end,
   })
 end
@@ -70,27 +73,27 @@ local function unmap(buf, replaced)
   end
 end
 
----@param root string
+---@param conversation string
 ---@return boolean
-function M.is_open(root)
-  return chat_view.window(root, "codex_chat") ~= nil
+function M.is_open(conversation)
+  return chat_view.window(conversation, "codex_chat") ~= nil
 end
 
 --- Whether a key would answer now.
----@param root string
+---@param conversation string
 ---@return boolean
-function M.is_ready(root)
-  return by_root[root] ~= nil and by_root[root].guard.is_ready()
+function M.is_ready(conversation)
+  return by_conversation[conversation] ~= nil and by_conversation[conversation].guard.is_ready()
 end
 
 ---@param shown codex.ShownRequest
 local function look(shown)
-  local root = shown.request.root
-  if by_root[root] ~= shown then
+  local conversation = shown.request.conversation
+  if by_conversation[conversation] ~= shown then
     return
   end
   for _, filetype in ipairs({ "codex_chat", "codex_input" }) do
-    local buf = vim.fn.winbufnr(chat_view.window(root, filetype) or -1)
+    local buf = vim.fn.winbufnr(chat_view.window(conversation, filetype) or -1)
     if buf > 0 and not shown.replaced[buf] then
       map(shown, buf)
       vim.api.nvim_buf_attach(buf, false, {
@@ -98,7 +101,7 @@ local function look(shown)
           vim.schedule(function()
             look(shown)
           end)
-          return by_root[root] ~= shown or filetype == "codex_input"
+          return by_conversation[conversation] ~= shown or filetype == "codex_input"
         end,
       })
     end
@@ -112,17 +115,17 @@ local function look(shown)
     end
   end
   shown.guard.look()
-  if shown.is_open ~= M.is_open(root) then
+  if shown.is_open ~= M.is_open(conversation) then
     shown.is_open = not shown.is_open
-    channel.notify("approvals.chat_view_changed", root)
+    channel.notify("approvals.chat_view_changed", conversation)
   end
 end
 
----@param root string?
-function M.clear(root)
-  for each, shown in pairs(by_root) do
-    if each == (root or each) then
-      by_root[each] = nil
+---@param conversation string?
+function M.clear(conversation)
+  for each, shown in pairs(by_conversation) do
+    if each == (conversation or each) then
+      by_conversation[each] = nil
       shown.guard.stop()
       vim.api.nvim_del_augroup_by_id(shown.group)
       vim.iter(pairs(shown.replaced)):each(unmap)
@@ -132,25 +135,25 @@ end
 
 ---@param request codex.ChatRequest
 function M.show(request)
-  local root = request.root
-  local last = by_root[root]
+  local conversation = request.conversation
+  local last = by_conversation[conversation]
   if last and last.request.id == request.id then
     last.request = request
     return
   end
-  M.clear(root)
+  M.clear(conversation)
   ---@type codex.ShownRequest
   local shown = {
     request = request,
-    group = vim.api.nvim_create_augroup("codex.approvals." .. root, {}),
+    group = vim.api.nvim_create_augroup("codex.approvals." .. conversation, {}),
     replaced = {},
     is_open = false,
     typing_at = last and last.typing_at,
     guard = guard.start(function()
-      return by_root[root] ~= nil and chat_view.shows(by_root[root].request)
+      return by_conversation[conversation] ~= nil and chat_view.shows(by_conversation[conversation].request)
     end),
   }
-  by_root[root] = shown
+  by_conversation[conversation] = shown
   vim.api.nvim_create_autocmd({ "WinScrolled", "WinClosed", "BufWinEnter", "TabEnter" }, {
     group = shown.group,
     callback = vim.schedule_wrap(function()
@@ -160,7 +163,7 @@ function M.show(request)
   vim.api.nvim_create_autocmd("InsertLeavePre", {
     group = shown.group,
     callback = function()
-      local is_draft = vim.api.nvim_get_current_win() == chat_view.window(root, "codex_input")
+      local is_draft = vim.api.nvim_get_current_win() == chat_view.window(conversation, "codex_input")
       shown.typing_at = is_draft and vim.api.nvim_win_get_cursor(0) or nil
     end,
   })

@@ -1,6 +1,7 @@
 --- Shows one pending request. It is entered only when the user asks, and its keys are two long,
 --- so a key that was meant for something else cannot answer it.
 local card = require("codex.editor.card")
+local conversations = require("codex.project.conversations")
 local in_cmdwin = require("codex.base.in_cmdwin")
 local layout = require("codex.editor.layout")
 local log = require("codex.editor.log")
@@ -14,7 +15,7 @@ local M = {}
 
 local MAX_WIDTH = 90
 
----@type { id: string, root: string?, is_offer: boolean?, close: fun() }?
+---@type { id: string, conversation: string?, is_offer: boolean?, close: fun() }?
 local shown
 
 local function on_dismiss()
@@ -51,7 +52,8 @@ end
 ---@param options { enter: boolean }
 local function open_float(approval, options)
   local buf = scratch.create({}, "codex_approval")
-  vim.b[buf].codex_root, vim.b[buf].codex_approval = approval.root, approval.id
+  conversations.bind(buf, approval.conversation)
+  vim.b[buf].codex_approval = approval.id
   scratch.name(buf, "approval")
   local keys = keys_of(approval)
   table.insert(keys, { lhs = "q", label = "Close", run = vim.cmd.close })
@@ -91,7 +93,7 @@ local function open_float(approval, options)
 
   local this = {
     id = approval.id,
-    root = approval.root,
+    conversation = approval.conversation,
     is_offer = not options.enter,
     close = function()
       pcall(vim.api.nvim_win_close, win, true)
@@ -115,7 +117,7 @@ end
 
 ---@param approval codex.Approval
 function M.offer(approval)
-  if shown and shown.id ~= approval.id and shown.root == approval.root then
+  if shown and shown.id ~= approval.id and shown.conversation == approval.conversation then
     M.withdraw()
   end
   if not shown and not in_cmdwin() then
@@ -140,7 +142,11 @@ function M.open(approval)
     lines = vim.list_slice(approval.lines, 1, #approval.lines - #approval.files),
     files = approval.files,
     keys = keys_of(approval),
-    vars = { codex_root = approval.root, codex_approval = approval.id },
+    vars = {
+      codex_conversation = approval.conversation,
+      codex_root = conversations.get(approval.conversation).root,
+      codex_approval = approval.id,
+    },
     on_dismiss = on_dismiss,
   })
   shown = {
@@ -151,13 +157,13 @@ function M.open(approval)
   }
 end
 
----@param root string
+---@param conversation string
 ---@param reply codex.Reply
 ---@param text string
-function M.reply(root, reply, text)
+function M.reply(conversation, reply, text)
   local args = { thread_id = reply.thread_id, key = reply.key, message = reply.message }
-  if not request.post("reply", args, { root = root, text = text }) then
-    pending.keep(text, root, "an answer that could not be sent")
+  if not request.post("reply", args, { conversation = conversation, text = text }) then
+    pending.keep(text, conversations.get(conversation).root, "an answer that could not be sent")
   end
 end
 

@@ -1,21 +1,23 @@
 --- :CodexChat and :CodexImage.
 local chat = require("codex.chat")
+local conversations = require("codex.project.conversations")
 local fs = require("codex.base.fs")
 local invocation = require("codex.editor.invocation")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
 local request = require("codex.host.request")
-local view = require("codex.project.view")
 
 local M = {}
 
---- Whether the host is still preparing text for the project, which must stay ahead of a new one.
----@param root string
+--- Whether the host is still preparing text for the conversation, which must stay ahead of a new one.
+---@param conversation string
 ---@return boolean
-local function has_text_coming(root)
+local function has_text_coming(conversation)
   return vim.iter(pending.list()):any(function(entry)
     local asked = entry.request
-    return not entry.kept and asked.context.root == root and not vim.startswith(asked.action, "chat_")
+    return not entry.kept
+      and asked.context.conversation == conversation
+      and not vim.startswith(asked.action, "chat_")
   end)
 end
 
@@ -23,28 +25,28 @@ end
 ---@param selection codex.SelectionOpts? goes into the input first
 ---@return boolean ok, string? err
 function M.run(text, selection)
-  local root = project.root()
-  if not text and not selection and chat.is_in_view(root) then
-    chat.hide(root)
+  local conversation = project.conversation()
+  if not text and not selection and chat.is_in_view(conversation) then
+    chat.hide(conversation)
     return true
   end
-  view.use(root, "chat")
+  conversations.focus(conversation, "chat")
   local ok, err = true, nil
   if selection then
     ok, err = request.post("send_selection", { focus = false }, { selection = selection })
   end
-  chat.reveal(root, { focus = not text })
+  chat.reveal(conversation, { focus = not text })
   if not (ok and text) then
     return ok, err
-  elseif has_text_coming(root) then
+  elseif has_text_coming(conversation) then
     return request.post(
       "send",
       { text = text, submit = true, is_prompt = true },
-      { root = root, text = text }
+      { conversation = conversation, text = text }
     )
   end
-  chat.append(root, text, "\n\n")
-  return chat.submit(root, nil, { is_text = true })
+  chat.append(conversation, text, "\n\n")
+  return chat.submit(conversation, nil, { is_text = true })
 end
 
 ---@param call codex.Invocation
@@ -60,10 +62,10 @@ function M.attach_image(call)
     request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
     return
   end
-  local root = project.root()
-  chat.reveal(root, { focus = false })
-  chat.append(root, ("![image](%s)\n"):format(path), "\n")
-  chat.reveal(root, { focus = true })
+  local conversation = project.conversation()
+  chat.reveal(conversation, { focus = false })
+  chat.append(conversation, ("![image](%s)\n"):format(path), "\n")
+  chat.reveal(conversation, { focus = true })
 end
 
 return M

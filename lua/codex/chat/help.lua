@@ -1,4 +1,5 @@
 --- `g?`: the chat's keys, in a window that closes when it is left.
+local conversations = require("codex.project.conversations")
 local keymap = require("codex.chat.keymap")
 local scratch = require("codex.editor.scratch")
 
@@ -18,7 +19,7 @@ return function(chat)
     end
   end
   local buf = scratch.create(lines, "codex_help")
-  vim.b[buf].codex_root = chat.root
+  conversations.bind(buf, chat.conversation)
   scratch.name(buf, "keys")
   for _, mark in ipairs(marks) do
     vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], 0, { end_col = mark[2], hl_group = mark[3] })

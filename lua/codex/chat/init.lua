@@ -1,6 +1,7 @@
---- Each project's chat. Its buffers open at once; the host fills them when it is ready.
+--- Each conversation's chat. Its buffers open at once; the host fills them when it is ready.
 local channel = require("codex.editor.channel")
 local completion = require("codex.prompt.completion")
+local conversations = require("codex.project.conversations")
 local defaults = require("codex.generated.defaults")
 local draft = require("codex.prompt.draft")
 local footer = require("codex.chat.footer")
@@ -14,12 +15,12 @@ local request = require("codex.host.request")
 local send = require("codex.chat.send")
 local session = require("codex.editor.session_file")
 local transcript = require("codex.chat.transcript")
-local view = require("codex.project.view")
 local window = require("codex.chat.window")
 
 local M = {}
 
 ---@class codex.Chat
+---@field conversation string
 ---@field root string
 ---@field transcript integer
 ---@field input integer
@@ -34,17 +35,17 @@ local chats = {}
 
 ---@param chat codex.Chat
 local function connect(chat)
-  request.post("chat_open", { thread_id = chat.facts.thread_id }, { root = chat.root })
+  request.post("chat_open", { thread_id = chat.facts.thread_id }, { conversation = chat.conversation })
 end
 
 --- When either buffer goes, so does the other; the draft keeps its text in :CodexQueue.
 ---@param chat codex.Chat
 local function discard(chat)
-  if chats[chat.root] ~= chat then
+  if chats[chat.conversation] ~= chat then
     return
   end
-  chats[chat.root] = nil
-  channel.notify("chat.gone", chat.root)
+  chats[chat.conversation] = nil
+  channel.notify("chat.gone", chat.conversation)
   vim.schedule(function()
     window.close(chat)
     for _, buf in ipairs({ chat.transcript, chat.input }) do
@@ -53,37 +54,39 @@ local function discard(chat)
   end)
 end
 
----@param root string
+---@param conversation string
 ---@return codex.Chat
-local function create(root)
+local function create(conversation)
   session.remove_leftovers()
+  local root = assert(conversations.get(conversation), "the conversation has been closed").root
   local settings = options()
   local keys = settings.keymaps or {}
   ---@type codex.Chat
   local chat = {
+    conversation = conversation,
     root = root,
     transcript = transcript.create(root),
-    input = draft.create(root, "chat", input.hint(keys)),
+    input = draft.create(conversation, "chat", input.hint(keys)),
     wins = {},
     facts = {},
     keys = keys,
     with_context = settings.auto_context,
   }
-  chats[root] = chat
+  chats[conversation] = chat
   completion.attach(chat.input, "@$/{")
   map_keys(chat, settings, M)
   input.attach(chat, function()
-    M.submit(root, nil, { after_turn = true })
+    M.submit(conversation, nil, { after_turn = true })
   end)
   for buf, filetype in pairs({ [chat.transcript] = "codex_chat", [chat.input] = "codex_input" }) do
-    view.claim(buf, root, "chat")
+    conversations.bind_view(buf, conversation, "chat")
     vim.bo[buf].filetype = filetype
     vim.api.nvim_create_autocmd({ "BufUnload", "WinEnter" }, {
       buffer = buf,
       callback = function(event)
         if event.event == "BufUnload" then
           discard(chat)
-        elseif chats[root] == chat then
+        elseif chats[conversation] == chat then
           footer.draw(chat)
         end
       end,
@@ -93,75 +96,77 @@ local function create(root)
   return chat
 end
 
----@param root string
+---@param conversation string
 ---@param how { focus: boolean }
-function M.reveal(root, how)
-  local chat = chats[root] or create(root)
+function M.reveal(conversation, how)
+  local chat = chats[conversation] or create(conversation)
   if not window.is_in_view(chat) then
     if not pcall(window.open, chat, options()) then
       window.open(chat, defaults.chat)
     end
     connect(chat)
   end
-  view.use(root, "chat")
+  conversations.focus(conversation, "chat")
   if how.focus then
     draft.enter(chat.wins.input)
   end
 end
 
----@param root string
-function M.hide(root)
-  if chats[root] then
-    window.close(chats[root])
+---@param conversation string
+function M.hide(conversation)
+  if chats[conversation] then
+    window.close(chats[conversation])
   end
 end
 
----@param root string
+---@param conversation string
 ---@return boolean
-function M.is_in_view(root)
-  return chats[root] ~= nil and window.is_in_view(chats[root])
+function M.is_in_view(conversation)
+  return chats[conversation] ~= nil and window.is_in_view(chats[conversation])
 end
 
----@param root string
+---@param conversation string?
 ---@return integer? buf
-function M.input_of(root)
-  return chats[root] and chats[root].input
+function M.input_of(conversation)
+  return chats[conversation] and chats[conversation].input
 end
 
----@param root string
+---@param chat { conversation: string, root: string }
 ---@param text string
 ---@param spans codex.Span[]?
-local function put_back(root, text, spans)
-  if chats[root] then
-    draft.prepend(chats[root].input, text, spans)
+local function put_back(chat, text, spans)
+  if chats[chat.conversation] then
+    draft.prepend(chats[chat.conversation].input, text, spans)
   else
-    draft.rescue(root, text)
+    draft.rescue(chat.root, text)
   end
 end
 
 --- Sends the input. If that fails, the text comes back into it.
----@param root string
+---@param conversation string
 ---@param on_done codex.Callback?
 ---@param how { after_turn: boolean?, is_text: boolean? }?
 ---@return boolean ok, string? err
-function M.submit(root, on_done, how)
+function M.submit(conversation, on_done, how)
+  local chat = chats[conversation]
   local function give_back(text, spans)
-    put_back(root, text, spans)
+    put_back(chat, text, spans)
   end
-  return send(chats[root], vim.tbl_extend("error", how or {}, { on_done = on_done, give_back = give_back }))
+  return send(chat, vim.tbl_extend("error", how or {}, { on_done = on_done, give_back = give_back }))
 end
 
----@param root string
+---@param conversation string
 ---@param text string
-function M.give_back(root, text)
-  put_back(root, text)
+function M.give_back(conversation, text)
+  local record = conversations.get(conversation)
+  put_back({ conversation = conversation, root = record and record.root or vim.fn.getcwd() }, text)
 end
 
----@param root string
+---@param conversation string
 ---@param text string
 ---@param separator string goes first, unless the input ends in something that serves as well
-function M.append(root, text, separator)
-  local chat = chats[root]
+function M.append(conversation, text, separator)
+  local chat = chats[conversation]
   local needs_it = draft.text(chat.input):sub(-1):match(separator == " " and "%S" or "[^\n]")
   draft.append(chat.input, (needs_it and separator or "") .. text)
 end
@@ -174,14 +179,14 @@ function M.accept(id, addition)
   if not entry or entry.kept then
     return
   end
-  local root, on_done = entry.request.context.root, entry.on_done
-  M.reveal(root, { focus = false })
-  local chat = chats[root]
-  M.append(root, addition.text, addition.separator)
+  local conversation, on_done = entry.request.context.conversation, entry.on_done
+  M.reveal(conversation, { focus = false })
+  local chat = chats[conversation]
+  M.append(conversation, addition.text, addition.separator)
   entry.on_done = not addition.submit and on_done or nil
   pending.settle(id, {})
   if addition.submit then
-    local ok, err = M.submit(root, on_done, { is_text = true })
+    local ok, err = M.submit(conversation, on_done, { is_text = true })
     if not ok and on_done then
       on_done(false, err)
     end
@@ -191,28 +196,34 @@ function M.accept(id, addition)
   end
 end
 
----@param root string
+---@param conversation string
 ---@param edits codex.Edit[]
 ---@param is_rushing boolean
 ---@return boolean applied
-function M.edit(root, edits, is_rushing)
-  if chats[root] then
-    transcript.apply(chats[root].transcript, edits, is_rushing)
+function M.edit(conversation, edits, is_rushing)
+  if chats[conversation] then
+    transcript.apply(chats[conversation].transcript, edits, is_rushing)
   end
-  return chats[root] ~= nil
+  return chats[conversation] ~= nil
 end
 
----@param root string
+---@param conversation string
 ---@param facts codex.ChatFacts
-function M.describe(root, facts)
-  if chats[root] then
-    chats[root].facts = facts
-    footer.draw(chats[root])
+function M.describe(conversation, facts)
+  if chats[conversation] then
+    chats[conversation].facts = facts
+    footer.draw(chats[conversation])
   end
 end
 
-queued.follow(function(root)
-  return chats[root]
+queued.follow(function(conversation)
+  return chats[conversation]
+end)
+
+conversations.on_close(function(conversation)
+  if chats[conversation] then
+    discard(chats[conversation])
+  end
 end)
 
 host.on_attach(function(is_restart)

@@ -21,14 +21,14 @@ local DESCRIPTIONS = {
 
 ---@param chat codex.Chat
 ---@param options table
----@param actions { submit: fun(root: string), hide: fun(root: string) }
+---@param actions { submit: fun(conversation: string), hide: fun(conversation: string) }
 return function(chat, options, actions)
   local keys = options.keymaps or {}
 
   ---@param buffers integer[]
   ---@param modes string|string[]
   ---@param name string
-  ---@param run fun(root: string)
+  ---@param run fun(conversation: string)
   local function map(buffers, modes, name, run)
     keymap.set({
       buffers = buffers,
@@ -36,7 +36,7 @@ return function(chat, options, actions)
       key = keys[name],
       desc = DESCRIPTIONS[name] or name:gsub("_", " "),
       run = function()
-        run(chat.root)
+        run(chat.conversation)
       end,
     })
   end
@@ -46,7 +46,7 @@ return function(chat, options, actions)
     local place = jump.under_cursor(chat.root)
     if place then
       if options.position == "float" then
-        actions.hide(chat.root)
+        actions.hide(chat.conversation)
       end
       jump.go(place)
     end

@@ -21,11 +21,11 @@ local function is_queued(entry)
   return asked ~= nil and asked.action == "chat_send" and asked.args.queued_at ~= nil and not asked.progress
 end
 
----@param root string
+---@param conversation string
 ---@return codex.Entry[]
-local function list(root)
+local function list(conversation)
   return vim.tbl_filter(function(entry)
-    return is_queued(entry) and entry.request.context.root == root
+    return is_queued(entry) and entry.request.context.conversation == conversation
   end, pending.list())
 end
 
@@ -47,7 +47,7 @@ end
 
 ---@param chat codex.Chat
 function M.draw(chat)
-  local entries, rows = list(chat.root), {}
+  local entries, rows = list(chat.conversation), {}
   if #entries > 0 then
     local hint = chat.keys.edit_queued and (" · %s edits or drops"):format(chat.keys.edit_queued) or ""
     rows[1] = { { ("%d queued for after the turn%s"):format(#entries, hint), "CodexMuted" } }
@@ -89,7 +89,7 @@ function M.pick(chat)
       end
     end)
   end
-  local entries = list(chat.root)
+  local entries = list(chat.conversation)
   if #entries == 0 then
     return log.notify("info", "No message is queued.")
   elseif #entries == 1 then
@@ -103,13 +103,13 @@ function M.pick(chat)
   end)
 end
 
----@param chat_of fun(root: string): codex.Chat?
+---@param chat_of fun(conversation: string): codex.Chat?
 function M.follow(chat_of)
   pending.on_settled(function(entry)
     local asked = entry.request
     if asked.action == "chat_send" and asked.args.queued_at then
       spans_of[asked.args.key] = nil
-      local chat = chat_of(asked.context.root)
+      local chat = chat_of(asked.context.conversation)
       if chat then
         M.draw(chat)
       end

@@ -60,7 +60,7 @@ function M.step(chat, by)
     return true
   elseif by == 1 and vim.fn.line("$") == 1 and vim.fn.getline(1) == "" then
     walks[buf] = { tick = vim.b[buf].changedtick, index = 1 }
-    return (request.post("chat_recall", { buf = buf }, { root = chat.root }))
+    return (request.post("chat_recall", { buf = buf }, { conversation = chat.conversation }))
   end
   return false
 end

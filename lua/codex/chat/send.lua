@@ -103,7 +103,7 @@ local function post(chat, message, how)
   end
   local spans = typed == message.text and message.spans or {}
   local opts = {
-    root = chat.root,
+    conversation = chat.conversation,
     source = chat.with_context and sources.current() or { buf = chat.input },
     text = text ~= "" and typed or nil,
     on_done = how.on_done,

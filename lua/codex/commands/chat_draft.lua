@@ -7,10 +7,10 @@ local request = require("codex.host.request")
 local M = { submit_input = chat.submit }
 
 ---@param act fun(buf: integer)
----@return fun(root: string, on_done: codex.Callback?): boolean, string?
+---@return fun(conversation: string?, on_done: codex.Callback?): boolean, string?
 local function on_input(act)
-  return function(root, on_done)
-    local buf = chat.input_of(root)
+  return function(conversation, on_done)
+    local buf = chat.input_of(conversation)
     if not buf then
       return request.refuse("The chat has no draft. Open it with :CodexChat.")
     end

@@ -1,8 +1,8 @@
 --- What the :Codex* commands call. Their table is src/commands/table.ts.
+local conversations = require("codex.project.conversations")
 local invocation = require("codex.editor.invocation")
 local project = require("codex.project")
 local request = require("codex.host.request")
-local views = require("codex.project.view")
 
 local M = {}
 
@@ -18,7 +18,7 @@ end
 
 --- At once, and not when the window opens, so that the very next send goes there too.
 function M.use_terminal()
-  views.use(project.root(), "terminal")
+  conversations.focus(project.conversation(), "terminal")
 end
 
 ---@param call codex.Invocation
@@ -31,12 +31,13 @@ function M.toggle(call)
   end
 end
 
---- As a request of the thread's own project.
----@param root string
+---@param root string the thread's workspace
 ---@param id string
 ---@param view codex.View
-function M.open_thread(root, id, view)
-  request.post("open_thread", { id = id, view = view }, { root = root })
+---@param owner string? the conversation that has the thread already
+function M.open_thread(root, id, view, owner)
+  local conversation = owner or conversations.of_workspace(root)
+  request.post("open_thread", { id = id, view = view }, { conversation = conversation })
 end
 
 return M

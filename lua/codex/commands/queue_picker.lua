@@ -1,11 +1,10 @@
 --- :CodexQueue. It needs no host, because a dead host is one reason why text is kept.
+local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
-local projects = require("codex.project.facts")
 local register = require("codex.editor.register")
 local request = require("codex.host.request")
 local ui_select = require("codex.editor.ui_select")
-local views = require("codex.project.view")
 
 local M = {}
 
@@ -19,14 +18,23 @@ local function describe(entry)
   return ("%s  [%s]"):format(start, entry.kept and "kept: " .. entry.kept:match("[^\n]*") or "waiting")
 end
 
+--- Kept text can outlast its conversation, and then goes to that of its workspace.
+---@param entry codex.Entry
+---@return string conversation
+local function conversation_for(entry)
+  local context = entry.request.context
+  return conversations.get(context.conversation) and context.conversation
+    or conversations.of_workspace(context.root)
+end
+
 ---@param entry codex.Entry
 ---@param again table
 local function replace(entry, again)
   -- It may have been delivered while the picker was open.
   if pending.get(entry.request.id) then
     pending.drop(entry.request.id)
-    again.context.view = views.of(again.context.root)
-    projects.use(again.context.root)
+    again.context.conversation = conversation_for(entry)
+    again.context.view = conversations.view_of(again.context.conversation)
     local ok, err = request.submit({ request = again, text = entry.text })
     if not ok then
       log.notify("error", err)
@@ -52,7 +60,11 @@ local choices = {
   force = function(entry)
     if pending.get(entry.request.id) then
       pending.drop(entry.request.id)
-      request.post("force", { text = entry.text }, { root = entry.request.context.root, text = entry.text })
+      request.post(
+        "force",
+        { text = entry.text },
+        { conversation = conversation_for(entry), text = entry.text }
+      )
     end
   end,
 }

@@ -1,27 +1,31 @@
 --- After a rewind: the terminal follows, and the dropped prompt goes to the view that asked.
 local chat = require("codex.chat")
+local conversations = require("codex.project.conversations")
 local request = require("codex.host.request")
-local views = require("codex.project.view")
 
 local M = {}
 
----@param root string
+---@param conversation string
 ---@param prompt string
 ---@param terminal string?
-function M.after_rewind(root, prompt, terminal)
-  local view = views.of(root)
+function M.after_rewind(conversation, prompt, terminal)
+  local view = conversations.view_of(conversation)
   local function to_draft()
-    views.use(root, view)
+    conversations.focus(conversation, view)
     if terminal and view == "chat" then
       -- The terminal took the cursor to change its thread, and a send goes where the cursor is.
-      chat.reveal(root, { focus = true })
+      chat.reveal(conversation, { focus = true })
     end
     if prompt ~= "" then
-      request.post("send", { text = prompt, focus = true, is_prompt = true }, { root = root, text = prompt })
+      request.post(
+        "send",
+        { text = prompt, focus = true, is_prompt = true },
+        { conversation = conversation, text = prompt }
+      )
     end
   end
   if terminal then
-    request.post("show_in_terminal", { id = terminal }, { root = root, on_done = to_draft })
+    request.post("show_in_terminal", { id = terminal }, { conversation = conversation, on_done = to_draft })
   else
     to_draft()
   end

@@ -14,11 +14,11 @@ local function refuse(err)
   return require("codex.host.request").refuse(err)
 end
 
----@return string root
+---@return string? conversation nil if the workspace has none yet
 ---@return codex.View
 local function view_in_use()
-  local root = require("codex.project").root()
-  return root, vim.b.codex_view or require("codex.project.view").of(root)
+  local conversation = require("codex.project").find_conversation()
+  return conversation, vim.b.codex_view or require("codex.project.conversations").view_of(conversation)
 end
 
 ---@return codex.SelectionOpts?
@@ -56,18 +56,19 @@ function M.unfocus()
   if not M.is_focused() then
     return false, "Codex does not have the focus."
   end
-  local root = vim.b.codex_root
+  local conversation = vim.b.codex_conversation
   local would_cover = vim.b.codex_view == "chat" and require("codex.editor.layout").is_float(0)
   local ok, err = require("codex.terminal.window").leave()
   if ok and would_cover then
-    require("codex.chat").hide(root)
+    require("codex.chat").hide(conversation)
   end
   return ok, err
 end
 
 ---@return boolean
 function M.is_running()
-  return require("codex.terminal.list").of_root(require("codex.project").root()) ~= nil
+  local record = require("codex.project.conversations").get(require("codex.project").find_conversation())
+  return record ~= nil and record.terminal ~= nil
 end
 
 ---@return boolean
@@ -115,9 +116,9 @@ end
 ---@return fun(opts: { on_done: codex.Callback? }?): boolean, string?
 local function on_draft(action, to_terminal)
   return function(opts)
-    local root, view = view_in_use()
+    local conversation, view = view_in_use()
     if view == "chat" then
-      return require("codex.commands.chat_draft")[action](root, opts and opts.on_done)
+      return require("codex.commands.chat_draft")[action](conversation, opts and opts.on_done)
     elseif not M.is_running() and not require("codex.host.pending").list()[1] then
       return refuse("Codex is not running, so it has no draft. Start it with :Codex.")
     end
@@ -194,9 +195,9 @@ end
 
 ---@return boolean ok, string? err
 function M.show_diff()
-  local root, view = view_in_use()
+  local _, view = view_in_use()
   if view == "chat" then
-    return require("codex.prompt.git").show_diff(root)
+    return require("codex.prompt.git").show_diff(require("codex.project").root())
   end
   return M.send_command("diff")
 end

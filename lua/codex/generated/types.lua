@@ -9,7 +9,7 @@
 
 ---@class codex.Approval
 ---@field id string
----@field root string
+---@field conversation string
 ---@field title string
 ---@field lines string[]
 ---@field choices { key: string, label: string }[]
@@ -38,7 +38,7 @@
 
 ---@class codex.ChatRequest
 ---@field id string
----@field root string
+---@field conversation string
 ---@field choices { key: string, label: string }[]
 ---@field rows string[] the last lines of the transcript, once it shows the request
 ---@field has_more boolean
@@ -91,6 +91,7 @@
 ---@field thread_id string?
 ---@field thread_name string?
 ---@field context codex.Tokens?
+---@field worktree string? where its terminal's thread works, if that is not its root
 
 ---@class codex.FileView
 ---@field path string
@@ -155,6 +156,7 @@
 
 ---@class codex.Launch
 ---@field provider string
+---@field conversation string
 ---@field root string
 ---@field argv string[]
 ---@field env table<string, string>
@@ -273,8 +275,10 @@
 ---@field twins integer how many lines of the file read the same
 
 ---@class codex.Snapshot
----@field root string
+---@field conversation string
+---@field root string the workspace that the request's paths are relative to
 ---@field view codex.View
+---@field is_from_view boolean? the cursor was in that view
 ---@field cwd string
 ---@field file string?
 ---@field filetype string
@@ -359,10 +363,11 @@
 ---| fun(event: "ide.suspended", payload: codex.IdeOffer)
 ---| fun(event: "ide.resumed", payload: true)
 ---| fun(event: "ide.wanted", payload: true)
----| fun(event: "project.used", payload: { root: string, since: integer })
+---| fun(event: "project.conversation_opened", payload: { id: string, root: string, project: string, since: integer })
+---| fun(event: "project.conversation_closed", payload: string)
 ---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, trigger: string, query: string })
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
----| fun(event: "terminal.introduced", payload: { buf: integer, root: string, provider: string, alive: boolean, age_ms: integer?, is_queue_paused: boolean? })
+---| fun(event: "terminal.introduced", payload: { buf: integer, conversation: string, provider: string, alive: boolean, age_ms: integer?, is_queue_paused: boolean? })
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
 ---| fun(event: "terminal.hidden", payload: string)
 ---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })

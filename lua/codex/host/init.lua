@@ -1,10 +1,10 @@
 --- Starts the Node host on first use and restarts it when it dies.
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
+local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local node = require("codex.host.node")
 local pending = require("codex.host.pending")
-local projects = require("codex.project.facts")
 
 local M = {}
 
@@ -34,7 +34,7 @@ local function on_exit(code, stderr)
     return
   end
   if is_attached then
-    projects.host_ended()
+    conversations.host_ended()
   end
   if not is_attached and node.is_to_blame(code) and node.commands()[passed_over + 2] then
     passed_over = passed_over + 1
@@ -64,7 +64,7 @@ local function on_exit(code, stderr)
   end
   if problem then
     crash_times, passed_over = {}, 0
-    projects.reset()
+    conversations.reset_facts()
     log.notify("error", problem)
     pending.fail_all(problem)
   end
@@ -139,12 +139,12 @@ function M.attach()
     { pid = vim.uv.os_getpid(), started = started, state_folder = vim.fn.stdpath("state") }
   )
   channel.notify("config.changed", config.export())
-  projects.introduce()
+  conversations.introduce_all()
   for _, introduce in ipairs(listeners) do
     introduce(is_restart)
   end
   if is_restart then
-    projects.reset()
+    conversations.reset_facts()
     channel.notify("host.restarted", true)
   end
   pending.replay()

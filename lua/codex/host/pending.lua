@@ -93,14 +93,20 @@ function M.list()
   return list
 end
 
+--- Kept text is counted for the whole workspace, since it outlasts its conversation.
 ---@param root string
+---@param conversation string?
 ---@return integer waiting
 ---@return integer kept
-function M.count_texts(root)
-  local waiting, kept = 0, 0
+function M.count_texts(root, conversation)
+  local waiting = 0
+  local kept = 0
   for _, entry in pairs(entries) do
-    if entry.text and entry.request.context.root == root then
-      waiting, kept = waiting + (entry.kept and 0 or 1), kept + (entry.kept and 1 or 0)
+    local context = entry.request.context
+    if entry.kept and context.root == root then
+      kept = kept + 1
+    elseif entry.text and not entry.kept and context.conversation == conversation then
+      waiting = waiting + 1
     end
   end
   return waiting, kept

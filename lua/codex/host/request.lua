@@ -53,7 +53,7 @@ function M.submit(entry)
   end
   local is_alone, context = not pending.is_waiting(), entry.request.context
   -- An earlier request may yet hide it.
-  context.shows_terminal = is_alone and snapshot.shows_terminal(context.root)
+  context.shows_terminal = is_alone and snapshot.shows_terminal(context.conversation)
   -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
   local is_first = is_alone and not host.is_up()
   if is_first and not entry.text and offer(entry) then
@@ -71,11 +71,10 @@ function M.submit(entry)
   return ok, err
 end
 
----@class codex.RequestOpts
+---@class codex.RequestOpts: codex.Target
 ---@field text string? the user's text in the request, kept if delivery fails
 ---@field on_done codex.Callback?
 ---@field take_back fun()? gets the text back on a failure, in place of :CodexQueue
----@field root string? default: the source's project
 ---@field source { buf: integer, selection: codex.Selection? }? default: the current buffer
 ---@field selection codex.SelectionOpts? capture a selection
 
@@ -83,7 +82,7 @@ end
 M.post = function(action, args, opts)
   opts = opts or {}
   local source = opts.source or {}
-  local context, text = snapshot.take(source.buf, opts.root), opts.text
+  local context, text = snapshot.take(source.buf, opts), opts.text
   context.selection = source.selection
   if opts.selection then
     local selection, err = selections.capture(opts.selection)

@@ -1,32 +1,60 @@
---- The editor as it is at the keypress. The host never asks later what "current" was.
+--- Neovim as it is at the keypress. The host never asks later what "current" was.
+local conversations = require("codex.project.conversations")
 local fs = require("codex.base.fs")
 local project = require("codex.project")
-local projects = require("codex.project.facts")
-local views = require("codex.project.view")
 
 local M = {}
 
+--- What a request is about. A field that is absent follows from the other, or from the buffer.
+---@class codex.Target
+---@field conversation string?
+---@field root string? the workspace that its paths are relative to
+
+--- For a request that is posted later, as after a picker.
 ---@param buf integer?
----@param root string? default: the buffer's project
+---@return { conversation: string, root: string }
+function M.target(buf)
+  return { conversation = project.conversation(buf), root = project.root(buf) }
+end
+
+---@param buf integer
+---@param target codex.Target
+---@return { conversation: string, root: string }
+local function completed(buf, target)
+  if target.conversation then
+    local record = conversations.get(target.conversation)
+    local root = target.root or (record and record.root) or project.root(buf)
+    return { conversation = target.conversation, root = root }
+  elseif target.root and target.root ~= project.root(buf) then
+    return { conversation = conversations.of_workspace(target.root), root = target.root }
+  end
+  return M.target(buf)
+end
+
+---@param buf integer?
+---@param wanted codex.Target
 ---@return codex.Snapshot
-function M.take(buf, root)
+function M.take(buf, wanted)
   buf = buf or vim.api.nvim_get_current_buf()
-  root = root or project.root(buf)
-  local facts = projects.use(root)
+  local target = completed(buf, wanted)
+  local record = conversations.get(target.conversation)
+  local is_from_view = vim.b.codex_conversation == target.conversation and vim.b.codex_view ~= nil
   return {
-    root = root,
-    view = vim.b.codex_root == root and vim.b.codex_view or views.of(root),
+    conversation = target.conversation,
+    root = target.root,
+    view = is_from_view and vim.b.codex_view or conversations.view_of(target.conversation),
+    is_from_view = is_from_view,
     cwd = vim.fn.getcwd(),
     file = fs.file_of(buf),
     filetype = vim.bo[buf].filetype,
-    approval = vim.b[buf].codex_approval or facts.requests[1],
+    approval = vim.b[buf].codex_approval or (record and record.facts.requests[1]),
   }
 end
 
----@param root string
----@return boolean whether this tab shows the project's running terminal
-function M.shows_terminal(root)
-  local buf = projects.terminal_of[root]
+---@param conversation string
+---@return boolean whether this tab shows the conversation's running terminal
+function M.shows_terminal(conversation)
+  local buf = (conversations.get(conversation) or {}).terminal
   return buf ~= nil and vim.fn.bufwinid(buf) > 0
 end
 

@@ -1,7 +1,7 @@
---- Finds the project that the user is working in. Each project has its own Codex session.
+--- Finds the workspace that the user is working in, and its conversation.
 local config = require("codex.config")
+local conversations = require("codex.project.conversations")
 local fs = require("codex.base.fs")
-local projects = require("codex.project.facts")
 
 local M = {}
 
@@ -69,14 +69,14 @@ local function lsp_root(buf, folder, repository, cwd)
   end
 end
 
---- The innermost project in use that holds `folder`, within `boundary`.
+--- The innermost workspace in use that holds `folder`, within `boundary`.
 ---@param folder string
 ---@param boundary string?
 ---@param cwd string
 ---@return string?
 local function in_use(folder, boundary, cwd)
   local found
-  for _, root in ipairs(projects.active_roots()) do
+  for _, root in ipairs(conversations.active_roots()) do
     local fits = fs.contains(root, folder) and fs.contains(boundary or root, root)
     if fits and #root > #(found or "") and not is_too_wide(root, cwd) then
       found = root
@@ -113,6 +113,20 @@ function M.root(buf)
   end
   local markers = vim.tbl_get(config.get(), "project", "markers")
   return nearest(folder, vim.islist(markers) and markers or {}, cwd) or in_use(cwd, nil, cwd) or cwd
+end
+
+--- The conversation that a command in the buffer would act on. Opens none.
+---@param buf integer?
+---@return string? conversation
+function M.find_conversation(buf)
+  return vim.b[buf or 0].codex_conversation or conversations.find(M.root(buf))
+end
+
+--- The buffer's own conversation, else the one in focus in its workspace, else a new one there.
+---@param buf integer?
+---@return string conversation
+function M.conversation(buf)
+  return vim.b[buf or 0].codex_conversation or conversations.of_workspace(M.root(buf))
 end
 
 return M

@@ -3,8 +3,8 @@ local command = require("codex.editor.invocation")
 local mention = require("codex.prompt.mention")
 local pending = require("codex.host.pending")
 local placeholders = require("codex.prompt.placeholders")
-local project = require("codex.project")
 local request = require("codex.host.request")
+local snapshot = require("codex.host.snapshot")
 local sources = require("codex.prompt.source")
 local utf8 = require("codex.base.utf8")
 
@@ -33,7 +33,7 @@ end
 
 ---@param template string
 ---@param source codex.Source
----@param opts { root: string, focus: boolean?, on_done: codex.Callback? }
+---@param opts { conversation: string, root: string, focus: boolean?, on_done: codex.Callback? }
 ---@return boolean ok, string? err
 function M.submit(template, source, opts)
   if not vim.api.nvim_buf_is_valid(source.buf) then
@@ -49,7 +49,11 @@ function M.submit(template, source, opts)
     return request.refuse(err)
   end
   local args = { template = template, values = values, focus = opts.focus }
-  return request.post("ask", args, { root = opts.root, text = template, on_done = opts.on_done })
+  return request.post(
+    "ask",
+    args,
+    { conversation = opts.conversation, root = opts.root, text = template, on_done = opts.on_done }
+  )
 end
 
 ---@param text string? asked for if absent
@@ -60,7 +64,7 @@ function M.run(text, opts)
   if not source then
     return request.refuse(err)
   end
-  local how = { root = project.root(), focus = opts.focus, on_done = opts.on_done }
+  local how = vim.tbl_extend("error", snapshot.target(), { focus = opts.focus, on_done = opts.on_done })
   if text then
     return M.submit(text, source, how)
   end

@@ -1,6 +1,7 @@
 --- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
 local ask = require("codex.prompt.ask")
 local completion = require("codex.prompt.completion")
+local conversations = require("codex.project.conversations")
 local draft = require("codex.prompt.draft")
 local invocation = require("codex.editor.invocation")
 local layout = require("codex.editor.layout")
@@ -8,13 +9,14 @@ local project = require("codex.project")
 local request = require("codex.host.request")
 local reserve = require("codex.editor.reserve_window")
 local session = require("codex.editor.session_file")
+local snapshot = require("codex.host.snapshot")
 local sources = require("codex.prompt.source")
 
 local M = {}
 
 local HEIGHT = 12
 
---- By project. `source` is the selection that the prompt was opened on, if any.
+--- By conversation. `source` is the selection that the prompt was opened on, if any.
 ---@type table<string, { buf: integer, source: codex.Source? }>
 local composers = {}
 
@@ -49,13 +51,13 @@ function M.hide(buf)
   end
 end
 
----@param root string
+---@param conversation string
 ---@return boolean is_sent
-local function submit(root)
-  local composer = composers[root]
+local function submit(conversation)
+  local composer = composers[conversation]
   local text = draft.text(composer.buf)
   local source = composer.source or sources.current()
-  if vim.trim(text) == "" or not ask.submit(text, source, { root = root }) then
+  if vim.trim(text) == "" or not ask.submit(text, source, snapshot.target(composer.buf)) then
     return false
   end
   composer.source = nil
@@ -63,15 +65,20 @@ local function submit(root)
   return true
 end
 
----@param root string
+---@param conversation string
 ---@param text string goes after what is there
-function M.add(root, text)
-  local composer = composers[root]
+function M.add(conversation, text)
+  local composer = composers[conversation]
   if not composer or not vim.api.nvim_buf_is_loaded(composer.buf) then
     session.remove_leftovers()
-    composer =
-      { buf = draft.create(root, "compose", "Ask Codex. { completes placeholders, @ files and $ skills.") }
-    composers[root] = composer
+    composer = {
+      buf = draft.create(
+        conversation,
+        "compose",
+        "Ask Codex. { completes placeholders, @ files and $ skills."
+      ),
+    }
+    composers[conversation] = composer
     vim.bo[composer.buf].filetype = "markdown"
     completion.attach(composer.buf, "@${")
   end
@@ -79,7 +86,7 @@ function M.add(root, text)
     draft.append(composer.buf, (draft.text(composer.buf) == "" and "" or "\n\n") .. text)
   end
   M.open_window(composer.buf, "Codex prompt: CTRL-S or Enter sends, q hides", function(how)
-    if how == "hide" or submit(root) then
+    if how == "hide" or submit(conversation) then
       M.hide(composer.buf)
     end
   end)
@@ -88,14 +95,14 @@ end
 ---@param selection codex.SelectionOpts?
 ---@return boolean ok, string? err
 function M.run(selection)
-  local root = project.root()
+  local conversation = project.conversation()
   local source, err = sources.current(selection)
   if not source then
     return request.refuse(err)
   end
-  M.add(root, "")
+  M.add(conversation, "")
   if selection then
-    local composer = composers[root]
+    local composer = composers[conversation]
     local text = draft.text(composer.buf)
     composer.source = source
     -- It shows that a selection is attached, and deleting it detaches that.
@@ -106,6 +113,15 @@ function M.run(selection)
   end
   return true
 end
+
+conversations.on_close(function(conversation)
+  local composer = composers[conversation]
+  composers[conversation] = nil
+  if composer and vim.api.nvim_buf_is_valid(composer.buf) then
+    M.hide(composer.buf)
+    vim.api.nvim_buf_delete(composer.buf, { force = true })
+  end
+end)
 
 ---@param call codex.Invocation
 function M.command(call)

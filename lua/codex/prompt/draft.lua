@@ -1,6 +1,7 @@
 --- A buffer that the user writes a prompt in. Its text outlives the buffer, and Neovim.
 require("codex.editor.highlights")
 local backup = require("codex.host.backup")
+local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local scratch = require("codex.editor.scratch")
@@ -146,13 +147,15 @@ local function show_placeholder(buf, placeholder)
 end
 
 --- It starts with the text of the last one for that purpose, be that of an earlier Neovim.
----@param root string
+---@param conversation string
 ---@param purpose "chat"|"compose"
 ---@param placeholder string
 ---@return integer buf
-function M.create(root, purpose, placeholder)
+function M.create(conversation, purpose, placeholder)
   local buf = vim.api.nvim_create_buf(false, true)
-  vim.b[buf].codex_root, vim.b[buf].codex_draft_of = root, purpose
+  conversations.bind(buf, conversation)
+  vim.b[buf].codex_draft_of = purpose
+  local root = vim.b[buf].codex_root
   M.name(buf, purpose == "chat" and "prompt" or purpose)
   show_placeholder(buf, placeholder)
   for _, entry in ipairs(pending.list()) do

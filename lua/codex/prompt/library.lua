@@ -2,8 +2,8 @@
 local ask = require("codex.prompt.ask")
 local command = require("codex.editor.invocation")
 local config = require("codex.config")
-local project = require("codex.project")
 local request = require("codex.host.request")
+local snapshot = require("codex.host.snapshot")
 local sources = require("codex.prompt.source")
 local ui_select = require("codex.editor.ui_select")
 
@@ -46,7 +46,7 @@ function M.run(name, selection)
   if not source then
     return request.refuse(err)
   end
-  local how = { root = project.root() }
+  local how = snapshot.target()
   if name then
     return ask.submit(all[name], source, how)
   end

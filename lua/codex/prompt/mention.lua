@@ -3,9 +3,9 @@ local config = require("codex.config")
 local explorers = require("codex.prompt.explorers")
 local fs = require("codex.base.fs")
 local log = require("codex.editor.log")
-local project = require("codex.project")
 local reload = require("codex.reload")
 local request = require("codex.host.request")
+local snapshot = require("codex.host.snapshot")
 local sources = require("codex.prompt.source")
 
 local M = {}
@@ -63,13 +63,18 @@ function M.add(kind, path, opts)
   elseif buf and (type(buf) ~= "number" or not vim.api.nvim_buf_is_valid(buf)) then
     return request.refuse("There is no buffer " .. tostring(buf) .. ".")
   end
-  local root = project.root(buf)
+  local target = snapshot.target(buf)
   local source = buf and { buf = buf } or sources.current()
   if not path and kind == "file" and not fs.file_of(source.buf) then
     return request.refuse("This buffer has no file. Save it, or send its text with :%CodexSend.")
   end
   local args = { kind = kind, path = path, focus = opts.focus }
-  return request.post("mention", args, { root = root, source = { buf = source.buf }, on_done = opts.on_done })
+  return request.post("mention", args, {
+    conversation = target.conversation,
+    root = target.root,
+    source = { buf = source.buf },
+    on_done = opts.on_done,
+  })
 end
 
 for _, kind in ipairs({ "file", "directory" }) do

@@ -1,8 +1,8 @@
---- The current project's state, for statuslines.
+--- The current conversation's state, for statuslines.
+local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
-local projects = require("codex.project.facts")
 
 local M = {}
 
@@ -23,17 +23,20 @@ function M.count_hunks_with(counter)
   count_hunks = counter
 end
 
---- Notifies the user, unless a Codex window of the project is in view.
----@param root string
+--- Notifies the user, unless one of the conversation's windows is in view.
+---@param id string the conversation
 ---@param message string
-function M.announce(root, message)
+function M.announce(id, message)
+  local record = conversations.get(id)
   local is_in_view = vim.iter(vim.fn.tabpagebuflist()):any(function(buf)
-    return vim.b[buf].codex_view ~= nil and vim.b[buf].codex_root == root
+    return vim.b[buf].codex_view ~= nil and vim.b[buf].codex_conversation == id
   end)
-  if not is_in_view then
-    local suffix = #projects.active_roots() > 1 and (" (%s)"):format(vim.fs.basename(root)) or ""
-    log.notify("info", message .. suffix)
+  if not record or is_in_view then
+    return
+  elseif #conversations.active_roots() > 1 then
+    message = ("%s (%s)"):format(message, vim.fs.basename(record.root))
   end
+  log.notify("info", message)
 end
 
 ---@class codex.Status
@@ -47,16 +50,20 @@ end
 ---@field thread_name string?
 ---@field context { used: integer, window: integer?, percent: integer? }?
 
----@param root string? default: the current buffer's project
----@return codex.Status
-function M.get(root)
-  root = root or (next(projects.by_root) or pending.list()[1] or count_hunks) and project.root()
-  local facts = projects.by_root[root] or projects.stopped()
+---@return codex.Status status of the current buffer's conversation
+function M.get()
+  -- A statusline asks often, and finding the root reads the disk.
+  local has_anything = conversations.list()[1] or pending.list()[1] or count_hunks
+  local root = has_anything and project.root()
+  local conversation = root and (vim.b.codex_conversation or conversations.find(root))
+  local record = conversations.get(conversation)
+  local facts = record and record.facts or conversations.stopped()
   local status = vim.deepcopy(facts)
   status.requests, status.approvals, status.queued, status.kept = nil, #facts.requests, 0, 0
+  status.worktree = nil
   status.hunks = root and count_hunks and count_hunks(root) or 0
   if root then
-    status.queued, status.kept = pending.count_texts(root)
+    status.queued, status.kept = pending.count_texts(root, conversation)
   end
   if status.state == "stopped" and status.queued > 0 then
     status.state = "starting"

@@ -1,6 +1,7 @@
 --- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back.
 local completion = require("codex.prompt.completion")
 local compose = require("codex.prompt.compose")
+local conversations = require("codex.project.conversations")
 local draft = require("codex.prompt.draft")
 local pasted = require("codex.terminal.pasted")
 local window = require("codex.terminal.window")
@@ -11,11 +12,11 @@ local window = require("codex.terminal.window")
 ---@param release fun() lets Codex read the file
 return function(terminal, path, text, release)
   local buf = vim.api.nvim_create_buf(false, true)
-  vim.b[buf].codex_root = terminal.root
+  conversations.bind(buf, terminal.conversation)
   draft.name(buf, "draft")
   vim.bo[buf].filetype = "markdown"
   draft.set(buf, text)
-  pasted.replaced(terminal.root, "")
+  pasted.replaced(terminal.conversation, "")
   completion.attach(buf, "@$")
 
   vim.api.nvim_create_autocmd({ "BufWinLeave", "BufUnload" }, {
@@ -30,7 +31,7 @@ return function(terminal, path, text, release)
       local file = is_wanted and io.open(path, "wb")
       local is_written = file and file:write(edited)
       if file and file:close() and is_written then
-        pasted.replaced(terminal.root, edited)
+        pasted.replaced(terminal.conversation, edited)
       else
         draft.rescue(terminal.root, edited)
       end

@@ -9,12 +9,16 @@ local terminals = require("codex.terminal.list")
 
 local M = {}
 
----@param root string
+---@param conversation string
 ---@return codex.Request? request that pressed Ctrl-G and waits for the draft
-local function waiting_request(root)
+local function waiting_request(conversation)
   for _, entry in ipairs(pending.list()) do
     local request = entry.request
-    if request.context.root == root and request.progress and request.progress.step == "capture" then
+    if
+      request.context.conversation == conversation
+      and request.progress
+      and request.progress.step == "capture"
+    then
       return not request.progress.captured and request or nil
     end
   end
@@ -26,7 +30,7 @@ end
 ---@return "done"|"editing"|"declined"
 function M.offer(buf, path, client)
   local terminal = terminals.get(buf)
-  local request = terminal and waiting_request(terminal.root)
+  local request = terminal and waiting_request(terminal.conversation)
   if not terminal or not (request or config.get().terminal.edit_in_neovim) then
     return "declined"
   end

@@ -1,6 +1,7 @@
 --- Starts Codex beside a host that is not up yet, which then takes the terminal over as it does after
 --- a restart. Whatever is not plain is left to the host, and to its messages.
 local config = require("codex.config")
+local conversations = require("codex.project.conversations")
 local fits = require("codex.config.shape")
 local host = require("codex.host")
 local jobs = require("codex.terminal.jobs")
@@ -38,7 +39,8 @@ local function open(first)
   local asked = first.request
   local is_plain = fits(config.given("launch"), shapes.launch)
     and fits(config.given("terminal"), shapes.terminal)
-  if not is_plain or not opens_terminal(asked) or next(terminals.by_buffer) then
+  local record = conversations.get(asked.context.conversation)
+  if not record or not is_plain or not opens_terminal(asked) or next(terminals.by_buffer) then
     return
   end
   local launch, provider = config.get().launch, provider_for(config.get().terminal.provider)
@@ -48,7 +50,8 @@ local function open(first)
   end
   local opened = jobs.open({
     provider = provider,
-    root = asked.context.root,
+    conversation = record.id,
+    root = record.root,
     argv = vim.list_extend({ program }, launch.args),
     env = launch.env,
     focus = SHOWS[asked.action] ~= nil and asked.args.focus ~= false,

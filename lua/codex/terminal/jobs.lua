@@ -1,18 +1,17 @@
 --- The Codex processes. Neovim owns them, so they outlast a host crash.
 local channel = require("codex.editor.channel")
+local conversations = require("codex.project.conversations")
 local cursor = require("codex.terminal.cursor")
 local editor_env = require("codex.terminal.editor_env")
 local hint = require("codex.terminal.hint")
 local host = require("codex.host")
 local pasted = require("codex.terminal.pasted")
-local projects = require("codex.project.facts")
 local quit = require("codex.terminal.quit")
 local scratch = require("codex.editor.scratch")
 local screen = require("codex.terminal.screen")
 local session = require("codex.editor.session_file")
 local list = require("codex.terminal.list")
 local user_events = require("codex.editor.user_events")
-local views = require("codex.project.view")
 local window = require("codex.terminal.window")
 
 local M = {}
@@ -38,9 +37,11 @@ local function finish(terminal, code)
   end
   terminal.exit_code = code
   terminal.timer:close()
-  local other = list.of_root(terminal.root)
-  projects.terminal_of[terminal.root] = other and other.buf
-  pasted.ended(terminal.root, code)
+  local record = conversations.get(terminal.conversation)
+  if record and record.terminal == terminal.buf then
+    record.terminal = nil
+  end
+  pasted.ended(terminal.conversation, code)
   if terminal.job then
     user_events.emit("SessionClose", { root = terminal.root, bufnr = terminal.buf, code = code })
   end
@@ -77,7 +78,7 @@ local function watch_buffer(terminal)
     callback = function()
       screen.measure(terminal)
       vim.schedule(function()
-        channel.notify("terminal.hidden", terminal.root)
+        channel.notify("terminal.hidden", terminal.conversation)
       end)
     end,
   })
@@ -93,11 +94,16 @@ end
 ---@param launch codex.Launch
 ---@return { buf: integer?, error: string? }
 function M.open(launch)
+  local record = conversations.get(launch.conversation)
+  if not record then
+    return { error = "the conversation has been closed" }
+  end
   session.remove_leftovers()
   local buf = vim.api.nvim_create_buf(false, true)
   ---@type codex.Terminal
   local terminal = {
     buf = buf,
+    conversation = launch.conversation,
     root = launch.root,
     provider = launch.provider,
     height = 1,
@@ -106,8 +112,9 @@ function M.open(launch)
     typed_at = vim.uv.now(),
     reported_at = 0,
   }
-  terminals[buf], projects.terminal_of[launch.root] = terminal, buf
-  views.claim(buf, launch.root, "terminal")
+  terminals[buf] = terminal
+  record.terminal = buf
+  conversations.bind_view(buf, launch.conversation, "terminal")
 
   local on_output
   local was_normal = vim.api.nvim_get_mode().mode == "n"
@@ -153,13 +160,21 @@ function M.open(launch)
   return { buf = buf }
 end
 
+conversations.on_close(function(conversation)
+  for buf, terminal in pairs(terminals) do
+    if terminal.conversation == conversation then
+      M.close(buf)
+    end
+  end
+end)
+
 host.on_attach(function()
   for _, terminal in pairs(terminals) do
     local since = terminal.unknown_since
     terminal.unknown_since = nil
     channel.notify("terminal.introduced", {
       buf = terminal.buf,
-      root = terminal.root,
+      conversation = terminal.conversation,
       provider = terminal.provider,
       alive = since ~= nil or not terminal.exit_code,
       is_queue_paused = terminal.is_queue_paused,

@@ -3,6 +3,7 @@ local M = {}
 
 ---@class codex.Terminal
 ---@field buf integer
+---@field conversation string
 ---@field root string
 ---@field provider string names the module that makes its windows
 ---@field job integer?

@@ -1,5 +1,6 @@
 --- Showing, hiding and focusing a terminal, the same for every provider.
 local config = require("codex.config")
+local conversations = require("codex.project.conversations")
 local layout = require("codex.editor.layout")
 local native = require("codex.terminal.native")
 local request = require("codex.host.request")
@@ -9,7 +10,6 @@ local side_panels = require("codex.editor.side_panels")
 local snacks = require("codex.terminal.snacks")
 local start_typing = require("codex.editor.start_typing")
 local terminals = require("codex.terminal.list")
-local views = require("codex.project.view")
 
 local M = {}
 
@@ -100,7 +100,7 @@ function M.focus(buf)
   local win = M.show(buf)
   local is_scrolled = scrolled_view(win)
   vim.api.nvim_set_current_win(win)
-  views.use(terminals.get(buf).root, "terminal")
+  conversations.focus(terminals.get(buf).conversation, "terminal")
   if terminals.is_alive(buf) and not is_scrolled then
     start_typing()
   end

@@ -1,0 +1,87 @@
+// The host's side of the conversations. Neovim opens and closes them, and tells each new host of them.
+import { EventEmitter } from "node:events";
+import { fail } from "../base/outcome";
+import type { Editor } from "../editor/editor";
+import { conversationClosed, conversationOpened, type ViewName } from "./contract";
+
+/**
+ * Who tells what a conversation's terminal is doing.
+ * - `linked`: the link, which has the terminal's thread.
+ * - `screen`: the terminal's screen.
+ * - `connecting`: neither, until the link has searched the server for the thread.
+ */
+export type LinkState = "connecting" | "linked" | "screen";
+
+/** A room holds its own state for a conversation under this object, and drops it on `close`. */
+export interface Conversation {
+  readonly id: string;
+  /** Its workspace. */
+  readonly root: string;
+  /** The main checkout of the workspace's repository, or else the workspace itself. */
+  readonly project: string;
+  /** In seconds. Turns that ended before this time are not news. */
+  readonly since: number;
+  /** The thread that each view shows, and the one that was active last. Only `ThreadStore` sets them. */
+  readonly threadIds: Partial<Record<ViewName | "current", string>>;
+  /** Only `LinkLoader` sets it. */
+  link: LinkState;
+  isClosed: boolean;
+}
+
+export const CLOSED = fail("That conversation has been closed.");
+
+export class Conversations extends EventEmitter<{ open: [Conversation]; close: [Conversation] }> {
+  private readonly byId = new Map<string, Conversation>();
+
+  constructor(editor: Editor) {
+    super();
+    // Each room that has state for a conversation listens once.
+    this.setMaxListeners(0);
+    editor.on(conversationOpened, (opened) => {
+      const conversation: Conversation = {
+        ...opened,
+        threadIds: {},
+        link: "screen",
+        isClosed: false,
+      };
+      this.byId.set(conversation.id, conversation);
+      this.emit("open", conversation);
+    });
+    editor.on(conversationClosed, (id) => {
+      const conversation = this.byId.get(id);
+      if (!conversation) return;
+      this.byId.delete(id);
+      conversation.isClosed = true;
+      this.emit("close", conversation);
+    });
+  }
+
+  get(id: string): Conversation | undefined {
+    return this.byId.get(id);
+  }
+
+  /** Oldest first. */
+  all(): Conversation[] {
+    return [...this.byId.values()];
+  }
+
+  inWorkspace(root: string): Conversation[] {
+    return this.all().filter((conversation) => conversation.root === root);
+  }
+
+  /** The workspaces in use. */
+  roots(): string[] {
+    return [...new Set(this.all().map(({ root }) => root))];
+  }
+
+  /** A map whose entry for a conversation goes when that is closed, after `onClose` has seen it. */
+  newMap<Value>(onClose?: (value: Value) => void): Map<Conversation, Value> {
+    const map = new Map<Conversation, Value>();
+    this.on("close", (conversation) => {
+      const value = map.get(conversation);
+      if (value !== undefined) onClose?.(value);
+      map.delete(conversation);
+    });
+    return map;
+  }
+}

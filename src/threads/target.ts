@@ -1,0 +1,24 @@
+// The one answer to "which thread does this request mean".
+import type { Request } from "../host/request";
+import type { SavedThreads } from "./saved";
+import type { ThreadStore } from "./store";
+
+/** A request that is made inside one view never goes back in a thread that only the other view shows. */
+function isInReach({ conversation, context }: Request, threadId: string): boolean {
+  const { threadIds } = conversation;
+  const other = context.view === "chat" ? "terminal" : "chat";
+  const isOnlyInOther = threadIds[other] === threadId && threadIds[context.view] !== threadId;
+  return !(context.is_from_view && isOnlyInOther);
+}
+
+/** The thread of the request's view. Until that has had a turn, the conversation's last thread. */
+export function threadIdFor(
+  request: Request,
+  { store, saved }: { store: ThreadStore; saved: SavedThreads },
+): string | undefined {
+  const { conversation, context } = request;
+  const shown = store.get(conversation.threadIds[context.view] ?? "");
+  if (shown?.hasTurns) return shown.id;
+  const { last } = saved.of(conversation);
+  return last !== undefined && isInReach(request, last) ? last : undefined;
+}
