@@ -129,7 +129,8 @@ describe("a conversation that is closed", () => {
         vim.uv.walk(function(handle)
           timers = timers + (handle:get_type() == "timer" and handle:is_active() and 1 or 0)
         end)
-        return { #vim.api.nvim_list_bufs(), #vim.api.nvim_get_autocmds({}), timers }`);
+        local events = vim.tbl_map(function(each) return each.event end, vim.api.nvim_get_autocmds({}))
+        return { #vim.api.nvim_list_bufs(), events, timers }`);
     async function useAndClose() {
       const chat = await openChat(world, world.project.root);
       await world.playTurn(() => chat.send("go"));
