@@ -37,6 +37,8 @@ export class Link extends EventEmitter<{
   readonly events = new EventEmitter<Notifications>();
   /** Threads on which we have asked for a turn; the follower takes each out as it starts. */
   readonly ownTurns = new Set<string>();
+  /** Threads that have no user to ask. Their requests are refused, and no listener hears of them. */
+  readonly unattended = new Set<string>();
   /** What was last announced of each loaded thread, in any project. A reply can be older. */
   readonly statuses = new Map<string, ThreadStatus>();
   kind: Kind | undefined;
@@ -135,7 +137,7 @@ export class Link extends EventEmitter<{
       transport,
       {
         onNotification: (method, params) => this.onNotification(method, params),
-        onRequest: (request) => this.emit("request", request),
+        onRequest: (request) => this.onRequest(request),
         onSlow: ({ isSilent }) => {
           // Closing ends a private server, and its turns with it.
           const hasWork =
@@ -160,6 +162,12 @@ export class Link extends EventEmitter<{
       this.emit("connected");
     }
     return connected;
+  }
+
+  private onRequest(request: ServerRequest): void {
+    const { threadId = "" } = (request.params ?? {}) as { threadId?: string };
+    if (this.unattended.has(threadId)) request.refuse("This thread has no user to ask.");
+    else this.emit("request", request);
   }
 
   private onNotification(method: string, params: unknown): void {

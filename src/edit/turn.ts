@@ -1,7 +1,6 @@
 // One turn on a thread that nothing else follows.
 import type { Link } from "../appserver/link";
 import type { Notifications, ParamsOf, TurnError } from "../appserver/protocol";
-import type { ServerRequest } from "../appserver/requests";
 import { fail, succeed, type Result } from "../base/outcome";
 import { LOG_IN } from "../chat/remedies";
 import type { EditTurn } from "./contract";
@@ -50,17 +49,15 @@ export async function runTurn(
       else resolve(error ? explain(error) : fail("The edit was interrupted. Try again."));
     });
     const onGone = () => resolve(GONE);
-    // The thread's settings allow no request. Should one come, nobody would ever answer it.
-    const refuse = (request: ServerRequest) => {
-      if ((request.params as { threadId?: unknown } | undefined)?.threadId === threadId)
-        request.refuse("An edit in place cannot ask the user.");
-    };
-    link.on("disconnected", onGone).prependListener("request", refuse);
-    removals.push(() => link.off("disconnected", onGone).off("request", refuse));
+    link.on("disconnected", onGone);
+    removals.push(() => link.off("disconnected", onGone));
   });
+  // The thread's settings allow no request. Should one come, nobody would ever answer it.
+  link.unattended.add(threadId);
   const started = await link.request("turn/start", params);
   const result = started.ok ? await ended : started;
   for (const remove of removals) remove();
+  link.unattended.delete(threadId);
   link.ownTurns.delete(threadId);
   return result;
 }
