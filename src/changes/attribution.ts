@@ -42,11 +42,11 @@ export interface FileEvidence {
 
 export interface TurnEvidence {
   store: CheckpointStore;
-  /** Without the patches. */
+  /** Every run of the turn except its patches, which are listed by file. */
   runs: Run[];
   startedAt: number;
   endedAt: number;
-  /** The files' last states were read at this time or later, so they may lack the edits from then on. */
+  /** The last checkpoint began at this time, so the files' last states may lack edits from then on. */
   readAt: number;
 }
 
@@ -56,18 +56,18 @@ export interface Verdict {
   why?: string;
 }
 
-/** A change between two edits that are known to be someone else's. */
+/** What happened to a file between two edits that are known to be someone else's. */
 interface Gap extends FileChange, Span {
-  /** What the later of those edits left. */
+  /** The states that other people's edits left after this gap. */
   statesToCome: (FileState | undefined)[];
 }
 
-/** A change that nothing splits any further. */
+/** A change with no checkpoint and no known edit inside it. It is judged as a whole. */
 type Piece = FileChange & Omit<Sighting, "state">;
 
 /** The others' edits that lie between the two sides of the change. */
 function editsWithin({ before, after }: FileChange, others: OtherEdit[], readAt: number) {
-  // An edit is timed once it is over, so `before` may have it already.
+  // An edit gets its time when it is over, so `before` may already contain it.
   const known = others.findLastIndex((edit) => !edit.why && isSameState(edit.after, before));
   const edits = others.filter((edit, index) => {
     const previous = others[index - 1];
@@ -113,7 +113,7 @@ function piecesOf(gap: Gap, sightings: Sighting[]): Piece[] {
     const writtenBy = sighting.lastWrite.until;
     if (writtenBy < gap.from || sighting.since > gap.until) continue;
     since = Math.max(since, sighting.since);
-    // An edit is timed once it is heard of, so its result can have been sighted before that time.
+    // An edit gets its time when the host hears of it, so a checkpoint may have seen its result earlier.
     const isOfLaterEdit =
       !isSameState(state, gap.after) && gap.statesToCome.some((each) => isSameState(each, state));
     if (writtenBy >= gap.until || isOfLaterEdit) break;
@@ -143,7 +143,7 @@ async function withoutPatches(store: CheckpointStore, piece: Piece, patches: Pat
   return stored.ok ? stored.value : undefined;
 }
 
-/** Why a piece that cannot be shown to be Codex's may be so all the same. Nothing, if it surely is not. */
+/** Why an unproven piece may still be Codex's. Gives nothing if the piece is surely not Codex's. */
 function doubtAbout({ since, lastWrite }: Piece, turn: TurnEvidence): string | undefined {
   const during = turn.runs.filter((run) => overlaps(run, { from: since, until: lastWrite.until }));
   const isAfterTurn = lastWrite.from > turn.endedAt;

@@ -27,10 +27,8 @@ export function createFeed(checkpoints: Checkpoints) {
     cause: "turn" | "undo" | "redo",
     work: Work & { headBefore?: string },
   ): Promise<void> {
-    const [store, files] = [
-      await checkpoints.storeOf(work.folder),
-      await netChanges(checkpoints, work),
-    ];
+    const store = await checkpoints.storeOf(work.folder);
+    const files = await netChanges(checkpoints, work);
     if (files.length > 0)
       for (const listener of listeners)
         await listener({ root, cause, files, store, headBefore: work.headBefore });

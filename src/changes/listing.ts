@@ -11,7 +11,7 @@ import { contentOf, isLink } from "./patch-changes";
 import { unrecordedIn } from "./wording";
 
 const PREVIEW_CHARS = 100;
-/** Past this, files are listed without their diffs. */
+/** Past either limit, files are listed without their diffs. */
 const SHOWN_BYTES = 16 * 2 ** 20;
 const SHOWN_FILES = 500;
 
@@ -26,7 +26,8 @@ export interface ShownChange extends FileChange {
 export function withMoves(all: ShownChange[], moves: TurnEntry["moves"]): ShownChange[] {
   const changes = new Map(all.map((change) => [change.path, change]));
   for (const { from, to } of moves) {
-    const [old, fresh] = [changes.get(from), changes.get(to)];
+    const old = changes.get(from);
+    const fresh = changes.get(to);
     if (!old || old.after || !fresh || fresh.before) continue;
     changes.set(to, { ...fresh, before: old.before, movedFrom: from });
     changes.delete(from);
@@ -36,25 +37,25 @@ export function withMoves(all: ShownChange[], moves: TurnEntry["moves"]): ShownC
 
 const permissionsOf = ({ mode }: FileState) => (mode & 0o7777).toString(8);
 
+/** What the lines of a diff do not show, as in "added, link". */
 function noteOn(root: string, { before, after, movedFrom, isStuck }: ShownChange): string {
-  const isOfLinks = [before, after].some((state) => state && isLink(state));
-  return [
-    !before ? "added" : !after ? "deleted" : movedFrom && `moved from ${labelOf(root, movedFrom)}`,
-    isOfLinks && "link",
-    before &&
-      after &&
-      !isOfLinks &&
-      before.mode !== after.mode &&
-      `mode ${permissionsOf(before)} → ${permissionsOf(after)}`,
-    isStuck && "edited since",
-  ]
-    .filter(Boolean)
-    .join(", ");
+  const notes: string[] = [];
+  if (!before) notes.push("added");
+  else if (!after) notes.push("deleted");
+  else if (movedFrom) notes.push(`moved from ${labelOf(root, movedFrom)}`);
+  if ([before, after].some((state) => state && isLink(state))) {
+    notes.push("link");
+  } else if (before && after && before.mode !== after.mode) {
+    notes.push(`mode ${permissionsOf(before)} → ${permissionsOf(after)}`);
+  }
+  if (isStuck) notes.push("edited since");
+  return notes.join(", ");
 }
 
 /** Both sides as text in which "\n" ends the lines, or why they cannot be shown. */
 export async function textsOf(store: CheckpointStore, { before, after }: FileChange) {
-  const [old, fresh] = [await contentOf(store, before), await contentOf(store, after)];
+  const old = await contentOf(store, before);
+  const fresh = await contentOf(store, after);
   if (!old.ok || !fresh.ok) return "no longer in the store";
   const sides: [Bytes, Bytes] = [old.value ?? "", fresh.value ?? ""];
   if (sides.some((side) => side.length > limits.diff_bytes)) return TOO_LARGE;
@@ -75,7 +76,7 @@ export async function listingOf(
     const add = (lnum: number, text: string) =>
       listing.entries.push({ filename: path, lnum, text });
     const note = noteOn(root, change);
-    // Neovim would open the link's target in its place.
+    // The entry of a link names no file, since Neovim would open the link's target.
     if (change.after && isLink(change.after)) {
       listing.entries.push({ text: `${labelOf(root, path)}: ${note}` });
       continue;
@@ -87,13 +88,13 @@ export async function listingOf(
       continue;
     }
     bytes += texts.before.length + texts.after.length;
-    const [before, after] = [displayLines(texts.sides[0]), displayLines(texts.sides[1])];
+    const before = displayLines(texts.sides[0]);
+    const after = displayLines(texts.sides[1]);
     const label = labelOf(root, path) + (note && ` (${note})`);
     listing.files.push({ path, label, before, after, version: change.after?.blob ?? "none" });
     if (note) add(1, note);
-    for (const hunk of change.before && change.after
-      ? hunksBetween(texts.before, texts.after)
-      : []) {
+    if (!change.before || !change.after) continue;
+    for (const hunk of hunksBetween(texts.before, texts.after)) {
       const line = hunk.newCount > 0 ? after[hunk.newStart] : before[hunk.oldStart];
       const text = `+${hunk.newCount} -${hunk.oldCount} ${line?.trim().slice(0, PREVIEW_CHARS) ?? ""}`;
       add(Math.min(hunk.newStart + 1, after.length), text);

@@ -19,14 +19,15 @@ export async function contentOf(
   store: CheckpointStore,
   state: FileState | undefined,
 ): Promise<Result<Bytes | undefined>> {
-  const read = state && (await store.read(state));
-  return !read ? succeed(undefined) : read.ok ? succeed(read.value.toString("latin1")) : read;
+  if (!state) return succeed(undefined);
+  const read = await store.read(state);
+  return read.ok ? succeed(read.value.toString("latin1")) : read;
 }
 
 export const stateOf = async (store: CheckpointStore, content: Bytes | undefined, mode = FILE) =>
   content === undefined ? succeed(undefined) : store.put(bufferOf(content), mode);
 
-/** For a file that was gone before its mode could be noted. */
+/** The mode in the user's index, for a file that was gone before its mode could be noted. */
 function modeInGit(folder: string, path: string): number | undefined {
   try {
     const args = [
@@ -46,8 +47,8 @@ function modeInGit(folder: string, path: string): number | undefined {
 }
 
 /**
- * From before the file's patches to `now`. `since` is the time that the first side is from; it is
- * Infinity if that side was worked out from `now`, and so has everyone's later edits.
+ * The change from before the file's patches to `now`. `since` is the time at which the file had its
+ * `before` state. It is Infinity if that state was worked out from `now`, and so has all later edits.
  */
 export async function patchChanges(
   { store, folder }: { store: CheckpointStore; folder: string },

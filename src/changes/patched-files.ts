@@ -4,7 +4,7 @@ import { fail, succeed, type Result } from "../base/outcome";
 import { bytesOf, type Bytes } from "../diff/bytes";
 import { diffOf, parseDiff, reverted, type Patch } from "../diff/patch";
 
-/** One patch to one file. What is optional is known only if the editor was there. */
+/** One patch to one file. The optional fields are known only if the host saw the patch land. */
 export interface SeenPatch extends PatchChange {
   at: number;
   /** The file just after the patch. */
@@ -15,7 +15,7 @@ export interface SeenPatch extends PatchChange {
   linkTo?: string;
 }
 
-/** An update with no patch cannot be undone. */
+/** One thing that a patch did to a file. An update without a `patch` cannot be undone. */
 type Step =
   { kind: "add" | "delete"; content: Bytes } | { kind: "update"; patch?: Patch; after?: Bytes };
 
@@ -77,7 +77,7 @@ export function patchedFiles(changes: SeenPatch[], turnDiff = ""): PatchedFile[]
 const WRITTEN_OVER = fail("Codex wrote over content that was not recorded");
 const EDITED = fail("edited since");
 
-/** The file just before its first patch, if that patch alone tells. No content means no file. */
+/** The file just before its first patch, worked out from that patch alone. No content means no file. */
 export function beforeFirstPatch({ steps }: PatchedFile): Result<Bytes | undefined> {
   const [first] = steps;
   if (!first || steps.some((step) => step.kind === "update" && !step.patch)) return WRITTEN_OVER;

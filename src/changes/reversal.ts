@@ -36,9 +36,9 @@ async function withoutStep(
   return merged === undefined ? EDITED : stateOf(store, merged, mode);
 }
 
-/** Writes nothing to the project. */
+/** A plan to take work back. It reads files, and writes nothing to the workspace. */
 export class Reversal {
-  /** Files that a later edit keeps from going back. */
+  /** Files that cannot go back, because of a later edit. */
   readonly conflicts: LeftOut[] = [];
   private readonly files = new Map<string, FileChange>();
   private readonly folders: Work;
@@ -55,7 +55,7 @@ export class Reversal {
     this.files.set(path, { path, before: state, after: state });
   }
 
-  /** The file as it would be by now. */
+  /** The file as it would be without the work that has been taken back so far. */
   async stateOf(path: string): Promise<Result<State>> {
     const known = this.files.get(path);
     if (known) return succeed(known.after);
@@ -84,10 +84,12 @@ export class Reversal {
     }
     const { folders } = this;
     folders.moves.push(...moves.map(({ from, to }) => ({ from: to, to: from })));
-    const [made, removed] = [new Set(folders.madeFolders), new Set(folders.removedFolders)];
+    const made = new Set(folders.madeFolders);
+    const removed = new Set(folders.removedFolders);
     for (const folder of madeFolders) if (!made.delete(folder)) removed.add(folder);
     for (const folder of removedFolders) if (!removed.delete(folder)) made.add(folder);
-    [folders.madeFolders, folders.removedFolders] = [[...made], [...removed]];
+    folders.madeFolders = [...made];
+    folders.removedFolders = [...removed];
   }
 
   /** From the files as they are to the files without what was taken back. */
@@ -98,7 +100,7 @@ export class Reversal {
     return { ...this.folders, steps: steps.sort((a, b) => (a.path < b.path ? -1 : 1)) };
   }
 
-  /** A file that cannot be read is left for `stateOf`, which says why. */
+  /** Reads many files at once. A file that cannot be read is left for `stateOf`, which says why. */
   private async readAhead(paths: string[]): Promise<void> {
     const unknown = paths.filter((path) => !this.files.has(path));
     const captured = await this.store.captureAll(unknown);
@@ -108,13 +110,17 @@ export class Reversal {
     }
   }
 
-  /** Later edits to a renamed file go back with it. False if its steps must go one by one. */
+  /** Moves a renamed file back, with its later edits. Gives false if its steps must go back one by one. */
   private async takeBackMove([gone, made, ...more]: FileChange[]): Promise<boolean> {
     if (!gone?.before || gone.after || !made?.after || made.before || more.length > 0) return false;
-    const [old, fresh] = [this.files.get(gone.path), this.files.get(made.path)];
+    const old = this.files.get(gone.path);
+    const fresh = this.files.get(made.path);
     if (!old || old.after || !fresh?.after) return false;
     const merged = await withoutStep(this.store, { ...made, before: gone.before }, fresh.after);
-    if (merged.ok) [old.after, fresh.after] = [merged.value, undefined];
+    if (merged.ok) {
+      old.after = merged.value;
+      fresh.after = undefined;
+    }
     return merged.ok;
   }
 

@@ -34,7 +34,7 @@ export interface PatchRun extends Span {
   changes: PatchChange[];
 }
 
-/** A command that a finished turn left running, such as a server. It shows only that there is doubt. */
+/** A command that a finished turn left running, such as a server. A file that changes meanwhile is in doubt. */
 export interface BackgroundRun extends Span {
   kind: "background";
   id?: CommandId;
@@ -51,7 +51,7 @@ export const hasCommand = (runs: Run[]): boolean => runs.some(({ kind }) => kind
 const TOOL_CALLS = ["mcpToolCall", "dynamicToolCall", "imageGeneration"];
 
 /**
- * Nothing for an item that cannot write. `seen` is when the item was seen to run, which stands in for
+ * Gives nothing for an item that cannot write. `seen` is when the item was seen to run, which stands in for
  * the times that an older Codex does not give. No run begins before `turnStartedAt`.
  */
 export function runOf(item: Item, seen: Span, turnStartedAt: number): Run | undefined {
@@ -74,7 +74,7 @@ export function runOf(item: Item, seen: Span, turnStartedAt: number): Run | unde
   return undefined;
 }
 
-/** The runs of a turn in a thread's history. That lacks a sub-agent's own items, so its whole time counts. */
+/** The runs of a turn in a thread's history. The history lacks a sub-agent's items, so all its time counts. */
 export function runsInHistory(items: Item[], turn: Span): Run[] {
   return items.flatMap((item): Run | [] => {
     if (item.type !== "subAgentActivity") return runOf(item, turn, turn.from) ?? [];

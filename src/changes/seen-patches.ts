@@ -1,4 +1,4 @@
-// A thread's history says less about a patch than an undo needs. The rest is noted as it lands.
+// A thread's history says less about a patch than an undo needs. The rest is noted as the patch lands.
 import { readlinkSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { FileChange as PatchChange } from "../appserver/items";
@@ -9,7 +9,7 @@ import { isTooLarge } from "../diff/preview";
 import type { ThreadStore } from "../threads/store";
 import type { SeenPatch } from "./patched-files";
 
-/** Nothing, if the file is new, gone or of another kind. */
+/** Gives nothing if `read` throws, as it does for a file that is missing or of another kind. */
 function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -20,7 +20,7 @@ function attempt<T>(read: () => T): T | undefined {
 
 const inRealFolder = (path: string) => join(realPath(dirname(path)), basename(path));
 
-/** With the paths that a checkpoint would give. Codex writes through a link, but deletes the link. */
+/** The change, with the paths that a checkpoint would give. Codex writes through a link, but deletes the link. */
 export function withRealPaths({ path, kind, diff }: PatchChange): PatchChange {
   const isWrittenThrough = kind.type !== "delete" && !kind.move_path;
   return {
@@ -30,7 +30,7 @@ export function withRealPaths({ path, kind, diff }: PatchChange): PatchChange {
   };
 }
 
-/** Patches of all threads, each with the thread at the top of its family. */
+/** Notes the patches of all threads. `topId` names the thread, or the parent of a sub-agent. */
 export function watchPatches(link: Pick<Link, "events">, store: ThreadStore) {
   let seen: (SeenPatch & { topId: string })[] = [];
   const atStart = new Map<string, Pick<SeenPatch, "mode" | "linkTo">[]>();
@@ -43,7 +43,8 @@ export function watchPatches(link: Pick<Link, "events">, store: ThreadStore) {
         mode: attempt(() => statSync(path).mode),
         linkTo: attempt(() => readlinkSync(path)),
       }));
-      return void atStart.set(item.id, facts);
+      atStart.set(item.id, facts);
+      return;
     }
     const facts = atStart.get(item.id);
     atStart.delete(item.id);
@@ -67,7 +68,7 @@ export function watchPatches(link: Pick<Link, "events">, store: ThreadStore) {
 
   return {
     since: (time: number) => seen.filter(({ at }) => at >= time),
-    /** The diffs of a family's running turns, which are forgotten with this. */
+    /** Gives the diffs of the running turns of a thread and its sub-agents, and forgets them. */
     takeDiff(topId: string | undefined): string {
       const own = [...diffs].filter(([, each]) => each.topId === topId);
       for (const [threadId] of own) diffs.delete(threadId);

@@ -1,11 +1,11 @@
-// Sorts what a turn's checkpoints and patches say by the file that they say it of.
+// Groups by file what a turn's checkpoints and patches show.
 import type { FileChange } from "../checkpoints/types";
 import { movedInAmong, type TimedChange, type Transfers } from "./arrivals";
 import type { Sighting } from "./attribution";
 import { CLOCK_TICK_MS, type PatchRun, type Run, type Span } from "./runs";
 import type { Leg } from "./trail";
 
-/** A disk that keeps only even seconds has its times rounded up; see `changeTimeOf`. */
+/** A disk that stores only even seconds has its times rounded up; see `changeTimeOf`. */
 const COARSE_CLOCK_MS = 2000;
 
 function append<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
@@ -16,20 +16,20 @@ function append<Value>(lists: Map<string, Value[]>, key: string, value: Value): 
 
 /** A file's times are read just after the file, so they can be a little later than the leg. */
 function lastWriteOf({ after, times }: TimedChange, leg: Leg, trustedUntil: number): Span {
-  // A file keeps its own times when a folder above it is moved.
+  // A file's own times do not change when a folder above it is moved.
   if (!times || times.changedAt < leg.since - CLOCK_TICK_MS) {
     return { from: leg.since, until: leg.readAt };
   }
   const { changedAt } = times;
   const until = changedAt + CLOCK_TICK_MS;
-  // A deleted file has the time of its folder, which any later file there moves on.
+  // A deleted file is given its folder's time, which also moves when another file there is made or deleted.
   if (!after && changedAt <= trustedUntil) return { from: leg.since + 1, until };
   return { from: changedAt % 1000 === 0 ? changedAt - COARSE_CLOCK_MS : changedAt, until };
 }
 
 /**
  * By path: each file's sightings, and its change from the first to the last. After `trustedUntil` no
- * editor was there to see who deleted a file.
+ * Neovim was there to see who deleted a file.
  */
 export function sightingsIn(
   legs: Leg[],

@@ -8,13 +8,14 @@ import type { Journal, TurnEntry } from "./journal";
 import { textsOf, withMoves } from "./listing";
 import { unrecordedIn } from "./wording";
 
-/** Past this, a turn's files are only named. */
+/** Past this many files, the rest are named without counts. */
 const COUNTED_FILES = 200;
 
 async function countLines(store: CheckpointStore, change: FileChange) {
   const texts = await textsOf(store, change);
   if (typeof texts === "string") return { note: texts };
-  const [old, fresh] = [linesOf(texts.before).length, linesOf(texts.after).length];
+  const old = linesOf(texts.before).length;
+  const fresh = linesOf(texts.after).length;
   if (old === 0 || fresh === 0) return { added: fresh, removed: old };
   const count = hunksBetween(texts.before, texts.after).reduce(
     (sum, hunk) => sum + hunk.newCount,
@@ -22,6 +23,11 @@ async function countLines(store: CheckpointStore, change: FileChange) {
   );
   const added = Math.min(count, fresh);
   return { added, removed: old - fresh + added };
+}
+
+function noteOn({ before, after }: FileChange): string | undefined {
+  if (!before) return "new";
+  return after ? undefined : "deleted";
 }
 
 export function createSummaries(needs: {
@@ -35,8 +41,8 @@ export function createSummaries(needs: {
     const changes = withMoves(await netChanges(checkpoints, turn), turn.moves);
     const files: FileCount[] = [];
     for (const change of changes) {
-      const { path, before, after, movedFrom } = change;
-      const note = !before ? "new" : !after ? "deleted" : undefined;
+      const { path, movedFrom } = change;
+      const note = noteOn(change);
       const lines = files.length < COUNTED_FILES ? await countLines(store, change) : {};
       files.push({ path, movedFrom, note, added: 0, removed: 0, ...lines });
     }

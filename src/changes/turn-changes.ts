@@ -15,7 +15,7 @@ export interface Changed {
   changes: Map<string, FileChange>;
   /** By path: why a file that did change is not among the changes. */
   unknown: Map<string, string>;
-  /** By path, for the files that were read from disk: edits from before this time are in the first side. */
+  /** By path, for files that were read from disk: `before` already has the edits up to this time. */
   readFromDisk: Map<string, number>;
   madeFolders: string[];
   removedFolders: string[];
@@ -31,7 +31,7 @@ export const nothingChanged = (): Changed => ({
   leftOut: [],
 });
 
-/** Nothing, if the checkpoints cannot be compared. */
+/** Gives nothing if the checkpoints cannot be compared. */
 export async function changedBetween(
   store: CheckpointStore,
   { at, folder, hasRunCommands }: TurnEntry,
@@ -68,7 +68,7 @@ function wentUnseen({ origin, path, steps }: PatchedFile, { late, lateFolders }:
   return steps.some(({ kind }) => kind === "delete") && lateFolders.includes(dirname(origin));
 }
 
-/** Adds the patched files that the checkpoints lack. Without a `start` they lack all. */
+/** Adds the patched files that the checkpoints lack. Without a `start`, that is every patched file. */
 export async function addPatchedFiles(
   { changes, unknown, readFromDisk, madeFolders }: Changed,
   { at, folder }: TurnEntry,

@@ -17,14 +17,14 @@ export const startAt = (checkpoint: Checkpoint): Start => ({
   lateFolders: [],
 });
 
-/** For a folder that is gone, the nearest one above it tells. */
+/** When the folder last changed. If it is gone, when the nearest folder above it did. */
 function changeTimeAt(folder: string): number {
   for (const path of [folder, ...parentsOf(folder)]) {
     try {
       const stat = statOf(path);
       if (stat?.isDirectory()) return changeTimeOf(stat);
     } catch {
-      // The turn has closed a folder above it.
+      // The turn has made a folder above this one unreadable.
     }
   }
   return 0;
@@ -67,7 +67,7 @@ export async function startOf(
   };
 }
 
-/** The earlier checkpoint lacks what others did between it and the turn. `edits` has that, by path. */
+/** Adds to the start what others did between the earlier checkpoint and the turn. `edits` is by path. */
 export function afterEdits(start: Start, edits: Map<string, OtherEdit[]>): Start {
   const late = [...start.late];
   const early = start.early.flatMap((file) => {

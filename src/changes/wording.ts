@@ -58,7 +58,7 @@ export function gapsIn(root: string, turns: TurnEntry[]): Gaps {
   return { warnings, details: files.map((file) => `Not taken back: ${withReason(root, file)}`) };
 }
 
-/** For turns with no recorded work. It claims no more than the checkpoints show. */
+/** The message for turns with no recorded work. It claims no more than the checkpoints show. */
 export function changedNoFile(subject: string, turns: TurnEntry[]): string {
   if (unrecordedIn(turns).length > 0 || turns.some((turn) => turn.hasOnlyPatches)) {
     return `${subject} changed no file that was recorded.`;

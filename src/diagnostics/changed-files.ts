@@ -21,7 +21,8 @@ const numbered = (lines: string[], first = 1) =>
   lines.map((text, index) => ({ line: first + index, text }));
 
 export function changesOfPatch(change: FileChange): Change[] {
-  const [path, { type, move_path }] = [realPath(change.path), change.kind];
+  const path = realPath(change.path);
+  const { type, move_path } = change.kind;
   const gone: Change = { path, kind: "deleted", lines: [] };
   if (type === "delete") return [gone];
   if (type === "add") return [{ path, kind: "created", lines: numbered(change.diff.split("\n")) }];
@@ -46,7 +47,7 @@ function statOf(path: string) {
   }
 }
 
-/** When the file was last written or renamed. Nothing if it is gone. */
+/** When the file was last written or renamed. Gives nothing if the file is gone. */
 export const changeTimeOf = (path: string) => statOf(path)?.ctimeMs;
 
 export async function changeBetween(
@@ -54,9 +55,10 @@ export async function changeBetween(
   { path, before, after }: Recorded,
   all: Recorded[],
 ): Promise<Change> {
-  const kind = !after ? "deleted" : before ? "changed" : "created";
-  const isMoved = !before && all.some((each) => !each.after && each.before?.blob === after?.blob);
-  if (!after || isMoved || (statOf(path)?.size ?? 0) > MAX_BYTES) return { path, kind, lines: [] };
+  if (!after) return { path, kind: "deleted", lines: [] };
+  const kind = before ? "changed" : "created";
+  const isMoved = !before && all.some((each) => !each.after && each.before?.blob === after.blob);
+  if (isMoved || (statOf(path)?.size ?? 0) > MAX_BYTES) return { path, kind, lines: [] };
   async function linesOf(state: FileState | undefined) {
     if (!state) return [];
     const content = await store.read(state);

@@ -13,13 +13,13 @@ export interface Found extends ServerError {
 
 const keyOf = ({ path, server }: { path: string; server: string }) => `${server}\0${path}`;
 const lineKey = (text: string) => unambiguous(text.trim()).slice(0, LINE_CHARS);
-/** Some messages name a line, which moves. */
+/** What identifies an error wherever it is. A line number in its message is left out, since lines move. */
 const kindOf = ({ code, message }: ServerError) =>
   `${code}\0${message.replace(/\b(lines?) \d+/gi, "$1")}`;
 
 /**
- * Each of `known` cancels one error of its kind, wherever that is now: first one on a line that
- * reads the same. Of several alike, the earlier are cancelled.
+ * Each error in `known` cancels one of the same kind in `errors`, by preference one on a line with the
+ * same text. If several errors are alike, the earlier ones are cancelled.
  */
 export function without(errors: ServerError[], known: ServerError[]): ServerError[] {
   for (const identify of [(each: ServerError) => `${kindOf(each)}\0${each.text.trim()}`, kindOf]) {
@@ -49,7 +49,7 @@ export class NewErrors {
   private readonly earlier = new Map<string, ErrorList>();
   /** The thread's errors in the latest lists, which are of the text as it is now. */
   private readonly lists = new Map<string, ErrorList>();
-  /** Those that were found to be the thread's, when their file was last listed. */
+  /** The errors that were found to be the thread's when their file was last listed. */
   private readonly own = new Map<string, ServerError[]>();
   private readonly sent = new Map<string, ServerError[]>();
 
@@ -63,7 +63,7 @@ export class NewErrors {
 
   hasWritten = (path: string): boolean => this.written.has(path);
 
-  /** A renamed file keeps what is known of its errors. */
+  /** Moves what is known of a file's errors to the file's new name. */
   private follow(from: string, to: string): void {
     for (const known of [this.earlier, this.own, this.sent] as Map<string, unknown>[]) {
       if (known.has(from)) known.set(to, known.get(from));
@@ -79,7 +79,8 @@ export class NewErrors {
     for (const old of before) {
       const list = { ...old, path: moves.get(old.path) ?? old.path };
       if (list.path !== old.path) this.follow(keyOf(old), keyOf(list));
-      const [key, known] = [keyOf(list), this.earlier.get(keyOf(list))];
+      const key = keyOf(list);
+      const known = this.earlier.get(keyOf(list));
       if (known?.edits === list.edits && known.is_settled) continue;
       this.earlier.set(key, { ...list, errors: without(list.errors, this.own.get(key) ?? []) });
     }
@@ -96,13 +97,14 @@ export class NewErrors {
   }
 
   noteList(list: ErrorList): void {
-    const [key, written] = [keyOf(list), this.written.get(list.path)];
+    const key = keyOf(list);
+    const written = this.written.get(list.path);
     function isWritten({ line, text, twins }: ServerError): boolean {
       const numbers = written?.lines.get(lineKey(text)) ?? [];
       return numbers.includes(line) || numbers.length >= twins;
     }
     const earlier = this.earlier.get(key);
-    // Of two alike, the one on a written line is the new one.
+    // If two errors are alike, the one on a line that the thread wrote is the new one.
     const errors = list.errors.toSorted((a, b) => Number(isWritten(a)) - Number(isWritten(b)));
     const fresh = without(errors, earlier?.errors ?? []);
     const isAllOurs = this.isOnlyWriter && earlier?.is_settled && earlier.edits === list.edits;
@@ -113,7 +115,7 @@ export class NewErrors {
     this.own.set(key, [...own, ...unlisted]);
   }
 
-  /** In the order of files and lines. */
+  /** The thread's errors that it has not been told of, by file and line. */
   unsent(): Found[] {
     const found = [...this.lists].flatMap(([key, { path, server, errors }]) =>
       without(errors, this.sent.get(key) ?? []).map((each) => ({
@@ -132,7 +134,7 @@ export class NewErrors {
       this.sent.set(keyOf(each), [...(this.sent.get(keyOf(each)) ?? []), each]);
   }
 
-  /** Keeps what the last turn may still be owed. Gives whether there is anything to check again. */
+  /** Forgets old files, except those with errors still to send. Gives whether any file needs a new check. */
   startTurn(): boolean {
     const owed = new Set(this.unsent().map(({ path }) => path));
     const listed = new Set([...this.lists.values()].map(({ path }) => path));

@@ -4,16 +4,17 @@ import type { ErrorList, More } from "./contract";
 
 const ERRORS_A_ROUND = 20;
 const ROUNDS_A_TURN = 3;
-/** Lists that come together go together. A slow server is waited for only briefly. */
+/** Lists that arrive within this time of each other are sent in one note. */
 const GATHER_MS = 10;
+/** How long a note waits for a slow server's list. */
 const STRAGGLERS_MS = 500;
 
 export class ThreadFeedback {
   readonly errors = new NewErrors();
-  /** Names the latest check. Lists of any other are about an older text. */
+  /** Names the latest check. The lists of an earlier check are about an older text. */
   checkId = 0;
   changedAt = 0;
-  /** Changes whose files are still being worked out. */
+  /** How many patches and commands have ended whose changed files are not known yet. */
   private unknownChanges = 0;
   private isListening = false;
   private rounds = 0;
@@ -25,25 +26,31 @@ export class ThreadFeedback {
 
   /** Gives whether the last turn's files must be checked again. */
   startTurn(): boolean {
-    this.rounds = this.sentInRound = 0;
+    this.rounds = 0;
+    this.sentInRound = 0;
     return this.errors.startTurn();
   }
 
   startCheck(id: number): void {
-    [this.checkId, this.sentInRound] = [id, 0];
+    this.checkId = id;
+    this.sentInRound = 0;
   }
 
-  /** A note during the final answer would cost one more request. */
+  /** A thread does not listen during its final answer, since a note then would cost one more request. */
   setListening(isListening: boolean): void {
     if (isListening === this.isListening) return;
     this.isListening = isListening;
     if (isListening) this.sendIn(GATHER_MS);
   }
 
-  /** Nothing is sent meanwhile, since the change may have mended it. */
+  /** Sends no error until `change` is worked out, since the change may have mended that error. */
   async during(change: Promise<unknown>): Promise<void> {
     this.unknownChanges++;
-    await change.finally(() => this.unknownChanges--);
+    try {
+      await change;
+    } finally {
+      this.unknownChanges--;
+    }
     this.sendIn(GATHER_MS);
   }
 

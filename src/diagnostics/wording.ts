@@ -11,7 +11,7 @@ function oneLine(text: string, most: number): string {
   return characters.slice(0, most).join("") + (characters.length > most ? "…" : "");
 }
 
-/** Unable to close the note's tag. */
+/** Quotes a server's text so that it cannot close the note's tag. */
 const quoted = (text: string, most: number) =>
   JSON.stringify(oneLine(text, most)).replace(/<(?=\s*\/?\s*editor_diagnostics)/gi, "\\u003c");
 
@@ -26,10 +26,10 @@ function lineOf(folder: string, error: Found, write: typeof quoted): string {
 }
 
 export interface Report {
-  /** For the model. */
+  /** What the model is told. */
   note: string;
   summary: string;
-  /** For the user, who needs no escapes. */
+  /** The same errors for the user, without quotes and escapes. */
   lines: string[];
 }
 

@@ -68,8 +68,14 @@ for (const checkpoints of [true, false])
           ...Object.keys(files)
             .slice(0, 6)
             .flatMap((name) => update(name, "-b", "+B")),
-          ...["*** Update File: moved.sh", "*** Move to: sub/there.sh", "@@", "-b", "+B"],
-          ...["*** Delete File: gone.sh", "*** Add File: replaced", "+new"],
+          "*** Update File: moved.sh",
+          "*** Move to: sub/there.sh",
+          "@@",
+          "-b",
+          "+B",
+          "*** Delete File: gone.sh",
+          "*** Add File: replaced",
+          "+new",
         ),
       );
       assert.equal(project.read("replaced"), "new\n");

@@ -19,7 +19,8 @@ async function openLinked(world: World) {
 
 /** Gives the host a git that makes each checkpoint wait, until the result is called. */
 async function holdCheckpoints({ nvim, home }: World) {
-  const [bin, gate] = [join(home, "bin"), join(home, "gate")];
+  const bin = join(home, "bin");
+  const gate = join(home, "gate");
   const waits = `until [ -e '${gate}' ]; do sleep 0.02; done`;
   const git = await nvim.get('vim.fn.exepath("git")');
   const script = `#!/bin/sh\ncase "$GIT_INDEX_FILE" in *.take/*) ${waits};; esac\nexec '${git}' "$@"\n`;

@@ -6,8 +6,11 @@ import type { Checkpoint } from "../../src/checkpoints/types";
 import { createFolder, valueOf } from "../checkpoints/folder";
 
 const lateStart = (checkpoint: Checkpoint, path: string) => ({
-  ...{ checkpoint, late: [path], lateFolders: [] },
-  ...{ early: [], earlyFolders: { made: [], removed: [] } },
+  checkpoint,
+  late: [path],
+  lateFolders: [],
+  early: [],
+  earlyFolders: { made: [], removed: [] },
 });
 
 const commandSince = (from: number) => ({ kind: "command", from, until: Infinity }) as const;
@@ -27,8 +30,13 @@ describe("a turn's work", () => {
     const start = lateStart(await take(), path("notes"));
     write("made", "by Codex\n");
     const { steps, leftOut } = await withWork(entry, {
-      ...{ store, start, end: await take(), endedAt: Date.now() + 1 },
-      ...{ patched: [], runs: [commandSince(entry.at)], wasSeen: true },
+      store,
+      start,
+      end: await take(),
+      endedAt: Date.now() + 1,
+      patched: [],
+      runs: [commandSince(entry.at)],
+      wasSeen: true,
       async readOthers() {
         const others = new Map([[path("notes"), [...saves]]]);
         if (saves.length === 1) await save("2\n");
@@ -51,8 +59,14 @@ describe("a turn's work", () => {
     const endedAt = Date.now();
     write("notes", "long after it\n");
     const { steps, leftOut } = await withWork(entry, {
-      ...{ store, start, end: await take(), endedAt, readOthers: async () => others },
-      ...{ patched: [], runs: [{ ...commandSince(entry.at), until: endedAt }], wasSeen: false },
+      store,
+      start,
+      end: await take(),
+      endedAt,
+      readOthers: async () => others,
+      patched: [],
+      runs: [{ ...commandSince(entry.at), until: endedAt }],
+      wasSeen: false,
     });
     assert.deepEqual([steps, leftOut.map((each) => each.path)], [[], [path("notes")]]);
   });

@@ -22,7 +22,8 @@ describe("going back", () => {
     };
     const world = await startWorld({ toml, files });
     const { project, nvim, model } = world;
-    const [before, untouched] = [treeOf(project.root), statSync(project.path("same")).ctimeMs];
+    const before = treeOf(project.root);
+    const untouched = statSync(project.path("same")).ctimeMs;
     const agent = runLater(world.home, "echo agent >by-agent");
     await world.turn(
       together(
@@ -39,8 +40,11 @@ describe("going back", () => {
 
     await command(world, "CodexChanges!");
     assert.deepEqual(await world.quickfix(), [
-      ...[".env:1 +1 -1 K", "a:2 +1 -1 TWO", "by-agent:1 added"],
-      ...["gone.bin:1 deleted, binary", ":0 l: added, link"],
+      ".env:1 +1 -1 K",
+      "a:2 +1 -1 TWO",
+      "by-agent:1 added",
+      "gone.bin:1 deleted, binary",
+      ":0 l: added, link",
     ]);
     assert.equal(
       await command(world, "CodexUndo"),

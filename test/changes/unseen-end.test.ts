@@ -81,7 +81,8 @@ describe("a turn whose end the editor has not seen", () => {
       );
       assert.deepEqual(["both", "mine", "my é"].map(project.read), [
         LINES.replace("2", "two").replace("8", "user"),
-        ...["new\n", "new\n"],
+        "new\n",
+        "new\n",
       ]);
       assert.equal(project.has("b"), false);
       assert.deepEqual(readdirSync(logs), []);

@@ -80,7 +80,8 @@ const LANGUAGES = {
 async function startProject(ext: "py" | "ts", { pushes = false, setup = CHAT, files = {} } = {}) {
   const { lib, main, closed } = LANGUAGES[ext];
   const world = await startWorld({
-    ...{ setup, toml: NEVER_ASK },
+    setup,
+    toml: NEVER_ASK,
     files: { [`lib.${ext}`]: lib, [`main.${ext}`]: main, [`closed.${ext}`]: closed, ...files },
   });
   await startLanguageServer(world.nvim, ext === "py" ? "pyright" : "typescript", `main.${ext}`, {
@@ -113,8 +114,14 @@ describe("new errors", () => {
         EVENTS,
       );
       const patch = applyPatch(
-        ...[`*** Update File: main.${ext}`, "@@", ` ${main.split("\n")[0]}`, `+${bad("first")}`],
-        ...[`*** Update File: closed.${ext}`, "@@", `-${fine}`, `+${bad("second")}`],
+        `*** Update File: main.${ext}`,
+        "@@",
+        ` ${main.split("\n")[0]}`,
+        `+${bad("first")}`,
+        `*** Update File: closed.${ext}`,
+        "@@",
+        `-${fine}`,
+        `+${bad("second")}`,
       );
       const first = [`closed.${ext}:2`, `main.${ext}:2`];
       await expectAfter(world, [patch], first);
@@ -157,14 +164,13 @@ describe("new errors", () => {
       const world = await startProject("py", { pushes });
       await world.nvim.command("split lib.py");
       const patch = applyPatch(
-        ...["*** Add File: fresh.py", "+value = 1"],
-        ...[
-          "*** Update File: main.py",
-          "@@",
-          " n: int = size()",
-          "+from fresh import value",
-          "+print(value, missing)",
-        ],
+        "*** Add File: fresh.py",
+        "+value = 1",
+        "*** Update File: main.py",
+        "@@",
+        " n: int = size()",
+        "+from fresh import value",
+        "+print(value, missing)",
       );
       const gate = runLater(world.home, "true");
       const done = expectAfter(world, [gate, patch], ["main.py:5"]);
@@ -220,8 +226,16 @@ describe("new errors", () => {
     const gate = runLater(world.home, "true");
     const ended = world.turn(
       applyPatch(
-        ...["*** Update File: a.py", "*** Move to: m.py", "@@", "-x = 1", "+z = 1"],
-        ...["*** Update File: b.txt", "*** Move to: n.py", "@@", "-b", "+y = 1"],
+        "*** Update File: a.py",
+        "*** Move to: m.py",
+        "@@",
+        "-x = 1",
+        "+z = 1",
+        "*** Update File: b.txt",
+        "*** Move to: n.py",
+        "@@",
+        "-b",
+        "+y = 1",
       ),
       gate,
     );

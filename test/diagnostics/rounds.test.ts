@@ -6,10 +6,19 @@ import { reportOf } from "../../src/diagnostics/wording";
 
 const path = "/p/a.py";
 const error = (line: number, message = `bad ${line}`, text = message): ServerError => ({
-  ...{ line, column: 1, message, code: "", text, twins: 1 },
+  line,
+  column: 1,
+  message,
+  code: "",
+  text,
+  twins: 1,
 });
 const listOf = (errors: ServerError[], edits = ""): ErrorList => ({
-  ...{ path, server: "s", errors, edits, is_settled: true },
+  path,
+  server: "s",
+  errors,
+  edits,
+  is_settled: true,
 });
 
 function start(before: ServerError[] = []) {

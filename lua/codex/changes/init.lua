@@ -57,7 +57,8 @@ end
 ---@param buf integer
 ---@return boolean
 local function is_step(buf)
-  local list, before = vim.fn.getqflist({ idx = 0, items = 0 }), seen_entry
+  local list = vim.fn.getqflist({ idx = 0, items = 0 })
+  local before = seen_entry
   seen_entry = list.idx
   return quickfix.is_current(TITLE) and list.idx ~= before and list.items[list.idx].bufnr == buf
 end
@@ -72,7 +73,8 @@ function M.show(listing, options)
   if not options.open or #listing.files == 0 then
     return quickfix.show()
   end
-  seen_entry, turn_id = 1, listing.turn_id
+  seen_entry = 1
+  turn_id = listing.turn_id
   view = open_diff({
     title = "What the turn changed",
     lines = {},

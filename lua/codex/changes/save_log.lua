@@ -1,5 +1,5 @@
 --- Tells each turn that is being recorded, by any Neovim, that the user has saved a file. Such a
---- turn has a file in `codex-saves`; see src/changes/save-logs.ts. It gets times and paths, never text.
+--- turn has a file in `codex-saves`; see src/changes/save-logs.ts. That file gets times and paths, never text.
 local M = {}
 
 M.folder = vim.fs.joinpath(vim.fn.stdpath("state") --[[@as string]], "codex-saves")

@@ -1,5 +1,5 @@
 --- What the user's saves do to files, so that a turn is not credited with it. The host hears of a
---- turn only once it runs, so the last moments are always kept.
+--- turn only once it runs, so the saves of the last moments are always held.
 local save_log = require("codex.changes.save_log")
 local writes = require("codex.changes.writes")
 

@@ -10,11 +10,13 @@ local traffic = require("codex.lsp.traffic")
 
 local M = {}
 
---- A server that pushes never says that it is done.
-local LONGEST_MS, QUIET_MS = 30000, 10000
---- Its silence about a file means "no news" only after this long.
+--- A server that pushes its errors never says that it is done, so a check ends after these times.
+local LONGEST_MS = 30000
+local QUIET_MS = 10000
+--- After this long without a push about a file, its last errors are taken to stand.
 local SILENCE_MS = 1500
-local RELOAD_RETRY_MS, SLICE_NS = 25, 4e6
+local RELOAD_RETRY_MS = 25
+local SLICE_NS = 4e6
 local WATCHED = { created = 1, deleted = 3 }
 
 ---@class codex.Check
@@ -32,7 +34,9 @@ local checks = {}
 local function finish(check)
   if check and not check.timer:is_closing() then
     check.timer:close()
-    checks[check.thread_id] = checks[check.thread_id] ~= check and checks[check.thread_id] or nil
+    if checks[check.thread_id] == check then
+      checks[check.thread_id] = nil
+    end
     for _, stop in ipairs(check.stops) do
       stop()
     end
@@ -52,33 +56,49 @@ local function finish_in(check, ms)
 end
 
 ---@param check codex.Check
+---@return "yes"|"perhaps"|"no" whether more lists will follow
+local function more_lists(check)
+  if check.awaited > 0 then
+    return "yes"
+  end
+  return check.has_pushers and "perhaps" or "no"
+end
+
+---@param check codex.Check
 ---@param document codex.Document
 ---@param served codex.Served
 local function follow(check, document, served)
-  local client, buf = served.client, document.buf
+  local client = served.client
+  local buf = document.buf
   local answers = #servers.pulls(client) > 0 and earlier.answers_of(client)
   local tick = buf and vim.api.nvim_buf_get_changedtick(buf)
   local file = traffic.of(client, served.uri)
   local text = file.hidden and file.hidden.text
-  local is_awaited, has_list = answers or not buf, false
-  check.awaited = check.awaited + (is_awaited and 1 or 0)
+  local is_awaited = answers or not buf
+  local has_list = false
+  if is_awaited then
+    check.awaited = check.awaited + 1
+  end
   check.has_pushers = check.has_pushers or not answers
 
   local function on_list(found, is_partial)
     if checks[check.thread_id] ~= check or (file.hidden and file.hidden.text ~= text) then
       return
     end
-    check.awaited, is_awaited, has_list = check.awaited - (is_awaited and 1 or 0), false, true
+    if is_awaited then
+      check.awaited = check.awaited - 1
+    end
+    is_awaited = false
+    has_list = true
     if not buf or (vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_changedtick(buf) == tick) then
       if answers and buf then
         answers[served.uri] = found
       end
       local list = lists.of(document, client, found)
-      local more = check.awaited > 0 and "yes" or check.has_pushers and "perhaps" or "no"
       list.is_partial = is_partial
       channel.notify(
         "diagnostics.listed",
-        { thread_id = check.thread_id, id = check.id, list = list, more = more }
+        { thread_id = check.thread_id, id = check.id, list = list, more = more_lists(check) }
       )
     end
     if check.awaited == 0 then
@@ -94,7 +114,9 @@ local function follow(check, document, served)
       local known = not has_list
         and (not buf or vim.api.nvim_buf_is_loaded(buf))
         and diagnostics.known(document, served)
-      return known and on_list(known)
+      if known then
+        on_list(known)
+      end
     end, is_fresh and 0 or math.max(0, changed_at + SILENCE_MS - vim.uv.now()))
   end
 end
@@ -102,9 +124,10 @@ end
 --- Neovim may not be watching files for the servers, which would then miss a new module.
 ---@param file codex.ChangedFile
 local function announce(file)
-  for _, each in
-    ipairs(WATCHED[file.kind] and servers.fitting(file.path, documents.filetype_of(file.path)) or {})
-  do
+  if not WATCHED[file.kind] then
+    return
+  end
+  for _, each in ipairs(servers.fitting(file.path, documents.filetype_of(file.path))) do
     each.client.rpc.notify(
       "workspace/didChangeWatchedFiles",
       { changes = { { uri = each.uri, type = WATCHED[file.kind] } } }
@@ -112,7 +135,7 @@ local function announce(file)
   end
 end
 
---- Runs in a coroutine, and yields so that the editor does not stall.
+--- Runs in a coroutine, and yields so that Neovim does not stall.
 ---@param check codex.Check
 ---@param root string
 ---@param files codex.ChangedFile[]
@@ -121,7 +144,8 @@ local function run(check, root, files, previous)
   while reload.is_waiting() do
     coroutine.yield(RELOAD_RETRY_MS)
   end
-  local hidden, since = {}, vim.uv.hrtime()
+  local hidden = {}
+  local since = vim.uv.hrtime()
   for _, file in ipairs(files) do
     announce(file)
     local document = #hidden < documents.MAX_HIDDEN and documents.open(file.path)
@@ -151,7 +175,7 @@ function M.open_ahead(paths)
     if document then
       vim.defer_fn(document.close, SILENCE_MS)
     end
-    -- A server that must be asked does nothing until then, and keeps the answer for the check.
+    -- A server that must be asked does nothing until then, and caches the answer for the check.
     for _, served in ipairs(document and not document.buf and document.servers or {}) do
       vim.defer_fn(diagnostics.pull(served, function() end), SILENCE_MS)
     end
@@ -177,7 +201,9 @@ function M.start(thread_id, id, root, files)
   end)
   local function step()
     local pause = checks[thread_id] == check and work()
-    return pause and vim.defer_fn(step, pause)
+    if pause then
+      vim.defer_fn(step, pause)
+    end
   end
   step()
 end

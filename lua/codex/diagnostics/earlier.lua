@@ -7,12 +7,12 @@ local traffic = require("codex.lsp.traffic")
 
 local M = {}
 
---- Neovim asks only about the files in view, so we keep our own answers.
+--- Neovim asks only about the files in view, so the answers about the other open files are stored here.
 ---@type table<vim.lsp.Client, { ticks: string, by_uri: table<string, lsp.Diagnostic[]|false> }>
 local pulled = setmetatable({}, { __mode = "k" })
 
 ---@param client vim.lsp.Client
----@return table<string, lsp.Diagnostic[]|false> answers about the text that its buffers have now
+---@return table<string, lsp.Diagnostic[]|false> answers about the text that the server's buffers have now
 function M.answers_of(client)
   local ticks = table.concat(vim.tbl_map(vim.api.nvim_buf_get_changedtick, servers.buffers_of(client)), " ")
   if not pulled[client] or pulled[client].ticks ~= ticks then
@@ -26,7 +26,9 @@ end
 local function each_open(root, visit)
   local answers = {}
   for _, client in ipairs(servers.running()) do
-    answers[client] = #servers.pulls(client) > 0 and M.answers_of(client) or nil
+    if #servers.pulls(client) > 0 then
+      answers[client] = M.answers_of(client)
+    end
   end
   for _, document in ipairs(lists.open_documents(root)) do
     for _, served in ipairs(document.servers) do
@@ -35,7 +37,7 @@ local function each_open(root, visit)
   end
 end
 
---- Asks the servers that must be asked, ahead of a change.
+--- Ahead of a change, asks the servers that report errors only when asked.
 ---@param root string
 ---@return boolean has_servers
 function M.prepare(root)
@@ -61,10 +63,11 @@ function M.lists(root)
   end
   local found = {}
   each_open(root, function(document, served, answers)
-    local client, answer = served.client, answers and answers[served.uri]
+    local client = served.client
+    local answer = answers and answers[served.uri]
     local list = lists.of(document, client, answer or traffic.in_editor(client, served.uri, document.buf))
     if answers then
-      list.is_settled = answer and true or false
+      list.is_settled = type(answer) == "table"
     elseif traffic.of(client, served.uri).is_unchecked then
       list.is_settled = false
     end

@@ -9,7 +9,8 @@ local utf8 = require("codex.base.utf8")
 
 local M = {}
 
-local MAX_ERRORS, MAX_BYTES = 1000, 1000
+local MAX_ERRORS = 1000
+local MAX_BYTES = 1000
 
 ---@param value any
 ---@return string
@@ -23,10 +24,11 @@ end
 ---@param diagnostics lsp.Diagnostic[]
 ---@return codex.ErrorList
 function M.of(document, client, diagnostics)
-  local errors, twins = {}, {}
+  local errors = {}
+  local twins = {}
   for _, each in ipairs(diagnostics) do
-    local row, character =
-      vim.tbl_get(each, "range", "start", "line"), vim.tbl_get(each, "range", "start", "character")
+    local row = vim.tbl_get(each, "range", "start", "line")
+    local character = vim.tbl_get(each, "range", "start", "character")
     local is_error = each.severity == 1 or type(each.severity) ~= "number"
     if is_error and type(row) == "number" and type(character) == "number" and #errors < MAX_ERRORS then
       row = math.max(0, math.min(math.floor(row), #document.lines - 1))
@@ -45,12 +47,14 @@ function M.of(document, client, diagnostics)
     twins[line] = twins[line] and twins[line] + 1
   end
   for _, each in ipairs(errors) do
-    each.twins, each.text = twins[each.text], short(each.text)
+    each.twins = twins[each.text]
+    each.text = short(each.text)
   end
   local edits, is_settled = user_edits.of(client)
-  -- A list from before the server had loaded is as little use as one from before an edit.
+  -- A list from before the server had loaded counts as outdated, like one from before an edit.
   local was_slow, is_loading = loading.state_of(client)
-  edits, is_settled = edits .. (was_slow and " loaded" or ""), is_settled and not is_loading
+  edits = edits .. (was_slow and " loaded" or "")
+  is_settled = is_settled and not is_loading
   return {
     path = document.path,
     server = client.name,
@@ -75,7 +79,9 @@ function M.open_documents(root)
     :map(function(buf)
       local document = documents.of_buffer(buf)
       local is_wanted = document and not vim.bo[buf].modified and fs.contains(root, document.path)
-      return is_wanted and document or nil
+      if is_wanted then
+        return document
+      end
     end)
     :totable()
 end

@@ -3,13 +3,15 @@ local documents = require("codex.lsp.documents")
 
 local M = {}
 
---- A server that takes longer over a hover was loading, and its first diagnostics follow.
-local SLOW_MS, FIRST_CHECK_MS = 700, 3000
+--- A server that takes longer than this over a hover was still loading.
+local SLOW_MS = 700
+--- How long after loading a server may take to publish its first diagnostics.
+local FIRST_CHECK_MS = 3000
 
 ---@type table<vim.lsp.Client, { asked_at: number, answered_at: number? }>
 local probes = setmetatable({}, { __mode = "k" })
 
---- Asks each server once.
+--- Times one hover request for each server.
 ---@param served codex.Served
 function M.probe(served)
   if not probes[served.client] and served.client.server_capabilities.hoverProvider then
@@ -26,7 +28,8 @@ end
 ---@return boolean was_slow
 ---@return boolean is_loading
 function M.state_of(client)
-  local probe, now = probes[client], vim.uv.now()
+  local probe = probes[client]
+  local now = vim.uv.now()
   local answered_at = probe and probe.answered_at or now
   local was_slow = probe ~= nil and answered_at - probe.asked_at > SLOW_MS
   return was_slow, was_slow and now - answered_at < FIRST_CHECK_MS

@@ -6,7 +6,8 @@ local traffic = require("codex.lsp.traffic")
 local M = {}
 
 --- How long a server may take over an edit, and then over the files that depend on it.
-local ANSWER_MS, DEPENDENTS_MS = 3000, 300
+local ANSWER_MS = 3000
+local DEPENDENTS_MS = 300
 
 ---@type table<string, string> by path: the version that the user saved
 local saves = {}
@@ -25,7 +26,8 @@ vim.api.nvim_create_autocmd("BufWritePost", {
   group = vim.api.nvim_create_augroup("codex_diagnostics", {}),
   callback = function(event)
     local path = fs.real(event.match)
-    saves[path], saved_at[event.buf] = version_of(path), vim.uv.now()
+    saves[path] = version_of(path)
+    saved_at[event.buf] = vim.uv.now()
   end,
 })
 
@@ -38,10 +40,12 @@ function M.saved(paths)
 end
 
 ---@param client vim.lsp.Client
----@return string edits that differs after each edit in one of its files
----@return boolean is_settled whether what it has published takes them into account
+---@return string edits a value that differs after each edit in one of the server's files
+---@return boolean is_settled whether the server's published errors take those edits into account
 function M.of(client)
-  local edits, is_settled, now = {}, true, vim.uv.now()
+  local edits = {}
+  local is_settled = true
+  local now = vim.uv.now()
   for _, buf in ipairs(servers.buffers_of(client)) do
     local tick = vim.bo[buf].modified and vim.api.nvim_buf_get_changedtick(buf)
     if tick or saved_at[buf] then
