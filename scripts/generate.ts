@@ -65,7 +65,7 @@ const files = {
   "lua/codex/generated/shapes.lua": luaModule(optionShapes(), "src/config/schema.ts"),
   "lua/codex/generated/limits.lua": luaModule(limits, "src/config/limits.ts"),
   "lua/codex/generated/slash_commands.lua": luaModule(
-    slashCommands,
+    slashCommands.map(({ name }) => name),
     "src/prompt/slash-commands.ts",
   ),
   "lua/codex/generated/types.lua": luaTypes(readDeclarations()),

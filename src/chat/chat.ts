@@ -9,7 +9,7 @@ import type { Opener } from "../threads/opener";
 import { unmetArguments } from "../threads/profile";
 import type { SavedThreads } from "../threads/saved";
 import type { ItemEvent, Thread } from "../threads/thread";
-import { chatLua } from "./contract";
+import { chatLua, type Written } from "./contract";
 import { factsOf, type DefaultEffort } from "./facts";
 import { connectLoggedIn } from "./login";
 import { LOCKED, openFirstThread } from "./first-thread";
@@ -53,6 +53,8 @@ export class Chat {
   private inLine = 0;
   /** A no also answers for what was already waiting behind the question. */
   private isRefused = false;
+  /** What /ide last chose, if it has run in this host. */
+  private withIde: boolean | undefined;
   private readonly lua;
   readonly limits = () => this.parts.usage.limits();
   readonly facts = () => factsOf(this.thread, this.limits(), this.parts.defaultEffort);
@@ -201,6 +203,16 @@ export class Chat {
     for (const { key, rows } of this.thread ? this.parts.warnings.takeNew(this.thread) : []) {
       if (!this.transcript.has(key)) this.transcript.put(key, rows);
     }
+  }
+
+  /** Whether a message carries the open files. After a restart of the host, only Lua's copy knows. */
+  usesIde(message: Written): boolean {
+    return this.withIde ?? message.with_ide;
+  }
+
+  setIde(isOn: boolean): void {
+    this.withIde = isOn;
+    void this.lua.set_ide({ conversation: this.conversation.id, is_on: isOn });
   }
 
   /** Keeps the footer fresh. */

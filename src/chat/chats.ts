@@ -73,6 +73,7 @@ export function createChats(
     const chat = conversation && chats.get(conversation);
     if (!chat) return;
     chat.isBufferBehind = true;
+    chat.setIde(false);
     void chat.inOrder(() => {
       if (chat.isBufferBehind) chat.release();
       follower.letGo();

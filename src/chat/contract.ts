@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
-import { luaMap } from "../config/lua-values";
-import { partSchema, openFilesSchema } from "../prompt/contract";
+import { openFilesSchema, piecesSchema } from "../prompt/contract";
 
 /** A conversation's id. */
 const conversation = text;
@@ -58,6 +57,7 @@ export const chatLua = luaModule("chat", {
   },
   describe: { takes: { conversation, facts } },
   accept: { takes: { id: integer, addition } },
+  set_ide: { takes: { conversation, is_on: z.boolean() } },
   give_back: { takes: { conversation, text } },
 });
 
@@ -70,11 +70,11 @@ export const recallLua = luaModule("chat.recall", {
 
 const message = {
   key: text,
-  text,
+  text: text.describe("as it was typed"),
+  pieces: piecesSchema,
   with_context: z.boolean(),
-  ide: openFilesSchema.optional().describe("after /ide"),
-  values: luaMap(z.array(partSchema)),
-  live: z.array(integer).describe("which of the text's `{word}`s are to be expanded, from 0"),
+  with_ide: z.boolean().describe("Lua's copy of the /ide setting"),
+  open_files: openFilesSchema,
 };
 const messageSchema = z.strictObject(message);
 export type Written = z.infer<typeof messageSchema>;
@@ -86,7 +86,11 @@ export const requests = {
     queued_at: integer.optional().describe("when it was queued for after the turn, in Unix ms"),
   }),
   /** A slash command that was typed in the input. The message is its argument. */
-  command: luaRequest("chat_command", { name: text, message: messageSchema }),
+  command: luaRequest("chat_command", {
+    name: text,
+    message: messageSchema,
+    after_turn: z.boolean().describe("it was sent with the key that queues a message"),
+  }),
   recall: luaRequest("chat_recall", { buf: integer }),
   earlier: luaRequest("chat_earlier", {}),
   /** One that both views have. For the terminal it becomes a slash command. */

@@ -56,7 +56,7 @@ export function createChatHandlers(
 
     handle(requests.send, (written, request) => {
       parts.checkpoints.prepare(request.conversation.root);
-      return inChat(request.conversation, submit(written, request));
+      return inChat(request.conversation, submit(chats.of(request.conversation), written, request));
     }),
 
     handle(requests.earlier, (_, { conversation }) =>

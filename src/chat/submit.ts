@@ -24,8 +24,8 @@ export type SubmitNeeds = Parameters<typeof createMessageQueue>[0] &
     log: Log;
   };
 
-export const expanded = ({ text, values, live }: Written, root: string): string =>
-  visible(expand(text, values, (path) => projectPath(root, path), live));
+export const expanded = ({ pieces }: Written, root: string): string =>
+  visible(expand(pieces, (path) => projectPath(root, path)));
 
 /** The active file or selection, if the user has turned that on. */
 function contextOf({ context: { root, file, filetype, selection } }: Request): string {
@@ -50,14 +50,14 @@ export function createSubmit(needs: SubmitNeeds) {
   }
 
   /** Gives the work that is to run in the chat's order. */
-  return function submit(written: Written & { queued_at?: number }, request: Request) {
+  return function submit(chat: Chat, written: Written & { queued_at?: number }, request: Request) {
     const prompt = expanded(written, request.context.root);
     const text = prompt + (written.with_context ? contextOf(request) : "");
-    const prefix = written.ide && idePrefix(written.ide, request.context.root);
+    const prefix = chat.usesIde(written) ? idePrefix(written.open_files, chat.root) : undefined;
     const message = { key: written.key, typed: written.text, text, prefix };
     const at = written.queued_at;
     if (!request.progress) remember(prompt);
-    return (chat: Chat): Promise<Handled> =>
+    return (): Promise<Handled> =>
       at === undefined || request.progress
         ? send(chat, message, request)
         : queue.add(chat, { id: request.id, at, send: () => send(chat, message, request) });

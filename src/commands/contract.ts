@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { flag, integer, luaModule, luaRequest, text } from "../base/declare";
-import { luaMap } from "../config/lua-values";
 import { viewSchema } from "../project/contract";
-import { partSchema } from "../prompt/contract";
+import { piecesSchema } from "../prompt/contract";
 
 export const commandsLua = luaModule("commands", {
   /** In `owner`, the conversation that has the thread already, else in that of the workspace. */
@@ -42,8 +41,7 @@ export const requests = {
     focus: flag(false),
   }),
   ask: luaRequest("ask", {
-    template: text,
-    values: luaMap(z.array(partSchema)),
+    pieces: piecesSchema,
     focus: flag(false),
   }),
 

@@ -1,4 +1,5 @@
-// The slash commands that are typed in the chat's input. Most stand for another request.
+// Runs the slash commands that are typed in the chat's input. Most stand for another request.
+// To add one, give it a row in `prompt/slash-commands.ts` and a function in `commandsFor`.
 import type * as z from "zod";
 import type { Link } from "../appserver/link";
 import type { LuaRequest } from "../base/declare";
@@ -10,8 +11,11 @@ import { requests as chatRequests, type Written } from "../chat/contract";
 import { listMcpServers, listSkills } from "../chat/listings";
 import { expanded } from "../chat/submit";
 import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import type { Log } from "../editor/log";
 import { handle, QUEUED, type Handled, type Handler, type Request } from "../host/request";
-import type { SlashName } from "../prompt/slash-commands";
+import { gitLua } from "../prompt/contract";
+import { slashCommands, type SlashName } from "../prompt/slash-commands";
 import { requests as review } from "../review/contract";
 import { listThreads } from "../threads/history";
 import type { Opener } from "../threads/opener";
@@ -24,16 +28,25 @@ const INIT_PROMPT =
   "Write an AGENTS.md for this repository: a short guide for contributors, with its layout, the " +
   "commands to build and test it, its code style, and its conventions for commits. If there is " +
   "one already, leave it as it is and say what you would change.";
+const IDE_IS_ON = "IDE context is on: messages carry the active file, selection and open files.";
 
 interface Needs {
+  editor: Editor;
+  log: Log;
   link: Link;
   chats: Chats;
   dialogs: Dialogs;
   opener: Opener;
 }
 
+/** Shown as an error, which is never cut to fit: a warning in Insert mode could lose its remedy. */
+function refuse(log: Log, reason: string): Outcome {
+  log.notify("error", reason);
+  return { ...fail(reason), isShown: true };
+}
+
 function commandsFor(
-  { link, chats, dialogs, opener }: Needs,
+  { editor, log, link, chats, dialogs, opener }: Needs,
   handlers: Handler[],
   request: Request,
   message: Written,
@@ -57,7 +70,7 @@ function commandsFor(
     });
   }
 
-  /** In the chat's order, so that the next message finds it done. */
+  /** Runs in the chat's order, so that the work is done before the next message is sent. */
   const onThread = (work: (thread: Thread) => Promise<Outcome>) =>
     chat.inOrder(async () => {
       const ready = await chat.ready();
@@ -90,7 +103,6 @@ function commandsFor(
 
   const view = (name: string) => () => ask(chatRequests.viewCommand, { name, argument });
 
-  // `/diff` and `/ide` need no host.
   return {
     model: view("model"),
     permissions: view("permissions"),
@@ -120,6 +132,17 @@ function commandsFor(
       return onThread((thread) => setName(thread, name));
     },
     review: () => ask(review.review, { text: argument }),
+    async diff() {
+      const whyNot = await editor.module(gitLua).open_diff({ root });
+      return whyNot === undefined ? OK : refuse(log, whyNot);
+    },
+    ide() {
+      const isOn = ideSetting(argument, chat.usesIde(message));
+      if (isOn === undefined) return refuse(log, "Use /ide, /ide on, /ide off or /ide status.");
+      chat.setIde(isOn);
+      log.notify("info", isOn ? IDE_IS_ON : "IDE context is off.");
+      return OK;
+    },
     changes: () => ask(changes.changes, {}),
     undo: () => ask(changes.undo, {}),
     redo: () => ask(changes.redo, {}),
@@ -129,10 +152,32 @@ function commandsFor(
         ? fail("Use /mcp, or /mcp verbose to list the tools too.")
         : print(({ id }) => listMcpServers(link, id, argument !== undefined)),
     skills: () => print(() => listSkills(link, root)),
-    init: () => ask(chatRequests.send, { ...message, text: INIT_PROMPT, with_context: false }),
+    init: () =>
+      ask(chatRequests.send, {
+        ...message,
+        text: INIT_PROMPT,
+        pieces: [{ text: INIT_PROMPT }],
+        with_context: false,
+      }),
     ps: () => ask(requests.jobs, {}),
     stop: () => ask(requests.jobs, { stop_all: true }),
-  } satisfies Record<Exclude<SlashName, "diff" | "ide">, () => Handled | Promise<Handled>>;
+  } satisfies Record<SlashName, () => Handled | Promise<Handled>>;
+}
+
+/** The setting that `/ide` asks for, or nothing if its argument is not understood. */
+function ideSetting(argument: string | undefined, isOn: boolean): boolean | undefined {
+  switch (argument?.toLowerCase()) {
+    case undefined:
+      return !isOn;
+    case "on":
+      return true;
+    case "off":
+      return false;
+    case "status":
+      return isOn;
+    default:
+      return undefined;
+  }
 }
 
 async function resume(link: Link, chat: Chat, wanted: string): Promise<Outcome> {
@@ -151,9 +196,19 @@ async function resume(link: Link, chat: Chat, wanted: string): Promise<Outcome> 
     : fail(`This project has no thread called "${wanted}". /resume alone lists them.`);
 }
 
-export const createSlashHandler = (needs: Needs, handlers: Handler[]): Handler =>
-  handle(chatRequests.command, ({ name, message }, request) => {
-    const all = Object.entries(commandsFor(needs, handlers, request, message));
-    const run = all.find(([each]) => each === name)?.[1];
-    return run ? run() : fail("codex.nvim was updated while running. Restart Neovim.");
+export function createSlashHandler(needs: Needs, handlers: Handler[]): Handler {
+  return handle(chatRequests.command, ({ name, message, after_turn }, request) => {
+    const command = slashCommands.find((each) => each.name === name);
+    const asText = "To send it as text, put a space before it.";
+    if (!command) return refuse(needs.log, `The chat has no /${name}. ${asText}`);
+    if (message.text !== "" && !command.argument)
+      return refuse(needs.log, `/${name} takes no argument. ${asText}`);
+    const { activity = "idle" } = needs.chats.of(request.conversation).facts();
+    if (after_turn && activity !== "idle")
+      return refuse(
+        needs.log,
+        `/${name} cannot be queued. Send it now, or when the turn has ended.`,
+      );
+    return commandsFor(needs, handlers, request, message)[command.name]();
   });
+}

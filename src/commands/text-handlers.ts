@@ -41,8 +41,8 @@ export function createTextHandlers({
       return addReference(request, `${text}${line ? `#L${line}` : ""} `, focus);
     }),
 
-    handle(requests.ask, ({ template, values, focus }, request) => {
-      const text = expand(template, values, (path) => projectPath(request.context.root, path));
+    handle(requests.ask, ({ pieces, focus }, request) => {
+      const text = expand(pieces, (path) => projectPath(request.context.root, path));
       return router.text(request, { text, submit: true, separator: "\n\n", focus });
     }),
   ];

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { integer, luaClass, luaModule, luaRequest, text } from "../base/declare";
-import { luaMap } from "../config/lua-values";
-import { partSchema } from "../prompt/contract";
+import { partSchema, piecesSchema } from "../prompt/contract";
 
 /** The lines to rewrite and what stands around them, as the buffer had them. */
 const excerptSchema = luaClass("Excerpt", {
@@ -56,8 +55,7 @@ export const historyLua = luaModule("edit.history", {
 
 export const requests = {
   edit: luaRequest("edit", {
-    template: text,
-    values: luaMap(z.array(partSchema)),
+    pieces: piecesSchema,
     excerpt: excerptSchema,
   }),
 };

@@ -1,7 +1,7 @@
 // What the model is asked.
 import { projectPath } from "../base/paths";
 import type { Snapshot } from "../host/contract";
-import type { Part } from "../prompt/contract";
+import type { Piece } from "../prompt/contract";
 import { fenced, lineReference } from "../prompt/format";
 import { expand } from "../prompt/placeholders";
 import type { Excerpt } from "./contract";
@@ -13,7 +13,7 @@ Answer with { "replacement": string }: the whole text that takes the place of th
 The text below is the buffer's, which may be newer than the file. You cannot change files or ask questions. Read other files only if you must.`;
 
 export function promptFor(
-  asked: { template: string; values: Record<string, Part[]>; excerpt: Excerpt },
+  asked: { pieces: Piece[]; excerpt: Excerpt },
   { root, file, filetype }: Pick<Snapshot, "root" | "file" | "filetype">,
 ): string {
   const { first, lines, before, after, selected, diagnostics } = asked.excerpt;
@@ -31,7 +31,7 @@ export function promptFor(
     block("After the lines", after),
     selected && block("The user selected this part; still return the whole lines", [selected]),
     listed.length > 0 && `Diagnostics on the lines:\n${listed.join("\n")}`,
-    `Instruction:\n${expand(asked.template, asked.values, showPath)}`,
+    `Instruction:\n${expand(asked.pieces, showPath)}`,
   ]
     .filter(Boolean)
     .join("\n\n");

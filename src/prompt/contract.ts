@@ -13,11 +13,27 @@ export const partSchema = luaClass("Part", {
 });
 export type Part = z.infer<typeof partSchema>;
 
+/** A stretch of a prompt: either plain `text`, or a `placeholder` with the `parts` of its value. */
+const pieceSchema = luaClass("Piece", {
+  text: text.optional(),
+  placeholder: text.optional(),
+  parts: z.array(partSchema).optional(),
+});
+export type Piece = z.infer<typeof pieceSchema>;
+
+/** A prompt, as Lua's `ask.values_of` cuts it up. `expand` makes text of it. */
+export const piecesSchema = z.array(pieceSchema);
+
 export const composeLua = luaModule("prompt.compose", {
   add: { takes: { conversation: text, text } },
 });
 export const mentionLua = luaModule("prompt.mention", {
   before_mention: { takes: { path: text } },
+});
+
+export const gitLua = luaModule("prompt.git", {
+  /** Gives the reason if there is no diff to show. */
+  open_diff: { takes: { root: text }, gives: text.optional() },
 });
 
 export const wordTyped = luaEvent(

@@ -72,6 +72,7 @@ describe("writing in the chat", () => {
     const { nvim, chat, modelGets } = world;
     await nvim.keys("/nope<C-s>");
     await comesToMatch(() => nvim.get("vim.inspect(T.messages)"), /no \/nope/);
+    await becomes(chat.input, "/nope");
     await nvim.keys("<Home> <Esc><C-s>i");
     await modelGets(" /nope");
     await becomes(() => world.eventCount("TurnEnd"), 1);
@@ -107,6 +108,47 @@ describe("writing in the chat", () => {
     await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
     await becomes(() => world.model.prompts.at(-1), "for @a.txt");
     await chat.shows(/\/nope[^]*Plan mode is on/);
+  });
+
+  it("gives back a slash command that takes no argument, or that is queued during a turn", async () => {
+    const { nvim, chat, model } = await open(await startWorld({ files }));
+    await nvim.keys("/status now<C-s>");
+    await nvim.says(/\/status takes no argument/);
+    await becomes(chat.input, "/status now");
+    model.script(held("Working"));
+    await nvim.keys("<Esc>ccgo<C-s>");
+    await chat.shows(/Working/);
+    await nvim.keys("/undo<C-q>");
+    await nvim.says(/\/undo cannot be queued/);
+    await becomes(chat.input, "/undo");
+    assert.deepEqual(model.prompts, ["go"]);
+  });
+
+  it("applies /ide to a message that follows at once, and after the host has restarted", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, model } = world;
+    await world.playTurn(() => nvim.keys("/ide<C-s>one<C-s>"));
+    assert.match(model.prompts[0] ?? "", /a\.txt[^]*one$/);
+    await world.killHost();
+    await chat.caughtUp();
+    await world.playTurn(() => nvim.keys("two<C-s>"));
+    assert.match(model.prompts[1] ?? "", /a\.txt[^]*two$/);
+  });
+
+  it("shows the diff on /diff", async () => {
+    const { nvim } = await open(await startWorld({ files }));
+    await nvim.keys("/diff<C-s>");
+    await becomes(() => nvim.get("vim.bo.filetype"), "diff");
+    assert.match(await nvim.get("T.text(0)"), /^\+two$/m);
+  });
+
+  it("highlights the slash command and the placeholders that will act", async () => {
+    const { nvim } = await open(await startWorld({ files }));
+    await nvim.keys("/plan é {nope}<CR>{file} é {line}");
+    const marked = `vim.tbl_map(function(mark)
+      return vim.api.nvim_buf_get_text(0, mark[2], mark[3], mark[2], mark[4].end_col, {})[1]
+    end, vim.api.nvim_buf_get_extmarks(0, vim.api.nvim_create_namespace("codex.chat.message"), 0, -1, { details = true }))`;
+    await becomes(() => nvim.get(marked), ["/plan", "{file}", "{line}"]);
   });
 
   it("queues messages, one turn each, through an edit, a drop and a new host", async () => {

@@ -59,16 +59,24 @@ describe("text on its way to Codex", () => {
     assert.deepEqual(shown, ["a", "..a", "/pp/a"]);
   });
 
-  it("expands placeholders in one pass, and leaves other braces alone", () => {
-    const words = fc.constantFrom("{a}", "{b}", "{nope}", "{constructor}", "{ a}", "}", " ", "$&");
-    const value = textOf("{a}", "{b}", "$1", "$&", "x");
+  it("holds plain text and the values of placeholders as they are", () => {
+    const texts = fc.array(fc.tuple(textOf("{file}", "$1", "$&", " ", "\n", "x"), fc.boolean()));
     holds(
-      fc.property(fc.array(words), value, value, (template, a, b) => {
-        const expected = template.map((word) => ({ "{a}": a, "{b}": b })[word] ?? word).join("");
-        const values = { a: [{ text: a }], b: [{ text: b }] };
-        assert.equal(expand(template.join(""), values, String), expected);
+      fc.property(texts, (all) => {
+        const pieces = all.map(([text, isValue]) => (isValue ? { parts: [{ text }] } : { text }));
+        assert.equal(expand(pieces, String), all.map(([text]) => text).join(""));
       }),
     );
+  });
+
+  it("has a placeholder's code on lines of its own, with no empty line around it", () => {
+    const code = { parts: [{ code: "x" }] };
+    const between = (before: string, after: string) =>
+      expand([{ text: before }, code, { text: after }], String);
+    assert.equal(between("a", " b"), "a\n```\nx\n```\nb");
+    assert.equal(between("a\n", " \nb"), "a\n```\nx\n```\nb");
+    assert.equal(between("a", " "), "a\n```\nx\n```");
+    assert.equal(expand([code], String), "```\nx\n```");
   });
 
   it("shows every character of what the user approves", () => {

@@ -27,7 +27,7 @@ local M = {}
 ---@field wins { transcript: integer?, input: integer? }
 ---@field facts codex.ChatFacts
 ---@field with_context boolean
----@field with_ide boolean?
+---@field with_ide boolean a copy of the host's /ide setting, from which a restarted host learns it
 ---@field keys table `chat.keymaps`
 
 ---@type table<string, codex.Chat>
@@ -71,6 +71,7 @@ local function create(conversation)
     facts = {},
     keys = keys,
     with_context = settings.auto_context,
+    with_ide = false,
   }
   chats[conversation] = chat
   completion.attach(chat.input, "@$/{")
@@ -213,6 +214,14 @@ function M.describe(conversation, facts)
   if chats[conversation] then
     chats[conversation].facts = facts
     footer.draw(chats[conversation])
+  end
+end
+
+---@param conversation string
+---@param is_on boolean
+function M.set_ide(conversation, is_on)
+  if chats[conversation] then
+    chats[conversation].with_ide = is_on
   end
 end
 

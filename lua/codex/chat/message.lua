@@ -1,4 +1,5 @@
---- Finds what acts in the chat's input: a typed slash command, and typed placeholders outside fences.
+--- Reads the chat's input. A slash command or a placeholder acts only if the user typed it there, since
+--- pasted code may hold the same characters.
 local placeholders = require("codex.prompt.placeholders")
 local slash_commands = require("codex.generated.slash_commands")
 local typed_spans = require("codex.prompt.typed_spans")
@@ -7,27 +8,27 @@ local M = {}
 
 ---@class codex.ChatMessage
 ---@field text string the buffer's bytes
----@field spans codex.Span[]
----@field command { name: string, known: { argument: string? }? }?
----@field live { name: string, row: integer, column: integer, ordinal: integer }[] `ordinal`: among all `{word}`s
+---@field spans codex.Span[] the parts of `text` that were typed
+---@field command string? the word after a typed slash at the start. The host decides what it means.
+---@field placeholders codex.PlaceholderUse[] those that were typed, outside code fences
 
 local namespace = vim.api.nvim_create_namespace("codex.chat.message")
--- Marking a longer input on each key would be felt.
+-- Highlighting a longer input on each key would make typing slow.
 local MOST_MARKED_BYTES = 100000
 
 ---@param spans codex.Span[]
----@param from integer
----@param length integer
+---@param from integer in bytes from 1
+---@param to integer inclusive
 ---@return boolean
-local function is_typed(spans, from, length)
+local function is_typed(spans, from, to)
   return vim.iter(spans):any(function(span)
-    return span[1] <= from and from + length <= span[2]
+    return span[1] < from and to <= span[2]
   end)
 end
 
 ---@param line string
----@param open string?
----@return string? fence the one that is open after the line
+---@param open string? the code fence that is open before the line
+---@return string? fence the code fence that is open after the line
 local function fence_after(line, open)
   local run, rest = line:match("^%s*(```+)([^`]*)$")
   if not run then
@@ -39,51 +40,76 @@ local function fence_after(line, open)
   return open or run
 end
 
+---@param uses codex.PlaceholderUse[] in order
+---@param lines string[] of the text that the placeholders are in
+---@return codex.PlaceholderUse[]
+local function outside_fences(uses, lines)
+  local row = 0
+  local line_end = 0
+  local fence = nil
+  return vim.tbl_filter(function(use)
+    while line_end < use.from do
+      row = row + 1
+      line_end = line_end + #lines[row] + 1
+      fence = fence_after(lines[row], fence)
+    end
+    return fence == nil
+  end, uses)
+end
+
 ---@param buf integer
 ---@return codex.ChatMessage
 function M.read(buf)
-  local lines, spans = vim.api.nvim_buf_get_lines(buf, 0, -1, false), typed_spans.of(buf)
-  local message = { text = table.concat(lines, "\n"), spans = spans, live = {} }
+  local lines = vim.api.nvim_buf_get_lines(buf, 0, -1, false)
+  local text = table.concat(lines, "\n")
+  local spans = typed_spans.of(buf)
+  local typed = vim.tbl_filter(function(use)
+    return is_typed(spans, use.from, use.to)
+  end, placeholders.find(text))
+  local message = { text = text, spans = spans, placeholders = outside_fences(typed, lines) }
   local name = (lines[1] .. " "):match("^/(%a[%w_-]*)%s")
-  if name and is_typed(spans, 0, #name + 1) then
-    local known = vim.iter(slash_commands):find(function(each)
-      return each.name == name
-    end)
-    message.command = { name = name, known = known }
-  end
-  local known, offset, ordinal, fence = placeholders.all(), 0, 0, nil
-  for row, line in ipairs(#spans > 0 and lines or {}) do
-    fence = fence_after(line, fence)
-    for at, word in line:gmatch("(){([%w_]+)}") do
-      if line:sub(at - 1, at - 1) ~= "$" then
-        if not fence and known[word] and is_typed(spans, offset + at - 1, #word + 2) then
-          table.insert(message.live, { name = word, row = row - 1, column = at - 1, ordinal = ordinal })
-        end
-        ordinal = ordinal + 1
-      end
-    end
-    offset = offset + #line + 1
+  if name and is_typed(spans, 1, #name + 1) then
+    message.command = name
   end
   return message
 end
 
---- Typed and pasted text look alike, so what will act is highlighted.
+--- What follows the message's slash command, without the space around it.
+---@param message codex.ChatMessage
+---@return string argument
+---@return codex.PlaceholderUse[] placeholders with their positions in `argument`
+function M.argument_of(message)
+  local from = message.text:find("%S", #message.command + 2) or #message.text + 1
+  local moved = vim.tbl_map(function(use)
+    return { name = use.name, from = use.from - from + 1, to = use.to - from + 1 }
+  end, message.placeholders)
+  return vim.trim(message.text:sub(from)), moved
+end
+
+--- Typed and pasted text look alike, so the command and the placeholders that will act are highlighted.
 ---@param buf integer
 function M.mark(buf)
   vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
-  if vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf)) > MOST_MARKED_BYTES then
+  local function offset_of(row)
+    return vim.api.nvim_buf_get_offset(buf, row)
+  end
+  if offset_of(vim.api.nvim_buf_line_count(buf)) > MOST_MARKED_BYTES then
     return
   end
-  local function mark(row, column, length)
-    local look = { end_col = column + length, hl_group = "CodexKey" }
-    vim.api.nvim_buf_set_extmark(buf, namespace, row, column, look)
+  local row = 0
+  local function mark(from, to)
+    while offset_of(row + 1) < from do
+      row = row + 1
+    end
+    local look = { end_col = to - offset_of(row), hl_group = "CodexKey" }
+    vim.api.nvim_buf_set_extmark(buf, namespace, row, from - 1 - offset_of(row), look)
   end
   local message = M.read(buf)
-  if message.command and message.command.known then
-    mark(0, 0, #message.command.name + 1)
+  if vim.list_contains(slash_commands, message.command) then
+    mark(1, #message.command + 1)
   end
-  for _, each in ipairs(message.live) do
-    mark(each.row, each.column, #each.name + 2)
+  for _, use in ipairs(message.placeholders) do
+    mark(use.from, use.to)
   end
 end
 

@@ -29,14 +29,14 @@ end
 ---@return codex.Excerpt
 function M.take(source, lines, root)
   local selection, sent = source.selection, vim.tbl_map(utf8.repair, lines)
-  local values = placeholders.resolve("{diagnostics}", source, root)
+  local diagnostics = placeholders.value_of("diagnostics", source, root)
   return {
     first = selection.first,
     lines = sent,
     before = context(source.buf, selection.first - 1, -1),
     after = context(source.buf, selection.last + 1, 1),
     selected = vim.trim(selection.text) ~= vim.trim(table.concat(sent, "\n")) and selection.text or nil,
-    diagnostics = values and values.diagnostics or {},
+    diagnostics = diagnostics or {},
   }
 end
 

@@ -54,12 +54,12 @@ local function submit(instruction, place, opts)
     return request.refuse(why_not)
   end
   local root, template = opts.root, utf8.repair(instruction)
-  local values, err = ask.values_of(template, source, root)
-  if not values then
+  local pieces, err = ask.values_of(template, source, root)
+  if not pieces then
     return request.refuse(err)
   end
   local range = Range.new(source.buf, source.selection.first, source.selection.last)
-  local args = { template = template, values = values, excerpt = excerpt.take(source, range.lines, root) }
+  local args = { pieces = pieces, excerpt = excerpt.take(source, range.lines, root) }
   local ok, problem = request.post(
     "edit",
     args,

@@ -205,6 +205,11 @@
 ---@field code string?
 ---@field language string?
 
+---@class codex.Piece
+---@field text string?
+---@field placeholder string?
+---@field parts codex.Part[]?
+
 ---@class codex.Progress
 ---@field step ("capture"|"paste"|"pad"|"key"|"restore")
 ---@field batch integer the first of the requests that were typed together
@@ -382,8 +387,8 @@
 ---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo_hunk", args: { turn_id: string, path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "chat_send", args: { key: string, text: string, with_context: boolean, ide: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }?, values: table<string, codex.Part[]>, live: integer[], queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, with_context: boolean, ide: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }?, values: table<string, codex.Part[]>, live: integer[] } }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_send", args: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }, queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? } }, after_turn: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_recall", args: { buf: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "view_command", args: { name: string, argument: string? }?, opts: codex.RequestOpts?): boolean, string?
@@ -400,7 +405,7 @@
 ---| fun(action: "send", args: { text: string, submit: boolean?, focus: boolean?, is_prompt: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "send_selection", args: { focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "mention", args: { kind: ("file"|"directory"), path: string?, line: integer?, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "ask", args: { template: string, values: table<string, codex.Part[]>, focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "ask", args: { pieces: codex.Piece[], focus: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "plan", args: { on: boolean? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "plan_in_terminal", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "jobs", args: { stop_all: boolean? }?, opts: codex.RequestOpts?): boolean, string?
@@ -413,7 +418,7 @@
 ---| fun(action: "show_in_terminal", args: { id: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "edit", args: { template: string, values: table<string, codex.Part[]>, excerpt: codex.Excerpt }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "edit", args: { pieces: codex.Piece[], excerpt: codex.Excerpt }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep", args: { files: { path: string, ids: string[] }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep_all", args: { has_begun: boolean }?, opts: codex.RequestOpts?): boolean, string?

@@ -10,25 +10,52 @@ local utf8 = require("codex.base.utf8")
 
 local M = {}
 
---- These show Codex a path and no code, so it reads the disk.
-local READ_FROM_DISK = { "file", "this", "buffers" }
+--- These placeholders give Codex a path and no code, so Codex reads the file from disk.
+local READ_FROM_DISK = { file = true, this = true, buffers = true }
 
---- The values of the template's placeholders, once the files that they name are ready to be read.
----@param template string
----@param source codex.Source
----@param root string
----@return table<string, codex.Part[]>? values
----@return string? err
-function M.values_of(template, source, root)
-  local values, err = placeholders.resolve(template, source, root)
-  for _, name in ipairs(READ_FROM_DISK) do
-    for _, part in ipairs(values and values[name] or {}) do
-      if part.path and not part.code then
+---@param values table<string, codex.Part[]> by placeholder
+local function prepare_named_files(values)
+  for name, parts in pairs(values) do
+    for _, part in ipairs(parts) do
+      if READ_FROM_DISK[name] and part.path and not part.code then
         mention.before_mention(part.path)
       end
     end
   end
-  return values, err
+end
+
+--- Cuts a template into plain text and the values of its placeholders, for the host's `expand`.
+--- "Fix {file}" gives `{ { text = "Fix " }, { placeholder = "file", parts = { { path = … } } } }`.
+---@param template string
+---@param source codex.Source
+---@param root string
+---@param uses codex.PlaceholderUse[]? the placeholders to expand; by default all that the template has
+---@return codex.Piece[]? pieces
+---@return string? err
+function M.values_of(template, source, root, uses)
+  local pieces = {}
+  local values = {}
+  local function add_text(from, to)
+    if from <= to then
+      table.insert(pieces, { text = utf8.repair(template:sub(from, to)) })
+    end
+  end
+  local next_byte = 1
+  for _, use in ipairs(uses or placeholders.find(template)) do
+    if not values[use.name] then
+      local parts, err = placeholders.value_of(use.name, source, root)
+      if not parts then
+        return nil, err
+      end
+      values[use.name] = parts
+    end
+    add_text(next_byte, use.from - 1)
+    table.insert(pieces, { placeholder = use.name, parts = values[use.name] })
+    next_byte = use.to + 1
+  end
+  add_text(next_byte, #template)
+  prepare_named_files(values)
+  return pieces
 end
 
 ---@param template string
@@ -40,15 +67,14 @@ function M.submit(template, source, opts)
     source = assert(sources.current())
   end
   template = utf8.repair(template)
-  local values, err = M.values_of(template, source, opts.root)
-  if values and source.selection and not next(values) and not source.is_implied then
+  if source.selection and not source.is_implied and #placeholders.find(template) == 0 then
     template = template .. "\n\n{selection}"
-    values, err = M.values_of(template, source, opts.root)
   end
-  if not values then
+  local pieces, err = M.values_of(template, source, opts.root)
+  if not pieces then
     return request.refuse(err)
   end
-  local args = { template = template, values = values, focus = opts.focus }
+  local args = { pieces = pieces, focus = opts.focus }
   return request.post(
     "ask",
     args,

@@ -39,13 +39,13 @@ function M.diff(root)
   return text ~= "" and text or nil, "there are no uncommitted changes"
 end
 
---- :CodexDiff in the chat.
+--- Shows the diff in a new tab page.
 ---@param root string
----@return boolean ok, string? err
-function M.show_diff(root)
+---@return string? err
+function M.open_diff(root)
   local text, why_not = M.diff(root)
   if not text then
-    return request.refuse("There is no diff: " .. why_not .. ".")
+    return "There is no diff: " .. why_not .. "."
   end
   local buf = scratch.create(vim.split(text, "\n", { plain = true }), "diff")
   vim.b[buf].codex_root = root
@@ -55,6 +55,16 @@ function M.show_diff(root)
   -- The space of an empty context line could show as "-".
   vim.wo[0][0].list = false
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buf, desc = "Codex: close the diff" })
+end
+
+--- :CodexDiff in the chat.
+---@param root string
+---@return boolean ok, string? err
+function M.show_diff(root)
+  local err = M.open_diff(root)
+  if err then
+    return request.refuse(err)
+  end
   return true
 end
 

@@ -1,4 +1,5 @@
---- What each `{placeholder}` stands for. The host turns the parts into text.
+--- Finds the `{placeholder}`s in a prompt, and gives the value of each. Nothing else parses them: the
+--- host gets a prompt already cut into pieces, and only formats the values.
 local comments = require("codex.prompt.comments.sending")
 local config = require("codex.config")
 local enclosing_node = require("codex.prompt.enclosing_node")
@@ -142,28 +143,38 @@ function M.all()
   return all
 end
 
---- The values of the placeholders that `template` uses.
----@param template string
----@param source codex.Source
----@param root string
----@return table<string, codex.Part[]>? values
----@return string? err
-function M.resolve(template, source, root)
-  local all, values = M.all(), {}
-  for dollar, name in template:gmatch("(%$?){([%w_]+)}") do
-    if dollar == "" and all[name] and not values[name] then
-      local parts, why_not = all[name](source, root)
-      if not parts or #parts == 0 then
-        return nil, ("Not sent: {%s} has nothing to give, because %s."):format(name, why_not)
-      end
-      for _, part in ipairs(parts) do
-        part.text = part.text and utf8.repair(part.text)
-        part.code = part.code and utf8.repair(part.code)
-      end
-      values[name] = parts
+--- One `{name}` in a text. `from` and `to` are the positions of its braces, in bytes from 1.
+---@alias codex.PlaceholderUse { name: string, from: integer, to: integer }
+
+--- The placeholders in `text`, in order. An unknown `{word}` is plain text, and so is a shell's `${name}`.
+---@param text string
+---@return codex.PlaceholderUse[]
+function M.find(text)
+  local known = M.all()
+  local uses = {}
+  for from, name, after in text:gmatch("(){([%w_]+)}()") do
+    if known[name] and text:sub(from - 1, from - 1) ~= "$" then
+      table.insert(uses, { name = name, from = from, to = after - 1 })
     end
   end
-  return values
+  return uses
+end
+
+---@param name string of a known placeholder
+---@param source codex.Source
+---@param root string
+---@return codex.Part[]? parts
+---@return string? err
+function M.value_of(name, source, root)
+  local parts, why_not = M.all()[name](source, root)
+  if not parts or #parts == 0 then
+    return nil, ("Not sent: {%s} has nothing to give, because %s."):format(name, why_not)
+  end
+  for _, part in ipairs(parts) do
+    part.text = part.text and utf8.repair(part.text)
+    part.code = part.code and utf8.repair(part.code)
+  end
+  return parts
 end
 
 return M

@@ -72,6 +72,18 @@ local function clear_those_in(message)
   end
 end
 
+---@param pieces codex.Piece[] of a prompt that was sent
+local function clear_those_among(pieces)
+  local comments = vim.iter(pieces):find(function(piece)
+    return piece.placeholder == "comments"
+  end)
+  for _, part in ipairs(comments and comments.parts or {}) do
+    if origins[part] then
+      store.remove(origins[part])
+    end
+  end
+end
+
 pending.on_settled(function(entry, outcome)
   local request = entry.request
   if outcome.reason then
@@ -79,11 +91,7 @@ pending.on_settled(function(entry, outcome)
   elseif request.action == "chat_send" then
     clear_those_in(entry.text)
   elseif request.action == "edit" or (request.action == "ask" and request.context.view == "terminal") then
-    for _, part in ipairs(request.args.values.comments or {}) do
-      if origins[part] then
-        store.remove(origins[part])
-      end
-    end
+    clear_those_among(request.args.pieces)
   end
 end)
 
