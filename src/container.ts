@@ -7,24 +7,40 @@ import type { createLinkContainer } from "./link-container";
 import { serveCompletion } from "./prompt/completion";
 import { LinkLoader } from "./threads/link-loader";
 
-/** Constructs the services. A test may pass any of the core's ready-made. */
+/** Constructs the host's services. A test may pass in its own version of any core service. */
 export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
   const core = createCore(given);
+  const { editor, conversations, neovim, log, settings, pending, status } = core;
+  const { dialogs, providers, sessions, router } = core;
   const loader: LinkLoader<ReturnType<typeof createLinkContainer>> = new LinkLoader({
-    ...core,
+    editor,
+    sessions,
+    settings,
+    status,
+    log,
+    conversations,
     load: async () => (await import("./link-container.js")).createLinkContainer(core),
   });
-  serveCompletion(core.editor, async (root) => (await loader.load(root)).link);
+  serveCompletion(editor, async (root) => (await loader.load(root)).link);
   let ide: Promise<() => Promise<void>> | undefined;
-  core.editor.on(ideWanted, () => {
-    ide ??= import("./ide/service.js").then(({ createIde }) => createIde(core));
+  editor.on(ideWanted, () => {
+    ide ??= import("./ide/service.js").then(({ createIde }) =>
+      createIde({ editor, settings, log }),
+    );
     void ide.then((apply) => apply());
   });
   return {
-    ...core,
+    editor,
+    conversations,
+    log,
+    pending,
+    providers,
     handlers: {
-      inLine: [...createTerminalHandlers(core), ...createTextHandlers(core)],
-      beside: createSideHandlers({ ...core, loader }),
+      inLine: [
+        ...createTerminalHandlers({ sessions, router }),
+        ...createTextHandlers({ editor, router }),
+      ],
+      beside: createSideHandlers({ editor, settings, neovim, dialogs, sessions, loader }),
     },
     loadHandlers: async (root: string) => (await loader.load(root)).handlers,
   };

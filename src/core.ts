@@ -1,4 +1,4 @@
-// Wires what the terminal needs. None of it depends on the app server.
+// Constructs the services that the terminal needs. None of them depends on the app server.
 import { createCheckpoints, type Checkpoints } from "./checkpoints/latest";
 import { createTextRouter, type TextRouter } from "./commands/text-router";
 import { createDialogs, type Dialogs } from "./editor/dialogs";
@@ -44,7 +44,13 @@ export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
   const screens = given.screens ?? createScreens(editor);
   const providers = given.providers ?? createProviders(editor, screens);
   const deliver = given.deliver ?? createDelivery(editor, settings);
-  const base = {
+  const sessions =
+    given.sessions ??
+    new Sessions({ editor, conversations, settings, log, pending, providers, screens, deliver });
+  const checkpoints = given.checkpoints ?? createCheckpoints({ neovim, settings, log });
+  const router = given.router ?? createTextRouter({ editor, sessions, pending, checkpoints });
+  sessions.on("open", (session) => checkpointBeforeTurns(session, checkpoints));
+  return {
     editor,
     conversations,
     neovim,
@@ -56,14 +62,8 @@ export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
     screens,
     providers,
     deliver,
-  };
-  const sessions = given.sessions ?? new Sessions(base);
-  const checkpoints = given.checkpoints ?? createCheckpoints(base);
-  sessions.on("open", (session) => checkpointBeforeTurns(session, checkpoints));
-  return {
-    ...base,
     sessions,
     checkpoints,
-    router: given.router ?? createTextRouter({ editor, sessions, pending, checkpoints }),
+    router,
   };
 }

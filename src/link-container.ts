@@ -1,4 +1,5 @@
-// Wires the app-server side of the host, which is loaded when it is first needed.
+// Constructs the services that use the app server. The host loads this file when a request first
+// needs it.
 import { Approvals } from "./approvals/approvals";
 import { offerPlans } from "./approvals/plans";
 import { presentApprovals } from "./approvals/presenter";
@@ -42,10 +43,11 @@ import type { Thread } from "./threads/thread";
 import { createToolHandlers } from "./tools/handlers";
 
 export function createLinkContainer(core: Core) {
-  const { editor, settings, log, sessions, router, conversations } = core;
+  const { editor, conversations, neovim, log, settings, pending, status } = core;
+  const { dialogs, sessions, checkpoints, router } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
-  const approvals = new Approvals({ ...core, link, store });
+  const approvals = new Approvals({ link, conversations, store, dialogs, log, pending });
   reloadAfterChanges(editor, store);
   const tracker = createMessageTracker(link, store);
   const hasTerminal = (conversation: Conversation) => sessions.alive(conversation) !== undefined;
@@ -54,7 +56,7 @@ export function createLinkContainer(core: Core) {
     tracker.isAwaited(thread.id) ||
     changes.isAwaited(thread) ||
     (thread.owner !== undefined && hasTerminal(thread.owner) && store.isInTerminal(thread));
-  const saved = createSavedThreads(core.neovim);
+  const saved = createSavedThreads(neovim);
   const follower = new Follower({ link, store, saved, conversations, isInUse, hasTerminal });
   const allow = createFolderTrust({
     link,
@@ -62,8 +64,24 @@ export function createLinkContainer(core: Core) {
   });
   const opener = createOpener({ link, store, follower, allow });
   const edits = createEditHistory({ editor, log });
-  const changes = createChanges({ ...core, edits, link, store, saved, opener, follower });
-  const { summaries } = changes;
+  const changes = createChanges({
+    editor,
+    neovim,
+    log,
+    dialogs,
+    pending,
+    checkpoints,
+    status,
+    sessions,
+    link,
+    store,
+    saved,
+    opener,
+    edits,
+    follower,
+    conversations,
+  });
+  const { summaries, rewind, goBack } = changes;
   const chats = createChats({
     editor,
     conversations,
@@ -74,42 +92,95 @@ export function createLinkContainer(core: Core) {
     saved,
     summaries,
   });
-  const services = { ...core, link, store, approvals, follower, opener, saved, chats, tracker };
-  const modes = createModes(services);
-  const views = createViewSwitch(services);
+  const modes = createModes({ link, store });
+  const views = createViewSwitch({ editor, sessions, router, link, store, follower, chats });
 
-  reportThreads(services);
-  mendMissedEvents(services);
-  reportStaleEnvironment(services);
-  trackTerminalThreads(services);
-  showReviews(services);
-  raiseQuestions(services);
-  const show = createReportShower({ ...services, chatOf: chats.showing });
-  giveFeedback({ ...services, folderOf, mayWrite: MAY_WRITE, show });
-  warnOffLink({ ...services, mayLink: () => link.kind === "shared" });
+  reportThreads({ conversations, store, status });
+  mendMissedEvents({ link, store });
+  reportStaleEnvironment({ link, log });
+  trackTerminalThreads({ sessions, store, follower });
+  showReviews({ editor, store, log });
+  raiseQuestions({ editor, store, approvals });
+  const show = createReportShower({ editor, log, store, status, chatOf: chats.showing });
+  giveFeedback({
+    editor,
+    link,
+    store,
+    checkpoints,
+    settings,
+    log,
+    folderOf,
+    mayWrite: MAY_WRITE,
+    show,
+  });
+  warnOffLink({ editor, log, settings, sessions, mayLink: () => link.kind === "shared" });
   offerPlans({
-    ...services,
+    conversations,
+    link,
+    store,
+    approvals,
     modes,
+    sessions,
     threadOfChat: (conversation) => chats.find(conversation)?.thread,
   });
   const handlers = [
-    ...presentApprovals({ ...services, chatOf: chats.find }),
-    createReplyHandler(services),
-    createEditHandler(services),
+    ...presentApprovals({
+      editor,
+      conversations,
+      approvals,
+      sessions,
+      status,
+      store,
+      log,
+      chatOf: chats.find,
+    }),
+    createReplyHandler({ link, store, opener, pending, tracker }),
+    createEditHandler({ editor, link, log, settings, opener }),
     ...changes.handlers,
-    ...createHunks({ editor, log, dialogs: core.dialogs, conversations, feed: changes.feed }),
-    ...createRewindHandlers({ ...services, ...changes }),
-    ...createChatHandlers(services),
-    ...createPlanHandlers({ ...services, modes }),
-    ...createJobHandlers(services),
-    ...createToolHandlers(services),
-    ...createThreadHandlers({ ...services, views }),
+    ...createHunks({ editor, log, dialogs, conversations, feed: changes.feed }),
+    ...createRewindHandlers({
+      editor,
+      sessions,
+      router,
+      store,
+      follower,
+      saved,
+      chats,
+      rewind,
+      goBack,
+    }),
+    ...createChatHandlers({
+      editor,
+      link,
+      follower,
+      opener,
+      saved,
+      store,
+      conversations,
+      pending,
+      tracker,
+      sessions,
+      settings,
+      neovim,
+      log,
+      chats,
+      dialogs,
+      checkpoints,
+    }),
+    ...createPlanHandlers({ editor, chats, modes }),
+    ...createJobHandlers({ link, store, sessions, router, dialogs, log }),
+    ...createToolHandlers({ editor, log, neovim, settings, store, follower, sessions, link }),
+    ...createThreadHandlers({ editor, dialogs, views, link, store, follower, opener, chats }),
     ...createReviewHandlers({
-      ...services,
+      link,
+      store,
+      opener,
+      sessions,
+      log,
       threadOfChat: views.threadOfChat,
       runSlashCommand: router.slash,
     }),
   ];
-  handlers.push(createSlashHandler(services, handlers));
+  handlers.push(createSlashHandler({ link, chats, dialogs, opener }, handlers));
   return { link, store, follower, handlers };
 }

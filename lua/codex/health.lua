@@ -11,11 +11,13 @@ local function run(command, options)
 end
 
 local function check_host()
-  local host, node = require("codex.host"), require("codex.host.node")
+  local host = require("codex.host")
+  local node = require("codex.host.node")
   if vim.fn.has("win32") == 1 then
     vim.health.error(host.WINDOWS)
   end
-  local problem, working = node.needed(), nil
+  local problem = node.needed()
+  local working = nil
   for _, command in ipairs(node.commands()) do
     local options = { cwd = node.root, env = node.environment(), clear_env = true }
     local check = not working and run(vim.list_extend(command, { "--check" }), options)

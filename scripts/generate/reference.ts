@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { tasks, type Command } from "../../src/commands/table";
+import { commandGroups, type Command } from "../../src/commands/table";
 import { configSchema } from "../../src/config/schema";
 import { toLua } from "./lua";
 
@@ -17,10 +17,10 @@ const commandEntry = ({ name, summary, bang, argument, selects }: Command): Entr
 });
 
 export const commandSections = () =>
-  tasks.map(({ title, commands }) => ({ title, entries: commands.map(commandEntry) }));
+  commandGroups.map(({ title, commands }) => ({ title, entries: commands.map(commandEntry) }));
 
 export const menuItems = () =>
-  tasks.flatMap(({ word, commands }) =>
+  commandGroups.flatMap(({ word, commands }) =>
     commands
       .filter(({ name }) => name !== "CodexMenu")
       .map(({ name, summary, argument, selects }) => ({

@@ -14,13 +14,18 @@ import { TypedAnswers } from "./typed-answers";
 import { promptOf } from "./wording";
 
 export interface Approval {
-  /** The same for a restarted host, and never the same for two requests. */
+  /** Stays the same when the host restarts, and differs between any two approvals. */
   id: string;
   conversation: Conversation;
-  /** Absent for a question that comes before any thread. */
+  /**
+   * Absent for a question that comes before the conversation has a thread, such as folder trust.
+   */
   thread?: Thread;
   request: Pick<ServerRequest, "id" | "answer" | "leave">;
-  /** Present if Codex does not wait for the answer, which then counts even if it comes late. */
+  /**
+   * Sends the answer to a question that Codex does not wait for. Such an answer is sent even if the
+   * question has closed meanwhile.
+   */
   deliver?: (result: object) => Promise<Outcome>;
   prompt: Prompt;
 }
@@ -38,16 +43,16 @@ interface Parts {
   pending: Pick<Pending, "keep">;
 }
 
-/** The requests that wait for the user. Only `answer` ever says yes to one. */
+/** The approvals that wait for the user. Only `answer` ever accepts one. */
 export class Approvals extends EventEmitter<{
   requested: [Approval];
   resolved: [Approval];
   change: [Conversation];
 }> {
   private readonly pending = new Map<string, Approval>();
-  /** Requests on threads that are not ours, or not yet known to be. */
+  /** Approvals on threads that no conversation owns. They are shown if one claims the thread. */
   private readonly others = new Set<OnThread>();
-  /** For each request that the user has backed out of. */
+  /** What the user had typed for an approval before backing out of its dialogs. */
   private readonly typed = new WeakMap<Approval, TypedAnswers>();
   private questions = 0;
 
@@ -70,7 +75,9 @@ export class Approvals extends EventEmitter<{
     });
   }
 
-  /** Oldest first, but those that hold up a turn ahead of those that do not. */
+  /**
+   * The conversation's approvals: first those that block a turn, then the rest, each oldest first.
+   */
   of(conversation: Conversation): Approval[] {
     return [...this.pending.values()]
       .filter((approval) => approval.conversation === conversation)
@@ -90,7 +97,7 @@ export class Approvals extends EventEmitter<{
       return approval.deliver(result);
     }
     if (!this.pending.has(approval.id)) {
-      return fail(`That request was answered elsewhere.${this.keep(approval, typed)}`);
+      return fail(`That request was answered elsewhere.${this.saveTyped(approval, typed)}`);
     }
     if (!result) {
       this.typed.set(approval, typed);
@@ -101,9 +108,13 @@ export class Approvals extends EventEmitter<{
     return OK;
   }
 
-  /** Puts a question of Codex's that no server sends. `answer` is nothing if it was withdrawn. */
+  /**
+   * Asks a question that the host raises for Codex, such as folder trust. `answer` resolves to
+   * undefined if the question is withdrawn.
+   */
   ask(conversation: Conversation, prompt: Prompt): { answer: Promise<unknown>; withdraw(): void } {
-    const id = `${process.pid}:${++this.questions}`;
+    this.questions += 1;
+    const id = `${process.pid}:${this.questions}`;
     return {
       answer: new Promise((resolve) => {
         const request = { id, answer: resolve, leave: () => resolve(undefined) };
@@ -113,7 +124,7 @@ export class Approvals extends EventEmitter<{
     };
   }
 
-  /** Puts a question that Codex does not wait for. */
+  /** Asks a question that Codex does not wait for. `deliver` sends the answer. */
   raise(
     { id, thread, prompt }: { id: string; thread: Thread; prompt: Prompt },
     deliver: NonNullable<Approval["deliver"]>,
@@ -126,8 +137,11 @@ export class Approvals extends EventEmitter<{
     this.drop((each) => each.id === id);
   }
 
-  /** Returns what to add to the message that says why it was not sent. */
-  private keep({ conversation: { root } }: Approval, typed: TypedAnswers | undefined): string {
+  /**
+   * Puts an answer that was typed but not sent into :CodexQueue. Returns a sentence that tells the
+   * user so, or "" if nothing was typed.
+   */
+  private saveTyped({ conversation: { root } }: Approval, typed: TypedAnswers | undefined): string {
     if (!typed?.text) return "";
     this.parts.pending.keep(typed.text, root, "an answer to a request that was closed");
     return " What you typed is kept in :CodexQueue.";
@@ -139,7 +153,8 @@ export class Approvals extends EventEmitter<{
     const thread = store.get(owner?.threadId ?? "");
     const patchOf = (itemId: string) => thread?.patches.get(itemId)?.changes;
     const prompt = promptOf(request.method, request.params, patchOf);
-    // A sub-agent can ask before we know of it. Subscribing to it brings the request again.
+    // A sub-agent can ask before the store knows its thread. The server sends the approval again
+    // once the host subscribes to that thread.
     if (prompt && !thread) return request.leave();
     if (!thread || !prompt) {
       const hasOtherClient = !thread || store.topOf(thread).hasOtherClient;
@@ -151,7 +166,7 @@ export class Approvals extends EventEmitter<{
       return request.refuse(`codex.nvim does not support ${request.method}`);
     }
     const id = `${thread.id}:${owner?.turnId}:${request.id}`;
-    // Each resume sends the pending requests again.
+    // The server sends a thread's open approvals again after each `thread/resume`.
     if ([...this.pending.values(), ...this.others].some((each) => each.id === id))
       return request.leave();
     this.hold({ id, thread, request, prompt });
@@ -177,7 +192,7 @@ export class Approvals extends EventEmitter<{
     for (const approval of [...this.pending.values()].filter(matches)) {
       approval.request.leave();
       if (!this.pending.delete(approval.id)) continue;
-      const kept = this.keep(approval, this.typed.get(approval));
+      const kept = this.saveTyped(approval, this.typed.get(approval));
       if (kept) this.parts.log.notify("info", `Codex no longer waits for your answer.${kept}`);
       this.emit("change", approval.conversation);
       this.emit("resolved", approval);

@@ -1,4 +1,4 @@
-// A request as the editor shows it.
+// Turns an approval into what Neovim shows: a card, or lines at the end of a chat.
 import { unambiguous, unambiguousLine } from "../base/visible";
 import { diffOf } from "../diff/patch";
 import { summaryOf } from "../diff/preview";
@@ -6,7 +6,7 @@ import type { Approval } from "./approvals";
 import type { Card } from "./contract";
 import type { Choice } from "./prompt";
 
-/** Two keys each, so that one meant for something else cannot answer. */
+/** Each answer takes two keys, so that a stray keypress cannot answer an approval. */
 const KEYS: Partial<Record<Choice["role"], string>> = {
   accept: "ga",
   session: "gs",
@@ -15,7 +15,7 @@ const KEYS: Partial<Record<Choice["role"], string>> = {
 };
 
 export function cardOf({ id, conversation, thread, prompt }: Approval): Card {
-  let others = 0;
+  const unnamed = prompt.choices.filter(({ role }) => !KEYS[role]);
   return {
     id,
     conversation: conversation.id,
@@ -25,16 +25,16 @@ export function cardOf({ id, conversation, thread, prompt }: Approval): Card {
       ...prompt.lines,
       ...(prompt.changes ?? []).map((change) => summaryOf(conversation.root, change)),
     ],
-    choices: prompt.choices.map(({ role, label }) => ({
-      key: KEYS[role] ?? `g${++others}`,
-      label,
+    choices: prompt.choices.map((choice) => ({
+      key: KEYS[choice.role] ?? `g${unnamed.indexOf(choice) + 1}`,
+      label: choice.label,
     })),
   };
 }
 
-/** A longer patch is read in the diff view. */
+/** The chat shows this many rows of a patch. The user reads a longer one in the diff view. */
 const MOST_PATCH_ROWS = 2000;
-/** With more rows than this, the title may have scrolled away from the keys. */
+/** If the body has more rows than this, the title is repeated above the keys. */
 const SHORT_ROWS = 12;
 const SIGNS: Record<string, string> = { "+": "CodexAdded", "-": "CodexRemoved" };
 
@@ -65,7 +65,10 @@ function patchLines({ conversation, prompt }: Approval): Line[] {
   return omitted > 0 ? [...lines, rest] : lines;
 }
 
-/** For the end of a transcript, so the keys come last. `others` wait behind it. */
+/**
+ * The approval as lines for the end of a transcript, with its keys last. `others` counts the
+ * approvals that wait behind it.
+ */
 export function linesOf(approval: Approval, others: number): Line[] {
   const { title, lines, choices } = cardOf({
     ...approval,

@@ -27,27 +27,29 @@ export const approvalsLua = luaModule("approvals", {
   reply: { takes: { conversation: text, reply: luaClass("Reply", reply), text } },
 });
 
-const chatRequest = luaClass("ChatRequest", {
+const chatApproval = luaClass("ChatApproval", {
   id: text,
   conversation: text,
   choices,
-  rows: z.array(text).describe("the last lines of the transcript, once it shows the request"),
+  rows: z.array(text).describe("the last lines of the transcript, once it shows the approval"),
   has_more: z.boolean(),
 });
 
 export const inChatLua = luaModule("approvals.in_chat", {
-  show: { takes: { request: chatRequest } },
-  /** With no conversation, in all. */
+  show: { takes: { approval: chatApproval } },
+  /**
+   * Removes the approval's keys from the conversation's chat, or from every chat if none is named.
+   */
   clear: { takes: { conversation: text.optional() } },
   is_open: { takes: { conversation: text }, gives: z.boolean() },
 });
 
-/** A chat that has a request came into view, or left it. */
+/** A chat that has an approval came into view, or left it. The payload is its conversation. */
 export const chatViewChanged = luaEvent("approvals.chat_view_changed", text);
 
 export const requests = {
   open: luaRequest("approvals", { id: text.optional() }),
-  /** By role, or by its place among the choices. */
+  /** `choice` is a role such as "accept", or a position among the choices, counted from 1. */
   answer: luaRequest("answer", { choice: z.union([text, z.number()]), id: text.optional() }),
   reply: luaRequest("reply", reply),
 };

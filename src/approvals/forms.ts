@@ -1,4 +1,5 @@
-// Questions and MCP forms, asked one field at a time. Backing out of any field sends nothing.
+// Asks Codex's questions and MCP forms one field at a time. If the user backs out of any field, no
+// answer is sent.
 import * as z from "zod";
 import type { Question } from "../appserver/requests";
 import type { Dialogs } from "../editor/dialogs";
@@ -42,7 +43,7 @@ const formSchema = z.object({
 
 type Field = z.output<typeof property> & { name: string; label: string; isRequired: boolean };
 
-/** Nothing, for a form with a kind of field that we cannot ask for. */
+/** The fields of an MCP form, or undefined if it has a kind of field that we cannot ask for. */
 export function fieldsOf(schema: unknown): Field[] | undefined {
   const form = formSchema.safeParse(schema ?? {}).data;
   return (

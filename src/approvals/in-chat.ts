@@ -8,9 +8,12 @@ import { inChatLua, requests } from "./contract";
 
 export type ChatOf = (
   conversation: Conversation,
-) => { thread?: Thread; showRequest(rows: Line[], itemId?: string): void } | undefined;
+) => { thread?: Thread; showApproval(rows: Line[], itemId?: string): void } | undefined;
 
-/** Keeps the first request of a chat's thread at the end of its transcript. Gives whether one is on screen so. */
+/**
+ * Shows the first approval of each chat's thread at the end of its transcript. Returns a function
+ * that tells whether an open chat is showing a given approval.
+ */
 export function showInChats(parts: {
   editor: Editor;
   conversations: Conversations;
@@ -21,7 +24,7 @@ export function showInChats(parts: {
   const { approvals, store, chatOf } = parts;
   const lua = parts.editor.module(inChatLua);
   const shown = new WeakMap<Conversation, { approval?: Approval; others: number }>();
-  // A host that crashed may have left keys behind.
+  // A host that crashed may have left an approval's keys mapped in a chat.
   void lua.clear({});
 
   function update(conversation: Conversation) {
@@ -34,20 +37,20 @@ export function showInChats(parts: {
     shown.set(conversation, { approval, others: others.length });
     const lines = approval ? linesOf(approval, others.length) : [];
     const action = { request: requests.open.name, args: { id: approval?.id ?? "" } };
-    chat.showRequest(
+    chat.showApproval(
       lines.map((line) => ({ ...line, action })),
       approval?.prompt.itemId,
     );
     if (!approval) return void lua.clear({ conversation: conversation.id });
     const { id, choices } = cardOf(approval);
-    const request = {
+    const inChat = {
       id,
       conversation: conversation.id,
       choices,
       rows: lines.map(({ text }) => text),
       has_more: others.length > 0,
     };
-    void lua.show({ request });
+    void lua.show({ approval: inChat });
   }
   approvals.on("change", update);
   store.on("change", (root) => parts.conversations.inWorkspace(root).forEach(update));

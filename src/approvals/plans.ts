@@ -1,4 +1,5 @@
-// A plan that Codex has proposed, offered in the chat. The terminal has a dialog of its own for it.
+// Offers, in the chat, to implement a plan that Codex has proposed. The terminal has its own dialog
+// for this.
 import { randomUUID } from "node:crypto";
 import type { Link } from "../appserver/link";
 import { OK, type Outcome } from "../base/outcome";
@@ -13,7 +14,7 @@ import type { Thread } from "../threads/thread";
 import type { Approvals } from "./approvals";
 import type { Prompt } from "./prompt";
 
-/** The words of Codex's terminal. */
+/** The message that Codex's own terminal sends when the user accepts a plan. */
 const IMPLEMENT = "Implement the plan.";
 
 const PROMPT: Prompt = {
@@ -36,7 +37,7 @@ export function offerPlans(parts: {
   threadOfChat(conversation: Conversation): Thread | undefined;
 }) {
   const { link, store, approvals, modes } = parts;
-  /** The pause between turns in Plan mode that each chat is at. */
+  /** For each chat, the pause between Plan mode turns that was last checked for a plan. */
   const pauses = new WeakMap<Conversation, { key: string; offerId: string }>();
 
   async function implement(thread: Thread): Promise<Outcome> {
@@ -49,13 +50,14 @@ export function offerPlans(parts: {
     return sent;
   }
 
-  async function look(conversation: Conversation) {
+  async function updateOffer(conversation: Conversation) {
     const thread = parts.threadOfChat(conversation);
     const isPaused =
       thread?.mode === "plan" && thread.hasTurns && thread.isSubscribed && !thread.turnId;
     const key = isPaused ? `${thread.id}:${thread.endedTurnId}` : "";
     if (pauses.get(conversation)?.key === key) return;
-    const [last, pause] = [pauses.get(conversation), { key, offerId: `plan:${key}` }];
+    const last = pauses.get(conversation);
+    const pause = { key, offerId: `plan:${key}` };
     pauses.set(conversation, pause);
     if (last) approvals.withdraw(last.offerId);
     const turns = isPaused ? await recentTurns(link, thread.id, 1) : undefined;
@@ -68,13 +70,14 @@ export function offerPlans(parts: {
         if (store.ofTerminal(conversation) === thread)
           await closePlanDialog(parts.sessions.alive(conversation));
         const outcome = isYes ? await implement(thread) : OK;
-        if (!outcome.ok && pauses.delete(conversation)) void look(conversation);
+        if (!outcome.ok && pauses.delete(conversation)) void updateOffer(conversation);
         return outcome;
       },
     );
   }
 
   store.on("change", (root) => {
-    for (const conversation of parts.conversations.inWorkspace(root)) void look(conversation);
+    for (const conversation of parts.conversations.inWorkspace(root))
+      void updateOffer(conversation);
   });
 }

@@ -14,10 +14,10 @@ import { cardOf } from "./card";
 import { approvalsLua, chatViewChanged, requests } from "./contract";
 import { showInChats, type ChatOf } from "./in-chat";
 
-/** Codex holds its own dialog back for a second after the user has typed. */
+/** How long to wait for the terminal's own dialog, which Codex delays by a second after typing. */
 const TERMINAL_DIALOG_MS = 2000;
 
-/** Shows requests in the editor, and returns the handlers that open and answer them. */
+/** Shows approvals in Neovim, and returns the handlers that open and answer them. */
 export function presentApprovals(parts: {
   editor: Editor;
   conversations: Conversations;
@@ -31,13 +31,16 @@ export function presentApprovals(parts: {
   const { approvals, sessions, status, store } = parts;
   const lua = parts.editor.module(approvalsLua);
   const terminals = parts.editor.module(windowLua);
-  // A host that crashed may have left one open.
+  // A host that crashed may have left a card open.
   void lua.close({});
 
   const chatShows = showInChats(parts);
-  /** A proposed plan is only the chat's offer: nothing tells when the terminal's has been declined. */
-  const isRequest = ({ prompt }: Approval) => prompt.kind !== "plan";
-  const requestsOf = (conversation: Conversation) => approvals.of(conversation).filter(isRequest);
+  /**
+   * A proposed plan is offered only in the chat, and gets no card, count or event: the host cannot
+   * tell when the user has declined it in the terminal.
+   */
+  const isCounted = ({ prompt }: Approval) => prompt.kind !== "plan";
+  const countedOf = (conversation: Conversation) => approvals.of(conversation).filter(isCounted);
 
   async function terminalShows({ conversation, thread, deliver }: Approval): Promise<boolean> {
     const session = sessions.alive(conversation);
@@ -52,25 +55,29 @@ export function presentApprovals(parts: {
 
   async function isShownElsewhere(conversation: Conversation, oldest: Approval): Promise<boolean> {
     if (await chatShows(oldest)) return true;
-    // A card could cover the terminal's dialog, whose Enter would then answer something else.
+    // Show no card while the terminal shows any approval's dialog. The card could cover that
+    // dialog, and Enter would then answer an approval that the user cannot see.
     const shown = await Promise.all(
-      requestsOf(conversation)
+      countedOf(conversation)
         .filter((each) => !each.deliver || each === oldest)
         .map(terminalShows),
     );
     return shown.includes(true) || chatShows(oldest);
   }
 
-  /** A look can wait for the terminal, and must not overrule one that began after it. */
-  const latestLooks = new WeakMap<Conversation, symbol>();
+  /**
+   * `offerOldest` can wait for the terminal's screen. Only its latest call for a conversation may
+   * show or close the card.
+   */
+  const latestCalls = new WeakMap<Conversation, symbol>();
 
   async function offerOldest(conversation: Conversation) {
-    const look = Symbol();
-    latestLooks.set(conversation, look);
-    const [oldest] = requestsOf(conversation);
+    const call = Symbol();
+    latestCalls.set(conversation, call);
+    const [oldest] = countedOf(conversation);
     if (!oldest) return;
     const isShown = await isShownElsewhere(conversation, oldest);
-    if (latestLooks.get(conversation) !== look) return;
+    if (latestCalls.get(conversation) !== call) return;
     await (isShown ? lua.withdraw() : lua.offer({ approval: cardOf(oldest) }));
   }
 
@@ -95,14 +102,14 @@ export function presentApprovals(parts: {
   });
 
   approvals.on("change", (conversation) => {
-    const open = requestsOf(conversation);
+    const open = countedOf(conversation);
     status.setApprovals(conversation, {
       ids: open.map(({ id }) => id),
       isWaiting: open.some(({ deliver }) => !deliver),
     });
   });
   approvals.on("requested", (approval) => {
-    if (!isRequest(approval)) return;
+    if (!isCounted(approval)) return;
     const { conversation } = approval;
     status.emit(approval.conversation, "ApprovalRequested", eventOf(approval));
     status.announce(conversation, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
@@ -110,8 +117,9 @@ export function presentApprovals(parts: {
   });
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
-    if (!isRequest(approval)) return;
-    // A refusal stops the turn, also where the terminal has not shown the dialog yet.
+    if (!isCounted(approval)) return;
+    // A refusal stops the turn, even if the terminal has not shown the dialog yet. Sends must
+    // wait until the turn has stopped.
     const screen = sessions.alive(approval.conversation)?.screen;
     if (screen && !approval.deliver) screen.unsteadyAt = performance.now();
     void reportDeadDialog(approval);
@@ -137,7 +145,8 @@ export function presentApprovals(parts: {
       return OK;
     }),
 
-    // Only the request that was pending at the keypress: a newer one has not been seen.
+    // Answers only the approval that was pending at the keypress: the user has not seen a newer
+    // one.
     handle(requests.answer, ({ choice, id }, { context }) => {
       const approval = approvals.get(id ?? context.approval ?? "");
       if (!approval) return NONE;

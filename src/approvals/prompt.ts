@@ -1,13 +1,16 @@
-// What the user sees of a request, and what they may answer.
+// What the user sees of an approval, and the answers that they can choose from.
 import type { FileChange } from "../appserver/items";
 import { unambiguous, unambiguousLine } from "../base/visible";
 import type { Dialogs } from "../editor/dialogs";
 
 export interface Choice {
-  /** `:CodexAccept` gives accept, its bang session, and `:CodexReject` decline, else cancel. */
+  /**
+   * `:CodexAccept` picks "accept", and `:CodexAccept!` picks "session". `:CodexReject` picks
+   * "decline", or "cancel" if there is no "decline".
+   */
   role: "accept" | "session" | "decline" | "cancel" | "other";
   label: string;
-  /** The answer for the server, or nothing if the user backs out of a form. */
+  /** The answer for the server, or undefined if the user backs out of a form. */
   result(dialogs: Dialogs): object | Promise<object | undefined>;
 }
 
@@ -18,11 +21,11 @@ export interface Prompt {
   lines: string[];
   choices: Choice[];
   changes?: FileChange[];
-  /** The item whose text it has in full. */
+  /** The thread item that this prompt shows in full, so that the chat need not show it twice. */
   itemId?: string;
 }
 
-/** With every character in view. */
+/** The prompt with its control and invisible characters made visible. */
 export const readable = (prompt: Prompt): Prompt => ({
   ...prompt,
   title: unambiguousLine(prompt.title),

@@ -1,4 +1,5 @@
-// Questions that do not stop the turn. They come as items, and are answered with a message.
+// Raises the questions that Codex asks without stopping its turn. They arrive as thread items, and
+// are answered with a message.
 import { randomUUID } from "node:crypto";
 import type { ItemOf } from "../appserver/items";
 import { answersIn, questionId, readableReply, replyOf } from "../appserver/questions";
@@ -14,7 +15,7 @@ import type { Choice, Prompt } from "./prompt";
 
 type Question = NonNullable<ItemOf<"agentMessage">["questions"]>[number];
 
-/** `g1` to `g9`. The picker has them all. */
+/** The first nine options get the keys `g1` to `g9`. The "Answer" picker lists every option. */
 const OPTIONS_WITH_KEYS = 9;
 
 function promptOf({ title, options }: Question): Prompt {
@@ -56,7 +57,9 @@ export function raiseQuestions(parts: {
 }) {
   const { store, approvals } = parts;
   const lua = parts.editor.module(approvalsLua);
-  /** An item is reported as it starts, and again as it completes. */
+  /**
+   * The questions already raised. The server reports an item when it starts and when it completes.
+   */
   const raised = new WeakMap<Thread, Set<string>>();
 
   function raise(thread: Thread, questionItemId: string, question: Question) {

@@ -1,10 +1,13 @@
-// What the user has typed into a request's dialogs, until it is sent.
+// Holds what the user has typed into an approval's dialogs, until the answer is sent.
 import type { Dialogs } from "../editor/dialogs";
 
 export class TypedAnswers {
   private readonly byPrompt = new Map<string, string>();
 
-  /** Dialogs that note each text, and start with it when they ask again. A secret is never noted. */
+  /**
+   * Wraps the dialogs so that each typed text is stored, and offered again when the same prompt
+   * comes back. A secret is never stored.
+   */
   through(dialogs: Dialogs): Dialogs {
     const input: Dialogs["input"] = async (prompt, options) => {
       if (options?.isSecret) return dialogs.input(prompt, options);

@@ -1,4 +1,4 @@
-// The words and choices for each request that the server sends.
+// The words and choices for each kind of approval that the server sends.
 import * as z from "zod";
 import type { FileChange } from "../appserver/items";
 import { serverRequests, type Decision, type RequestParams } from "../appserver/requests";
@@ -30,7 +30,10 @@ function decisionChoice(decision: Decision): Choice {
 const field = (name: string, value: string | null | undefined) =>
   value ? [`${name}: ${value}`] : [];
 
-/** Every setting of a permission profile, known to us or not, one to a line. */
+/**
+ * Lists every setting of a permission profile, one to a line, including settings that we do not
+ * know.
+ */
 function permissionLines(value: unknown, path: string[] = []): string[] {
   if (value === null || value === undefined) return [];
   const name = path.join(" ");
@@ -123,7 +126,7 @@ function questionPrompt({ questions }: RequestParams<"item/tool/requestUserInput
   };
 }
 
-/** What Codex adds to the form with which it asks leave to call an MCP tool. */
+/** The `_meta` of the form with which Codex asks for permission to call an MCP tool. */
 const toolCallSchema = z.object({
   tool_description: z.string().nullish(),
   tool_params: z.unknown().optional(),
@@ -183,7 +186,7 @@ function build(method: string, params: unknown, patch: (id: string) => FileChang
   );
 }
 
-/** Nothing, for a request that we do not know how to show. */
+/** The prompt for a server's request, or undefined if we do not know how to show it. */
 export function promptOf(...request: Parameters<typeof build>): Prompt | undefined {
   const prompt = build(...request);
   return prompt && readable(prompt);

@@ -181,8 +181,8 @@ export class Chat {
     if (!wasRead) this.transcript.put(key, []);
   }
 
-  /** A request stays at the end, in place of the item that it asks about. */
-  showRequest(rows: Row[], itemId?: string): void {
+  /** An approval stays at the end, in place of the item that it asks about. */
+  showApproval(rows: Row[], itemId?: string): void {
     this.askedItem = itemId;
     this.writer.withhold(itemId);
     this.transcript.setFoot(rows);

@@ -16,22 +16,25 @@ interface Described {
   name: string;
   /** :CodexMenu shows the first sentence. */
   summary: string;
-  /** What the bang does. Without this the command takes none. */
+  /** What the bang does. A command without this field takes no bang. */
   bang?: string;
   argument?: {
     label: string;
-    /** A function in lua/codex/commands/arguments.lua. */
+    /** The name of the function in lua/codex/commands/arguments.lua that completes the argument. */
     complete?: string;
-    /** The user's own words, which :CodexQueue keeps if they are not delivered. */
+    /** The argument is the user's own words, so :CodexQueue lists it if it is not delivered. */
     isText?: boolean;
     /** :CodexMenu leaves the command on the command line, for the user to finish. */
     isNeeded?: boolean;
   };
-  /** `always` falls back to the cursor's line; `entries` are those of a file explorer. */
+  /**
+   * Which selection goes with the command. `always`: the range, else the cursor's line. `if_given`:
+   * only a range. `entries`: the entries of a file explorer.
+   */
   selects?: "always" | "if_given" | "entries";
 }
 
-/** A command stands for a request to the host, or for a Lua function that must act at once. */
+/** A command either posts a request to the host, or calls a Lua function that must act at once. */
 export type Command = Described &
   (
     | { request: LuaRequest; args?: (invocation: Invocation) => Record<string, unknown> }
@@ -49,15 +52,15 @@ const api = (name: string, command: string, summary: string): Command => ({
   lua: ["init", command],
 });
 
-interface Task {
-  /** Stands before each command in :CodexMenu. */
+interface CommandGroup {
+  /** :CodexMenu shows this word before each command of the group. */
   word: string;
-  /** A heading in the reference. */
+  /** The group's heading in the reference. */
   title: string;
   commands: Command[];
 }
 
-export const tasks: Task[] = [
+export const commandGroups: CommandGroup[] = [
   {
     word: "Open",
     title: "Open a view",
@@ -339,4 +342,4 @@ export const tasks: Task[] = [
   },
 ];
 
-export const commands = tasks.flatMap((task) => task.commands);
+export const commands = commandGroups.flatMap((group) => group.commands);

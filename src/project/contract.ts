@@ -21,7 +21,7 @@ const factsSchema = luaClass("Facts", {
   state: z
     .enum(["stopped", "starting", "idle", "working", "waiting"])
     .meta({ luaType: "codex.State" }),
-  requests: z.array(text).describe("ids of the pending approvals, oldest first"),
+  approval_ids: z.array(text).describe("the pending approvals, oldest first"),
   model: text.optional(),
   thread_id: text.optional(),
   thread_name: text.optional(),

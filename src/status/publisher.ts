@@ -7,8 +7,8 @@ import { statusLua } from "./contract";
 
 export type State = Facts["state"];
 
-/** What the link knows of a conversation. It has no state while no thread is in use. */
-type ThreadFacts = Partial<Omit<Facts, "requests">>;
+/** What the link knows of a conversation's thread. `state` is absent while it has no thread. */
+type ThreadFacts = Partial<Omit<Facts, "approval_ids">>;
 
 type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolved";
 
@@ -21,11 +21,14 @@ interface Sources {
   approvals?: { ids: string[]; isWaiting: boolean };
   /** What the end of its turn waits for. The events that follow wait behind it. */
   hold?: Promise<unknown>;
-  /** The facts that Neovim has, as JSON. */
+  /** The facts that were last sent to Neovim, as JSON. */
   published?: string;
 }
 
-/** Merges what the screen, the threads and the approvals say, and updates Neovim's copy of it. */
+/**
+ * Merges what the screen, the threads and the approvals say about each conversation into its facts,
+ * and sends Neovim the facts when they change.
+ */
 export function createStatusPublisher(editor: Editor) {
   const lua = editor.module(statusLua);
   const userEvents = editor.module(userEventsLua);
@@ -38,7 +41,7 @@ export function createStatusPublisher(editor: Editor) {
     const states = [threads?.state, screen, approvals?.isWaiting && "waiting", hold && "working"];
     const facts = {
       ...threads,
-      requests: approvals?.ids ?? [],
+      approval_ids: approvals?.ids ?? [],
       state: BY_URGENCY.find((state) => states.includes(state)) ?? "stopped",
     };
     if (conversation.isClosed || sources.published === JSON.stringify(facts)) return;
@@ -54,7 +57,7 @@ export function createStatusPublisher(editor: Editor) {
       update(conversation, { threads }),
     setApprovals: (conversation: Conversation, approvals: Sources["approvals"]) =>
       update(conversation, { approvals }),
-    /** For :checkhealth. */
+    /** Tells Neovim the state of the link, which :checkhealth shows. */
     setLink: (link: Parameters<typeof lua.set_link>[0]["link"]) => void lua.set_link({ link }),
 
     /** Fires the `User` autocmd `Codex<name>`, and with `turnId` only once for that turn. */

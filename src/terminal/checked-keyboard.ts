@@ -81,7 +81,8 @@ export class CheckedKeyboard implements Keyboard {
         }, this.channel.signal);
         const text = compose(view);
         if (text === "") return OK;
-        const [frame, startedAt] = [this.screen.frame, performance.now()];
+        const frame = this.screen.frame;
+        const startedAt = performance.now();
         const note = { step, before: view.draft, tail: tailOf(text) };
         if (await this.channel.write(encodePaste(text), note, { cursor: view.cursor })) {
           written = { frame, bytes: text.length };
@@ -214,7 +215,8 @@ export class CheckedKeyboard implements Keyboard {
 
   /** Types a space, which makes Codex hold approvals back again. */
   private async pad(view: ComposerView): Promise<void> {
-    const [frame, startedAt] = [this.screen.frame, performance.now()];
+    const frame = this.screen.frame;
+    const startedAt = performance.now();
     const note = { step: "pad", before: view.draft, tail: "" } as const;
     if (!(await this.channel.write(encodePaste(" "), note, { cursor: view.cursor })))
       await this.nextLook(view);

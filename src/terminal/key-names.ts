@@ -2,8 +2,14 @@
 
 const MODIFIERS: Table<number> = { shift: 1, alt: 2, option: 2, ctrl: 4, control: 4 };
 const ALIASES: Table<string> = {
-  ...{ escape: "esc", return: "enter", spacebar: "space", del: "delete" },
-  ...{ pgup: "page-up", pageup: "page-up", pgdn: "page-down", pagedown: "page-down" },
+  escape: "esc",
+  return: "enter",
+  spacebar: "space",
+  del: "delete",
+  pgup: "page-up",
+  pageup: "page-up",
+  pgdn: "page-down",
+  pagedown: "page-down",
 };
 const CONTROLS: Table<string> = { enter: "\r", tab: "\t", esc: "\x1b", backspace: "\x7f" };
 const CHARACTERS: Table<string> = { space: " ", minus: "-" };

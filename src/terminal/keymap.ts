@@ -56,7 +56,8 @@ export class Keymap {
       isEditing ||= screen.view.kind === "dialog" && !!screen.raw && showsKeymapDialog(screen.raw);
       // Not before it is up: the project's own file counts only once it is trusted.
       if (screen.upAt !== undefined && (!isUp || (isEditing && isComposer))) {
-        [isUp, isEditing] = [true, false];
+        isUp = true;
+        isEditing = false;
         this.reload();
       }
     });

@@ -32,7 +32,8 @@ export function guardPastedText(
       });
     } else if (view.kind === "composer") {
       if (mayBeOffline) void pasted.server_back({ conversation: conversation.id });
-      [hasDraft, mayBeOffline] = [!view.isEmpty, false];
+      hasDraft = !view.isEmpty;
+      mayBeOffline = false;
     }
     unreadSince = showing === "unknown" ? (unreadSince ?? now) : undefined;
     shown = showing;

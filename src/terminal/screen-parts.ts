@@ -31,7 +31,8 @@ export function paneIn(above: string[]): Pane {
     if (blanks > WIDEST_GAP || TURN_END.test(row)) return pane;
     if (!/^\S/.test(row)) body.unshift(row);
     else if (FOLLOW_UPS.test(row.trimEnd()) && pane.followUps.length === 0) {
-      [pane.followUps, body] = [body, []];
+      pane.followUps = body;
+      body = [];
     } else if (STEERS.test(row)) {
       body = [];
       pane.isCut = above

@@ -29,7 +29,8 @@ export function chooseStroke(
 ): Result<Stroke> {
   if (action === "clear")
     return succeed(isExposed ? "pad" : { bytes: KEYS.clear, mayAnswer: true });
-  const [submit, queue] = [keymap.key("submit"), keymap.key("queue")];
+  const submit = keymap.key("submit");
+  const queue = keymap.key("queue");
   const isMessage = !view.startsWithSlash && !view.isShellMode;
   if (isMessage && isQueueing && !queue.ok) return succeed("wait");
   const isTab = queue.ok && queue.value.bytes === KEYS.tab;

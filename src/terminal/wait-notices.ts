@@ -24,7 +24,8 @@ export function reportWaits(
     const { readiness, timeout_ms } = settings().terminal.startup;
     const job = readiness === "screen" ? queue.waiting() : undefined;
     if (job !== held) {
-      [held, hasTold] = [job, false];
+      held = job;
+      hasTold = false;
       clearTimeout(timer);
       const warn = () => log.notify("warn", "Still waiting for Codex's composer. See :CodexQueue.");
       if (job) timer = setTimeout(warn, timeout_ms);

@@ -84,7 +84,8 @@ export class ScreenWatcher {
     if (hasReconnected && showsPausedQueue(screen)) this.isQueuePaused = true;
     if (this.isQueuePaused && showsEmptyQueue(view)) {
       this.emptyQueueTimer ??= setTimeout(() => {
-        [this.isQueuePaused, this.emptyQueueTimer] = [false, undefined];
+        this.isQueuePaused = false;
+        this.emptyQueueTimer = undefined;
         this.tell();
       }, EMPTY_QUEUE_MS).unref();
     } else {
@@ -99,7 +100,8 @@ export class ScreenWatcher {
     if (marks === this.marks) {
       return this.areMarksStill ? readScreen(screen, { areMarksStill: true }) : view;
     }
-    [this.marks, this.areMarksStill] = [marks, false];
+    this.marks = marks;
+    this.areMarksStill = false;
     clearTimeout(this.stillTimer);
     const readAgain = () => {
       this.areMarksStill = true;

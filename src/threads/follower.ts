@@ -266,7 +266,10 @@ export class Follower {
 
   private onActive(thread: Thread, at: number): void {
     const { link, store, saved } = this.parts;
-    if (!link.ownTurns.delete(thread.id)) [thread.hasOtherClient, thread.promptedAt] = [true, at];
+    if (!link.ownTurns.delete(thread.id)) {
+      thread.hasOtherClient = true;
+      thread.promptedAt = at;
+    }
     if (thread.owner) return store.makeCurrent(thread.owner, thread);
     // Another Codex has taken up what was our last thread.
     const lastOwner = this.lastOwnerOf(thread);

@@ -60,8 +60,12 @@ export function createOpener(parts: {
       const config = await configFor(conversation, root, ephemeralConfig);
       if (!config.ok) return config;
       const started = await link.request("thread/start", {
-        ...{ cwd: root, model, config: config.value },
-        ...{ ephemeral: true, sandbox: "read-only", approvalPolicy: "never" },
+        cwd: root,
+        model,
+        config: config.value,
+        ephemeral: true,
+        sandbox: "read-only",
+        approvalPolicy: "never",
       });
       return started.ok ? succeed(started.value.thread.id) : started;
     },

@@ -170,11 +170,19 @@ export class ThreadStore extends EventEmitter<Events> {
     const parentId = info.parentThreadId ?? info.attachedToThreadId ?? undefined;
     const activity = activityOf(this.link.statuses.get(info.id) ?? info.status);
     const thread: Thread = this.threads.get(info.id) ?? {
-      ...{ id: info.id, root, cwd: info.cwd, activity, hasTurns: false },
-      ...{ parentId, isAside: parentId !== undefined, hasOtherClient: true, isSubscribed: false },
-      ...{ prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [] },
+      id: info.id,
+      root,
+      cwd: info.cwd,
+      activity,
+      hasTurns: false,
+      parentId,
+      isAside: parentId !== undefined,
+      hasOtherClient: true,
+      isSubscribed: false,
+      prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [],
       agentName: agentSchema.safeParse(info.source).data?.subAgent.thread_spawn.agent_path,
-      ...{ completed: new Set(), patches: new Map() },
+      completed: new Set(),
+      patches: new Map(),
     };
     this.threads.set(info.id, thread);
     thread.hasTurns ||= info.preview !== "";
@@ -221,13 +229,15 @@ export class ThreadStore extends EventEmitter<Events> {
 
   private startTurn(thread: Thread, turn: Turn): void {
     const isNew = thread.turnId === undefined;
-    [thread.turnId, thread.hasTurns] = [turn.id, true];
+    thread.turnId = turn.id;
+    thread.hasTurns = true;
     if (isNew) this.emit("turnStart", thread);
   }
 
   private endTurn(thread: Thread, turn: Turn): void {
     if (turn.id === thread.endedTurnId && !thread.turnId) return;
-    [thread.turnId, thread.endedTurnId] = [undefined, turn.id];
+    thread.turnId = undefined;
+    thread.endedTurnId = turn.id;
     thread.completed.clear();
     thread.patches.clear();
     this.emit("turnEnd", thread, turn);

@@ -47,7 +47,10 @@ export function likeliest(threads: Thread[], shown: Thread | undefined, evidence
   let [best, top] = held < 0 ? [undefined, 0] : [shown, held];
   for (const thread of threads) {
     const score = scoreOf(thread, evidence);
-    if (score > top) [best, top] = [thread, score];
+    if (score > top) {
+      best = thread;
+      top = score;
+    }
   }
   return best;
 }
@@ -118,7 +121,8 @@ function track(
 
   function look() {
     dropWrongGuess();
-    const [thread, shown] = [best(), store.ofTerminal(conversation)];
+    const thread = best();
+    const shown = store.ofTerminal(conversation);
     if (thread && !shown) return follower.seenInTerminal(conversation, thread);
     if (thread === shown) clearTimeout(timer);
     timer = thread === shown ? undefined : (timer ?? setTimeout(change, STEADY_MS));

@@ -40,7 +40,7 @@ describe("the project's root", () => {
 
     await nvim.lua(
       `local conversations = require("codex.project.conversations")
-      conversations.set_facts(conversations.open(...), { state = "idle", requests = {} })`,
+      conversations.set_facts(conversations.open(...), { state = "idle", approval_ids = {} })`,
       home,
     );
     assert.equal(await rootOf(notes, "a"), notes, "a session in the home folder stays there");

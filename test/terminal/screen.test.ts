@@ -147,11 +147,15 @@ describe("what is on Codex's screen", () => {
     for (const { reply, shows, after, keys } of [
       {
         reply: useTool("mcp__shop__order", {}),
-        ...{ shows: /to run tool/, after: /Answer required fields/, keys: "\x1b" },
+        shows: /to run tool/,
+        after: /Answer required fields/,
+        keys: "\x1b",
       },
       {
         reply: callTool("request_user_input", { questions }),
-        ...{ shows: /Which\?/, after: /Submit with unanswered/, keys: "\r" },
+        shows: /Which\?/,
+        after: /Submit with unanswered/,
+        keys: "\r",
       },
     ]) {
       const first = held();

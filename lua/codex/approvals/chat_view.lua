@@ -1,4 +1,4 @@
---- Where a conversation's chat is on screen, and whether a request at its end can be seen.
+--- Where a conversation's chat is on screen, and whether the approval at its end can be seen.
 local M = {}
 
 ---@param conversation string
@@ -11,24 +11,24 @@ function M.window(conversation, filetype)
   end)
 end
 
----@param request codex.ChatRequest
----@return integer? win whose transcript ends in the request
-function M.holder(request)
-  local win = M.window(request.conversation, "codex_chat")
-  local last = win and vim.api.nvim_buf_get_lines(vim.fn.winbufnr(win), -#request.rows - 1, -1, false)
-  return vim.deep_equal(last, request.rows) and win or nil
+---@param approval codex.ChatApproval
+---@return integer? win whose transcript ends in the approval
+function M.holder(approval)
+  local win = M.window(approval.conversation, "codex_chat")
+  local last = win and vim.api.nvim_buf_get_lines(vim.fn.winbufnr(win), -#approval.rows - 1, -1, false)
+  return vim.deep_equal(last, approval.rows) and win or nil
 end
 
---- A request that is taller than the window is in view while it fills it.
----@param request codex.ChatRequest
+--- Whether the approval is in view. One that is taller than the window counts while it fills the window.
+---@param approval codex.ChatApproval
 ---@return boolean
-function M.shows(request)
-  local win = M.holder(request)
+function M.shows(approval)
+  local win = M.holder(approval)
   if not win then
     return false
   end
   local last = vim.fn.line("$", win)
-  return vim.fn.line("w$", win) == last or vim.fn.line("w0", win) > last - #request.rows
+  return vim.fn.line("w$", win) == last or vim.fn.line("w0", win) > last - #approval.rows
 end
 
 ---@param win integer
@@ -41,7 +41,7 @@ end
 
 --- Puts the cursor back in the draft, unless the user has gone elsewhere.
 ---@param conversation string
----@param typing_at integer[]? where Insert mode goes on
+---@param typing_at integer[]? the position at which to resume Insert mode
 function M.return_to_draft(conversation, typing_at)
   local input = M.window(conversation, "codex_input")
   if
@@ -54,7 +54,8 @@ function M.return_to_draft(conversation, typing_at)
   end
   vim.api.nvim_set_current_win(input)
   local row, col = unpack(vim.api.nvim_win_get_cursor(input))
-  -- Esc steps back by a character. Any other move was the user's, and stays.
+  -- Esc moves the cursor back by one character, which is undone here. If the cursor moved further, the user
+  -- moved it, so it stays.
   local passed = typing_at and vim.api.nvim_get_current_line():sub(col + 1, typing_at[2])
   if typing_at and row == typing_at[1] and col <= typing_at[2] and vim.fn.strchars(passed, 1) <= 1 then
     vim.api.nvim_win_set_cursor(input, typing_at)

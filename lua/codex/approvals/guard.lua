@@ -1,46 +1,49 @@
---- Tells a key that answers a request from one that the user was already typing. Keys count only
---- after a pause, with the request in view, at whose end no key is half typed or waiting.
+--- Tells a key that answers an approval from one that the user was already typing. An answer counts only
+--- after the approval has been in view through a pause in typing, with no key sequence half typed.
 local M = {}
 
---- Longer than the delay before a held key repeats.
+--- The length of that pause. It is longer than the delay before a held key repeats.
 local PAUSE_MS = 700
 
 ---@class codex.Guard
 ---@field is_ready fun(): boolean
----@field look fun() call it when the request may have come into view, or left it
+---@field look fun() call it when the approval may have come into view, or left it
 ---@field reset fun()
 ---@field stop fun()
 
 ---@param is_in_view fun(): boolean
 ---@return codex.Guard
 function M.start(is_in_view)
-  local timer, listener = assert(vim.uv.new_timer()), vim.api.nvim_create_namespace("")
+  local timer = assert(vim.uv.new_timer())
+  local listener = vim.api.nvim_create_namespace("")
   ---@type "hidden"|"pausing"|"ready"
   local state = "hidden"
   local pauses = 0
 
   local function pause()
-    state, pauses = "pausing", pauses + 1
+    state = "pausing"
+    pauses = pauses + 1
     local this = pauses
     local function finish()
       if this == pauses then
         state = is_in_view() and "ready" or "hidden"
       end
     end
-    -- The loop's clock stands still while Neovim is busy.
+    -- libuv's clock stands still while Neovim is busy, which would make the timer fire early.
     vim.uv.update_time()
     timer:start(
       PAUSE_MS,
       0,
       vim.schedule_wrap(function()
-        -- Not while which-key or an operator holds the first key of two.
+        -- SafeState does not fire while which-key or an operator waits for a second key.
         vim.api.nvim_create_autocmd("SafeState", { once = true, callback = finish })
       end)
     )
   end
 
   local function hide()
-    state, pauses = "hidden", pauses + 1
+    state = "hidden"
+    pauses = pauses + 1
     timer:stop()
   end
 

@@ -1,4 +1,4 @@
---- The keys of the request at the end of a chat's transcript. They exist only while it is there.
+--- Maps the keys that answer the approval at the end of a chat's transcript, for as long as it is there.
 local channel = require("codex.editor.channel")
 local chat_view = require("codex.approvals.chat_view")
 local guard = require("codex.approvals.guard")
@@ -7,50 +7,50 @@ local requests = require("codex.host.request")
 
 local M = {}
 
----@class codex.ShownRequest
----@field request codex.ChatRequest
+---@class codex.ShownApproval
+---@field approval codex.ChatApproval
 ---@field guard codex.Guard
 ---@field group integer
----@field replaced table<integer, table<string, table>> by buffer and key: the mapping from before
+---@field replaced table<integer, table<string, table>> by buffer and key: the mapping that ours replaced
 ---@field is_open boolean
----@field has_arrived boolean? the transcript has shown it
+---@field has_arrived boolean? the transcript has shown the approval
 ---@field typing_at integer[]? where the user left Insert mode to answer
 
----@type table<string, codex.ShownRequest>
+---@type table<string, codex.ShownApproval>
 local by_conversation = {}
 
----@param shown codex.ShownRequest
+---@param shown codex.ShownApproval
 ---@param index integer
 local function answer(shown, index)
-  local request = shown.request
+  local approval = shown.approval
   if not shown.guard.is_ready() then
-    local win = chat_view.holder(request)
+    local win = chat_view.holder(approval)
     if win then
       chat_view.scroll_to_end(win)
     end
     shown.guard.look()
-    local key = request.choices[index].key
+    local key = approval.choices[index].key
     return log.notify("info", ("Not answered: read it first, then %s again."):format(key))
   end
   shown.guard.reset()
   shown.guard.look()
-  requests.post("answer", { choice = index, id = request.id }, {
-    conversation = request.conversation,
+  requests.post("answer", { choice = index, id = approval.id }, {
+    conversation = approval.conversation,
     on_done = function(ok)
-      -- The next request needs Normal mode too.
+      -- If another approval follows, stay in Normal mode, where its keys work.
       chat_view.return_to_draft(
-        request.conversation,
-        ok and not shown.request.has_more and shown.typing_at or nil
+        approval.conversation,
+        ok and not shown.approval.has_more and shown.typing_at or nil
       )
     end,
   })
 end
 
----@param shown codex.ShownRequest
+---@param shown codex.ShownApproval
 ---@param buf integer
 local function map(shown, buf)
   shown.replaced[buf] = {}
-  for index, choice in ipairs(shown.request.choices) do
+  for index, choice in ipairs(shown.approval.choices) do
     shown.replaced[buf][choice.key] = vim.api.nvim_buf_call(buf, function()
       return vim.fn.maparg(choice.key, "n", false, true)
     end)
@@ -86,9 +86,9 @@ function M.is_ready(conversation)
   return by_conversation[conversation] ~= nil and by_conversation[conversation].guard.is_ready()
 end
 
----@param shown codex.ShownRequest
+---@param shown codex.ShownApproval
 local function look(shown)
-  local conversation = shown.request.conversation
+  local conversation = shown.approval.conversation
   if by_conversation[conversation] ~= shown then
     return
   end
@@ -106,10 +106,10 @@ local function look(shown)
       })
     end
   end
-  local win = not shown.has_arrived and chat_view.holder(shown.request)
+  local win = not shown.has_arrived and chat_view.holder(shown.approval)
   if win then
     shown.has_arrived = true
-    -- Someone who is reading further up keeps their place.
+    -- If the cursor is in the transcript, the user may be reading further up: do not scroll.
     if win ~= vim.api.nvim_get_current_win() then
       chat_view.scroll_to_end(win)
     end
@@ -133,24 +133,24 @@ function M.clear(conversation)
   end
 end
 
----@param request codex.ChatRequest
-function M.show(request)
-  local conversation = request.conversation
+---@param approval codex.ChatApproval
+function M.show(approval)
+  local conversation = approval.conversation
   local last = by_conversation[conversation]
-  if last and last.request.id == request.id then
-    last.request = request
+  if last and last.approval.id == approval.id then
+    last.approval = approval
     return
   end
   M.clear(conversation)
-  ---@type codex.ShownRequest
+  ---@type codex.ShownApproval
   local shown = {
-    request = request,
+    approval = approval,
     group = vim.api.nvim_create_augroup("codex.approvals." .. conversation, {}),
     replaced = {},
     is_open = false,
     typing_at = last and last.typing_at,
     guard = guard.start(function()
-      return by_conversation[conversation] ~= nil and chat_view.shows(by_conversation[conversation].request)
+      return by_conversation[conversation] ~= nil and chat_view.shows(by_conversation[conversation].approval)
     end),
   }
   by_conversation[conversation] = shown

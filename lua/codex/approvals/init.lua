@@ -1,5 +1,5 @@
---- Shows one pending request. It is entered only when the user asks, and its keys are two long,
---- so a key that was meant for something else cannot answer it.
+--- Shows one approval as a card or a diff view. The cursor enters it only when the user asks, and each answer
+--- takes two keys, so a stray keypress cannot answer it.
 local card = require("codex.editor.card")
 local conversations = require("codex.project.conversations")
 local in_cmdwin = require("codex.base.in_cmdwin")
@@ -39,7 +39,7 @@ local function keys_of(approval)
   return keys
 end
 
----@param id string? close only this request
+---@param id string? close only this approval
 function M.close(id)
   if shown and shown.id == (id or shown.id) then
     local close = shown.close
@@ -78,9 +78,10 @@ local function open_float(approval, options)
       height = { cells = math.min(needed, room) },
     })
     if not options.enter then
-      -- Away from the line that the user is typing on.
+      -- Put the card away from the line that the user is typing on.
       local is_cursor_high = vim.fn.win_screenpos(0)[1] + vim.fn.winline() < size.height + 5
-      size.row, size.col = is_cursor_high and size.row * 2 or 0, size.col * 2
+      size.row = is_cursor_high and size.row * 2 or 0
+      size.col = size.col * 2
     end
     local footer = needed > size.height and (" ↓ %d more "):format(needed - size.height) or ""
     vim.api.nvim_win_set_config(

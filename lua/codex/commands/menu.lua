@@ -54,7 +54,9 @@ end
 
 ---@param call codex.Invocation
 function M.open(call)
-  local win, buf, range = vim.api.nvim_get_current_win(), vim.api.nvim_get_current_buf(), range_of(call)
+  local win = vim.api.nvim_get_current_win()
+  local buf = vim.api.nvim_get_current_buf()
+  local range = range_of(call)
   local options = { prompt = "Codex commands", format_item = label, kind = "codex.menu" }
   -- Some pickers cannot open while the previous one is closing, and some leave another window current.
   local on_choice = vim.schedule_wrap(function(item)

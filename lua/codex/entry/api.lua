@@ -1,4 +1,5 @@
---- The public functions. Actions return `ok, err` for what is known at once; callbacks get the rest.
+--- The public functions. An action returns `ok, err` for a failure that is known at once. Its callback gets
+--- the final outcome.
 ---@class codex.Api
 local M = {}
 
@@ -33,7 +34,7 @@ function M.open(focus)
   return post("open", { focus = focus ~= false })
 end
 
---- Ends the session. `toggle` hides it and keeps it running.
+--- Ends Codex's terminal. To hide the terminal and leave Codex running, use `toggle`.
 ---@return boolean ok, string? err
 function M.close()
   return post("close")
@@ -50,7 +51,7 @@ function M.focus()
   return M.open(true)
 end
 
---- Goes back to the window that the user came from.
+--- Moves the cursor from Codex's view back to the window that the user came from.
 ---@return boolean ok, string? err
 function M.unfocus()
   if not M.is_focused() then
@@ -244,7 +245,8 @@ function M.ask(text, opts)
   )
 end
 
---- Pins a remark for `{comments}` to the lines, else the Visual area, else the cursor's line.
+--- Pins a remark to the given lines, else to the Visual area, else to the cursor's line. The placeholder
+--- `{comments}` expands to all remarks.
 ---@param text string? asked for if absent; "" removes the remark
 ---@param opts { line1: integer?, line2: integer? }?
 ---@return boolean ok, string? err
@@ -297,7 +299,7 @@ function M.follow()
   return post("follow")
 end
 
---- The current project's hunks that are not yet kept or reverted. Returns at once, and starts nothing.
+--- The current workspace's hunks that are not yet kept or reverted. Does not wait for the host or start it.
 ---@return codex.Hunk[]
 function M.hunks()
   return package.loaded["codex.hunks.files"] and require("codex.hunks").list() or {}
@@ -327,13 +329,13 @@ function M.prev_hunk(count)
   return require("codex.hunks").jump(-1, count)
 end
 
---- Returns at once, and starts nothing.
+--- The current conversation's status. Does not wait for the host or start it.
 ---@return codex.Status
 function M.status()
   return require("codex.status").get()
 end
 
---- Plain text with no `%` in it; empty while there is nothing to tell.
+--- The status as plain text with no `%` in it. Empty while Codex is stopped and nothing is pending.
 ---@return string
 function M.statusline()
   return require("codex.status").line()

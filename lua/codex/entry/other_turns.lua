@@ -1,4 +1,5 @@
---- Has this Neovim's writes followed while any Neovim records a turn, and only then.
+--- Tracks the files that this Neovim writes while any Neovim is recording a turn, so that the turn is not
+--- credited with the user's saves.
 local save_log = require("codex.changes.save_log")
 
 local M = {}
@@ -14,7 +15,8 @@ local function follow_turns()
   end
 end
 
---- The folder of the logs is made by the first turn and may be deleted, so this is called often.
+--- Watches the folder of the save logs. Call it again whenever the folder may be new: the first turn creates
+--- it, and the user may delete it.
 function M.watch()
   watch:stop()
   watch:start(save_log.folder, {}, vim.schedule_wrap(follow_turns))

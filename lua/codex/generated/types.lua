@@ -23,6 +23,13 @@
 ---@field path string
 ---@field kind ("created"|"changed"|"deleted")
 
+---@class codex.ChatApproval
+---@field id string
+---@field conversation string
+---@field choices { key: string, label: string }[]
+---@field rows string[] the last lines of the transcript, once it shows the approval
+---@field has_more boolean
+
 ---@class codex.ChatFacts
 ---@field thread_id string?
 ---@field name string?
@@ -35,13 +42,6 @@
 ---@field context_left integer? in percent
 ---@field limits codex.UsageLimit[]?
 ---@field started_at integer? of the running turn, in milliseconds since 1970
-
----@class codex.ChatRequest
----@field id string
----@field conversation string
----@field choices { key: string, label: string }[]
----@field rows string[] the last lines of the transcript, once it shows the request
----@field has_more boolean
 
 ---@class codex.Choice
 ---@field label string
@@ -86,7 +86,7 @@
 
 ---@class codex.Facts
 ---@field state codex.State
----@field requests string[] ids of the pending approvals, oldest first
+---@field approval_ids string[] the pending approvals, oldest first
 ---@field model string?
 ---@field thread_id string?
 ---@field thread_name string?

@@ -8,7 +8,9 @@ local pending = require("codex.host.pending")
 
 local M = {}
 
-local CRASH_LIMIT, CRASH_WINDOW_MS, STDERR_BYTES = 3, 30000, 2000
+local CRASH_LIMIT = 3
+local CRASH_WINDOW_MS = 30000
+local STDERR_BYTES = 2000
 
 M.WINDOWS = "codex.nvim does not support native Windows, where much of it fails. Use Neovim and Codex in WSL."
 
@@ -63,7 +65,8 @@ local function on_exit(code, stderr)
     )
   end
   if problem then
-    crash_times, passed_over = {}, 0
+    crash_times = {}
+    passed_over = 0
     conversations.reset_facts()
     log.notify("error", problem)
     pending.fail_all(problem)
@@ -79,7 +82,8 @@ function M.start()
   if vim.fn.has("win32") == 1 then
     vim.notify_once(M.WINDOWS, vim.log.levels.WARN)
   end
-  local stderr, commands = "", node.commands()
+  local stderr = ""
+  local commands = node.commands()
   is_attached = false
   local ok, started_job = pcall(vim.fn.jobstart, commands[passed_over + 1] or commands[#commands], {
     rpc = true,
@@ -132,7 +136,8 @@ end
 --- Called by the host once it listens.
 function M.attach()
   local is_restart = has_had_host
-  has_had_host, is_attached = true, true
+  has_had_host = true
+  is_attached = true
   channel.set(job)
   channel.notify(
     "host.neovim",

@@ -24,7 +24,8 @@ local SET_ASIDE = "your draft, set aside for a slash command"
 
 ---@type table<integer, codex.Entry>
 local entries = {}
-local last_id, count = 0, 0
+local last_id = 0
+local count = 0
 
 --- `is_draft_back`: the draft that was set aside for the request is in the composer again.
 ---@alias codex.SettleListener fun(entry: codex.Entry, outcome: codex.Outcome, is_draft_back: boolean)
@@ -67,7 +68,8 @@ end
 ---@param entry codex.Entry
 local function add(entry)
   changed()
-  last_id, count = last_id + 1, count + 1
+  last_id = last_id + 1
+  count = count + 1
   entry.request.id = last_id
   entries[last_id] = entry
 end
@@ -75,7 +77,8 @@ end
 ---@param id integer
 local function remove(id)
   changed()
-  entries[id], count = nil, count - 1
+  entries[id] = nil
+  count = count - 1
 end
 
 ---@param id integer
@@ -161,13 +164,16 @@ function M.settle(id, outcome)
     return
   end
   changed()
-  local request, on_done, reason = entry.request, entry.on_done, outcome.reason
+  local request = entry.request
+  local on_done = entry.on_done
+  local reason = outcome.reason
   entry.text = outcome.text or entry.text
   if reason and entry.take_back and not outcome.delivered then
     remove(id)
     entry.take_back()
   elseif reason and entry.text and not outcome.delivered then
-    entry.kept, entry.on_done = reason, nil
+    entry.kept = reason
+    entry.on_done = nil
   else
     remove(id)
   end
@@ -179,7 +185,8 @@ function M.settle(id, outcome)
   for _, listener in ipairs(listeners) do
     listener(entry, outcome, is_back)
   end
-  request.progress, request.draft = nil, nil
+  request.progress = nil
+  request.draft = nil
   if on_done then
     vim.schedule(function()
       on_done(reason == nil, reason)
@@ -190,7 +197,8 @@ end
 --- Settles requests that ended together, with one message for all of them.
 ---@param results { id: integer, outcome: codex.Outcome }[]
 function M.settle_all(results)
-  local reason, kept = nil, false
+  local reason = nil
+  local kept = false
   for _, result in ipairs(results) do
     reason = entries[result.id] and not result.outcome.shown and result.outcome.reason or reason
     M.settle(result.id, result.outcome)
@@ -269,7 +277,8 @@ backup.track(function()
   local texts = {}
   for _, entry in ipairs(M.list()) do
     local request = entry.request
-    local root, progress = request.context.root, request.progress
+    local root = request.context.root
+    local progress = request.progress
     local has_gone_out = progress and (progress.step == "key" or vim.startswith(request.action, "chat_"))
     local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
     texts[#texts + 1] = entry.text

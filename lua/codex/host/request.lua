@@ -51,7 +51,8 @@ function M.submit(entry)
   if entry.text and pending.is_full() then
     return false, ("The Codex queue is full (%d). Empty it with :CodexQueue."):format(limits.queue_length)
   end
-  local is_alone, context = not pending.is_waiting(), entry.request.context
+  local is_alone = not pending.is_waiting()
+  local context = entry.request.context
   -- An earlier request may yet hide it.
   context.shows_terminal = is_alone and snapshot.shows_terminal(context.conversation)
   -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
@@ -82,14 +83,16 @@ end
 M.post = function(action, args, opts)
   opts = opts or {}
   local source = opts.source or {}
-  local context, text = snapshot.take(source.buf, opts), opts.text
+  local context = snapshot.take(source.buf, opts)
+  local text = opts.text
   context.selection = source.selection
   if opts.selection then
     local selection, err = selections.capture(opts.selection)
     if not selection then
       return M.refuse(err)
     end
-    context.selection, text = selection, text or selection.text
+    context.selection = selection
+    text = text or selection.text
   end
   if text and #text > limits.message_chars and vim.str_utfindex(text, "utf-32") > limits.message_chars then
     return M.refuse(

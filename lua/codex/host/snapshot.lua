@@ -47,7 +47,7 @@ function M.take(buf, wanted)
     cwd = vim.fn.getcwd(),
     file = fs.file_of(buf),
     filetype = vim.bo[buf].filetype,
-    approval = vim.b[buf].codex_approval or (record and record.facts.requests[1]),
+    approval = vim.b[buf].codex_approval or (record and record.facts.approval_ids[1]),
   }
 end
 

@@ -32,7 +32,7 @@ local close_listeners = {}
 
 ---@return codex.Facts
 function M.stopped()
-  return { state = "stopped", requests = {} }
+  return { state = "stopped", approval_ids = {} }
 end
 
 ---@return codex.Conversation[]

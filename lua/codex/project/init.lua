@@ -39,7 +39,8 @@ end
 ---@param cwd string
 ---@return string?
 local function configured(buf, file, cwd)
-  local fixed, resolver = config.given("launch", "cwd"), config.given("project", "root")
+  local fixed = config.given("launch", "cwd")
+  local resolver = config.given("project", "root")
   if type(fixed) == "string" then
     return fs.real(fixed)
   elseif type(resolver) ~= "function" then
@@ -92,7 +93,8 @@ function M.root(buf)
   if vim.b[buf].codex_root then
     return vim.b[buf].codex_root
   end
-  local cwd, file = fs.real(vim.fn.getcwd()), fs.file_of(buf)
+  local cwd = fs.real(vim.fn.getcwd())
+  local file = fs.file_of(buf)
   local chosen = configured(buf, file, cwd)
   if chosen then
     return chosen
@@ -106,7 +108,8 @@ function M.root(buf)
     return in_use(folder, repository, cwd) or workspace
   elseif not repository and not fs.contains(cwd, folder) then
     -- A loose file or a library's source belongs to the project it was opened from.
-    folder, repository = cwd, nearest(cwd, { ".git" }, cwd)
+    folder = cwd
+    repository = nearest(cwd, { ".git" }, cwd)
   end
   if repository then
     return in_use(folder, repository, cwd) or repository

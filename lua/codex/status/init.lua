@@ -6,7 +6,7 @@ local project = require("codex.project")
 
 local M = {}
 
---- For :checkhealth.
+--- The state of the host's link, which :checkhealth shows.
 ---@type codex.Link?
 M.link = nil
 
@@ -52,14 +52,18 @@ end
 
 ---@return codex.Status status of the current buffer's conversation
 function M.get()
-  -- A statusline asks often, and finding the root reads the disk.
+  -- A statusline calls this often, and finding the root reads the disk. So the root is only looked up once
+  -- there is something to report.
   local has_anything = conversations.list()[1] or pending.list()[1] or count_hunks
   local root = has_anything and project.root()
   local conversation = root and (vim.b.codex_conversation or conversations.find(root))
   local record = conversations.get(conversation)
   local facts = record and record.facts or conversations.stopped()
   local status = vim.deepcopy(facts)
-  status.requests, status.approvals, status.queued, status.kept = nil, #facts.requests, 0, 0
+  status.approval_ids = nil
+  status.approvals = #facts.approval_ids
+  status.queued = 0
+  status.kept = 0
   status.worktree = nil
   status.hunks = root and count_hunks and count_hunks(root) or 0
   if root then
@@ -94,7 +98,9 @@ function M.line()
     { status.kept, "kept" },
     { status.hunks, status.hunks == 1 and "hunk" or "hunks" },
   }) do
-    parts[#parts + 1] = count[1] > 0 and count[1] .. " " .. count[2] or nil
+    if count[1] > 0 then
+      parts[#parts + 1] = count[1] .. " " .. count[2]
+    end
   end
   parts[#parts + 1] = status.model
   parts[#parts + 1] = status.context and M.tokens(status.context)

@@ -10,7 +10,9 @@ local M = {}
 ---@field private shown boolean
 ---@field private unfinished string
 
-local SHOW, PASTE_MODE, FRAME = "?25", "?2004", "?2026"
+local SHOW = "?25"
+local PASTE_MODE = "?2004"
+local FRAME = "?2026"
 
 ---@return codex.Cursor
 function M.new()

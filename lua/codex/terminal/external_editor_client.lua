@@ -26,9 +26,11 @@ end
 
 vim.env.VISUAL = vim.env.CODEX_NVIM_VISUAL
 local editor = vim.env.CODEX_NVIM_VISUAL or vim.env.EDITOR or "vi"
-local shell, args = "sh", { "-c", editor .. ' "$@"', "sh", unpack(arg) }
+local shell = "sh"
+local args = { "-c", editor .. ' "$@"', "sh", unpack(arg) }
 if vim.fn.has("win32") == 1 then
-  shell, args = "cmd", { "/c", editor, unpack(arg) }
+  shell = "cmd"
+  args = { "/c", editor, unpack(arg) }
 end
 local status
 assert(vim.uv.spawn(shell, { args = args, stdio = { 0, 1, 2 } }, function(code)

@@ -17,7 +17,9 @@ local GOES_TO_VIEW = { send = true, send_selection = true, ask = true, view_comm
 ---@param asked codex.Request
 ---@return boolean
 local function opens_terminal(asked)
-  local action, args, context = asked.action, asked.args, asked.context
+  local action = asked.action
+  local args = asked.args
+  local context = asked.context
   local is_text = GOES_TO_VIEW[action]
     or action == "command" and args.name == "CodexSend"
     or action == "mention" and vim.uv.fs_stat(tostring(args.path or context.file)) ~= nil
@@ -43,7 +45,8 @@ local function open(first)
   if not record or not is_plain or not opens_terminal(asked) or next(terminals.by_buffer) then
     return
   end
-  local launch, provider = config.get().launch, provider_for(config.get().terminal.provider)
+  local launch = config.get().launch
+  local provider = provider_for(config.get().terminal.provider)
   local program = vim.startswith(launch.cmd, "~/") and vim.uv.os_homedir() .. launch.cmd:sub(2) or launch.cmd
   if not provider or vim.fn.executable(program) == 0 then
     return

@@ -85,7 +85,8 @@ local function watch_buffer(terminal)
   vim.api.nvim_create_autocmd("BufUnload", {
     buffer = terminal.buf,
     callback = function()
-      terminal.closed, terminals[terminal.buf] = true, nil
+      terminal.closed = true
+      terminals[terminal.buf] = nil
       finish(terminal, 0)
     end,
   })

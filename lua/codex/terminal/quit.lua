@@ -31,7 +31,8 @@ local function on_exit_pre()
   if vim.iter(vim.api.nvim_list_bufs()):any(is_users_job) then
     return
   end
-  local earlier, timer = vim.v.errmsg, assert(vim.uv.new_timer())
+  local earlier = vim.v.errmsg
+  local timer = assert(vim.uv.new_timer())
   vim.v.errmsg = ""
   -- The hit-enter prompt after the refusal holds up all that is scheduled, but not a timer.
   timer:start(0, 20, function()

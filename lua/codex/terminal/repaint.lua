@@ -36,7 +36,9 @@ end
 ---@param terminal codex.Terminal
 return function(terminal)
   local settled = size_of(terminal.buf)
-  local latest, has_changed, is_settling = settled, false, false
+  local latest = settled
+  local has_changed = false
+  local is_settling = false
 
   --- A hidden terminal keeps the size that it had as its window closed.
   local function measure()
@@ -49,7 +51,9 @@ return function(terminal)
     if has_changed and size and vim.deep_equal(size, settled) then
       repaint(terminal, measure)
     end
-    settled, has_changed, is_settling = size, false, false
+    settled = size
+    has_changed = false
+    is_settling = false
   end
 
   vim.api.nvim_create_autocmd(EVENTS, {

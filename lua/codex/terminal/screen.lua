@@ -43,7 +43,8 @@ function M.report(terminal)
     return
   end
   M.measure(terminal)
-  terminal.reported_at, terminal.had_cursor = vim.uv.now(), terminal.cursor.position ~= nil
+  terminal.reported_at = vim.uv.now()
+  terminal.had_cursor = terminal.cursor.position ~= nil
   local rows = vim.api.nvim_buf_get_lines(terminal.buf, -terminal.height - 1, -1, false)
   channel.notify("terminal.screen", {
     buf = terminal.buf,

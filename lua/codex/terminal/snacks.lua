@@ -23,7 +23,8 @@ local M = {
   end,
 
   open = function(terminal, options)
-    local snacks, placement = require("snacks"), placement_of(options)
+    local snacks = require("snacks")
+    local placement = placement_of(options)
     local ours = {
       position = placement.position,
       width = size(placement, "width"),

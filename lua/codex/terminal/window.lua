@@ -127,7 +127,8 @@ end
 ---@return boolean ok
 ---@return string? err
 function M.leave()
-  local win, target = vim.api.nvim_get_current_win(), layout.code_window()
+  local win = vim.api.nvim_get_current_win()
+  local target = layout.code_window()
   if not target then
     return false, "This tab has no other window."
   end
@@ -143,8 +144,10 @@ end
 --- Gives a started terminal its buffer options and keys.
 ---@param terminal codex.Terminal
 function M.adopt(terminal)
-  local buf, options = terminal.buf, config.get().terminal
-  vim.bo[buf].buflisted, vim.bo[buf].bufhidden = false, "hide"
+  local buf = terminal.buf
+  local options = config.get().terminal
+  vim.bo[buf].buflisted = false
+  vim.bo[buf].bufhidden = "hide"
   if vim.bo[buf].filetype == "" then
     vim.bo[buf].filetype = "codex_terminal"
   end

@@ -7,8 +7,10 @@ local utf8 = require("codex.base.utf8")
 local M = {}
 
 local uv = vim.uv
-local HELD_FORMAT, LEFT_FORMAT = 2, 1
-local PRIVATE_FILE, PRIVATE_FOLDER = tonumber("600", 8), tonumber("700", 8)
+local HELD_FORMAT = 2
+local LEFT_FORMAT = 1
+local PRIVATE_FILE = tonumber("600", 8)
+local PRIVATE_FOLDER = tonumber("700", 8)
 
 M.folder = vim.fs.joinpath(vim.fn.stdpath("state") --[[@as string]], "codex-unsent")
 
@@ -32,7 +34,9 @@ local encoded = {}
 ---@return string[] pieces
 ---@return integer bytes
 local function encode(texts, format)
-  local pieces, known, bytes = { ('{"format":%d,"texts":['):format(format) }, encoded, 0
+  local pieces = { ('{"format":%d,"texts":['):format(format) }
+  local known = encoded
+  local bytes = 0
   encoded = {}
   for index, each in ipairs(texts) do
     encoded[each.text] = encoded[each.text] or known[each.text] or vim.json.encode(each.text)
@@ -71,7 +75,8 @@ local function call(is_async, operation, ...)
   if not is_async then
     return operation(...)
   end
-  local thread, args = coroutine.running(), { ... }
+  local thread = coroutine.running()
+  local args = { ... }
   table.insert(args, function(err, result)
     assert(coroutine.resume(thread, not err and result or nil, err))
   end)
@@ -90,7 +95,9 @@ local function write(texts, is_async, format)
     uv.fs_unlink(held)
     return remove_claimed()
   end
-  local turn, claims, pieces, bytes = writes, #claimed, encode(texts, format)
+  local turn = writes
+  local claims = #claimed
+  local pieces, bytes = encode(texts, format)
   local partial = ("%s-%d+%s.partial"):format(own_stem, turn, owner.me)
   make_folder(M.folder)
   local file, err = call(is_async, uv.fs_open, partial, "wx", PRIVATE_FILE)
@@ -182,7 +189,9 @@ end
 ---@return codex.Unsent[] texts
 ---@return string[] damaged files, which stay where they are
 function M.take()
-  local texts, damaged, names = {}, {}, {}
+  local texts = {}
+  local damaged = {}
+  local names = {}
   for name in vim.fs.dir(M.folder) do
     table.insert(names, name)
   end

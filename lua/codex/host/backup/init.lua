@@ -18,7 +18,10 @@ local sources = {}
 local timer = assert(vim.uv.new_timer())
 ---@type codex.Unsent[]? what the file holds or is about to hold; nil if that is not known
 local saved = {}
-local is_writing, is_behind, has_warned, has_left = false, false, false, false
+local is_writing = false
+local is_behind = false
+local has_warned = false
+local has_left = false
 
 ---@return codex.Unsent[]
 local function collect()
@@ -64,7 +67,9 @@ local function save()
     is_behind = true
     return
   end
-  saved, is_writing, is_behind = texts, true, false
+  saved = texts
+  is_writing = true
+  is_behind = false
   files.hold(texts, function(err)
     is_writing = false
     report(err)

@@ -34,7 +34,8 @@ local function birth(pid)
   local state, started
   if boot then
     local fields = vim.split((contents(("/proc/%d/stat"):format(pid)) or ""):match("^.*%) (.*)") or "", " ")
-    state, started = fields[1], fields[20] and boot .. fields[20]
+    state = fields[1]
+    started = fields[20] and boot .. fields[20]
   elseif vim.uv.kill(pid, 0) then
     local ps = io.popen(("LC_ALL=C TZ=UTC /bin/ps -o state= -o lstart= -p %d 2>/dev/null"):format(pid))
     state, started = (ps and ps:read("*a") or ""):match("^%s*(%a)%S*%s+(.-)%s*$")
