@@ -77,7 +77,7 @@ export function createThreadHandlers(parts: {
     }
   }
 
-  const projectOf = (cwd: string, { context }: Request) =>
+  const workspaceOf = (cwd: string, { context }: Request) =>
     parts.follower.rootOf(cwd) ?? (existsSync(cwd) ? realPath(cwd) : context.root);
 
   /** In the views of the thread's own project, where paths and replies belong. */
@@ -87,7 +87,7 @@ export function createThreadHandlers(parts: {
     request: Request,
   ) {
     const owner = parts.store.get(id)?.owner?.id;
-    await lua.open_thread({ root: projectOf(cwd, request), id, view, owner });
+    await lua.open_thread({ root: workspaceOf(cwd, request), id, view, owner });
     return OK;
   }
 

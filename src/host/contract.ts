@@ -13,10 +13,10 @@ export const neovimIntroduced = luaEvent(
 );
 export type Neovim = z.infer<typeof neovimIntroduced.payload>;
 
-/** This host follows one that died, and has been told all that Neovim kept. */
+/** This host replaces one that died. Neovim has now sent it all the state that it held. */
 export const hostRestarted = luaEvent("host.restarted", z.literal(true));
 
-/** The editor at the keypress. */
+/** Neovim's state at the keypress. */
 const snapshotSchema = luaClass("Snapshot", {
   conversation: text,
   root: text.describe("the workspace that the request's paths are relative to"),
@@ -25,7 +25,7 @@ const snapshotSchema = luaClass("Snapshot", {
   cwd: text,
   file: text.optional(),
   filetype: text,
-  approval: text.optional().describe("the request that the user could see, or the oldest one"),
+  approval: text.optional().describe("the approval that the user could see, or the oldest one"),
   shows_terminal: z.boolean().optional().describe("the terminal is in view, and stays so"),
   selection: selectionSchema.optional(),
 });
@@ -41,7 +41,7 @@ const requestSchema = luaClass("Request", {
 });
 export type PostedRequest = z.infer<typeof requestSchema>;
 
-/** A request with no context has that of the one before it. */
+/** Requests, in order. One with no `context` has the same context as the request before it. */
 export const requestsPosted = luaEvent(
   "host.requests",
   z.tuple([requestSchema], requestSchema.partial({ context: true })),

@@ -1,10 +1,14 @@
 import type { Editor } from "../editor/editor";
 import { neovimIntroduced, type Neovim } from "./contract";
 
-/** Neovim introduces itself before it sends anything else. */
+/**
+ * Returns a getter for this host's Neovim, which introduces itself before it sends anything else.
+ */
 export function watchNeovim(editor: Editor): () => Neovim {
   let known: Neovim | undefined;
-  editor.on(neovimIntroduced, (neovim) => (known = neovim));
+  editor.on(neovimIntroduced, (neovim) => {
+    known = neovim;
+  });
   return () => neovimIntroduced.payload.parse(known);
 }
 

@@ -3,7 +3,9 @@ import type { Editor } from "../editor/editor";
 import { pendingLua } from "./contract";
 import type { Progress } from "./progress";
 
-/** The requests that Neovim holds until they are settled. On a failure it keeps their text. */
+/**
+ * The requests that Neovim holds until they are settled. A failed one's text goes to :CodexQueue.
+ */
 export function createPending(editor: Editor) {
   const lua = editor.module(pendingLua);
   return {
@@ -15,9 +17,9 @@ export function createPending(editor: Editor) {
         results: requests.map(({ id, text }) => ({ id, outcome: { ...failure, text } })),
       });
     },
-    /** Holds a text that belongs to no request for :CodexQueue. */
+    /** Lists a text that belongs to no request in :CodexQueue, as kept text. */
     keep: (text: string, root: string, reason: string) => void lua.keep({ text, root, reason }),
-    /** False if the user has dropped the request. */
+    /** Stores how far the request has come. Resolves with false if the user has dropped it. */
     record: (id: number, progress: Progress) => lua.record({ ids: [id], progress }),
   };
 }

@@ -9,7 +9,9 @@ export type Step = (typeof STEPS)[number];
 const draftSchema = luaClass("SeenDraft", {
   head: text,
   rest: text,
-  /** The cursor, counted from the draft's first cell. It shows white space arriving. */
+  /**
+   * The cursor, counted from the draft's first cell. Only its position shows pasted white space.
+   */
   row: integer,
   col: integer,
 });

@@ -5,11 +5,11 @@ import type { Conversation } from "../project/conversations";
 import type { PostedRequest } from "./contract";
 
 export interface Request extends PostedRequest {
-  /** The one that the user was in at the keypress. The request acts on no other. */
+  /** The conversation that the user was in at the keypress. The request acts on no other. */
   conversation: Conversation;
 }
 
-/** The request is in a queue that will settle it. */
+/** A handler returns this when it has put the request in a queue, which will settle it later. */
 export const QUEUED = Symbol("queued");
 export type Handled = Outcome | typeof QUEUED;
 
@@ -31,7 +31,7 @@ export function handle<Args extends z.ZodRawShape>(
       const parsed = schema.safeParse(Array.isArray(request.args) ? {} : request.args);
       if (parsed.success) return act(parsed.data, request);
       const [issue] = parsed.error.issues;
-      // A user's call can give a value of the wrong type, but no field of its own.
+      // A user's call can give a value of the wrong type. An unknown field can only be our own bug.
       return issue?.code === "unrecognized_keys"
         ? fail(disagreement(name, parsed.error))
         : fail(`Bad argument "${issue?.path.join(".")}". ${issue?.message}.`);

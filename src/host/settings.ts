@@ -18,5 +18,8 @@ export function createSettings(editor: Editor, log: Log): Settings {
       log.notify("error", `codex.nvim ignores ${problems.join("; ")}. See :help codex-options.`);
     }
   });
-  return () => (current ??= resolveConfig({}).config);
+  return () => {
+    current ??= resolveConfig({}).config;
+    return current;
+  };
 }

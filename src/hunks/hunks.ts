@@ -26,7 +26,7 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
   const buffers = editor.module(buffersLua);
   const reverts = createReverts({ editor, log, dialogs, feed });
   const projects = new Map<string, Promise<ProjectHunks>>();
-  function projectOf(root: string) {
+  function workspaceOf(root: string) {
     const project =
       projects.get(root) ??
       feed.storeOf(root).then((store) => new ProjectHunks(root, store, { editor, log, feed }));
@@ -34,7 +34,7 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
     return project;
   }
   async function inTurn<T>(root: string, job: (project: ProjectHunks) => Promise<T>) {
-    const project = await projectOf(root);
+    const project = await workspaceOf(root);
     return project.inTurn(() => job(project));
   }
 
@@ -53,8 +53,8 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
 
   const noneIn = async (root: string) => fail(await buffers.why_none({ root }));
 
-  for (const root of conversations.roots()) void projectOf(root);
-  conversations.on("open", ({ root }) => void projectOf(root));
+  for (const root of conversations.roots()) void workspaceOf(root);
+  conversations.on("open", ({ root }) => void workspaceOf(root));
 
   feed.onChange(({ root, cause, files, store, headBefore }) =>
     inTurn(root, async (project) => {
@@ -100,10 +100,10 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
       }),
     ),
     handle(requests.revert, async ({ files }, { context }) =>
-      reverts.chosen(await projectOf(context.root), files),
+      reverts.chosen(await workspaceOf(context.root), files),
     ),
     handle(requests.revertAll, async ({ has_begun }, { context: { root } }) => {
-      const outcome = await reverts.all(await projectOf(root));
+      const outcome = await reverts.all(await workspaceOf(root));
       return outcome ?? (has_begun ? OK : noneIn(root));
     }),
     handle(requests.adopt, (edit, { context }) =>

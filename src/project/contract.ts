@@ -8,7 +8,7 @@ const conversationSchema = z.strictObject({
   id: text,
   root: text,
   project: text,
-  /** In seconds. Turns that ended before this time are not news. */
+  /** In seconds since the epoch. Turns that ended before this time are not reported. */
   since: integer,
 });
 export const conversationOpened = luaEvent("project.conversation_opened", conversationSchema);

@@ -12,14 +12,17 @@ import { conversationClosed, conversationOpened, type ViewName } from "./contrac
  */
 export type LinkState = "connecting" | "linked" | "screen";
 
-/** A room holds its own state for a conversation under this object, and drops it on `close`. */
+/**
+ * A room stores its own state for a conversation with this object as the key, and drops it on
+ * `close`.
+ */
 export interface Conversation {
   readonly id: string;
   /** Its workspace. */
   readonly root: string;
   /** The main checkout of the workspace's repository, or else the workspace itself. */
   readonly project: string;
-  /** In seconds. Turns that ended before this time are not news. */
+  /** In seconds since the epoch. Turns that ended before this time are not reported. */
   readonly since: number;
   /** The thread that each view shows, and the one that was active last. Only `ThreadStore` sets them. */
   readonly threadIds: Partial<Record<ViewName | "current", string>>;
@@ -35,7 +38,7 @@ export class Conversations extends EventEmitter<{ open: [Conversation]; close: [
 
   constructor(editor: Editor) {
     super();
-    // Each room that has state for a conversation listens once.
+    // Each room that has state for a conversation adds a listener, so there are many.
     this.setMaxListeners(0);
     editor.on(conversationOpened, (opened) => {
       const conversation: Conversation = {
@@ -74,7 +77,9 @@ export class Conversations extends EventEmitter<{ open: [Conversation]; close: [
     return [...new Set(this.all().map(({ root }) => root))];
   }
 
-  /** A map whose entry for a conversation goes when that is closed, after `onClose` has seen it. */
+  /**
+   * A map that drops a conversation's entry when it closes, after passing the value to `onClose`.
+   */
   newMap<Value>(onClose?: (value: Value) => void): Map<Conversation, Value> {
     const map = new Map<Conversation, Value>();
     this.on("close", (conversation) => {

@@ -1,4 +1,4 @@
-// Which project a thread's folder belongs to.
+// Which workspace a thread's folder belongs to.
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { isInside, realPath } from "../base/paths";
@@ -10,12 +10,15 @@ function upToRepository(folder: string): string[] {
 }
 
 /** The innermost of `roots` that holds `cwd`, unless another repository lies between. */
-export const projectOf = (cwd: string, roots: Iterable<string>): string | undefined => {
+export const workspaceOf = (cwd: string, roots: Iterable<string>): string | undefined => {
   const known = new Set(roots);
   return upToRepository(realPath(cwd)).find((folder) => known.has(folder));
 };
 
-/** The checkout that holds `folder`, and the main one if that is a linked worktree. */
+/**
+ * The checkout that holds `folder` (`top`), and its repository's main checkout (`main`). They
+ * differ for a linked worktree.
+ */
 export function repositoryOf(folder: string): { top: string; main: string } | undefined {
   const top = upToRepository(realPath(folder)).at(-1) ?? folder;
   if (!existsSync(join(top, ".git"))) return undefined;
@@ -31,9 +34,16 @@ export function repositoryOf(folder: string): { top: string; main: string } | un
   }
 }
 
-/** Also finds the project whose terminal may have gone to `cwd`: by `--worktree`, or by `-C`. */
-export function projectOfThread(cwd: string, roots: string[], folder?: string): string | undefined {
-  const inside = projectOf(cwd, roots);
+/**
+ * Like `workspaceOf`, but also finds the workspace whose terminal may have moved to `cwd` through
+ * `--worktree`, or through `-C folder`.
+ */
+export function workspaceOfThread(
+  cwd: string,
+  roots: string[],
+  folder?: string,
+): string | undefined {
+  const inside = workspaceOf(cwd, roots);
   if (inside !== undefined) return inside;
   const main = repositoryOf(cwd)?.main;
   return (
@@ -43,7 +53,7 @@ export function projectOfThread(cwd: string, roots: string[], folder?: string): 
   );
 }
 
-/** The workspace that a thread changes. That is not its `root` if it works in a worktree of the project. */
+/** The folder whose files a thread changes: its `root`, or the other worktree in which it works. */
 export const folderOf = ({ root, cwd }: { root: string; cwd: string }): string =>
   isInside(root, realPath(cwd)) && repositoryOf(cwd)?.top === repositoryOf(root)?.top
     ? root

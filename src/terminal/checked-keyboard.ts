@@ -26,17 +26,19 @@ const REST_MS = 500;
 const NEXT_PAGE_MS = 60;
 const REDRAW_MS = 200;
 const UNSTEADY_MS = 1000;
-/** A turn that has not shown by then has failed to start, or ended between two looks. */
+/**
+ * A turn that is not on screen after this long has failed to start, or ended between two screens.
+ */
 const TURN_START_MS = 5000;
 const MOST_PADS = 20;
 
 const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
 const asUp = (view: View) => (view.kind === "composer" && view.isUp ? view : undefined);
 
-/** Looks before it types, and looks again to see that Codex took it. */
+/** Checks the screen before each write, and again afterwards to see that Codex took it. */
 export class CheckedKeyboard implements Keyboard {
   private pastedAt = -Infinity;
-  /** The draft as it was right after a space of ours, which may be taken back. */
+  /** The draft right after `pad` added a space to it. Backspace may later delete that space. */
   private padded: Draft | undefined;
 
   constructor(
@@ -74,7 +76,8 @@ export class CheckedKeyboard implements Keyboard {
     let written = this.channel.progress()?.step === step ? { frame: -1, bytes: 0 } : undefined;
     for (;;) {
       while (!written) {
-        // The provisional composer will do: nothing counts as delivered until the session is up.
+        // Pasting into the provisional composer at start-up is safe: the text counts as delivered
+        // only once it shows in the real one.
         const view = await this.screen.until((now) => {
           const composer = asComposer(now);
           return composer?.isShellMode && !options.inShellMode ? undefined : composer;
@@ -87,7 +90,7 @@ export class CheckedKeyboard implements Keyboard {
         if (await this.channel.write(encodePaste(text), note, { cursor: view.cursor })) {
           written = { frame, bytes: text.length };
           this.pastedAt = startedAt;
-        } else await this.nextLook(view);
+        } else await this.nextView(view);
       }
       const fate = await this.fateOfPaste(written);
       if (fate === "arrived") return OK;
@@ -100,7 +103,8 @@ export class CheckedKeyboard implements Keyboard {
     if (isPast(this.channel.progress(), "key")) return OK;
     let isMessageInTurn = false;
     let startsTurn = false;
-    for (let pads = 0; this.channel.progress()?.step !== "key";) {
+    let pads = 0;
+    while (this.channel.progress()?.step !== "key") {
       const view = await this.steady();
       if (view.isEmpty) return OK;
       const isMessage = key === "submit" && !view.startsWithSlash;
@@ -112,7 +116,7 @@ export class CheckedKeyboard implements Keyboard {
         isPadded: this.padded !== undefined && isSameDraft(this.padded, view.draft),
       });
       if (!stroke.ok) return { ...stroke, delivered: true };
-      if (stroke.value === "wait") await this.nextLook(view);
+      if (stroke.value === "wait") await this.nextView(view);
       else if (stroke.value !== "pad") {
         const { bytes, mayAnswer } = stroke.value;
         const guard = {
@@ -120,15 +124,19 @@ export class CheckedKeyboard implements Keyboard {
           pasted_within_ms: mayAnswer ? TYPING_GUARD_MS : undefined,
         };
         const note = { step: "key", before: view.draft } as const;
-        if (!(await this.channel.write(bytes, note, guard))) await this.nextLook(view);
-      } else if (++pads <= MOST_PADS) await this.pad(view);
-      else
+        if (!(await this.channel.write(bytes, note, guard))) await this.nextView(view);
+      } else if (pads < MOST_PADS) {
+        pads += 1;
+        await this.pad(view);
+      } else {
         return {
           ...fail("Codex is too slow to type into safely. See its draft."),
           delivered: true,
         };
+      }
     }
-    // Until this message's turn has started, the next would land behind the paused ones.
+    // While Codex's queue is paused, the next message must wait until this one's turn has started.
+    // Otherwise it would join the paused queue.
     if (this.screen.isQueuePaused) {
       this.screen.unsteadyAt = performance.now();
       if (startsTurn) this.screen.turnAskedAt = performance.now();
@@ -170,7 +178,8 @@ export class CheckedKeyboard implements Keyboard {
     for (;;) {
       const frame = this.screen.frame;
       const next = await this.screen.until((v) => (isGone(v) ? v : undefined), signal, ECHO_MS);
-      // The dialog may have got the key. The draft afterwards tells.
+      // A dialog opened, and may have taken the key. If it did, the draft is still there when it
+      // closes.
       if (next?.kind === "dialog" && isMessageInTurn) {
         return isGone(await this.ready()) ? "taken" : "intercepted";
       }
@@ -184,7 +193,7 @@ export class CheckedKeyboard implements Keyboard {
     }
   }
 
-  /** Codex may have read its config again since we did. */
+  /** Reloads the keymap and returns whether its keys changed: Codex may have reread its config. */
   private hasNewKeys(): boolean {
     const { keymap } = this.channel;
     const keys = () => JSON.stringify([keymap.key("submit"), keymap.key("queue")]);
@@ -193,7 +202,10 @@ export class CheckedKeyboard implements Keyboard {
     return keys() !== old;
   }
 
-  /** The composer, once Codex is not between two states in which a key means different things. */
+  /**
+   * Waits for a composer in which the submit key has a known effect: no turn is about to start or
+   * stop.
+   */
   private async steady(): Promise<ComposerView> {
     for (;;) {
       const view = await this.ready();
@@ -201,10 +213,11 @@ export class CheckedKeyboard implements Keyboard {
       const left = this.screen.unsteadyAt + UNSTEADY_MS - performance.now();
       if (left > 0) await this.screen.until(() => undefined, this.channel.signal, left);
       else if (performance.now() - this.screen.turnAskedAt < TURN_START_MS)
-        await this.nextLook(view);
+        await this.nextView(view);
       else if (!view.hasFollowUps || view.isWorking || this.screen.isQueuePaused) return view;
       else {
-        // Follow-ups with no turn running either start one soon, or are paused.
+        // Follow-ups are listed but no turn runs. Either one starts soon, or Codex's queue is
+        // paused.
         const hasMoved = (now: View) =>
           now.kind !== "composer" || now.isWorking || !now.hasFollowUps || undefined;
         const moved = await this.screen.until(hasMoved, this.channel.signal, ECHO_MS);
@@ -213,13 +226,13 @@ export class CheckedKeyboard implements Keyboard {
     }
   }
 
-  /** Types a space, which makes Codex hold approvals back again. */
+  /** Pastes a space, which makes Codex hold approvals back for another second. */
   private async pad(view: ComposerView): Promise<void> {
     const frame = this.screen.frame;
     const startedAt = performance.now();
     const note = { step: "pad", before: view.draft, tail: "" } as const;
     if (!(await this.channel.write(encodePaste(" "), note, { cursor: view.cursor })))
-      await this.nextLook(view);
+      await this.nextView(view);
     else if ((await this.fateOfPaste({ frame, bytes: 1 })) === "arrived") {
       this.pastedAt = startedAt;
       const { draft } = await this.ready();
@@ -228,7 +241,10 @@ export class CheckedKeyboard implements Keyboard {
     }
   }
 
-  /** A dialog that opens as we paste swallows the text; the draft afterwards tells. */
+  /**
+   * Whether a paste reached the draft. A dialog that opens during a paste swallows the text, so
+   * this reads the draft once the composer is back.
+   */
   private async fateOfPaste(written: { frame: number; bytes: number }) {
     const { before, tail = "" } = this.channel.progress() ?? {};
     if (!before) return "arrived";
@@ -241,7 +257,8 @@ export class CheckedKeyboard implements Keyboard {
       const sign = await this.screen.until(
         (view) => {
           const draft = asUp(view)?.draft;
-          return !draft ? "interrupted" : showsPaste(before, draft, tail) ? "arrived" : undefined;
+          if (!draft) return "interrupted";
+          return showsPaste(before, draft, tail) ? "arrived" : undefined;
         },
         this.channel.signal,
         ECHO_MS + written.bytes * ECHO_MS_PER_BYTE,
@@ -257,7 +274,7 @@ export class CheckedKeyboard implements Keyboard {
     return this.screen.until(() => this.screen.frame > frame || undefined, this.channel.signal);
   }
 
-  private nextLook(seen: View) {
+  private nextView(seen: View) {
     return this.screen.until(
       (view) => view !== seen || undefined,
       this.channel.signal,
@@ -266,8 +283,10 @@ export class CheckedKeyboard implements Keyboard {
   }
 }
 
+/** The fate of a paste that did not show in the draft in time, though Codex has redrawn. */
 function judgeSilence(before: Draft, now: Draft, tail: string, wasInterrupted: boolean) {
-  // Some text is drawn unlike it was sent; the same line again in a scrolled draft shows no change.
+  // With no dialog in between, weaker signs will do. Codex draws some text differently from how it
+  // was sent, and pasting the same line again into a scrolled draft changes nothing on screen.
   if (!wasInterrupted)
     return endsInPaste(now, tail) || !isSameDraft(before, now) ? "arrived" : "unknown";
   return isSameDraft({ ...before, row: now.row, col: now.col }, now) ? "dropped" : "unknown";

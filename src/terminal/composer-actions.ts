@@ -11,7 +11,10 @@ export interface TextAction {
   kind: "text";
   text: string;
   submit: boolean;
-  /** What sets it apart from a draft: a space for a reference, a blank line for a prompt. */
+  /**
+   * What goes between an existing draft and this text: a space for a reference, a blank line for a
+   * prompt.
+   */
   separator: "" | " " | "\n\n";
 }
 
@@ -21,17 +24,25 @@ export type ComposerAction =
 export interface Composer {
   channel: Channel;
   keyboard: Keyboard;
-  /** The draft that the external editor's key handed over, or nothing if none comes in time. */
+  /**
+   * Waits for the draft that Codex hands to its external editor. Undefined if none comes in time.
+   */
   captured(): Promise<Captured | undefined>;
-  /** A draft that an earlier host set aside. */
+  /** The user's draft, if an earlier host had already set it aside for a slash command. */
   draftAside: string | undefined;
   yank(text: string): Promise<void>;
 }
 
-/** These leave the composer as it is, so the draft can go back before the user types on. */
+/**
+ * Slash commands that only show something and leave the composer alone. After one of them the
+ * user's draft is restored quickly, before they type on.
+ */
 const ONLY_A_DIALOG = /^\/(?:status|model|permissions|diff)$/;
 
-/** Joins texts into one paste, with the spaces that keep them text. */
+/**
+ * Joins texts into one paste, adding the spaces that stop Codex from reading it as a command or
+ * opening a popup.
+ */
 export function composeText(parts: TextAction[], view: ComposerView | undefined): string {
   let text = "";
   let endsInWord = view === undefined || view.word !== "";
@@ -59,7 +70,7 @@ export async function deliverText(
   return keyboard.press("submit");
 }
 
-/** The last screen may be from before the user's latest keys. */
+/** Checks with Neovim too, since `view` may be from before the user's latest keys. */
 const isStillEmpty = async (view: ComposerView | undefined, channel: Channel) =>
   view?.isEmpty === true && (await channel.isCurrent(view));
 
@@ -98,22 +109,25 @@ async function runSlashCommand(command: string, composer: Composer): Promise<Out
     draft = captured.value.text;
     await keyboard.emptied();
   }
-  // The space closes the popup of commands, which takes Enter whatever the submit key is.
+  // The trailing space closes the popup of commands. That popup would take Enter, whichever key is
+  // set to submit.
   const pasted = await keyboard.paste("paste", () => `${command} `);
   if (!pasted.ok) return pasted;
   const view = isPast(channel.progress(), "paste") ? undefined : await keyboard.ready();
-  // Typed into meanwhile, the line would be a message to the model.
+  // If the user has typed meanwhile, the line may no longer be a command, and would go to the
+  // model.
   if (view && !view.startsWithSlash) return fail("The draft changed, so the command did not run.");
   let outcome = await keyboard.press("submit");
   if (outcome.ok) {
     const after = await keyboard.rest({ isBrief: ONLY_A_DIALOG.test(command) });
-    // Nothing on screen tells when start-up is over, except this refusal.
+    // Codex refuses some commands until its start-up is over, and shows no other sign of that. If
+    // it refused this one, run it again.
     if (view && after && after.earlyRefusals > view.earlyRefusals) {
       await channel.write("", { step: "capture", captured: { text: draft, taken: true } });
       return runSlashCommand(command, composer);
     }
   } else {
-    // A command that Codex refuses stays in the composer, where the draft belongs.
+    // A command that Codex refuses stays in the composer. Clear it, to make room for the draft.
     await channel.write("", { step: "pad" });
     await keyboard.press("clear");
     outcome = fail(`Codex did not run ${command.split(" ")[0]}. Its terminal says why.`);
@@ -131,13 +145,16 @@ async function copyDraft(composer: Composer): Promise<Outcome> {
   if (text === "") return fail("The Codex draft is empty, so nothing was copied.");
   await composer.yank(text);
   await composer.keyboard.rest();
-  // Codex trims the end of a draft that comes back from the editor.
+  // Codex trims trailing white space from a draft that comes back from its external editor.
   return composer.keyboard.paste("restore", () => text.slice(text.trimEnd().length), {
     inShellMode: true,
   });
 }
 
-/** Ctrl-C quits Codex when the composer is empty, so a space goes in first. Up undoes it. */
+/**
+ * Clears the draft with Ctrl-C. That key quits Codex if the composer is empty, so a space is pasted
+ * first. The user can bring the draft back with Up.
+ */
 async function clearDraft({ channel, keyboard }: Composer): Promise<Outcome> {
   if (!channel.progress() && (await isStillEmpty(await keyboard.ready(), channel))) return OK;
   const padded = await keyboard.paste("paste", () => " ", { inShellMode: true });
@@ -155,7 +172,7 @@ async function submitDraft({ channel, keyboard }: Composer): Promise<Outcome> {
   return padded.ok ? keyboard.press("submit") : padded;
 }
 
-/** Only texts come several at a time. */
+/** Runs one batch. A batch has several actions only if all of them are texts. */
 export function runActions(
   [first, ...more]: [ComposerAction, ...ComposerAction[]],
   composer: Composer,

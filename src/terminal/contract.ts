@@ -15,11 +15,11 @@ export type ProviderName = z.infer<typeof provider>;
 const cursor = luaClass("SeenCursor", {
   row: integer,
   col: integer,
-  left: text.describe("its row, up to it"),
+  left: text.describe("the text of its row, up to the cursor"),
 });
 export type Cursor = z.infer<typeof cursor>;
 
-/** Makes a write conditional, and records it for the requests that it serves. */
+/** Makes a write conditional. Neovim stores `progress` in the pending requests that `ids` names. */
 const guard = luaClass("Guard", {
   cursor: cursor.optional().describe("write only if the cursor still stands here"),
   pasted_within_ms: integer.optional().describe("write only if the last paste is no older"),
@@ -66,7 +66,7 @@ export const pastedLua = luaModule("terminal.pasted", {
   server_back: { takes: { conversation } },
 });
 
-/** The cursor is absent while it is hidden. */
+/** A terminal's screen has changed. `cursor` is absent while Codex hides it. */
 export const screenChanged = luaEvent(
   "terminal.screen",
   z.strictObject({
@@ -79,7 +79,7 @@ export const screenChanged = luaEvent(
 );
 export type Screen = z.infer<typeof screenChanged.payload>;
 
-/** A terminal from before this host. One that no host has known has its age. */
+/** A terminal that was started before this host. `age_ms` is set if no host has known it yet. */
 export const terminalIntroduced = luaEvent(
   "terminal.introduced",
   z.strictObject({
@@ -96,7 +96,7 @@ export const terminalExited = luaEvent(
   z.strictObject({ buf, code: integer, closed: z.boolean(), rows: z.array(text) }),
 );
 export const terminalHidden = luaEvent("terminal.hidden", conversation);
-/** For the request with this id. */
+/** Codex has handed its draft to the external editor, for the request with this id. */
 export const draftCaptured = luaEvent(
   "terminal.draft_captured",
   z.strictObject({ id: integer, captured: capturedSchema }),

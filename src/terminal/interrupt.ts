@@ -4,7 +4,7 @@ import type { Session } from "./sessions";
 const TRIES = 50;
 export const NO_TURN = fail("Codex has no turn to stop.");
 
-/** Stops the turn of a terminal that is off the link. */
+/** Stops the turn by pressing Codex's interrupt key, for a terminal that the link cannot reach. */
 export async function interruptByKey(session: Session | undefined): Promise<Outcome> {
   for (let tries = 0; tries < TRIES; tries++) {
     const view = session?.screen.view;
@@ -12,7 +12,8 @@ export async function interruptByKey(session: Session | undefined): Promise<Outc
     if (!session || view?.kind !== "composer" || !view.isWorking) return NO_TURN;
     const key = session.keymap.key("interrupt");
     if (!key.ok) return key;
-    // On a refusal, Neovim has reported the screen that made it refuse.
+    // Neovim refuses the write if the cursor has moved. It has then sent the new screen, so the
+    // next try reads that.
     if (await session.provider.send(session.handle, key.value.bytes, { cursor: view.cursor })) {
       return OK;
     }

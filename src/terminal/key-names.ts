@@ -16,7 +16,10 @@ const CHARACTERS: Table<string> = { space: " ", minus: "-" };
 const LETTERED: Table<string> = { up: "A", down: "B", right: "C", left: "D", home: "H", end: "F" };
 const NUMBERED: Table<number> = { insert: 2, delete: 3, "page-up": 5, "page-down": 6 };
 const F1_TO_F12 = [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24];
-/** In the kitty keyboard protocol, which Codex reads whether or not the terminal offers it. */
+/**
+ * The code of F13 in the kitty keyboard protocol, which Codex reads even if the terminal does not
+ * offer it.
+ */
 const F13 = 57376;
 
 type Table<T> = Partial<Record<string, T>>;
@@ -36,12 +39,12 @@ function encodeStroke(stroke: string, { isAlone }: { isAlone: boolean }): string
   const character = CONTROLS[name] ?? CHARACTERS[name] ?? name;
   if (character.length !== 1) return undefined;
   if (isAlone && modifiers === 0 && CONTROLS[name]) return character;
-  // A character with no Ctrl or Alt is text, or a dialog's answer.
+  // A character with no Ctrl or Alt is unsafe: it could be typed as text, or answer a dialog.
   if (isAlone && modifiers <= 1 && !CONTROLS[name]) return undefined;
   return `\x1b[${character.charCodeAt(0)};${held}u`;
 }
 
-/** One key or a chord of two. Nothing if it cannot be pressed safely. */
+/** The bytes for one key or a chord of two. Undefined if it cannot be pressed safely. */
 export function encodeKey(name: string): string | undefined {
   const strokes = name.trim().toLowerCase().split(/\s+/);
   const bytes = strokes.map((each) => encodeStroke(each, { isAlone: strokes.length === 1 }));

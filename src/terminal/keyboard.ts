@@ -4,7 +4,7 @@ import type { Progress, Step } from "../host/progress";
 import type { Conditions } from "./providers/provider";
 import type { ComposerView } from "./screen";
 
-/** One delivery's line to the terminal. */
+/** How one delivery writes to the terminal, and records how far it has come. */
 export interface Channel {
   signal: AbortSignal;
   keymap: Keymap;
@@ -17,19 +17,26 @@ export interface Channel {
 }
 
 export interface PasteOptions {
-  /** Shell mode holds text back, since there it would be a command. */
+  /**
+   * Paste even in Codex's shell mode. By default text waits there, since it would run as a command.
+   */
   inShellMode?: boolean;
 }
 
-/** Types into the composer. A step that `progress` shows as made is not made again. */
+/** Types into the composer. A step that the channel's `progress` shows as done is skipped. */
 export interface Keyboard {
   /** Waits for the composer. A timed keyboard has no view of it. */
   ready(): Promise<ComposerView | undefined>;
   /** Also waits out the moment after start-up in which Codex refuses slash commands. */
   readyForCommands(): Promise<ComposerView | undefined>;
-  /** Also waits for Codex's MCP servers, whose start is like a turn to some keys. */
+  /**
+   * Also waits for Codex's MCP servers to start. Until then, some keys act as they do during a
+   * turn.
+   */
   fullyStarted(): Promise<ComposerView | undefined>;
-  /** `compose` may fit the text to the draft that it joins. */
+  /**
+   * Pastes the text that `compose` returns. It is given the composer, to fit the text to the draft.
+   */
   paste(
     step: Step,
     compose: (view: ComposerView | undefined) => string,
@@ -37,7 +44,7 @@ export interface Keyboard {
   ): Promise<Outcome>;
   /** Presses a key that empties the composer. */
   press(key: "submit" | "clear"): Promise<Outcome>;
-  /** Whether the composer comes to look so, in the time that Codex takes to show a key. */
+  /** Whether the composer passes the test `look` within the time that Codex takes to show a key. */
   sees(look: (view: ComposerView) => boolean): Promise<boolean>;
   /** Waits until Codex shows that its draft was taken away. */
   emptied(): Promise<void>;

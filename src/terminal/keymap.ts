@@ -41,7 +41,10 @@ export function keyFor(wanted: Action, config: CodexConfig): Result<Key> {
   );
 }
 
-/** The keys of one running Codex, which reads them as it starts and does not watch the files. */
+/**
+ * The keymap of one running Codex. Codex reads its config at start-up and does not watch the files,
+ * so this reloads only then and after the user has been in /keymap.
+ */
 export class Keymap {
   private known: CodexConfig | undefined;
 
@@ -54,7 +57,7 @@ export class Keymap {
     screen.subscribe(() => {
       const isComposer = screen.view.kind === "composer";
       isEditing ||= screen.view.kind === "dialog" && !!screen.raw && showsKeymapDialog(screen.raw);
-      // Not before it is up: the project's own file counts only once it is trusted.
+      // Wait until Codex is up: a folder's own config counts only once the folder is trusted.
       if (screen.upAt !== undefined && (!isUp || (isEditing && isComposer))) {
         isUp = true;
         isEditing = false;
@@ -68,7 +71,7 @@ export class Keymap {
     return config.ok ? keyFor(action, config.value) : config;
   }
 
-  /** A file that has become unreadable changes nothing for a running Codex. */
+  /** If the config has become unreadable, the old keys stay, as they do in the running Codex. */
   reload(): void {
     const config = this.read();
     if (config.ok) this.known = config.value;

@@ -5,7 +5,10 @@ import type { Conversation } from "../project/conversations";
 import { pastedLua } from "./contract";
 import type { ScreenWatcher } from "./watcher";
 
-/** Tells lua/codex/terminal/pasted.lua what becomes of the text that Codex was given. */
+/**
+ * Tells lua/codex/terminal/pasted.lua when the composer empties and when Codex loses or regains its
+ * server, so that it can recover pasted text that Codex dropped.
+ */
 export function guardPastedText(
   { conversation, screen }: { conversation: Conversation; screen: ScreenWatcher },
   { editor, settings, log }: { editor: Editor; settings: Settings; log: Log },
@@ -13,9 +16,9 @@ export function guardPastedText(
   const pasted = editor.module(pastedLua);
   let shown = "";
   let hasDraft = true;
-  /** An earlier host may have seen the server go. */
+  /** Starts true, because an earlier host may have told Neovim that the server was lost. */
   let mayBeOffline = true;
-  /** Since when the screen has not told whether the server is there. */
+  /** Since when the screen has been unreadable, so that a lost server could have gone unnoticed. */
   let unreadSince: number | undefined = 0;
   screen.subscribe(() => {
     const { view } = screen;

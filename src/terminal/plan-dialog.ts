@@ -2,8 +2,8 @@ import { showsPlanDialog } from "./screen";
 import type { Session } from "./sessions";
 
 /**
- * Codex leaves its offer to implement a plan open when the user has answered ours. Call this only
- * between turns, when no approval can take the dialog's place and get the key.
+ * Closes the terminal's offer to implement a plan, after the user has answered the chat's offer.
+ * Call this only between turns: during one, an approval could replace the dialog and get the Esc.
  */
 export async function closePlanDialog(session: Session | undefined): Promise<void> {
   if (session?.screen.view.kind !== "dialog" || !session.screen.raw) return;

@@ -2,13 +2,16 @@ import { fail, OK, type Outcome } from "../base/outcome";
 import type { Channel, Keyboard } from "./keyboard";
 import { KEYS } from "./keys";
 
-/** `/plan` only enters Plan mode. Shift-Tab goes both ways and leaves the draft; no keymap can move or take it. */
+/**
+ * Toggles Plan mode with Shift-Tab, which leaves the draft alone and cannot be remapped. `/plan`
+ * would only enter the mode.
+ */
 export async function togglePlan(parts: {
   channel: Channel;
   keyboard: Keyboard;
 }): Promise<Outcome> {
   const { channel, keyboard } = parts;
-  // An earlier host has pressed it.
+  // An earlier host has already pressed the key.
   if (channel.progress()) return OK;
   for (;;) {
     const view = await keyboard.fullyStarted();

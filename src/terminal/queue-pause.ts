@@ -2,7 +2,10 @@ import type { Editor } from "../editor/editor";
 import { listLua } from "./contract";
 import type { ScreenWatcher } from "./watcher";
 
-/** Has Neovim keep whether Codex's queue is paused. A new host would add to it, and nothing would go. */
+/**
+ * Stores in Neovim whether Codex's queue of follow-ups is paused. A restarted host would otherwise
+ * add messages to the paused queue, where they would never be sent.
+ */
 export function rememberPause(
   { buf, screen }: { buf: number; screen: ScreenWatcher },
   editor: Editor,

@@ -1,4 +1,5 @@
-// Tells Codex's own rows from those that hold the words of the model, a command or the user.
+// Tells the rows that Codex draws itself from rows with the words of the model, a command or the
+// user, which can look the same.
 
 const STATUS_ROW = /^\S.*\(\d+[hms][\w ]*(?: • .+ to interrupt\b.*|\).*)$/;
 const FOLLOW_UPS = /^\S Queued follow-up(?: inputs)?$/;
@@ -14,13 +15,16 @@ export interface Pane {
   statusRow?: string;
   /** What is listed under "Queued follow-up inputs". */
   followUps: string[];
-  /** Messages that wait have filled the window, so Codex has cut off whatever is listed below them. */
+  /**
+   * Waiting steers fill the window, so Codex has cut off the follow-ups that it lists below them.
+   */
   isCut?: boolean;
 }
 
 /**
- * The rows that Codex keeps between the transcript and the composer: a status row, then what waits.
- * A reply can have the same words, so they count only in this shape, right above the composer.
+ * Reads the rows between the transcript and the composer: a status row, then the messages that
+ * wait. A reply can have the same words, so they count only in this shape, right above the
+ * composer.
  */
 export function paneIn(above: string[]): Pane {
   const pane: Pane = { followUps: [] };
@@ -40,14 +44,15 @@ export function paneIn(above: string[]): Pane {
         .every((each) => !each.trim() || STATUS_ROW.test(each.trimEnd()));
     } else return STATUS_ROW.test(row.trimEnd()) ? { ...pane, statusRow: row } : pane;
   }
-  // In a low window, a long list has no room for its heading.
+  // In a short window, a long list of follow-ups has no room for its heading.
   const isList = body.some((row) => /^ {4}\S+ edit last queued/.test(row));
   return isList ? { followUps: body } : pane;
 }
 
 /**
- * The parts of a footer that are Codex's hints. Its status line has the names of folder, branch
- * and thread, which may be any words. It is known by the folder, and a name by being in the title.
+ * The key hints in a footer. The footer's status line also has the names of the folder, branch and
+ * thread, which could read like hints. So a row that names a folder is left out, and so is any part
+ * that also appears in the terminal's title.
  */
 export function hintsIn(footer: string[], place: { title: string; cursorRow?: string }): string[] {
   const names = FIELD_ROW.test(place.cursorRow ?? "") ? "" : place.title;

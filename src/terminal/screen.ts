@@ -1,4 +1,5 @@
-// With screen-parts.ts, everything that depends on how Codex draws its screen.
+// Reads what Codex's terminal is showing. This file and screen-parts.ts hold everything that
+// depends on how Codex draws its screen.
 import type { Draft } from "../host/progress";
 import type { Cursor, Screen } from "./contract";
 import { hintsIn, paneIn } from "./screen-parts";
@@ -14,12 +15,15 @@ export interface ComposerView {
   isEmpty: boolean;
   isShellMode: boolean;
   isPlanning: boolean;
-  /** In the Normal mode of Codex's Vim mode, where Backspace deletes nothing. */
+  /** Codex's Vim mode is in Normal mode, where Backspace deletes nothing. */
   isVimNormal: boolean;
   /** The row that says what Codex is doing and for how long, if it shows. */
   statusRow: string;
   isWorking: boolean;
-  /** Messages wait in Codex for the turn to end, or may, out of view. Enter would steer past them. */
+  /**
+   * Messages are queued in Codex for the end of the turn, or may be queued out of view. A message
+   * submitted with Enter would overtake them.
+   */
   hasFollowUps: boolean;
   /** A question that does not stop the turn is open. The composer still has the keyboard. */
   hasQuestion: boolean;
@@ -28,7 +32,7 @@ export interface ComposerView {
   word: string;
   /** How many commands in view Codex refused because it was still starting. */
   earlyRefusals: number;
-  /** Codex's, if its banner was seen; see `versionOn`. */
+  /** Codex's version, if its banner was seen; see `versionOn`. */
   version?: number;
 }
 
@@ -61,13 +65,17 @@ const TITLE_NEEDS_ANSWER = /^\[ . \] Action Required/;
 const TITLE_SPINNER = /^[\u2800-\u28ff]/;
 const PASTE_LABEL = /\[PastedContent\d+chars\](?:#\d+)?/g;
 const TAIL_LENGTH = 12;
-/** A status row with its details, then the heading and the first follow-up, and the gaps. */
+/**
+ * The rows that Codex needs to list a follow-up: a status row with its details, the heading, the
+ * first follow-up, and the gaps between them.
+ */
 const ROWS_FOR_FOLLOW_UPS = 8;
 
 /** For a while after it starts, Codex scatters Braille dots over the blanks of its composer. */
 const withoutSparkles = (row: string): string => row.replace(/[\u2800-\u28ff]/g, " ");
 
-// Arrows also mark a scrolled draft, and a leading `!` turns into the prompt.
+// Removes what the screen may not show as it was typed. Codex also uses arrows to mark a scrolled
+// draft, and draws a leading `!` as the prompt.
 const squeeze = (text: string): string => text.replace(/[↑↓!\u2800-\u28ff\s\p{M}\p{Cf}]/gu, "");
 
 /** Codex sets the title once it is past its start-up dialogs, unless the user turned that off. */
@@ -79,13 +87,16 @@ export const showsWork = (view: View): boolean => view.kind === "composer" && vi
 export const showsPausedQueue = ({ rows }: Screen): boolean =>
   rows.some((row) => UNCONFIRMED.test(row));
 
-/** Not merely out of view: a low window leaves Codex no room to list follow-ups. */
+/**
+ * Whether Codex surely has no follow-ups. A short window does not tell: it has no room to list
+ * them.
+ */
 export const showsEmptyQueue = (view: View): boolean =>
   view.kind === "composer" &&
   !view.hasFollowUps &&
   view.cursor.row - view.draft.row > ROWS_FOR_FOLLOW_UPS;
 
-/** From the banner, as `major * 1000 + minor`. */
+/** Codex's version from its banner, as `major * 1000 + minor`. */
 export function versionOn({ rows }: Screen): number | undefined {
   const first = rows.find((row) => /\w/.test(row) && (BANNER.test(row) || ENTRY.test(row)));
   const [, major, minor] = BANNER.exec(first ?? "") ?? [];
@@ -98,7 +109,7 @@ export const showsKeymapDialog = ({ rows }: Screen): boolean =>
 export const showsPlanDialog = ({ rows }: Screen): boolean =>
   rows.some((row) => PLAN_DIALOG.test(row));
 
-/** A dialog is drawn below the transcript, so it is within these rows. */
+/** The rows from the transcript's last entry down. Any dialog is within them. */
 const lastEntryOn = (rows: string[]): string[] =>
   rows.slice(
     Math.max(
@@ -131,7 +142,7 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
   const above = rows.slice(0, top);
   const pane = paneIn(above);
   const { statusRow = "" } = pane;
-  // The composer stays while the server is away, but submits nothing.
+  // While its server is away, Codex still draws the composer but submits nothing.
   const isOffline =
     footer.length > 0
       ? hints.some((hint) => OFFLINE_HINT.test(hint))
@@ -169,7 +180,10 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
 /** A narrow window cuts the placeholder short. */
 const isPlaceholder = (text: string): boolean => text.length >= 6 && PLACEHOLDER.startsWith(text);
 
-/** The marks of a running turn. Codex's own move; a thread's name or a reply that looks alike does not. */
+/**
+ * The text that marks a running turn: the title's spinner or alert, and the status row. Real marks
+ * change over time; a thread name or a reply that only looks like one stays still.
+ */
 export function marksOn({ title }: Screen, view: View): string {
   const isMarked = TITLE_NEEDS_ANSWER.test(title) || TITLE_SPINNER.test(title);
   return (isMarked ? title : "") + (view.kind === "composer" ? view.statusRow : "");
@@ -177,12 +191,13 @@ export function marksOn({ title }: Screen, view: View): string {
 
 export function readScreen(screen: Screen, { areMarksStill = false } = {}): View {
   const composer = readComposer(screen, { areMarksStill });
-  // A request's title outlasts the server that asked.
+  // The title can still say "Action Required" after the server that asked has gone.
   if (composer?.kind === "offline") return composer;
   if (composer && (areMarksStill || (composer.kind === "composer" && composer.hasQuestion))) {
     return composer;
   }
-  // Codex sets this title a moment before it shows a request that it held back for someone who types.
+  // While the user types, Codex delays an approval's dialog. It sets this title just before the
+  // dialog appears.
   if (TITLE_NEEDS_ANSWER.test(screen.title)) return { kind: "dialog", needsAnswer: true };
   if (composer) return composer;
   const rows = lastEntryOn(screen.rows);
@@ -199,7 +214,10 @@ export const tailOf = (text: string): string =>
 export const isSameDraft = (a: Draft, b: Draft): boolean =>
   a.head === b.head && a.rest === b.rest && a.row === b.row && a.col === b.col;
 
-/** A long paste shows as a label; a tall one may have scrolled partly out of view. */
+/**
+ * Whether the draft ends in the paste whose end is `tail`. Codex shows a long paste as a label, and
+ * a tall one may have scrolled partly out of view.
+ */
 export function endsInPaste({ head, row }: Draft, tail: string): boolean {
   if (head.endsWith(tail) || (row > 0 && tail.endsWith(head))) return true;
   return head.replace(PASTE_LABEL, "\0").endsWith("\0");

@@ -4,12 +4,13 @@ import { fail, messageOf, OK, type Outcome } from "../base/outcome";
 import type { ComposerAction } from "./composer-actions";
 import { isPast, type Progress } from "../host/progress";
 
+/** One request in a terminal's send queue. `id` is the request's. */
 export interface Job {
   id: number;
   action: ComposerAction;
   progress?: Progress;
   draft?: string;
-  /** Called if it succeeds. */
+  /** Called if the job succeeds. */
   onDone?: () => void;
 }
 
@@ -20,7 +21,9 @@ export interface QueueParts {
   settle(jobs: Job[], outcome: Outcome): void;
 }
 
-/** Texts that follow one another go as one paste; a submit ends the run. */
+/**
+ * The jobs to deliver next. Consecutive texts go as one paste, up to the first that is submitted.
+ */
 function nextBatch([first, ...later]: Batch): Batch {
   const batch: Batch = [first];
   let length = 0;
@@ -45,7 +48,10 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
     super();
   }
 
-  /** The first job that still needs the composer. A slash command's own dialog holds up nothing. */
+  /**
+   * The first job that still needs the composer. One whose key has been pressed does not count,
+   * even while its slash command shows a dialog.
+   */
   waiting(): Job | undefined {
     return this.jobs.find((job) => !isPast(job.progress, "pad"));
   }
@@ -60,7 +66,7 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
     if (!this.isDraining) void this.drain();
   }
 
-  /** The user dropped it; Neovim has already settled it. */
+  /** Removes a job that the user dropped. Neovim has already settled its request. */
   remove(id: number): void {
     this.jobs = this.jobs.filter((job) => job.id !== id);
     this.emit("change");
@@ -71,12 +77,12 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
     const jobs = this.jobs.splice(0);
     this.emit("change");
     const [first] = jobs;
-    // The command did run: it may be the very `/quit` that ended Codex.
+    // A slash command whose key was pressed did run: it may be the `/quit` that ended Codex.
     if (first?.action.kind === "slash" && first.progress?.step === "key") {
       this.parts.settle(jobs.splice(0, 1), OK);
     }
     this.running?.abort.abort();
-    // A draft that was on its way back has not been seen to arrive.
+    // The job's command ran, but the user's draft was not seen to return to the composer.
     if (jobs[0]?.progress?.step === "restore") {
       this.parts.settle(jobs.splice(0, 1), { ...fail(reason), delivered: true });
     }
@@ -91,10 +97,9 @@ export class SendQueue extends EventEmitter<{ change: [] }> {
       await new Promise(setImmediate);
       const [first, ...later] = this.jobs;
       if (!first) break;
-      const { batch, abort } = (this.running = {
-        batch: nextBatch([first, ...later]),
-        abort: new AbortController(),
-      });
+      const batch = nextBatch([first, ...later]);
+      const abort = new AbortController();
+      this.running = { batch, abort };
       const outcome = await this.parts
         .deliver(batch, abort.signal)
         .catch((error: unknown) => fail(`Could not type into Codex: ${messageOf(error)}.`));

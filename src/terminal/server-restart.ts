@@ -4,30 +4,36 @@ import type { Log } from "../editor/log";
 import type { Session } from "./sessions";
 import { planOf } from "../appserver/plan";
 
-/** A server that has only just died can still pass for running. */
+/** Several tries are needed, because a server that has only just died can still look alive. */
 const RETRY_MS = [2000, 4000, 8000];
 
-/** A terminal waits for its dead server, but does not start it again. Text that waits does. */
+/**
+ * Restarts the shared server when text is waiting for a terminal that has lost it. Codex's terminal
+ * reconnects by itself, but never starts a server again.
+ */
 export function restartServerFor(session: Session, parts: { settings: Settings; log: Log }): void {
   const { screen, queue } = session;
   const isNeeded = () => screen.view.kind === "offline" && queue.waiting() !== undefined;
   let tries = 0;
   let isTrying = false;
 
-  async function look() {
+  async function restartIfNeeded() {
     if (screen.view.kind === "composer") tries = 0;
     if (isTrying) return;
     isTrying = true;
     try {
-      for (let pause; isNeeded() && (pause = RETRY_MS[tries++]); await delay(pause)) {
+      while (isNeeded() && tries < RETRY_MS.length) {
+        const pause = RETRY_MS[tries];
+        tries += 1;
         const { startSharedServer } = await import("../appserver/processes.js");
         const started = await startSharedServer(planOf(parts.settings()));
         if (!started.ok) parts.log.write("warn", started.reason);
+        await delay(pause);
       }
     } finally {
       isTrying = false;
     }
   }
-  screen.subscribe(() => void look());
-  queue.on("change", () => void look());
+  screen.subscribe(() => void restartIfNeeded());
+  queue.on("change", () => void restartIfNeeded());
 }

@@ -22,11 +22,12 @@ import { SendQueue } from "./send-queue";
 import { lastWords } from "./screen";
 import type { Screens } from "./screens";
 
+/** One run of Codex's terminal program, for one conversation. */
 export interface Session extends Terminal {
   conversation: Conversation;
   buf: number;
   queue: SendQueue;
-  /** A dead session keeps its window, so that the user can read why it ended. */
+  /** False once Codex has exited. Its window stays, so that the user can read why it ended. */
   isAlive: boolean;
 }
 
@@ -82,12 +83,16 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     return this.running().filter(({ conversation }) => conversation.root === root);
   }
 
-  /** Whether the conversation has a terminal, and only its screen tells what that is doing. */
+  /**
+   * Whether the conversation has a terminal that the host can follow only by reading its screen.
+   */
   isOffLink(conversation: Conversation): boolean {
     return this.alive(conversation) !== undefined && conversation.link === "screen";
   }
 
-  /** Shows the conversation's session, starting one if need be. `args` go to a new Codex only. */
+  /**
+   * Shows the conversation's terminal, starting Codex if need be. `args` apply only to a new Codex.
+   */
   async open(
     conversation: Conversation,
     options: { focus: boolean; args?: string[] },
@@ -129,9 +134,9 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     handle: Handle,
     { isAlive, ageMs = 0 }: { isAlive: boolean; ageMs?: number },
   ) {
-    const { screens, deliver, pending } = this.parts;
+    const { editor, settings, log, screens, deliver, pending } = this.parts;
     const buf = provider.get_bufnr(handle);
-    const { launch } = this.parts.settings();
+    const { launch } = settings();
     const session: Session = {
       conversation,
       buf,
@@ -153,15 +158,18 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
           ),
       }),
     };
-    reportWaits(session, this.parts);
-    guardPastedText(session, this.parts);
-    rememberPause(session, this.parts.editor);
+    reportWaits(session, { settings, log });
+    guardPastedText(session, { editor, settings, log });
+    rememberPause(session, editor);
     this.byConversation.set(conversation, session);
     if (isAlive) this.emit("open", session);
     return session;
   }
 
-  /** Returns whether any request was still waiting, in which case the user has heard `reason`. */
+  /**
+   * Fails the session's waiting requests with `reason`. Returns whether there were any, in which
+   * case the user has been shown that reason.
+   */
   private end(session: Session, reason: string): boolean {
     this.parts.screens.forget(session.buf);
     if (!session.isAlive) return false;
@@ -178,7 +186,7 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const isOrdinary = closed || (code === 0 && wasReady);
     const output = isOrdinary || wasReady ? "" : `\n${lastWords(rows)}\n`.trimEnd();
     const reason = closed ? CLOSED : `Codex exited with code ${code}.${output}`;
-    // An exit just before the host was up is reported twice.
+    // If Codex exits just before the host is up, Neovim reports the exit twice. Notify only once.
     const isNews = session.isAlive && !isOrdinary;
     if (!this.end(session, reason) && isNews) log.notify("error", reason);
     if (closed || (isOrdinary && settings().terminal.auto_close))

@@ -1,9 +1,11 @@
-// Which key empties the composer. The screen is always a little old, so the key may land in a dialog.
+// Chooses the key that submits or clears the draft. The screen is always a little old, so the key
+// may land in a dialog that has just opened, and must not answer it.
 //
-// - Tab answers nothing. It submits between turns, but in a turn it queues and does not steer.
-// - An approval is held back for a second after a paste, so any key soon after one is safe from it.
-// - Questions and MCP forms, a tool's approval among them, are not held back. There Backspace drops
-//   the selected option, which leaves Enter none to confirm. In the composer it deletes our space.
+// - Tab answers no dialog. Between turns it submits. During a turn it queues instead of steering.
+// - Codex holds an approval back for a second after a paste, so a key soon after one cannot reach it.
+// - Questions and MCP forms (which include a tool's approval) are not held back, so Backspace goes
+//   before the key. In such a dialog it deselects the option, leaving Enter nothing to confirm. In
+//   the composer it deletes a space that we pasted for this purpose.
 import { succeed, type Result } from "../base/outcome";
 import type { Keymap } from "./keymap";
 import { KEYS } from "./keys";
@@ -13,11 +15,11 @@ import type { ComposerView } from "./screen";
 type Stroke = { bytes: string; mayAnswer: boolean } | "pad" | "wait";
 
 interface Moment {
-  /** Codex holds messages back, and the submit key would steer past them. */
+  /** Codex has queued follow-ups, which a message sent with the submit key would overtake. */
   isQueueing: boolean;
   /** The last paste is too old to hold an approval back. */
   isExposed: boolean;
-  /** The cursor is right after a space of ours. */
+  /** The cursor is right after a space that we pasted. */
   isPadded: boolean;
 }
 
@@ -34,7 +36,8 @@ export function chooseStroke(
   const isMessage = !view.startsWithSlash && !view.isShellMode;
   if (isMessage && isQueueing && !queue.ok) return succeed("wait");
   const isTab = queue.ok && queue.value.bytes === KEYS.tab;
-  // Only one space is taken back, and a second would not be trimmed from the middle of a draft.
+  // Padding in the middle of a draft is safe only if Backspace deletes the space again. It deletes
+  // just one, and none in Vim's Normal mode.
   const cannotPad = view.draft.rest !== "" && (view.isVimNormal || (isPadded && isExposed));
   const prefersTab = isTab && (!view.isWorking || cannotPad);
   const queues = isMessage && queue.ok && (isQueueing || !submit.ok || prefersTab);
@@ -44,7 +47,8 @@ export function chooseStroke(
   const erase = keymap.key("backspace");
   const canErase = erase.ok && erase.value.bytes === KEYS.backspace;
   if (bytes === KEYS.tab) {
-    // The turn may have ended since the space went in, and Codex trims only the draft's ends.
+    // The turn may have ended since we pasted a space. Codex trims only the ends of a draft, so a
+    // space in the middle must be deleted here.
     const erases = canErase && isPadded && view.draft.rest !== "";
     return succeed({ bytes: erases ? KEYS.backspace + bytes : bytes, mayAnswer: false });
   }

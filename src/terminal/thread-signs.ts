@@ -2,11 +2,11 @@
 import type { Screen, View } from "./screen";
 
 export interface ThreadSigns {
-  /** The last prompt in view, without white space. */
+  /** The last prompt in view, with its white space removed. */
   prompt?: string;
-  /** The top of the transcript is in view, and nothing follows it. */
+  /** The banner at the top of the transcript is in view, and no entry follows it. */
   hasNoEntries: boolean;
-  /** Nor is Codex at work, as it also says it is for a moment while it starts. */
+  /** There are no entries, and Codex does not show as working (as it briefly does at start-up). */
   isBlank: boolean;
   /** The parts of the title, one of which may be the thread's name. */
   names: string[];
@@ -19,7 +19,7 @@ const PROMPT_CHARS = 200;
 
 const squeeze = (text: string) => text.replace(/[\s\p{Cf}]/gu, "");
 
-/** Nothing while a picker is up, which lists the prompts of other threads. */
+/** Undefined while a picker is open, since a picker lists the prompts of other threads. */
 export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns | undefined {
   const isAsking = view.kind === "dialog" && view.needsAnswer;
   if (view.kind !== "composer" && !isAsking) return undefined;
@@ -46,7 +46,7 @@ export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns 
 export const showsPrompt = ({ prompt }: Pick<ThreadSigns, "prompt">, message: string): boolean =>
   prompt !== undefined && squeeze(message).startsWith(prompt);
 
-/** The title cuts a long name short. */
+/** Whether the title has this thread name. Codex cuts a long name short there. */
 export const showsName = ({ names }: Pick<ThreadSigns, "names">, name: string): boolean =>
   names.some((shown) => {
     const start = /^(.{20,}?)(?:\.\.\.|…)$/.exec(shown)?.[1];

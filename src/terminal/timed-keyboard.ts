@@ -7,7 +7,7 @@ import type { Channel, Keyboard } from "./keyboard";
 /** Time for Codex to act on one write before the next. */
 const STEP_MS = 300;
 
-/** For `readiness = "grace"`: trusts the clock instead of the screen. */
+/** For `readiness = "grace"`: waits fixed times between writes, and never reads the screen. */
 export function createTimedKeyboard(channel: Channel, readyAt: number): Keyboard {
   const wait = (ms: number) => delay(Math.max(0, ms), undefined, { signal: channel.signal });
   const ready = () => wait(Math.max(readyAt - performance.now(), channel.progress() ? STEP_MS : 0));

@@ -20,7 +20,7 @@ export function reportWaits(
   let hasTold = false;
   let timer: NodeJS.Timeout | undefined;
 
-  function look() {
+  function updateNotices() {
     const { readiness, timeout_ms } = settings().terminal.startup;
     const job = readiness === "screen" ? queue.waiting() : undefined;
     if (job !== held) {
@@ -35,6 +35,6 @@ export function reportWaits(
     hasTold = true;
     log.notify("info", `Codex ${cause}; your text follows afterwards.`);
   }
-  screen.subscribe(look);
-  queue.on("change", look);
+  screen.subscribe(updateNotices);
+  queue.on("change", updateNotices);
 }

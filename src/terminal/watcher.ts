@@ -11,13 +11,22 @@ import {
 } from "./screen";
 import { threadSignsOn } from "./thread-signs";
 
-/** The title comes a moment before Codex takes Enter. It serves where the footer does not show. */
+/**
+ * Where no footer is in view, Codex counts as up this long after it sets the title. The title comes
+ * a moment before Codex accepts Enter.
+ */
 const AFTER_TITLE_MS = 700;
-/** Longer than the slowest mark of a running turn takes to move. */
+/** Marks of a running turn (see `marksOn`) that stay still for this long are not real ones. */
 const STILL_MS = 2500;
-/** Codex says that it paused its queue as it reconnects. Later, those words are somebody else's. */
+/**
+ * Codex reports a paused queue as it reconnects. After this long, the same words on screen are
+ * taken for part of a message.
+ */
 const AFTER_RECONNECTING_MS = 10_000;
-/** Longer than a resize leaves the screen garbled, which can hide the list of follow-ups. */
+/**
+ * The queue must look empty for this long to count as empty, since a resize garbles the screen for
+ * a while and can hide the list of follow-ups.
+ */
 const EMPTY_QUEUE_MS = 2500;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
@@ -26,13 +35,15 @@ export class ScreenWatcher {
   /** What `view` was read from. */
   raw: Screen | undefined;
   frame = 0;
-  /** When the session was first seen to be up. */
+  /** When Codex was first seen to be past its start-up, by `performance.now()`. */
   upAt: number | undefined;
-  /** Codex's own queue of follow-ups is not moving, so nothing should join it. */
+  /** Codex's own queue of follow-ups is paused, so no message should be added to it. */
   isQueuePaused = false;
-  /** When a turn may last have begun to stop or start, as on closing an approval. */
+  /**
+   * The last moment at which a turn may have begun to stop or start, as when an approval closes.
+   */
   unsteadyAt = -Infinity;
-  /** When a message went whose turn has not shown yet. */
+  /** When a message was submitted whose turn is not on screen yet. */
   turnAskedAt = -Infinity;
   private titleTimer: NodeJS.Timeout | undefined;
   private stillTimer: NodeJS.Timeout | undefined;
@@ -43,7 +54,10 @@ export class ScreenWatcher {
   private version: number | undefined;
   private readonly listeners = new Set<() => void>();
 
-  /** The spinner also turns while MCP servers start. With nothing in the transcript, it is that. */
+  /**
+   * Codex's spinner also turns while MCP servers start. With an empty transcript, that is the
+   * cause.
+   */
   get isStartingServers(): boolean {
     const { view, raw } = this;
     return showsWork(view) && raw !== undefined && threadSignsOn(raw, view)?.hasNoEntries === true;
@@ -51,9 +65,10 @@ export class ScreenWatcher {
 
   update(screen: Screen): void {
     const view = this.read(screen);
-    // Once there is a transcript, it can hold a banner too.
+    // Read the version only at start-up: later, a message in the transcript could imitate the
+    // banner.
     if (this.upAt === undefined) this.version ??= versionOn(screen);
-    // A draft can push the footer out of a small window.
+    // Codex stays up once it was seen so, though a draft can push the footer out of a small window.
     if (view.kind === "composer" && view.isUp) this.upAt ??= performance.now();
     if (this.upAt === undefined && hasOwnTitle(screen)) {
       this.titleTimer ??= setTimeout(() => this.comeUp(), AFTER_TITLE_MS);
@@ -121,7 +136,7 @@ export class ScreenWatcher {
     for (const listener of [...this.listeners]) listener();
   }
 
-  /** The terminal is gone, so its last screen must not be reported again. */
+  /** Stops the timers when the terminal is gone, so that its last screen is not reported again. */
   stop(): void {
     clearTimeout(this.titleTimer);
     clearTimeout(this.stillTimer);
@@ -139,7 +154,9 @@ export class ScreenWatcher {
     return this.until(look, new AbortController().signal, ms);
   }
 
-  /** Resolves with the first answer of `look`, or with nothing once `ms` have passed. */
+  /**
+   * Resolves with the first value that `look` returns for a screen, or with undefined after `ms`.
+   */
   until<T>(look: (view: View) => T | undefined, signal: AbortSignal): Promise<T>;
   until<T>(
     look: (view: View) => T | undefined,

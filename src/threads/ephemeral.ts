@@ -1,9 +1,11 @@
-// The settings of a thread that only reads and answers, with nobody there to be asked.
+// The config of a throwaway thread that only reads and answers, and cannot ask the user anything.
 import type { Table } from "../config/toml";
 import type { FolderConfig } from "./folder-trust";
 import { isTable } from "./profile";
 
-/** These bring tools that act outside the sandbox, or threads and turns that outlast the answer. */
+/**
+ * These features add tools that act outside the sandbox, or start work that outlasts the answer.
+ */
 const FEATURES_OFF = [
   "apps",
   "plugins",
@@ -16,8 +18,8 @@ const FEATURES_OFF = [
 const entriesOf = (value: unknown) => Object.entries(isTable(value) ? value : {});
 
 /**
- * The profile, with every MCP server off: the sandbox does not hold their tools.
- * Keys are dotted, since a whole table would replace the one that `-c` gave the server.
+ * The profile with every MCP server turned off, since the sandbox does not restrict their tools.
+ * The keys are dotted, because a whole table would replace the one that `-c` gave the app server.
  */
 export function ephemeralConfig(profile: Table | undefined, { config }: FolderConfig): Table {
   return Object.fromEntries([

@@ -15,7 +15,10 @@ export const NOT_TRUSTED: Failure = fail(
   "Codex has not started, because you have not trusted this folder. Send again to be asked again.",
 );
 
-/** As Codex does: the folder's own entry counts first, then its checkout's, then the main one's. */
+/**
+ * Looks up a folder's trust as Codex does: its own entry first, then its checkout's, then the main
+ * checkout's.
+ */
 function trustOf(folder: string, { config }: FolderConfig) {
   const projects = projectsSchema.safeParse(config.projects).data ?? {};
   const { top, main } = repositoryOf(folder) ?? {};
@@ -27,13 +30,13 @@ function trustOf(folder: string, { config }: FolderConfig) {
 export interface TrustQuestion {
   conversation: Conversation;
   folder: string;
-  /** The folder whose entry decides: often the repository's top. */
+  /** The folder whose entry in Codex's config decides. It is often the repository's top. */
   target: string;
-  /** It is marked untrusted, and a yes leaves it so. */
+  /** The folder is marked untrusted. If the user opens it anyway, it stays marked so. */
   isRestricted: boolean;
 }
 
-/** `answer` is nothing if the question was withdrawn. */
+/** `answer` resolves to undefined if the question is withdrawn. */
 export type AskTrust = (question: TrustQuestion) => { answer: Promise<unknown>; withdraw(): void };
 
 export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: AskTrust }) {
@@ -44,7 +47,7 @@ export function createFolderTrust({ link, askTrust }: { link: Link; askTrust: As
   async function ask(asked: TrustQuestion) {
     const { folder } = asked;
     const question = askTrust(asked);
-    // The user may answer the same question in a terminal, which then starts a thread.
+    // The user may trust the folder in a terminal instead. That starts a thread, so check then.
     async function recheck() {
       const config = await read(folder);
       if (config.ok && trustOf(folder, config.value).level === "trusted") question.withdraw();

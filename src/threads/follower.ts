@@ -7,12 +7,14 @@ import type { Table } from "../config/toml";
 import type { Result } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
 import { outerTurns } from "./history";
-import { projectOf, projectOfThread } from "../project/folders";
+import { workspaceOf, workspaceOfThread } from "../project/folders";
 import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
 
-/** A thread turns active a moment before it can be resumed. */
+/**
+ * The server reports a thread as active a moment before it can be resumed, so a resume is retried.
+ */
 const RESUME_RETRY_MS = [20, 50, 100, 200, 400, 800, 1600];
 
 interface Parts {
@@ -25,13 +27,19 @@ interface Parts {
   hasTerminal: (conversation: Conversation) => boolean;
 }
 
-/** Decides which threads are followed, and which are ours. A subscription keeps a thread loaded, so few are held. */
+/**
+ * Decides which threads the host subscribes to, and which conversation owns each. A subscription
+ * makes the server hold the thread in memory, so idle threads that no view shows are given up.
+ */
 export class Follower {
   private readonly ignored = new Set<string>();
-  /** Has a thread's id once for each resume that is under way. */
+  /** The ids of the threads being resumed, once for each resume that is under way. */
   private readonly resuming: string[] = [];
   private readonly subscribing = new Set<Thread>();
-  /** Until then, a thread that appears may have been loaded all along, and just have ended a turn. */
+  /**
+   * Whether the server's list of loaded threads has been read. Until then, a thread that we first
+   * hear of need not be newly opened: it may just have ended a turn.
+   */
   private knowsLoaded = false;
 
   constructor(private readonly parts: Parts) {
@@ -79,7 +87,7 @@ export class Follower {
       .flatMap((info) => this.admit(info, timeOfId(info.id)) ?? []);
     this.knowsLoaded ||= loaded.ok;
     for (const thread of threads) {
-      // A turn of ours runs on when Neovim or the host has gone.
+      // A turn goes on running when Neovim or the host exits. Its conversation takes it back here.
       const owner = this.lastOwnerOf(thread);
       if (owner && this.isBusy(thread) && !this.parts.store.current(owner)) {
         this.parts.store.makeCurrent(owner, thread);
@@ -89,7 +97,10 @@ export class Follower {
     this.letGo();
   }
 
-  /** Subscribes, and reports what was missed. The reply has the latest `turns` turns. */
+  /**
+   * Subscribes to a thread, and reports the events that were missed. The reply has the latest
+   * `turns` turns.
+   */
   async resume(
     root: string,
     threadId: string,
@@ -99,8 +110,8 @@ export class Follower {
     const { link, store, conversations } = this.parts;
     const wasLoaded = store.get(threadId) !== undefined;
     this.resuming.push(threadId);
-    // After a review, a resume calls an idle thread active. So the activity comes from this
-    // reply, and from the events that follow it.
+    // After a review, `thread/resume` calls an idle thread active. So the activity comes from
+    // `thread/read`, and from the events that follow it.
     const read = wasLoaded ? undefined : await link.request("thread/read", { threadId });
     const fresh = read?.ok && !store.get(threadId) && store.record(root, read.value);
     const resumed = await link.request("thread/resume", {
@@ -126,27 +137,33 @@ export class Follower {
     }
     const startedAt = latest?.startedAt ?? 0;
     const isSinceOpened = startedAt >= Math.floor((thread.openedAt ?? 0) / 1000);
-    // By its end, since a turn may have ended between two hosts.
+    // Compare the turn's end, not its start: it may have ended while the host was restarting.
     const endedAt = latest?.completedAt ?? startedAt;
     const isSinceUse = conversations.inWorkspace(root).some(({ since }) => endedAt >= since);
-    // A fork's first turns are older than it.
+    // A fork inherits its first turns, which are older than the fork itself and are not news.
     const isOwn = (timeOfId(latest?.id ?? "") ?? Infinity) >= (timeOfId(threadId) ?? 0);
     const isRecent = wasLoaded && isOwn && isSinceOpened && isSinceUse;
     if (latest && !thread.isSubscribed && (latest.status === "inProgress" || isRecent)) {
       store.catchUp(thread, latest);
     }
-    thread.hasTurns = thread.isSubscribed = true;
+    thread.hasTurns = true;
+    thread.isSubscribed = true;
     store.emit("change", root);
     return resumed;
   }
 
-  /** :CodexFollow: from now on, every free thread of the workspace is the conversation's. */
+  /**
+   * For :CodexFollow. From now on, the conversation claims every unowned thread of its workspace.
+   */
   followAll(conversation: Conversation): void {
     this.parts.saved.set(conversation, { isFollowing: true });
     for (const thread of this.parts.store.all(conversation.root)) this.claimIfOurs(thread);
   }
 
-  /** Gives up the idle threads that no view shows. They are heard of again when they turn active. */
+  /**
+   * Unsubscribes from idle threads that no view shows. The server still reports when one turns
+   * active.
+   */
   letGo(): void {
     const { link, store } = this.parts;
     for (const thread of store.all()) {
@@ -186,10 +203,10 @@ export class Follower {
 
   /** The workspace in use for which a thread in `cwd` is followed. */
   rootOf(cwd: string): string | undefined {
-    return projectOfThread(cwd, this.parts.conversations.roots(), this.parts.link.plan().folder);
+    return workspaceOfThread(cwd, this.parts.conversations.roots(), this.parts.link.plan().folder);
   }
 
-  /** The conversation whose last thread this is, also from before a restart. */
+  /** The conversation that saved this thread as its last one, perhaps before a restart. */
   lastOwnerOf({ root, id }: Thread): Conversation | undefined {
     const { conversations, saved } = this.parts;
     return conversations.inWorkspace(root).find((each) => saved.of(each).last === id);
@@ -204,7 +221,7 @@ export class Follower {
   private followerOf({ root, cwd, isAside }: Thread): Conversation | undefined {
     const { conversations, saved } = this.parts;
     const following = conversations.inWorkspace(root).find((each) => saved.of(each).isFollowing);
-    return following && !isAside && projectOf(cwd, [root]) === root ? following : undefined;
+    return following && !isAside && workspaceOf(cwd, [root]) === root ? following : undefined;
   }
 
   private claimIfOurs(thread: Thread): void {
@@ -219,7 +236,7 @@ export class Follower {
     else store.makeCurrent(following, thread);
   }
 
-  /** An unsubscribe would undo a resume that has not been answered yet. */
+  /** A thread that is being resumed counts too, since an unsubscribe would undo that resume. */
   private isWanted(thread: Thread): boolean {
     return this.parts.isInUse(thread) || this.resuming.includes(thread.id);
   }
@@ -248,7 +265,7 @@ export class Follower {
     if (this.ignored.has(threadId)) return;
     const wasIdle = !thread || thread.activity === "idle";
     const at = Date.now();
-    // A thread that appears was just resumed by someone.
+    // If the thread is unknown and we are not resuming it, another client has just resumed it.
     const isNew = !thread && !this.resuming.includes(threadId);
     const openedAt = this.knowsLoaded ? at : timeOfId(threadId);
     if (thread) thread.activity = activityOf(status);
@@ -271,7 +288,7 @@ export class Follower {
       thread.promptedAt = at;
     }
     if (thread.owner) return store.makeCurrent(thread.owner, thread);
-    // Another Codex has taken up what was our last thread.
+    // Another Codex has started a turn on a conversation's last thread, so it is no longer ours.
     const lastOwner = this.lastOwnerOf(thread);
     if (lastOwner) saved.set(lastOwner, { last: undefined });
   }

@@ -2,11 +2,11 @@ import type { Link } from "../appserver/link";
 import type { ThreadInfo, Turn } from "../appserver/protocol";
 import { succeed, type Result } from "../base/outcome";
 import { providerOf } from "./profile";
-import { projectOfThread } from "../project/folders";
+import { workspaceOfThread } from "../project/folders";
 
 const PAGE = 50;
 
-/** A review runs in a turn inside its own, which holds only Codex's prompt to the reviewer. */
+/** Leaves out nested turns. A review has one, which holds only Codex's prompt to the reviewer. */
 export function outerTurns(turns: Turn[]): Turn[] {
   const ids = new Set(turns.map(({ id }) => id));
   return turns.filter(
@@ -14,7 +14,7 @@ export function outerTurns(turns: Turn[]): Turn[] {
   );
 }
 
-/** The server lists only its own provider's threads, which need not be the profile's. */
+/** By default the server lists only threads of its own model provider, so ask for the profile's. */
 function list(link: Link, params: { limit: number; cursor?: string; cwd?: string }) {
   const provider = providerOf(link.plan());
   const modelProviders = provider ? [provider] : undefined;
@@ -22,8 +22,8 @@ function list(link: Link, params: { limit: number; cursor?: string; cwd?: string
 }
 
 /**
- * At least `least` threads, if there are so many, newest first. With `root`, only those started in it
- * or below it: the server can filter only by the exact folder.
+ * Lists threads, newest first, until there are at least `least` or no more. With `root`, only the
+ * threads of that workspace. They are filtered here, since the server matches only an exact folder.
  */
 export async function listThreads(
   link: Link,
@@ -33,13 +33,13 @@ export async function listThreads(
   do {
     const page = await list(link, { limit: PAGE, cursor });
     if (!page.ok) return page;
-    threads.push(...page.value.data.filter(({ cwd }) => !root || projectOfThread(cwd, [root])));
+    threads.push(...page.value.data.filter(({ cwd }) => !root || workspaceOfThread(cwd, [root])));
     cursor = page.value.nextCursor ?? undefined;
   } while (cursor && threads.length < least);
   return succeed({ threads, cursor });
 }
 
-/** Only of the project's own folder, where the chat's paths belong. */
+/** The newest thread that was started in `root` itself, which the chat's paths are relative to. */
 export async function newestThread(
   link: Link,
   root: string,
@@ -48,7 +48,7 @@ export async function newestThread(
   return listed.ok ? succeed(listed.value.data[0]) : listed;
 }
 
-/** Newest first: `count` turns, if the thread has so many. */
+/** The thread's latest `count` turns, newest first. */
 export async function recentTurns(
   link: Link,
   threadId: string,

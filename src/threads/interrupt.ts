@@ -7,13 +7,17 @@ import type { Thread } from "./thread";
 async function interruptOne(link: Link, { id, turnId }: Thread): Promise<Outcome> {
   if (!turnId) return fail("Codex's turn is only just starting. Try again.");
   const stopped = await link.request("turn/interrupt", { threadId: id, turnId });
-  // A review runs under a second id, which a late subscriber learns only from this refusal.
+  // A review runs under a second turn id. A client that subscribed late learns it only from the
+  // server's refusal.
   const actual = stopped.ok ? undefined : /but found ([\w-]+)/.exec(stopped.reason)?.[1];
   if (!actual) return stopped.ok ? OK : stopped;
   return link.request("turn/interrupt", { threadId: id, turnId: actual });
 }
 
-/** Stops one turn of the conversation, its view's first, with the sub-agents. Nothing if none runs. */
+/**
+ * Stops one of the conversation's running turns, with its sub-agents. The thread of the request's
+ * view is preferred. Returns undefined if no turn is running.
+ */
 export async function interrupt(link: Link, store: ThreadStore, request: Request) {
   const { conversation, context } = request;
   const busy = store.ownedBy(conversation).filter(({ activity }) => activity !== "idle");
@@ -22,6 +26,6 @@ export async function interrupt(link: Link, store: ThreadStore, request: Request
   if (!top) return undefined;
   const family = busy.filter((thread) => store.topOf(thread) === top);
   const outcomes = await Promise.all(family.map((thread) => interruptOne(link, thread)));
-  // One that has ended by itself meanwhile needs no stopping.
+  // A failure does not matter if that thread's turn has ended by itself meanwhile.
   return outcomes.find(({ ok }, index) => !ok && family[index]?.activity !== "idle") ?? OK;
 }

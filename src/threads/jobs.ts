@@ -26,7 +26,7 @@ export async function jobsOf(link: Link, threadId: string): Promise<Result<Job[]
   return succeed(jobs);
 }
 
-/** Gives how many of them were still running. */
+/** Stops the jobs, and returns how many of them were still running. */
 export async function stopJobs(link: Link, jobs: Job[]): Promise<Result<number>> {
   const replies = await Promise.all(
     jobs.map(({ threadId, processId }) =>

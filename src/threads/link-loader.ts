@@ -34,19 +34,23 @@ interface Needs<Loaded> {
 }
 
 /**
- * From its first composer until it is up, Codex waits for a new server. Loading earlier would hold up a
- * first paste, and later its submit.
+ * When Codex starts a new server, it idles from its first composer until that server is up. The
+ * link's code is loaded this long into that pause. Earlier, loading would delay a first paste, and
+ * later it would delay the submit.
  */
 const LOAD_AFTER_MS = 100;
 const SUBMIT_MS = 50;
 const NO_SERVER = "no shared server is running. An older Codex has none.";
 const NO_THREAD = "its thread is not on the shared server.";
 
-/** A submit that waited for Codex to come up gets the processor first. */
+/** Lets a send that was waiting for Codex to come up finish, before the link's code is loaded. */
 const afterWaitingSend = ({ queue }: Session) =>
   queue.waiting() && Promise.race([once(queue, "change"), delay(SUBMIT_MS)]);
 
-/** Loads the app-server side when there is a server to follow, or an action needs one. */
+/**
+ * Loads the services that use the app server, once there is a server to follow or a request needs
+ * one. It also sets each conversation's link state.
+ */
 export class LinkLoader<Loaded extends Linked = Linked> {
   /** Present once loaded. */
   linked: Loaded | undefined;
@@ -54,7 +58,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   private readonly screens = new Map<Conversation, () => void>();
   private readonly searched = new Set<string>();
   private attempts = 0;
-  /** Kept, because each change of a screen asks for it. */
+  /** Cached, because each change of a screen reads the plan. */
   private knownPlan: Plan | undefined;
   private report = "";
   private stopWatching: (() => void) | undefined;
@@ -78,10 +82,11 @@ export class LinkLoader<Loaded extends Linked = Linked> {
         }
         if (session.screen.upAt === undefined) return;
         stop();
-        // Off the link too, since turns are recorded there.
+        // Load the services even if there is no server: they also record the turns seen on screen.
         void this.attach(afterWaitingSend(session)).then(() => this.loadOnce());
       });
-      // After the above, so that a screen that comes up already finds the link expected.
+      // This subscribes after the listener above, which must start attaching before
+      // `isLinkExpected` is asked about a screen that has just come up.
       const look = followScreen(session, { editor, status: needs.status, isLinkExpected });
       this.screens.set(session.conversation, look);
       restartServerFor(session, needs);
@@ -93,7 +98,8 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   }
 
   private get plan(): Plan {
-    return (this.knownPlan ??= planOf(this.needs.settings()));
+    this.knownPlan ??= planOf(this.needs.settings());
+    return this.knownPlan;
   }
 
   private stateOf(conversation: Conversation): LinkState {
@@ -109,7 +115,9 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     }
   }
 
-  /** Loads, and waits until what the shared server has is known. */
+  /**
+   * Loads the services, and waits until the shared server has been searched for `root`'s threads.
+   */
   async load(root: string): Promise<Loaded> {
     const linked = await this.loadOnce();
     if (!linked.link.kind || !this.searched.has(root)) await this.attach();
@@ -117,7 +125,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     return linked;
   }
 
-  /** Follows the shared server, now and whenever it starts anew. */
+  /** Connects to the shared server, now and each time that it restarts. */
   async attach(after?: Promise<unknown>): Promise<void> {
     const { plan } = this;
     if (usesSharedServer(plan)) {
@@ -143,7 +151,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   }
 
   private loadOnce(): Promise<Loaded> {
-    return (this.loading ??= this.needs.load().then((linked) => {
+    this.loading ??= this.needs.load().then((linked) => {
       this.linked = linked;
       linked.link.on("connected", () => {
         this.discovery = linked.follower.discover();
@@ -152,7 +160,8 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       linked.link.on("disconnected", () => this.review());
       linked.store.on("terminal", () => this.review());
       return linked;
-    }));
+    });
+    return this.loading;
   }
 
   private replan(): void {
@@ -166,7 +175,10 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     void this.attach();
   }
 
-  /** Lets each screen take over or stand down, and tells :checkhealth why. */
+  /**
+   * Updates each conversation's link state, and stores the reason for a missing link for
+   * :checkhealth.
+   */
   private review(): void {
     this.updateStates();
     for (const look of this.screens.values()) look();

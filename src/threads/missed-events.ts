@@ -1,11 +1,15 @@
-// A turn's start or end can fall into the moment before a subscription, and is then never announced.
+// Recovers a turn's start or end that the host missed, because it came just before the
+// subscription.
 import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import { recentTurns } from "./history";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
 
-/** A thread's status and its turn are announced apart, so they disagree for a moment in every turn. */
+/**
+ * The server reports a thread's status and its turn separately, so they briefly disagree in every
+ * turn. A disagreement that lasts longer than this means a missed event.
+ */
 const IN_STEP_MS = 1500;
 
 const isAtOdds = ({ activity, turnId, isSubscribed }: Thread) =>
@@ -14,7 +18,9 @@ const isAtOdds = ({ activity, turnId, isSubscribed }: Thread) =>
 const stateOf = ({ activity, turnId, endedTurnId }: Thread) =>
   [activity, turnId, endedTurnId].join();
 
-/** Asks for the latest turn of a thread whose status and turn go on disagreeing, and believes that. */
+/**
+ * When a thread's status and turn go on disagreeing, reads its latest turn and corrects the store.
+ */
 export function mendMissedEvents({ link, store }: { link: Link; store: ThreadStore }): void {
   const asked = new WeakMap<Thread, string>();
 

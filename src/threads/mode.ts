@@ -39,7 +39,7 @@ export function createModes({ link, store }: { link: Link; store: ThreadStore })
       if (!updated.ok) return updated;
       if (mode === "plan") effortsBefore.set(thread, before);
       else effortsBefore.delete(thread);
-      // A thread with no turn yet sends no notification to us.
+      // The server sends no notification for a thread that has no turn yet, so update it here.
       Object.assign(thread, { mode, effort });
       store.emit("change", thread.root);
       return updated;

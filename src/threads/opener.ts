@@ -51,7 +51,10 @@ export function createOpener(parts: {
       return succeed(thread);
     },
 
-    /** A read-only thread that asks nothing, is not saved or followed, and unloads when unsubscribed. */
+    /**
+     * Starts a read-only thread that never asks for approval. It is not saved or followed, and the
+     * server unloads it when the host unsubscribes. Returns its id.
+     */
     async startEphemeral(
       conversation: Conversation,
       root: string,
@@ -86,16 +89,19 @@ export function createOpener(parts: {
       const forked = await link.request("thread/fork", params);
       if (!forked.ok) return forked;
       const fork = adopt(conversation.root, forked.value, { hasTurns: true });
-      // Codex starts a fork on its defaults, which may allow more than the user had chosen.
+      // Codex starts a fork with its default settings, which may allow more than the user had
+      // chosen. So copy the original's.
       const { model, effort, profile, sandbox } = store.get(id) ?? {};
       if (!model) return succeed(fork);
       const settings = { threadId: fork.id, model, effort, permissions: profile };
-      const kept = await link.request("thread/settings/update", settings);
-      if (!kept.ok) return kept;
+      const copied = await link.request("thread/settings/update", settings);
+      if (!copied.ok) return copied;
       return succeed(Object.assign(fork, { model, effort }, profile && { profile, sandbox }));
     },
 
-    /** The reply has the latest `turns` turns. */
+    /**
+     * Loads the thread if need be, and subscribes to it. The reply has the latest `turns` turns.
+     */
     async resume(conversation: Conversation, threadId: string, turns: number) {
       const read = store.get(threadId)?.isSubscribed
         ? undefined

@@ -11,11 +11,11 @@ export const isTable = (value: unknown): value is Table =>
 
 function without(table: Table, higher: unknown): Table {
   if (!isTable(higher)) return table;
-  const kept = Object.entries(table).flatMap(([key, value]): [string, unknown][] => {
+  const remaining = Object.entries(table).flatMap(([key, value]): [string, unknown][] => {
     if (!Object.hasOwn(higher, key)) return [[key, value]];
     return isTable(value) ? [[key, without(value, higher[key])]] : [];
   });
-  return Object.fromEntries(kept);
+  return Object.fromEntries(remaining);
 }
 
 export function readProfile({ profile }: Plan): Result<Table | undefined> {
@@ -31,7 +31,10 @@ export function providerOf(plan: Plan): string | undefined {
   return typeof provider === "string" ? provider : undefined;
 }
 
-/** A thread's settings beat all files, but in the terminal the project's and `-c` beat a profile. */
+/**
+ * The profile without the settings that the folder's config or `-c` also sets. Those beat a profile
+ * in Codex's terminal, but config that is passed with a thread would beat them.
+ */
 export const profileUnder = (profile: Table, { layers }: FolderConfig): Table =>
   (layers ?? [])
     .filter(
@@ -39,7 +42,10 @@ export const profileUnder = (profile: Table, { layers }: FolderConfig): Table =>
     )
     .reduce((rest, { config }) => without(rest, config), profile);
 
-/** The server keeps the settings of a thread that is loaded and in use, whatever a resume asks for. */
+/**
+ * A warning if the thread does not run with the `-s` or `-m` in launch.args. The server ignores a
+ * resume's settings for a thread that is already loaded and in use.
+ */
 export function unmetArguments(
   { thread: wanted }: Plan,
   { sandbox, model }: Thread,

@@ -1,4 +1,5 @@
-// Which threads are ours, on disk: for a restarted host, the next Neovim and those beside us.
+// Saves which threads each conversation has, for a restarted host, the next Neovim and other
+// Neovims that are running.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
@@ -12,7 +13,7 @@ const FORMAT = 1;
 const recordSchema = z.object({
   format: z.literal(FORMAT),
   root: z.string(),
-  /** The last thread of ours that has a turn, and when it became that. */
+  /** The conversation's last thread that has a turn. `at` is when that was saved. */
   last: z.string().optional(),
   at: z.number(),
   terminal: z.string().optional(),
@@ -42,7 +43,10 @@ export function createSavedThreads(neovim: () => Neovim) {
     }
   }
 
-  /** A new Neovim goes on from the one that used the workspace last, if that has ended. */
+  /**
+   * The conversation's record. A new conversation inherits the last thread of the Neovim that used
+   * the workspace most recently and has exited, unless a running Neovim has that thread.
+   */
   function of(conversation: Conversation): Saved {
     let saved = own.get(conversation);
     if (saved) return saved;
@@ -77,7 +81,7 @@ export function createSavedThreads(neovim: () => Neovim) {
       writeFileSync(`${path}.new`, JSON.stringify(saved), { mode: 0o600 });
       renameSync(`${path}.new`, path);
     } catch {
-      // Without the file, the next Neovim opens on the newest thread that is free.
+      // Nothing is lost without the file: the next Neovim just does not know this last thread.
     }
   }
 

@@ -3,7 +3,7 @@ import type { Input } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
 import type { Thread } from "./thread";
 
-/** Gives the id of the turn that took the message. */
+/** Steers the running turn with the message, or starts a turn. Returns that turn's id. */
 export async function startOrSteer(
   link: Link,
   thread: Pick<Thread, "id" | "turnId">,
@@ -15,7 +15,7 @@ export async function startOrSteer(
   const steered =
     expectedTurnId && (await link.request("turn/steer", { ...params, expectedTurnId }));
   if (steered && steered.ok) return succeed(expectedTurnId);
-  // The turn may have ended in the meantime.
+  // Also start a turn if steering failed: the running one may have just ended.
   const started = await link.request("turn/start", params);
   if (started.ok) return succeed(started.value.turn.id);
   return /NotSteerable/i.test(started.reason)

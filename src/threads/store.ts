@@ -7,7 +7,7 @@ import type { ViewName } from "../project/contract";
 import type { Conversation } from "../project/conversations";
 import { activityOf, type ItemEvent, type Phase, type Thread } from "./thread";
 
-const KEPT_PROMPTS = 5;
+const MOST_PROMPTS = 5;
 const PROMPT_CHARS = 1000;
 
 const agentSchema = z.object({
@@ -15,10 +15,10 @@ const agentSchema = z.object({
 });
 
 interface Events {
-  /** A thread of the workspace has changed, or which one a conversation is on. */
+  /** A thread of the workspace has changed, or a conversation there has moved to another thread. */
   change: [root: string];
   current: [Thread];
-  /** It has become ours, perhaps in the middle of a turn. */
+  /** A conversation has become the thread's owner, perhaps in the middle of a turn. */
   claimed: [Thread];
   /** The conversation's terminal shows another thread, or none. */
   terminal: [Conversation];
@@ -34,7 +34,7 @@ export class ThreadStore extends EventEmitter<Events> {
   constructor(private readonly link: Pick<Link, "events" | "statuses">) {
     super();
     const { events } = link;
-    // Each conversation's terminal listens.
+    // There is a listener for each running terminal, so no number of listeners means a leak.
     this.setMaxListeners(0);
     const update =
       <Event extends { threadId: string }>(apply: (thread: Thread, event: Event) => void) =>
@@ -46,20 +46,19 @@ export class ThreadStore extends EventEmitter<Events> {
       };
     events.on(
       "thread/name/updated",
-      update((thread, { threadName }) => (thread.name = threadName ?? undefined)),
-    );
-    events.on(
-      "thread/settings/updated",
-      update((thread, { threadSettings: { model, effort, sandboxPolicy, ...rest } }) => {
-        Object.assign(thread, { model, effort: effort ?? undefined, sandbox: sandboxPolicy.type });
-        thread.profile = rest.activePermissionProfile?.id;
+      update((thread, { threadName }) => {
+        thread.name = threadName ?? undefined;
       }),
     );
     events.on(
       "thread/settings/updated",
-      update(
-        (thread, { threadSettings }) => (thread.mode = threadSettings.collaborationMode?.mode),
-      ),
+      update((thread, { threadSettings: settings }) => {
+        thread.model = settings.model;
+        thread.effort = settings.effort ?? undefined;
+        thread.sandbox = settings.sandboxPolicy.type;
+        thread.profile = settings.activePermissionProfile?.id;
+        thread.mode = settings.collaborationMode?.mode;
+      }),
     );
     events.on(
       "thread/tokenUsage/updated",
@@ -91,13 +90,13 @@ export class ThreadStore extends EventEmitter<Events> {
     return [...this.threads.values()].filter((each) => root === undefined || each.root === root);
   }
 
-  /** The thread that a sub-agent or side chat belongs to in the end, else the thread itself. */
+  /** The topmost parent of a sub-agent or side chat. For any other thread, the thread itself. */
   topOf(thread: Thread): Thread {
     const parent = this.threads.get(thread.parentId ?? "");
     return parent ? this.topOf(parent) : thread;
   }
 
-  /** With its sub-agents and side chats. */
+  /** The thread, with its sub-agents and side chats. */
   familyOf(top: Thread): Thread[] {
     return this.all(top.root).filter((each) => this.topOf(each) === top);
   }
@@ -107,7 +106,10 @@ export class ThreadStore extends EventEmitter<Events> {
     return this.topOf(thread).owner;
   }
 
-  /** Another Codex's thread only makes buffers reload. */
+  /**
+   * Whether a conversation owns the thread. For another Codex's thread, the plugin only reloads
+   * buffers.
+   */
   isOurs(thread: Thread): boolean {
     return this.ownerOf(thread) !== undefined;
   }
@@ -162,7 +164,10 @@ export class ThreadStore extends EventEmitter<Events> {
     this.emit("change", thread.root);
   }
 
-  /** Its activity comes from the events if there were any, since a reply can be older. */
+  /**
+   * Adds or updates a thread from a server's reply. A new thread's activity comes from the status
+   * events if there were any, since the reply can be older than they are.
+   */
   record(
     root: string,
     { thread: info, ...settings }: { thread: ThreadInfo } & Partial<OpenedThread>,
@@ -204,7 +209,7 @@ export class ThreadStore extends EventEmitter<Events> {
   notePrompt(thread: Thread, item: Item): void {
     if (item.type !== "userMessage") return;
     const text = item.content.map((part) => part.text ?? "").join("");
-    thread.prompts = [...thread.prompts, text.slice(0, PROMPT_CHARS)].slice(-KEPT_PROMPTS);
+    thread.prompts = [...thread.prompts, text.slice(0, PROMPT_CHARS)].slice(-MOST_PROMPTS);
   }
 
   /** Reports the part of `turn` that happened while we were not subscribed. */
@@ -220,7 +225,7 @@ export class ThreadStore extends EventEmitter<Events> {
     if (turn.status !== "inProgress") this.endTurn(thread, turn);
   }
 
-  /** The server, or the thread, went away during a turn. */
+  /** Ends the thread's turn as interrupted, because the server or the thread went away. */
   abandonTurn(thread: Thread): void {
     thread.activity = "idle";
     if (thread.turnId)

@@ -3,7 +3,10 @@ import type { Request } from "../host/request";
 import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 
-/** A request that is made inside one view never goes back in a thread that only the other view shows. */
+/**
+ * False if the request was made from inside one view, and only the other view shows the thread. So
+ * `/undo` in the chat never takes back a turn of the terminal's thread.
+ */
 function isInReach({ conversation, context }: Request, threadId: string): boolean {
   const { threadIds } = conversation;
   const other = context.view === "chat" ? "terminal" : "chat";
@@ -11,7 +14,7 @@ function isInReach({ conversation, context }: Request, threadId: string): boolea
   return !(context.is_from_view && isOnlyInOther);
 }
 
-/** The thread of the request's view. Until that has had a turn, the conversation's last thread. */
+/** The thread of the request's view. If that has no turn yet, the conversation's last thread. */
 export function threadIdFor(
   request: Request,
   { store, saved }: { store: ThreadStore; saved: SavedThreads },

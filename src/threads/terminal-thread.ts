@@ -1,4 +1,5 @@
-// Tells which thread our terminal shows. The server does not say, so it goes by the evidence.
+// Works out which thread a conversation's terminal shows. The server does not say, so each thread
+// is scored against what is on the screen.
 import { basename } from "node:path";
 import type { Session, Sessions } from "../terminal/sessions";
 import { showsName, showsPrompt, threadSignsOn, type ThreadSigns } from "../terminal/thread-signs";
@@ -6,9 +7,12 @@ import type { Follower } from "./follower";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 
-/** How far apart a change on the screen and its event from the server can be. */
+/** The longest gap between a change on the screen and the server's event for the same thing. */
 const NEAR_MS = 5000;
-/** The screen and the events are not in step, so a rival must stay ahead for this long. */
+/**
+ * The screen and the server's events arrive out of step. So another thread must score highest for
+ * this long before it replaces the one that the terminal is taken to show.
+ */
 const STEADY_MS = 300;
 /** A terminal that has shown an empty composer and transcript for this long has started no turn. */
 const UNTOUCHED_MS = 1000;
@@ -17,34 +21,40 @@ export interface Evidence extends Omit<ThreadSigns, "hasNoEntries"> {
   launchedAt: number;
   /** When the terminal came up, or its transcript or title last changed. */
   changedAt: number;
-  /** When it last gave up a message. */
+  /** When a message last left the terminal's composer. */
   submittedAt: number;
 }
 
 const nearness = (a = -Infinity, b: number) => Math.max(0, 1 - Math.abs(a - b) / NEAR_MS) || 0;
 
-/** Below zero if the screen speaks against it. A name outweighs a prompt, and a prompt the timing. */
+/**
+ * How well the thread fits the screen; below zero if the screen rules it out. A matching name
+ * counts most, then a matching prompt, then timing.
+ */
 function scoreOf(thread: Thread, evidence: Evidence): number {
   if (thread.hasTurns ? evidence.isBlank : evidence.prompt !== undefined) return -1;
   const hasName = thread.name !== undefined && showsName(evidence, thread.name);
   const at = thread.prompts.findLastIndex((prompt) => showsPrompt(evidence, prompt));
-  // A fork has its original's name and prompts, until it gets a newer one.
-  const byPrompt = at < 0 ? 0 : at === thread.prompts.length - 1 ? 4 : 2;
+  // A fork shares its original's name and prompts, so a thread's latest prompt counts more.
+  let byPrompt = 0;
+  if (at >= 0) byPrompt = at === thread.prompts.length - 1 ? 4 : 2;
   const isSinceLaunch = (thread.openedAt ?? 0) >= evidence.launchedAt;
   const timing = Math.max(
     isSinceLaunch && (!thread.hasTurns || hasName || at >= 0)
       ? nearness(thread.openedAt, evidence.changedAt)
       : 0,
-    // Another terminal's turn at the same moment must not beat one that the screen bears out.
+    // A turn's timing counts only if its prompt is on screen: another terminal may have started a
+    // turn at the same moment.
     at < 0 ? 0 : Math.ceil(nearness(thread.promptedAt, evidence.submittedAt)),
   );
   return 8 * Number(hasName) + byPrompt + timing;
 }
 
-/** On a tie, the thread that was shown stays. */
+/** The thread with the highest score. On a tie, the thread that was `shown` wins. */
 export function likeliest(threads: Thread[], shown: Thread | undefined, evidence: Evidence) {
   const held = shown ? scoreOf(shown, evidence) : -1;
-  let [best, top] = held < 0 ? [undefined, 0] : [shown, held];
+  let best = held < 0 ? undefined : shown;
+  let top = Math.max(held, 0);
   for (const thread of threads) {
     const score = scoreOf(thread, evidence);
     if (score > top) {
@@ -57,7 +67,7 @@ export function likeliest(threads: Thread[], shown: Thread | undefined, evidence
 
 const clockTime = (sinceStart: number) => Date.now() - (performance.now() - sinceStart);
 
-/** Returns a function that ends it. */
+/** Follows one terminal. Returns a function that stops following it. */
 function track(
   session: Session,
   { store, follower }: { store: ThreadStore; follower: Follower },
@@ -75,7 +85,7 @@ function track(
   let hasMessage = false;
   let isUntouched = false;
   let touchedAt = 0;
-  /** Blank threads that turned out to be another terminal's. */
+  /** Threads with no turn that were taken for this terminal's, and turned out to be another's. */
   const disowned = new WeakSet<Thread>();
   let timer: NodeJS.Timeout | undefined;
 
@@ -91,7 +101,7 @@ function track(
       hasMessage = !view.isEmpty && !view.startsWithSlash;
     }
     if (!signs) return;
-    // A prompt that scrolls out of view tells of no other thread.
+    // A prompt that merely scrolls out of view does not mean that the thread has changed.
     const hasChanged =
       (signs.prompt !== undefined && signs.prompt !== evidence.prompt) ||
       (signs.isBlank && !evidence.isBlank) ||
@@ -110,7 +120,11 @@ function track(
     return likeliest(threads, store.ofTerminal(conversation), { ...evidence, names });
   }
 
-  /** Of terminals that start together, a blank thread's is a guess. It is dropped before the turn counts. */
+  /**
+   * When terminals start together, which empty thread belongs to which is a guess. If the guessed
+   * thread gets a prompt while this terminal sits untouched, the guess was wrong. It is dropped
+   * here, before the turn is counted as this conversation's.
+   */
   function dropWrongGuess() {
     const shown = store.ofTerminal(conversation);
     if (!shown || shown.hasTurns || shown.promptedAt === undefined) return;
@@ -119,7 +133,7 @@ function track(
     follower.neverInTerminal(conversation, shown);
   }
 
-  function look() {
+  function update() {
     dropWrongGuess();
     const thread = best();
     const shown = store.ofTerminal(conversation);
@@ -136,14 +150,18 @@ function track(
       follower.seenInTerminal(conversation, thread);
   }
 
-  const onScreen = () => (readScreen(), look());
+  function onScreen() {
+    readScreen();
+    update();
+  }
+
   const stop = screen.subscribe(onScreen);
-  store.on("change", look).on("item", look);
+  store.on("change", update).on("item", update);
   onScreen();
   return () => {
     stop();
     clearTimeout(timer);
-    store.off("change", look).off("item", look);
+    store.off("change", update).off("item", update);
   };
 }
 
@@ -152,15 +170,15 @@ export function trackTerminalThreads(needs: {
   store: ThreadStore;
   follower: Follower;
 }): void {
-  const { sessions, follower } = needs;
+  const { sessions, store, follower } = needs;
   const stops = new Map<Session, () => void>();
-  const start = (session: Session) => stops.set(session, track(session, needs));
+  const start = (session: Session) => stops.set(session, track(session, { store, follower }));
   sessions.running().forEach(start);
   sessions.on("open", start).on("close", (session) => {
     const { conversation } = session;
     stops.get(session)?.();
     stops.delete(session);
-    const thread = needs.store.ofTerminal(conversation);
+    const thread = store.ofTerminal(conversation);
     if (thread) thread.hasOtherClient = false;
     follower.leftTerminal(conversation);
   });

@@ -4,10 +4,10 @@ import type { Conversation } from "../project/conversations";
 
 export type Activity = "idle" | "working" | "waiting";
 
-/** What the editor knows of a thread. Its history stays on the server. */
+/** What the host knows of a thread. Its history stays on the server. */
 export interface Thread {
   id: string;
-  /** The workspace in use that it is followed for. `cwd` may be a worktree of that. */
+  /** The workspace for which the host follows this thread. `cwd` may be in another worktree. */
   root: string;
   cwd: string;
   name?: string;
@@ -20,22 +20,28 @@ export interface Thread {
   mode?: string;
   context?: { used: number; window?: number };
   activity: Activity;
-  /** A sub-agent's, a side chat or a review of its own: followed, but never the current thread. */
+  /**
+   * A sub-agent, a side chat or a separate review. It is followed, but never becomes a
+   * conversation's current thread.
+   */
   isAside: boolean;
   /** The thread that a sub-agent or a side chat belongs to. */
   parentId?: string;
   agentName?: string;
-  /** The conversation that acts on it, and on all below it. Absent for another Codex's thread. */
+  /**
+   * The conversation that owns this thread, with its sub-agents and side chats. Absent for another
+   * Codex's thread.
+   */
   owner?: Conversation;
-  /** The start of its latest messages, by which a terminal's screen can be told to show it. */
+  /** The start of each of its latest prompts. terminal-thread.ts looks for them on the screen. */
   prompts: string[];
   /** When another client last opened it, and last began a turn on it, by `Date.now()`. */
   openedAt?: number;
   promptedAt?: number;
-  /** False while this editor is the only client known to have it. */
+  /** False while this host is the only client known to have the thread open. */
   hasOtherClient: boolean;
   isSubscribed: boolean;
-  /** A thread with no turn cannot be resumed, so it lives only while someone is subscribed. */
+  /** A thread with no turn cannot be resumed, so it exists only while some client is subscribed. */
   hasTurns: boolean;
   /** The running turn, by the id that steering and interrupting need. */
   turnId?: string;

@@ -258,7 +258,7 @@
 ---@class codex.SeenCursor
 ---@field row integer
 ---@field col integer
----@field left string its row, up to it
+---@field left string the text of its row, up to the cursor
 
 ---@class codex.SeenDraft
 ---@field head string
@@ -287,7 +287,7 @@
 ---@field cwd string
 ---@field file string?
 ---@field filetype string
----@field approval string? the request that the user could see, or the oldest one
+---@field approval string? the approval that the user could see, or the oldest one
 ---@field shows_terminal boolean? the terminal is in view, and stays so
 ---@field selection codex.Selection?
 

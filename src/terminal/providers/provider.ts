@@ -4,7 +4,9 @@ import type { Guard, Launch } from "../contract";
 /** Only the provider that made a handle knows what is in it. */
 export type Handle = { readonly __handle: unique symbol };
 
-/** Checked by Neovim at the moment of the write, which may be long after the host asked. */
+/**
+ * Conditions for a write. Neovim checks them as it writes, which may be long after the host asked.
+ */
 export type Conditions = Pick<Guard, "cursor" | "pasted_within_ms">;
 
 export interface TerminalProvider {

@@ -5,7 +5,7 @@ import { inputLua, jobsLua, listLua, windowLua, type ProviderName } from "../con
 import type { Screens } from "../screens";
 import type { Handle, TerminalProvider } from "./provider";
 
-/** Also how a new host takes over a terminal that is already running. */
+/** The handle of a terminal buffer. A new host uses this to take over a running terminal. */
 export const handleOfBuffer = (buf: number): Handle => buf as unknown as Handle;
 const bufferOf = (handle: Handle): number => handle as unknown as number;
 
