@@ -181,6 +181,6 @@ export function createLinkContainer(core: Core) {
       runSlashCommand: router.slash,
     }),
   ];
-  handlers.push(createSlashHandler({ link, chats, dialogs, opener }, handlers));
+  handlers.push(createSlashHandler({ editor, log, link, chats, dialogs, opener }, handlers));
   return { link, store, follower, handlers };
 }
