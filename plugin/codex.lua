@@ -29,7 +29,7 @@ vim.api.nvim_create_autocmd("User", {
   end,
 })
 
--- A turn that another Neovim records must not be credited with what is saved in this one.
+-- Log this Neovim's saves, so that another Neovim that is recording a turn does not take them for Codex's.
 local saves = vim.api.nvim_create_augroup("codex.saves", {})
 vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {
   group = saves,
@@ -37,14 +37,15 @@ vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" 
     require("codex.changes.save_log").add(event.match)
   end,
 })
--- That goes for writes that fire no event too.
+-- Writes that fire no event, such as `:noautocmd write`, must be logged too.
 local function watch_other_turns()
   require("codex.entry.other_turns").watch()
 end
 vim.api.nvim_create_autocmd({ "FocusGained", "InsertEnter" }, { group = saves, callback = watch_other_turns })
 vim.defer_fn(watch_other_turns, 100)
 
--- Hunks that an earlier Neovim left show when their file is opened. Only then does the host start.
+-- Shows the hunks that an earlier Neovim left, when their file is opened. The host starts only if there are
+-- any.
 local function show_stored_hunks(buf)
   vim.schedule(function()
     local root = require("codex.hunks.stored").root_of(buf)
@@ -85,8 +86,8 @@ if vim.v.this_session ~= "" then
   after_session()
 end
 
--- Text that an earlier Neovim left is announced without waiting for the first command, but late
--- enough for a notifier plugin to have loaded.
+-- Announce unsent text from an earlier Neovim without waiting for the first command. The delay lets a
+-- notifier plugin load first.
 vim.defer_fn(function()
   local folder = vim.uv.fs_scandir(vim.fn.stdpath("state") .. "/codex-unsent")
   if folder and vim.uv.fs_scandir_next(folder) then

@@ -36,11 +36,11 @@ export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
     pending,
     providers,
     handlers: {
-      inLine: [
+      inOrder: [
         ...createTerminalHandlers({ sessions, router }),
         ...createTextHandlers({ editor, router }),
       ],
-      beside: createSideHandlers({ editor, settings, neovim, dialogs, sessions, loader }),
+      concurrent: createSideHandlers({ editor, settings, neovim, dialogs, sessions, loader }),
     },
     loadHandlers: async (root: string) => (await loader.load(root)).handlers,
   };

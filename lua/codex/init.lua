@@ -1,4 +1,4 @@
---- `setup()`, and the functions of entry/api.lua, which Neovim's start has no need to read.
+--- `setup()`, and stubs for the functions of entry/api.lua, so that Neovim's start need not load that file.
 ---@class codex: codex.Api
 local M = {}
 

@@ -3,7 +3,8 @@ local M = {}
 
 ---@param places { path: string?, line: integer? }[]
 local function mention(places)
-  -- Once the picker has closed, so that the project is the user's and not the picker's.
+  -- Wait until the picker has closed, so that the workspace comes from the user's buffer and not the
+  -- picker's.
   vim.schedule(function()
     local files = vim.tbl_filter(function(place)
       place.line = (place.line or 0) > 0 and place.line or nil

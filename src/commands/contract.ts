@@ -4,17 +4,23 @@ import { viewSchema } from "../project/contract";
 import { piecesSchema } from "../prompt/contract";
 
 export const commandsLua = luaModule("commands", {
-  /** In `owner`, the conversation that has the thread already, else in that of the workspace. */
+  /**
+   * Opens a thread in `owner`, the conversation that already has it, or else in the conversation of
+   * the workspace `root`.
+   */
   open_thread: { takes: { root: text, id: text, view: viewSchema, owner: text.optional() } },
 });
 
 export const rewindLua = luaModule("commands.rewind", {
-  /** `terminal` is the thread that the terminal must go to, or empty for a new one. */
+  /**
+   * `terminal` is the thread that the terminal must open, or "" for a new one. If it is absent, the
+   * terminal stays as it is.
+   */
   after_rewind: { takes: { conversation: text, prompt: text, terminal: text.optional() } },
 });
 
 export const requests = {
-  /** A command of the table, which stands for another request. */
+  /** A :Codex* command from table.ts. The host turns it into the request that it stands for. */
   command: luaRequest("command", { name: text, text, bang: z.boolean() }),
 
   open: luaRequest("open", { focus: flag(true) }),

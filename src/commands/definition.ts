@@ -4,10 +4,10 @@ import type { Command } from "./table";
 const luaFunction = (module: string, name: string) =>
   `v:lua.require'codex${module === "init" ? "" : `.${module}`}'.${name}`;
 
-/** The same definition serves the host and the generated manifest. */
+/** How Neovim defines the command. Both the host and the generated manifest use this. */
 export function definitionOf(command: Command): CommandDefinition {
   const { name, summary, bang, argument, selects } = command;
-  // Each <…> adds to Neovim's start, so a command has only those that it takes.
+  // Each <…> in a definition slows Neovim's start, so a command gets only those that it uses.
   const invocation = [
     `'name': '${name}'`,
     ...(argument ? ["'text': <q-args>"] : []),

@@ -12,7 +12,9 @@ import { commands } from "./table";
 
 const invocationSchema = z.object(requests.command.args);
 
-/** A command becomes the request that the Lua API would have made, for the view in use. */
+/**
+ * Turns a :Codex* command into the request that the Lua API would have made, for the view in use.
+ */
 function route(request: Request): Request {
   if (request.action === chat.viewCommand.name && request.context.view === "terminal") {
     return { ...request, action: requests.slash.name };
@@ -33,14 +35,15 @@ interface Needs {
   conversations: Conversations;
   pending: Pending;
   log: Log;
-  handlers: Record<"inLine" | "beside", Handler[]>;
-  /** Loads the rest, which need the link. */
+  handlers: Record<"inOrder" | "concurrent", Handler[]>;
+  /** Loads the remaining handlers, which need the link. */
   loadHandlers(root: string): Promise<Handler[]>;
 }
 
 /**
- * Sends and terminal requests run one after another, in the order the user made them. The others may wait
- * for a server or for the user, so they run beside that line and never hold it up.
+ * Runs each request's handler. The `inOrder` handlers (sends and terminal requests) run one at a
+ * time, in the order that the user made them. The others may wait for a server or for the user, so
+ * they start in that order but hold up no later request.
  */
 export function dispatchRequests(needs: Needs): void {
   const { editor, pending, log, handlers } = needs;
@@ -56,7 +59,7 @@ export function dispatchRequests(needs: Needs): void {
     if (handled !== QUEUED) pending.settle([{ id }], handled);
   }
 
-  // A later load can finish first, and chat messages must still start in order.
+  // Each request also waits for the load before it, so that chat messages start in order.
   let lastLoad: Promise<unknown> = Promise.resolve();
   async function runLinked(request: Request): Promise<Handled> {
     const loads = Promise.all([needs.loadHandlers(request.conversation.root), lastLoad]);
@@ -71,10 +74,10 @@ export function dispatchRequests(needs: Needs): void {
   let last = Promise.resolve();
   function dispatch(raw: Request) {
     const request = route(raw);
-    const inLine = handlerOf(handlers.inLine, request);
+    const inOrder = handlerOf(handlers.inOrder, request);
     const run = () =>
-      (inLine ?? handlerOf(handlers.beside, request))?.run(request) ?? runLinked(request);
-    last = last.then(() => (inLine ? settle(request, run) : void settle(request, run)));
+      (inOrder ?? handlerOf(handlers.concurrent, request))?.run(request) ?? runLinked(request);
+    last = last.then(() => (inOrder ? settle(request, run) : void settle(request, run)));
   }
   editor.on(requestsPosted, (posted) => {
     let { context } = posted[0];

@@ -1,4 +1,4 @@
-// :CodexPlan in the chat. In the terminal it is a key; see `togglePlan`.
+// :CodexPlan in the chat. The terminal toggles Plan mode with a key; see `togglePlan`.
 import type { Chats } from "../chat/chats";
 import { chatLua } from "../chat/contract";
 import type { Editor } from "../editor/editor";
@@ -16,7 +16,7 @@ export function createPlanHandlers(parts: {
     handle(requests.plan, async ({ on }, { conversation }) => {
       const chat = parts.chats.of(conversation);
       void lua.reveal({ conversation: conversation.id, how: { focus: false } });
-      // In the chat's line, so that the next message is sent in the new mode.
+      // Run in order with the chat's messages, so that the next one is sent in the new mode.
       return chat.inOrder(async () => {
         const ready = await chat.ready();
         if (!ready.ok) return ready;

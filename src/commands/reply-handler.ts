@@ -13,7 +13,10 @@ const UNKNOWN = fail(
   "Codex's server went away, and may have read your answer. Look at the thread.",
 );
 
-/** Sends the answer to a question, on a thread of either view. It stays pending until the thread has it. */
+/**
+ * Sends the user's answer to a question as a message, on a thread of either view. The request stays
+ * pending until the thread has the message.
+ */
 export function createReplyHandler(parts: {
   link: Link;
   store: ThreadStore;

@@ -1,4 +1,5 @@
-// :CodexRewind: once the files are back, both views go to the shorter thread.
+// :CodexRewind. Once the files are restored, the views that showed the thread move to its shorter
+// fork.
 import { fail, OK } from "../base/outcome";
 import type { GoingBack } from "../changes/handlers";
 import type { Rewind } from "../changes/rewind";

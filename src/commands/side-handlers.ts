@@ -19,7 +19,9 @@ import { handle, type Handler } from "../host/request";
 
 const LABEL_CHARS = 200;
 
-/** Requests that run beside the line of terminal requests, and never need the link loaded. */
+/**
+ * Requests that must not wait behind the terminal's, and that can run before the link is loaded.
+ */
 export function createSideHandlers(needs: {
   editor: Editor;
   settings: Settings;
@@ -59,7 +61,7 @@ export function createSideHandlers(needs: {
 
     handle(chat.recall, async ({ buf }) => {
       const all = history();
-      // A recalled prompt is text, so one of the terminal's commands would cost a turn.
+      // Leave out the terminal's slash and shell commands: the chat would send them to the model.
       const prompts = all.ok
         ? all.value.filter((text) => !/^(?:!|\/[\w-]+(?:\s|$))/.test(text))
         : [];

@@ -9,7 +9,10 @@ import type { ComposerAction, TextAction } from "../terminal/composer-actions";
 import type { Session, Sessions } from "../terminal/sessions";
 import { QUEUED, type Handled, type Request } from "../host/request";
 
-/** A Codex that is starting needs the processor until it has drawn the text. */
+/**
+ * While Codex is starting, the checkpoint waits this long, leaving it the processor to draw the
+ * text.
+ */
 const STARTING_MS = 150;
 
 type Text = Omit<TextAction, "kind"> & { focus: boolean };
@@ -33,7 +36,7 @@ export function createTextRouter(parts: {
 }) {
   const { editor, sessions, pending } = parts;
   const chat = editor.module(chatLua);
-  /** The sessions that are already in view for the requests that arrive in this tick. */
+  /** The sessions already shown in this tick, so that a burst of sends shows each only once. */
   const justShown = new Set<Session>();
 
   function refuse({ id }: Request, action: ComposerAction, outcome: Outcome): Handled {
@@ -41,7 +44,10 @@ export function createTextRouter(parts: {
     return QUEUED;
   }
 
-  /** Not awaited: the paste needs no window. A terminal that has just gone fails the paste anyway. */
+  /**
+   * Shows the terminal without waiting: a paste needs no window. An error is ignored, since a
+   * terminal that has just gone fails the paste too.
+   */
   function show(session: Session): void {
     if (justShown.has(session)) return;
     justShown.add(session);
@@ -84,7 +90,10 @@ export function createTextRouter(parts: {
     togglePlan: (request: Request) => enqueue(request, { kind: "plan" }, false),
     slash: (request: Request, text: string, onDone?: () => void) =>
       enqueue(request, { kind: "slash", text }, true, onDone),
-    /** Leaves the windows as they are, so that none of the user's keys come between ours. */
+    /**
+     * Runs a slash command without entering the terminal, so that the user's keys cannot mix with
+     * it.
+     */
     slashUnseen(session: Session, request: Request, text: string, onDone: () => void): Handled {
       const { id, progress, draft } = request;
       session.queue.push({ id, action: { kind: "slash", text }, progress, draft, onDone });

@@ -80,7 +80,7 @@ export function createThreadHandlers(parts: {
   const workspaceOf = (cwd: string, { context }: Request) =>
     parts.follower.rootOf(cwd) ?? (existsSync(cwd) ? realPath(cwd) : context.root);
 
-  /** In the views of the thread's own project, where paths and replies belong. */
+  /** Opens the thread in a view of its own workspace, which its paths are relative to. */
   async function open(
     { id, cwd }: { id: string; cwd: string },
     view: "chat" | "terminal",

@@ -18,11 +18,16 @@ import type { Follower } from "../threads/follower";
 import { newestThread } from "../threads/history";
 import type { ThreadStore } from "../threads/store";
 
-/** A Codex that was told to end holds its thread for a moment longer. */
+/**
+ * After the terminal is closed, Codex holds its thread's lock for a moment, so opening is retried.
+ */
 const UNLOCK_RETRY_MS = [50, 150, 400, 1000, 2000];
 /** A terminal that has just been shown or resized cannot be read for a moment. */
 const REDRAW_MS = 1500;
-/** The spinner outlasts a turn, and turns for a moment as a thread opens. */
+/**
+ * Codex's spinner turns for a moment after a turn and as a thread opens. Longer means that it is
+ * busy.
+ */
 const SPINNER_MS = 1500;
 
 const BUSY = fail("The terminal is busy on another thread. Wait for its turn to end.");
@@ -51,7 +56,10 @@ export function createViewSwitch(parts: {
     return opened;
   }
 
-  /** The view that is left goes last: in between, the user's keys would land in their code. */
+  /**
+   * Hides the chat only once the terminal has been entered. In the other order, keys typed in
+   * between would land in the user's code.
+   */
   async function leavingChat(
     conversation: Conversation,
     entered: Handled | Promise<Handled>,
@@ -64,7 +72,10 @@ export function createViewSwitch(parts: {
   const toTerminal = (conversation: Conversation) =>
     leavingChat(conversation, sessions.open(conversation, { focus: true }));
 
-  /** From the chat, the user enters the terminal once the command has run, or as soon as Codex needs them. */
+  /**
+   * Runs a slash command in the terminal. A user who is in the chat stays there until the command
+   * has run, or until Codex needs them for a dialog.
+   */
   function afterCommand(session: Session, request: Request, command: string, onDone: () => void) {
     const { conversation, screen, queue } = session;
     if (request.context.view !== "chat" || screen.view.kind !== "composer") {
@@ -75,7 +86,10 @@ export function createViewSwitch(parts: {
       if (isWaiting && session.isAlive) void toTerminal(conversation);
       isWaiting = false;
     }
-    const queued = router.slashUnseen(session, request, command, () => (onDone(), enter()));
+    const queued = router.slashUnseen(session, request, command, () => {
+      onDone();
+      enter();
+    });
     const stop = screen.subscribe(() => {
       if (!isWaiting || !queue.has(request.id)) stop();
       else if (screen.view.kind === "dialog" || screen.view.kind === "offline") enter();
@@ -83,7 +97,9 @@ export function createViewSwitch(parts: {
     return queued;
   }
 
-  /** A private server keeps its threads from the terminal for as long as it runs. */
+  /**
+   * A private server locks its threads for as long as it runs, so the terminal cannot open them.
+   */
   async function stopPrivateServer(conversation: Conversation): Promise<Outcome> {
     if (store.all().some((thread) => thread.activity !== "idle")) {
       return fail("A turn is running on the chat's private server. Wait for it to end.");
@@ -95,7 +111,7 @@ export function createViewSwitch(parts: {
     return OK;
   }
 
-  /** With no id, the terminal gets a new thread. */
+  /** Opens the thread in the terminal. With no id, the terminal starts a new thread. */
   async function inTerminal(request: Request, threadId: string | undefined): Promise<Handled> {
     const { conversation } = request;
     const thread = store.get(threadId ?? "");
@@ -115,7 +131,7 @@ export function createViewSwitch(parts: {
     const onArrival = () => {
       if (threadId && link.kind === "shared") follower.goesToTerminal(conversation, threadId);
     };
-    // `/new` asks where to run, which one who only changes views does not expect.
+    // `/new` asks where to run, which a user who is only switching views does not expect.
     const startNew = request.context.view === "chat" ? "/clear" : "/new";
     const command = threadId ? `/resume ${threadId}` : startNew;
     if (session) return afterCommand(session, request, command, onArrival);
@@ -127,7 +143,10 @@ export function createViewSwitch(parts: {
     return leavingChat(conversation, opened);
   }
 
-  /** A terminal on a server of its own must end before the chat can have its thread. */
+  /**
+   * Moves the thread of a terminal that is not on the link's server to the chat. The terminal must
+   * be closed first, to release the thread.
+   */
   async function takeOver(session: Session): Promise<Outcome> {
     const { conversation, screen, queue } = session;
     const isFree = (view: View) =>
@@ -165,7 +184,7 @@ export function createViewSwitch(parts: {
     const id = session && conversation.threadIds.terminal;
     if (session && (link.kind === "private" || link.plan().whyUnlinked)) return takeOver(session);
     const shown = inChat(conversation, (chat) => (id ? chat.show(id) : chat.ready()));
-    // Neovim gets this right behind the call that enters the chat.
+    // Neovim gets this call right after the one that enters the chat, so no key comes between them.
     if (session) await windows.conceal({ buf: session.buf });
     return shown;
   }

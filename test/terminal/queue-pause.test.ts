@@ -45,7 +45,11 @@ function slowToStart() {
   const keymap = { key: (name: string) => succeed({ bytes: bytes[name] }) };
   let above = [...TRANSCRIPT, ...LIST];
   let draft = "";
-  const draw = (text = draft) => show(above, (draft = text));
+
+  function draw(text = draft) {
+    draft = text;
+    show(above, draft);
+  }
 
   async function submit(text: string) {
     let progress;

@@ -16,7 +16,7 @@ function M.run(call)
   )
 end
 
---- At once, and not when the window opens, so that the very next send goes there too.
+--- Makes the terminal the view in use now, before its window opens, so that the next send goes there too.
 function M.use_terminal()
   conversations.focus(project.conversation(), "terminal")
 end

@@ -1,4 +1,4 @@
---- :CodexMenu: the commands by task. A choice runs as if it had been typed where the menu was opened.
+--- :CodexMenu lists the commands by group. A chosen one runs as if it had been typed where the menu opened.
 local invocation = require("codex.editor.invocation")
 local log = require("codex.editor.log")
 local selection = require("codex.editor.selection")
@@ -22,7 +22,7 @@ local function label(item)
   return ("%-8s  :%-16s  %s"):format(item.task, item.name, item.text)
 end
 
---- Ends Visual mode, which sets the marks.
+--- The range that the menu was opened with. This ends Visual mode, to set the marks '< and '>.
 ---@param call codex.Invocation
 ---@return string range as it is typed before a command
 local function range_of(call)
@@ -44,7 +44,7 @@ local function run(item, range)
   if item.needs_argument then
     return vim.api.nvim_feedkeys(vim.keycode("<C-\\><C-n>:") .. line .. " ", "ni", false)
   end
-  -- Also how the command tells line numbers from a Visual area on the same lines.
+  -- A command reads the history to tell typed line numbers from a Visual area on the same lines.
   vim.fn.histadd(":", line)
   local ok, err = pcall(vim.api.nvim_command, line)
   if not ok then

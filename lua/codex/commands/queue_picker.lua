@@ -1,4 +1,4 @@
---- :CodexQueue. It needs no host, because a dead host is one reason why text is kept.
+--- :CodexQueue. It works with no host, since a dead host is one reason for undelivered text.
 local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
@@ -18,7 +18,7 @@ local function describe(entry)
   return ("%s  [%s]"):format(start, entry.kept and "kept: " .. entry.kept:match("[^\n]*") or "waiting")
 end
 
---- Kept text can outlast its conversation, and then goes to that of its workspace.
+--- The entry's conversation. If that has been closed, the conversation of the entry's workspace.
 ---@param entry codex.Entry
 ---@return string conversation
 local function conversation_for(entry)
@@ -30,7 +30,7 @@ end
 ---@param entry codex.Entry
 ---@param again table
 local function replace(entry, again)
-  -- It may have been delivered while the picker was open.
+  -- The entry may have been delivered while the picker was open.
   if pending.get(entry.request.id) then
     pending.drop(entry.request.id)
     again.context.conversation = conversation_for(entry)

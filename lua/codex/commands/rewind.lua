@@ -1,4 +1,4 @@
---- After a rewind: the terminal follows, and the dropped prompt goes to the view that asked.
+--- After a rewind, moves the terminal to the new thread, and puts the dropped prompt in the view in use.
 local chat = require("codex.chat")
 local conversations = require("codex.project.conversations")
 local request = require("codex.host.request")
@@ -13,7 +13,8 @@ function M.after_rewind(conversation, prompt, terminal)
   local function to_draft()
     conversations.focus(conversation, view)
     if terminal and view == "chat" then
-      -- The terminal took the cursor to change its thread, and a send goes where the cursor is.
+      -- Changing the terminal's thread moved the cursor there. Move it back, since a send goes to the view
+      -- that has the cursor.
       chat.reveal(conversation, { focus = true })
     end
     if prompt ~= "" then

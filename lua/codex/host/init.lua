@@ -115,7 +115,7 @@ function M.start()
   return true
 end
 
---- Whether a host listens.
+--- Whether a host is running and listening.
 ---@return boolean
 function M.is_up()
   return job ~= nil and is_attached
@@ -127,7 +127,7 @@ function M.pid()
   return ok and pid > 0 and pid or nil
 end
 
---- `introduce` tells each new host what it must know, ahead of the requests.
+--- Has `introduce` called for each new host, to send it state before it gets the pending requests.
 ---@param introduce fun(is_restart: boolean)
 function M.on_attach(introduce)
   table.insert(listeners, introduce)

@@ -1,5 +1,5 @@
---- Every request stays here until the host settles it, so a host crash loses and repeats nothing.
---- Text that could not be delivered stays longer, for :CodexQueue.
+--- Every request stays here until the host settles it, so a host crash loses and repeats nothing. Text that
+--- could not be delivered stays on as kept text, which :CodexQueue lists.
 local backup = require("codex.host.backup")
 local channel = require("codex.editor.channel")
 local limits = require("codex.generated.limits")
@@ -7,7 +7,8 @@ local log = require("codex.editor.log")
 
 local M = {}
 
---- Most requests are over by then, and a redraw would have held them up.
+--- The statusline is redrawn after this delay. Most requests are done by then; an earlier redraw would slow
+--- them.
 local REDRAW_MS = 15
 local SET_ASIDE = "your draft, set aside for a slash command"
 
@@ -16,9 +17,9 @@ local SET_ASIDE = "your draft, set aside for a slash command"
 ---@class codex.Entry
 ---@field request codex.Request
 ---@field on_done codex.Callback?
----@field text string? what is at stake; without it a failed request is forgotten
+---@field text string? the user's text; a failed request without any is forgotten
 ---@field take_back fun()? returns the text to where the user typed it
----@field resend fun()? asks afresh and drops this entry, where the same request would be out of date
+---@field resend fun()? makes a new request and drops this entry, for a request that would be out of date
 ---@field kept string? why it was not delivered
 ---@field draft_of string? the purpose of the buffer that a kept text was written in, and goes back to
 
@@ -34,7 +35,7 @@ local count = 0
 local listeners = {}
 local is_redraw_due = false
 
---- The disk has a copy of the entries, and the statusline counts them.
+--- Updates the backup on disk and the statusline's counts.
 local function changed()
   backup.changed()
   if not is_redraw_due and package.loaded["codex.status"] then
@@ -46,7 +47,8 @@ local function changed()
   end
 end
 
---- Decoding the same context over and over would be most of the host's work on a burst of sends.
+--- Leaves out each context that repeats the one before. Decoding them would be most of the host's work on a
+--- burst of sends.
 ---@param requests codex.Request[]
 ---@return table[]
 local function without_repeated_contexts(requests)
@@ -142,7 +144,7 @@ function M.is_full()
   return count >= limits.queue_length
 end
 
---- Holds a request, and passes it on unless it is already kept.
+--- Holds a request, and sends it to the host unless the entry is kept text.
 ---@param entry codex.Entry
 function M.add(entry)
   if not entry.kept then
@@ -209,7 +211,8 @@ function M.settle_all(results)
   end
 end
 
---- A request that is half typed waits for the next host: only that can finish it exactly once.
+--- Fails the pending requests, except those that are half typed: only the next host can finish those without
+--- repeating a step.
 ---@param reason string
 function M.fail_all(reason)
   for _, entry in ipairs(M.list()) do
@@ -261,7 +264,7 @@ function M.recover()
     M.keep(each.text, each.root, each.reason, each.draft_of)
   end
   local last = last_id
-  -- Later, since the command that loaded this may be about to take its draft back.
+  -- Count later: the command that loaded this module may be about to restore one of them as its draft.
   vim.schedule(function()
     local left = 0
     for id = first, last do
@@ -281,9 +284,15 @@ backup.track(function()
     local progress = request.progress
     local has_gone_out = progress and (progress.step == "key" or vim.startswith(request.action, "chat_"))
     local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
-    texts[#texts + 1] = entry.text
-      and { root = root, text = entry.text, reason = entry.kept or reason, draft_of = entry.draft_of }
-    texts[#texts + 1] = request.draft and { root = root, text = request.draft, reason = SET_ASIDE }
+    if entry.text then
+      table.insert(
+        texts,
+        { root = root, text = entry.text, reason = entry.kept or reason, draft_of = entry.draft_of }
+      )
+    end
+    if request.draft then
+      table.insert(texts, { root = root, text = request.draft, reason = SET_ASIDE })
+    end
   end
   return texts
 end)

@@ -8,15 +8,15 @@ local snapshot = require("codex.host.snapshot")
 
 local M = {}
 
---- About the time that Codex takes to draw its composer.
+--- When only the terminal is opened, the host starts this much later, so that Codex draws its composer first.
 local HOST_AFTER_MS = 100
 
 ---@class codex.FirstRequest
 ---@field request codex.Request
 ---@field has_text boolean the host has just been started for it
----@field is_done boolean? it needs nothing more of the host
+---@field is_done boolean? the terminal has handled it, so the host need not
 
---- The request that is first to wait for a host. plugin/codex.lua offers it to the terminal.
+--- The first request to wait for a host. plugin/codex.lua passes it to terminal/first.lua.
 ---@type codex.FirstRequest?
 M.first = nil
 
@@ -43,7 +43,7 @@ local function start_host()
   end
 end
 
---- Starts the host if need be. If it cannot start, the text is kept.
+--- Sends the request, and starts the host if need be. If the host cannot start, the text goes to :CodexQueue.
 ---@param entry codex.Entry
 ---@return boolean ok
 ---@return string? err
@@ -53,9 +53,10 @@ function M.submit(entry)
   end
   local is_alone = not pending.is_waiting()
   local context = entry.request.context
-  -- An earlier request may yet hide it.
+  -- With an earlier request still pending, the terminal may be hidden before this one runs.
   context.shows_terminal = is_alone and snapshot.shows_terminal(context.conversation)
-  -- Text waits for the host, so that starts first. A plain :Codex waits only for Codex.
+  -- A request with text needs the host, so the host starts first. A plain :Codex needs only Codex, which
+  -- starts first.
   local is_first = is_alone and not host.is_up()
   if is_first and not entry.text and offer(entry) then
     vim.defer_fn(start_host, HOST_AFTER_MS)

@@ -5,12 +5,12 @@ local project = require("codex.project")
 
 local M = {}
 
---- What a request is about. A field that is absent follows from the other, or from the buffer.
+--- What a request is about. An absent field is worked out from the other one, or from the buffer.
 ---@class codex.Target
 ---@field conversation string?
 ---@field root string? the workspace that its paths are relative to
 
---- For a request that is posted later, as after a picker.
+--- The buffer's conversation and workspace, noted now for a request that is posted later, as after a picker.
 ---@param buf integer?
 ---@return { conversation: string, root: string }
 function M.target(buf)

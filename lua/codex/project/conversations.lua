@@ -13,7 +13,7 @@ local M = {}
 ---@field id string
 ---@field root string its workspace
 ---@field project string the main checkout of the workspace's repository
----@field since integer turns that ended before this time are not news
+---@field since integer turns that ended before this time are not reported
 ---@field facts codex.Facts what the host has pushed
 ---@field view codex.View? the one that the user was in last
 ---@field terminal integer? the buffer of its terminal, while that runs
@@ -58,7 +58,7 @@ local function introduce(record)
   )
 end
 
---- The first conversation in a workspace gets its focus.
+--- Opens a conversation. If it is the workspace's first, it gets the focus there.
 ---@param root string
 ---@return string conversation
 function M.open(root)
@@ -76,13 +76,13 @@ function M.open(root)
   return record.id
 end
 
---- `listener` runs while the conversation can still be looked up.
+--- Calls `listener` as each conversation closes, while it can still be looked up.
 ---@param listener fun(conversation: string)
 function M.on_close(listener)
   table.insert(close_listeners, listener)
 end
 
---- Ends its terminal and its chat. Unsent text goes to :CodexQueue, and its threads stay with Codex.
+--- Ends the conversation's terminal and chat. Unsent text goes to :CodexQueue. Codex still has its threads.
 ---@param conversation string
 function M.close(conversation)
   local record = M.get(conversation)
@@ -138,14 +138,14 @@ function M.find(root)
   return (visitor or own or {}).id
 end
 
---- Opens one if the workspace has none.
+--- The workspace's conversation. Opens one if it has none.
 ---@param root string
 ---@return string conversation
 function M.of_workspace(root)
   return M.find(root) or M.open(root)
 end
 
---- Only what the user does moves the focus.
+--- Notes that the user is in this view of the conversation. Call it only for something that the user did.
 ---@param conversation string
 ---@param view codex.View
 function M.focus(conversation, view)
@@ -156,7 +156,7 @@ function M.focus(conversation, view)
   end
 end
 
---- The view that its sends go to.
+--- The view that the conversation's sends go to.
 ---@param conversation string?
 ---@return codex.View
 function M.view_of(conversation)
@@ -184,7 +184,7 @@ function M.bind_view(buf, conversation, view)
   vim.b[buf].codex_view = view
   vim.api.nvim_create_autocmd("WinEnter", {
     buffer = buf,
-    -- Closing one window passes through others, so the user has to stay.
+    -- Closing a window makes Neovim pass through others, so a visit counts only if the cursor stays.
     callback = vim.schedule_wrap(function()
       if vim.api.nvim_get_current_buf() == buf then
         M.focus(conversation, view)
@@ -204,21 +204,21 @@ function M.set_facts(id, facts)
   end
 end
 
---- For a new host.
+--- Tells a new host of every open conversation.
 function M.introduce_all()
   for _, record in ipairs(all) do
     introduce(record)
   end
 end
 
---- The host that ended has reported all turns up to now.
+--- The host that exited has reported all turns up to now, so the next host must not report them again.
 function M.host_ended()
   for _, record in ipairs(all) do
     record.since = os.time()
   end
 end
 
---- What a dead host said may no longer hold.
+--- Forgets the facts that a dead host had pushed, since they may no longer be true.
 function M.reset_facts()
   for _, record in ipairs(all) do
     M.set_facts(record.id, M.stopped())

@@ -10,7 +10,8 @@ local function home()
   return fs.real(vim.uv.os_homedir() or "/")
 end
 
---- The root is what Codex may write to, so the home folder and those above it are never a guess.
+--- Codex may write anywhere in a root. So the home folder, or one above it, is taken as the root only if it
+--- is Neovim's own working directory or lies inside that.
 ---@param root string
 ---@param cwd string
 ---@return boolean
@@ -55,7 +56,7 @@ end
 
 ---@param buf integer
 ---@param folder string
----@param repository string? that holds `folder`
+---@param repository string? the one that holds `folder`
 ---@param cwd string
 ---@return string?
 local function lsp_root(buf, folder, repository, cwd)
@@ -104,10 +105,10 @@ function M.root(buf)
   local repository = nearest(folder, { ".git" }, cwd)
   local workspace = lsp_root(buf, folder, repository, cwd)
   if workspace then
-    -- A language server that attaches late must not split a running session in two.
+    -- A language server that attaches late must not move the buffer out of a workspace in use.
     return in_use(folder, repository, cwd) or workspace
   elseif not repository and not fs.contains(cwd, folder) then
-    -- A loose file or a library's source belongs to the project it was opened from.
+    -- A loose file or a library's source belongs to the workspace that it was opened from.
     folder = cwd
     repository = nearest(cwd, { ".git" }, cwd)
   end
@@ -118,7 +119,7 @@ function M.root(buf)
   return nearest(folder, vim.islist(markers) and markers or {}, cwd) or in_use(cwd, nil, cwd) or cwd
 end
 
---- The conversation that a command in the buffer would act on. Opens none.
+--- The conversation that a command in the buffer would act on. Does not open one.
 ---@param buf integer?
 ---@return string? conversation
 function M.find_conversation(buf)

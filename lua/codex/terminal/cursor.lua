@@ -26,7 +26,8 @@ function M.feed(cursor, output)
   for parameters, final in output:gmatch("\27%[([%d;?]*)([Hhl])") do
     if final == "H" then
       local row, col = parameters:match("^(%d*);?(%d*)")
-      cursor.row, cursor.col = tonumber(row) or 1, tonumber(col) or 1
+      cursor.row = tonumber(row) or 1
+      cursor.col = tonumber(col) or 1
     elseif parameters == SHOW then
       cursor.shown = final == "h"
     elseif parameters == PASTE_MODE and final == "l" then

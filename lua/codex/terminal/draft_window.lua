@@ -1,4 +1,5 @@
---- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back.
+--- Edits the draft that Codex handed over with Ctrl-G. However the window closes, the text goes back to
+--- Codex.
 local completion = require("codex.prompt.completion")
 local compose = require("codex.prompt.compose")
 local conversations = require("codex.project.conversations")

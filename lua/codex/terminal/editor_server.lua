@@ -1,5 +1,6 @@
---- Where Codex's external editor reaches this Neovim. Neovim's own socket does not always serve: it cuts
---- a long path short, so that two editors share one, and takes a path with a colon for a TCP address.
+--- The address at which Codex's external editor reaches this Neovim. Neovim's own socket will not always do:
+--- Neovim cuts a long path short, so that two instances can share one, and it takes a path with a colon for a
+--- TCP address.
 local MAX_PATH_BYTES = 103
 
 ---@type string?

@@ -26,7 +26,7 @@ end
 
 ---@param buf integer
 ---@param path string
----@param client integer the client's, which waits until it is told to quit
+---@param client integer the channel of the $VISUAL process, which waits until it is told to quit
 ---@return "done"|"editing"|"declined"
 function M.offer(buf, path, client)
   local terminal = terminals.get(buf)
@@ -43,7 +43,7 @@ function M.offer(buf, path, client)
     end)
     return "editing"
   end
-  -- An image is attached to its label, and cannot be put back from text.
+  -- A draft with an image cannot be set aside: its "[Image #1]" label would come back as plain text.
   local taken = request.progress.take and not draft:find("%[Image #%d+%]")
   if taken then
     request.draft = draft

@@ -1,5 +1,6 @@
--- Codex's $VISUAL, run with `nvim -l`; see external_editor.lua. Codex's background server hands the variable
--- on to programs such as git, even after Neovim has gone, so all else goes to the user's own editor.
+-- Codex's $VISUAL, run with `nvim -l`; see external_editor.lua. Codex's background server passes the variable
+-- on to programs such as git, even after Neovim has exited. So any file but Codex's draft is opened in the
+-- user's own editor.
 local path = arg[#arg] or ""
 
 ---@return boolean handled

@@ -1,5 +1,5 @@
---- Starts Codex beside a host that is not up yet, which then takes the terminal over as it does after
---- a restart. Whatever is not plain is left to the host, and to its messages.
+--- Opens the terminal for the first request without waiting for the host, which then takes it over as it does
+--- after a restart. Wrong options or a missing program are left to the host, which has the error messages.
 local config = require("codex.config")
 local conversations = require("codex.project.conversations")
 local fits = require("codex.config.shape")
@@ -39,10 +39,10 @@ end
 ---@param first codex.FirstRequest
 local function open(first)
   local asked = first.request
-  local is_plain = fits(config.given("launch"), shapes.launch)
+  local are_options_valid = fits(config.given("launch"), shapes.launch)
     and fits(config.given("terminal"), shapes.terminal)
   local record = conversations.get(asked.context.conversation)
-  if not record or not is_plain or not opens_terminal(asked) or next(terminals.by_buffer) then
+  if not record or not are_options_valid or not opens_terminal(asked) or next(terminals.by_buffer) then
     return
   end
   local launch = config.get().launch
@@ -70,7 +70,7 @@ return function(first)
   if not first.has_text then
     return open(first)
   end
-  -- Starting two programs in one go would take a whole frame.
+  -- The host has just been started. Starting Codex in the same tick would block Neovim for a whole frame.
   vim.defer_fn(function()
     if not host.is_up() and pending.is_waiting() then
       open(first)

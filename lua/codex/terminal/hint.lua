@@ -1,5 +1,5 @@
---- Points to :CodexMenu beside Codex's banner, until the first turn. It is only drawn, so it is no part
---- of the screen that the host reads, and it covers none of Codex's text.
+--- Shows a hint about :CodexMenu beside Codex's banner, until the first turn. It is virtual text, so the host
+--- does not see it on the screen, and it covers none of Codex's text.
 require("codex.editor.highlights")
 
 local namespace = vim.api.nvim_create_namespace("codex.terminal.hint")

@@ -15,8 +15,8 @@ local READ_MS = 1
 function M.write(buf, bytes, guard)
   local is_paste = vim.startswith(bytes, "\27[200~")
   if guard and guard.cursor and not is_paste then
-    -- Output that came while Neovim was busy may hold a dialog, which a key could answer.
-    -- One wait may only read it, and end before the callback has run.
+    -- Read any output that came while Neovim was busy: it may show a dialog, which this key could answer. One
+    -- wait can read the output yet end before `on_stdout` has run, so there are two.
     vim.wait(READ_MS)
     vim.wait(READ_MS)
   end

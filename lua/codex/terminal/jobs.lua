@@ -143,8 +143,9 @@ function M.open(launch)
       error = ok and "it is not executable" or tostring(result):gsub("^.-(E%d+: )", "%1"):match("[^\n]*"),
     }
   end
-  terminal.job, on_output = result, screen.watch(terminal)
-  -- Under its term:// name, a restored session would start another Codex.
+  terminal.job = result
+  on_output = screen.watch(terminal)
+  -- Rename the buffer: under its term:// name, restoring a session file would start another Codex.
   scratch.name(buf, "terminal")
   quit.watch()
   screen.measure(terminal)
@@ -183,7 +184,7 @@ host.on_attach(function()
     })
     screen.report(terminal)
     if since and terminal.exit_code then
-      -- After the requests that wait for it, so that they fail with its reason.
+      -- Report the exit after the host has the requests for this terminal, so that they fail with its reason.
       screen.after_refresh(function()
         report_exit(terminal)
       end)

@@ -13,11 +13,11 @@ local M = {}
 ---@field cursor codex.Cursor
 ---@field timer uv.uv_timer_t
 ---@field typed_at integer
----@field pasted_at number? in milliseconds of the real clock; the loop's stands still in a pause
+---@field pasted_at number? in ms by `hrtime`, since the loop's clock stands still while Neovim is busy
 ---@field reported_at integer
 ---@field had_cursor boolean? in the last report
----@field unknown_since integer? when it was started, until a host has heard of it
----@field is_queue_paused boolean? kept for the next host, since the screen does not show it for long
+---@field unknown_since integer? when it was started; nil once a host has been told of it
+---@field is_queue_paused boolean? stored for the next host, since the screen shows it only briefly
 ---@field view vim.fn.winsaveview.ret? where the user had scrolled to when it was hidden
 
 ---@type table<integer, codex.Terminal>

@@ -1,5 +1,5 @@
---- Text that Codex has, but could still lose: in its draft if it crashes, or submitted just as its
---- server dies. Then the text goes back to :CodexQueue.
+--- Holds a copy of text that Codex has but could still lose: text in its draft if it crashes, and text
+--- submitted just as its server dies. If either happens, the copy goes to :CodexQueue.
 local backup = require("codex.host.backup")
 local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
@@ -35,7 +35,7 @@ end)
 ---@param texts string[]
 ---@param reason string
 ---@param message string
-local function keep(conversation, texts, reason, message)
+local function move_to_queue(conversation, texts, reason, message)
   local text = table.concat(texts)
   if text ~= "" then
     pending.keep(text, by_conversation[conversation].root, reason)
@@ -43,7 +43,7 @@ local function keep(conversation, texts, reason, message)
   end
 end
 
---- Older texts have long since reached the server.
+--- Forgets submitted texts older than `age_ms`, which have surely reached the server.
 ---@param conversation string
 ---@param age_ms number
 local function forget_older(conversation, age_ms)
@@ -54,12 +54,12 @@ local function forget_older(conversation, age_ms)
 end
 
 ---@param conversation string
-local function keep_submitted(conversation)
+local function queue_submitted(conversation)
   local message = "Codex lost its server, so your last message may not have gone. A copy is in :CodexQueue."
   local texts = vim.tbl_map(function(each)
     return each.text
   end, by_conversation[conversation].submitted)
-  keep(conversation, texts, "perhaps not sent: the server died", message)
+  move_to_queue(conversation, texts, "perhaps not sent: the server died", message)
   by_conversation[conversation].submitted = {}
 end
 
@@ -78,26 +78,26 @@ function M.replaced(conversation, text)
 end
 
 ---@param conversation string
----@param text string? what came with the key, after the draft
+---@param text string? text that was pasted after the draft and submitted with it
 function M.emptied(conversation, text)
   local pasted = by_conversation[conversation]
   forget_older(conversation, IN_FLIGHT_MS)
   table.insert(pasted.submitted, { text = table.concat(pasted.draft) .. (text or ""), at = vim.uv.now() })
   pasted.draft = {}
   if pasted.is_offline then
-    keep_submitted(conversation)
+    queue_submitted(conversation)
   end
   backup.changed()
 end
 
---- Codex says what it is unsure of only once it has reconnected, and by then the host, the terminal
---- or Neovim may be gone. So the copy is made now.
+--- Copies the recently submitted texts to :CodexQueue. Codex itself names the messages that it is unsure of
+--- only after it reconnects, and by then the host, the terminal or Neovim may be gone.
 ---@param conversation string
----@param unseen_ms number how long the screen may have shown this already
+---@param unseen_ms number how long the server may have been lost before the host could see it
 function M.server_lost(conversation, unseen_ms)
   by_conversation[conversation].is_offline = true
   forget_older(conversation, IN_FLIGHT_MS + unseen_ms)
-  keep_submitted(conversation)
+  queue_submitted(conversation)
 end
 
 ---@param conversation string
@@ -109,7 +109,7 @@ end
 ---@param exit_code integer
 function M.ended(conversation, exit_code)
   local message = "What you had sent to Codex's draft is kept in :CodexQueue."
-  keep(
+  move_to_queue(
     conversation,
     exit_code == 0 and {} or by_conversation[conversation].draft,
     "in the draft when Codex failed",

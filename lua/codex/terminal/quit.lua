@@ -1,6 +1,6 @@
---- Lets :wqa and :xa pass a running Codex, as :qa does. They write the files, and then refuse with
---- E948. Until then nothing tells whether the quit will go through, so Codex is not stopped ahead
---- of it: the quit is finished afterwards, if Codex was all that stood in its way.
+--- Lets :wqa and :xa quit while Codex is running, as :qa does. Those commands write the files and then refuse
+--- with E948 because of the terminal job. Stopping Codex beforehand would be wrong if the quit then failed
+--- for another reason. So the quit is run again after the refusal, if only Codex was in its way.
 local M = {}
 
 ---@return boolean
@@ -34,7 +34,8 @@ local function on_exit_pre()
   local earlier = vim.v.errmsg
   local timer = assert(vim.uv.new_timer())
   vim.v.errmsg = ""
-  -- The hit-enter prompt after the refusal holds up all that is scheduled, but not a timer.
+  -- The refusal leaves a hit-enter prompt, which blocks scheduled callbacks. A timer still runs and can close
+  -- it.
   timer:start(0, 20, function()
     if was_refused() and vim.api.nvim_get_mode().mode == "r" then
       timer:stop()

@@ -1,6 +1,7 @@
---- A window can shrink and grow back before Codex looks, as when the last other tab closes and takes
---- the tab line with it. The terminal has then moved its rows, but Codex sees no resize and draws only
---- what it thinks has changed, which leaves stray letters. A resize that it does see makes it redraw.
+--- Makes Codex redraw after a resize that it missed. A window can shrink and grow back before Codex notices,
+--- as when the last other tab closes and the tab line goes. Neovim has then moved the terminal's rows, but
+--- Codex redraws only what it thinks has changed, which leaves stray letters. So the terminal is resized by
+--- one row and back, slowly enough for Codex to notice.
 local EVENTS =
   { "TabEnter", "TabClosed", "WinNew", "WinEnter", "WinClosed", "WinResized", "BufWinEnter", "BufWinLeave" }
 local SETTLE_MS = 100
@@ -40,7 +41,7 @@ return function(terminal)
   local has_changed = false
   local is_settling = false
 
-  --- A hidden terminal keeps the size that it had as its window closed.
+  --- The terminal's size. While it is hidden, that is the size that it had when its window closed.
   local function measure()
     latest = size_of(terminal.buf) or latest
     return latest

@@ -1,13 +1,13 @@
---- Sends the host a terminal's screen when it changes. What it means is the host's business.
+--- Sends the host a terminal's screen when it changes. The host works out what the screen means.
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
-local keep_painted = require("codex.terminal.repaint")
+local watch_resizes = require("codex.terminal.repaint")
 
 local M = {}
 
 -- Neovim copies output into the buffer about 10 ms after it arrives.
 local REFRESH_MS = 20
--- After we type, the answer is reported without delay for this long.
+-- For this long after the plugin types, each change of the screen is reported without delay.
 local EAGER_MS = 1000
 
 ---@param callback fun()
@@ -15,7 +15,8 @@ function M.after_refresh(callback)
   vim.defer_fn(callback, REFRESH_MS)
 end
 
---- A terminal is as tall as its tallest window, and keeps its size while hidden.
+--- Updates the terminal's height: that of its tallest window. It does not change while the terminal is
+--- hidden.
 ---@param terminal codex.Terminal
 function M.measure(terminal)
   local heights = vim.tbl_map(vim.fn.winheight, vim.fn.win_findbuf(terminal.buf))
@@ -66,11 +67,12 @@ local function pause(terminal)
   return terminal.reported_at + config.get().terminal.startup.retry_interval_ms - now
 end
 
---- Reports right after a refresh, when rows and cursor agree, and once more when output rests.
+--- Reports the screen right after Neovim refreshes the buffer, when the rows and the cursor agree, and once
+--- more when the output stops.
 ---@param terminal codex.Terminal
 ---@return fun() on_output
 function M.watch(terminal)
-  keep_painted(terminal)
+  watch_resizes(terminal)
   local function report()
     M.report(terminal)
   end

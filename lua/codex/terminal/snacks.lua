@@ -48,7 +48,7 @@ local M = {
         end,
       })
     )
-    -- We move a file out of this window ourselves. Snacks would close it, or adopt the file.
+    -- The plugin itself moves a file out of this window. Snacks would close the window, or adopt the file.
     window.fixbuf = function() end
     local win = window.win
     windows[win] = window

@@ -17,13 +17,13 @@ M.folder = vim.fs.joinpath(vim.fn.stdpath("state") --[[@as string]], "codex-unse
 local own_stem = ("%s/%d-%d"):format(M.folder, os.time(), uv.os_getpid())
 local held = ("%s+%s.held"):format(own_stem, owner.me)
 
---- Files of earlier Neovims, which stay until ours has their texts.
+--- Files taken over from earlier Neovims. They are deleted once this Neovim's own file has their texts.
 ---@type string[]
 local claimed = {}
 --- Files that could be neither claimed nor removed, and must not be offered twice.
 ---@type table<string, true>
 local seen = {}
---- Counts writes, so that a slow one cannot land on top of a later one.
+--- Counts the writes, so that a slow one cannot replace the result of a later one.
 local writes = 0
 --- Texts as JSON, so that a long one is encoded once.
 ---@type table<string, string>
@@ -95,10 +95,10 @@ local function write(texts, is_async, format)
     uv.fs_unlink(held)
     return remove_claimed()
   end
-  local turn = writes
+  local this_write = writes
   local claims = #claimed
   local pieces, bytes = encode(texts, format)
-  local partial = ("%s-%d+%s.partial"):format(own_stem, turn, owner.me)
+  local partial = ("%s-%d+%s.partial"):format(own_stem, this_write, owner.me)
   make_folder(M.folder)
   local file, err = call(is_async, uv.fs_open, partial, "wx", PRIVATE_FILE)
   if not file then
@@ -106,10 +106,12 @@ local function write(texts, is_async, format)
   end
   local written
   written, err = call(is_async, uv.fs_write, file, pieces, 0)
-  err = err or written ~= bytes and "ENOSPC: no space left on device" or nil
+  if not err and written ~= bytes then
+    err = "ENOSPC: no space left on device"
+  end
   err = err or select(2, call(is_async, uv.fs_fdatasync, file))
   uv.fs_close(file)
-  if not err and turn == writes then
+  if not err and this_write == writes then
     err = select(2, uv.fs_rename(partial, held))
     if not err and claims == #claimed then
       remove_claimed()
@@ -121,7 +123,7 @@ end
 
 --- Replaces this Neovim's file, whole or not at all. Safe in a fast event.
 ---@param texts codex.Unsent[]
----@param on_done fun(err: string?)? with it, the disk is not waited for
+---@param on_done fun(err: string?)? if given, the write is asynchronous
 ---@return string? err
 function M.hold(texts, on_done)
   if not on_done then
@@ -132,7 +134,7 @@ function M.hold(texts, on_done)
   end)()
 end
 
---- Replaces this Neovim's file with one that any other may take.
+--- On quitting, replaces this Neovim's file with one that any other Neovim may take over.
 ---@param texts codex.Unsent[]
 ---@return string? err
 function M.leave(texts)
@@ -143,7 +145,7 @@ function M.leave(texts)
   return err
 end
 
---- An editor that the file was opened in may have saved it with a byte-order mark.
+--- Decodes the file, which the user may have opened and saved with a byte-order mark.
 ---@param bytes string
 ---@return string
 local function decode(bytes)
@@ -170,7 +172,7 @@ local function read(path)
   end, saved.texts)
 end
 
---- Of two Neovims that try at once, only one can rename the file.
+--- Takes over a file by renaming it. Of two Neovims that try at once, only one succeeds.
 ---@param path string
 ---@param stem string
 ---@return boolean is_ours

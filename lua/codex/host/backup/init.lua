@@ -1,5 +1,5 @@
---- Keeps a copy on disk of all text that has not reached Codex, for the next Neovim.
---- Saving uses timers and no editor API, so it goes on while Neovim waits at a prompt.
+--- Saves a copy on disk of all text that has not reached Codex, for the next Neovim. Saving uses only timers
+--- and libuv, so it goes on while Neovim waits at a prompt.
 local files = require("codex.host.backup.files")
 local log = require("codex.editor.log")
 
@@ -10,7 +10,7 @@ local SOON_MS = 10
 local TYPING_MS = 250
 
 ---@alias codex.Unsent { root: string, text: string, reason: string, draft_of: string? }
---- Runs in a fast event.
+--- A source is called in a fast event, so it must not use Neovim's API.
 ---@alias codex.UnsentSource fun(): codex.Unsent[]
 
 ---@type codex.UnsentSource[]
@@ -28,7 +28,9 @@ local function collect()
   local texts = {}
   for _, source in ipairs(sources) do
     for _, each in ipairs(source()) do
-      texts[#texts + 1] = each.text:find("%S") and each or nil
+      if each.text:find("%S") then
+        table.insert(texts, each)
+      end
     end
   end
   return texts
@@ -81,7 +83,8 @@ end
 
 ---@param ms integer
 local function save_within(ms)
-  -- The loop's clock stands still while a long text is read, and saving it would join that stall.
+  -- libuv's clock stands still while a long text is read. With a stale clock the save would start at once,
+  -- and make that stall longer.
   vim.uv.update_time()
   if not has_left and (not timer:is_active() or timer:get_due_in() > ms) then
     timer:start(ms, 0, save)
@@ -110,7 +113,8 @@ function M.track(source)
   end
 end
 
---- The caller must give these back through a source.
+--- Takes over the texts of Neovims that have exited. The caller must list them in a source (see `track`), or
+--- they are dropped from the disk.
 ---@return codex.Unsent[] what Neovims that have ended left behind
 function M.recover()
   local texts, damaged = files.take()

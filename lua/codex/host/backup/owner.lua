@@ -2,7 +2,8 @@
 --- are reused, and start again after a reboot.
 local M = {}
 
--- Another machine or container that shares the folder cannot be asked, and may never come back.
+-- A Neovim on another machine or container that shares the folder cannot be checked. Its file counts as
+-- abandoned after this long.
 local FOREIGN_SECONDS = 24 * 60 * 60
 
 ---@param path string
@@ -13,7 +14,7 @@ local function contents(path)
   return file and file:close() and text or nil
 end
 
---- Not sha256(), whose first call tests itself for 4 ms.
+--- A short hash. `sha256()` is avoided because its first call runs a 4 ms self-test.
 ---@param text string
 ---@return string
 local function digest(text)
@@ -25,7 +26,7 @@ local function digest(text)
 end
 
 local boot = contents("/proc/sys/kernel/random/boot_id")
--- A Mac changes its name with the network.
+-- The host name is used only on Linux, since a Mac changes its name with the network.
 local machine = digest(boot and vim.uv.os_gethostname() or "")
 
 ---@param pid integer
