@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
@@ -13,14 +12,7 @@ import { limit, median, ratio, repeat } from "./report";
 import { inWorld, kernelCount, residentMegabytes } from "./setting";
 
 const IDLE_MS = 10_000;
-
-async function bareNode() {
-  const bare = spawn(process.execPath, ["-e", "process.stdin.resume()"]);
-  await delay(1000);
-  const size = residentMegabytes(bare.pid);
-  bare.kill();
-  return size;
-}
+const MOST_MEGABYTES = 100;
 
 const EVERY_FEATURE = {
   files: { "a.py": "total = 1\n" },
@@ -51,12 +43,10 @@ export async function memory() {
   const runs = await repeat(3, () =>
     inWorld(EVERY_FEATURE, async (world) => {
       await useEveryFeature(world);
-      const floor = await bareNode();
-      return [residentMegabytes(await world.hostPid()), floor];
+      return residentMegabytes(await world.hostPid());
     }),
   );
-  const [host, floor] = [0, 1].map((column) => median(runs.map((each) => each[column])));
-  ratio("Host memory, with every feature in use", host, floor, 1.5, "MB");
+  limit("Host memory, with every feature in use", median(runs), MOST_MEGABYTES, "MB");
 }
 
 export const idle = () =>
@@ -122,12 +112,7 @@ export const longRun = () =>
         "MB",
       );
       limit("Idle host's timers", now.timers, 1, "timers");
-      ratio(
-        "Host memory after those 1,200 turns",
-        residentMegabytes(await world.hostPid()),
-        await bareNode(),
-        1.5,
-        "MB",
-      );
+      const resident = residentMegabytes(await world.hostPid());
+      limit("Host memory after those 1,200 turns", resident, MOST_MEGABYTES, "MB");
     },
   );

@@ -10,24 +10,33 @@ export async function repeat<T>(times: number, measure: () => Promise<T>): Promi
 
 const show = (value: number, unit: string) => `${Number(value.toPrecision(3))} ${unit}`;
 
-function row(name: string, value: string, floor: string, verdict: string, holds: boolean) {
-  console.log(`| ${name} | ${value} | ${floor} | ${verdict} | ${holds ? "holds" : "**missed**"} |`);
+function printRow(...cells: string[]) {
+  console.log(`| ${cells.join(" | ")} |`);
 }
 
-export const heading = () =>
-  console.log("| Figure | Measured | Floor | Target | |\n| --- | --- | --- | --- | --- |");
+const verdict = (holds: boolean) => (holds ? "holds" : "**missed**");
 
+const showAgainst = (value: number, floor: number, unit: string) => [
+  `${show(value, unit)} (${(value / floor).toFixed(2)}×)`,
+  show(floor, unit),
+];
+
+export function heading() {
+  printRow("Figure", "Measured", "Floor", "Target", "");
+  printRow("---", "---", "---", "---", "---");
+}
+
+/** Prints a time beside its floor, with no target. */
+export function compare(name: string, value: number, floor: number) {
+  printRow(name, ...showAgainst(value, floor, "ms"), "", "");
+}
+
+/** Prints a figure whose target is at `most` so many times its floor. */
 export function ratio(name: string, value: number, floor: number, most: number, unit = "ms") {
-  const times = value / floor;
-  row(
-    name,
-    `${show(value, unit)} (${times.toFixed(2)}×)`,
-    show(floor, unit),
-    `${most}×`,
-    times <= most,
-  );
+  printRow(name, ...showAgainst(value, floor, unit), `${most}×`, verdict(value / floor <= most));
 }
 
+/** Prints a figure whose target is to stay under `most`. */
 export function limit(name: string, value: number, most: number, unit = "ms") {
-  row(name, show(value, unit), "", `under ${most} ${unit}`, value < most);
+  printRow(name, show(value, unit), "", `under ${most} ${unit}`, verdict(value < most));
 }

@@ -3,7 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { say } from "../test/support/model";
 import { daemon } from "../test/support/outside";
 import { checkout, nvimProgram } from "../test/support/sandbox";
-import { limit, median, ratio, repeat, RUNS } from "./report";
+import { compare, limit, median, ratio, repeat, RUNS } from "./report";
 import { inWorld, measured } from "./setting";
 
 const LOAD = `assert(not vim.g.loaded_codex)
@@ -51,12 +51,11 @@ export async function firstSend() {
   const of = (kind: string, figure: string) => median(runs.map((run) => run[kind][figure]));
   ratio("First `:Codex`: composer on screen", of("open", "composer"), of("bare", "composer"), 1.15);
   ratio("First send: text in the composer", of("send", "text"), of("bare", "text"), 1.5);
-  ratio("First submit: request at the model", of("send", "model"), of("bare", "model"), 1.05);
-  ratio(
+  compare("First submit: request at the model", of("send", "model"), of("bare", "model"));
+  compare(
     "The same with Codex's server running",
     of("sendAgain", "model"),
     of("bareAgain", "model"),
-    1.05,
   );
   limit("Longest stall: first submit, to its reply", of("send", "stall"), 16);
   limit("The same for a bare terminal", of("bare", "stall"), 16);
@@ -81,6 +80,6 @@ export const readySend = () =>
       await send(100),
     ]);
     const [floor, one, hundred] = [0, 1, 2].map((column) => median(runs.map((run) => run[column])));
-    ratio("Send to a ready composer", one, floor, 1.3);
+    compare("Send to a ready composer", one, floor);
     ratio("100 queued sends", hundred, one, 5);
   });

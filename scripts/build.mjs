@@ -22,9 +22,6 @@ const options = {
   preserveSymlinks: true,
   platform: "node",
   target: "node20.19",
-  // The host holds its source in memory, twice.
-  minify: true,
-  lineLimit: 160,
 };
 const asScript = { ...options, format: "cjs", supported: { "dynamic-import": false } };
 const asModule = {
@@ -35,7 +32,7 @@ const asModule = {
   },
 };
 
-// Any Codex may start the MCP server during a build, so that file is replaced in one step.
+// A running Codex may start the MCP server at any moment, so its file is replaced by a rename.
 const SERVER = "mcp-server.mjs";
 const dist = join(root, "dist");
 
@@ -49,6 +46,8 @@ await Promise.all([
     ...asScript,
     entryPoints: ["src/main.ts"],
     outfile: join(dist, "host.cjs"),
+    // Stack traces in :CodexLog show these names.
+    keepNames: true,
     // The package's index also loads its plugin host, which a snapshot cannot hold.
     alias: { neovim: "neovim/lib/api/client.js" },
     plugins: [withoutWinston],
@@ -61,16 +60,12 @@ await Promise.all([
 ]);
 renameSync(join(dist, `new-${SERVER}`), join(dist, SERVER));
 
-// What holds only for this machine, and is not packed.
+// These files are valid only on this machine, and are not packed. Stack traces refer to the script.
 const local = join(dist, "local");
-const [script, snapshot] = [join(local, "snapshot.cjs"), join(local, "snapshot")];
+const script = join(local, "snapshot.cjs");
+const snapshot = join(local, "snapshot");
 await build({ ...asScript, entryPoints: ["rplugin/codex/snapshot.js"], outfile: script });
-// esbuild leaves regular expressions as they are, and one wide character doubles the source in V8.
-const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-writeFileSync(script, readFileSync(script, "utf8").replace(/[\u0080-\uffff]/g, escaped));
-// With the V8 flags of lua/codex/host/node.lua, or Node would refuse the snapshot.
-const small = ["--max-semi-space-size=1", "--optimize-for-size", "--no-opt"];
-const flags = [...small, "--snapshot-blob", snapshot, "--build-snapshot"];
+const flags = ["--snapshot-blob", snapshot, "--build-snapshot"];
 const made = spawnSync(process.execPath, [...flags, script], { env: {}, encoding: "utf8" });
 if (made.status !== 0) {
   rmSync(snapshot, { force: true });
@@ -78,7 +73,6 @@ if (made.status !== 0) {
     `This Node made no start-up snapshot, so the host starts slower.\n${made.stderr.slice(-500)}`,
   );
 }
-rmSync(script);
 writeFileSync(join(local, "node"), process.execPath);
 
 // Nothing else runs :helptags for a clone, a tarball or a `dir` spec.

@@ -3,17 +3,16 @@ import { definitionOf } from "./commands/definition";
 import { commands } from "./commands/table";
 import { resolveConfig } from "./config/resolve";
 import { createContainer } from "./container";
+import { commandsLua } from "./editor/contract";
 import { traceOf } from "./editor/log";
 import { connectNeovim } from "./editor/neovim";
 import { hostLua, requestsPosted } from "./host/contract";
 import { screenChanged } from "./terminal/contract";
 
-/** The commands exist already, from plugin/codex.lua, so a first request goes ahead of them. */
-const COMMANDS_AFTER_MS = 1000;
-
-/** Runs in the plugin's folder. */
+/** Starts the host. Its working directory is the plugin's folder. */
 export function start(): void {
-  // Node would spend half its start on these; the programs that we run still need them.
+  // lua/codex/host/node.lua hides the extra certificates from Node, which is slow to load them.
+  // The programs that the host runs still need them.
   const { CODEX_NVIM_CA_CERTS: certificates } = process.env;
   if (certificates) process.env.NODE_EXTRA_CA_CERTS = certificates;
   delete process.env.CODEX_NVIM_CA_CERTS;
@@ -31,13 +30,11 @@ export function start(): void {
   });
 
   dispatchRequests(container);
+  void editor.module(commandsLua).register({ definitions: commands.map(definitionOf) });
   void editor.module(hostLua).attach();
-  setTimeout(() => {
-    for (const command of commands) void editor.defineCommand(definitionOf(command));
-  }, COMMANDS_AFTER_MS);
 }
 
-/** Has V8 compile what every start needs, for the snapshot to keep. */
+/** Runs code that every start needs, so that the snapshot holds it compiled. */
 export function warmUp(): void {
   resolveConfig({});
   const screen = {

@@ -1,4 +1,4 @@
-import type { CommandDefinition } from "../editor/editor";
+import type { CommandDefinition } from "../editor/contract";
 import type { Command } from "./table";
 
 const luaFunction = (module: string, name: string) =>

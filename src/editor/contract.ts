@@ -22,6 +22,17 @@ export const logLua = luaModule("editor.log", {
   },
 });
 
+const commandDefinition = luaClass("CommandDefinition", {
+  name: text,
+  replacement: text,
+  attributes: z.record(text, z.union([text, z.boolean()]).optional()),
+});
+export type CommandDefinition = z.infer<typeof commandDefinition>;
+
+export const commandsLua = luaModule("editor.commands", {
+  register: { takes: { definitions: z.array(commandDefinition) } },
+});
+
 export const registerLua = luaModule("editor.register", { yank: { takes: { text } } });
 
 export const userEventsLua = luaModule("editor.user_events", {

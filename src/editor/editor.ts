@@ -12,12 +12,6 @@ export type Remote<Calls extends Record<string, Call>> = {
     : () => Promise<Given<Calls[Name]>>;
 };
 
-export interface CommandDefinition {
-  name: string;
-  replacement: string;
-  attributes: Record<string, string | boolean | undefined>;
-}
-
 /** The host's port to Neovim. It takes only what a contract.ts declares. */
 export interface Editor {
   module<Calls extends Record<string, Call>>(module: LuaModule<Calls>): Remote<Calls>;
@@ -25,5 +19,4 @@ export interface Editor {
     event: LuaEvent<Payload>,
     handle: (payload: z.output<Payload>) => void,
   ): void;
-  defineCommand(command: CommandDefinition): Promise<void>;
 }

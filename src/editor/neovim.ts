@@ -7,12 +7,8 @@ import type { Editor, Remote } from "./editor";
 
 const CALL_LUA = "return require('codex.editor.call')(...)";
 
-const LONG_TEXT = 1000;
-
 /** msgpack's nil becomes `vim.NIL`, which is true in Lua, so absent fields are left out. */
 function forLua(value: unknown): unknown {
-  // Lua gets a string either way, and the encoder would count this one's bytes in a slow loop.
-  if (typeof value === "string" && value.length > LONG_TEXT) return Buffer.from(value);
   if (Array.isArray(value)) return value.map(forLua);
   if (value?.constructor !== Object) return value;
   const fields = Object.entries(value).filter(([, field]) => field !== undefined && field !== null);
@@ -67,8 +63,5 @@ export function connectNeovim(channel: {
     module: remote,
     on: ({ name, payload }, handle) =>
       void events.on(name, (value) => handle(checked(name, payload, value ?? undefined))),
-    async defineCommand({ name, replacement, attributes }) {
-      await nvim.request("nvim_create_user_command", [name, replacement, forLua(attributes)]);
-    },
   };
 }

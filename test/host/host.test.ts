@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { chmodSync } from "node:fs";
-import { commands } from "../../src/commands/table";
 import { becomes, eventually } from "../support/poll";
 import { suspend } from "../support/processes";
 import { startWorld } from "../support/world";
+
+const HOST = /--snapshot-blob|host\.js/;
 
 describe("the host", () => {
   it("is not started by setup(), which defines no global key", async () => {
@@ -18,22 +19,25 @@ describe("the host", () => {
     assert.deepEqual(processes(/node/), []);
   });
 
-  it("registers the commands that the manifest defined at load", async () => {
-    const { nvim, settled } = await startWorld();
-    const read = () =>
-      nvim.get(`vim.tbl_map(function(c) return { c.definition, c.bang, c.range, c.nargs } end,
-        vim.api.nvim_get_commands({}))`);
-    const atLoad = await read();
-    assert.deepEqual(
-      Object.keys(atLoad)
-        .filter((name) => name.startsWith("Codex"))
-        .sort(),
-      commands.map(({ name }) => name).sort(),
-    );
-    await nvim.command("delcommand Codex | CodexClose");
-    await settled();
-    await becomes(read, atLoad);
-  });
+  const starts = {
+    "from its snapshot": { setup: "{}", process: /--snapshot-blob/ },
+    "with no snapshot": { setup: "{ node = { cmd = { 'env', 'node' } } }", process: /host\.js/ },
+  };
+  for (const [how, { setup, process }] of Object.entries(starts)) {
+    it(`names source functions in a trace in :CodexLog, when started ${how}`, async () => {
+      const { nvim, settled, processes } = await startWorld({ setup });
+      await nvim.codex("close()");
+      await settled();
+      // A result that breaks the contract makes the host throw.
+      await nvim.lua(`require("codex.terminal.jobs").open = function() return 1 end
+        vim.notify = function() end -- That of the tests would fail this one.`);
+      await nvim.codex("open()");
+      await settled();
+      await nvim.command("CodexLog");
+      assert.match(await nvim.get("T.text(0)"), /at checked \([^]*at async settle \(/);
+      assert.equal(processes(process).length, 1);
+    });
+  }
 
   it("stays one process after :UpdateRemotePlugins", async () => {
     const { nvim, settled, processes } = await startWorld();
@@ -41,7 +45,7 @@ describe("the host", () => {
     await nvim.command("CodexClose");
     await settled();
     assert.equal(await nvim.get("vim.v.errmsg"), "");
-    assert.equal(processes(/--max-semi-space-size/).length, 1);
+    assert.equal(processes(HOST).length, 1);
   });
 
   it("restarts, takes over the terminal and delivers pending text once", async () => {
@@ -108,6 +112,6 @@ describe("the host", () => {
     const exited = once(nvim.child, "exit");
     await nvim.keys(":qa<CR>");
     assert.deepEqual(await exited, [0, null]);
-    await eventually(() => assert.deepEqual(processes(/--max-semi-space-size|codex$/), []));
+    await eventually(() => assert.deepEqual(processes(/--snapshot-blob|host\.js|codex$/), []));
   });
 });

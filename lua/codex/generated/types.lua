@@ -47,6 +47,11 @@
 ---@field label string
 ---@field preview string?
 
+---@class codex.CommandDefinition
+---@field name string
+---@field replacement string
+---@field attributes table<string, string|boolean>
+
 ---@class codex.Edit
 ---@field at integer
 ---@field remove integer -1 for all that follow

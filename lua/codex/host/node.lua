@@ -5,14 +5,12 @@ local fs = require("codex.base.fs")
 local M = {}
 
 -- From rplugin/codex/host.js.
-local EXIT_NOT_BUILT, EXIT_OLD_NODE = 78, 79
--- V8's young generation would otherwise grow by tens of megabytes and never shrink, and its optimising
--- compiler would take several more for a host that mostly waits.
-local SMALL = { "--max-semi-space-size=1", "--optimize-for-size", "--no-opt" }
+local EXIT_NOT_BUILT = 78
+local EXIT_OLD_NODE = 79
 
 M.root = fs.normalize(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h"))
 
----@return string[]?
+---@return string[]? the option node.cmd as words, if it is set and valid
 local function chosen()
   local cmd = config.given("node", "cmd")
   local words = type(cmd) == "table" and vim.list_slice(cmd) or { cmd }
@@ -37,34 +35,44 @@ function M.builder()
   return path and vim.fn.executable(path) == 1 and path or nil
 end
 
----@param node string[]
----@param args string[]
----@return string[]
-local function command(node, args)
-  return vim.list_extend(vim.list_extend(node, SMALL), args)
+--- The Nodes that may run the host, best first: node.cmd if given, else the builder and that on PATH.
+---@return string[][]
+local function nodes()
+  local given = chosen()
+  if given then
+    return { given }
+  end
+  local builder = M.builder()
+  return builder and { { builder }, { "node" } } or { { "node" } }
 end
 
---- Best first. A later one serves if the one before cannot start, as after an upgrade of Node.
+--- The ways to start the host, best first. A later one is tried if the one before cannot start, as
+--- after an upgrade of Node.
 ---@return string[][]
 function M.commands()
-  local given, builder, commands = chosen(), M.builder(), {}
+  local candidates = nodes()
+  local builder = M.builder()
   local snapshot = M.root .. "/dist/local/snapshot"
-  if builder and (not given or vim.deep_equal(given, { builder })) and vim.uv.fs_stat(snapshot) then
-    commands[1] = command({ builder }, { "--snapshot-blob", snapshot, "--" })
+  local commands = {}
+  if vim.deep_equal(candidates[1], { builder }) and vim.uv.fs_stat(snapshot) then
+    table.insert(commands, { builder, "--snapshot-blob", snapshot, "--" })
   end
-  for _, node in ipairs(given and { given } or builder and { { builder }, { "node" } } or { { "node" } }) do
+  for _, node in ipairs(candidates) do
     if vim.fn.executable(node[1]) == 1 then
-      table.insert(commands, command(node, { M.root .. "/rplugin/codex/host.js" }))
+      table.insert(commands, vim.list_extend(node, { M.root .. "/rplugin/codex/host.js" }))
     end
   end
   return commands
 end
 
---- A project's NODE_OPTIONS are for its own programs. src/main.ts passes the certificates on.
+--- The host's environment. A project's NODE_OPTIONS are meant for its own programs. Node is slow to
+--- load extra certificates, so their variable travels under another name, which src/main.ts changes back.
 ---@return table<string, string>
 function M.environment()
   local env = vim.fn.environ()
-  env.CODEX_NVIM_CA_CERTS, env.NODE_EXTRA_CA_CERTS, env.NODE_OPTIONS = env.NODE_EXTRA_CA_CERTS, nil, nil
+  env.CODEX_NVIM_CA_CERTS = env.NODE_EXTRA_CA_CERTS
+  env.NODE_EXTRA_CA_CERTS = nil
+  env.NODE_OPTIONS = nil
   return env
 end
 
@@ -87,7 +95,7 @@ function M.explain_exit(code)
 end
 
 ---@param code integer
----@return boolean whether another Node might do better than one that exited so at its start
+---@return boolean whether another Node might start, after one exited at its start with `code`
 function M.is_to_blame(code)
   return code ~= EXIT_NOT_BUILT and code ~= 128 + vim.uv.constants.SIGKILL
 end
