@@ -22,7 +22,7 @@ async function timed(work: () => Promise<unknown>) {
 function fill(write: (name: string, content: string) => void) {
   for (let file = 0; file < FILES; file++)
     write(nameOf(file), `export const value = ${file};\n`.repeat(20));
-  // The kernel would otherwise write them out during what is measured.
+  // Otherwise the kernel would write the new files to disk during the measurement.
   execFileSync("sync");
 }
 
@@ -34,7 +34,7 @@ export async function checkpointsInEditor() {
       async (world) => {
         fill(world.project.write);
         await world.terminal.open();
-        // By then the link is made, and the first checkpoint has seconds to go.
+        // After this pause the link is up, and the first checkpoint still has seconds to go.
         await delay(600);
         world.model.script(applyPatch("*** Add File: new", "+new"), say("Finished."));
         const send = "require('codex').send('go', { submit = true, on_done = T.on_done })";
@@ -55,7 +55,7 @@ export async function checkpoints() {
   try {
     fill(write);
     write("node_modules/a/index.js", "");
-    // Git reads again the files that are as new as its index.
+    // Let the files age, since git rereads every file that is as new as its index.
     await delay(2100);
     git("-c", "core.bigFileThreshold=1", "add", "-A");
     git("commit", "--quiet", "-m", "Start");
@@ -77,7 +77,10 @@ export async function checkpoints() {
       ["5 files changed", 5],
     ] as const) {
       const pairs = await repeat(RUNS * 3, async () => {
-        for (let file = 0; file < count; file++) write(nameOf(++edits * 37), `edit ${edits}\n`);
+        for (let file = 0; file < count; file++) {
+          edits++;
+          write(nameOf(edits * 37), `edit ${edits}\n`);
+        }
         return { floor: await timed(status), value: await timed(take) };
       });
       const floor = median(pairs.map((pair) => pair.floor));

@@ -6,7 +6,10 @@ import { NEVER_ASK } from "../test/support/sandbox";
 import { limit, median, repeat, RUNS } from "./report";
 import { inWorld } from "./setting";
 
-/** Times: the change is heard of, the server gets it, it names the error, Codex has taken the note. */
+/**
+ * Notes four times: when the host hears of the change, when the language server gets it, when that
+ * server names the error, and when Codex has taken the note.
+ */
 const PROBE = `local function at(name) T.at[name] = T.at[name] or vim.uv.hrtime() / 1e6 end
   local function spy(holder, name, see)
     local real = holder[name]
@@ -25,7 +28,7 @@ const PROBE = `local function at(name) T.at[name] = T.at[name] or vim.uv.hrtime(
   spy(client.handlers, "textDocument/publishDiagnostics", heard)
   local request = client.rpc.request
   client.rpc.request = function(method, params, reply, ...)
-    -- A server that is asked begins only then.
+    -- A server whose diagnostics are pulled begins its work only at this request.
     if method == "textDocument/diagnostic" and T.at.heard then at("pulled") end
     return request(method, params, function(...) heard(...) return reply(...) end, ...)
   end`;
@@ -56,7 +59,9 @@ export async function feedback() {
       let count = 0;
       for (const [way, change] of Object.entries(ways)) {
         const runs = await repeat(RUNS, async () => {
-          const [name, gate] = [`missing_${++count}_`, runLater(world.home, "true")];
+          count++;
+          const name = `missing_${count}_`;
+          const gate = runLater(world.home, "true");
           await nvim.lua("T.at, T.name = {}, ...", name);
           // As with a real model, the turn's own checkpoint is done before the change.
           const ended = world.turn(exec(`${PAUSE}${change(name).code}`), gate);

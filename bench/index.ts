@@ -1,4 +1,4 @@
-// `npm run bench [name…]`: prints every figure; docs/performance.md keeps the main ones.
+// `npm run bench [name…]`: prints every figure; docs/performance.md lists the main ones.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { feedback } from "./feedback";
 import { keysAmongHunks, newFiles, revertAll } from "./hunks";

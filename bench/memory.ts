@@ -95,7 +95,8 @@ export const longRun = () =>
         process.kill(await world.hostPid(), "SIGUSR2");
         return eventually(() => JSON.parse(readFileSync(file, "utf8")));
       }
-      const [before, now] = [await after(200), await after(1000)];
+      const before = await after(200);
+      const now = await after(1000);
       ratio(
         "Host's live heap after 1,000 more turns, against after 200",
         now.live,

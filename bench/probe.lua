@@ -15,17 +15,21 @@ local function paste(buf, text)
   vim.api.nvim_chan_send(vim.bo[buf].channel, "\27[200~" .. text .. "\27[201~")
 end
 
---- Runs `steps` from the event loop, each once the one before is true, as a user's keys would come.
---- Leaves the time of each, from the start and by the wall clock, in `T.measured`.
+--- Runs `steps` from the event loop, as a user's keys would come. Each starts once the one before has
+--- returned true. Their times, from the start and by the wall clock, go to `T.measured`.
 ---@param steps (fun(): any)[]
 local function race(steps)
   collectgarbage()
-  local timer, start, times = vim.uv.new_timer(), now(), {}
+  local timer = vim.uv.new_timer()
+  local start = now()
+  local times = {}
   local seconds, micros = vim.uv.gettimeofday()
-  local last, stall = start, 0
+  local last = start
+  local stall = 0
   T.measured = nil
   local function look()
-    stall, last = math.max(stall, now() - last), now()
+    stall = math.max(stall, now() - last)
+    last = now()
     while steps[#times + 1] and steps[#times + 1]() do
       table.insert(times, now() - start)
     end
@@ -94,19 +98,24 @@ function M.map_send(texts, mark, is_bare)
   end)
 end
 
---- Runs `work`, and returns how long it took and the longest time that the editor was not free.
+--- Runs `work`, and measures how long it took and the longest time that Neovim was busy.
 function M.stall(work, is_done)
   collectgarbage()
-  local timer, start = vim.uv.new_timer(), now()
-  local last, longest = start, 0
-  -- By the processor's clock too, which other programs on the machine do not move.
-  local clock, busiest = os.clock(), 0
+  local timer = vim.uv.new_timer()
+  local start = now()
+  local last = start
+  local longest = 0
+  -- Processor time is measured too, since other programs on the machine do not affect it.
+  local clock = os.clock()
+  local busiest = 0
   timer:start(
     0,
     1,
     vim.schedule_wrap(function()
-      longest, last = math.max(longest, now() - last), now()
-      busiest, clock = math.max(busiest, os.clock() - clock), os.clock()
+      longest = math.max(longest, now() - last)
+      last = now()
+      busiest = math.max(busiest, os.clock() - clock)
+      clock = os.clock()
     end)
   )
   local function check()
@@ -114,7 +123,7 @@ function M.stall(work, is_done)
       return vim.defer_fn(check, 5)
     end
     local total = now() - start
-    -- Highlighting follows the text.
+    -- Go on measuring for a while, since highlighting comes after the text.
     vim.defer_fn(function()
       timer:close()
       T.measured = { total = total, stall = longest, busy = busiest * 1000 }

@@ -18,15 +18,15 @@ async function withPeak(world: World, work: string, isDone: string) {
 const reply = (count: number) =>
   inWorld({ setup: "{ view = 'chat' }" }, async (world) => {
     await world.turn();
-    const markdown = (n: number) =>
-      n % 50 === 0
-        ? // Neovim has a Tree-sitter parser for the one, and only a syntax file for the other.
-          `\`\`\`${n % 100 === 0 ? "lua" : "typescript"}\n`
-        : n % 50 === 25
-          ? "```\n"
-          : n % 50 >= 40
-            ? `| ${n % 50 === 41 ? "--- | ---" : `\`row_${n}\` | ${"a long cell ".repeat(9)}`} |\n`
-            : `local value_${n} = "a **line** of \`text\`"\n`;
+    function markdown(n: number) {
+      const row = n % 50;
+      // Neovim has a Tree-sitter parser for Lua, and only a syntax file for TypeScript.
+      if (row === 0) return n % 100 === 0 ? "```lua\n" : "```typescript\n";
+      if (row === 25) return "```\n";
+      if (row === 41) return "| --- | --- |\n";
+      if (row >= 40) return `| \`row_${n}\` | ${"a long cell ".repeat(9)} |\n`;
+      return `local value_${n} = "a **line** of \`text\`"\n`;
+    }
     world.model.script(say(...lines(count, markdown), "the end"));
     return withPeak(world, "vim.cmd.CodexChat('go')", "probe.chat_ends_with('the end')");
   });
@@ -91,7 +91,8 @@ export const replies = async () =>
 export const selections = async () =>
   report("a 1 MB selection", await thrice(selection, 2000), await thrice(selection, 20_000), 16);
 export async function threads() {
-  const [small, large] = [await thread(50), await thread(500)];
+  const small = await thread(50);
+  const large = await thread(500);
   report("a 500-turn thread", small.opened, large.opened, 16);
   limit("Longest stall: loading all its earlier turns", large.earlier.stall, 16);
 }

@@ -25,15 +25,18 @@ export async function load() {
 
 const start = (call: string, { hasServer = false } = {}) => {
   let askedAt: number;
-  const fallback = () => ((askedAt ??= Date.now()), say("Done."));
+  function fallback() {
+    askedAt ??= Date.now();
+    return say("Done.");
+  }
   return inWorld({ fallback }, async (world) => {
     if (hasServer) {
       daemon(world.sandbox, "start");
-      // It works on for a moment after it listens.
+      // The server is still busy for a moment after it starts to listen.
       await delay(500);
     }
     await world.nvim.lua(call);
-    // Asking sooner would take the processor from what is measured.
+    // Polling sooner would take the processor from the programs that are measured.
     await delay(1500);
     const { times, stall, started_at } = await measured(world);
     return { composer: times[1], text: times[2], model: askedAt - started_at, stall };
@@ -66,7 +69,8 @@ export const readySend = () =>
     await turn();
     let count = 0;
     async function send(texts: number, isBare = false) {
-      const mark = String.fromCodePoint(0x4e00 + count++);
+      const mark = String.fromCodePoint(0x4e00 + count);
+      count++;
       await nvim.lua("probe.map_send(...)", texts, mark, isBare);
       await nvim.codex("clear_input()");
       await settled();

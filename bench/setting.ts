@@ -7,7 +7,7 @@ import { eventually } from "../test/support/poll";
 import { attachUi, packed } from "../test/support/ui";
 import { startWorld, type World } from "../test/support/world";
 
-/** A UI that throws away what it is sent, so that it takes no time from the editor. */
+/** A UI that throws away what it is sent, so that it takes no processor time from Neovim. */
 async function attachScreen({ nvim }: World) {
   const socket = await attachUi(nvim);
   return {

@@ -1,6 +1,7 @@
 -- The whole Neovim config of `npm start`.
 vim.opt.runtimepath:prepend(vim.env.CODEX_NVIM_CHECKOUT)
-vim.o.number, vim.o.swapfile = true, false
+vim.o.number = true
+vim.o.swapfile = false
 vim.o.statusline = "%f %m%=%{v:lua.require'codex'.statusline()} "
 vim.o.winbar = "%{&buftype == '' ? ']r [r next and previous hunk · gk keep · gK revert · u undo' : ''}"
 
@@ -12,7 +13,7 @@ vim.keymap.set("n", "[r", "<Plug>(codex-prev-hunk)")
 vim.api.nvim_create_autocmd("VimEnter", {
   callback = vim.schedule_wrap(function()
     vim.notify(vim.env.CODEX_NVIM_GREETING)
-    -- A real model costs money, so that one is asked only by the user.
+    -- The prompt is set only for the scripted model, since a real one costs money.
     if vim.env.CODEX_NVIM_PROMPT then
       require("codex").send(vim.env.CODEX_NVIM_PROMPT, { submit = true, focus = false })
     end

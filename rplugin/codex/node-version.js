@@ -1,4 +1,4 @@
-// In syntax that every Node can read, since it is what turns the old ones away.
+// This file uses only syntax that every Node can read, since its job is to turn old ones away.
 var parts = process.versions.node.split(".").map(Number);
 exports.isTooOld = parts[0] < 20 || (parts[0] === 20 && parts[1] < 19);
 

@@ -7,10 +7,11 @@ const checkout = () => join(__dirname, "..", "..");
 const sourcesIn = (root, folder) =>
   readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
     const name = `${folder}/${entry.name}`;
-    return entry.isDirectory() ? sourcesIn(root, name) : name.endsWith(".ts") ? [name] : [];
+    if (entry.isDirectory()) return sourcesIn(root, name);
+    return name.endsWith(".ts") ? [name] : [];
   });
 
-// FNV-1a: loading node:crypto would cost the host more than the hashing does.
+// FNV-1a, because loading node:crypto would delay the host's start more than this loop does.
 function hashOf(path) {
   const bytes = readFileSync(path);
   let hash = 0x811c9dc5;
@@ -26,7 +27,10 @@ function sourceStamp(root = checkout()) {
   });
 }
 
-/** Reads only the files that have been touched since the build. A new one needs an old one changed. */
+/**
+ * Whether the build matches the sources. It hashes only files whose time has changed. A new source
+ * file needs no check, since it matters only once an existing file imports it.
+ */
 function isBuilt(root = checkout()) {
   try {
     const stamp = JSON.parse(readFileSync(join(root, "dist", "stamp"), "utf8"));

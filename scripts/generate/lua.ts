@@ -10,7 +10,10 @@ export function toLua(value: unknown): string {
   return fields.length === 0 ? "{}" : `{ ${fields.join(", ")} }`;
 }
 
-/** A line for each field, and for each table in a field that is a list of them. */
+/**
+ * Writes a table with one line for each field. A field that is a list of tables gets one line for
+ * each table.
+ */
 function inRows(value: object, indent: string): string {
   const rows = Object.entries(value).map(([name, field]: [string, unknown]) => {
     const isList = Array.isArray(field) && typeof field[0] === "object";

@@ -6,7 +6,8 @@ import { fieldsOf, jsonOf, luaTypeOf, type Json } from "../structure/declaration
 export function luaTypes(declarations: Declaration[]): string {
   const classes = new Map<string, Json>();
   const typeOf = (schema: z.core.$ZodType) => luaTypeOf(jsonOf(schema), classes);
-  const [notify, post]: [string[], string[]] = [[], []];
+  const notify: string[] = [];
+  const post: string[] = [];
   for (const each of declarations) {
     const name = JSON.stringify(each.name);
     if (each.kind === "event")

@@ -6,7 +6,7 @@ import { fieldsOf, jsonOf, luaTypeOf, type Json } from "./declarations";
 import { luaFileOf, type Sources } from "./files";
 import { nameOf, parseLua, stringOf, walk } from "./lua-syntax";
 
-/** The calls that send, by the kind of what they send. */
+/** The Lua functions that send to the host, each with the kind of declaration that it sends. */
 const SENDERS: Record<string, Declaration["kind"]> = {
   "channel.notify": "event",
   "channel.collect": "event",

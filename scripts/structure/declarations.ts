@@ -7,7 +7,7 @@ import { checkout } from "./files";
 const isDeclaration = (value: unknown): value is Declaration =>
   ["module", "event", "request"].includes((value as Declaration).kind);
 
-/** All that each room's contract.ts exports, by itself or in a table. */
+/** Every declaration that a room's contract.ts exports, directly or inside an object. */
 export function readDeclarations(): Declaration[] {
   const files = readdirSync(join(checkout, "src"))
     .sort()
@@ -24,7 +24,7 @@ export function readDeclarations(): Declaration[] {
 
 export type Json = z.core.JSONSchema.JSONSchema & { luaClass?: string; luaType?: string };
 
-/** As Lua writes it: a field with a default may be left out. */
+/** The JSON Schema of a value as Lua sends it, so a field with a default may be left out. */
 export const jsonOf = (schema: z.core.$ZodType): Json =>
   z.toJSONSchema(schema, {
     io: "input",

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
-/** By path from the checkout's top. */
+/** The text of each source file, by its path from the top of the checkout. */
 export type Sources = Map<string, string>;
 
 export const checkout = join(__dirname, "..", "..");

@@ -21,9 +21,9 @@ export const FLOORS = [
   ["entry"],
 ];
 
-/** What users require, and so all that may lie at the top of lua/codex/. */
+/** The modules that users require. No other file may lie at the top of lua/codex/. */
 const PUBLIC = ["init.lua", "health.lua", "pickers.lua"];
-/** Loads the module that the host names. */
+/** The one file that may require a computed name: that of the module which the host calls. */
 const HOST_ENTRY = "lua/codex/editor/call.lua";
 const TEST_FOLDERS = ["support", "soak"];
 
@@ -58,7 +58,7 @@ function usesInLua(sources: Sources, path: string, source: string, problems: str
   return uses;
 }
 
-/** The wiring, and what users name, lies outside any room. */
+/** The room of a file. Files outside any room's folder count as the room `entry`. */
 export const roomOf = (path: string): string =>
   /^(?:src|lua\/codex|test)\/([^/]+)\//.exec(path)?.[1] ?? "entry";
 

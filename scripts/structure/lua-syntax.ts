@@ -19,7 +19,7 @@ export function walk(
 export const stringOf = (node: Expression | undefined): string | undefined =>
   node?.type === "StringLiteral" ? node.raw.slice(1, -1) : undefined;
 
-/** Such as `a.b.c`. */
+/** The dotted name that the node stands for, such as `a.b.c`. */
 export function nameOf(node: Node | null): string | undefined {
   if (node?.type === "Identifier") return node.name;
   if (node?.type !== "MemberExpression") return undefined;

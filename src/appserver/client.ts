@@ -15,10 +15,13 @@ import type { ServerRequest } from "./requests";
 import type { Transport } from "./transport";
 
 const REPLY_MS = 60_000;
-/** The server's queue was full, and it took nothing. */
+/** The error code for a request that the server did not carry out, because its queue was full. */
 const OVERLOADED = -32001;
 const RETRY_MS = [50, 100, 200, 400, 800, 1600, 3200, 6400, 12_800];
-/** The result of a request that is left to another client; the writer drops it. */
+/**
+ * Stands for the answer to a server request that another client will answer. `Writer` does not send
+ * it.
+ */
 const NO_ANSWER = Symbol("no answer");
 
 const DRAINING: Failure = {
@@ -37,7 +40,10 @@ export interface Client {
 export interface ClientHandlers {
   onNotification(method: string, params: unknown): void;
   onRequest(request: ServerRequest): void;
-  /** A reply is long overdue. `isSilent`: nothing else has come in that time either. */
+  /**
+   * Called while a reply is long overdue. `isSilent` is true if the server has sent nothing else in
+   * that time either.
+   */
   onSlow(facts: { isSilent: boolean }): void;
   onClose(): void;
 }
@@ -53,11 +59,12 @@ class Reader extends AbstractMessageReader {
   read(text: string): void {
     try {
       const message = JSON.parse(text) as Record<string, unknown>;
-      // Handlers are not told a request's id, which `serverRequest/resolved` refers to.
+      // vscode-jsonrpc gives a handler only the params, but `serverRequest/resolved` refers to a
+      // request by its id. So the whole message is passed as the params.
       if ("method" in message && "id" in message) message.params = { ...message };
       this.callback?.({ ...message, jsonrpc: "2.0" });
     } catch {
-      // A wrapper script may print lines of its own.
+      // The line is not JSON: a script that wraps Codex may print lines of its own.
     }
   }
 }
@@ -128,7 +135,7 @@ export async function connectClient(
 
   const client: Client = {
     async request<Name extends Method>(method: Name, params: ParamsOf<Name>) {
-      // A request is never given up while the server lives, since it may yet be carried out.
+      // While the server lives, a request never times out, since the server may yet carry it out.
       let seen = messages;
       const timer = setInterval(() => {
         handlers.onSlow({ isSilent: seen === messages });

@@ -1,7 +1,10 @@
 import type { Log } from "../editor/log";
 import type { Link } from "./link";
 
-/** Codex and the plugin set these themselves, or find the server by them. */
+/**
+ * Variables that may rightly differ: Codex or the plugin sets them, or uses them to find the
+ * server.
+ */
 const NOT_COMPARED = [
   "CODEX_HOME",
   "VISUAL",
@@ -12,7 +15,10 @@ const NOT_COMPARED = [
   "GIT_PAGER",
 ];
 
-/** The shared server runs the commands, in the environment of whoever started it. */
+/**
+ * Warns if the shared server lacks a variable of `launch.env`. That server runs Codex's commands,
+ * in the environment of whoever started it.
+ */
 export function reportStaleEnvironment({ link, log }: { link: Link; log: Log }): void {
   let reported = "";
 
@@ -23,7 +29,7 @@ export function reportStaleEnvironment({ link, log }: { link: Link; log: Log }):
     });
     if (!printed.ok) return false;
     const value = printed.value.stdout.replace(/\n$/, "");
-    // Codex puts folders of its own in front.
+    // Codex puts folders of its own at the front of PATH.
     return name === "PATH" ? !value.endsWith(wanted) : value !== wanted;
   }
 
@@ -40,6 +46,8 @@ export function reportStaleEnvironment({ link, log }: { link: Link; log: Log }):
     reported = names;
   }
 
-  // Changed options make a new connection too.
-  link.on("connected", () => void (link.kind === "shared" && check()));
+  // A change of options also makes a new connection, so this covers that case too.
+  link.on("connected", () => {
+    if (link.kind === "shared") void check();
+  });
 }

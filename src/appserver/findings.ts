@@ -14,7 +14,7 @@ export interface Finding {
 const HEADING = /^- (?:\[[ x]\] )?(.+):(\d+)-(\d+)$/;
 const SEPARATOR = " — ";
 
-/** Drops the project's folder from each finding's place, where it would fill a narrow window. */
+/** Drops `root` from the path of each finding, since a full path would fill a narrow window. */
 export const withShortPlaces = (text: string, root: string): string =>
   text.replace(new RegExp(HEADING, "gm"), (line) =>
     line.replace(`${SEPARATOR}${root}${sep}`, SEPARATOR),
@@ -26,14 +26,18 @@ export function parseReview(text: string, cwd: string): { summary: string; findi
   const findings: Finding[] = [];
   for (const line of visible(text).split("\n")) {
     const [, place = "", first, last] = HEADING.exec(line) ?? [];
-    // The dash may be in the title or in the path, which is absolute as a rule.
+    // A title or a path may itself hold the separator. The path is nearly always absolute, so the
+    // separator before a slash is the likeliest.
     const absolute = place.indexOf(`${SEPARATOR}/`);
     const cut = absolute >= 0 ? absolute : place.lastIndexOf(SEPARATOR);
     const open = findings.at(-1);
     if (cut >= 0) {
       const priority = /^\[P(\d)\]/.exec(place)?.[1];
       findings.push({
-        ...{ title: place.slice(0, cut), body: "", first: Number(first), last: Number(last) },
+        title: place.slice(0, cut),
+        body: "",
+        first: Number(first),
+        last: Number(last),
         path: resolve(cwd, place.slice(cut + SEPARATOR.length)),
         priority: priority === undefined ? undefined : Number(priority),
       });

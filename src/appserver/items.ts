@@ -1,4 +1,5 @@
-// The things that happen in a turn. Only the fields that we use are named.
+// Items: the messages, commands, patches and so on that make up a turn. Only the fields that we use
+// are named.
 import * as z from "zod";
 import { withoutIdeContext } from "./ide-prefix";
 

@@ -22,24 +22,30 @@ import type { Transport } from "./transport";
 const RETRY_MS = [0, 100, 400, 1500];
 const STARTS_A_TURN: Method[] = ["turn/start", "review/start", "thread/compact/start"];
 
-/** These need nothing that only the last server had. */
+/** These methods depend on no state of the server, so they can be repeated on its successor. */
 const OPENS_A_THREAD: Method[] = ["thread/start", "thread/resume", "thread/fork"];
 const GONE = fail("The Codex app server went away. Try again.");
 
 type Kind = "shared" | "private";
 
-/** The one connection to an app server. Listeners outlast it. */
+/** The host's one connection to an app server. Listeners stay subscribed when it reconnects. */
 export class Link extends EventEmitter<{
   connected: [];
   disconnected: [];
   request: [ServerRequest];
 }> {
   readonly events = new EventEmitter<Notifications>();
-  /** Threads on which we have asked for a turn; the follower takes each out as it starts. */
+  /**
+   * The ids of threads on which this host has asked for a turn. src/threads/follower.ts removes
+   * each id when that turn starts.
+   */
   readonly ownTurns = new Set<string>();
   /** Threads that have no user to ask. Their requests are refused, and no listener hears of them. */
   readonly unattended = new Set<string>();
-  /** What was last announced of each loaded thread, in any project. A reply can be older. */
+  /**
+   * The last announced status of each loaded thread, in any project. The status in a reply can be
+   * older than this.
+   */
   readonly statuses = new Map<string, ThreadStatus>();
   kind: Kind | undefined;
   private client: Client | undefined;
@@ -69,7 +75,7 @@ export class Link extends EventEmitter<{
     }
   }
 
-  /** Starts a server if there is none to join. */
+  /** Connects to a server, and starts one if none is running. */
   ensure(): Promise<Result<Client>> {
     return this.oneAtATime(async () => {
       const plan = this.plan();
@@ -106,7 +112,7 @@ export class Link extends EventEmitter<{
     return next.ok ? this.request(method, params) : next;
   }
 
-  /** Waits for a draining server to go, and for the one that follows it. */
+  /** Waits until a server that is shutting down has gone, then connects to its successor. */
   async nextServer(): Promise<Outcome> {
     if (this.client) {
       this.log.notify("info", "Codex's server restarts after its running turns. Your text waits.");
@@ -139,7 +145,7 @@ export class Link extends EventEmitter<{
         onNotification: (method, params) => this.onNotification(method, params),
         onRequest: (request) => this.onRequest(request),
         onSlow: ({ isSilent }) => {
-          // Closing ends a private server, and its turns with it.
+          // Closing the connection would end a private server, and its running turns with it.
           const hasWork =
             kind === "private" && [...this.statuses.values()].some(({ type }) => type === "active");
           if (isSilent && !hasWork) transport.close();
@@ -148,7 +154,8 @@ export class Link extends EventEmitter<{
         onClose: () => {
           if (!this.client) return;
           this.statuses.clear();
-          this.client = this.kind = undefined;
+          this.client = undefined;
+          this.kind = undefined;
           this.log.write("warn", `Lost the ${kind} app server.`);
           this.emit("disconnected");
           void this.attach();
@@ -157,7 +164,8 @@ export class Link extends EventEmitter<{
       this.given,
     );
     if (connected.ok) {
-      [this.client, this.kind] = [connected.value, kind];
+      this.client = connected.value;
+      this.kind = kind;
       this.log.write("info", `Linked to the ${kind} app server.`);
       this.emit("connected");
     }

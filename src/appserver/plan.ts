@@ -1,4 +1,5 @@
-// Which app server the options lead to. Cheap, so that the rest loads only when there is one.
+// Works out from the options which app server to use. It imports little, so the host can ask this
+// before it loads the rest of the link.
 import { join } from "node:path";
 import { codexHome, codexProgram, valuesOf } from "../config/program";
 import type { Config } from "../config/schema";
@@ -12,15 +13,21 @@ export interface Plan {
   socket: string;
   /** The arguments that a private server needs to match the terminal. */
   overrides: string[];
-  /** The file that `-p` names. A server takes no profile, so each thread is given it. */
+  /**
+   * The profile file that `-p` names. A server cannot take a profile, so its settings are passed to
+   * each thread.
+   */
   profile?: string;
   /** The folder that `-C` names, perhaps relative to the project. */
   folder?: string;
   /** Arguments that change how Codex works, but only in the terminal. */
   terminalOnly: string[];
-  /** What the arguments choose for a new thread. */
+  /** The settings that `launch.args` gives a new thread. */
   thread: { model?: string; sandbox?: string; approvalPolicy?: string };
-  /** Why the terminal's thread is out of reach, if the options say so. */
+  /**
+   * Set if the options put the terminal's thread out of the link's reach. It says which option
+   * does.
+   */
   whyUnlinked?: string;
 }
 

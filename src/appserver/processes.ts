@@ -1,4 +1,5 @@
-// The Codex processes that the link runs. Loaded on demand: following a terminal needs none.
+// Starts app servers. This module is loaded on demand, since joining a running server needs none of
+// it.
 import { execa } from "execa";
 import { homedir } from "node:os";
 import * as z from "zod";
@@ -7,7 +8,7 @@ import { fail, succeed, type Result } from "../base/outcome";
 import type { Plan } from "./plan";
 import { lineSplitter, type Transport } from "./transport";
 
-// The first start copies Codex into its home.
+// Long, because the shared server's first start copies the Codex program into $CODEX_HOME.
 const START_MS = 60_000;
 const STDERR_CHARS = 4000;
 
@@ -18,8 +19,11 @@ export async function startSharedServer({ program, env }: Plan): Promise<Result<
   const [file, ...wrapped] = program;
   const daemon = (verb: string) =>
     execa(file, [...wrapped, "app-server", "daemon", verb], {
-      ...{ env, cwd: homedir(), timeout: START_MS },
-      ...{ stdin: "ignore", reject: false },
+      env,
+      cwd: homedir(),
+      timeout: START_MS,
+      stdin: "ignore",
+      reject: false,
     } as const);
   const started = await daemon("start");
   if (started.code === "ENOENT") return fail(cannotRun(file));
@@ -31,7 +35,10 @@ export async function startSharedServer({ program, env }: Plan): Promise<Result<
   }
 }
 
-/** It ends by itself when the host's end closes its stdin. */
+/**
+ * Starts a server for this host alone. It exits when its stdin closes, so it never outlives the
+ * host.
+ */
 export function startPrivateServer({ program, env, overrides }: Plan): Transport {
   const [file, ...wrapped] = program;
   const options = { env, cwd: homedir(), buffer: false, reject: false };

@@ -17,7 +17,7 @@ export const questionId = (itemId: string, index: number): string =>
 export const replyOf = (answers: Answer[]): string =>
   `<${TAG}>\n${JSON.stringify(answers)}\n</${TAG}>`;
 
-/** None, for any other message. */
+/** The answers in a reply to questions. Any other message has none. */
 export function answersIn(message: string): Answer[] {
   const json = REPLY.exec(message)?.[1];
   try {
@@ -27,7 +27,10 @@ export function answersIn(message: string): Answer[] {
   }
 }
 
-/** A reply as each question, quoted, and its answer. Any other message stays as it is. */
+/**
+ * Rewrites a reply to questions for display: each question is quoted, above its answer. Any other
+ * message is returned as it is.
+ */
 export function readableReply(message: string): string {
   const pairs = answersIn(message).map(
     ({ question, answer }) => `${question.replace(/^/gm, "> ")}\n\n${answer}`,

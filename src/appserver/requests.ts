@@ -51,7 +51,7 @@ export type RequestParams<Name extends keyof typeof serverRequests> = z.output<
   (typeof serverRequests)[Name]
 >;
 
-/** A request from the server. Exactly one of its three endings must be called. */
+/** A request from the server. Exactly one of `answer`, `refuse` and `leave` must be called. */
 export interface ServerRequest {
   id: string | number;
   method: string;

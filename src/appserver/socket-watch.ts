@@ -15,7 +15,7 @@ export function watchSocket(path: string, onMade: () => void): () => void {
         if (existsSync(path)) onMade();
       }).on("error", () => watcher?.close());
     } catch {
-      // With no watch left to use, the next request looks again.
+      // The system has run out of watches. The user's next request looks for the socket anyway.
     }
   }
   arm();

@@ -7,7 +7,10 @@ import type { Transport } from "./transport";
 
 const HANDSHAKE_MS = 5000;
 
-/** Codex's home has only a link to the socket, and the link's own path may be too long to connect to. */
+/**
+ * $CODEX_HOME holds only a symbolic link to the socket, and the path of that symbolic link may be
+ * too long to connect to.
+ */
 function resolved(path: string): string {
   try {
     return realpathSync(path);

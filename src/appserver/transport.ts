@@ -1,7 +1,7 @@
 /** Carries whole JSON messages to and from an app server. */
 export interface Transport {
   send(message: string): void;
-  /** `onClose` gets what the server last said, if anything. */
+  /** `onClose` gets the error that the server printed before it ended, or an empty string. */
   listen(onMessage: (message: string) => void, onClose: (lastWords: string) => void): void;
   close(): void;
 }
@@ -13,10 +13,13 @@ export function lineSplitter(onLine: (line: string) => void): (chunk: Buffer) =>
   let unfinished: Buffer[] = [];
   return (chunk) => {
     let from = 0;
-    for (let end; (end = chunk.indexOf(LINE_FEED, from)) >= 0; from = end + 1) {
+    let end = chunk.indexOf(LINE_FEED);
+    while (end >= 0) {
       const line = Buffer.concat([...unfinished, chunk.subarray(from, end)]).toString();
       unfinished = [];
       onLine(line);
+      from = end + 1;
+      end = chunk.indexOf(LINE_FEED, from);
     }
     if (from < chunk.length) unfinished.push(chunk.subarray(from));
   };

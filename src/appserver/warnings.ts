@@ -3,7 +3,7 @@ import * as z from "zod";
 
 const text = z.string();
 const maybeText = text.nullish();
-const inTurn = { threadId: text, turnId: text };
+const turnIds = { threadId: text, turnId: text };
 
 const usageWindow = z.object({
   usedPercent: z.number(),
@@ -30,12 +30,12 @@ export const warningNotifications = {
     path: maybeText,
     range: z.object({ start: z.object({ line: z.number() }) }).nullish(),
   }),
-  "model/rerouted": z.object({ ...inTurn, fromModel: text, toModel: text, reason: text }),
-  "model/verification": z.object({ ...inTurn, verifications: z.array(text) }),
-  "model/safetyBuffering/updated": z.object({ ...inTurn, showBufferingUi: z.boolean() }),
-  "modelProvider/authRecoveryStarted": z.object({ ...inTurn, message: text }),
-  "modelProvider/authRecoveryCompleted": z.object({ ...inTurn, message: text }),
-  "autoApprovalReview/strictReviewRequired": z.object(inTurn),
+  "model/rerouted": z.object({ ...turnIds, fromModel: text, toModel: text, reason: text }),
+  "model/verification": z.object({ ...turnIds, verifications: z.array(text) }),
+  "model/safetyBuffering/updated": z.object({ ...turnIds, showBufferingUi: z.boolean() }),
+  "modelProvider/authRecoveryStarted": z.object({ ...turnIds, message: text }),
+  "modelProvider/authRecoveryCompleted": z.object({ ...turnIds, message: text }),
+  "autoApprovalReview/strictReviewRequired": z.object(turnIds),
   "item/autoApprovalReview/completed": z.object({
     threadId: text,
     reviewId: text,

@@ -53,7 +53,10 @@ export const text = z.string();
 export const integer = z.int();
 export const flag = (fallback: boolean) => z.boolean().default(fallback);
 
-/** In use, this happens only if the plugin was updated under a running Neovim. */
+/**
+ * The message for a value that breaks the contract. A user sees it only if the plugin was updated
+ * while Neovim was running.
+ */
 export function disagreement(name: string, { issues: [issue] }: z.ZodError): string {
   const place = [name, ...(issue?.path ?? [])].join(".");
   return `codex.nvim's Lua and host disagree about ${place}: ${issue?.message}. Restart Neovim.`;

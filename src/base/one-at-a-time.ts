@@ -1,4 +1,4 @@
-/** Returns a function that starts each job once the one before has ended, well or not. */
+/** Returns a function that starts each job once the one before it has succeeded or failed. */
 export function oneAtATime() {
   let last: Promise<unknown> = Promise.resolve();
   return <T>(job: () => T | Promise<T>): Promise<T> => {

@@ -6,7 +6,7 @@ export interface Failure {
   reason: string;
   /** The text reached Codex all the same, so it must not be offered for sending again. */
   delivered?: boolean;
-  /** The server is about to restart, and took nothing. */
+  /** The app server is about to restart, and did not carry out the request. */
   isDraining?: boolean;
   /** A window already shows the reason. */
   isShown?: boolean;

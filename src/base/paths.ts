@@ -6,11 +6,11 @@ export function isInside(folder: string, path: string): boolean {
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
-/** Relative to the session's folder, or absolute when outside it. */
+/** `path` relative to `root`, or unchanged if it lies outside `root`. */
 export const displayPath = (root: string, path: string): string =>
   isInside(root, path) ? relative(root, path) || "." : path;
 
-/** Resolves links as far as the path exists. */
+/** Resolves symbolic links in as much of the path as exists. */
 export function realPath(path: string): string {
   try {
     return realpathSync.native(path);
@@ -19,13 +19,16 @@ export function realPath(path: string): string {
   }
 }
 
-/** Roots are real paths, so a file reached through a link to the project is still inside it. */
+/**
+ * Like `displayPath`, but a path that leads into `root` through a symbolic link also counts as
+ * inside it.
+ */
 export function projectPath(root: string, path: string): string {
   const isLinkedIn = !isInside(root, path) && isInside(root, realPath(path));
   return displayPath(root, isLinkedIn ? realPath(path) : path);
 }
 
-/** A file name for a path. FNV-1a, since node:crypto would cost the host memory. */
+/** A 64-bit FNV-1a hash. Stored files are named by it, so the algorithm must not change. */
 export function hashOf(text: string): string {
   let hash = 0xcbf29ce484222325n;
   for (const byte of Buffer.from(text))

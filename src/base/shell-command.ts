@@ -1,12 +1,17 @@
 // Codex reports a command as its arguments, quoted and joined. This undoes that.
 
-/** Only quoting that stands for fixed text: nothing in it expands, redirects or separates. */
+/**
+ * One piece of a shell word. It matches only fixed text: nothing that expands, redirects or
+ * separates commands.
+ */
 const PIECE = /( +)|'([^']*)'|"((?:[^"\\$`]|\\[^\n])*)"|\\([^\n])|([\w+./:@,%=\]-]+)/gy;
-/** A program elsewhere may be called `bash` and do anything. */
+/**
+ * A shell in a system folder. A program in another folder could be named `bash` and do anything.
+ */
 const SYSTEM_SHELL =
   /^(?:|\/usr|\/usr\/local|\/opt\/homebrew|\/opt\/local|\/run\/current-system\/sw|\/nix\/store\/\w[^/]*)\/bin\/(?:ba|da|k|z|fi)?sh$/;
 
-/** Nothing, unless the whole line is plain words. */
+/** Splits a command line into words. Returns undefined unless the whole line is fixed text. */
 export function shellWords(line: string): string[] | undefined {
   const words = [""];
   let length = 0;
@@ -18,7 +23,10 @@ export function shellWords(line: string): string[] | undefined {
   return length === line.length ? words : undefined;
 }
 
-/** The script that a shell was given, with that shell. Any other command stays whole. */
+/**
+ * Splits a command such as `/bin/bash -lc 'ls'` into its script and its shell. Any other command is
+ * returned whole, as the script.
+ */
 export function asTyped(command: string): { script: string; shell?: string } {
   const [shell = "", flag = "", script, ...rest] = shellWords(command) ?? [];
   const isShell = SYSTEM_SHELL.test(shell) || shell === process.env.SHELL;

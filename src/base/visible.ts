@@ -17,7 +17,10 @@ export function visible(text: string): string {
 // Bidi controls, zero-width characters and separators, which can hide or reorder what is read.
 const INVISIBLES = /[\u00ad\u061c\u180e\u200b-\u200f\u2028-\u202e\u2060-\u2069\ufeff]/g;
 
-/** For text that the user approves: it shows every character that it has. */
+/**
+ * Like `visible`, but also shows CR and invisible characters. Use it for text that the user
+ * approves.
+ */
 export const unambiguous = (text: string): string =>
   visible(text.replaceAll("\r", "␍")).replace(INVISIBLES, codePointLabel);
 

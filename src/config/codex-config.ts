@@ -1,4 +1,4 @@
-// Codex's own settings, as a terminal started with `launch` sees them.
+// Reads Codex's own settings, as a terminal that is started with `launch` would see them.
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parse } from "smol-toml";
@@ -7,7 +7,7 @@ import { succeed, type Result } from "../base/outcome";
 import type { Config } from "./schema";
 import { readToml, type Table } from "./toml";
 
-/** The value at a path of keys, from the strongest layer that has one. */
+/** Looks up a setting by its path of keys. The last config file or flag that has a value wins. */
 export type CodexConfig = (...path: string[]) => unknown;
 
 const SYSTEM_FILE = "/etc/codex/config.toml";
@@ -15,7 +15,7 @@ const SYSTEM_FILE = "/etc/codex/config.toml";
 const flagValues = (args: string[], ...flags: string[]) =>
   valuesOf(args, ...flags).map(([, value]) => value);
 
-/** `-c a.b=value`, where a value that is not TOML is a string. */
+/** Turns the value of `-c a.b=value` into a table. A value that is not TOML counts as a string. */
 function overrideOf(setting: string): Table {
   const [key = "", ...rest] = setting.split("=");
   const text = rest.join("=").trim();
@@ -35,16 +35,24 @@ function layered(layers: Table[]): CodexConfig {
     layers.map((layer) => path.reduce(child, layer)).findLast((value) => value !== undefined);
 }
 
-/** From the repository's root down to `folder`; outside a repository, `folder` alone. */
+/**
+ * The folders from the top of the repository down to `folder`. Outside a repository, only `folder`.
+ */
 function foldersDownTo(folder: string): string[] {
   const folders = [folder];
-  for (let at = folder; !existsSync(join(at, ".git")); folders.unshift((at = dirname(at)))) {
+  let at = folder;
+  while (!existsSync(join(at, ".git"))) {
     if (dirname(at) === at) return [folder];
+    at = dirname(at);
+    folders.unshift(at);
   }
   return folders;
 }
 
-/** A linked worktree is trusted if its main checkout is. */
+/**
+ * The main checkout of a linked worktree, else `root` itself. Codex trusts a worktree if it trusts
+ * that checkout.
+ */
 function mainCheckoutOf(root: string): string {
   try {
     const link = /^gitdir: (.+)\/\.git\/worktrees\//.exec(readFileSync(join(root, ".git"), "utf8"));

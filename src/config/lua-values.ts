@@ -1,6 +1,6 @@
 import * as z from "zod";
 
-/** Lua has one empty table, and it arrives as a list. */
+/** An empty Lua table could be a list or a map, and arrives as a list. */
 export const emptyAsMap = (value: unknown): unknown =>
   Array.isArray(value) && value.length === 0 ? {} : value;
 

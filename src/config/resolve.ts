@@ -10,7 +10,10 @@ function problemsOf(issue: z.core.$ZodIssue): { path: Path; text: string }[] {
   return [{ path: issue.path, text: issue.message.replace(/^Invalid (input|option): /, "") }];
 }
 
-/** Removes an option. A list goes as a whole: the rest of it could mean something else. */
+/**
+ * Removes an option. If an item of a list is wrong, the whole list goes, since the other items
+ * could mean something else without it.
+ */
 function remove(options: unknown, [name, ...rest]: Path): void {
   if (typeof options !== "object" || options === null || typeof name !== "string") return;
   const table = options as Record<string, unknown>;
@@ -24,7 +27,10 @@ const luaPath = (path: Path): string =>
     .join("")
     .slice(1);
 
-/** One wrong option costs only that option: it is reported and falls back to its default. */
+/**
+ * Checks the options. A wrong one is reported and falls back to its default, and the others still
+ * apply.
+ */
 export function resolveConfig(options: unknown): { config: Config; problems: string[] } {
   const parsed = configSchema.safeParse(options);
   if (parsed.success) return { config: parsed.data, problems: [] };

@@ -29,7 +29,7 @@ export function createReportShower(needs: {
     if (chat && top.owner && !needs.store.isInTerminal(top))
       needs.status.announce(top.owner, notice);
     else needs.log.notify("info", notice);
-    return lua.keep({ lines: note.split("\n") });
+    return lua.record_lines({ lines: note.split("\n") });
   };
 }
 

@@ -8,7 +8,7 @@ export type Bytes = string;
 export const bytesOf = (text: string): Bytes => Buffer.from(text).toString("latin1");
 export const bufferOf = (bytes: Bytes): Buffer => Buffer.from(bytes, "latin1");
 
-/** Nothing, if there is no such file. */
+/** Returns undefined if there is no such file. */
 export function readBytes(path: string): Bytes | undefined {
   try {
     return readFileSync(path, "latin1");
@@ -25,7 +25,7 @@ function decoded(buffer: Buffer): string {
   return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
 }
 
-/** Lines to show. The encoding, a BOM and CRLF are how the file is saved, not what it says. */
+/** The file's lines for display: decoded, and without a BOM or the CR of CRLF. */
 export function displayLines(bytes: Bytes | undefined): string[] {
   const text = decoded(bufferOf(bytes ?? ""));
   const plain = text

@@ -16,11 +16,11 @@ export interface TurnSummary {
   isUndone: boolean;
 }
 
-/** What recorded turns did to files. */
+/** Tells which files each recorded turn changed. */
 export interface TurnSummaries {
-  /** By turn id. A turn that has no record is left out. */
+  /** The summaries by turn id. A turn that has no record is left out. */
   of(root: string, turnIds: string[]): Promise<Map<string, TurnSummary>>;
-  /** A turn was recorded, taken back or brought back. */
+  /** Calls `listener` when a turn is recorded, undone or redone. */
   onChange(listener: (root: string, turnId: string) => void): void;
 }
 
@@ -34,11 +34,12 @@ export function countOf(change: FileChange): FileCount {
   return kind.move_path ? { ...lines, path: kind.move_path, movedFrom: path } : { ...lines, path };
 }
 
-/** One entry for each file. Patches alone cannot tell that a line changed twice. */
+/** Sums the patches into one entry for each file. A line that two patches changed counts twice. */
 export function countPatches(changes: FileChange[]): FileCount[] {
   const files = new Map<string, FileCount>();
   for (const change of changes) {
-    const [count, earlier] = [countOf(change), files.get(change.path)];
+    const count = countOf(change);
+    const earlier = files.get(change.path);
     files.delete(change.path);
     if (earlier?.note === "new" && count.note === "deleted") continue;
     const isReplaced = earlier?.note === "deleted";

@@ -1,4 +1,5 @@
-// Tells the user which files a command changed, deleted and restored: a few by name, and all in :CodexLog.
+// Tells the user which files a command changed, deleted and restored. The message names a few, and
+// :CodexLog names all.
 import type { Reporter } from "../editor/log";
 import { labelOf } from "./preview";
 
@@ -7,7 +8,9 @@ const NAMED = 3;
 
 export const REDO_BRINGS_BACK = ":CodexRedo brings them back.";
 
-/** What the command did to one file. A side is absent where there was no file. */
+/**
+ * What the command did to one file. `before` or `after` is absent if the file did not exist then.
+ */
 export interface ReportedChange {
   path: string;
   before?: unknown;

@@ -9,7 +9,7 @@ export interface Hunk {
   newCount: number;
 }
 
-/** The lines that `other` has too, and where they stand. */
+/** Those of `lines` that also occur in `other`, with their row numbers. */
 function shared(lines: string[], other: string[]) {
   const known = new Set(other);
   const rows = [...lines.keys()].filter((row) => known.has(lines[row] ?? ""));
@@ -17,24 +17,36 @@ function shared(lines: string[], other: string[]) {
 }
 
 /**
- * Nothing, if it takes longer than `ms`. The search costs the square of the differences, so the lines
- * that only one side has are left out of it: they can match nothing.
+ * The runs of lines that differ, or undefined if finding them takes longer than `ms`. The search
+ * costs the square of the number of differences, so lines that only one side has, and that can
+ * therefore match nothing, are left out of it.
  */
 export function changedRuns(old: string[], fresh: string[], ms: number): Hunk[] | undefined {
-  const [before, after] = [shared(old, fresh), shared(fresh, old)];
+  const before = shared(old, fresh);
+  const after = shared(fresh, old);
   const parts = diffArrays(before.lines, after.lines, { timeout: ms });
   if (!parts) return undefined;
   const hunks: Hunk[] = [];
-  let [oldStart, newStart, oldAt, newAt] = [0, 0, 0, 0];
+  let oldStart = 0;
+  let newStart = 0;
+  let oldAt = 0;
+  let newAt = 0;
+  /** Ends the current run at a pair of equal lines, or by default at the end of both lists. */
   function match(oldRow = old.length, newRow = fresh.length) {
-    const [oldCount, newCount] = [oldRow - oldStart, newRow - newStart];
+    const oldCount = oldRow - oldStart;
+    const newCount = newRow - newStart;
     if (oldCount + newCount > 0) hunks.push({ oldStart, oldCount, newStart, newCount });
-    [oldStart, newStart] = [oldRow + 1, newRow + 1];
+    oldStart = oldRow + 1;
+    newStart = newRow + 1;
   }
   for (const { added, removed, count } of parts) {
     if (added) newAt += count;
     else if (removed) oldAt += count;
-    else for (let left = count; left > 0; left--) match(before.rows[oldAt++], after.rows[newAt++]);
+    else {
+      for (let at = 0; at < count; at++) match(before.rows[oldAt + at], after.rows[newAt + at]);
+      oldAt += count;
+      newAt += count;
+    }
   }
   match();
   return hunks;

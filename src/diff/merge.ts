@@ -13,7 +13,8 @@ function editsBetween(base: string, text: string): Edit[] {
   const lines = linesOf(text);
   return hunksBetween(base, text).flatMap(({ oldStart, oldCount, newStart, newCount }) => {
     const fresh = lines.slice(newStart, newStart + newCount);
-    // Line by line where that is clear, so that a hunk may be taken back in part already.
+    // If both sides have as many lines, each line is an edit of its own. The merge then also works
+    // where the user has already reverted part of a hunk.
     return oldCount === newCount
       ? fresh.map((line, at) => ({ from: oldStart + at, to: oldStart + at + 1, lines: [line] }))
       : { from: oldStart, to: oldStart + oldCount, lines: fresh };
@@ -23,7 +24,10 @@ function editsBetween(base: string, text: string): Edit[] {
 const isSame = (a: Edit, b: Edit) =>
   a.from === b.from && a.to === b.to && a.lines.join("") === b.lines.join("");
 
-/** Edits of neighbouring lines do not collide. Two insertions at one place have no order. */
+/**
+ * Whether two edits overlap, or insert at the same place, where their order is unknown. Edits of
+ * neighbouring lines do not collide.
+ */
 const collide = (a: Edit, b: Edit) =>
   (a.from < b.to && b.from < a.to) || (a.from === a.to && b.from === b.to && a.from === b.from);
 
@@ -39,7 +43,7 @@ function mergeText(before: string, after: string, now: string): string | undefin
     last = edit;
   }
   const lines = [...pieces.flat(), ...base.slice(last?.to ?? 0)];
-  // What was the last line, with no end, may now have others after it.
+  // A last line that had no line ending needs one if other lines now follow it.
   const end = now.includes("\r\n") ? "\r\n" : "\n";
   const ended = (line: string, at: number) =>
     line.endsWith("\n") || at === lines.length - 1 ? line : line + end;
@@ -52,7 +56,10 @@ const utf16Of = (bytes: Bytes) =>
 export const isBinary = (bytes: Bytes): boolean =>
   !utf16Of(bytes) && bytes.slice(0, 8000).includes("\0");
 
-/** A string in which "\n" ends the lines, and the way back to the very same bytes. */
+/**
+ * Converts the versions of a file to strings in which "\n" ends a line (`read`), and back to the
+ * very same bytes (`write`). Only UTF-16 needs converting.
+ */
 export function codecOf(...versions: Bytes[]) {
   const [mark, ...others] = versions.filter((each) => each !== "").map(utf16Of);
   const isWide = mark !== undefined && others.every((each) => each === mark);
@@ -65,7 +72,10 @@ export function codecOf(...versions: Bytes[]) {
   };
 }
 
-/** Takes the change from `before` to `after` out of `now`. Nothing, if a later edit is in the way. */
+/**
+ * Takes the change from `before` to `after` out of `now`. Returns undefined if a later edit is in
+ * the way.
+ */
 export function withoutChange(before: Bytes, after: Bytes, now: Bytes): Bytes | undefined {
   if (after === now || before === now) return before;
   if (before === after) return now;

@@ -5,11 +5,11 @@ import { changedRuns, type Hunk } from "./lines";
 
 export type Patch = StructuredPatch;
 
-/** Codex appends the new name of a moved file to its diff. */
+/** The change's diff, without the new name that Codex appends to the diff of a moved file. */
 export const diffOf = ({ diff, kind }: FileChange): string =>
   kind.move_path ? diff.replace(/\n\nMoved to: .*$/, "") : diff;
 
-/** Nothing, for a diff that is not well formed. */
+/** Returns undefined if the diff is not well formed. */
 export function parseDiff(diff: string): Patch | undefined {
   try {
     return parsePatch(bytesOf(diff))[0];
@@ -18,13 +18,19 @@ export function parseDiff(diff: string): Patch | undefined {
   }
 }
 
-/** Nothing, if the lines that the patch expects are gone. They may have moved. */
+/**
+ * Applies the patch, even if the lines that it expects have moved. Returns undefined if they are
+ * gone.
+ */
 export function applied(content: Bytes, patch: Patch): Bytes | undefined {
   const result = applyPatch(content, patch, { autoConvertLineEndings: false });
   return result === false ? undefined : result;
 }
 
-/** Only at the very lines that the patch names: a block elsewhere may look just the same. */
+/**
+ * Takes the patch back, but only at the line numbers that it names, since a block elsewhere may
+ * look the same. Returns undefined if the lines there differ.
+ */
 export function reverted(content: Bytes, patch: Patch): Bytes | undefined {
   const lines = content.split("\n");
   const isInPlace = patch.hunks.every(({ newStart, lines: body }) =>
@@ -39,9 +45,10 @@ export const linesOf = (content: Bytes): Bytes[] => content.match(/[^\n]*\n|[^\n
 
 const DIFF_MS = 5000;
 
-/** One hunk for all, if the two are too different to compare in reasonable time. */
+/** The hunks between two contents. If comparing takes too long, the whole file is one hunk. */
 export function hunksBetween(before: Bytes, after: Bytes): Hunk[] {
-  const [old, fresh] = [linesOf(before), linesOf(after)];
+  const old = linesOf(before);
+  const fresh = linesOf(after);
   const whole = { oldStart: 0, newStart: 0, oldCount: old.length, newCount: fresh.length };
   return changedRuns(old, fresh, DIFF_MS) ?? [whole];
 }

@@ -1,4 +1,4 @@
-// A patch as the user reads it.
+// Turns a proposed patch into the labels and the before and after texts that the user sees.
 import { statSync } from "node:fs";
 import type { FileChange } from "../appserver/items";
 import { limits } from "../config/limits";
@@ -31,7 +31,9 @@ export function summaryOf(root: string, change: FileChange): string {
 function proposedFile(root: string, change: FileChange): FileView {
   const view = { path: change.kind.move_path ?? change.path, label: summaryOf(root, change) };
   const asText = (why: string) => ({
-    ...{ ...view, filetype: "diff", before: [`Shown as a plain patch: ${why}.`] },
+    ...view,
+    filetype: "diff",
+    before: [`Shown as a plain patch: ${why}.`],
     after: displayLines(bytesOf(change.diff.slice(0, limits.diff_bytes))),
   });
   try {

@@ -16,7 +16,7 @@ export const logLua = luaModule("editor.log", {
   report: { takes: { report } },
   progress: { takes: { message: text.optional() } },
   write: { takes: { level, message: text } },
-  keep: { takes: { lines: z.array(text) } },
+  record_lines: { takes: { lines: z.array(text) } },
   notify: {
     takes: { level, message: text, options: z.object({ is_unasked: z.boolean() }).optional() },
   },

@@ -7,7 +7,10 @@ type Answer = z.infer<typeof dialogAnswered.payload>;
 
 const oneLine = (text: string) => unambiguous(text).replaceAll("\n", " ");
 
-/** `vim.ui.select` and `vim.ui.input`. Each resolves with nothing if the user backs out. */
+/**
+ * `vim.ui.select` and `vim.ui.input` for the host. Each resolves with undefined if the user
+ * cancels.
+ */
 export function createDialogs(editor: Editor) {
   const lua = editor.module(dialogsLua);
   let count = 0;
@@ -17,9 +20,11 @@ export function createDialogs(editor: Editor) {
   });
 
   function ask(show: (id: string) => Promise<void>) {
-    // Some pickers never call back when another one replaces them.
+    // Count an open dialog as cancelled, since some pickers never call back when another replaces
+    // them.
     open?.resolve();
-    const id = `${process.pid}:${++count}`;
+    count++;
+    const id = `${process.pid}:${count}`;
     return new Promise<Answer | undefined>((resolve, reject) => {
       open = { id, resolve };
       show(id).catch(reject);

@@ -12,7 +12,7 @@ export type Remote<Calls extends Record<string, Call>> = {
     : () => Promise<Given<Calls[Name]>>;
 };
 
-/** The host's port to Neovim. It takes only what a contract.ts declares. */
+/** How the host talks to Neovim: only through the calls and events that a contract.ts declares. */
 export interface Editor {
   module<Calls extends Record<string, Call>>(module: LuaModule<Calls>): Remote<Calls>;
   on<Payload extends z.ZodType>(

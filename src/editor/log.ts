@@ -4,11 +4,13 @@ import type { Editor } from "./editor";
 export interface Log {
   /** Records in `:CodexLog`. */
   write(level: Level, message: string): void;
-  /** Tells the user too. Keep it to one short line: a longer one is cut to fit. */
+  /**
+   * Records in `:CodexLog` and tells the user. A message longer than one short line is cut to fit.
+   */
   notify(level: Level, message: string): void;
 }
 
-/** For the result of what the user has just asked for. */
+/** Shows the progress and the result of a command that the user has just given. */
 export interface Reporter {
   /** Tells the user, and records the message with its details in `:CodexLog`. */
   report(report: Report): void;

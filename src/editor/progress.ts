@@ -1,11 +1,11 @@
-// Work that takes over a second shows that it is still going on.
+// Shows the user that work which takes over a second is still going on.
 import type { Reporter } from "./log";
 
 const INTERVAL_MS = 1000;
 
 /**
- * Runs `work`, and shows `label` with the time so far once a second. `work` can say what it has
- * come to with `setLabel`. It must ask the user nothing, since a message would cover the question.
+ * Runs `work`, and once a second shows `label` with the time so far. `work` can change the label
+ * with `setLabel`. It must ask the user nothing, since the progress line would cover the question.
  */
 export async function withProgress<Value>(
   log: Reporter,

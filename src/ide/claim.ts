@@ -1,4 +1,4 @@
-// Takes Codex's socket if nobody listens on it.
+// Takes over the socket on which Codex looks for an editor, if nobody listens on it.
 import { linkSync, mkdirSync, rmSync, type Stats } from "node:fs";
 import { dirname, join } from "node:path";
 import { isSameFile, statOf } from "./sockets";
@@ -6,7 +6,7 @@ import { isSameFile, statOf } from "./sockets";
 /** The lock is held for three system calls, so one this old was left by a killed host. */
 const STALE_LOCK_MS = 5000;
 
-/** False if the path is taken. */
+/** Runs `make`, which creates a file. Returns false if that file already exists. */
 function makes(make: () => unknown): boolean {
   try {
     make();
@@ -18,8 +18,9 @@ function makes(make: () => unknown): boolean {
 }
 
 /**
- * Makes `shared` a hard link to `own`, which already listens. A link never replaces a file, and
- * `dead` is removed under a lock, so that no Neovim removes the socket that another just put there.
+ * Makes `shared` a hard link to `own`, which already listens, and returns whether that worked.
+ * `dead` is an abandoned socket that was found at `shared`. It is removed under a lock, and linking
+ * never replaces a file, so no host removes the socket that another has just put there.
  */
 export function claim(shared: string, own: string, dead: Stats | undefined): boolean {
   const link = () => makes(() => linkSync(own, shared));

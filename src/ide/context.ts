@@ -1,10 +1,14 @@
-// Chooses the Neovim that answers, and puts what it has into Codex's shape.
+// Chooses which Neovim answers Codex, and converts that Neovim's offer to the form that Codex
+// expects.
 import { basename, relative } from "node:path";
 import { isInside } from "../base/paths";
 import { selectionText } from "../prompt/ide-context";
 import type { Offer } from "./contract";
 
-/** Codex asks as it takes a prompt, so a terminal that got input this lately is the one that asks. */
+/**
+ * Codex asks for context when a prompt is submitted. So the Codex that asks is likely the one whose
+ * terminal got input within this time.
+ */
 const ASKING_MS = 2000;
 
 export function chooseOffer(offers: Offer[], folder: string): Offer | undefined {
@@ -20,7 +24,7 @@ export function chooseOffer(offers: Offer[], folder: string): Offer | undefined 
   );
 }
 
-/** An offer that was made `ageMs` ago for a folder above `folder`. */
+/** Restricts to `folder` an offer that was made `ageMs` ago for a folder above it. */
 export const narrowed = (offer: Offer, folder: string, ageMs: number): Offer => ({
   files: offer.files.filter(({ path }) => isInside(folder, path)),
   active: offer.active && isInside(folder, offer.active.path) ? offer.active : undefined,

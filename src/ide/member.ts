@@ -1,5 +1,6 @@
-// This Neovim's part in sharing Codex's socket. It looks again only when the socket's folder changes,
-// or when its idle connection to the holder closes.
+// All hosts share the one socket on which Codex looks for an editor. The program that listens on it
+// is its holder. A member becomes the holder if there is none, and checks again only when the
+// socket's folder changes, or when its idle connection to the holder closes.
 import { once } from "node:events";
 import { chmodSync, rmSync, watch, type FSWatcher } from "node:fs";
 import type { Socket } from "node:net";
@@ -15,13 +16,20 @@ const { isSameFile, statOf, reach } = sockets;
 
 /** How long a program gets to listen on a socket that it has made, or to let go of the lock. */
 const SETTLE_MS = 100;
-/** A holder that closes a connection this soon, again and again, keeps no idle ones. */
-const [BRIEF_MS, MOST_BRIEF] = [60_000, 5];
+/**
+ * If the holder closes `MOST_BRIEF` connections in a row within this time each, it allows no idle
+ * connections, and the member stops reconnecting.
+ */
+const BRIEF_MS = 60_000;
+const MOST_BRIEF = 5;
 
 interface Needs {
-  /** The one to take. */
+  /** The socket that Codex tries first, and that this member tries to hold. */
   shared: string;
-  /** Codex tries these later, so taking `shared` would hide an editor that listens on one. */
+  /**
+   * The sockets that Codex tries after `shared`. Holding `shared` would hide an editor that listens
+   * on one of them.
+   */
   later: string[];
   offer(folder: string): Promise<Offer>;
   report(standing: Standing): void;
@@ -41,13 +49,14 @@ export class Member {
     this.own = join(dirname(needs.shared), sockets.newSocketName());
   }
 
+  /** Checks who the holder is, takes over if there is none, and reports the result. */
   look(): void {
     if (this.isDue) return;
     this.isDue = true;
     this.work = this.work.then(async () => {
       this.isDue = false;
       if (this.hasLeft) return;
-      const standing = await this.settle().catch((error: unknown): Standing => {
+      const standing = await this.findHolder().catch((error: unknown): Standing => {
         return { holder: "none", socket: this.needs.shared, problem: messageOf(error) };
       });
       this.needs.report({ ...standing, own: this.own });
@@ -81,11 +90,11 @@ export class Member {
         this.look();
       }).on("error", () => this.watcher?.close());
     } catch {
-      // With no watch left to use, the connection still tells when the holder ends.
+      // The system has run out of watches. The idle connection still tells when the holder ends.
     }
   }
 
-  private async settle(): Promise<Standing> {
+  private async findHolder(): Promise<Standing> {
     const { shared, later } = this.needs;
     this.dropHolder();
     if (!statOf(this.own)) await this.listen();
@@ -107,7 +116,10 @@ export class Member {
     return { holder: "this", socket: shared };
   }
 
-  /** False if nobody listens there. Nothing is ever written to the connection. */
+  /**
+   * Opens an idle connection to `path`, only to learn when it closes. Returns false if nobody
+   * listens there.
+   */
   private async follow(path: string): Promise<boolean> {
     const socket = await reach(path);
     if (typeof socket === "string") return !["ECONNREFUSED", "ENOENT", "ENOTSOCK"].includes(socket);

@@ -1,4 +1,5 @@
-// Answers Codex, by asking every Neovim, and answers the Neovim that does so.
+// Serves two requests: Codex's for context, which it answers by asking every host for an offer, and
+// another host's for this Neovim's offer.
 import { rmSync } from "node:fs";
 import { createServer, type Server, type Socket } from "node:net";
 import { isAbsolute } from "node:path";
@@ -11,7 +12,10 @@ import { isSameFile, neovimSocketsBeside, reach, statOf } from "./sockets";
 
 /** A Neovim that is busy, or waits at a prompt, holds up Codex for no longer than this. */
 const ANSWER_MS = 1000;
-/** A socket refuses connections between being made and being listened on. */
+/**
+ * A socket refuses connections between being made and being listened on, so one this young is not
+ * taken for dead.
+ */
 const STARTING_MS = 10_000;
 const OFFER = "codex.nvim/offer/1";
 

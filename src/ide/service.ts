@@ -1,4 +1,5 @@
-// Keeps `/ide` in step with the options.
+// Starts, moves or stops the serving of `/ide` as the options change.
+import { oneAtATime } from "../base/one-at-a-time";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import type { Settings } from "../host/settings";
@@ -15,11 +16,15 @@ export function createIde(needs: { editor: Editor; settings: Settings; log: Log 
   let member: Member | undefined;
   let place = "";
   let told: string | undefined;
-  let work = Promise.resolve();
+  const inOrder = oneAtATime();
 
   let suspended: { offer: Offer; at: number } | undefined;
-  needs.editor.on(neovimSuspended, (offer) => (suspended = { offer, at: performance.now() }));
-  needs.editor.on(neovimResumed, () => (suspended = undefined));
+  needs.editor.on(neovimSuspended, (offer) => {
+    suspended = { offer, at: performance.now() };
+  });
+  needs.editor.on(neovimResumed, () => {
+    suspended = undefined;
+  });
 
   const offer = async (folder: string) =>
     suspended
@@ -38,7 +43,8 @@ export function createIde(needs: { editor: Editor; settings: Settings; log: Log 
     const paths = ide.enabled ? codexSockets(launch) : [];
     if (member && paths.join("\n") === place) return member.look();
     const leaving = member;
-    [member, place] = [undefined, paths.join("\n")];
+    member = undefined;
+    place = paths.join("\n");
     await leaving?.leave();
     const [shared, ...later] = paths;
     if (!ide.enabled) return report();
@@ -47,5 +53,5 @@ export function createIde(needs: { editor: Editor; settings: Settings; log: Log 
     member.look();
   }
 
-  return () => (work = work.then(apply, apply));
+  return () => inOrder(apply);
 }

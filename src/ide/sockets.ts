@@ -1,4 +1,4 @@
-// Where Codex looks for an editor, and the sockets that the Neovims keep beside that one.
+// The sockets on which Codex looks for an editor, and those that each host makes beside them.
 import { lstatSync, mkdirSync, readdirSync, type Stats } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { dirname, join } from "node:path";
@@ -6,7 +6,10 @@ import { codexHome } from "../config/program";
 import type { Config } from "../config/schema";
 
 const MAX_PATH_BYTES = 103;
-/** No longer than `ipc.sock`, so that it fits wherever that does. */
+/**
+ * The name of a host's own socket. It is no longer than `ipc.sock`, so its path fits the limit
+ * whenever that one does.
+ */
 const NEOVIM_SOCKET = /^nv[\da-z]{6}$/;
 
 export const newSocketName = (): string =>
@@ -14,7 +17,10 @@ export const newSocketName = (): string =>
     .toString(36)
     .padStart(6, "0")}`;
 
-/** In the order in which Codex tries them, without those that are too long for a socket. */
+/**
+ * The sockets on which Codex looks for an editor, in its order, without those whose path is too
+ * long.
+ */
 export function codexSockets(launch: Config["launch"]): string[] {
   const temporary = launch.env.TMPDIR || process.env.TMPDIR || "/tmp";
   return [
@@ -26,11 +32,14 @@ export function codexSockets(launch: Config["launch"]): string[] {
 export const statOf = (path: string): Stats | undefined =>
   lstatSync(path, { throwIfNoEntry: false });
 
-/** The time tells a socket from a later one that got the same inode. */
+/** Compares the time too, since a later socket may get the same inode. */
 export const isSameFile = (a?: Stats, b?: Stats): boolean =>
   a !== undefined && a.ino === b?.ino && a.mtimeMs === b.mtimeMs;
 
-/** Codex uses no socket in any other folder. */
+/**
+ * Whether the folder is the user's own and writable by nobody else. Codex ignores a socket in any
+ * other folder.
+ */
 export function isPrivateFolder(folder: string): boolean {
   const stat = statOf(folder);
   return !!stat?.isDirectory() && stat.uid === process.getuid?.() && (stat.mode & 0o022) === 0;

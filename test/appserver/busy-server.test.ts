@@ -66,15 +66,19 @@ describe("a busy server", () => {
 
   // The real one cannot be made to fill its queue on cue.
   it("that is overloaded is asked again", async () => {
-    let [reply, asked] = [undefined, 0];
+    let reply = undefined;
+    let asked = 0;
     const transport = {
-      listen: (onMessage) => (reply = onMessage),
+      listen: (onMessage) => {
+        reply = onMessage;
+      },
       close() {},
       send(text: string) {
         const { id } = JSON.parse(text);
         if (id === undefined) return;
         const error = { code: -32001, message: "Server overloaded; retry later." };
-        reply(JSON.stringify(++asked < 3 ? { id, error } : { id, result: {} }));
+        asked++;
+        reply(JSON.stringify(asked < 3 ? { id, error } : { id, result: {} }));
       },
     };
     const connected = await connectClient(transport, {} as never);

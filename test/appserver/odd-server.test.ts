@@ -13,8 +13,13 @@ async function startWithScriptedServer() {
   const world = await startWorld();
   const received = [];
   const thread = (id: string) => ({
-    ...{ id, cwd: world.project.root, preview: "", updatedAt: 0, ephemeral: false },
-    ...{ status: { type: "active" }, fieldOfTheFuture: 1 },
+    id,
+    cwd: world.project.root,
+    preview: "",
+    updatedAt: 0,
+    ephemeral: false,
+    status: { type: "active" },
+    fieldOfTheFuture: 1,
   });
   const opened = (id: string) => ({
     thread: thread(id),
@@ -37,7 +42,10 @@ async function startWithScriptedServer() {
   const connected = once(new WebSocketServer({ server: http }), "connection");
   await world.nvim.command("CodexFollow");
   const [socket] = await connected;
-  defer(() => (socket.terminate(), http.close()));
+  defer(() => {
+    socket.terminate();
+    http.close();
+  });
   const send = (message: object) => socket.send(JSON.stringify(message));
   socket.on("message", (data) => {
     const message = JSON.parse(data);

@@ -65,7 +65,8 @@ describe("our windows", () => {
 
       const isPanel = kept.length > 0 && name !== "after";
       const sizes = () => Promise.all(isPanel ? kept.map((each) => size(nvim, each)) : []);
-      const [ours, firstSizes] = [await nvim.get("vim.fn.win_getid()"), await sizes()];
+      const ours = await nvim.get("vim.fn.win_getid()");
+      const firstSizes = await sizes();
       const opens = async (file: string) => {
         await nvim.command(`call win_gotoid(${ours}) | edit +3 ${file}`);
         await becomes(async () => (await shown(nvim)).sort(), [file, ...kept].sort());

@@ -36,7 +36,10 @@ function ask(sandbox: Sandbox, workspaceRoot = sandbox.project.root) {
   return new Promise<Reply>((resolve, reject) => {
     const socket = connect(socketOf(sandbox)).on("error", reject);
     socket.on("close", () => reject(new Error("closed")));
-    readFrames(socket, (reply) => (resolve(reply as Reply), socket.destroy()));
+    readFrames(socket, (reply) => {
+      resolve(reply as Reply);
+      socket.destroy();
+    });
     const params = { workspaceRoot };
     writeFrame(socket, { type: "request", requestId: "1", method: "ide-context", params });
   });
@@ -46,9 +49,13 @@ const activeFile = async (sandbox: Sandbox, root?: string) =>
 
 async function otherEditor(path: string) {
   fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  const [clients, received]: [{ destroy(): void }[], unknown[]] = [[], []];
+  const clients: { destroy(): void }[] = [];
+  const received: unknown[] = [];
   const server = createServer((each) => clients.push(each.on("data", (d) => received.push(d))));
-  const quit = () => (server.close(), clients.forEach((each) => each.destroy()));
+  function quit() {
+    server.close();
+    for (const client of clients) client.destroy();
+  }
   defer(quit);
   await once(server.listen(path), "listening");
   return { quit, received };

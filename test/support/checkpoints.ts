@@ -6,7 +6,9 @@ import { becomes } from "./poll";
 
 const namesIn = (folder: string) => (existsSync(folder) ? readdirSync(folder) : []);
 
-/** Waits until one that began at `time` or later is stored, and no other is under way. */
+/**
+ * Waits until a checkpoint that began at `time` or later is stored, and no other is being taken.
+ */
 export async function checkpointSince(nvim: Neovim, time: number) {
   const isOff = await nvim.get(
     'vim.tbl_get(require("codex.config.given").options, "changes", "checkpoints") == false',

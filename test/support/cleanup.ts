@@ -12,14 +12,17 @@ const descriptions: (() => Promise<string>)[] = [];
 /** `describe` says what was on screen, if the current test fails. */
 export const onFailure = (describe: () => Promise<string>) => void descriptions.push(describe);
 
-/** A program that has hung or quit never answers, and must not keep `cleanUp` from running. */
+/**
+ * Prints what was on screen. Each description has a time limit, since a program that has hung or
+ * quit never answers.
+ */
 export async function explainFailure(title: string) {
   const parts = [`When "${title}" failed:`];
   for (const describe of descriptions) {
     const silence = delay(ANSWER_MS, "No answer.", { ref: false });
     parts.push(await Promise.race([describe().catch(String), silence]));
   }
-  // In one piece and under its title, since other workers write too.
+  // Printed in one piece under its title, since other workers print too.
   console.log(parts.join("\n"));
 }
 

@@ -25,14 +25,17 @@ export function nativeFolder() {
   return folder && fs.existsSync(join(folder, "codex")) ? folder : dirname(codex);
 }
 
-/** The server then starts no second process beside it. */
+/** With its updater off, the shared server starts no second process. */
 export function turnOffUpdater(codexHome: string) {
   const folder = join(codexHome, "app-server-daemon");
   fs.mkdirSync(folder, { mode: 0o700 });
   fs.writeFileSync(join(folder, "settings.json"), '{"updater":{"autoUpdateEnabled":false}}');
 }
 
-/** The sockets of the server and its updater lie outside their home, behind links. */
+/**
+ * Removes the sockets of the server and its updater. They lie outside $CODEX_HOME, which has only
+ * symbolic links to them.
+ */
 export function removeSockets(codexHome: string) {
   for (const name of [
     "app-server-control/app-server-control.sock",
@@ -44,8 +47,9 @@ export function removeSockets(codexHome: string) {
 }
 
 /**
- * Codex copies 400 MB into each new home for its server, so the sandboxes share one copy.
- * Whoever finds none makes one in a folder of their own; the first to link it wins.
+ * Codex copies 400 MB into each new home for its server, so the sandboxes share one copy. A process
+ * that finds no copy makes one in a folder of its own, and the first to create the symbolic link
+ * wins.
  */
 export async function sharedPackages() {
   const link = join(codex, "..", "..", "..", "shared-packages");

@@ -4,7 +4,7 @@ import { sandboxDefaults } from "./sandbox";
 
 sandboxDefaults.stock = false;
 
-/** Once, before the workers start, or each would make a copy. */
+/** Makes the shared copy of Codex before the workers start, or each of them would make one. */
 export const mochaGlobalSetup = () => codex && sharedPackages();
 
 export const mochaHooks = {

@@ -1,7 +1,9 @@
 -- The user's config in every test: it records what the plugin says and picks.
 _G.T = { messages = {}, events = {}, results = {} }
 
-vim.o.columns, vim.o.lines, vim.o.swapfile = 200, 50, false
+vim.o.columns = 200
+vim.o.lines = 50
+vim.o.swapfile = false
 
 function vim.notify(message)
   table.insert(T.messages, message)

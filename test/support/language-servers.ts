@@ -42,7 +42,10 @@ export async function startLanguageServer(
     vim.lsp.config(name, config)
     vim.lsp.enable(name)
     vim.cmd.edit(vim.fn.fnameescape(file))`,
-    ...[name, config, file, pushes],
+    name,
+    config,
+    file,
+    pushes,
   );
   const isReady = `vim.iter(vim.lsp.get_clients({ name = ..., bufnr = 0 })):any(function(client)
     return ${name !== "pyright" || pushes} or #require("codex.lsp.servers").pulls(client) > 0

@@ -12,9 +12,9 @@ export interface Reply {
   items?: Item[];
   /** Streamed as an assistant message, one delta for each entry. */
   deltas?: string[];
-  /** The reply begins only once this settles. */
+  /** The reply begins only once this promise settles. */
   after?: Promise<unknown>;
-  /** Keeps the stream open, after the deltas, until it settles. */
+  /** The stream stays open, after the deltas, until this promise settles. */
   hold?: Promise<unknown>;
   /** The sub-agent that this reply starts. */
   agent?: { name: string; replies: Reply[] };
@@ -41,7 +41,12 @@ export interface ModelRequest {
 /** Codex adds notes of its own as user messages, in XML. */
 const CODEX_NOTE = /^<[a-z_]+>\n[^]*<\/[a-z_]+>\s*$/;
 
-let nextId = 0;
+let lastId = 0;
+
+function newId(): number {
+  lastId++;
+  return lastId;
+}
 
 export const say = (...deltas: string[]): Reply => ({ deltas });
 
@@ -49,16 +54,22 @@ export const say = (...deltas: string[]): Reply => ({ deltas });
 export const callTool = (name: string, args: unknown, namespace?: string): Reply => ({
   items: [
     {
-      ...{ type: "function_call", call_id: `call_${++nextId}`, name, namespace },
+      type: "function_call",
+      call_id: `call_${newId()}`,
+      name,
+      namespace,
       arguments: JSON.stringify(args),
     },
   ],
 });
 
-/** Code mode, in which Codex's default models do all else: JavaScript that calls `tools`. */
+/**
+ * A call in code mode: JavaScript that calls `tools`. Codex's default models use most tools this
+ * way.
+ */
 export const exec = (code: string): Reply & { code: string } => ({
   code,
-  items: [{ type: "custom_tool_call", call_id: `call_${++nextId}`, name: "exec", input: code }],
+  items: [{ type: "custom_tool_call", call_id: `call_${newId()}`, name: "exec", input: code }],
 });
 
 export const useTool = (name: string, args: unknown) =>
@@ -73,10 +84,13 @@ export const atOnce = (...steps: { code: string }[]) =>
 
 export const run = (cmd: string) => useTool("exec_command", { cmd });
 
-/** A command that waits for `release`. `hold` will not do: Codex runs a call as soon as it has it. */
+/**
+ * A command that runs only after `release`. `Reply.hold` cannot delay a command, since Codex runs a
+ * call as soon as it has received it.
+ */
 export function runLater(folder: string, cmd: string) {
-  const gate = join(folder, `gate-${++nextId}`);
-  // Codex would otherwise go on without it after ten seconds.
+  const gate = join(folder, `gate-${newId()}`);
+  // By default, Codex stops waiting for a command after ten seconds.
   const patient = { yield_time_ms: 30_000 };
   const waits = `until [ -e '${gate}' ]; do sleep 0.02; done; ${cmd}`;
   const { code } = useTool("exec_command", { cmd: waits, ...patient });
@@ -105,13 +119,16 @@ export const waitForAgent = (): Reply => callTool("wait_agent", {}, "collaborati
 /** A reply that stays open until `release`. */
 export function held(...deltas: string[]) {
   let release: (value?: unknown) => void;
-  return { deltas, hold: new Promise((resolve) => (release = resolve)), release: () => release() };
+  const hold = new Promise((resolve) => {
+    release = resolve;
+  });
+  return { deltas, hold, release: () => release() };
 }
 
 export const textOf = (entry: InputEntry | undefined): string =>
   entry?.content?.map((part) => part.text ?? "").join("") ?? "";
 
-/** The name of the sub-agent that asks, if one does. */
+/** The name of the sub-agent that made the request, if a sub-agent did. */
 function agentOf({ client_metadata }: ModelRequest): string | undefined {
   const { agent_name = "" } = JSON.parse(client_metadata?.["x-codex-turn-metadata"] ?? "{}");
   return /^\/root\/(?:.*\/)?(.+)$/.exec(agent_name)?.[1];
@@ -130,7 +147,7 @@ async function stream(response: ServerResponse, reply: Reply): Promise<void> {
   response.writeHead(200, { "content-type": "text/event-stream", ...reply.headers });
   const emit = (type: string, fields: Item) =>
     response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...fields })}\n\n`);
-  const id = `resp_${++nextId}`;
+  const id = `resp_${newId()}`;
   emit("response.created", { response: { id } });
   for (const item of reply.items ?? []) {
     emit("response.output_item.added", { item });
@@ -161,8 +178,9 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   const seenMessages = new Set<string>();
 
   /**
-   * Messages sent during a turn arrive together. Codex also asks again, with the same messages,
-   * when a request fails or is steered before its first output; each counts once.
+   * The user's messages that this request is the first to carry. Messages sent during a turn arrive
+   * together. Codex also repeats a request that fails or is steered before its first output, and a
+   * repeated message counts once.
    */
   function newMessages({ input, prompt_cache_key: thread }: ModelRequest): string[] {
     const start = input.findLastIndex((entry) => entry.role !== "user") + 1;

@@ -36,7 +36,9 @@ export async function startNeovim(sandbox: Sandbox, options: NeovimOptions = {})
   });
   child.stdin.on("error", () => {});
   let stderr = "";
-  child.stderr.on("data", (chunk) => (stderr += chunk));
+  child.stderr.on("data", (chunk) => {
+    stderr += chunk;
+  });
   const quiet = () => logger;
   const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: quiet };
   const client = attach({ proc: child, options: { logger } as never });
@@ -57,7 +59,11 @@ export async function startNeovim(sandbox: Sandbox, options: NeovimOptions = {})
   if (options.setup) await lua(`require("codex").setup(${options.setup})`);
 
   return {
-    ...{ child, client, lua, get, messages },
+    child,
+    client,
+    lua,
+    get,
+    messages,
     command: (command: string) => client.command(command),
     keys: (keys: string) => client.input(keys),
     /** Calls `require("codex")`; resolves with all that the function returns. */

@@ -6,7 +6,7 @@ const PATIENCE_MS = Number(process.env.TEST_PATIENCE_MS ?? 30_000);
 /** Retries `check` until it stops throwing. */
 export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
   const deadline = performance.now() + PATIENCE_MS;
-  // The pauses grow, so that looking does not take the processor from what is looked for.
+  // The pauses grow, so that polling leaves the processor to the programs under test.
   for (let pause = 10; ; pause = Math.min(pause * 1.3, 60)) {
     try {
       return await check();

@@ -42,7 +42,7 @@ export function kill(pid: number, signal: NodeJS.Signals = "SIGKILL") {
 
 const isOf = (target: number, pid: string, group: string) => [+pid, -group].includes(target);
 
-/** The state of each thread of a process, or of a group if `target` is negative. */
+/** The state of each OS thread of a process, or of a process group if `target` is negative. */
 function statesFromProc(target: number): string[] {
   const stat = (path: string) => readFileSync(`${path}/stat`, "utf8").split(") ").at(-1).split(" ");
   return pidsInProc().flatMap((pid) => {
@@ -50,7 +50,7 @@ function statesFromProc(target: number): string[] {
       if (!isOf(target, pid, stat(`/proc/${pid}`)[2])) return [];
       return readdirSync(`/proc/${pid}/task`).map((id) => stat(`/proc/${pid}/task/${id}`)[0]);
     } catch {
-      // A thread that has just ended says nothing of the others.
+      // One of its OS threads has just ended. The others may still be running.
       return existsSync(`/proc/${pid}`) ? ["R"] : [];
     }
   });
@@ -63,7 +63,10 @@ function statesFromPs(target: number): string[] {
     .flatMap(([pid, group, state]) => (isOf(target, pid, group) ? [state[0]] : []));
 }
 
-/** Stops processes until SIGCONT. On a busy machine, threads go on for a while after the signal. */
+/**
+ * Stops processes until SIGCONT, and waits for that: on a busy machine they run on for a while
+ * after the signal.
+ */
 export async function suspend(...targets: number[]) {
   assert.ok(targets.length > 0 && targets.every(Number.isInteger), "no process to stop");
   for (const target of targets) kill(target, "SIGSTOP");

@@ -11,9 +11,9 @@ import type { World } from "./world";
 type Patterns = { withheld?: RegExp; late?: RegExp };
 
 /**
- * Stands between each new host and the real shared server, which is running, and dies with it.
- * What the server says is lost if it matches `withheld`. What the host says waits for `release` if it
- * matches `late`, even if the host dies meanwhile.
+ * A relay between each new host and the real shared server, which must be running. The relay stops
+ * when that server does. A message from the server is dropped if it matches `withheld`. The first
+ * message from the host that matches `late` waits for `release`, even if the host dies meanwhile.
  */
 export async function startRelay(world: World, { withheld, late }: Patterns) {
   const path = realpathSync(join(world.codexHome, "app-server-control", "app-server-control.sock"));
@@ -24,9 +24,13 @@ export async function startRelay(world: World, { withheld, late }: Patterns) {
   await once(http, "listening");
   const hosts = new WebSocketServer({ server: http });
   const cut = () => hosts.clients.forEach((host) => host.terminate());
-  const stop = () => (http.close(), cut());
+  function stop() {
+    http.close();
+    cut();
+  }
   defer(stop);
-  const [asked, said]: string[][] = [[], []];
+  const asked: string[] = [];
+  const said: string[] = [];
   let release: (() => void) | undefined;
   let connections = 0;
   hosts.on("connection", (host) => {

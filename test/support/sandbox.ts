@@ -19,7 +19,7 @@ export { codex, codexMinor };
 export const checkout = join(__dirname, "..", "..");
 export const nvimProgram = process.env.TEST_NVIM;
 
-/** Skips a test of the link between terminal and editor, on a Codex that has none. */
+/** Skips a test that needs the terminal to be on the link, if this Codex has no shared server. */
 export function needsSharedServer(this: Mocha.Context) {
   if (codexMinor < 160) this.skip();
 }
@@ -44,10 +44,13 @@ export interface SandboxOptions {
 export const ASK_FIRST = 'sandbox_mode = "read-only"\napproval_policy = "on-request"';
 export const NEVER_ASK = 'sandbox_mode = "danger-full-access"\napproval_policy = "never"';
 
-/** Codex would start a turn without a server that takes over a second, and a script calls it anyway. */
+/**
+ * Makes Codex wait for its MCP servers. By default it starts a turn without one that takes over a
+ * second, and the scripted model would call its tool anyway.
+ */
 const WAIT_FOR_MCP = "mcp_optional_startup_grace_ms = 0";
 
-/** Tests turn `stock` off; the benchmarks and `npm start` keep it. */
+/** Tests turn `stock` off; the benchmarks and `npm start` leave it on. */
 export const sandboxDefaults = { stock: true };
 
 /** A home, a git project and a scripted model, all gone after `cleanUp`. */
@@ -70,14 +73,16 @@ export async function createSandbox(options: SandboxOptions = {}) {
       stock ? dirname(codex) : nativeFolder(),
       dirname(process.execPath),
       process.env.PATH,
-      // Codex's own bubblewrap. With none on PATH it would use this too, but warn in every chat.
+      // The bubblewrap that comes with Codex. If PATH had none, Codex would use this one too, but
+      // with a warning in every chat.
       join(nativeFolder(), "..", "codex-resources"),
     ].join(delimiter),
     HOME: home,
     TMPDIR: join(home, "tmp"),
     CODEX_HOME: codexHome,
     CODEX_NVIM_SANDBOX: home,
-    // As the launcher says it, so that Codex offers the same update without it.
+    // npm's launcher sets this. Codex then offers the same update when it runs without the
+    // launcher.
     CODEX_MANAGED_BY_NPM: "1",
     LANG: "C.UTF-8",
     SHELL: "/bin/sh",
@@ -129,7 +134,12 @@ ${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
   }
 
   return {
-    ...{ home, codexHome, configFile, env, model, addProject },
+    home,
+    codexHome,
+    configFile,
+    env,
+    model,
+    addProject,
     project: addProject("project", options.files, options.trusted),
     processes: (command: RegExp) =>
       processesWith(marker).filter((each) => command.test(each.command)),

@@ -23,8 +23,9 @@ export function filesOf(world: World, count: (what: string) => void) {
   const saved: Record<string, string> = { ...FILES };
   let edits = 0;
   /**
-   * Codex reads a file and then writes it, and itself loses a save that falls between the two. So
-   * the shared file has one writer at a time, though they take turns within one turn.
+   * The edit that Codex is making. Codex reads a file and then writes it, and overwrites any save
+   * that falls between the two. So the shared file has one writer at a time, though the writer may
+   * change within a turn.
    */
   let codexEdit: { line: string; what: string; at: number } | undefined;
   let isUserWriting = false;
@@ -57,7 +58,9 @@ export function filesOf(world: World, count: (what: string) => void) {
     );
 
   async function type(name: string, size: number) {
-    const [heading, line] = [HEADINGS[(size % 4) * 2], `user ${++edits} é\t日本 `];
+    const heading = HEADINGS[(size % 4) * 2];
+    edits++;
+    const line = `user ${edits} é\t日本 `;
     typed[name].splice(typed[name].indexOf(heading) + 1, 0, line);
     await inBuffer(
       name,
@@ -90,7 +93,9 @@ export function filesOf(world: World, count: (what: string) => void) {
     });
 
   return {
-    ...{ isFree, alone, check },
+    isFree,
+    alone,
+    check,
     /** Leaves the edit unsaved. */
     type: (size: number) => alone(() => type(SHARED, size)),
     async save(name: string, size: number) {
@@ -100,14 +105,18 @@ export function filesOf(world: World, count: (what: string) => void) {
       if (isSaved) count((await world.status()).state === "idle" ? "saves" : "saves in a turn");
     },
     saveAll: () =>
-      eventually(async () => assert.ok((forgetAbandoned(), await alone(() => write(SHARED))))),
+      eventually(async () => {
+        forgetAbandoned();
+        assert.ok(await alone(() => write(SHARED)));
+      }),
     async create() {
-      const name = `user-${++edits}.txt`;
+      edits++;
+      const name = `user-${edits}.txt`;
       await inBuffer(name, `vim.fn.setline(1, a); vim.cmd("silent write")`, name);
       await world.nvim.command(`bwipeout ${name}`);
       saved[name] = `${name}\n`;
     },
-    /** Puts the cursor's file's hunks, or those under one heading, to `verb`. */
+    /** Keeps or reverts the shared file's hunks under one heading, or all hunks. */
     judge: (verb: "keep" | "revert", size: number) =>
       inBuffer(
         SHARED,
@@ -120,7 +129,9 @@ export function filesOf(world: World, count: (what: string) => void) {
 
     /** A step for the model: a line in the shared file, or a new file while that one is in use. */
     edit(how: "patch" | "command", by = "") {
-      const [line, heading] = [`codex ${++edits}`, HEADINGS[(edits % 3) * 2 + 1]];
+      edits++;
+      const line = `codex ${edits}`;
+      const heading = HEADINGS[(edits % 3) * 2 + 1];
       forgetAbandoned();
       if (!isFree()) {
         return how === "patch"

@@ -1,4 +1,5 @@
-// The soak's model. A word such as `[patch#12]` in a prompt says what it does, once.
+// The soak's model. A word such as `[patch#12]` in a prompt tells it what to do, and is obeyed
+// once.
 import { askToRun, exec, held, say, spawnAgent, textOf, together, type Reply } from "./model";
 import type { Files } from "./soak-files";
 import type { World } from "./world";
@@ -11,9 +12,17 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
 
   const patch = () => files.edit("patch");
   const command = () => files.edit("command");
+  function ask() {
+    count("approvals");
+    // The file is outside the project, where no undo can remove this evidence of an approval.
+    return askToRun(`touch '${world.home}/approved'`);
+  }
+  function think() {
+    isPaused = true;
+    return { ...exec("text('thinking')"), hold: pause.hold };
+  }
   const stepsOf = (id: string): Record<string, (() => Reply)[]> => ({
-    // Outside the project, where no undo can remove the evidence.
-    ask: [() => (count("approvals"), askToRun(`touch '${world.home}/approved'`))],
+    ask: [ask],
     patch: [patch],
     command: [command],
     both: [() => (+id % 2 ? together(patch(), command()) : together(command(), patch()))],
@@ -25,11 +34,7 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
         ),
     ],
     other: [() => files.edit(+id % 3 ? "patch" : "command", "edits by the second Codex")],
-    long: [
-      +id % 2 ? patch : command,
-      () => ((isPaused = true), { ...exec("text('thinking')"), hold: pause.hold }),
-      +id % 3 ? patch : command,
-    ],
+    long: [+id % 2 ? patch : command, think, +id % 3 ? patch : command],
   });
 
   return {
@@ -53,7 +58,8 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
     isPaused: () => isPaused,
     goOn() {
       pause.release();
-      [pause, isPaused] = [held(), false];
+      pause = held();
+      isPaused = false;
     },
   };
 }

@@ -8,7 +8,7 @@ import type { SoakModel } from "./soak-model";
 import type { Texts } from "./soak-texts";
 import { joinWorld, type World } from "./world";
 
-/** By name: how often it comes, and what it does with a random number. */
+/** The operations by name. Each has a weight, and a function that takes a random number. */
 export type Operations = Record<string, readonly [number, (size: number) => unknown]>;
 
 export interface Stage {
@@ -27,9 +27,9 @@ export interface User {
   arrive?(): Promise<unknown>;
   /** Says no to a dialog, if one is open. */
   refuse(): Promise<unknown>;
-  /** Waits until all has gone as far as it will. */
+  /** Waits until every text that can reach Codex has reached it. */
   flush(): Promise<unknown>;
-  /** Leaves text that has not gone yet, for Neovim to be killed with. */
+  /** Leaves some text unsent, just before Neovim is killed. */
   leaveUnsent(size: number, longTurn: () => Promise<unknown>): Promise<unknown>;
 }
 
@@ -40,7 +40,10 @@ export function commonOperations(stage: Stage, user: User): Operations {
   let other: Awaited<ReturnType<typeof startOutsideCodex>> | undefined;
   let otherTurns = 0;
 
-  /** Stays open, between two edits of the file that the user now saves, for the next operations. */
+  /**
+   * Starts a turn that pauses between two edits of the shared file, and saves that file. The turn
+   * stays open during the next operations.
+   */
   async function longTurn(size: number) {
     await user.flush();
     model.forgetPlans();
@@ -53,7 +56,7 @@ export function commonOperations(stage: Stage, user: User): Operations {
     if (size % 2) await files.save(NOTES, size);
   }
 
-  /** Gives the messages that the command caused. */
+  /** Runs a command, and returns the messages that it caused. */
   async function command(name: string) {
     const [before, id] = await world.nvim.lua(
       `vim.cmd(...)
@@ -98,7 +101,8 @@ export function commonOperations(stage: Stage, user: User): Operations {
 
   async function killNeovim(size: number) {
     await user.leaveUnsent(size, () => longTurn(size));
-    // Unsaved edits are for Neovim's swap file, and text is promised on disk only within a second.
+    // Unsaved edits are not the plugin's to recover, and unsent text may take a second to reach the
+    // backup. So save, and wait for the backup.
     await files.saveAll();
     await eventually(async () => {
       await texts.collect();
@@ -128,7 +132,8 @@ export function commonOperations(stage: Stage, user: User): Operations {
       3,
       async () => {
         other ??= await startOutsideCodex(world.sandbox);
-        await other.submit(`[other#${++otherTurns}]`);
+        otherTurns++;
+        await other.submit(`[other#${otherTurns}]`);
       },
     ],
     type: [3, files.type],

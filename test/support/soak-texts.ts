@@ -10,10 +10,13 @@ export const tokensIn = (value: unknown): string[] => JSON.stringify(value).matc
 /** Writes texts that each hold a token of their own, and follows them. */
 export function textsOf(world: World) {
   const accepted: string[] = [];
-  /** Those that wait for a turn's end, which a message that steers may pass. */
+  /**
+   * The tokens of queued messages. They wait for a turn's end, so a message that steers may pass
+   * them.
+   */
   const queued = new Set<string>();
   const returned = new Set<string>();
-  /** Those that came back into the chat's input, and go again with the next message. */
+  /** The tokens that came back into the chat's input, and are sent again with the next message. */
   const resent = new Set<string>();
   const seen = new Map<string, string>();
   let requestsRead = 0;
@@ -75,7 +78,8 @@ export function textsOf(world: World) {
     const repeated = everArrived.filter((token, index) => everArrived.indexOf(token) < index);
     assert.deepEqual(repeated, [], "a text was repeated");
     assert.deepEqual(missingFrom([]), [], "a text was lost");
-    // Codex may yet send, late, a message that went as its server died; the user has been told of those.
+    // A message that was sent as the server died is handed back with a warning, and may still
+    // arrive late. Its order is not checked.
     const arrived = everArrived.filter((token) => !returned.has(token));
     const places = new Map(accepted.map((token, index) => [token, index]));
     const passes = (token: string, other: string) =>
@@ -101,8 +105,17 @@ export function textsOf(world: World) {
   }
 
   return {
-    ...{ accepted, queued, returned, next, send, arrivals, missingFrom },
-    ...{ onDisk, collect, check, story },
+    accepted,
+    queued,
+    returned,
+    next,
+    send,
+    arrivals,
+    missingFrom,
+    onDisk,
+    collect,
+    check,
+    story,
   };
 }
 

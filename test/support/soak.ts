@@ -24,13 +24,19 @@ export function soak(view: string, userOf: (stage: Stage) => User) {
   it(`loses, repeats and answers nothing in ${OPERATIONS} operations (seed ${SEED})`, async function () {
     this.timeout(300_000 + OPERATIONS * 3000);
     const counts: Record<string, number> = {};
-    const count = (what: string) => void (counts[what] = (counts[what] ?? 0) + 1);
+    const count = (what: string) => {
+      counts[what] = (counts[what] ?? 0) + 1;
+    };
     const setup = `{ view = "${view}" }`;
     const world = await startWorld({
-      ...{ setup, toml: EDIT_FREELY, files: FILES, stock: true },
+      setup,
+      toml: EDIT_FREELY,
+      files: FILES,
+      stock: true,
       fallback: () => model.reply(),
     });
-    const [texts, files] = [textsOf(world), filesOf(world, count)];
+    const texts = textsOf(world);
+    const files = filesOf(world, count);
     const model = modelOf(world, files, count);
     const stage = { world, setup, texts, files, model, count };
     const user = userOf(stage);

@@ -5,7 +5,8 @@ import { join } from "node:path";
 export function treeOf(root: string, folder = ""): Record<string, string> {
   const tree: Record<string, string> = {};
   for (const entry of readdirSync(join(root, folder))) {
-    const [name, path] = [join(folder, entry), join(root, folder, entry)];
+    const name = join(folder, entry);
+    const path = join(root, folder, entry);
     const stat = lstatSync(path);
     if (name === ".git") continue;
     if (stat.isDirectory()) Object.assign(tree, { [name]: "folder" }, treeOf(root, name));

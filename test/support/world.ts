@@ -13,13 +13,15 @@ function terminalOf(nvim: Neovim) {
   const type = (bytes: string) =>
     nvim.lua("vim.api.nvim_chan_send(vim.bo[T.terminal()].channel, ...)", bytes);
   return {
-    ...{ screen, shows, type },
+    screen,
+    shows,
+    type,
     paste: (text: string) => type(`\x1b[200~${text}\x1b[201~`),
     /**
-     * Codex ignores a key that comes just as its dialog opens, so this presses until it counts.
-     * Esc will not do: one that comes so early makes Codex ignore the next ones too.
-     * The first press is as late as a user's, for a key in a start-up dialog's first instant can
-     * make Codex exit.
+     * Answers a dialog with `key`. Codex ignores a key that comes just as its dialog opens, so the
+     * key is pressed until the dialog closes. Do not use Esc: an early Esc makes Codex ignore the
+     * next ones too. The first press waits as a user would, since a key in the first instant of a
+     * start-up dialog can make Codex exit.
      */
     async answer(key: string, dialog = /Would you like to run/) {
       await shows(dialog);
@@ -33,7 +35,7 @@ function terminalOf(nvim: Neovim) {
         assert.fail("The dialog is still open.");
       });
     },
-    /** Waits until the spinner has turned for longer than it flickers at each start. */
+    /** Waits until the spinner has turned for longer than it does whenever Codex starts. */
     async spins() {
       const frames = new Set<string>();
       await eventually(async () => {
@@ -72,19 +74,22 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
   const eventCount = async (name: string) => (await events(name)).length;
 
   /**
-   * A real model takes a second to answer. The scripted one would outrun the editor, so it waits
-   * until that has seen the turn start and, if it calls a tool, has the turn's checkpoint.
+   * Starts a turn. A real model takes a second to answer, but the scripted one would outrun the
+   * plugin. So its first reply waits until Neovim has seen the turn start and, if that reply calls
+   * a tool, until the turn's checkpoint is stored.
    */
   async function startTurn(
     start: () => Promise<unknown>,
     ...[first = say("Done."), ...rest]: Reply[]
   ) {
-    const [started, since] = [await eventCount("TurnStart"), Date.now()];
+    const started = await eventCount("TurnStart");
+    const since = Date.now();
     const { hold, release } = held();
     model.script({ ...first, after: hold }, ...rest);
     await start();
     await becomes(() => eventCount("TurnStart"), started + 1);
-    // Off the link, a turn that follows the spinner of Codex's start shares that one's checkpoint.
+    // Off the link, the spinner at Codex's start looks like a turn, and a turn right after it
+    // reuses that checkpoint.
     const isLinked = (await events("TurnStart")).at(-1).thread_id !== undefined;
     if (first.items) await checkpointSince(nvim, isLinked ? since : 0);
     release();
@@ -97,19 +102,17 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
   }
 
   return {
-    ...{
-      ...sandbox,
-      sandbox,
-      nvim,
-      terminal,
-      hostPid,
-      submit,
-      unsettled,
-      events,
-      eventCount,
-      startTurn,
-      playTurn,
-    },
+    ...sandbox,
+    sandbox,
+    nvim,
+    terminal,
+    hostPid,
+    submit,
+    unsettled,
+    events,
+    eventCount,
+    startTurn,
+    playTurn,
     modelGets: (...prompts: string[]) => becomes(() => model.prompts, prompts),
     /** What :CodexQueue lists. */
     queue: (): Promise<{ text: string; kept?: string }[]> =>
@@ -121,7 +124,10 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
     chat: {
       text: (): Promise<string> => nvim.get("T.chat()"),
       shows: (pattern: RegExp) => comesToMatch(() => nvim.get("T.chat()"), pattern),
-      /** The chat works in order, so its status shows only once Codex has taken what came before. */
+      /**
+       * Waits until Codex has taken every message so far. The chat works in order, so the status
+       * that this asks for shows only then.
+       */
       async caughtUp() {
         await nvim.command("CodexStatus");
         await comesToMatch(() => nvim.get("T.chat()"), /^Model /m);
@@ -137,7 +143,7 @@ export async function joinWorld(sandbox: Sandbox, options: NeovimOptions = {}) {
         return name .. ":" .. entry.lnum .. " " .. entry.text
       end, vim.fn.getqflist())`),
     status: async () => (await nvim.codex("status()"))[0],
-    /** Runs a turn through the terminal, until the editor has seen it end. */
+    /** Runs a turn through the terminal, until Neovim has seen it end. */
     turn: (...replies: Reply[]) => playTurn(() => submit("go"), ...replies),
     /** Starts a turn that stops at the approval of `touch approved`. */
     async raiseApproval() {

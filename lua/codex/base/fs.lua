@@ -1,7 +1,7 @@
 --- Paths and the files behind buffers.
 local M = {}
 
---- Expands `~` and leaves `$` alone, which vim.fs.normalize() has no option for from Neovim 0.13.
+--- Normalizes a path, expanding `~` but not `$`. From Neovim 0.13, vim.fs.normalize() alone cannot do that.
 ---@param path string
 ---@return string
 function M.normalize(path)
@@ -11,11 +11,11 @@ function M.normalize(path)
   return vim.fs.normalize(path, { expand_env = false })
 end
 
---- Resolves links as far as the path exists.
+--- Resolves symbolic links in as much of the path as exists.
 ---@param path string
 ---@return string
 function M.real(path)
-  -- Every request asks, mostly of a path that needs no tidying.
+  -- Most paths are absolute and exist, and need only one system call.
   local plain = path:find("^/") and not path:find("..", 1, true) and vim.uv.fs_realpath(path)
   if plain then
     return plain

@@ -25,7 +25,9 @@ end
 ---@param text string
 ---@return string
 function M.repair(text)
-  local parts, from, at = {}, 1, 1
+  local parts = {}
+  local from = 1
+  local at = 1
   while at <= #text do
     local length = text:byte(at) < 0x80 and 1 or character_length(text, at)
     if not length then

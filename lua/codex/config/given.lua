@@ -1,4 +1,4 @@
---- The options as the user wrote them. Apart from the rest, since `setup()` needs no more.
+--- The options as the user wrote them. They have a module of their own, so that `setup()` loads nothing more.
 local M = {}
 
 ---@type table

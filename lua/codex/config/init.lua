@@ -8,7 +8,8 @@ local M = {}
 local resolved
 
 given.on_change(function()
-  resolved, M.problems = nil, nil
+  resolved = nil
+  M.problems = nil
 end)
 
 M.on_change = given.on_change
@@ -23,7 +24,8 @@ local function portable(value)
   elseif type(value) ~= "table" then
     return value
   end
-  local is_list, copy = vim.islist(value), {}
+  local is_list = vim.islist(value)
+  local copy = {}
   for key, item in pairs(value) do
     copy[is_list and key or tostring(key)] = portable(item)
   end
@@ -42,6 +44,7 @@ function M.given(...)
   return vim.tbl_get(given.options, ...)
 end
 
+--- Puts the user's functions back in the places of their markers.
 ---@param value any
 ---@param original any
 ---@return any
@@ -64,10 +67,11 @@ M.problems = nil
 ---@param options table
 ---@param problems string[]
 function M.accept(options, problems)
-  resolved, M.problems = with_functions(options, given.options), problems
+  resolved = with_functions(options, given.options)
+  M.problems = problems
 end
 
---- Until the host has checked them, these are the user's options laid over the defaults.
+--- The options in force. Until the host has checked them, they are the user's options laid over the defaults.
 ---@return table
 function M.get()
   resolved = resolved or vim.tbl_deep_extend("force", defaults, given.options)

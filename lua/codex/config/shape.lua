@@ -1,10 +1,11 @@
---- Tells that an option is plainly right. What is wrong with one, and its fallback, is the host's to say.
+--- Checks without the host whether an option is valid. Only the host says what is wrong with an invalid one,
+--- and chooses its fallback.
 
 ---@class codex.Shape
 ---@field type string? as in JSON Schema; absent for anything
 ---@field any_of codex.Shape[]?
 ---@field values any[]?
----@field least number? of a string, its length
+---@field least number? for a string, the least length
 ---@field most number?
 ---@field each codex.Shape? of a list's or a map's values
 ---@field fields table<string, codex.Shape>?

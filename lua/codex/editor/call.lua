@@ -1,4 +1,4 @@
---- The host's one door into Lua.
+--- Every call from the host into Lua goes through this function.
 ---@param module string below `codex.`
 ---@param name string
 ---@param args any[]

@@ -23,7 +23,8 @@ end
 ---@param buf integer
 ---@param card { title: string, lines: string[], keys: { lhs: string, label: string }[], width: integer }
 function M.draw(buf, card)
-  local rows, marks = { card.title, "" }, { { 0, 0, #card.title, "CodexTitle" } }
+  local rows = { card.title, "" }
+  local marks = { { 0, 0, #card.title, "CodexTitle" } }
   for _, key in ipairs(card.keys) do
     local hint = key.lhs .. " " .. key.label
     if rows[#rows] ~= "" and vim.fn.strdisplaywidth(rows[#rows] .. hint) + 3 > card.width then
@@ -33,7 +34,9 @@ function M.draw(buf, card)
     marks[#marks + 1] = { #rows - 1, #before, #before + #key.lhs, "CodexKey" }
     rows[#rows] = before .. hint
   end
-  rows[#rows + 1] = #card.lines > 0 and "" or nil
+  if #card.lines > 0 then
+    rows[#rows + 1] = ""
+  end
   scratch.write(buf, 0, -1, vim.list_extend(rows, card.lines))
   vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
   for _, mark in ipairs(marks) do

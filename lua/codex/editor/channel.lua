@@ -1,4 +1,4 @@
---- The way from Lua to the host. What may be sent is declared in src/*/contract.ts.
+--- Sends events from Lua to the host. What may be sent is declared in src/*/contract.ts.
 local M = {}
 
 ---@type integer?
@@ -16,10 +16,11 @@ end
 
 ---@param id integer? nil while no host listens
 function M.set(id)
-  channel, batch = id, nil
+  channel = id
+  batch = nil
 end
 
---- Drops the event while no host listens: the next one is told all that it needs.
+--- Drops the event if no host listens. A new host is told the current state when it attaches.
 ---@type codex.Notify
 M.notify = function(event, payload)
   flush()
@@ -28,7 +29,7 @@ M.notify = function(event, payload)
   end
 end
 
---- Items that are added in one go travel as one event.
+--- Adds an item to a batch. Items that are added in one tick of the event loop are sent as one event.
 ---@param event string
 ---@param item any
 ---@param pack fun(items: any[]): any[] makes the payload

@@ -1,4 +1,4 @@
---- Asks the user something for the host, which does not wait on the call.
+--- Asks the user something for the host. Each call returns at once, and the answer follows as an event.
 local channel = require("codex.editor.channel")
 local ui_select = require("codex.editor.ui_select")
 
@@ -34,7 +34,7 @@ local function with_snacks(prompt, choices, done)
   })
 end
 
---- With previews, uses the snacks picker if it is there.
+--- Uses the picker of snacks.nvim if it is installed and the choices have previews, else `vim.ui.select`.
 ---@param prompt string
 ---@param choices codex.Choice[]
 ---@param done fun(index: integer?)

@@ -1,5 +1,5 @@
---- Before and after, file by file, in a tab of its own: diff mode is per tab, so the user's
---- windows and diffs are left alone.
+--- Shows files before and after a change, one at a time. It uses a tab of its own, because diff mode is per
+--- tab, and the user's windows and diffs must be left alone.
 local card = require("codex.editor.card")
 local layout = require("codex.editor.layout")
 local reserve = require("codex.editor.reserve_window")
@@ -12,8 +12,8 @@ local sizes = require("codex.editor.sizes")
 ---@field files codex.FileView[]
 ---@field keys codex.Key[]
 ---@field vars table<string, any> buffer variables
----@field is_step (fun(buf: integer): boolean)? whether a file that was just opened here is to be shown as its diff
----@field on_dismiss fun()? the user closed it
+---@field is_step (fun(buf: integer): boolean)? whether to show the diff of a file that was just opened in the view
+---@field on_dismiss fun()? called if the user closes the view
 
 ---@class codex.DiffView
 ---@field options codex.DiffOptions
@@ -34,7 +34,9 @@ function View:keys()
     local function run()
       self:show((self.index + by - 1) % #self.options.files + 1)
     end
-    keys[#keys + 1] = #self.options.files > 1 and { lhs = lhs, label = label, run = run } or nil
+    if #self.options.files > 1 then
+      keys[#keys + 1] = { lhs = lhs, label = label, run = run }
+    end
   end
   step("]f", "Next file", 1)
   step("[f", "Previous file", -1)
@@ -89,12 +91,13 @@ end
 ---@param filetype string?
 ---@return integer buf
 function View:fill(part, lines, filetype)
-  local win, buf = self.wins[part], scratch.create(lines)
+  local win = self.wins[part]
+  local buf = scratch.create(lines)
   for name, value in pairs(self.options.vars) do
     vim.b[buf][name] = value
   end
   vim.api.nvim_win_set_buf(win, buf)
-  -- Only now has the buffer before it given up the name.
+  -- The name is free only now that the window's previous buffer has been wiped.
   scratch.name(buf, part == "head" and "files" or part)
   self:reserve(part)
   vim.bo[buf].filetype = filetype or ""
@@ -102,9 +105,10 @@ function View:fill(part, lines, filetype)
   return buf
 end
 
---- The title, the keys and the list of files.
+--- Draws the top window: the title, the keys and the list of files.
 function View:draw_head()
-  local options, win = self.options, self.wins.head
+  local options = self.options
+  local win = self.wins.head
   local lines = vim.list_slice(options.lines)
   for each, listed in ipairs(options.files) do
     lines[#lines + 1] = (each == self.index and "▸ " or "  ") .. listed.label
@@ -113,13 +117,15 @@ function View:draw_head()
   local title = ("%s  (file %d of %d)"):format(options.title, self.index, #options.files)
   card.draw(head, { title = title, lines = lines, keys = self:keys(), width = vim.o.columns })
   layout.plain(win)
-  vim.wo[win][0].wrap, vim.wo[win][0].winfixheight = true, true
+  vim.wo[win][0].wrap = true
+  vim.wo[win][0].winfixheight = true
   sizes.fit()
 end
 
 ---@param index integer
 function View:show(index)
-  local wins, file = self.wins, self.options.files[index]
+  local wins = self.wins
+  local file = self.options.files[index]
   self.index = index
   self:draw_head()
   local filetype = file.filetype or vim.filetype.match({ filename = file.path, contents = file.after })
@@ -136,10 +142,11 @@ function View:show(index)
   end)
 end
 
---- Keeps the user's place, as far as it still exists.
+--- Shows other files, and stays on the same file and line if that file is among them.
 ---@param files codex.FileView[]
 function View:replace(files)
-  local path, line = self.options.files[self.index].path, vim.fn.line(".", self.wins.after)
+  local path = self.options.files[self.index].path
+  local line = vim.fn.line(".", self.wins.after)
   if #files == 0 then
     return self:close()
   end
@@ -194,7 +201,7 @@ return function(options)
     group = self.group,
     pattern = vim.tbl_map(tostring, vim.tbl_values(self.wins)),
     callback = vim.schedule_wrap(function()
-      -- The user closed the tab, which takes them to the next one, not back.
+      -- The user closed the tab. Neovim then goes to the next tab, so return to where the user came from.
       if not self.is_closed and not vim.api.nvim_win_is_valid(after) then
         pcall(vim.api.nvim_set_current_win, self.origin)
       end

@@ -16,7 +16,8 @@ local M = {}
 
 local seen_history = -1
 
---- A command gets only line numbers, so `:3,5` looks like `:'<,'>` on those lines. History knows.
+--- Whether the user typed a range such as `:3,5`. A command gets only line numbers, so only the command
+--- history tells that from `:'<,'>` on the same lines.
 ---@param name string
 ---@return boolean
 local function typed_line_numbers(name)

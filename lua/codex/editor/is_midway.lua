@@ -2,7 +2,8 @@ local in_cmdwin = require("codex.base.in_cmdwin")
 
 local BLOCK = "\22"
 
---- An operator, `:s///c` and an insert into a Visual block hold line numbers that no edit moves.
+--- An operator, `:s///c` and an insert into a Visual block remember line numbers, which Neovim does not
+--- adjust if a plugin edits the buffer meanwhile.
 ---@return boolean whether the user is in the middle of a command that an edit would upset
 return function()
   local mode = vim.fn.mode(true)

@@ -1,4 +1,4 @@
---- Opens windows at the editor's edge or centre, and keeps their size as the editor resizes.
+--- Opens windows at the edge or centre of the screen, and holds their size when Neovim is resized.
 local sizes = require("codex.editor.sizes")
 
 local M = {}
@@ -45,18 +45,20 @@ function M.code_window()
   return users_windows():next()
 end
 
---- A start screen gives way to a file; a sidebar, a list, help or a shell does not.
+--- Whether a file may replace the window's buffer. It may replace a start screen, but not a sidebar, a list,
+--- help or a shell.
 ---@param win integer
 ---@return boolean
 local function takes_files(win)
-  local options, kind = vim.wo[win], vim.bo[vim.api.nvim_win_get_buf(win)].buftype
+  local options = vim.wo[win]
+  local kind = vim.bo[vim.api.nvim_win_get_buf(win)].buftype
   local is_panel = options.winfixwidth
     or options.winfixheight
     or vim.list_contains({ "quickfix", "help", "terminal", "prompt" }, kind)
   return not (options.winfixbuf or options.previewwindow) and (kind == "" or not is_panel)
 end
 
---- A new window for code, across the editor from our panel.
+--- Opens a window for code, on the side opposite our panel.
 ---@param buf integer
 ---@return integer win
 local function open_code_window(buf)
@@ -84,8 +86,8 @@ function M.show_file(buf)
   return win and pcall(vim.api.nvim_win_set_buf, win, buf) and win or open_code_window(buf)
 end
 
---- Only :buffer offers the choices for a swap file; the API's calls just fail. Neovim raises E325
---- afterwards, whatever the user has chosen.
+--- Loads the buffer with :buffer, which offers the choices for a swap file where the API's calls just fail.
+--- Neovim raises E325 afterwards whatever the user chose, so that is not counted as an error.
 ---@param win integer
 ---@param buf integer
 ---@return string? err
@@ -122,7 +124,7 @@ function M.open_file(buf)
   assert(not err, err)
 end
 
---- Neovim cannot close its last window, so that one gets a neighbour first.
+--- Opens a window for code if `win` is the last one, which Neovim could not close.
 ---@param win integer
 function M.make_closable(win)
   local others = vim.tbl_filter(function(other)
@@ -142,15 +144,18 @@ end
 ---@return { width: integer, height: integer, row: integer, col: integer }
 function M.measure(placement)
   local frame = placement.position == "float" and placement.border ~= "none" and 2 or 0
-  local columns, lines = vim.o.columns, vim.o.lines - vim.o.cmdheight - 1
+  local columns = vim.o.columns
+  local lines = vim.o.lines - vim.o.cmdheight - 1
   ---@param size codex.Size?
   ---@param total integer
   local function cells(size, total)
     local wanted = size and (size.cells or math.floor(size.fraction * total + 0.5)) or total
     return math.max(1, math.min(wanted, total - frame))
   end
-  local width, height = cells(placement.width, columns), cells(placement.height, lines)
-  local row, col = math.floor((lines - height - frame) / 2), math.floor((columns - width - frame) / 2)
+  local width = cells(placement.width, columns)
+  local height = cells(placement.height, lines)
+  local row = math.floor((lines - height - frame) / 2)
+  local col = math.floor((columns - width - frame) / 2)
   return { width = width, height = height, row = row, col = col }
 end
 
@@ -180,7 +185,7 @@ function M.on_editor_resize(win, fit)
   })
 end
 
---- Keeps splits, one or two above each other, at the size of their placement.
+--- Holds a panel at the size of its placement. A panel is one split, or two above each other.
 ---@param wins integer[] from the top
 ---@param placement codex.Placement
 function M.hold(wins, placement)
@@ -212,17 +217,18 @@ local function window_config(placement)
   return { height = size.height }
 end
 
---- A split whose size is not held yet. Leaves the focus where it is.
+--- Opens a split without holding its size. Leaves the focus where it is.
 ---@param buf integer
 ---@param placement codex.Placement
 ---@return integer win
 function M.split(buf, placement)
   local config = window_config(placement)
-  config.split, config.win = SPLITS[placement.position], -1
+  config.split = SPLITS[placement.position]
+  config.win = -1
   return vim.api.nvim_open_win(buf, false, config)
 end
 
---- Leaves the focus where it is.
+--- Opens a float or a split, and holds its size. Leaves the focus where it is.
 ---@param buf integer
 ---@param placement codex.Placement
 ---@return integer win
@@ -241,7 +247,7 @@ function M.open(buf, placement)
   return win
 end
 
---- Turns off what a new window inherits from a code window, for this buffer only.
+--- Turns off the options that a new window inherits from a code window, for its present buffer only.
 ---@param win integer
 function M.plain(win)
   local options = vim.wo[win][0]
@@ -249,7 +255,10 @@ function M.plain(win)
     options[name] = false
   end
   options.cursorbind = false
-  options.signcolumn, options.foldcolumn, options.statuscolumn, options.colorcolumn = "no", "0", "", ""
+  options.signcolumn = "no"
+  options.foldcolumn = "0"
+  options.statuscolumn = ""
+  options.colorcolumn = ""
 end
 
 return M

@@ -1,11 +1,12 @@
---- A bounded in-memory log. It lives here so that it outlasts a host crash.
+--- A bounded in-memory log. It is in Lua so that it outlasts a crash of the host.
 local config = require("codex.config")
 local limits = require("codex.generated.limits")
 
 local M = {}
 
-local SNACKS_WIDTH, SNACKS_PADDING = 0.4, 2
---- Details can name every file of a project, so only the latest reports keep theirs.
+local SNACKS_WIDTH = 0.4
+local SNACKS_PADDING = 2
+--- Details can name every file of a project, so only this many of the latest reports retain theirs.
 local DETAILED_REPORTS = 10
 
 ---@alias codex.Level "debug"|"info"|"warn"|"error"
@@ -23,7 +24,8 @@ local entries = {}
 ---@type codex.LogEntry[]
 local detailed = {}
 
---- Hides the values of `launch.env`, which often are keys. Very short ones would match anything.
+--- Hides the values of `launch.env`, which often are API keys. Very short values stay, since they would match
+--- ordinary text.
 ---@param text string
 ---@return string
 function M.redact(text)
@@ -63,26 +65,30 @@ end
 
 --- Records at any `log.level`, one entry for each line.
 ---@param lines string[]
-function M.keep(lines)
+function M.record_lines(lines)
   for _, line in ipairs(lines) do
     record("info", line)
   end
 end
 
---- Cuts out the middle, since the cause comes first and the remedy last.
+--- Shortens a message to fit the command line. It cuts out the middle, since the cause comes first and the
+--- remedy last.
 ---@param message string
 ---@return string
 local function fitted(message)
   local line = message:gsub("%s*\n%s*", " ")
-  local room, keep = vim.v.echospace, math.floor((vim.v.echospace - 1) / 2)
+  local room = vim.v.echospace
+  local half = math.floor((vim.v.echospace - 1) / 2)
   local shown = line
-  while vim.fn.strdisplaywidth(shown) > room and keep > 0 do
-    shown, keep = vim.fn.slice(line, 0, keep) .. "…" .. vim.fn.slice(line, -keep), keep - 1
+  while vim.fn.strdisplaywidth(shown) > room and half > 0 do
+    shown = vim.fn.slice(line, 0, half) .. "…" .. vim.fn.slice(line, -half)
+    half = half - 1
   end
   return shown
 end
 
---- Snacks' notifier cuts a long line, and with it the remedy.
+--- Wraps a message for the notifier of snacks.nvim, which would cut off the end of a long line, where the
+--- remedy is.
 ---@param message string
 ---@return string
 local function wrapped(message)
@@ -105,7 +111,7 @@ local function wrapped(message)
   return table.concat(lines, "\n")
 end
 
---- Whether messages go to the command line, where a long one raises a prompt that takes a key.
+--- Whether messages go to the command line, where a long one raises the hit-enter prompt.
 ---@return boolean
 local function is_plain()
   local is_builtin = debug.getinfo(vim.notify, "S").source:find("vim/_", 1, true) ~= nil
@@ -133,7 +139,7 @@ end
 ---@param text string
 local function show(level, text)
   if is_plain() then
-    -- Two messages in a row would also raise the prompt.
+    -- Without a redraw, two messages in a row would also raise the hit-enter prompt.
     vim.cmd.redraw()
   else
     text = wrapped(text)
@@ -141,8 +147,9 @@ local function show(level, text)
   vim.notify(text, vim.log.levels[level:upper()], { title = "Codex" })
 end
 
---- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with a prompt that
---- takes a key, so only the failure of what the user has just asked for may be long.
+--- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with the hit-enter prompt,
+--- which swallows a key. So a message is shortened unless it is an error, or a warning about what the user
+--- has just asked for.
 ---@param level codex.Level
 ---@param message string
 ---@param options { is_unasked: boolean }?
@@ -174,7 +181,7 @@ function M.report(report)
   end)
 end
 
---- Echoed, since `vim.notify` would pile up one notice for each second.
+--- Shows a line of progress. It is echoed, since `vim.notify` would pile up one notice for each second.
 ---@param message string? nil clears the last one
 function M.progress(message)
   vim.schedule(function()

@@ -2,7 +2,8 @@ local in_cmdwin = require("codex.base.in_cmdwin")
 
 local M = {}
 
---- Replaces our own list if it is the current one, and otherwise leaves the user's in the history.
+--- Sets the quickfix list. It replaces the current list only if that has the same title, so the user's list
+--- stays in the history.
 ---@param title string
 ---@param items vim.quickfix.entry[]
 function M.set(title, items)
@@ -15,7 +16,7 @@ function M.is_current(title)
   return vim.fn.getqflist({ title = 0 }).title == title
 end
 
---- Leaves the focus where it is.
+--- Opens the quickfix window. Leaves the focus where it is.
 function M.show()
   if not in_cmdwin() and vim.fn.getqflist({ winid = 0 }).winid == 0 then
     vim.api.nvim_win_call(0, function()

@@ -1,14 +1,14 @@
---- Keeps each of our windows for its own buffer: a file that is opened in one moves to a code window.
+--- Reserves each of our windows for its own buffer: a file that is opened in one moves to a code window.
 --- 'winfixbuf' would refuse the file instead, and makes :tabdo leave or split the window.
 local in_cmdwin = require("codex.base.in_cmdwin")
 local layout = require("codex.editor.layout")
 
 ---@class codex.Reservation
 ---@field buf integer?
----@field origin integer? a window of the tab that files go to, if that is not this one
----@field absorb (fun(buf: integer, line: integer): boolean)? may show the place by its own means
+---@field origin integer? a window in the tab that files should go to, if that is another tab
+---@field absorb (fun(buf: integer, line: integer): boolean)? returns true if it has shown that file and line itself
 ---@field restore fun()? fills the window again, if its buffer does not outlive leaving it
----@field hide fun()? for a float, which would cover the file
+---@field hide fun()? hides the window if it is a float, which would cover the file
 
 ---@type table<integer, codex.Reservation>
 local reserved = {}
@@ -30,11 +30,13 @@ end
 
 ---@param win integer
 local function move_file(win)
-  local reservation, buf = reserved[win], vim.fn.winbufnr(win)
+  local reservation = reserved[win]
+  local buf = vim.fn.winbufnr(win)
   if not reservation or buf == reservation.buf or buf < 0 or in_cmdwin() then
     return
   end
-  local focus, view = vim.api.nvim_get_current_win(), vim.api.nvim_win_call(win, vim.fn.winsaveview)
+  local focus = vim.api.nvim_get_current_win()
+  local view = vim.api.nvim_win_call(win, vim.fn.winsaveview)
   if reservation.absorb and reservation.absorb(buf, view.lnum) then
     return
   end
@@ -58,7 +60,7 @@ vim.api.nvim_create_autocmd({ "BufWinEnter", "BufEnter" }, {
   callback = function(event)
     local win = vim.api.nvim_get_current_win()
     if reserved[win] and reserved[win].buf ~= event.buf then
-      -- Whoever opens the file goes on to place the cursor in this window.
+      -- Scheduled, because the command that opens the file has yet to place the cursor in this window.
       vim.schedule(function()
         move_file(win)
       end)

@@ -24,7 +24,7 @@ function M.create(lines, filetype)
   return buf
 end
 
---- Neovim would keep the old name as another buffer.
+--- Renames a buffer, and deletes the extra buffer that Neovim makes for the old name.
 ---@param buf integer
 ---@param name string
 function M.rename(buf, name)
@@ -48,13 +48,15 @@ function M.name_of(buf)
   return name:match("^codex://.*") or name:match("%f[^/%z]%[Codex %l+[^/]*%]~*$")
 end
 
---- Names a buffer of ours, which is also how it is known in a restored session. The name is no URL,
---- since statuslines cut those up as paths. A second of its kind is told apart by its project.
+--- Names a buffer of ours. That name also identifies it in a restored session. It is not a URL, since
+--- statuslines cut those up as paths. If the name is in use, the folder's name or the buffer's number is
+--- added.
 ---@param buf integer
 ---@param purpose string
 function M.name(buf, purpose)
   vim.b[buf].codex_named = true
-  local taken, root = {}, vim.b[buf].codex_root
+  local taken = {}
+  local root = vim.b[buf].codex_root
   for _, other in ipairs(vim.api.nvim_list_bufs()) do
     taken[M.name_of(other) or ""] = true
   end

@@ -35,7 +35,7 @@ end
 local function region_lines(from, to, region)
   local lines = vim.fn.getregion(from, to, region)
   for index, line in ipairs(lines) do
-    -- Vimscript functions stand a newline in for NUL.
+    -- Vimscript functions return a NUL as a newline.
     if line:find("\n", 1, true) then
       lines[index] = line:gsub("\n", "\0")
     end
@@ -57,7 +57,8 @@ end
 ---@param options { type: string, exclusive: boolean?, to_line_end: boolean?, max_bytes: integer? }
 ---@return codex.Selection
 function M.between(from, to, options)
-  local first, last = math.min(from[2], to[2]), math.max(from[2], to[2])
+  local first = math.min(from[2], to[2])
+  local last = math.max(from[2], to[2])
   local region = { type = options.type, exclusive = options.exclusive }
   if options.type == "V" then
     return selection_of(whole_lines(first, last), first, last, options.max_bytes)
@@ -72,7 +73,7 @@ function M.between(from, to, options)
   return selection_of(lines, first, last, options.max_bytes)
 end
 
---- Ends Visual mode, as an operator does.
+--- Reads the active selection and ends Visual mode, as an operator does.
 ---@param kind string?
 ---@return codex.Selection
 local function take_active(kind)
@@ -85,7 +86,8 @@ local function take_active(kind)
   return selection
 end
 
---- The marks alone do not tell whether a block reached the line ends; `gv` does.
+--- Reads the last Visual area. It uses `gv`, since the marks do not tell whether a block reached the line
+--- ends.
 ---@param kind string?
 ---@return codex.Selection
 local function take_previous(kind)
@@ -114,7 +116,8 @@ function M.capture(opts)
   elseif not opts.line1 then
     return nil, "Nothing is selected. Select some text or give a range."
   end
-  local first, last = math.min(opts.line1, opts.line2 or opts.line1), math.max(opts.line1, opts.line2 or 0)
+  local first = math.min(opts.line1, opts.line2 or opts.line1)
+  local last = math.max(opts.line1, opts.line2 or 0)
   if first < 1 or last > vim.fn.line("$") then
     return nil, ("Lines %d-%d are not in this buffer, which has %d."):format(first, last, vim.fn.line("$"))
   elseif opts.visual_mode and M.is_active() then

@@ -1,4 +1,4 @@
---- A session file brings back the names of our buffers, with nothing behind them. They are removed.
+--- Loading a session (:mksession) makes empty buffers with the names of ours. This module removes them.
 local layout = require("codex.editor.layout")
 local scratch = require("codex.editor.scratch")
 
@@ -17,11 +17,11 @@ local function named(is_live)
   end, vim.api.nvim_list_bufs())
 end
 
---- Also frees the names, so it comes before we name a buffer.
+--- Removes the empty buffers that a session made. Call it before naming a buffer, since it frees their names.
 function M.remove_leftovers()
   for _, buf in ipairs(named(false)) do
     if vim.bo[buf].modified then
-      -- The user has typed in it since.
+      -- The user has typed in this buffer, so it only loses its name.
       scratch.rename(buf, "")
     else
       vim.bo[buf].buflisted = false
@@ -37,7 +37,7 @@ end
 ---@param path string
 ---@return boolean
 local function is_session(path)
-  -- Reading a pipe would take the script away from Neovim.
+  -- Only a regular file is read: reading a pipe would consume the script before Neovim runs it.
   local file = vim.tbl_get(vim.uv.fs_stat(path) or {}, "type") == "file" and io.open(path)
   local start = file and file:read(#FIRST_LINE)
   if file then
@@ -46,8 +46,9 @@ local function is_session(path)
   return start == FIRST_LINE
 end
 
---- A session reuses the current window, and fails at a name that is in use.
----@param script string? the file that is about to run, if it may be no session
+--- Leaves our window and renames our buffers, because a session reuses the current window and fails on a
+--- buffer name that is in use.
+---@param script string? the file that is about to run, if it is not known to be a session
 function M.before_load(script)
   if script and not is_session(script) then
     return

@@ -1,4 +1,4 @@
---- Two of our panels at the sides may leave too little room for code. Then the older one gives way.
+--- Hides the older of two side panels if together they leave too little room for code.
 local sizes = require("codex.editor.sizes")
 
 local M = {}

@@ -1,6 +1,6 @@
---- Keeps our splits at their size. Neovim hands the room of a closed window to a neighbour even
---- if that has 'winfixheight', so sizes are put back after each change of the layout. A change of
---- size within the same layout is the user's, and stays.
+--- Holds our splits at their size. Neovim hands the space of a closed window to a neighbour even if that has
+--- 'winfixheight', so sizes are put back after each change of the layout. A change of size within the same
+--- layout is taken as the user's choice, and stays.
 local in_cmdwin = require("codex.base.in_cmdwin")
 
 local M = {}
@@ -9,7 +9,7 @@ local M = {}
 ---@field get fun(): integer
 ---@field set fun(cells: integer)
 ---@field wanted fun(): integer
----@field adjust (fun(chosen: codex.ChosenSize, wanted: integer): integer)? by default in proportion
+---@field adjust (fun(chosen: codex.ChosenSize, wanted: integer): integer)? scales the user's size
 
 ---@alias codex.ChosenSize { cells: integer, wanted: integer } what the user set, and what we wanted then
 
@@ -25,7 +25,8 @@ local held = {}
 
 ---@param size codex.HeldSize
 local function restore(size)
-  local cells, chosen = size.extent.wanted(), size.chosen
+  local cells = size.extent.wanted()
+  local chosen = size.chosen
   if chosen and size.extent.adjust then
     cells = size.extent.adjust(chosen, cells)
   elseif chosen then
@@ -41,7 +42,8 @@ function M.fit()
   if in_cmdwin() then
     return
   end
-  local o, tab = vim.o, vim.api.nvim_get_current_tabpage()
+  local o = vim.o
+  local tab = vim.api.nvim_get_current_tabpage()
   local layout =
     { vim.fn.winlayout(), o.columns, o.lines, o.cmdheight, o.showtabline, vim.fn.tabpagenr("$") > 1 }
   held = vim.tbl_filter(function(size)
@@ -59,7 +61,8 @@ function M.fit()
     restore(size)
   end
   for _, size in ipairs(here) do
-    size.seen, size.layout = size.extent.get(), layout
+    size.seen = size.extent.get()
+    size.layout = layout
   end
 end
 
@@ -86,7 +89,7 @@ local function watch()
   })
 end
 
---- Sizes are restored in the order of these calls.
+--- Holds one dimension of a window. Sizes are restored in the order of these calls.
 ---@param win integer
 ---@param extent codex.Extent
 function M.hold(win, extent)
@@ -110,7 +113,8 @@ end
 ---@param position "left"|"right"|"top"|"bottom"
 ---@param wanted fun(): integer
 function M.hold_panel(wins, position, wanted)
-  local first, last = wins[1], wins[#wins]
+  local first = wins[1]
+  local last = wins[#wins]
   local is_beside = position == "left" or position == "right"
   local function get()
     if is_beside then
@@ -119,7 +123,8 @@ function M.hold_panel(wins, position, wanted)
     local is_pair = last ~= first and vim.api.nvim_win_is_valid(last)
     return vim.api.nvim_win_get_height(first) + (is_pair and vim.api.nvim_win_get_height(last) + 1 or 0)
   end
-  -- Setting a height would take the rows from any window, or from the command line.
+  -- A height is set by moving a status line, since :resize could take the rows from any window, or from the
+  -- command line.
   local function set(cells)
     if is_beside then
       vim.fn.win_execute(first, "vertical resize " .. math.max(cells, 1))

@@ -5,7 +5,9 @@ local utf8 = require("codex.base.utf8")
 
 local M = {}
 
-local MAX_FILES, MAX_LINES, MAX_BYTES = 100, 2000, 40000
+local MAX_FILES = 100
+local MAX_LINES = 2000
+local MAX_BYTES = 40000
 local BLOCK = "\22"
 
 ---@class codex.state.File
@@ -54,7 +56,7 @@ vim.api.nvim_create_autocmd("ModeChanged", {
   group = group,
   pattern = "*:[vVsS\22\19]*",
   callback = function()
-    -- Not changedtick, which a save changes too.
+    -- changenr() and not b:changedtick, which a save also changes.
     vim.b.codex_selected_at = vim.fn.changenr()
   end,
 })
@@ -66,7 +68,7 @@ local function code_window()
   return vim.iter(vim.list_extend(wins, vim.api.nvim_list_wins())):find(shows_file)
 end
 
---- A link counts as the file that it leads to.
+--- A symbolic link counts as the file that it leads to.
 ---@param buf integer
 ---@param root string a real path
 ---@return string? path of the buffer's file, if that is inside `root`
@@ -89,7 +91,9 @@ end
 ---@return integer[] to
 ---@return string kind
 local function last_area()
-  local from, to, kind = vim.fn.getpos("'<"), vim.fn.getpos("'>"), vim.fn.visualmode()
+  local from = vim.fn.getpos("'<")
+  local to = vim.fn.getpos("'>")
+  local kind = vim.fn.visualmode()
   local cursor = vim.fn.getpos(".")
   ---@param mark integer[]
   local function holds_cursor(mark)
@@ -99,10 +103,14 @@ local function last_area()
   end
   local is_unchanged = (vim.b.codex_selected_at or vim.fn.changenr()) == vim.fn.changenr()
   local exists = kind ~= "" and from[2] > 0 and to[2] <= vim.fn.line("$")
-  return exists and is_unchanged and (holds_cursor(from) or holds_cursor(to)) and from or nil, to, kind
+  if exists and is_unchanged and (holds_cursor(from) or holds_cursor(to)) then
+    return from, to, kind
+  end
+  return nil, to, kind
 end
 
---- A little more than MAX_BYTES at most.
+--- The text between two positions, cut a little after MAX_BYTES so that the caller can tell that it was
+--- longer.
 ---@param from integer[]
 ---@param to integer[] not before `from`
 ---@param kind string
@@ -115,7 +123,7 @@ local function text_between(from, to, kind)
     local to_line_end = vim.fn.winsaveview().curswant == vim.v.maxcol
     return selection.between(from, to, { type = kind, to_line_end = to_line_end, max_bytes = MAX_BYTES + 4 }).text
   end
-  -- Not getregion(): in Terminal mode it works as under 'virtualedit', and pads with spaces.
+  -- getregion() is avoided, since in Terminal mode it pads with spaces, as under 'virtualedit'.
   local lines = vim.api.nvim_buf_get_lines(0, from[2] - 1, to[2], true)
   local width = vim.o.selection == "exclusive" and 0
     or #vim.fn.matchstr(vim.fn.getline(to[2]), ".", to[3] - 1)
@@ -129,8 +137,9 @@ local function read_selection()
   local from, to, kind
   if selection.is_active() then
     local mode = vim.fn.mode()
-    from, to, kind =
-      vim.fn.getpos("v"), vim.fn.getpos("."), ({ s = "v", S = "V", ["\19"] = BLOCK })[mode] or mode
+    from = vim.fn.getpos("v")
+    to = vim.fn.getpos(".")
+    kind = ({ s = "v", S = "V", ["\19"] = BLOCK })[mode] or mode
   else
     from, to, kind = last_area()
   end
@@ -140,13 +149,18 @@ local function read_selection()
     from, to = to, from
   end
   if kind == "V" then
-    from[3], to[3] = 1, vim.v.maxcol
+    from[3] = 1
+    to[3] = vim.v.maxcol
   end
-  local first, last = place_of(from), place_of(to)
+  local first = place_of(from)
+  local last = place_of(to)
   local start = vim.api.nvim_buf_get_offset(0, from[2])
   for line = from[2] + 1, to[2] do
     if line - from[2] >= MAX_LINES or vim.api.nvim_buf_get_offset(0, line - 1) - start > MAX_BYTES then
-      to[2], to[3] = line - 1, kind == BLOCK and to[3] or vim.v.maxcol
+      to[2] = line - 1
+      if kind ~= BLOCK then
+        to[3] = vim.v.maxcol
+      end
       break
     end
   end
@@ -171,12 +185,13 @@ local function active_in(root)
   end)
 end
 
---- Changes nothing in the editor, and reveals nothing outside `root`.
+--- Changes nothing in Neovim, and reveals nothing outside `root`.
 ---@param root string
 ---@return codex.state.Project
 function M.of(root)
   root = fs.real(root)
-  local buffers, files = vim.fn.getbufinfo({ buflisted = 1 }), {}
+  local buffers = vim.fn.getbufinfo({ buflisted = 1 })
+  local files = {}
   table.sort(buffers, function(a, b)
     return a.lastused > b.lastused or a.lastused == b.lastused and a.bufnr < b.bufnr
   end)

@@ -145,7 +145,7 @@
 ---@field active { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }?
 ---@field cwd string
 ---@field used_ms_ago number
----@field typed_ms_ago number? into its Codex terminal in that folder
+---@field typed_ms_ago number? since the last input to its Codex terminal in that folder
 
 ---@class codex.IdeStanding
 ---@field holder ("this"|"neovim"|"other"|"none") who has Codex's socket

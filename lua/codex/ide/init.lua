@@ -1,4 +1,4 @@
---- The editor's side of Codex's `/ide`. Loaded once `ide.enabled` has been on.
+--- Neovim's side of Codex's `/ide`. It is loaded only once `ide.enabled` is turned on.
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
 local fs = require("codex.base.fs")
@@ -30,7 +30,7 @@ local function note_key()
   end
 end
 
---- After the host has been killed, which would otherwise make them again.
+--- Runs on VimLeave, when the host has already been killed. A live host would make the sockets again.
 local function remove_sockets()
   local standing = M.standing
   local own = standing and standing.own and vim.uv.fs_lstat(standing.own)
@@ -47,7 +47,8 @@ function M.is_enabled()
   return vim.tbl_get(config.get(), "ide", "enabled") == true
 end
 
---- Follows a `setup()`. It starts the host, so that a Codex in another terminal is served too.
+--- Applies `ide.enabled` after a `setup()`. It starts the host, so that a Codex in another terminal is served
+--- too.
 function M.apply()
   local group = vim.api.nvim_create_augroup("codex.ide", {})
   vim.on_key(M.is_enabled() and note_key or nil, keys)
@@ -83,7 +84,8 @@ end
 ---@param folder string
 ---@return codex.IdeOffer
 function M.offer(folder)
-  local project, now = state.of(folder), vim.uv.now()
+  local project = state.of(folder)
+  local now = vim.uv.now()
   local terminal = vim.iter(terminals.running()):find(function(each)
     return fs.contains(each.root, folder)
   end)

@@ -5,11 +5,13 @@ local traffic = require("codex.lsp.traffic")
 
 local M = {}
 
---- A list with no version may be about the text before. If so, another follows within this time.
+--- A list of diagnostics with no version may be about the previous text. If it is, the server sends another
+--- within this time.
 local DOUBT_MS = 1500
-local RETRY_MS, RETRIES = 50, 5
+local RETRY_MS = 50
+local RETRIES = 5
 
---- `is_partial` if the rest of the list follows.
+--- `is_partial` is true if a fuller list will follow.
 ---@alias codex.OnList fun(list: lsp.Diagnostic[], is_partial: boolean?)
 
 ---@param diagnostic lsp.Diagnostic
@@ -23,7 +25,10 @@ end
 ---@param on_list codex.OnList not called if the server fails
 ---@return fun() stop
 function M.pull(served, on_list)
-  local pulls, all, cancels, is_stopped = servers.pulls(served.client), {}, {}, false
+  local pulls = servers.pulls(served.client)
+  local all = {}
+  local cancels = {}
+  local is_stopped = false
   local due = #pulls
   local function ask(pull, tries)
     local params = { textDocument = { uri = served.uri }, identifier = pull.identifier }
@@ -56,10 +61,12 @@ end
 ---@param on_list codex.OnList
 ---@return fun() stop
 local function listen(document, served, on_list)
-  local file, latest = traffic.of(served.client, served.uri), nil
+  local file = traffic.of(served.client, served.uri)
+  local latest = nil
   local function listener(params)
     latest = params
-    local version, repeated = file.version, file.is_unanswered and file.published or {}
+    local version = file.version
+    local repeated = file.is_unanswered and file.published or {}
     local function list()
       -- Neovim's list has been through the user's own filters.
       return document.buf and traffic.in_editor(served.client, served.uri, document.buf) or params.diagnostics
@@ -87,7 +94,8 @@ local function listen(document, served, on_list)
   end
   file.listeners[listener] = true
   return function()
-    file.listeners[listener], latest = nil, nil
+    file.listeners[listener] = nil
+    latest = nil
   end
 end
 

@@ -46,7 +46,7 @@ function M.of_buffer(buf)
   end
   local path = fs.real(vim.api.nvim_buf_get_name(buf))
   return setmetatable({ path = path, buf = buf, servers = served, close = function() end }, {
-    -- Most open files are only asked for their diagnostics.
+    -- The lines are read on first use, since most callers want only the diagnostics.
     __index = function(document, key)
       if key == "lines" then
         document.lines = vim.api.nvim_buf_get_lines(buf, 0, -1, false)
@@ -73,7 +73,8 @@ function M.filetype_of(path, lines)
   return ok and filetype or path:find("%.ts$") and "typescript" or ""
 end
 
---- At most `MAX_HIDDEN` files that have no buffer are open at once: the oldest makes way.
+--- Opens a file on the servers that fit it. A document with no buffer is called hidden. At most `MAX_HIDDEN`
+--- are open at once, and the oldest is closed to make way.
 ---@param path string
 ---@return codex.Document?
 ---@return string? why_not a sentence
@@ -115,7 +116,8 @@ function M.open(path)
   return { path = path, lines = lines, servers = served, close = close }
 end
 
---- Client:request would fire LspRequest. `on_reply` is not called for a request that was cancelled.
+--- Sends a request without Client:request, which would fire the user's LspRequest autocommands. `on_reply` is
+--- not called once the request is cancelled.
 ---@param client vim.lsp.Client
 ---@param method string
 ---@param params table

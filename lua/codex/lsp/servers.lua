@@ -9,7 +9,7 @@ local NOT_LANGUAGE_SERVERS = { "^codex", "copilot" }
 ---@param filter vim.lsp.get_clients.Filter?
 ---@return vim.lsp.Client[]
 function M.running(filter)
-  -- Loading vim.lsp to learn that would take half a frame.
+  -- If vim.lsp is not loaded, no server runs, and loading it would take half a frame.
   if not package.loaded["vim.lsp"] then
     return {}
   end
@@ -44,7 +44,7 @@ local function folders_of(client)
 end
 
 ---@param root string a real path
----@return vim.lsp.Client[] those that work in it, above it or below it
+---@return vim.lsp.Client[] the servers whose folder is `root`, or lies above or below it
 function M.of_project(root)
   return vim.tbl_filter(function(client)
     return vim.iter(folders_of(client)):map(fs.real):any(function(folder)
@@ -64,15 +64,16 @@ local function takes(client, filetype)
     end)
 end
 
---- Of several servers with one name, the one with the nearest root.
+--- The servers that can take this file. Of several with one name, only the one with the nearest root counts.
 ---@param path string a real path
 ---@param filetype string
----@return { client: vim.lsp.Client, uri: string }[] with the name that each knows the file by
+---@return { client: vim.lsp.Client, uri: string }[] each with the URI by which it knows the file
 function M.fitting(path, filetype)
   local best = {}
   for _, client in ipairs(M.running()) do
     for _, folder in ipairs(takes(client, filetype) and folders_of(client) or {}) do
-      local real, known = fs.real(folder), best[client.name]
+      local real = fs.real(folder)
+      local known = best[client.name]
       if fs.contains(real, path) and (not known or #real > known.depth) then
         local uri = vim.uri_from_fname(vim.fs.joinpath(folder, path:sub(#real + 1)))
         best[client.name] = { client = client, uri = uri, depth = #real }
@@ -86,7 +87,10 @@ end
 ---@return { identifier: string? }[] one for each kind of diagnostics that it gives on request
 function M.pulls(client)
   local fixed = client.server_capabilities.diagnosticProvider
-  local found = { [type(fixed) == "table" and fixed.identifier or ""] = fixed and true or nil }
+  local found = {}
+  if fixed then
+    found[type(fixed) == "table" and fixed.identifier or ""] = true
+  end
   for _, registrations in pairs(client.registrations or {}) do
     for _, each in ipairs(registrations) do
       if each.method == "textDocument/diagnostic" then

@@ -1,5 +1,5 @@
---- Follows which text a server has, and what it publishes. What it says of a file that only we
---- have opened is kept from Neovim, which would make a buffer for it.
+--- Tracks which text each language server has, and which diagnostics it publishes. Diagnostics for a file
+--- that only we have opened are withheld from Neovim, which would make a buffer for it.
 local M = {}
 
 local PUBLISH = "textDocument/publishDiagnostics"
@@ -12,7 +12,7 @@ local AFTER_CLOSE_MS = 3000
 ---@field is_unanswered boolean? nothing was published since the text changed
 ---@field is_overtaken boolean? the text changed again while an answer was due
 ---@field is_unchecked boolean? nothing was published since the file was opened
----@field hidden { users: integer, text: string }? while we have it open
+---@field hidden { users: integer, text: string }? set while the file is open on the server with no buffer
 ---@field muted_until number?
 ---@field published_at number?
 ---@field published lsp.Diagnostic[]?
@@ -28,7 +28,9 @@ local ANSWER_DUE_MS = 2000
 local function note_text(file, version)
   local now = vim.uv.now()
   file.is_overtaken = file.is_unanswered and now - file.changed_at < ANSWER_DUE_MS
-  file.version, file.changed_at, file.is_unanswered = version, now, true
+  file.version = version
+  file.changed_at = now
+  file.is_unanswered = true
 end
 
 ---@param client vim.lsp.Client
@@ -39,11 +41,15 @@ local function follow(client)
       local uri = params.textDocument.uri
       local file = M.of(client, uri)
       if method == "textDocument/didOpen" then
-        -- The user opens a file that we have open, and a server takes each only once.
+        -- The user is opening a file that we have opened on the server. A server allows a file to be open
+        -- only once, so ours is closed first.
         if file.hidden then
           notify("textDocument/didClose", { textDocument = { uri = uri } })
         end
-        file.hidden, file.muted_until, file.is_unanswered, file.is_unchecked = nil, nil, nil, true
+        file.hidden = nil
+        file.muted_until = nil
+        file.is_unanswered = nil
+        file.is_unchecked = true
       end
       note_text(file, params.textDocument.version)
     end
@@ -51,12 +57,13 @@ local function follow(client)
   end
 
   local own = client.handlers[PUBLISH]
-  -- A copy, since clients of one config share the table.
+  -- The handlers are copied, since all clients of one config share that table.
   client.handlers = vim.tbl_extend("force", client.handlers, {
     [PUBLISH] = function(err, params, ...)
       local file = by_client[client][vim.uri_to_fname(params.uri)]
       local is_ours = file and (file.hidden or vim.uv.now() < (file.muted_until or 0))
-      -- A server that checks the whole workspace must be able to take back what Neovim shows.
+      -- If Neovim already shows diagnostics for the file, as from a server that checks all files, it must get
+      -- the update that clears them.
       if not is_ours or #M.in_editor(client, params.uri) > 0 then
         (own or vim.lsp.handlers[PUBLISH])(err, params, ...)
       end
@@ -64,14 +71,17 @@ local function follow(client)
         for _, listener in ipairs(vim.tbl_keys(file.listeners)) do
           listener(params)
         end
-        file.published, file.published_at = params.diagnostics, vim.uv.now()
-        file.is_unanswered, file.is_overtaken, file.is_unchecked = nil, nil, nil
+        file.published = params.diagnostics
+        file.published_at = vim.uv.now()
+        file.is_unanswered = nil
+        file.is_overtaken = nil
+        file.is_unchecked = nil
       end
     end,
   })
 end
 
---- Follows the client from the first call on.
+--- The record of one file on one server. The first call for a server starts tracking that server.
 ---@param client vim.lsp.Client
 ---@param uri string
 ---@return codex.FileTraffic
@@ -80,8 +90,9 @@ function M.of(client, uri)
     by_client[client] = {}
     follow(client)
   end
-  -- Servers escape a URI in their own way.
-  local files, name = by_client[client], vim.uri_to_fname(uri)
+  -- Files are keyed by path, since each server escapes a URI in its own way.
+  local files = by_client[client]
+  local name = vim.uri_to_fname(uri)
   files[name] = files[name] or { listeners = {} }
   return files[name]
 end
@@ -101,7 +112,8 @@ end
 function M.in_editor(client, uri, buf)
   local name = vim.uri_to_fname(uri)
   buf = buf or vim.fn.bufexists(name) == 1 and vim.fn.bufadd(name) or nil
-  local found, part = {}, (".lsp.%s.%d."):format(client.name, client.id)
+  local found = {}
+  local part = (".lsp.%s.%d."):format(client.name, client.id)
   for id, namespace in pairs(buf and vim.diagnostic.get_namespaces() or {}) do
     if (namespace.name .. "."):find(part, 1, true) then
       vim.list_extend(found, vim.lsp.diagnostic.from(vim.diagnostic.get(buf, { namespace = id })))
@@ -110,7 +122,8 @@ function M.in_editor(client, uri, buf)
   return found
 end
 
---- Gives the server a file that has no buffer. Client:notify would fire LspNotify.
+--- Opens a file that has no buffer on the server. It avoids Client:notify, which would fire the user's
+--- LspNotify autocommands.
 ---@param client vim.lsp.Client
 ---@param uri string
 ---@param language string
@@ -118,14 +131,17 @@ end
 ---@return fun() close
 function M.open_hidden(client, uri, language, text)
   local file = M.of(client, uri)
-  local hidden, version = file.hidden, (file.version or 0) + 1
+  local hidden = file.hidden
+  local version = (file.version or 0) + 1
   if not hidden then
     client.rpc.notify("textDocument/didOpen", {
       textDocument = { uri = uri, languageId = language, version = version, text = text },
     })
-    hidden, file.published = { users = 0 }, nil
+    hidden = { users = 0 }
+    file.published = nil
   end
-  -- Also right after opening: only a change makes Pyright check the files that import this one.
+  -- A change is sent even right after opening, since only a change makes Pyright check the files that import
+  -- this one.
   if hidden.text ~= text then
     client.rpc.notify("textDocument/didChange", {
       textDocument = { uri = uri, version = version + 1 },
@@ -133,11 +149,14 @@ function M.open_hidden(client, uri, language, text)
     })
     file.is_overtaken = file.is_overtaken and hidden.text ~= nil
   end
-  file.hidden, hidden.text, hidden.users = hidden, text, hidden.users + 1
+  file.hidden = hidden
+  hidden.text = text
+  hidden.users = hidden.users + 1
   return function()
     hidden.users = hidden.users - 1
     if hidden.users == 0 and file.hidden == hidden then
-      file.hidden, file.muted_until = nil, vim.uv.now() + AFTER_CLOSE_MS
+      file.hidden = nil
+      file.muted_until = vim.uv.now() + AFTER_CLOSE_MS
       client.rpc.notify("textDocument/didClose", { textDocument = { uri = uri } })
     end
   end
