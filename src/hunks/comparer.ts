@@ -1,10 +1,10 @@
-// What a file's entry means for any later content of that file. Lua matches the lines, so that a
-// file on disk and its buffer never disagree about a hunk.
+// Makes a file's entry, and says which of its hunks any later content of that file still has.
 import { isDeepStrictEqual } from "node:util";
 import type { CheckpointStore, FileState } from "../checkpoints/types";
-import type { Editor } from "../editor/editor";
 import { fromStore, intoStore, isSame, textOf, type Content } from "./content";
-import { placesLua, textsLua, type Hunk, type Listed, type Place } from "./contract";
+import type { Hunk, Listed } from "./contract";
+import { changesBetween } from "./matching/changes";
+import { placeHunks, type Place } from "./places";
 import type { Entry } from "./records";
 import { encode, joined, linesAs, PLAIN, type Text } from "./text";
 
@@ -26,21 +26,22 @@ export function listing(entry: Entry, places: Place[], file: Content | undefined
   });
 }
 
-export function createComparer(editor: Editor, store: CheckpointStore) {
-  const lua = { ...editor.module(textsLua), ...editor.module(placesLua) };
+function hunksBetween(before: string[], after: string[]): Hunk[] {
+  return changesBetween(before, after).map((change) => ({
+    id: newVersion(),
+    row: change.new,
+    count: change.added,
+    old: before.slice(change.old, change.old + change.removed),
+  }));
+}
+
+export function createComparer(store: CheckpointStore) {
   /** One job reads a version several times. The memory is given back after it. */
   const recent = new WeakMap<FileState, WeakRef<Content>>();
   async function read(state: FileState | undefined) {
     const content = (state && recent.get(state)?.deref()) ?? (await fromStore(store, state));
     if (state && content) recent.set(state, new WeakRef(content));
     return content;
-  }
-
-  async function hunksBetween(before: string[], after: string[]): Promise<Hunk[]> {
-    if (before.length > 0)
-      return lua.hunks_between({ before: joined(before), after: joined(after) });
-    // A turn can make thousands of files, and none of them needs a diff.
-    return after.length > 0 ? [{ id: newVersion(), row: 0, count: after.length, old: [] }] : [];
   }
 
   /** Nothing if the two are the same. */
@@ -53,7 +54,7 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
     if (isSame(before, after)) return undefined;
     const from = before ? textOf(before) : { lines: [], form: PLAIN };
     const to = textOf(after);
-    const hunks = from && to ? await hunksBetween(linesAs(from, to.form), to.lines) : [];
+    const hunks = from && to ? hunksBetween(linesAs(from, to.form), to.lines) : [];
     const version = newVersion();
     return {
       path,
@@ -73,11 +74,7 @@ export function createComparer(editor: Editor, store: CheckpointStore) {
       return entry.hunks.map(({ id, row, count, own }) => ({ id, row, count, own }));
     const [text, current] = entry.isWhole ? [] : [textOf(latest), textOf(file)];
     if (!text || !current) return [];
-    return lua.places_in({
-      text: joined(text.lines),
-      hunks: entry.hunks,
-      current: joined(linesAs(current, text.form)),
-    });
+    return placeHunks(entry.hunks, { written: text.lines, current: linesAs(current, text.form) });
   }
 
   /** Once none of Codex's lines are left: its mode and form go too, and so does a file that it made. */

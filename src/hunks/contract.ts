@@ -16,16 +16,6 @@ export const hunkSchema = luaClass("StoredHunk", {
 });
 export type Hunk = z.infer<typeof hunkSchema>;
 
-/** Where a hunk is in a later text. */
-const place = luaClass("HunkPlace", {
-  id: text,
-  row: integer,
-  count: integer,
-  edited: lines.optional().describe("its lines, if they are not as Codex left them"),
-  own: lines.optional().describe("those of its lines that the user wrote, if any"),
-});
-export type Place = z.infer<typeof place>;
-
 const listed = luaClass("ListedHunk", {
   id: text,
   first: integer,
@@ -43,15 +33,6 @@ export const fileSchema = luaClass("HunkFile", {
   text: text.optional().describe("as Codex left it; sent once for each version"),
   hunks: z.array(hunkSchema),
   listed: z.array(listed).describe("the hunks in the file on disk"),
-});
-
-/** In these texts every line ends in a newline. */
-export const textsLua = luaModule("hunks.texts", {
-  hunks_between: { takes: { before: text, after: text }, gives: z.array(hunkSchema) },
-});
-
-export const placesLua = luaModule("hunks.places", {
-  places_in: { takes: { text, hunks: z.array(hunkSchema), current: text }, gives: z.array(place) },
 });
 
 export const filesLua = luaModule("hunks.files", {

@@ -2,7 +2,7 @@
 import type { FileState } from "../checkpoints/types";
 import type { Comparer } from "./comparer";
 import { textOf, type Content } from "./content";
-import type { Place } from "./contract";
+import type { Place } from "./places";
 import type { Entry } from "./records";
 
 const linesIn = (content: Content | undefined) => textOf(content)?.lines ?? [];

@@ -17,9 +17,9 @@ import {
 } from "./commits";
 import { createComparer, listing } from "./comparer";
 import { onDisk, textOf, type Content } from "./content";
-import type { Place } from "./contract";
 import { idsOf, join, ownLinesOf } from "./joining";
 import { createOutbox } from "./outbox";
+import type { Place } from "./places";
 import { openRecords, type Entry } from "./records";
 import { asAway, hasExpired, narrowed, openShelf, signsOf } from "./shelf";
 import { joined } from "./text";
@@ -78,7 +78,7 @@ export class ProjectHunks {
     readonly store: CheckpointStore,
     private readonly needs: { editor: Editor; log: Log; feed: Pick<ChangeFeed, "afterWrites"> },
   ) {
-    this.comparer = createComparer(needs.editor, store);
+    this.comparer = createComparer(store);
     this.outbox = createOutbox(needs.editor);
     this.records = openRecords(store.dataFolder);
     this.shelf = openShelf(root, store.dataFolder, this.comparer);

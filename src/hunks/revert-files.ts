@@ -4,7 +4,8 @@ import { fail, messageOf, OK, type Outcome } from "../base/outcome";
 import type { FileChange } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
 import { isSame, onDisk, type Content } from "./content";
-import { buffersLua, savingLua, type Place } from "./contract";
+import { buffersLua, savingLua } from "./contract";
+import type { Place } from "./places";
 import type { ProjectHunks } from "./project-hunks";
 
 export interface Target {

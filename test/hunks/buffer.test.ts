@@ -153,9 +153,9 @@ describe("hunks in a buffer", () => {
         require("codex.hunks").edit(0, function() vim.api.nvim_buf_set_lines(0, from, to, true, edit[3]) end, from, to)
       end
       local old, new = texts.join(before), texts.join(T.lines())
-      local hunks = texts.hunks_between(old, new)
-      local places = require("codex.hunks.places").places_in(new, hunks, new)
-      for index, place in ipairs(places) do place.hunk = hunks[index] end
+      local places = vim.tbl_map(function(hunk)
+        return { row = hunk.row, count = hunk.count, hunk = hunk }
+      end, texts.hunks_between(old, new))
       local whole = require("codex.hunks.saving").lines_without(0, places)
       if codex.hunks()[1] then codex.revert({ line1 = 1, line2 = vim.fn.line("$") }) end
       return { texts.join(whole) == old, texts.join(T.lines()) == old }`;

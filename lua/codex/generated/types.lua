@@ -133,13 +133,6 @@
 ---@field hunks codex.StoredHunk[]
 ---@field listed codex.ListedHunk[] the hunks in the file on disk
 
----@class codex.HunkPlace
----@field id string
----@field row integer
----@field count integer
----@field edited string[]? its lines, if they are not as Codex left them
----@field own string[]? those of its lines that the user wrote, if any
-
 ---@class codex.IdeOffer
 ---@field files { path: string }[]
 ---@field active { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }?

@@ -1,7 +1,14 @@
---- Finds Codex's hunks in a text that has been edited since. Rows count from 0.
+--- Finds Codex's hunks in a buffer as it is typed in. Rows count from 0.
+--- `src/hunks/places.ts` does the same for a file on disk, with the same steps under the same names.
+--- Change both together; `test/hunks/places.test.ts` compares them.
 local texts = require("codex.hunks.texts")
 
 local M = {}
+
+---@class codex.HunkPlace where a hunk is in the buffer now
+---@field id string
+---@field row integer
+---@field count integer
 
 -- Two diffs of one change may differ by a few lines in where they put it.
 local NEAR = 3
@@ -278,27 +285,6 @@ function M.own_lines(hunk, written, lines)
     end
   end
   return own[1] and own or nil
-end
-
----@param text string
----@param hunks codex.StoredHunk[]
----@param current string
----@return codex.HunkPlace[]
-function M.places_in(text, hunks, current)
-  local read_text = texts.reader(text)
-  local read = texts.reader(current)
-  local places = M.place(hunks, M.cut_up(texts.changes(text, current), read_text, read), read_text, read)
-  for _, place in ipairs(places) do
-    local written = read_text(place.hunk.row, place.hunk.row + place.hunk.count)
-    local lines = read(place.row, place.row + place.count)
-    place.own = place.hunk.own
-    if not texts.is_same(lines, written) then
-      place.edited = lines
-      place.own = M.own_lines(place.hunk, written, lines)
-    end
-    place.hunk = nil
-  end
-  return places
 end
 
 return M
