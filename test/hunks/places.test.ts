@@ -6,7 +6,7 @@ import { placeHunks } from "../../src/hunks/places";
 import { SEED } from "../support/property";
 import { startWorld } from "../support/world";
 
-const RUNS = Number(process.env.RUNS ?? 300);
+const RUNS = 2000;
 
 /** Few different lines, so that most edits can be read in several ways. */
 const line = fc.oneof(
@@ -78,7 +78,7 @@ async function start() {
 describe("a file on disk and its buffer", () => {
   for (const [size, length, reach, numRuns] of [
     ["small", 30, 4, RUNS],
-    ["large", 900, 400, RUNS / 10],
+    ["large", 900, 400, RUNS / 50],
   ] as const) {
     it(`get the same diff of ${size} edits`, async () => {
       const nvim = await start();
