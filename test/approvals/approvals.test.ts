@@ -51,11 +51,16 @@ function addShop(world: World) {
 describe("approvals", () => {
   before(needsSharedServer);
 
-  it("shows a command in full with the server's decisions, and answers by key", async () => {
+  it("shows no card while the terminal shows the approval", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
-    await ask(world, askToRun("touch approved # \u202eevil\x1b", "Because"));
+    await ask(world, askToRun("touch approved"));
     await world.terminal.shows(/Would you like to run/);
     assert.equal(await card(world), "");
+  });
+
+  it("shows a command in full, with only the answers that the server offers", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    await ask(world, askToRun("touch approved # \u202eevil\x1b", "Because"));
     await open(world);
     const text = await card(world);
     assert.match(text, /\$ .*touch approved # <U\+202E>evil␛/);
@@ -64,6 +69,12 @@ describe("approvals", () => {
     assert.doesNotMatch(text, /for the session/);
     await world.nvim.command("CodexAccept!");
     await world.nvim.says(/does not offer that answer/);
+  });
+
+  it("is accepted by a key on its card, which then closes", async () => {
+    const world = await startWorld({ toml: ASK_FIRST });
+    await ask(world, askToRun("touch approved"));
+    await open(world);
     await world.nvim.keys("ga");
     await becomes(() => world.project.has("approved"), true);
     await world.terminal.shows(/Done\./);
@@ -138,7 +149,7 @@ describe("approvals", () => {
     await comesToMatch(() => card(world), /Run this command/);
   });
 
-  it("queues several requests", async () => {
+  it("queues several approvals", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
     world.model.script(atOnce(askToRun("touch one"), askToRun("touch two")));
     await world.submit("go");
@@ -175,7 +186,7 @@ describe("approvals", () => {
     await comesToMatch(() => world.model.toolOutputs.join(), /"colour":{"answers":\["Blue"\]/);
   });
 
-  it("offers a typed answer again after backing out, and keeps it if the request goes", async () => {
+  it("offers a typed answer again after backing out, and keeps it if the question goes", async () => {
     const world = await startWorld({ features: ["default_mode_request_user_input"] });
     const { nvim } = world;
     const options = ["Red", "Blue"].map((label) => ({ label, description: "A colour" }));
@@ -199,9 +210,10 @@ describe("approvals", () => {
     await becomes(async () => (await world.queue()).map(({ text }) => text), ["moss green"]);
   });
 
-  it("shows an MCP tool's arguments, and gives the lasting choices", async () => {
+  const refund = () => useTool("mcp__shop__refund", { order: { id: 7 } });
+
+  it("shows an MCP tool's arguments, and accepts the tool for the session", async () => {
     const world = await startWorld({ toml: ASK_FIRST });
-    const refund = () => useTool("mcp__shop__refund", { order: { id: 7 } });
     addShop(world);
     await ask(world, refund(), refund());
     await open(world);
@@ -209,10 +221,11 @@ describe("approvals", () => {
     await world.nvim.keys("gs");
     await becomes(() => world.model.toolOutputs.join().match(/refunded/g)?.length, 2);
     assert.doesNotMatch(readFileSync(world.configFile, "utf8"), /approval_mode/);
-    await world.terminal.shows(/Done\./);
-    await world.nvim.command("CodexChat");
-    await world.nvim.command("CodexNew");
-    await world.settled();
+  });
+
+  it("always accepts an MCP tool, through Codex's config", async () => {
+    const world = await startWorld({ toml: ASK_FIRST, setup: "{ view = 'chat' }" });
+    addShop(world);
     await ask(world, refund());
     await open(world);
     await world.nvim.keys("g1");

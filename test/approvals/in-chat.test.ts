@@ -9,6 +9,7 @@ import {
   runLater,
   say,
   useTool,
+  type Reply,
 } from "../support/model";
 import { becomes, comesToMatch, eventually } from "../support/poll";
 import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
@@ -21,7 +22,7 @@ const hasCard = async ({ nvim }: World) => (await nvim.windows()).includes("code
 const refusals = async ({ nvim }: World) =>
   (await nvim.messages()).filter((each) => /Not answered/.test(each)).length;
 
-/** Waits out the pause before a request's keys count. */
+/** Waits until the chat shows an approval, and its keys have begun to count. */
 async function read(world: World, pattern: RegExp) {
   await world.chat.shows(pattern);
   await becomes(
@@ -41,45 +42,83 @@ const question = () =>
 describe("answering in the chat", () => {
   before(needsSharedServer);
 
-  it("answers with keys that were typed after reading, and returns to the draft", async () => {
+  /** Gets the approvals while the user is typing "ga draft" in the chat, two letters from its end. */
+  async function askedWhileTyping(...replies: Reply[]) {
     const world = await startWorld({ toml: ASK_FIRST });
-    const { nvim, chat, project } = world;
-    world.model.script(
-      atOnce(askToRun("touch one"), askToRun("touch two")),
-      applyPatch("*** Add File: b.py", "+b = 1"),
-    );
+    const { nvim } = world;
+    world.model.script(...replies);
     await nvim.command("CodexChat go");
     await nvim.command("lua vim.fn.win_gotoid(vim.fn.bufwinid(T.buffers('codex_input')[1]))");
     await nvim.lua("vim.keymap.set('n', 'ga', function() vim.g.own = true end, { buffer = true })");
     await nvim.keys("iga draft<Left><Left>");
-    await read(world, /Run this command\? \(1 more after this\)\n\$ touch [^]*ga {2}Accept/);
+    await read(world, /ga {2}Accept/);
+    return world;
+  }
+
+  const twoCommands = () => atOnce(askToRun("touch one"), askToRun("touch two"));
+  const patch = () => applyPatch("*** Add File: b.py", "+b = 1");
+
+  it("shows the first of two approvals at the end, with each command once and no card", async () => {
+    const world = await askedWhileTyping(twoCommands());
+    const { chat } = world;
+    await chat.shows(/Run this command\? \(1 more after this\)\n\$ touch [^]*ga {2}Accept/);
     assert.equal(await hasCard(world), false);
     assert.deepEqual((await chat.text()).match(/(?<=\$ touch )\w+/g).sort(), ["one", "two"]);
+  });
+
+  it("takes no key for the next approval until the user has had time to read it", async () => {
+    const world = await askedWhileTyping(twoCommands());
+    const { nvim, chat, project } = world;
+    await read(world, /1 more after this/);
     await nvim.keys("<Esc>gaga");
     await pending(world, 1);
     await chat.shows(/Run this command\?\n/);
     await nvim.keys("ga");
     await becomes(() => refusals(world), 2);
-
-    await nvim.command("CodexChat");
-    await becomes(() => hasCard(world), true);
-    await nvim.lua(
-      "require('codex.chat').reveal(require('codex.project').conversation(), { focus = false })",
-    );
-    await becomes(() => hasCard(world), false);
-    await nvim.command("lua vim.fn.win_gotoid(vim.fn.bufwinid(T.buffers('codex_chat')[1]))");
     await read(world, /Run this command/);
     await nvim.keys("ga");
     await becomes(() => project.has("one") && project.has("two"), true);
-    await becomes(() => nvim.get("{ vim.bo.filetype, vim.fn.mode() }"), ["codex_input", "i"]);
-    await read(world, /Apply this patch\?\nAdd b.py\n {2}\+b = 1\n/);
-    assert.equal((await chat.text()).match(/b = 1/g).length, 1);
-    assert.match(await chat.text(), /\$ touch one\n/);
-    await nvim.command("tabnew");
+  });
+
+  it("shows a card only while the chat is hidden", async () => {
+    const world = await askedWhileTyping(askToRun("touch one"));
+    await world.nvim.command("CodexChat");
     await becomes(() => hasCard(world), true);
-    await nvim.command("tabclose");
-    await read(world, /Apply this patch/);
-    await nvim.keys("<End><Left><Left><Esc>gd");
+    await world.nvim.lua(
+      "require('codex.chat').reveal(require('codex.project').conversation(), { focus = false })",
+    );
+    await becomes(() => hasCard(world), false);
+  });
+
+  it("shows a card in another tab, and still takes keys in the chat afterwards", async () => {
+    const world = await askedWhileTyping(askToRun("touch one"));
+    await world.nvim.command("tabnew");
+    await becomes(() => hasCard(world), true);
+    await world.nvim.command("tabclose");
+    await read(world, /Run this command/);
+    await world.nvim.keys("<Esc>ga");
+    await becomes(() => world.project.has("one"), true);
+  });
+
+  it("returns to the draft after an answer in the transcript", async () => {
+    const world = await askedWhileTyping(askToRun("touch one"));
+    const { nvim } = world;
+    await nvim.keys("<Esc><C-w>k");
+    await becomes(() => nvim.get("vim.bo.filetype"), "codex_chat");
+    await nvim.keys("ga");
+    await becomes(() => nvim.get("{ vim.bo.filetype, vim.fn.mode() }"), ["codex_input", "i"]);
+    await world.chat.shows(/\$ touch one\n[^]*Done\./);
+  });
+
+  it("shows a patch's lines once", async () => {
+    const { chat } = await askedWhileTyping(patch());
+    await chat.shows(/Apply this patch\?\nAdd b.py\n {2}\+b = 1\n/);
+    assert.equal((await chat.text()).match(/b = 1/g).length, 1);
+  });
+
+  it("gives back the cursor and the user's own mapping after a rejection", async () => {
+    const { nvim, chat, project } = await askedWhileTyping(patch());
+    await nvim.keys("<Esc>gd");
     await chat.shows(/Done\./);
     await nvim.keys("X<Esc>ga");
     await becomes(() => nvim.get("vim.g.own"), true);
@@ -87,15 +126,25 @@ describe("answering in the chat", () => {
     assert.equal(project.has("b.py"), false);
   });
 
-  it("holds a question through a restart, answers it within the turn, and keeps a lost answer", async () => {
+  /** Codex asks two questions, and goes on with a command that runs until it is released. */
+  async function askedTwoQuestions() {
     const world = await startWorld();
-    const { nvim, chat, model } = world;
-    const first = runLater(world.project.root, "true");
-    model.script(question(), first, held("Thinking"));
-    await nvim.command("CodexChat go");
+    const command = runLater(world.project.root, "true");
+    world.model.script(question(), command, held("Thinking"));
+    await world.nvim.command("CodexChat go");
     await pending(world, 2);
+    return { world, command };
+  }
+
+  it("counts a question that Codex does not wait for, and stays working", async () => {
+    const { world } = await askedTwoQuestions();
     assert.equal((await world.status()).state, "working");
     assert.equal((await world.events("ApprovalRequested"))[0].kind, "question");
+  });
+
+  it("answers a question within its turn, after a restart of the host", async () => {
+    const { world, command } = await askedTwoQuestions();
+    const { nvim, chat, model } = world;
     await world.killHost();
     await pending(world, 2);
     await nvim.command("CodexAccept");
@@ -104,20 +153,25 @@ describe("answering in the chat", () => {
     await chat.shows(/> Which colour\?\n\nBlue/);
     // An answer that came after the command would cut the next reply off.
     await chat.caughtUp();
-    first.release();
+    command.release();
     await comesToMatch(
       async () => JSON.stringify(model.requests.at(-1).input),
       /send_user_message_question_reply>.*Blue.*request_user_input_async/,
     );
     assert.equal(await world.eventCount("TurnEnd"), 0);
     await chat.shows(/Thinking/);
+  });
 
-    // A server that lives would put the next answer into the thread.
+  it("keeps an answer that was sent as the server died", async () => {
+    const { world } = await askedTwoQuestions();
+    const { nvim } = world;
+    // Stop the server, or it would put the answer into the thread.
     const servers = world.processes(/app-server/);
     await suspend(...servers.map(({ pid }) => pid));
     await nvim.command("CodexAccept");
-    await nvim.answer(/What name/, "Ada");
-    // An answer that had not gone yet would go to the next server.
+    await nvim.pick(/Something else/);
+    await nvim.answer(/Which colour/, "Teal");
+    // Wait until the answer has gone out. One that had not would go to the next server.
     await becomes(
       () =>
         nvim.get(
@@ -125,11 +179,11 @@ describe("answering in the chat", () => {
         ),
       true,
     );
-    await pending(world, 0);
+    await pending(world, 1);
     for (const { pid } of servers) kill(pid);
     await becomes(
       async () => (await world.queue()).filter((each) => each.kept).map(({ text }) => text),
-      ["> What name?\n\nAda"],
+      ["> Which colour?\n\nTeal"],
     );
   });
 
@@ -212,20 +266,31 @@ describe("answering in the chat", () => {
     await eventually(async () => assert.doesNotMatch(await terminal.screen(), /Yes, implement/));
   });
 
-  it("lists background commands, and stops one or all", async () => {
+  async function withThreeJobs() {
     const world = await startWorld();
-    const { nvim } = world;
     const start = (cmd: string) => useTool("exec_command", { cmd, yield_time_ms: 250 });
     world.model.script(atOnce(start("sleep 301"), start("sleep 302"), start("sleep 303")));
-    await nvim.command("CodexChat go");
+    await world.nvim.command("CodexChat go");
     await world.chat.shows(/Done\./);
+    return world;
+  }
+
+  it("stops the background command that the user picks", async () => {
+    const world = await withThreeJobs();
+    const { nvim } = world;
     await nvim.command("CodexJobs");
     await nvim.pick(/^sleep 302$/);
     await nvim.says(/Stopped 1 background command\./);
     // Codex may or may not have the exit code by then.
     await world.chat.shows(/\$ sleep 302\n {2}(?:stopped|exit 137)/);
+    await nvim.command("CodexJobs");
+    await becomes(() => nvim.get("T.picker and #T.picker.labels"), 2);
+  });
+
+  it("stops all background commands with the bang", async () => {
+    const { nvim } = await withThreeJobs();
     await nvim.command("CodexJobs!");
-    await nvim.says(/Stopped 2 background commands/);
+    await nvim.says(/Stopped 3 background commands/);
     await nvim.command("CodexJobs");
     await nvim.says(/no commands running/);
   });

@@ -4,7 +4,7 @@ import { realPlugin, startNeovim } from "../support/neovim";
 import { startOutsideCodex } from "../support/outside";
 import { becomes, comesToMatch } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
-import { startWorld } from "../support/world";
+import { startWorld, type World } from "../support/world";
 
 const CHAT = "{ view = 'chat' }";
 
@@ -22,31 +22,53 @@ describe("threads", () => {
     await comesToMatch(text, /^Start of the thread\n\nYou\nturn 1\n[^]*turn 2\n[^]*turn 3\n/);
   });
 
-  it("are picked, renamed, forked, opened and archived", async () => {
+  /** A chat that has been on the thread "older", and is now on the thread "newer". */
+  async function twoThreads() {
     const world = await startWorld({ setup: CHAT });
-    const { nvim, chat, terminal, settled } = world;
-    async function act(thread: RegExp, verb: RegExp) {
-      await nvim.command("CodexThreads");
-      await nvim.pick(thread);
-      await nvim.pick(verb);
-    }
     await exchange(world, "older");
-    await nvim.command("CodexNew");
-    await settled();
+    await world.nvim.command("CodexNew");
+    await world.settled();
     await exchange(world, "newer");
-    assert.deepEqual(conversation(world), ["newer"]);
-    await act(/older/, /Rename/);
-    await nvim.answer(/Name/, "100% mine");
-    await settled();
-    await act(/newer/, /Archive/);
-    await becomes(chat.text, "Start of the thread");
-    await act(/100% mine/, /Fork/);
-    await settled();
+    return world;
+  }
+
+  async function act({ nvim }: World, thread: RegExp, verb: RegExp) {
+    await nvim.command("CodexThreads");
+    await nvim.pick(thread);
+    await nvim.pick(verb);
+  }
+
+  it("start empty with :CodexNew", async () => {
+    assert.deepEqual(conversation(await twoThreads()), ["newer"]);
+  });
+
+  it("are listed under a new name", async () => {
+    const world = await twoThreads();
+    await act(world, /older/, /Rename/);
+    await world.nvim.answer(/Name/, "100% mine");
+    await world.settled();
+    await world.nvim.command("CodexThreads");
+    await world.nvim.pick(/100% mine +older/);
+  });
+
+  it("leave the chat and the list when archived", async () => {
+    const world = await twoThreads();
+    await act(world, /newer/, /Archive/);
+    await becomes(world.chat.text, "Start of the thread");
+    await world.nvim.command("CodexThreads");
+    await becomes(() => world.nvim.get("T.picker and #T.picker.labels"), 1);
+  });
+
+  it("go on in a fork, which leaves the original as it was", async () => {
+    const world = await twoThreads();
+    const { nvim, terminal } = world;
+    await act(world, /older/, /Fork/);
+    await world.settled();
     await exchange(world, "forked");
     assert.deepEqual(conversation(world), ["older", "forked"]);
     await nvim.command("CodexThreads");
-    await becomes(() => nvim.get("T.picker and #T.picker.labels"), 2);
-    await nvim.lua("T.picker.choose(2)");
+    await becomes(() => nvim.get("T.picker and #T.picker.labels"), 3);
+    await nvim.lua("T.picker.choose(3)");
     await nvim.pick(/in the terminal/);
     await terminal.shows(/› older/);
     assert.doesNotMatch(await terminal.screen(), /› forked/);

@@ -38,12 +38,13 @@ describe("the two views", () => {
     };
     await nvim.command("CodexChat");
     await chat.shows(/Start of the thread/);
-    // Between two calls of the host, Neovim reads the user's keys.
+    // Neovim reads the user's keys between the host's calls, so note any call that leaves the
+    // cursor in code.
     await nvim.lua(`local call = require("codex.editor.call")
       T.in_code = {}
       package.loaded["codex.editor.call"] = function(module, name, args)
         local result = call(module, name, args)
-        T.in_code[#T.in_code + 1] = not vim.b.codex_view and module .. "." .. name or nil
+        if not vim.b.codex_view then table.insert(T.in_code, module .. "." .. name) end
         return result
       end`);
     await switchTo(["", "codex_terminal"], "t");
@@ -57,7 +58,7 @@ describe("the two views", () => {
       T.on_entering = T.text(0)
     end })`);
     await switchTo(["", "codex_terminal"], "t");
-    // Earlier, the user's keys would have mixed with /resume.
+    // The thread must be open before the user enters, or their keys would mix with /resume.
     assert.match(await nvim.get("T.on_entering"), /› one/);
     await exchange(world, "two");
     await switchTo(["", "codex_chat", "codex_input"], "i");
@@ -107,22 +108,42 @@ describe("the two views", () => {
     await nvim.says(/still starting its MCP servers/);
   });
 
-  it("run the model, permissions, status, compact and diff commands natively in the chat", async () => {
-    const world = await startWorld({ setup: CHAT, files: { a: "fresh\n" } });
+  it("set the model in the chat, without a terminal", async () => {
+    const world = await startWorld({ setup: CHAT });
     const { nvim, chat, model } = world;
     await nvim.command("CodexModel");
     await nvim.pick(/^(?!.*current)/);
     await nvim.pick(/^high/);
     await comesToMatch(chat.footer, / high/);
+    await exchange(world, "one");
+    assert.equal(model.requests[0].reasoning.effort, "high");
+    await nvim.command("CodexStatus");
+    await chat.shows(new RegExp(`Model +${model.requests[0].model} high`));
+    assert.equal(await nvim.get("T.terminal()"), null);
+  });
+
+  it("set the permissions in the chat, without a terminal", async () => {
+    const world = await startWorld({ setup: CHAT });
+    const { nvim, chat } = world;
     await nvim.command("CodexPermissions");
     await nvim.pick(/Full access/);
     await chat.shows(/Permissions are now Full access/);
     await exchange(world, "one");
-    assert.equal(model.requests[0].reasoning.effort, "high");
     await nvim.command("CodexStatus");
-    await chat.shows(new RegExp(`Model +${model.requests[0].model} high[^]*Access +full access`));
-    await nvim.command("CodexCompact");
-    await chat.shows(/Context compacted/);
+    await chat.shows(/Access +full access/);
+    assert.equal(await nvim.get("T.terminal()"), null);
+  });
+
+  it("compact the thread in the chat, without a terminal", async () => {
+    const world = await startWorld({ setup: CHAT });
+    await exchange(world, "one");
+    await world.nvim.command("CodexCompact");
+    await world.chat.shows(/Context compacted/);
+    assert.equal(await world.nvim.get("T.terminal()"), null);
+  });
+
+  it("show the diff from the chat, without a terminal", async () => {
+    const { nvim } = await startWorld({ setup: CHAT, files: { a: "fresh\n" } });
     await nvim.command("CodexDiff");
     assert.match(await nvim.get("T.text(0)"), /\+fresh/);
     assert.equal(await nvim.get("T.terminal()"), null);

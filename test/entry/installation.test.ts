@@ -40,7 +40,10 @@ const npmEnv = {
   npm_config_local_prefix: undefined,
 };
 
-/** Spares a build its `npm ci`, which is most of its time: it finds the checkout's packages above it. */
+/**
+ * Lets a build skip `npm ci`, which is most of its time, by linking the checkout's packages above
+ * it.
+ */
 function lendPackages({ home }: Sandbox) {
   const link = join(home, "node_modules");
   symlinkSync(join(checkout, "node_modules"), link);
@@ -68,7 +71,9 @@ function commit({ git }: Repository) {
   git("commit", "--quiet", "--message", "release");
 }
 
-/** False in a checkout without that history. */
+/**
+ * Commits the first release to the repository. Returns false if this checkout lacks that commit.
+ */
 async function publishRelease(repository: Repository) {
   const archive = `${repository.root}.tar`;
   if ((await run(checkout, "git", "archive", "-o", archive, RELEASED).catch(() => null)) === null) {
@@ -129,7 +134,7 @@ describe("installation", () => {
     const { sandbox } = await prepare();
     const folder = join(sandbox.home, "un packed");
     mkdirSync(folder);
-    // The build is fresh, and making it again would pull it from under other tests.
+    // Skip the build: it is fresh, and rebuilding would replace files that other tests are running.
     const pack = ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder];
     await run(folder, "tar", "xf", (await run(checkout, "npm", ...pack)).trim());
     const install = join(folder, "package");

@@ -33,26 +33,41 @@ async function kill({ child }: Neovim) {
 }
 
 describe("unsent text", () => {
-  it("survives a kill, queued or half typed, and stays with a Neovim that still runs", async () => {
+  /** A Neovim with one text that waits at the trust dialog, and one that is half typed. */
+  async function withTwoTexts() {
     const world = await startWorld({ trusted: false });
-    const { nvim } = world;
     await world.submit("queued");
     await world.terminal.shows(/trust/i);
-    await nvim.keys("<C-\\><C-n>:CodexCompose<CR>half a thought");
+    await world.nvim.keys("<C-\\><C-n>:CodexCompose<CR>half a thought");
     await holds(world, "queued", "half a thought");
-    assert.equal(await nvim.get("vim.bo.modified"), false);
+    return world;
+  }
+
+  it("is saved in a private file, with no need to write a buffer", async () => {
+    const world = await withTwoTexts();
+    assert.equal(await world.nvim.get("vim.bo.modified"), false);
     const [file] = filesOf(world);
     assert.doesNotMatch(file, /\.json$/, "release 0.1 takes these");
     assert.equal(fs.statSync(join(folderOf(world), file)).mode & 0o777, 0o600);
+  });
 
+  it("is offered to another Neovim only once its own has been killed", async () => {
+    const world = await withTwoTexts();
     const second = await startNeovim(world.sandbox);
     assert.deepEqual(await offered(second), []);
-    await kill(nvim);
+    await kill(world.nvim);
     await second.command("CodexQueue");
     await second.command("CodexQueue");
     assert.deepEqual(await offered(second), ["queued", "half a thought"]);
     await becomes(second.messages, ["2 text(s) left from last time are in :CodexQueue."]);
+  });
 
+  it("survives a second kill, and goes to only one of several Neovims", async () => {
+    const world = await withTwoTexts();
+    await kill(world.nvim);
+    const second = await startNeovim(world.sandbox);
+    assert.equal((await offered(second)).length, 2);
+    await second.says(/left from last time/);
     await kill(second);
     const rivals = await Promise.all([1, 2, 3].map(() => startNeovim(world.sandbox)));
     const offers = await Promise.all(rivals.map(offered));

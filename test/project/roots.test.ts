@@ -4,8 +4,9 @@ import { dirname, join } from "node:path";
 import { becomes } from "../support/poll";
 import { startWorld } from "../support/world";
 
-describe("the project's root", () => {
-  it("is never guessed above the repository, nor as a home folder that the user is not in", async () => {
+describe("a workspace's root", () => {
+  /** A home folder that looks like a project, with a repository and a plain folder in it. */
+  async function inHome() {
     const { nvim, home, addProject } = await startWorld();
     const repository = addProject("work/repo", { "src/a": "" }).root;
     const notes = join(home, "notes");
@@ -26,24 +27,43 @@ describe("the project's root", () => {
       }
       return nvim.get('require("codex.project").root()');
     }
+    return { nvim, home, repository, notes, rootOf };
+  }
 
+  it("is never a language server's root above the repository", async () => {
+    const { home, repository, rootOf } = await inHome();
     for (const above of [dirname(repository), home, "/"]) {
       assert.equal(await rootOf(repository, "src/a", above), repository);
       assert.equal(await rootOf(repository, "../loose", above), repository);
       assert.equal(await rootOf(home, "work/repo/src/a", above), repository);
     }
+  });
+
+  it("is not a home folder that the user is not in", async () => {
+    const { home, repository, notes, rootOf } = await inHome();
     assert.equal(await rootOf(repository, "~/.profile"), repository);
     for (const lspRoot of [undefined, home, dirname(home), "/"]) {
       assert.equal(await rootOf(notes, "a", lspRoot), notes);
     }
-    assert.equal(await rootOf(home, "notes/a"), home);
+  });
 
+  it("is the home folder for a user who is in it", async () => {
+    const { home, rootOf } = await inHome();
+    assert.equal(await rootOf(home, "notes/a"), home);
+  });
+
+  it("is not the home folder just because Codex is running there", async () => {
+    const { nvim, home, notes, rootOf } = await inHome();
     await nvim.lua(
       `local conversations = require("codex.project.conversations")
       conversations.set_facts(conversations.open(...), { state = "idle", approval_ids = {} })`,
       home,
     );
-    assert.equal(await rootOf(notes, "a"), notes, "a session in the home folder stays there");
+    assert.equal(await rootOf(notes, "a"), notes);
+  });
+
+  it("is the home folder if launch.cwd says so", async () => {
+    const { nvim, home, repository, rootOf } = await inHome();
     await nvim.codex("setup({ launch = { cwd = '~' } })");
     assert.equal(await rootOf(repository, "src/a"), home);
   });

@@ -7,7 +7,10 @@ import { tokensIn } from "../support/soak-texts";
 
 /** Plays a user who always says no. */
 function userOf({ world, texts, model, count }: Stage): User {
-  /** What was queued, or failed, is taken out when it comes back. The rest goes with the next message. */
+  /**
+   * Notes the texts that come back to the chat's input. Queued or failed ones are taken out; the
+   * rest go with the next message.
+   */
   const arrive = () =>
     world.nvim.lua(`T.returned, T.resent = {}, {}
       require("codex.chat").give_back = function(_, text) table.insert(T.returned, text) end
@@ -32,7 +35,10 @@ function userOf({ world, texts, model, count }: Stage): User {
       assert.equal(await world.unsettled(), 0);
     });
 
-  /** A stopped turn leaves its message in the thread, where the model sees it with the next one. */
+  /**
+   * Sends one more message, until it arrives. A stopped turn leaves its message in the thread, and
+   * the model sees that only with the next one.
+   */
   const flush = () =>
     eventually(async () => {
       await drain();
@@ -66,7 +72,8 @@ function userOf({ world, texts, model, count }: Stage): User {
   }
 
   async function leaveUnsent(size: number, longTurn: () => Promise<unknown>) {
-    // Otherwise the thread may hold a message of a stopped turn, which is neither here nor at the model.
+    // Without the flush, the thread may hold a stopped turn's message that neither Neovim nor the
+    // model has.
     await (size % 4 ? longTurn() : flush());
     await queue(size);
     await texts.send(size, size % 5 < 2);

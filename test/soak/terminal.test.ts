@@ -11,7 +11,7 @@ function userOf({ world, texts, model }: Stage): User {
 
   async function closeDialog() {
     const screen = (await world.nvim.codex("is_running()"))[0] ? await world.terminal.screen() : "";
-    // Esc twice too often, at a picker that has just closed, makes Codex browse its prompts.
+    // A second Esc, sent just after a picker has closed, makes Codex browse its earlier prompts.
     const needsEsc = /Select Model|Browsing · /.test(screen) && performance.now() > nextEscAt;
     if (needsEsc) nextEscAt = performance.now() + 200;
     const key = /Would you like to run/.test(screen) ? "n" : needsEsc && "\x1b[27u";
@@ -51,7 +51,10 @@ function userOf({ world, texts, model }: Stage): User {
     });
   }
 
-  /** A submitted message that waits inside Codex is out of our hands, so none is left there. */
+  /**
+   * Leaves unsent text in Neovim, but no submitted message waiting inside Codex: the plugin cannot
+   * recover those.
+   */
   async function leaveUnsent(size: number, longTurn: () => Promise<unknown>) {
     await (size % 4 ? longTurn() : flush());
     await send(size, false);
@@ -66,7 +69,7 @@ function userOf({ world, texts, model }: Stage): User {
     picker: [2, () => world.nvim.command("CodexModel")],
     closeDialog: [6, closeDialog],
     drain: [6, drain],
-    // A submitted message that waits inside Codex is out of our hands, so those go through first.
+    // The plugin cannot recover a submitted message that waits inside Codex, so flush those first.
     killTerminal: [
       1,
       async (size) => {
