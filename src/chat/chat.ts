@@ -242,7 +242,8 @@ export class Chat {
     earlier?: string,
     news: ItemEvent[] = [],
   ): Thread {
-    [this.thread, this.earlier] = [thread, earlier];
+    this.thread = thread;
+    this.earlier = earlier;
     this.writer.stop();
     this.writer = new ItemWriter(this.root, this.transcript, this.parts);
     this.writer.withhold(this.askedItem);

@@ -21,7 +21,8 @@ export function createChats(
   const { editor, link, store, follower } = needs;
   const chats = needs.conversations.newMap<Chat>((chat) => chat.release());
   const describeAll = () => chats.forEach((chat) => chat.describe());
-  const [usage, defaultEffort] = [watchUsage(link, describeAll), defaultEfforts(link, describeAll)];
+  const usage = watchUsage(link, describeAll);
+  const defaultEffort = defaultEfforts(link, describeAll);
   const warnings = watchWarnings(link, store, () => chats.forEach((chat) => chat.showWarnings()));
   const parts = { ...needs, usage, warnings, defaultEffort };
   function showing(threadId: string): Chat | undefined {

@@ -62,7 +62,14 @@ export function factsOf(
   const effort = thread.effort ?? defaultEffort(model);
   const profile = profileOf(thread);
   return {
-    ...{ thread_id: hasTurns ? id : undefined, model, effort, mode, activity, name, cwd, limits },
+    thread_id: hasTurns ? id : undefined,
+    model,
+    effort,
+    mode,
+    activity,
+    name,
+    cwd,
+    limits,
     permissions:
       PROFILES[profile ?? ""]?.name.toLowerCase() ?? profile ?? (sandbox && inWords(sandbox)),
     context_left: contextLeft(thread),

@@ -20,7 +20,8 @@ export async function fateOf(
   parts: { link: Link; store: ThreadStore },
   message: { threadId: string; key: string },
 ): Promise<Fate> {
-  const [{ link, store }, { threadId, key }] = [parts, message];
+  const { link, store } = parts;
+  const { threadId, key } = message;
   const lastEnded = store.get(threadId)?.endedTurnId;
   const listed = await recentTurns(link, threadId, SEARCHED_TURNS);
   const items = listed.ok ? listed.value.flatMap((turn) => turn.items) : [];

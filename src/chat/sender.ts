@@ -54,7 +54,8 @@ export function createSender(parts: {
       pending.settle([{ id }], outcome);
     };
     return {
-      ...{ threadId: thread.id, key },
+      threadId: thread.id,
+      key,
       onRecorded: end(OK),
       onDropped: end(DROPPED),
       onUnknown() {
@@ -71,7 +72,9 @@ export function createSender(parts: {
     if (sentTo && !chat.thread?.hasTurns) await chat.show(sentTo);
     const ready = await chat.ready();
     if (!ready.ok) return ready;
-    const [thread, { id }, { key, text }] = [ready.value, request, message];
+    const thread = ready.value;
+    const { id } = request;
+    const { key, text } = message;
     const watch = watchOf(chat, thread, message, id);
     const fate =
       request.progress && (await tracker.inherit({ ...watch, threadId: sentTo ?? thread.id }));

@@ -121,7 +121,8 @@ export class SubAgents {
     // A forked agent's history begins with its parent's turns.
     const isOwn = ({ id }: Turn) => (timeOfId(id) ?? Infinity) >= (timeOfId(threadId) ?? 0);
     const turns = history.ok ? history.value.filter(isOwn) : [];
-    const [heard, [last]] = [agent.patches, turns];
+    const heard = agent.patches;
+    const [last] = turns;
     agent.patches = new Map();
     for (const item of turns.toReversed().flatMap(({ items }) => items)) this.note(agent, item);
     for (const [id, changes] of heard) agent.patches.set(id, changes);

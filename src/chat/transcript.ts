@@ -9,7 +9,8 @@ export interface Edit {
 }
 
 export const packed = ({ at, remove, rows }: Edit): PackedEdit => ({
-  ...{ at, remove },
+  at,
+  remove,
   columns: [
     rows.map((row) => row.text),
     rows.map((row) => row.style),
@@ -55,7 +56,8 @@ export class Transcript {
 
   /** Rows that stay below every block, also through a reset. */
   setFoot(rows: Row[]): void {
-    const [last, remove] = [this.blocks.at(-1), this.foot.length];
+    const last = this.blocks.at(-1);
+    const remove = this.foot.length;
     this.foot = rows.length > 0 ? [BLANK, ...rows] : [];
     this.record({ at: last ? last.start + last.length : 0, remove, rows: this.foot });
   }

@@ -19,7 +19,8 @@ export function checkFolder(folder: string) {
 
 /** A file may have been read by an earlier checkpoint, on which this one was built. */
 export async function changedSince({ home, folder }: Site, id: string, time: number) {
-  const [files, folders] = [new Set<string>(), new Set<string>()];
+  const files = new Set<string>();
+  const folders = new Set<string>();
   let record: CheckpointRecord | undefined = await readRecord(home, id);
   while (record && record.endedAt >= time) {
     for (const [name, changedAt] of record.changeTimes) if (changedAt >= time) files.add(name);

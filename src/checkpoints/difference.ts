@@ -77,7 +77,8 @@ export async function differenceOf(
   second: CheckpointRecord,
   earliest = Infinity,
 ): Promise<Difference> {
-  const [before, after] = [sideOf(first), sideOf(second)];
+  const before = sideOf(first);
+  const after = sideOf(second);
   const since = Math.min(first.startedAt, second.startedAt, earliest);
   const pathOf = (name: string) => join(folder, textOf(name));
   const list = async (...args: string[]) => listOf(await storeGit(home, args));
@@ -142,7 +143,8 @@ export async function differenceOf(
       const name = line.slice(line.indexOf("\t") + 1);
       if (differing.has(name) || (isUsualAlike && !chmodded.has(name))) return;
       const [mode, , blob] = line.split(/[ \t]/, 3);
-      const [old, now] = [before.stateOf(name, mode, blob), after.stateOf(name, mode, blob)];
+      const old = before.stateOf(name, mode, blob);
+      const now = after.stateOf(name, mode, blob);
       if (old?.mode !== now?.mode)
         changes.set(name, { path: pathOf(name), before: old, after: now });
     });

@@ -11,8 +11,15 @@ export const NO_SAVED_COPIES = "no-saved-copies";
 export const storesIn = (stateFolder: string) => join(stateFolder, "codex-checkpoints");
 
 const FOLDERS = [
-  ...["git/objects/pack", "git/refs", "git/info"],
-  ...["checkpoints", "indexes", "pins", "journals", "tmp", "data"],
+  "git/objects/pack",
+  "git/refs",
+  "git/info",
+  "checkpoints",
+  "indexes",
+  "pins",
+  "journals",
+  "tmp",
+  "data",
 ];
 
 const FILES = {

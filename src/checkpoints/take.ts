@@ -103,7 +103,13 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
     timesOf(site, survey, startedAt, base),
   ]);
   const record: CheckpointRecord = {
-    ...{ id, base: base?.id, startedAt, endedAt: Date.now(), tree, coverage, ...times },
+    id,
+    base: base?.id,
+    startedAt,
+    endedAt: Date.now(),
+    tree,
+    coverage,
+    ...times,
     ...(await modesOf(survey, base)),
     renamed: [...renamed],
     fileCount: survey.fileCount,

@@ -18,7 +18,8 @@ export function listing(entry: Entry, places: Place[], file: Content | undefined
     const kind = !entry.original ? "add" : entry.latest ? "change" : "delete";
     return places.map(({ id }) => ({ id, first: 1, last: 1, kind }));
   }
-  const [hunks, length] = [byId(entry), textOf(file)?.lines.length ?? 0];
+  const hunks = byId(entry);
+  const length = textOf(file)?.lines.length ?? 0;
   return places.map(({ id, row, count }) => {
     const first = Math.max(1, Math.min(row + 1, length));
     const kind = count === 0 ? "delete" : hunks.get(id)?.old.length ? "change" : "add";
@@ -81,8 +82,10 @@ export function createComparer(store: CheckpointStore) {
   async function asOriginal(entry: Entry, file: Content | undefined) {
     const text = textOf(file);
     if (!file || !text || entry.isPartlyKept) return file;
-    const [original, latest] = [await read(entry.original), await read(entry.latest)];
-    const [from, to] = [textOf(original), textOf(latest)];
+    const original = await read(entry.original);
+    const latest = await read(entry.latest);
+    const from = textOf(original);
+    const to = textOf(latest);
     if (!original || !from || !to) return text.lines.length > 0 ? file : undefined;
     const mode = file.mode === latest?.mode ? original.mode : file.mode;
     const isUntouched = isDeepStrictEqual(linesAs(from, to.form), linesAs(text, to.form));
@@ -97,7 +100,8 @@ export function createComparer(store: CheckpointStore) {
     const chosen = places.filter(({ id }) => wanted.has(id));
     if (chosen.length === 0) return file;
     if (entry.isWhole) return read(entry.original);
-    const [hunks, text] = [byId(entry), textOf(file)];
+    const hunks = byId(entry);
+    const text = textOf(file);
     if (!file || !text) return file;
     const { form } = textOf(await read(entry.latest)) ?? text;
     const parts: string[][] = [];

@@ -75,7 +75,8 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
 
   editor.on(bufferLeft, ({ root, path, gone }) => {
     void inTurn(root, async (project) => {
-      const [entry, ids] = [project.entries.get(path), new Set(gone)];
+      const entry = project.entries.get(path);
+      const ids = new Set(gone);
       if (gone) for (const hunk of entry?.hunks ?? []) hunk.is_gone = ids.has(hunk.id);
       await (gone ? project.set(path, entry) : project.followDisk(new Set([path])));
     });

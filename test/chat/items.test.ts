@@ -76,7 +76,9 @@ describe("the chat's items", () => {
   it("words a denied action and a rerouted model", () => {
     const review = (status: string) =>
       WORDING["item/autoApprovalReview/completed"]({
-        ...{ threadId: "t", reviewId: "r", review: { status, rationale: "Risky." } },
+        threadId: "t",
+        reviewId: "r",
+        review: { status, rationale: "Risky." },
         action: { type: "command", command: "/bin/sh -c 'rm x'" },
       });
     assert.deepEqual(review("denied"), ["Automatic review denied this: rm x", "Risky."]);

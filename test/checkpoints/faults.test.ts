@@ -157,7 +157,8 @@ describe("a checkpoint store", () => {
 
   it("keeps what is pinned, and removes the stores of folders long unused", async () => {
     const { path, store, open } = createFolder({ "a/x": "", "b/x": "" });
-    const [unused, used] = [open({ folder: path("a") }), open({ folder: path("b") })];
+    const unused = open({ folder: path("a") });
+    const used = open({ folder: path("b") });
     await Promise.all([unused.take(), used.take()]);
     const [unusedHome, usedHome] = [unused, used].map(({ store }) => dirname(store.dataFolder));
     fs.utimesSync(join(unusedHome!, "store.json"), 1000, 1000);

@@ -100,9 +100,19 @@ describe("a project's hunks", () => {
       await world.turn(run("cp new/* .; rm gone; chmod 755 mode; echo new > made"));
       await hasHunks(
         world,
-        ...["binary:1 change", "bom:2 change", "crlf:2 change", "emptied:1 delete"],
-        ...["endings:1 change", "filled:1 add", "gone:1 delete", "latin1:2 change", "made:1 add"],
-        ...["mixed:2 change", "mode:1 change", "unended:2 change", "utf16:2 change"],
+        "binary:1 change",
+        "bom:2 change",
+        "crlf:2 change",
+        "emptied:1 delete",
+        "endings:1 change",
+        "filled:1 add",
+        "gone:1 delete",
+        "latin1:2 change",
+        "made:1 add",
+        "mixed:2 change",
+        "mode:1 change",
+        "unended:2 change",
+        "utf16:2 change",
       );
       const listed = await nvim.codex("hunks()");
       for (const name of isLoaded ? [...Object.keys(pairs), "made"] : [])

@@ -42,8 +42,14 @@ describe("buffers", () => {
     await nvim.command("edit new | edit b | edit c");
     await turn(
       applyPatch(
-        ...["*** Add File: new", "+born", "*** Delete File: b"],
-        ...["*** Update File: c", "*** Move to: d", "@@", "-sea", "+dee"],
+        "*** Add File: new",
+        "+born",
+        "*** Delete File: b",
+        "*** Update File: c",
+        "*** Move to: d",
+        "@@",
+        "-sea",
+        "+dee",
       ),
     );
     assert.deepEqual(await nvim.get("{ vim.fn.expand('%:t'), T.text(0), vim.bo.modified }"), [

@@ -134,7 +134,8 @@ describe("a reload", () => {
     const { nvim, change, project } = await editing("start\n");
     const line = fc.string({ unit: fc.constantFrom("a", "é", "è", "😀", " ", "\0"), maxLength: 3 });
     for (const lines of fc.sample(fc.array(line, { maxLength: 6 }), { seed: SEED, numRuns: 300 })) {
-      const [before, content] = [project.read("a"), lines.map((each) => `${each}\n`).join("")];
+      const before = project.read("a");
+      const content = lines.map((each) => `${each}\n`).join("");
       await change(content);
       await nvim.command("write! other");
       assert.equal(project.read("other"), content, JSON.stringify({ before, content }));

@@ -44,7 +44,8 @@ local function buffer_for(filetype)
   if not buf or not vim.api.nvim_buf_is_loaded(buf) then
     slices.rest()
     buf = scratch.create({})
-    vim.bo[buf].bufhidden, vim.bo[buf].syntax = "hide", filetype
+    vim.bo[buf].bufhidden = "hide"
+    vim.bo[buf].syntax = filetype
     buffers[filetype] = buf
   end
   return buf
@@ -77,7 +78,10 @@ end
 ---@return codex.Span[]
 local function by_syntax(filetype, lines)
   pause()
-  local buf, spans, spent, tick = buffer_for(filetype), {}, 0, nil
+  local buf = buffer_for(filetype)
+  local spans = {}
+  local spent = 0
+  local tick = nil
   for index, line in ipairs(lines) do
     pause()
     -- Another chat may have used the buffer during the pause.
@@ -103,11 +107,13 @@ end
 ---@return codex.Span[]
 local function by_parser(lang, query, lines)
   pause()
-  local source, spans = table.concat(lines, "\n") .. "\n", {}
+  local source = table.concat(lines, "\n") .. "\n"
+  local spans = {}
   local parser = vim.treesitter.get_string_parser(source, lang)
   for id, node in query:iter_captures(parser:parse()[1]:root(), source) do
     pause()
-    local name, top, column, bottom, end_column = query.captures[id], node:range()
+    local name = query.captures[id]
+    local top, column, bottom, end_column = node:range()
     if not (name:match("^_") or name:match("spell$") or name == "conceal") then
       for row = top, math.min(bottom, #lines - 1) do
         table.insert(spans, {

@@ -31,7 +31,8 @@ function M.run(text, selection)
     return true
   end
   conversations.focus(conversation, "chat")
-  local ok, err = true, nil
+  local ok = true
+  local err = nil
   if selection then
     ok, err = request.post("send_selection", { focus = false }, { selection = selection })
   end

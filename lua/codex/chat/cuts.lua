@@ -13,7 +13,9 @@ local MARK = "…"
 ---@return string line with its code spans and escapes blanked out, byte for byte
 ---@return { from: integer, to: integer, signs: integer }[] literals those; zero-based, `to` exclusive
 function M.without_code(line)
-  local parts, literals, from = {}, {}, 1
+  local parts = {}
+  local literals = {}
+  local from = 1
   while true do
     local start = line:find("[`\\]", from)
     while start and line:find("^\\%P", start) do
@@ -22,7 +24,8 @@ function M.without_code(line)
     if not start or line:sub(start) == "\\" then
       return table.concat(parts) .. line:sub(from), literals
     end
-    local ticks, stop = line:match("^`+", start), start + 1
+    local ticks = line:match("^`+", start)
+    local stop = start + 1
     if ticks then
       stop = select(2, line:find("%f[`]" .. ticks .. "%f[^`]", start + #ticks))
     end
@@ -63,7 +66,8 @@ function M.shorten(line)
   if #line > M.MOST_BYTES or not (is_table_row or line:find("](", 1, true)) then
     return line, false
   end
-  local found, prose = {}, M.without_code(line)
+  local found = {}
+  local prose = M.without_code(line)
   for _, link in ipairs(M.links(line, prose)) do
     if link.stop - link.target - 2 > #MARK then
       table.insert(found, { link.target + 1, link.stop - 1, MARK })
@@ -78,13 +82,16 @@ function M.shorten(line)
       return a[1] < b[1]
     end)
   end
-  local short, cuts, from = "", {}, 1
+  local short = ""
+  local cuts = {}
+  local from = 1
   for _, each in ipairs(found) do
     local start, stop, left = unpack(each)
     if start >= from then
       short = short .. line:sub(from, start - 1)
       table.insert(cuts, { column = #short, left = left, text = line:sub(start, stop - 1) })
-      short, from = short .. left, stop
+      short = short .. left
+      from = stop
     end
   end
   return short .. line:sub(from), #cuts > 0 and cuts

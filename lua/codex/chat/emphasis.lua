@@ -1,7 +1,8 @@
 --- Pairs the runs of `*`, `_` and `~~` in a line, by CommonMark's rules.
 local M = {}
 
-local ITALIC, STRONG = "@markup.italic.markdown_inline", "@markup.strong.markdown_inline"
+local ITALIC = "@markup.italic.markdown_inline"
+local STRONG = "@markup.strong.markdown_inline"
 local STRUCK = "@markup.strikethrough.markdown_inline"
 --- A line with more is data, and marking it all would stall the editor.
 local MOST_RUNS = 300
@@ -38,9 +39,11 @@ local function run_of(text, from, to)
   local opens = after == "word" or (after == "punctuation" and before ~= "word")
   local closes = before == "word" or (before == "punctuation" and after ~= "word")
   if sign == "_" then
-    opens, closes = opens and before ~= "word", closes and after ~= "word"
+    opens = opens and before ~= "word"
+    closes = closes and after ~= "word"
   elseif sign == "~" and to - from ~= 2 then
-    opens, closes = false, false -- As in "~5 to ~10".
+    opens = false
+    closes = false -- As in "~5 to ~10".
   end
   return { sign = sign, from = from, to = to, length = to - from, opens = opens, closes = closes }
 end
@@ -59,14 +62,16 @@ end
 ---@param prose string the same, with what cannot be a sign blanked out
 ---@param add fun(from: integer, to: integer, group: string?)
 function M.find(text, prose, add)
-  local open, at = {}, 1
+  local open = {}
+  local at = 1
   if select(2, prose:gsub("[*_~]+", "")) > MOST_RUNS then
     return
   end
   while prose:find("[*_~]", at) do
     local start = prose:find("[*_~]", at)
     at = prose:match("^%" .. prose:sub(start, start) .. "+()", start)
-    local run, index = run_of(text, start - 1, at - 1), #open
+    local run = run_of(text, start - 1, at - 1)
+    local index = #open
     while run.closes and index > 0 and run.from < run.to do
       local opener = open[index]
       if is_pair(opener, run) then
@@ -74,7 +79,8 @@ function M.find(text, prose, add)
         add(opener.to - width, opener.to)
         add(run.from, run.from + width)
         add(opener.to, run.from, run.sign == "~" and STRUCK or width == 2 and STRONG or ITALIC)
-        opener.to, run.from = opener.to - width, run.from + width
+        opener.to = opener.to - width
+        run.from = run.from + width
         for inner = #open, index + 1, -1 do
           open[inner] = nil
         end

@@ -3,7 +3,8 @@
 local layout = require("codex.editor.layout")
 local window = require("codex.chat.window")
 
-local UP, DOWN = { "k", "<Up>", "<C-K>" }, { "j", "<Down>", "<NL>", "<C-J>" }
+local UP = { "k", "<Up>", "<C-K>" }
+local DOWN = { "j", "<Down>", "<NL>", "<C-J>" }
 local SIDEWAYS = { "h", "l", "<Left>", "<Right>", "<C-H>", "<C-L>" }
 
 ---@param chat codex.Chat
@@ -24,7 +25,8 @@ end
 
 ---@param chat codex.Chat
 return function(chat)
-  local moves, is_after_prefix = vim.iter({ UP, DOWN, SIDEWAYS }):flatten():totable(), false
+  local moves = vim.iter({ UP, DOWN, SIDEWAYS }):flatten():totable()
+  local is_after_prefix = false
   local listener = vim.on_key(function(bytes)
     local from = vim.api.nvim_get_current_win()
     local key = (from == chat.wins.input or from == chat.wins.transcript) and vim.fn.keytrans(bytes)

@@ -59,7 +59,9 @@ function M.attach(chat)
     code_window = is_code and win or nil
   end)
   on("WinEnter", chat.transcript, function()
-    local from, key, wins = code_window, last_key, chat.wins
+    local from = code_window
+    local key = last_key
+    local wins = chat.wins
     if not (from and key) or vim.fn.keytrans(key):find("Mouse") then
       return
     end

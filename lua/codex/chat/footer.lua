@@ -39,7 +39,8 @@ function M.draw(chat)
     return
   end
   drawn[chat.input] = { chat = chat }
-  local facts, win = chat.facts, vim.fn.bufwinid(chat.input)
+  local facts = chat.facts
+  local win = vim.fn.bufwinid(chat.input)
   local seconds, microseconds = vim.uv.gettimeofday()
   local now = seconds * 1000 + math.floor(microseconds / 1000)
   local text = footer_text.of(facts, {

@@ -72,7 +72,8 @@ end
 ---@param view codex.FooterView
 ---@return string
 function M.of(facts, view)
-  local parts, text = parts_of(facts, view), ""
+  local parts = parts_of(facts, view)
+  local text = ""
   for step = 0, 15 do
     local words = {}
     for _, forms in ipairs(parts) do

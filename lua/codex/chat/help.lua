@@ -7,9 +7,13 @@ local namespace = vim.api.nvim_create_namespace("codex.chat.help")
 
 ---@param chat codex.Chat
 return function(chat)
-  local lines, marks, width = {}, {}, 0
+  local lines = {}
+  local marks = {}
+  local width = 0
   for _, part in ipairs({ { "Input", chat.input }, { "Transcript", chat.transcript } }) do
-    lines[#lines + 1] = #lines > 0 and "" or nil
+    if #lines > 0 then
+      lines[#lines + 1] = ""
+    end
     table.insert(lines, " " .. part[1])
     table.insert(marks, { #lines - 1, #lines[#lines], "CodexTitle" })
     for _, each in ipairs(keymap.list(part[2])) do
@@ -25,7 +29,8 @@ return function(chat)
     vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], 0, { end_col = mark[2], hl_group = mark[3] })
   end
   width = math.max(1, math.min(width, vim.o.columns - 2))
-  local height, origin = math.max(1, math.min(#lines, vim.o.lines - 4)), vim.api.nvim_get_current_win()
+  local height = math.max(1, math.min(#lines, vim.o.lines - 4))
+  local origin = vim.api.nvim_get_current_win()
   local win = vim.api.nvim_open_win(buf, true, {
     relative = "editor",
     row = math.floor((vim.o.lines - height - 3) / 2),

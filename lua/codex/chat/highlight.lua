@@ -36,7 +36,8 @@ local function revealed(win)
   if win ~= vim.api.nvim_get_current_win() then
     return { 0, 0 }
   end
-  local cursor, other = vim.fn.line("."), vim.fn.line("v")
+  local cursor = vim.fn.line(".")
+  local other = vim.fn.line("v")
   return { math.min(cursor, other), math.max(cursor, other) }
 end
 
@@ -45,7 +46,8 @@ end
 local function outlook(buf)
   return table.concat(
     vim.tbl_map(function(win)
-      local top, bottom = vim.fn.line("w0", win), vim.fn.line("w$", win)
+      local top = vim.fn.line("w0", win)
+      local bottom = vim.fn.line("w$", win)
       return table.concat({ top, bottom, vim.api.nvim_win_get_width(win), unpack(revealed(win)) }, ":")
     end, vim.fn.win_findbuf(buf)),
     " "
@@ -58,11 +60,13 @@ end
 ---@param mark codex.Marker
 ---@return integer[][] stretches the first and last line of each piece of Markdown
 local function survey(styles, taken, mark)
-  local line, stretches = math.max(1, vim.fn.line("w0") - MARGIN_LINES), {}
+  local line = math.max(1, vim.fn.line("w0") - MARGIN_LINES)
+  local stretches = {}
   -- Counted from the top, since "w$" moves with what is drawn.
   local rows = vim.api.nvim_win_get_height(0) + 2 * MARGIN_LINES
   while styles[line] and rows > 0 do
-    local style, open = styles[line], stretches[#stretches]
+    local style = styles[line]
+    local open = stretches[#stretches]
     if vim.fn.foldclosedend(line) > 0 then
       line = vim.fn.foldclosedend(line)
     elseif not taken[line] then
@@ -75,7 +79,8 @@ local function survey(styles, taken, mark)
         table.insert(stretches, { line, line })
       end
     end
-    line, rows = line + 1, rows - 1
+    line = line + 1
+    rows = rows - 1
   end
   return stretches
 end
@@ -91,7 +96,11 @@ local function paint(buf)
     painter.state = "outdated"
     return
   end
-  local note, marks, jobs, taken, all = painter.note, {}, {}, {}, {}
+  local note = painter.note
+  local marks = {}
+  local jobs = {}
+  local taken = {}
+  local all = {}
   local function mark(row, column, options)
     options.strict = false
     table.insert(marks, { row, column, options })
@@ -126,7 +135,8 @@ local function paint(buf)
       render_markdown.draw(buf, note.styles, all)
     end)
   end
-  painter.state, painter.stale_from = "running", math.huge
+  painter.state = "running"
+  painter.stale_from = math.huge
   slices.run(jobs, function()
     local is_outdated = painter.state == "outdated"
     painter.state = nil

@@ -180,7 +180,8 @@ function M.accept(id, addition)
   if not entry or entry.kept then
     return
   end
-  local conversation, on_done = entry.request.context.conversation, entry.on_done
+  local conversation = entry.request.context.conversation
+  local on_done = entry.on_done
   M.reveal(conversation, { focus = false })
   local chat = chats[conversation]
   M.append(conversation, addition.text, addition.separator)

@@ -12,7 +12,8 @@ local M = {}
 ---@field to integer exclusive
 ---@field group string? without one, the span is hidden
 
-local CODE, ADDRESS = "@markup.raw.markdown_inline", "@markup.link.url.markdown_inline"
+local CODE = "@markup.raw.markdown_inline"
+local ADDRESS = "@markup.link.url.markdown_inline"
 --- An image inside a link.
 local MOST_DEPTH = 2
 
@@ -73,20 +74,27 @@ end)
 ---@param text string
 ---@return { [1]: string, [2]: string[] }[] chunks
 function M.chunks(text)
-  local spans, edges, chunks = M.spans(text), { 0, #text }, {}
+  local spans = M.spans(text)
+  local edges = { 0, #text }
+  local chunks = {}
   for _, span in ipairs(spans) do
     vim.list_extend(edges, { span.from, span.to })
   end
   table.sort(edges)
   for index = 2, #edges do
-    local from, to, groups = edges[index - 1], edges[index], {}
+    local from = edges[index - 1]
+    local to = edges[index]
+    local groups = {}
     local is_shown = from < to
     for _, span in ipairs(spans) do
       if span.from <= from and to <= span.to then
-        is_shown, groups[#groups + 1] = is_shown and span.group ~= nil, span.group
+        is_shown = is_shown and span.group ~= nil
+        groups[#groups + 1] = span.group
       end
     end
-    chunks[#chunks + 1] = is_shown and { text:sub(from + 1, to), groups } or nil
+    if is_shown then
+      chunks[#chunks + 1] = { text:sub(from + 1, to), groups }
+    end
   end
   return chunks
 end

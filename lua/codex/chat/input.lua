@@ -24,7 +24,9 @@ end
 ---@param chat codex.Chat
 ---@param queue fun()
 local function map_keys(chat, queue)
-  local keys, input, both = chat.keys, { chat.input }, { chat.input, chat.transcript }
+  local keys = chat.keys
+  local input = { chat.input }
+  local both = { chat.input, chat.transcript }
   local function map(buffers, modes, key, desc, run)
     local function act()
       run(chat)

@@ -29,14 +29,16 @@ end
 function M.under_cursor(root)
   local line, column = transcript.source_at_cursor()
   local from = math.max(1, column - REACH)
-  local text, cursor = line:sub(from, column + REACH), column - from + 1
+  local text = line:sub(from, column + REACH)
+  local cursor = column - from + 1
   for start, target, stop in text:gmatch("()%b[](%b())()") do
     if start <= cursor and cursor < stop then
       target = target:sub(2, -2):gsub(' ".*"$', "")
       return place_of(target, root) or place_of(vim.uri_decode(target), root)
     end
   end
-  local starts, stops = {}, {}
+  local starts = {}
+  local stops = {}
   for start, stop in text:gmatch("()%S+()") do
     starts[#starts + 1] = start <= cursor and start or nil
     if stop > cursor then

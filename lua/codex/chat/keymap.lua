@@ -27,7 +27,8 @@ end
 function M.list(buf)
   local rows = {}
   for _, made in ipairs(vim.b[buf].codex_keys or {}) do
-    local last, modes = rows[#rows], table.concat(made.modes, " ")
+    local last = rows[#rows]
+    local modes = table.concat(made.modes, " ")
     local is_alike = last and last.desc == made.desc
     if is_alike and last.modes == modes then
       last.keys = last.keys .. " " .. made.key

@@ -108,7 +108,8 @@ end
 ---@param lines string[] from `first` on, all of them Markdown
 ---@param mark codex.Marker
 function M.draw(view, first, lines, mark)
-  local line, last = first, first + #lines - 1
+  local line = first
+  local last = first + #lines - 1
   local function text_of(each)
     return lines[each - first + 1]
   end
@@ -117,8 +118,10 @@ function M.draw(view, first, lines, mark)
   end
   while line <= last do
     slices.pause()
-    local text, style = text_of(line), view.styles[line]
-    local fence, head = style:sub(3), tables.head_of(view, line)
+    local text = text_of(line)
+    local style = view.styles[line]
+    local fence = style:sub(3)
+    local head = tables.head_of(view, line)
     if M.is_fence(text, fence) then
       local from, to = text:match("()[`~]+()")
       shade(line)
@@ -126,10 +129,12 @@ function M.draw(view, first, lines, mark)
       mark(line - 1, to - 1, { end_col = #text, hl_group = "CodexMuted" })
       line = line + 1
     elseif fence ~= "" then
-      local top, code = line - 1, {}
+      local top = line - 1
+      local code = {}
       while line <= last and view.styles[line] == style and not M.is_fence(text_of(line), fence) do
         shade(line)
-        code[#code + 1], line = text_of(line), line + 1
+        code[#code + 1] = text_of(line)
+        line = line + 1
       end
       for _, span in ipairs(code_colours.spans(fence:match("^[`~]+%s*([^%s,{]*)"), code)) do
         local options = { end_col = span.end_column, hl_group = span.group, priority = 100 }

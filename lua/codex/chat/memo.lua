@@ -4,7 +4,9 @@
 ---@param compute fun(key: string): T
 ---@return fun(key: string): T
 return function(size, compute)
-  local new, old, count = {}, {}, 0
+  local new = {}
+  local old = {}
+  local count = 0
   return function(key)
     local value = new[key]
     if value == nil then
@@ -12,7 +14,8 @@ return function(size, compute)
       if count >= size then
         new, old, count = {}, new, 0
       end
-      new[key], count = value, count + 1
+      new[key] = value
+      count = count + 1
     end
     return value
   end

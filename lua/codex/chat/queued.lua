@@ -8,7 +8,8 @@ local ui_select = require("codex.editor.ui_select")
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace("codex.chat.queued")
-local MOST_SHOWN, LABEL_CHARS = 4, 120
+local MOST_SHOWN = 4
+local LABEL_CHARS = 120
 
 --- By message key, for editing it.
 ---@type table<string, codex.Span[]>
@@ -47,7 +48,8 @@ end
 
 ---@param chat codex.Chat
 function M.draw(chat)
-  local entries, rows = list(chat.conversation), {}
+  local entries = list(chat.conversation)
+  local rows = {}
   if #entries > 0 then
     local hint = chat.keys.edit_queued and (" · %s edits or drops"):format(chat.keys.edit_queued) or ""
     rows[1] = { { ("%d queued for after the turn%s"):format(#entries, hint), "CodexMuted" } }

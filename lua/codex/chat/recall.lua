@@ -41,7 +41,8 @@ end
 ---@param by 1|-1
 ---@return boolean
 local function is_at_edge(by)
-  local row, last = vim.fn.line("."), vim.fn.line("$")
+  local row = vim.fn.line(".")
+  local last = vim.fn.line("$")
   local is_at_end = row == last and vim.fn.charcol(".") >= vim.fn.charcol("$") - 1
   return is_at_end or row == (by == 1 and 1 or last)
 end

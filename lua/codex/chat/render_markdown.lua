@@ -45,7 +45,8 @@ function M.draw(buf, styles, stretches)
       end
       first = first - 1
     end
-    local from, to = vim.api.nvim_buf_get_offset(buf, first - 1), vim.api.nvim_buf_get_offset(buf, last)
+    local from = vim.api.nvim_buf_get_offset(buf, first - 1)
+    local to = vim.api.nvim_buf_get_offset(buf, last)
     table.insert(regions, { { first - 1, 0, from, last, 0, to } })
   end
   local parser = vim.treesitter.get_parser(buf, "markdown")

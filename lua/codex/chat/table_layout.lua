@@ -8,7 +8,8 @@ local width_of = vim.api.nvim_strwidth
 
 local M = {}
 
-local BORDER, HEAD = "CodexBorder", "@markup.strong"
+local BORDER = "CodexBorder"
+local HEAD = "@markup.strong"
 local GAP = " │ "
 --- A column may be squeezed to this, even if that breaks its longest word.
 local NARROWEST = 10
@@ -33,16 +34,20 @@ end
 local function read_cell(text)
   local cell = { words = {}, width = 0, longest = 0 }
   for index, part in ipairs(vim.split(text, "<br ?/?>")) do
-    local is_break, width = index > 1, 0
+    local is_break = index > 1
+    local width = 0
     local word, space
     for _, chunk in ipairs(inline.chunks(part)) do
       for blank, letters in chunk[1]:gmatch("( *)([^ ]*)") do
         if blank ~= "" then
-          word, space, width = nil, chunk[2], width + 1
+          word = nil
+          space = chunk[2]
+          width = width + 1
         end
         if letters ~= "" then
           if not word then
-            word, is_break = { chunks = {}, width = 0, space = space, is_break = is_break }, false
+            word = { chunks = {}, width = 0, space = space, is_break = is_break }
+            is_break = false
             table.insert(cell.words, word)
           end
           table.insert(word.chunks, { letters, chunk[2] })
@@ -68,7 +73,8 @@ end)
 ---@param width integer
 ---@return { chunks: codex.Chunks, width: integer }[] lines
 local function wrap(cell, width)
-  local lines, line = {}, nil
+  local lines = {}
+  local line = nil
   local function begin()
     line = { chunks = {}, width = 0 }
     table.insert(lines, line)
@@ -105,9 +111,12 @@ end
 ---@return integer[]? widths nil if the columns do not fit
 ---@return boolean is_roomy whether no cell wraps
 local function share(lines, count, room)
-  local widths, longest, widest = {}, {}, {}
+  local widths = {}
+  local longest = {}
+  local widest = {}
   for column = 1, count do
-    longest[column], widest[column] = 1, 1
+    longest[column] = 1
+    widest[column] = 1
     for _, line in ipairs(lines) do
       local cell = cells_of(line)[column] or { longest = 0, width = 0 }
       longest[column] = math.max(longest[column], cell.longest)
@@ -126,7 +135,8 @@ local function share(lines, count, room)
       if not best then
         break
       end
-      widths[best], room = widths[best] + 1, room - 1
+      widths[best] = widths[best] + 1
+      room = room - 1
     end
   end
   return room >= 0 and widths or nil, vim.deep_equal(widths, widest)
@@ -138,7 +148,9 @@ end
 ---@param group string?
 ---@return codex.Chunks[]
 local function columns(line, widths, aligns, group)
-  local wrapped, height, rows = {}, 1, {}
+  local wrapped = {}
+  local height = 1
+  local rows = {}
   for column, width in ipairs(widths) do
     wrapped[column] = wrap(cells_of(line)[column], width)
     height = math.max(height, #wrapped[column])
@@ -147,9 +159,12 @@ local function columns(line, widths, aligns, group)
     local row = {}
     for column, width in ipairs(widths) do
       local part = wrapped[column][index] or { chunks = {}, width = 0 }
-      local spare, align = width - part.width, aligns[column]
+      local spare = width - part.width
+      local align = aligns[column]
       local before = align:find("^:.*:$") and math.floor(spare / 2) or align:find(":$") and spare or 0
-      row[#row + 1] = column > 1 and { GAP, BORDER } or nil
+      if column > 1 then
+        row[#row + 1] = { GAP, BORDER }
+      end
       table.insert(row, { (" "):rep(before) })
       for _, chunk in ipairs(part.chunks) do
         table.insert(row, { chunk[1], vim.list_extend({ group }, chunk[2] or {}) })
@@ -166,14 +181,18 @@ end
 ---@param width integer
 ---@return codex.Chunks[]
 local function record(line, head, width)
-  local names, label, rows = cells_of(head), 1, {}
+  local names = cells_of(head)
+  local label = 1
+  local rows = {}
   for _, name in ipairs(names) do
     label = math.max(label, math.min(name.width, math.floor(width / 3)))
   end
   for column, name in ipairs(names) do
-    local left, right = wrap(name, label), wrap(cells_of(line)[column], math.max(2, width - label - 2))
+    local left = wrap(name, label)
+    local right = wrap(cells_of(line)[column], math.max(2, width - label - 2))
     for index = 1, math.max(#left, #right) do
-      local row, part = {}, left[index] or { chunks = {}, width = 0 }
+      local row = {}
+      local part = left[index] or { chunks = {}, width = 0 }
       for _, chunk in ipairs(part.chunks) do
         table.insert(row, { chunk[1], HEAD })
       end

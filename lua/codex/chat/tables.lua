@@ -33,7 +33,8 @@ end
 ---@param line integer
 ---@return integer? head the first line of the table that `line` is in
 function M.head_of(view, line)
-  local text, below = row_at(view, line), row_at(view, line + 1)
+  local text = row_at(view, line)
+  local below = row_at(view, line + 1)
   while text do
     if starts_table(text, below) then
       return line
@@ -77,7 +78,10 @@ end
 ---@param mark codex.Marker
 ---@return integer after the first line that is not drawn
 function M.draw(view, head, first, last, mark)
-  local top, dashes, body, line = row_at(view, head), row_at(view, head + 1), {}, head + 2
+  local top = row_at(view, head)
+  local dashes = row_at(view, head + 1)
+  local body = {}
+  local line = head + 2
   while row_at(view, line) and (line <= last or #body < MEASURED_ROWS) do
     table.insert(body, row_at(view, line))
     line = #body == MEASURED_ROWS and math.max(line + 1, first) or line + 1

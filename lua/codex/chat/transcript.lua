@@ -28,7 +28,8 @@ local function fold(folds, first, last)
   while folds[first - 1] == 1 do
     first = first - 1
   end
-  local view, line = vim.fn.winsaveview(), first
+  local view = vim.fn.winsaveview()
+  local line = first
   for each = first, last do
     if vim.fn.foldlevel(each) > 0 then
       vim.cmd(("keepjumps call cursor(%d, 1) | normal! zD"):format(each))
@@ -84,7 +85,8 @@ end
 ---@return integer buf
 function M.create(root)
   local buf = scratch.create({ "Preparing…" })
-  vim.bo[buf].bufhidden, vim.bo[buf].formatlistpat = "hide", markdown.HANGING
+  vim.bo[buf].bufhidden = "hide"
+  vim.bo[buf].formatlistpat = markdown.HANGING
   vim.b[buf].codex_root = root
   scratch.name(buf, "chat")
   local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, cuts = { false } }
@@ -120,7 +122,8 @@ end
 ---@return string line, integer column
 function M.source_at_cursor()
   local note = notes[vim.api.nvim_get_current_buf()]
-  local text, taken = vim.fn.getline("."), note and note.cuts[vim.fn.line(".")] or false
+  local text = vim.fn.getline(".")
+  local taken = note and note.cuts[vim.fn.line(".")] or false
   return cuts.restore(text, 0, taken), #cuts.restore(text:sub(1, vim.fn.col(".") - 1), 0, taken) + 1
 end
 
@@ -140,9 +143,15 @@ vim.api.nvim_create_autocmd("WinResized", {
 function M.dress(win)
   local options = vim.wo[win][0]
   options.foldtext = "v:lua.require'codex.chat.transcript'.fold_text()"
-  options.foldmethod, options.foldlevel, options.foldenable = "manual", 0, true
-  options.fillchars, options.smoothscroll, options.scrolloff = "fold: ,eob: ", true, 0
-  options.conceallevel, options.concealcursor, options.breakindentopt = 2, "nc", "list:-1"
+  options.foldmethod = "manual"
+  options.foldlevel = 0
+  options.foldenable = true
+  options.fillchars = "fold: ,eob: "
+  options.smoothscroll = true
+  options.scrolloff = 0
+  options.conceallevel = 2
+  options.concealcursor = "nc"
+  options.breakindentopt = "list:-1"
   options.showbreak = "NONE"
   vim.api.nvim_win_call(win, function()
     vim.cmd("normal! zEG$")
@@ -174,9 +183,12 @@ function M.apply(buf, edits, is_rushing)
     local remove = edit.remove < 0 and #note.styles - edit.at or edit.remove
     splice(note.styles, edit.at, remove, edit.columns[2])
     splice(note.folds, edit.at, remove, edit.columns[3])
-    local lines, extras, taken = edit.columns[1], {}, {}
+    local lines = edit.columns[1]
+    local extras = {}
+    local taken = {}
     for row, style in ipairs(edit.columns[2]) do
-      extras[row], taken[row] = false, false
+      extras[row] = false
+      taken[row] = false
       if style == "md" then
         lines[row], taken[row] = cuts.shorten(lines[row])
       end

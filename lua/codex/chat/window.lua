@@ -7,7 +7,8 @@ local transcript = require("codex.chat.transcript")
 
 local M = {}
 
-local INPUT_LINES, MOST_INPUT_SHARE = 4, 0.4
+local INPUT_LINES = 4
+local MOST_INPUT_SHARE = 0.4
 
 ---@param value number
 ---@return codex.Size
@@ -48,7 +49,8 @@ end
 ---@param chat codex.Chat
 ---@param options table
 local function open_floats(chat, options)
-  local wins, frame = chat.wins, options.border == "none" and 0 or 2
+  local wins = chat.wins
+  local frame = options.border == "none" and 0 or 2
   local function configs(input_lines)
     local whole = layout.measure({
       position = "float",
@@ -134,8 +136,11 @@ function M.open(chat, options)
   for _, win in pairs(wins) do
     layout.plain(win)
     local own = vim.wo[win][0]
-    own.wrap, own.linebreak, own.breakindent = true, true, true
-    own.fillchars, own.winbar = "eob: ", ""
+    own.wrap = true
+    own.linebreak = true
+    own.breakindent = true
+    own.fillchars = "eob: "
+    own.winbar = ""
     reserve(win, {
       hide = function()
         M.close(chat)

@@ -24,7 +24,9 @@ end
 ---@param note codex.Notes
 function M.restore(note)
   local event = vim.v.event
-  local lines, first, last = event.regcontents, vim.fn.line("'["), vim.fn.line("']")
+  local lines = event.regcontents
+  local first = vim.fn.line("'[")
+  local last = vim.fn.line("']")
   local is_changed = false
   for line = first, last do
     -- A register that is appended to has its earlier lines first.
@@ -47,13 +49,15 @@ end
 --- Yanks the code block under the cursor, without its fences and their indent.
 ---@param note codex.Notes
 function M.code_block(note)
-  local styles, line = note.styles, vim.fn.line(".")
+  local styles = note.styles
+  local line = vim.fn.line(".")
   line = styles[line] == "md" and line + 1 or line
   local style = styles[line] or ""
   if not style:find("^md.") then
     return log.notify("info", "There is no code block under the cursor.")
   end
-  local first, last = line, line
+  local first = line
+  local last = line
   while styles[first - 1] == style do
     first = first - 1
   end

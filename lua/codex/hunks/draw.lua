@@ -8,9 +8,13 @@ local M = {}
 local api = vim.api
 local namespace = api.nvim_create_namespace("codex.hunks")
 
-local MAX_OLD_LINES, MAX_OLD_BYTES, MAX_WORD_LINES = 500, 1000, 100
+local MAX_OLD_LINES = 500
+local MAX_OLD_BYTES = 1000
+local MAX_WORD_LINES = 100
 -- Below syntax, so that code keeps its colours. A sign goes over gitsigns' and under a diagnostic's.
-local LINE_PRIORITY, WORD_PRIORITY, SIGN_PRIORITY = 90, 91, 7
+local LINE_PRIORITY = 90
+local WORD_PRIORITY = 91
+local SIGN_PRIORITY = 7
 
 ---@class codex.HunkLook
 ---@field key string what it was made from
@@ -29,7 +33,9 @@ local top_lines = {}
 ---@param tabstop integer
 ---@return [string, string|string[]][]
 local function old_line(line, spans, tabstop)
-  local chunks, width, at = {}, 0, 0
+  local chunks = {}
+  local width = 0
+  local at = 0
   local function add(to, group)
     for part, tab in line:sub(at + 1, math.min(to, MAX_OLD_BYTES)):gmatch("([^\t]*)(\t?)") do
       part = part:gsub("[%z\1-\31]", function(control)
@@ -38,7 +44,9 @@ local function old_line(line, spans, tabstop)
       width = width + api.nvim_strwidth(part)
       local gap = #tab * (tabstop - width % tabstop)
       width = width + gap
-      chunks[#chunks + 1] = #part + gap > 0 and { part .. (" "):rep(gap), group } or nil
+      if #part + gap > 0 then
+        chunks[#chunks + 1] = { part .. (" "):rep(gap), group }
+      end
     end
     at = to
   end
@@ -55,7 +63,8 @@ end
 ---@param place codex.PlacedHunk
 ---@return codex.HunkLook
 local function look_of(buf, place)
-  local old, tabstop = place.hunk.old, vim.bo[buf].tabstop
+  local old = place.hunk.old
+  local tabstop = vim.bo[buf].tabstop
   local has_words = #old > 0 and #old + place.count <= MAX_WORD_LINES
   local new = has_words and api.nvim_buf_get_lines(buf, place.row, place.row + place.count, false) or {}
   local key = tabstop .. " " .. vim.o.columns .. " " .. table.concat(new, "\n")
@@ -143,21 +152,26 @@ end
 ---@param tracker codex.Tracker
 ---@return boolean is_any_drawn
 function M.buffer(tracker)
-  local buf, show = tracker.buf, config.given("changes", "show")
-  local wins, views = show ~= "off" and vim.fn.win_findbuf(buf) or {}, {}
+  local buf = tracker.buf
+  local show = config.given("changes", "show")
+  local wins = show ~= "off" and vim.fn.win_findbuf(buf) or {}
+  local views = {}
   for _, win in ipairs(wins) do
     views[win] = api.nvim_win_call(win, vim.fn.winsaveview)
   end
   M.clear(buf)
-  local length, drawn = api.nvim_buf_line_count(buf), {}
+  local length = api.nvim_buf_line_count(buf)
+  local drawn = {}
   -- A diff has filler lines and colours of its own, and ours would push its sides apart.
   local is_inline = show ~= "signs"
     and not vim.iter(wins):any(function(win)
       return vim.wo[win].diff and api.nvim_win_get_tabpage(win) == api.nvim_get_current_tabpage()
     end)
   for _, win in ipairs(wins) do
-    local margin, places = api.nvim_win_get_height(win), tracker:places()
-    local from, to = vim.fn.line("w0", win) - margin, vim.fn.line("w$", win) + margin
+    local margin = api.nvim_win_get_height(win)
+    local places = tracker:places()
+    local from = vim.fn.line("w0", win) - margin
+    local to = vim.fn.line("w$", win) + margin
     for _, place in ipairs(places) do
       if place.row <= to and place.row + place.count >= from and not drawn[place] then
         drawn[place] = true

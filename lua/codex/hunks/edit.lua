@@ -20,7 +20,8 @@ local function widened(places, from, to)
     return place.row <= to and place.row + place.count >= from
   end, places)
   for _, place in ipairs(touched) do
-    from, to = math.min(from, place.row), math.max(to, place.row + place.count)
+    from = math.min(from, place.row)
+    to = math.max(to, place.row + place.count)
   end
   return touched, from, to
 end
@@ -39,7 +40,8 @@ local function hunks_after(buf, tracker, change, first, last, off_disk)
   for _, place in ipairs(places) do
     own[place] = tracker:own_lines(place)
   end
-  local length, has_unsaved = Tracker.length_of(buf), vim.bo[buf].modified
+  local length = Tracker.length_of(buf)
+  local has_unsaved = vim.bo[buf].modified
   local touched, from, to = widened(places, first, math.min(last, length))
   -- A hunk with the user's lines in it becomes old text, so that a revert gives those lines back.
   local joining = vim.tbl_filter(function(place)
@@ -49,7 +51,8 @@ local function hunks_after(buf, tracker, change, first, last, off_disk)
   saving.in_undo_step(buf, change)
   local growth = Tracker.length_of(buf) - length
   local after = texts.join(vim.api.nvim_buf_get_lines(buf, from, to + growth, false))
-  local above, below = {}, {}
+  local above = {}
+  local below = {}
   for _, place in ipairs(places) do
     if not vim.list_contains(touched, place) then
       local is_above = place.row < first
@@ -61,7 +64,8 @@ local function hunks_after(buf, tracker, change, first, last, off_disk)
   end
   for _, hunk in ipairs(texts.hunks_between(before, after)) do
     -- Its old lines may be unsaved, and the file's own would then pass for an edit inside it.
-    hunk.row, hunk.is_gone = hunk.row + from, has_unsaved or nil
+    hunk.row = hunk.row + from
+    hunk.is_gone = has_unsaved or nil
     table.insert(above, hunk)
   end
   return vim.list_extend(above, below)
@@ -79,7 +83,8 @@ return function(buf, change, from, to)
   local tracker = known and files.tracker_of(known)
   local off_disk = known and files.off_disk(known) or {}
   local hunks = hunks_after(buf, tracker, change, from or 0, to or math.huge, off_disk)
-  local root, text = known and known.root or project.root(buf), Tracker.text_of(buf)
+  local root = known and known.root or project.root(buf)
+  local text = Tracker.text_of(buf)
   local version = ("%.0f"):format(vim.uv.hrtime())
   for index, hunk in ipairs(hunks) do
     hunk.id = version .. "." .. index

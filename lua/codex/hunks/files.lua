@@ -261,9 +261,11 @@ local function on_buffer(event)
   if not file then
     return
   elseif event.event == "BufWritePost" then
-    local gone, is_gone = {}, {}
+    local gone = {}
+    local is_gone = {}
     for _, hunk in ipairs(tracker and tracker:places() and tracker.hunks or {}) do
-      gone[#gone + 1], is_gone[hunk.id] = hunk.is_gone and hunk.id or nil, hunk.is_gone or nil
+      gone[#gone + 1] = hunk.is_gone and hunk.id or nil
+      is_gone[hunk.id] = hunk.is_gone or nil
     end
     for _, hunk in ipairs(file.hunks) do
       hunk.is_gone = is_gone[hunk.id]

@@ -22,7 +22,8 @@ end
 function M.show_once()
   if not is_shown then
     is_shown = true
-    local keep, revert = way_to("(codex-keep)", "CodexKeep"), way_to("(codex-revert)", "CodexRevert")
+    local keep = way_to("(codex-keep)", "CodexKeep")
+    local revert = way_to("(codex-revert)", "CodexRevert")
     log.notify("info", ("%s keeps a hunk, %s reverts it; :CodexKeep! keeps all."):format(keep, revert))
   end
 end

@@ -79,7 +79,8 @@ end
 ---@param last integer
 ---@return codex.Chosen?
 local function choose(file, first, last)
-  local ids, below = {}, {}
+  local ids = {}
+  local below = {}
   for _, hunk in ipairs(file and files.listed(file) or {}) do
     ids[#ids + 1] = (file.is_whole or (hunk.first <= last and hunk.last >= first)) and hunk.id or nil
     -- Deleted lines show between two lines, and either will do.
@@ -104,7 +105,8 @@ local function on_chosen(judge)
       )
     end
     local key = files.key_of(vim.api.nvim_get_current_buf())
-    local one, other = opts.line1 or vim.fn.line("v"), opts.line2 or opts.line1 or vim.fn.line(".")
+    local one = opts.line1 or vim.fn.line("v")
+    local other = opts.line2 or opts.line1 or vim.fn.line(".")
     if selection.is_active() then
       vim.cmd("normal! \27")
     end

@@ -38,8 +38,12 @@ end
 ---@param steps integer backwards if negative
 ---@return boolean ok, string? err
 function M.go(root, steps)
-  local here, line = files.key_of(vim.api.nvim_get_current_buf()), vim.fn.line(".")
-  local stops, before, reached, others = {}, 0, 0, 0
+  local here = files.key_of(vim.api.nvim_get_current_buf())
+  local line = vim.fn.line(".")
+  local stops = {}
+  local before = 0
+  local reached = 0
+  local others = 0
   for _, file in ipairs(M.files_of(root)) do
     others = others + (file.is_whole and #file.listed or 0)
     for _, hunk in ipairs(file.is_whole and {} or files.listed(file)) do

@@ -101,16 +101,21 @@ end
 ---@param read codex.ReadLines
 ---@return codex.HunkPlace? nothing if the user has written over it and its surroundings
 local function place_of(hunk, edits, start, shift, text, read)
-  local first, last = hunk.row, hunk.row + hunk.count
-  local from, to, guesses = first + shift, last + shift, 0
+  local first = hunk.row
+  local last = hunk.row + hunk.count
+  local from = first + shift
+  local to = last + shift
+  local guesses = 0
   for index = start, #edits do
     local edit = edits[index]
-    local stop, moved = edit.old + edit.removed, edit.new + edit.added - edit.old - edit.removed
+    local stop = edit.old + edit.removed
+    local moved = edit.new + edit.added - edit.old - edit.removed
     if hunk.count == 0 and edit.removed == 0 and edit.old == first then
       local is_back = texts.join(read(edit.new, edit.new + edit.added)):find(texts.join(hunk.old), 1, true)
       return not is_back and { id = hunk.id, row = edit.new + edit.added, count = 0 } or nil
     elseif stop <= first then
-      from, to = first + moved, last + moved
+      from = first + moved
+      to = last + moved
     elseif edit.old >= last then
       break
     else
@@ -150,13 +155,15 @@ local function is_taken_back(stretch, from, to, text, read)
   if length ~= to - from then
     return false
   end
-  local row, at = stretch.from, from
+  local row = stretch.from
+  local at = from
   for _, hunk in ipairs(stretch.hunks) do
     local part = vim.list_extend(text(row, hunk.row), hunk.old)
     if not texts.is_same(part, read(at, at + #part)) then
       return false
     end
-    row, at = hunk.row + hunk.count, at + #part
+    row = hunk.row + hunk.count
+    at = at + #part
   end
   return texts.is_same(text(row, stretch.to), read(at, to))
 end
@@ -165,7 +172,9 @@ end
 ---@param edits codex.LineChange[]
 ---@return codex.Stretch[]
 local function stretches_of(hunks, edits)
-  local stretches, h, e = {}, 1, 1
+  local stretches = {}
+  local h = 1
+  local e = 1
   while hunks[h] or edits[e] do
     local is_hunk = hunks[h] and (not edits[e] or hunks[h].row <= edits[e].old)
     local from = is_hunk and hunks[h].row or edits[e].old
@@ -176,9 +185,11 @@ local function stretches_of(hunks, edits)
     end
     last.to = math.max(last.to, from + (is_hunk and hunks[h].count or edits[e].removed))
     if is_hunk then
-      last.hunks[#last.hunks + 1], h = hunks[h], h + 1
+      last.hunks[#last.hunks + 1] = hunks[h]
+      h = h + 1
     else
-      last.edits[#last.edits + 1], e = edits[e], e + 1
+      last.edits[#last.edits + 1] = edits[e]
+      e = e + 1
     end
   end
   return stretches
@@ -220,7 +231,8 @@ end
 ---@param read codex.ReadLines the current one
 ---@return (codex.HunkPlace|{ hunk: codex.StoredHunk })[]
 function M.place(hunks, edits, text, read)
-  local places, shift = {}, 0
+  local places = {}
+  local shift = 0
   for _, stretch in ipairs(stretches_of(hunks, edits)) do
     local edit = stretch.edits[#stretch.edits]
     local shift_below = edit and edit.new + edit.added - edit.old - edit.removed or shift

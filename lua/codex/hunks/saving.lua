@@ -32,7 +32,8 @@ end
 ---@param to integer?
 ---@return string[]
 function M.lines_without(buf, places, from, to)
-  local lines, row = {}, from or 0
+  local lines = {}
+  local row = from or 0
   for _, place in ipairs(places) do
     vim.list_extend(lines, api.nvim_buf_get_lines(buf, row, place.row, false))
     vim.list_extend(lines, place.hunk.old)
@@ -52,7 +53,8 @@ function M.revert(buf, places, off_disk)
     return off_disk[place.id]
   end, places)
   if not saved and never_written[1] then
-    saved, is_unsure = texts.join(M.lines_without(buf, never_written)), true
+    saved = texts.join(M.lines_without(buf, never_written))
+    is_unsure = true
   end
   for _, place in ipairs(places) do
     place.hunk.is_gone = true
@@ -139,7 +141,8 @@ end
 ---@param paths string[]
 ---@return string[] paths those that have a buffer
 function M.reread(root, paths)
-  local buffers, touched = reload.by_path(), {}
+  local buffers = reload.by_path()
+  local touched = {}
   for index, path in ipairs(paths) do
     touched[index] = { from = path, to = path }
     local buf = buffers[path]
@@ -149,7 +152,8 @@ function M.reread(root, paths)
       end)
       pcall(load.mark_as_saved, buf)
       -- Neovim now has no time for the file, and would not notice its return.
-      vim.b[buf].codex_seen, vim.b[buf].codex_is_behind = "gone", true
+      vim.b[buf].codex_seen = "gone"
+      vim.b[buf].codex_is_behind = true
       api.nvim_create_autocmd({ "BufWritePost", "BufReadPost" }, {
         buffer = buf,
         once = true,

@@ -15,7 +15,8 @@ end
 local function mix(base, tint)
   local mixed = 0
   for _, unit in ipairs({ 0x10000, 0x100, 1 }) do
-    local from, to = math.floor(base / unit) % 256, math.floor(tint / unit) % 256
+    local from = math.floor(base / unit) % 256
+    local to = math.floor(tint / unit) % 256
     mixed = mixed + math.floor(from + (to - from) * STRENGTH[vim.o.background]) * unit
   end
   return mixed
@@ -25,7 +26,8 @@ end
 ---@param line_group string
 ---@param tint_group string
 local function shade(name, line_group, tint_group)
-  local line, tint = colours(line_group), colours(tint_group).fg
+  local line = colours(line_group)
+  local tint = colours(tint_group).fg
   local base = not line.reverse and (line.bg or colours("Normal").bg)
   local bg = base and tint and mix(base, tint) or nil
   vim.api.nvim_set_hl(0, name, { bg = bg, underline = not bg, cterm = { underline = true }, default = true })

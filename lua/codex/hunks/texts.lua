@@ -32,9 +32,11 @@ end
 ---@return codex.ReadLines
 ---@return integer count
 function M.reader(text)
-  local starts, count = { [0] = 1 }, 0
+  local starts = { [0] = 1 }
+  local count = 0
   while starts[count] <= #text do
-    starts[count + 1], count = text:find("\n", starts[count], true) + 1, count + 1
+    starts[count + 1] = text:find("\n", starts[count], true) + 1
+    count = count + 1
   end
   return function(from, to)
     local lines = {}
@@ -53,7 +55,9 @@ end
 ---@return string after
 ---@return integer rows left out above
 local function trimmed(before, after)
-  local room, head, tail = math.min(#before, #after) - BLOCK, 0, 0
+  local room = math.min(#before, #after) - BLOCK
+  local head = 0
+  local tail = 0
   while head <= room and before:sub(head + 1, head + BLOCK) == after:sub(head + 1, head + BLOCK) do
     head = head + BLOCK
   end
@@ -61,10 +65,13 @@ local function trimmed(before, after)
     tail = tail + BLOCK
   end
   -- A block stays on each side, for the diff to slide a change in.
-  local from, rows = 1, 0
+  local from = 1
+  local rows = 0
   local stop = before:find("\n", 1, true)
   while stop and stop <= head - BLOCK do
-    from, rows, stop = stop + 1, rows + 1, before:find("\n", stop + 1, true)
+    from = stop + 1
+    rows = rows + 1
+    stop = before:find("\n", stop + 1, true)
   end
   local below = tail > BLOCK and #before - before:find("\n", BLOCK - tail, true) or 0
   return before:sub(from, -below - 1), after:sub(from, -below - 1), rows
@@ -94,13 +101,17 @@ end
 ---@param after string
 ---@return codex.StoredHunk[]
 function M.hunks_between(before, after)
-  local hunks, row, at, stamp = {}, 0, 1, ("%.0f"):format(vim.uv.hrtime())
+  local hunks = {}
+  local row = 0
+  local at = 1
+  local stamp = ("%.0f"):format(vim.uv.hrtime())
   for index, change in ipairs(M.changes(before, after)) do
     local old = {}
     while row < change.old + change.removed do
       local stop = before:find("\n", at, true)
       old[#old + 1] = row >= change.old and before:sub(at, stop - 1) or nil
-      row, at = row + 1, stop + 1
+      row = row + 1
+      at = stop + 1
     end
     hunks[index] = { id = stamp .. "." .. index, row = change.new, count = change.added, old = old }
   end

@@ -48,7 +48,8 @@ function Tracker.new(buf, text, hunks, on_change)
   local self = setmetatable({ buf = buf, text = text, hunks = hunks, reports = 0 }, Tracker)
   self.read, self.length = texts.reader(text)
   local function start_over()
-    self.edits, self.placed = nil, nil
+    self.edits = nil
+    self.placed = nil
     on_change()
   end
   api.nvim_buf_attach(buf, false, {
@@ -80,16 +81,25 @@ function Tracker:note(first, last, new_last)
     self.edits = nil
     return
   end
-  local edits, below, from, to, above, within = {}, {}, first, last, 0, 0
+  local edits = {}
+  local below = {}
+  local from = first
+  local to = last
+  local above = 0
+  local within = 0
   for _, edit in ipairs(self.edits) do
     -- One that only borders on it stays apart, unless it left no lines: this may be their return.
     local reach = edit.added == 0 and 1 or 0
     if edit.new + edit.added + reach <= first then
-      edits[#edits + 1], above = edit, above + edit.added - edit.removed
+      edits[#edits + 1] = edit
+      above = above + edit.added - edit.removed
     elseif edit.new - reach >= last then
-      below[#below + 1], edit.new, edit.inner = edit, edit.new + new_last - last, nil
+      below[#below + 1] = edit
+      edit.new = edit.new + new_last - last
+      edit.inner = nil
     else
-      from, to = math.min(from, edit.new), math.max(to, edit.new + edit.added)
+      from = math.min(from, edit.new)
+      to = math.max(to, edit.new + edit.added)
       within = within + edit.added - edit.removed
     end
   end
@@ -108,11 +118,13 @@ end
 ---@param read codex.ReadLines
 ---@return codex.LineChange[]
 function Tracker:exact_edits(text, read)
-  local edits, length = {}, self.length
+  local edits = {}
+  local length = self.length
   for _, edit in ipairs(self.edits or {}) do
     length = length + edit.added - edit.removed
     if edit.is_rough then
-      local before, after = text(edit.old, edit.old + edit.removed), read(edit.new, edit.new + edit.added)
+      local before = text(edit.old, edit.old + edit.removed)
+      local after = read(edit.new, edit.new + edit.added)
       local found = texts.changes(texts.join(before), texts.join(after), edit.old, edit.new)
       vim.list_extend(edits, places.cut_up(found, text, read))
     else
@@ -126,12 +138,14 @@ end
 
 --- Saves a comparison, for one that was made from the buffer's text just now.
 function Tracker:note_no_edits()
-  self.edits, self.placed = {}, nil
+  self.edits = {}
+  self.placed = nil
 end
 
 ---@param hunks codex.StoredHunk[]
 function Tracker:set_hunks(hunks)
-  self.hunks, self.placed = hunks, nil
+  self.hunks = hunks
+  self.placed = nil
 end
 
 ---@return codex.PlacedHunk[]

@@ -14,15 +14,18 @@ local MAX_CHANGED_SHARE = 0.7
 ---@return string words one on each line
 ---@return [integer, integer, integer][] places line, first and last column of each
 local function words_of(lines)
-  local words, places = {}, {}
+  local words = {}
+  local places = {}
   for index, line in ipairs(lines) do
     local at = 1
     while at <= #line do
       local word = line:match("^[%w_\128-\255]+", at) or line:match("^%s+", at) or line:sub(at, at)
-      words[#words + 1], places[#places + 1] = word, { index, at - 1, at - 1 + #word }
+      words[#words + 1] = word
+      places[#places + 1] = { index, at - 1, at - 1 + #word }
       at = at + #word
     end
-    words[#words + 1], places[#places + 1] = "", { index, #line, #line }
+    words[#words + 1] = ""
+    places[#places + 1] = { index, #line, #line }
   end
   return texts.join(words), places
 end
@@ -36,7 +39,8 @@ local function mark(spans, places, from, count)
   local bytes = 0
   for index = from + 1, from + count do
     local line, first, last = unpack(places[index])
-    spans[line], bytes = spans[line] or {}, bytes + last - first
+    spans[line] = spans[line] or {}
+    bytes = bytes + last - first
     local previous = spans[line][#spans[line]]
     if previous and first - previous[2] <= 1 then
       previous[2] = last
@@ -52,7 +56,10 @@ end
 ---@return codex.WordSpans old
 ---@return codex.WordSpans new
 function M.changed(old, new)
-  local size, in_old, in_new, changed = #texts.join(old) + #texts.join(new), {}, {}, 0
+  local size = #texts.join(old) + #texts.join(new)
+  local in_old = {}
+  local in_new = {}
+  local changed = 0
   if #old == 0 or #new == 0 or size > MAX_BYTES then
     return {}, {}
   end

@@ -33,7 +33,8 @@ function M.open_window(buf, hint, finish)
   if vim.bo[buf].filetype == "" then
     vim.bo[buf].filetype = "markdown"
   end
-  vim.wo[win][0].winbar, vim.wo[win][0].wrap = "%#CodexMuted#" .. hint, true
+  vim.wo[win][0].winbar = "%#CodexMuted#" .. hint
+  vim.wo[win][0].wrap = true
   for _, key in ipairs({ { "n", "<CR>", "send" }, { { "n", "i" }, "<C-s>", "send" }, { "n", "q", "hide" } }) do
     vim.keymap.set(key[1], key[2], function()
       finish(key[3])

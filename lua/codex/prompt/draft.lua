@@ -68,7 +68,10 @@ end
 --- Saves the text as it is typed, for as long as the buffer is loaded.
 ---@param buf integer
 local function track(buf)
-  local root, draft_of, lines, is_due = vim.b[buf].codex_root, vim.b[buf].codex_draft_of, {}, false
+  local root = vim.b[buf].codex_root
+  local draft_of = vim.b[buf].codex_draft_of
+  local lines = {}
+  local is_due = false
   local untrack = backup.track(function()
     local reason = "being written when Neovim ended"
     return { { root = root, text = table.concat(lines, "\n"), reason = reason, draft_of = draft_of } }

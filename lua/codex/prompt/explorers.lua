@@ -41,7 +41,8 @@ local EXPLORERS = {
   },
   oil = {
     at_cursor = function()
-      local entry, folder = require("oil").get_cursor_entry(), require("oil").get_current_dir()
+      local entry = require("oil").get_cursor_entry()
+      local folder = require("oil").get_current_dir()
       return entry and folder and vim.fs.joinpath(folder, entry.name)
     end,
   },

@@ -20,7 +20,8 @@ local BUILT_IN = {
 
 ---@return table<string, string>
 local function prompts()
-  local all, own = vim.deepcopy(BUILT_IN), config.given("prompts")
+  local all = vim.deepcopy(BUILT_IN)
+  local own = config.given("prompts")
   for name, text in pairs(type(own) == "table" and own or {}) do
     all[tostring(name)] = type(text) == "string" and text or nil
   end

@@ -43,7 +43,8 @@ function BUILT_IN.selection(source)
     return nil, "nothing is selected"
   end
   local part = { first = selection.first, last = selection.last, code = selection.text }
-  part.path, part.language = fs.file_of(source.buf), vim.bo[source.buf].filetype
+  part.path = fs.file_of(source.buf)
+  part.language = vim.bo[source.buf].filetype
   return { part }
 end
 
@@ -127,11 +128,13 @@ end
 
 ---@return table<string, codex.Placeholder>
 function M.all()
-  local all, own = vim.tbl_extend("force", {}, BUILT_IN), config.given("placeholders")
+  local all = vim.tbl_extend("force", {}, BUILT_IN)
+  local own = config.given("placeholders")
   for name, produce in pairs(type(own) == "table" and own or {}) do
     all[name] = function(source, root)
       local context = { bufnr = source.buf, file = fs.file_of(source.buf), root = root }
-      context.cursor, context.selection = source.cursor, source.selection
+      context.cursor = source.cursor
+      context.selection = source.selection
       local ok, text, why_not = pcall(produce, context)
       if not ok then
         return nil, "it failed: " .. tostring(text)

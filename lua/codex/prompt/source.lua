@@ -31,7 +31,8 @@ function M.current(wanted)
   local win = not wanted and vim.b.codex_root and layout.code_window() or 0
   local source = { buf = vim.fn.winbufnr(win), cursor = vim.api.nvim_win_get_cursor(win) }
   if win ~= 0 then
-    source.selection, source.is_implied = vim.api.nvim_win_call(win, just_selected), true
+    source.selection = vim.api.nvim_win_call(win, just_selected)
+    source.is_implied = true
   elseif wanted then
     local taken, err = selection.capture(wanted)
     if not taken then

@@ -18,7 +18,8 @@ local by_buffer = {}
 ---@param is_typed boolean
 ---@return codex.Span[]
 local function splice(spans, at, removed, added, is_typed)
-  local result, shift = {}, added - removed
+  local result = {}
+  local shift = added - removed
   local function push(from, to)
     local last = result[#result]
     if from < to and last and last[2] == from then
@@ -40,7 +41,8 @@ end
 --- Undo and redo bring text back as what it was.
 ---@param buf integer
 local function follow_undo(buf)
-  local states, newest = {}, 0
+  local states = {}
+  local newest = 0
   vim.api.nvim_create_autocmd({ "TextChanged", "TextChangedI", "InsertLeave" }, {
     buffer = buf,
     callback = function(event)
@@ -50,7 +52,8 @@ local function follow_undo(buf)
       if event.event == "TextChanged" and known and known.size == size and number ~= newest then
         by_buffer[buf] = known.spans
       else
-        states[number], states[number - UNDO_STATES] = { size = size, spans = by_buffer[buf] }, nil
+        states[number] = { size = size, spans = by_buffer[buf] }
+        states[number - UNDO_STATES] = nil
       end
       newest = number
     end,

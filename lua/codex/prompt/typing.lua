@@ -12,7 +12,8 @@ local MOST_FRAMES = 16
 
 ---@type "typing"|"naming a register"|"replaying"
 local state = "typing"
-local is_ours, is_watching = false, false
+local is_ours = false
+local is_watching = false
 
 ---@param key string
 ---@param typed string

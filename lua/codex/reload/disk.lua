@@ -43,11 +43,15 @@ end
 ---@return string[] lines
 ---@return table<string, any> options that make :write give the same bytes
 function M.read(buf)
-  local ignored, lines, form = vim.o.eventignore, {}, {}
+  local ignored = vim.o.eventignore
+  local lines = {}
+  local form = {}
   vim.o.eventignore = "all"
   local scratch = vim.api.nvim_create_buf(false, true)
   local ok, err = pcall(vim.api.nvim_buf_call, scratch, function()
-    vim.bo.modifiable, vim.bo.readonly, vim.bo.undolevels = true, false, -1
+    vim.bo.modifiable = true
+    vim.bo.readonly = false
+    vim.bo.undolevels = -1
     lines = M.read_here(buf) and vim.api.nvim_buf_get_lines(0, 0, -1, false) or {}
     for _, name in ipairs(FORM) do
       form[name] = vim.bo[name]

@@ -7,7 +7,8 @@ local diff = vim.text and vim.text.diff or vim.diff
 -- Each edit wakes every plugin that watches the buffer.
 local MAX_EDITS = 1000
 -- Finding which old line became which new one is slow, so only small changes get it.
-local MAX_ALIGNED_HUNKS, MAX_ALIGNED_LINES = 50, 60
+local MAX_ALIGNED_HUNKS = 50
+local MAX_ALIGNED_LINES = 60
 
 --- `removed` old lines from `old` on became `added` new lines from `new` on. Rows count from 0.
 ---@alias codex.LineChange { old: integer, removed: integer, new: integer, added: integer }
@@ -16,7 +17,8 @@ local MAX_ALIGNED_HUNKS, MAX_ALIGNED_LINES = 50, 60
 ---@param new string[]
 ---@return codex.LineChange[]
 function M.changes_between(old, new)
-  local before, after = table.concat(old, "\n") .. "\n", table.concat(new, "\n") .. "\n"
+  local before = table.concat(old, "\n") .. "\n"
+  local after = table.concat(new, "\n") .. "\n"
   local hunks = diff(before, after, { result_type = "indices" }) --[[@as integer[][] ]]
   if #hunks <= MAX_ALIGNED_HUNKS and #before + #after < 2 ^ 20 then
     hunks = diff(before, after, { result_type = "indices", linematch = MAX_ALIGNED_LINES }) --[[@as integer[][] ]]
@@ -46,7 +48,9 @@ end
 ---@param old string
 ---@param new string
 local function change_line(buf, row, old, new)
-  local shorter, head, tail = math.min(#old, #new), 0, 0
+  local shorter = math.min(#old, #new)
+  local head = 0
+  local tail = 0
   while head < shorter and old:byte(head + 1) == new:byte(head + 1) do
     head = head + 1
   end
@@ -97,7 +101,8 @@ local function save_marks(buf)
   local marks = vim.list_extend(vim.fn.getmarklist(buf), vim.fn.getmarklist())
   return function(changes, only_lost)
     for _, mark in ipairs(marks) do
-      local name, owner, line, column = mark.mark:match("[%a<>]"), unpack(mark.pos)
+      local name = mark.mark:match("[%a<>]")
+      local owner, line, column = unpack(mark.pos)
       if name and owner == buf and not (only_lost and api.nvim_buf_get_mark(buf, name)[1] > 0) then
         local to = math.min(moved(changes, line), api.nvim_buf_line_count(buf))
         pcall(api.nvim_buf_set_mark, buf, name, to, column - 1, {})
@@ -111,11 +116,13 @@ end
 ---@param changes codex.LineChange[]
 ---@param new string[]
 local function rewrite(buf, changes, new)
-  local views, move_marks = {}, save_marks(buf)
+  local views = {}
+  local move_marks = save_marks(buf)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     views[win] = api.nvim_win_call(win, vim.fn.winsaveview)
   end
-  local first, last = changes[1], changes[#changes]
+  local first = changes[1]
+  local last = changes[#changes]
   local lines = vim.list_slice(new, first.new + 1, last.new + last.added)
   api.nvim_buf_set_lines(buf, first.old, last.old + last.removed, true, lines)
   for win, view in pairs(views) do

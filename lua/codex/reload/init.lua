@@ -121,9 +121,11 @@ end
 ---@param root string
 ---@param touched codex.Touched[]
 local function reload(root, touched)
-  local buffers, changed = M.by_path(), {}
+  local buffers = M.by_path()
+  local changed = {}
   for _, file in ipairs(touched) do
-    changed[file.from], changed[file.to] = true, true
+    changed[file.from] = true
+    changed[file.to] = true
     local buf = buffers[fs.real(file.from)]
     if buf and not buffers[fs.real(file.to)] and not vim.bo[buf].modified then
       pcall(rename, buf, file.to)

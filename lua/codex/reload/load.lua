@@ -12,10 +12,12 @@ local api = vim.api
 ---@param act fun(buf: integer): T
 ---@return T
 function M.with_events(buf, act)
-  local ignored, by_window = vim.o.eventignore, {}
+  local ignored = vim.o.eventignore
+  local by_window = {}
   for _, win in ipairs(vim.fn.exists("+eventignorewin") == 1 and vim.fn.win_findbuf(buf) or {}) do
     if vim.wo[win].eventignorewin ~= "" then
-      by_window[win], vim.wo[win][0].eventignorewin = vim.wo[win].eventignorewin, ""
+      by_window[win] = vim.wo[win].eventignorewin
+      vim.wo[win][0].eventignorewin = ""
     end
   end
   vim.o.eventignore = ""
@@ -101,8 +103,10 @@ end
 local function patch(buf)
   local lines, form = disk.read(buf)
   local options = vim.bo[buf]
-  local modifiable, readonly = options.modifiable, options.readonly
-  options.modifiable, options.readonly = true, false
+  local modifiable = options.modifiable
+  local readonly = options.readonly
+  options.modifiable = true
+  options.readonly = false
   M.end_undo_step(buf)
   local ok, err = pcall(edits.apply, buf, lines)
   M.end_undo_step(buf)

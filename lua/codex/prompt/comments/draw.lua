@@ -6,7 +6,8 @@ local M = {}
 local api = vim.api
 local namespace = api.nvim_create_namespace("codex.comments")
 local BAR = "┃"
-local MIN_WIDTH, MAX_WIDTH = 10, 100
+local MIN_WIDTH = 10
+local MAX_WIDTH = 100
 -- Below diagnostics and git's signs.
 local SIGN_PRIORITY = 5
 -- Snacks' status column shows a sign only on its first line, so each of this many lines gets its own.
@@ -19,16 +20,21 @@ local MAX_SIGNS = 100
 local function wrap(text, width)
   local rows = {}
   for line in vim.gsplit(text, "\r?\n") do
-    local row, used = "", 0
+    local row = ""
+    local used = 0
     for gap, word in line:gsub("%c", " "):gmatch("( *)([^ ]+)") do
       local pieces = api.nvim_strwidth(word) > width and vim.fn.split(word, [[\zs]]) or { word }
       for _, piece in ipairs(pieces) do
         local cells = api.nvim_strwidth(piece)
         if used + #gap + cells > width then
           rows[#rows + 1] = row ~= "" and row or nil
-          row, used, gap = "", 0, ""
+          row = ""
+          used = 0
+          gap = ""
         end
-        row, used, gap = row .. gap .. piece, used + #gap + cells, ""
+        row = row .. gap .. piece
+        used = used + #gap + cells
+        gap = ""
       end
     end
     rows[#rows + 1] = row

@@ -100,7 +100,8 @@ end
 
 ---@param call codex.Invocation
 function M.command(call)
-  local text, selection = invocation.text_of(call), invocation.selection_of(call)
+  local text = invocation.text_of(call)
+  local selection = invocation.selection_of(call)
   if call.bang == 0 then
     M.run(text, selection)
   elseif text then

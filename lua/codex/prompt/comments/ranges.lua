@@ -65,19 +65,25 @@ end
 ---@param new string[]
 ---@param changes codex.LineChange[]
 local function move(range, old, new, changes)
-  local first, last = became(changes, range.first), select(2, became(changes, range.last))
+  local first = became(changes, range.first)
+  local last = select(2, became(changes, range.last))
   local code = vim.list_slice(old, range.first, range.last)
   -- The diff may pair lines that were moved, as by a sort, with those that took their place.
   local is_rewritten = not range.is_gone and squeezed(code) ~= squeezed(vim.list_slice(new, first, last))
   local moved = is_rewritten and not range.cut and find_added(code, new, changes, first)
   if moved then
-    first, last = moved, moved + #code - 1
+    first = moved
+    last = moved + #code - 1
   elseif not range.is_gone and last - first < range.last - range.first then
-    range.cut, range.is_gone = last >= first and range.cut or code, last < first or nil
+    range.cut = last >= first and range.cut or code
+    range.is_gone = last < first or nil
   end
   local back = range.cut and find_added(range.cut, new, changes, first)
   if back then
-    first, last, range.cut, range.is_gone = back, back + #range.cut - 1, nil, nil
+    first = back
+    last = back + #range.cut - 1
+    range.cut = nil
+    range.is_gone = nil
   end
   range.first = math.max(1, math.min(first, #new))
   range.last = range.is_gone and range.first or math.max(range.first, math.min(last, #new))
@@ -92,7 +98,8 @@ local function changes_between(old, new)
     return line:sub(line:find("%S") or #line + 1)
   end
   if #old + #new > MAX_ALIGNED_LINES then
-    old, new = vim.tbl_map(unindent, old), vim.tbl_map(unindent, new)
+    old = vim.tbl_map(unindent, old)
+    new = vim.tbl_map(unindent, new)
   end
   return edits.changes_between(old, new)
 end
@@ -111,7 +118,8 @@ function M.follow(ranges, old, middle, head, tail)
       and { { old = 0, removed = #before, new = 0, added = #middle } }
     or changes_between(before, middle)
   for _, change in ipairs(changes) do
-    change.old, change.new = change.old + head, change.new + head
+    change.old = change.old + head
+    change.new = change.new + head
   end
   for _, range in ipairs(ranges) do
     move(range, old, new, changes)

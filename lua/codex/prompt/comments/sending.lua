@@ -41,7 +41,8 @@ function M.placeholder(_, root)
     local part = { path = file.path, first = remark.first, last = remark.last, language = file.filetype }
     part.text = remark.text .. (remark.is_gone and " (about these lines, which were since deleted)" or "")
     part.code = table.concat(code, "\n")
-    origins[part], remark.places[place_of(remark)] = remark, true
+    origins[part] = remark
+    remark.places[place_of(remark)] = true
     return part
   end, M.of_project(root))
   return parts, "this project has no remarks. Pin one with :CodexComment"
@@ -97,9 +98,11 @@ end)
 
 -- One text for each project, which :CodexQueue can send as it is.
 backup.track(function()
-  local texts, by_root = {}, {}
+  local texts = {}
+  local by_root = {}
   for _, remark in ipairs(store.all()) do
-    local root, path = remark.root, remark.file.path
+    local root = remark.root
+    local path = remark.file.path
     path = fs.contains(root, path) and path:sub(#root + 1):gsub("^/", "") or path
     local line = ("@%s%s %s\n"):format(
       path:find('[%s"]') and ("%q"):format(path) or path,

@@ -28,7 +28,8 @@ local files = {}
 
 ---@param file codex.RemarkedFile
 local function catch_up(file)
-  local intact, buf = file.intact, file.buf
+  local intact = file.intact
+  local buf = file.buf
   if not (intact and buf and api.nvim_buf_is_loaded(buf)) then
     return
   end
@@ -36,7 +37,8 @@ local function catch_up(file)
   local head = math.min(intact.head, count, #file.lines)
   local tail = math.min(intact.tail, count - head, #file.lines - head)
   local middle = api.nvim_buf_get_lines(buf, head, count - tail, true)
-  file.lines, file.intact = ranges.follow(file.remarks, file.lines, middle, head, tail), nil
+  file.lines = ranges.follow(file.remarks, file.lines, middle, head, tail)
+  file.intact = nil
   draw.show(buf, file.remarks)
   backup.changing()
 end
@@ -56,7 +58,8 @@ end
 ---@param file codex.RemarkedFile
 ---@param buf integer
 local function attach(file, buf)
-  file.buf, file.intact = buf, nil
+  file.buf = buf
+  file.intact = nil
   edited(file, 0, 0)
   api.nvim_buf_attach(buf, false, {
     on_lines = function(_, _, _, first, _, last)
@@ -129,14 +132,18 @@ end
 function M.add(buf, root, range)
   local file = M.file_of(buf)
   if not file then
-    local path, lines = fs.real(api.nvim_buf_get_name(buf)), api.nvim_buf_get_lines(buf, 0, -1, true)
+    local path = fs.real(api.nvim_buf_get_name(buf))
+    local lines = api.nvim_buf_get_lines(buf, 0, -1, true)
     file = { path = path, filetype = vim.bo[buf].filetype, lines = lines, remarks = {} }
     table.insert(files, file)
     attach(file, buf)
     file.intact = nil
   end
   local remark = { file = file, root = root, text = "", places = {} }
-  remark.first, remark.last, remark.cut, remark.is_gone = range.first, range.last, range.cut, range.is_gone
+  remark.first = range.first
+  remark.last = range.last
+  remark.cut = range.cut
+  remark.is_gone = range.is_gone
   table.insert(file.remarks, remark)
   return remark
 end

@@ -15,7 +15,8 @@ local tickets = 0
 
 ---@param ticket integer
 local function ask(ticket)
-  local root, word = waiting[ticket].root, waiting[ticket].word
+  local root = waiting[ticket].root
+  local word = waiting[ticket].word
   channel.notify(
     "prompt.word_typed",
     { ticket = ticket, root = root, trigger = word.trigger, query = word.query }

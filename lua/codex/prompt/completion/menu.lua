@@ -24,7 +24,8 @@ local function settle_closer(is_chosen)
     local row, column = unpack(vim.api.nvim_win_get_cursor(0))
     local is_there = vim.api.nvim_get_current_line():sub(column + 1, column + 1) == shown.closer
     if row - 1 == shown.row and (is_there or not is_chosen) then
-      local last, text = column + (is_chosen and 1 or 0), is_chosen and "" or shown.closer
+      local last = column + (is_chosen and 1 or 0)
+      local text = is_chosen and "" or shown.closer
       vim.api.nvim_buf_set_text(0, shown.row, column, shown.row, last, { text })
       vim.api.nvim_win_set_cursor(0, { row, column })
       is_closer_removed = is_chosen
@@ -46,11 +47,14 @@ local function show(word, items)
     return { word = item.label, menu = summary, info = item.documentation, equal = 1, user_data = OURS }
   end, items)
   vim.fn.complete(word.start + 1, entries)
-  shown, is_closer_removed, is_interrupted = #entries > 0 and word or nil, false, false
+  shown = #entries > 0 and word or nil
+  is_closer_removed = false
+  is_interrupted = false
 end
 
 local function ask()
-  local buf, word = vim.api.nvim_get_current_buf(), words.at_cursor()
+  local buf = vim.api.nvim_get_current_buf()
+  local word = words.at_cursor()
   if not word then
     return shown and vim.fn.mode() == "i" and show(shown, {})
   end
@@ -84,7 +88,8 @@ function M.attach(buf)
   vim.api.nvim_create_autocmd("InsertCharPre", {
     buffer = buf,
     callback = function()
-      has_typed, is_after_ctrl_x = true, false
+      has_typed = true
+      is_after_ctrl_x = false
     end,
   })
   vim.api.nvim_create_autocmd("ModeChanged", {
@@ -102,13 +107,16 @@ function M.attach(buf)
       if is_edited or is_interrupted or (has_typed and not is_chosen() and not has_engine()) then
         ask()
       end
-      has_typed, is_interrupted = false, false
+      has_typed = false
+      is_interrupted = false
     end,
   })
   vim.api.nvim_create_autocmd("InsertLeave", {
     buffer = buf,
     callback = function()
-      has_typed, is_interrupted, shown = false, false, nil
+      has_typed = false
+      is_interrupted = false
+      shown = nil
     end,
   })
   vim.api.nvim_create_autocmd("CompleteDone", {

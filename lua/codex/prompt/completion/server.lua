@@ -59,7 +59,9 @@ end
 ---@param dispatchers vim.lsp.rpc.Dispatchers
 ---@return vim.lsp.rpc.PublicClient
 return function(dispatchers)
-  local server, is_closed, last_id = {}, false, 0
+  local server = {}
+  local is_closed = false
+  local last_id = 0
   ---@type table<integer, fun(err: table?, result: any)>
   local open = {}
 
