@@ -65,7 +65,8 @@ const local = join(dist, "local");
 const script = join(local, "snapshot.cjs");
 const snapshot = join(local, "snapshot");
 await build({ ...asScript, entryPoints: ["rplugin/codex/snapshot.js"], outfile: script });
-const flags = ["--snapshot-blob", snapshot, "--build-snapshot"];
+const v8Flags = readFileSync(join(root, "rplugin/codex/v8-flags"), "utf8").match(/^--\S+/gm);
+const flags = [...v8Flags, "--snapshot-blob", snapshot, "--build-snapshot"];
 const made = spawnSync(process.execPath, [...flags, script], { env: {}, encoding: "utf8" });
 if (made.status !== 0) {
   rmSync(snapshot, { force: true });

@@ -46,6 +46,19 @@ local function nodes()
   return builder and { { builder }, { "node" } } or { { "node" } }
 end
 
+---@param node string[]
+---@param args string[]
+---@return string[]
+local function command(node, args)
+  local words = vim.list_slice(node)
+  for line in io.lines(M.root .. "/rplugin/codex/v8-flags") do
+    if vim.startswith(line, "--") then
+      table.insert(words, vim.trim(line))
+    end
+  end
+  return vim.list_extend(words, args)
+end
+
 --- The ways to start the host, best first. A later one is tried if the one before cannot start, as
 --- after an upgrade of Node.
 ---@return string[][]
@@ -55,11 +68,11 @@ function M.commands()
   local snapshot = M.root .. "/dist/local/snapshot"
   local commands = {}
   if vim.deep_equal(candidates[1], { builder }) and vim.uv.fs_stat(snapshot) then
-    table.insert(commands, { builder, "--snapshot-blob", snapshot, "--" })
+    table.insert(commands, command({ builder }, { "--snapshot-blob", snapshot, "--" }))
   end
   for _, node in ipairs(candidates) do
     if vim.fn.executable(node[1]) == 1 then
-      table.insert(commands, vim.list_extend(node, { M.root .. "/rplugin/codex/host.js" }))
+      table.insert(commands, command(node, { M.root .. "/rplugin/codex/host.js" }))
     end
   end
   return commands
