@@ -20,9 +20,15 @@ export const editsLua = luaModule("edit.jobs", {
   is_running: { takes: { root: text }, gives: z.boolean() },
   /** False once the edit is cancelled or has its result. */
   is_open: { takes: { id: integer }, gives: z.boolean() },
-  /** Notes the turn that works on the edit, and gives the one that an earlier host noted. */
+  /**
+   * Stores the turn that works on the edit, and returns the one stored before, which may be an
+   * earlier host's.
+   */
   swap_turn: { takes: { id: integer, turn: turnSchema.optional() }, gives: turnSchema.optional() },
-  /** Lands the result and settles the request in one step, so that no restart repeats it. */
+  /**
+   * Applies the result and settles the request in one step, so that a restarted host cannot apply
+   * it twice.
+   */
   finish: { takes: { id: integer, lines: z.array(text) } },
 });
 
@@ -34,7 +40,10 @@ const landedSchema = luaClass("LandedEdit", {
   undone_at: integer.optional(),
 });
 
-/** In base64: the buffer around the edit or its latest undo or redo, and the buffer at `tick`. */
+/**
+ * The buffer's text in base64: before and after the edit (or its latest undo or redo), and now,
+ * when its changedtick is `tick`.
+ */
 const textsSchema = luaClass("EditTexts", { before: text, after: text, now: text, tick: integer });
 
 const reversedSchema = luaClass("EditReversed", {
@@ -47,7 +56,7 @@ export const historyLua = luaModule("edit.history", {
   /** Oldest first. */
   list: { takes: { root: text }, gives: z.array(landedSchema) },
   forget: { takes: { id: integer } },
-  /** Nothing, if both the buffer and its file are gone. */
+  /** Gives nil if both the buffer and its file are gone. */
   read: { takes: { id: integer }, gives: textsSchema.optional() },
   /** Gives the buffer this text as the edit's undo, or as its redo if the edit is undone. */
   reverse: { takes: { id: integer, tick: integer, base64: text }, gives: reversedSchema },

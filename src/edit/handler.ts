@@ -22,9 +22,9 @@ export function createEditHandler(needs: {
 }): Handler {
   const { editor, link, log, settings, opener } = needs;
   const lua = editor.module(editsLua);
-  /** By request. */
+  /** The running turns, by request id. */
   const turns = new Map<number, EditTurn>();
-  // Each running edit listens, and there may be many.
+  // Each running edit adds listeners, and Node would warn of more than ten.
   link.setMaxListeners(0).events.setMaxListeners(0);
 
   editor.on(requestDropped, (id) => {
@@ -43,8 +43,11 @@ export function createEditHandler(needs: {
     const answer = await runTurn(
       link,
       {
-        ...{ threadId, input: [{ type: "text", text }], clientUserMessageId: randomUUID() },
-        ...{ effort: settings().edit.effort, outputSchema: OUTPUT_SCHEMA },
+        threadId,
+        input: [{ type: "text", text }],
+        clientUserMessageId: randomUUID(),
+        effort: settings().edit.effort,
+        outputSchema: OUTPUT_SCHEMA,
       },
       {
         onStart: (turn) => void noteTurn(id, turn),

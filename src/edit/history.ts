@@ -1,4 +1,4 @@
-// Taking an edit in place back and bringing it back, around what the user has typed since.
+// Undo and redo of :CodexEdit. Both leave what the user has typed since.
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { LandedEdits } from "../changes/landed-edits";
 import { againFor } from "../changes/wording";
@@ -25,7 +25,7 @@ export function createEditHistory(needs: { editor: Editor; log: Reporter }): Lan
   const history = needs.editor.module(historyLua);
   const jobs = needs.editor.module(editsLua);
 
-  /** A redo is the reversal of an undo. */
+  /** Reverses what last happened to the edit: that undoes it, or redoes it if it was undone. */
   async function reverse(id: number): Promise<Reversed> {
     const texts = await history.read({ id });
     if (!texts) return { state: "stuck", why: "closed since" };
@@ -55,7 +55,7 @@ export function createEditHistory(needs: { editor: Editor; log: Reporter }): Lan
       return report(`Took back ${name}`, result, [":CodexRedo brings it back."]);
     }
     if (result.state === "refused") return fail(`Not taken back: ${name} (${result.why}).`);
-    // The edit would otherwise stand before every earlier turn for good.
+    // Forget the edit, or :CodexUndo could never get past it to an earlier turn.
     await history.forget({ id });
     const problem =
       result.state === "stuck"

@@ -1,4 +1,4 @@
-// What the model is asked.
+// The prompt that asks the model for an edit.
 import { projectPath } from "../base/paths";
 import type { Snapshot } from "../host/contract";
 import type { Piece } from "../prompt/contract";

@@ -27,9 +27,13 @@ const newlinesAtEnd = (lines: string[]) =>
 
 const endsInReturn = (line: string) => line.endsWith("\r");
 
-/** Models leave out the CRs that a file with mixed line ends has in its buffer. */
+/**
+ * Puts back the CRs that the model left out. The buffer of a file with mixed line endings shows
+ * them as text.
+ */
 function withReturns(lines: string[], old: string[]): string[] {
-  const [had, isAll] = [new Set(old), old.every(endsInReturn)];
+  const had = new Set(old);
+  const isAll = old.every(endsInReturn);
   return lines.map((line) =>
     !had.has(line) && (isAll || had.has(`${line}\r`)) ? `${line}\r` : line,
   );
@@ -38,15 +42,16 @@ function withReturns(lines: string[], old: string[]): string[] {
 function linesOf(replacement: string, old: string[]): string[] {
   if (replacement === old.join("\n")) return old;
   if (replacement === "") return [];
-  // A buffer has no CR of its file's line ends, so one that it does have is text.
+  // Neovim strips the CR of CRLF endings, so a CR that the old lines still have is part of their
+  // text.
   const hasReturns = old.some(endsInReturn);
   const lines = replacement.split(hasReturns ? "\n" : /\r?\n/);
-  // A last newline ends the last line, unless it stands for a blank line that was there.
+  // A final newline only ends the last line, unless the old lines also ended with a blank line.
   const whole = newlinesAtEnd(lines) > newlinesAtEnd(old) ? lines.slice(0, -1) : lines;
   return hasReturns && !whole.some(endsInReturn) ? withReturns(whole, old) : whole;
 }
 
-/** The lines that take the place of `old`. None means that they are deleted. */
+/** The lines that replace `old`. An empty list means that the old lines are deleted. */
 export function readReply(answer: string, old: string[]): Result<string[]> {
   const replacement = replacementIn(answer);
   if (replacement !== undefined) return succeed(linesOf(replacement, old));

@@ -1,4 +1,4 @@
-// One turn on a thread that nothing else follows.
+// Runs the one turn of an edit, on a thread that no other part of the host follows.
 import type { Link } from "../appserver/link";
 import type { Notifications, ParamsOf, TurnError } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
@@ -38,7 +38,8 @@ export async function runTurn(
 
   const ended = new Promise<Result<string>>((resolve) => {
     let answer = "";
-    // Not the reply to turn/start: the turn cannot be interrupted that early.
+    // The turn's id is taken from this event, since at the reply to turn/start it cannot be
+    // interrupted yet.
     on("turn/started", ({ turn }) => tell.onStart({ thread: threadId, turn: turn.id }));
     on("error", ({ error, willRetry }) => willRetry && tell.onRetry(error));
     on("item/completed", ({ item }) => {
@@ -52,7 +53,7 @@ export async function runTurn(
     link.on("disconnected", onGone);
     removals.push(() => link.off("disconnected", onGone));
   });
-  // The thread's settings allow no request. Should one come, nobody would ever answer it.
+  // The thread's settings allow no approval. If Codex asks for one anyway, the link refuses it.
   link.unattended.add(threadId);
   const started = await link.request("turn/start", params);
   const result = started.ok ? await ended : started;

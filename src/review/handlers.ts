@@ -13,9 +13,14 @@ import type { Thread } from "../threads/thread";
 import { requests } from "./contract";
 import { instructionsFor, parseTarget } from "./target";
 
-/** A mistyped name would otherwise cost a whole review. */
+function revisionOf(target: ReviewTarget): string | undefined {
+  if (target.type === "baseBranch") return target.branch;
+  return target.type === "commit" ? target.sha : undefined;
+}
+
+/** Checks that git knows the branch or commit, since a mistyped name would waste a whole review. */
 async function checkRevision(root: string, target: ReviewTarget): Promise<Outcome> {
-  const name = "branch" in target ? target.branch : "sha" in target ? target.sha : undefined;
+  const name = revisionOf(target);
   if (name === undefined) return OK;
   return promisify(execFile)("git", ["rev-parse", "--verify", `${name}^{commit}`], {
     cwd: root,

@@ -20,7 +20,10 @@ export function showReviews({
   function show({ root, cwd }: Thread, verdict: string) {
     const review = parseReview(verdict, cwd);
     const findings = review.findings.map(({ path, first, last, title, body, priority = 2 }) => ({
-      ...{ path, first, last, text: `${title}\n${body}`.trim() },
+      path,
+      first,
+      last,
+      text: `${title}\n${body}`.trim(),
       severity: priority <= 1 ? ("ERROR" as const) : ("WARN" as const),
     }));
     const places = review.findings.map(({ path, first, title }, index) => ({
@@ -29,7 +32,7 @@ export function showReviews({
       text: title,
       user_data: index + 1,
     }));
-    // With no line to point at, the list holds the reviewer's own words.
+    // If no finding points at a line, the list holds the review's text instead.
     const entries =
       places.length > 0 ? places : review.summary.split("\n").map((text) => ({ text }));
     void lua.show({ root, findings, entries });
@@ -41,7 +44,8 @@ export function showReviews({
     );
   }
 
-  // A review that failed or was stopped also leaves review mode, with no verdict.
+  // A review that fails or is interrupted also leaves review mode, so a verdict is shown only once
+  // its turn has completed.
   const verdicts = new WeakMap<Thread, string>();
   store.on("item", (thread, item, phase) => {
     if (item.type === "exitedReviewMode" && phase === "completed")

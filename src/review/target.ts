@@ -13,7 +13,7 @@ export function parseTarget(argument = ""): Result<ReviewTarget> {
   );
 }
 
-/** The same target for `/review`, which takes only instructions. */
+/** Puts the target into words for the terminal's `/review`, which takes only instructions. */
 export function instructionsFor(target: ReviewTarget): string {
   switch (target.type) {
     case "uncommittedChanges":

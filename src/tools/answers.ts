@@ -1,4 +1,4 @@
-// Answers a call from the editor.
+// Answers a tool call with what Neovim and its language servers know.
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import * as z from "zod";
@@ -11,7 +11,7 @@ import { bounded, listOf, stateOf, textOf, type Scope } from "./wording";
 const BUSY = "Neovim is busy or waits for a key, and did not answer. Try again later.";
 const NONE_SO_FAR = "No diagnostics so far. Give a file's path to check one that is not open.";
 
-/** Its message is the answer. */
+/** Thrown to end a tool call. Its message goes to the model as the answer. */
 class Refused extends Error {}
 
 async function within<T>(ms: number, work: Promise<T>): Promise<T> {
@@ -47,7 +47,8 @@ export function createAnswers(editor: Editor) {
   async function find(scope: Scope, asked: Omit<Query, "root" | "wait_ms">, none: string) {
     const path = asked.path && inProject(scope, asked.path);
     const query = { ...asked, path, root: scope.root, wait_ms: WAIT_MS.server };
-    const id = `${process.pid}:${++count}`;
+    count++;
+    const id = `${process.pid}:${count}`;
     const answered = new Promise<Findings>((done) => waiting.set(id, done));
     const findings = await within(WAIT_MS.editor, lua.ask({ id, query }))
       .then(() => within(WAIT_MS.server + WAIT_MS.editor, answered))

@@ -1,4 +1,5 @@
-// The calls that Neovim offers, and how they travel between the MCP server and a host.
+// The tools that Neovim offers, and the messages that carry a call between the MCP server and a
+// host.
 import * as z from "zod";
 
 const path = z.string().min(1).max(4096).describe("A file of the project, relative or absolute");
@@ -38,21 +39,32 @@ export type ToolName = keyof typeof TOOLS;
 export type Input<Name extends ToolName> = z.output<z.ZodObject<(typeof TOOLS)[Name]["input"]>>;
 export const TOOL_NAMES = Object.keys(TOOLS) as ToolName[];
 
-/** A Codex can run for weeks with the MCP server of an older version. */
+/**
+ * The version of these messages. A Codex can run for weeks with the MCP server of an older plugin.
+ */
 export const FORMAT = 1;
 
-/** One line of JSON on a connection of its own. With no `call`, it asks whose the thread is. */
+/**
+ * What the MCP server sends to a host, as one line of JSON on a connection of its own. With no
+ * `call`, it asks whether the thread is that host's.
+ */
 export const questionSchema = z.object({
   format: z.literal(FORMAT),
   thread: z.string(),
-  /** Of a sub-agent. The server never announces the one that does a review. */
+  /**
+   * The parent thread, if a sub-agent calls. It is needed since the app server never announces the
+   * sub-agent that does a review.
+   */
   parent: z.string().optional(),
   cwd: z.string(),
   call: z.object({ name: z.enum(TOOL_NAMES), input: z.unknown() }).optional(),
 });
 export type Question = z.infer<typeof questionSchema>;
 
-/** Several Neovims can follow a thread. The one that shows it made the call. */
+/**
+ * A host's answer to whether a thread is its own. Several Neovims can follow a thread, so one that
+ * shows it wins.
+ */
 export const claimSchema = z.object({ claim: z.enum(["shown", "followed", "none"]) });
 export type Claim = z.infer<typeof claimSchema>["claim"];
 
@@ -65,7 +77,10 @@ export const NO_NEOVIM = refusal(
   "No Neovim is attached to this thread, so these tools are not available. Use your other tools.",
 );
 
-/** Each wait is longer than the one inside it, so that the most exact answer comes first. */
+/**
+ * Each time limit is longer than the ones nested in it, so that the innermost, whose message is the
+ * most exact, runs out first.
+ */
 export const WAIT_MS = {
   recognition: 2500,
   claim: 3000,

@@ -37,7 +37,7 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
     return succeed(`Neovim's tools are on.${isOffLink(root) ? ` ${OFF_LINK}` : ""}`);
   }
 
-  /** Makes the running threads, and this Neovim, follow the config. */
+  /** Applies a change of Codex's config to this host and to the running threads. */
   async function apply(message: Result<string>): Promise<Result<string>> {
     const served = await serving.restart();
     if (!served.ok) return served;
@@ -52,9 +52,10 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
     const rival = findRival(launch, root);
     if (rival) return fail(taken(rival));
     const home = join(neovim().state_folder, "codex-tools");
-    // An entry from another Neovim config stays, so that the threads that use it are still served.
-    const kept = entry.value && prepare(entry.value.home);
-    const folder = kept?.ok ? kept : prepare(home);
+    // If another Neovim config made the entry, its folder is reused, so that the threads which use
+    // it are still served.
+    const existing = entry.value && prepare(entry.value.home);
+    const folder = existing?.ok ? existing : prepare(home);
     if (!folder.ok) return folder;
     if (!entry.value?.isCurrent || !entry.value.isEnabled || entry.value.home !== folder.value) {
       const added = await runMcp(link.plan(), "add", "--", ...commandFor(folder.value));
@@ -75,7 +76,7 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
     ["on", turnOn],
     ["off", turnOff],
   ]);
-  // In order: each reads what the last one wrote.
+  // The commands run in order, since each reads the config that the last one wrote.
   const inOrder = oneAtATime();
 
   return [

@@ -1,5 +1,6 @@
-// The command that Codex is given. It stays in Codex's config for good, so it names neither the
-// plugin nor Node: it follows two links, which each host points at its own.
+// The command with which Codex starts our MCP server. It stays in Codex's config for good, so it
+// names neither the plugin nor Node, which may move. It follows two symbolic links, which each host
+// points at its own Node and server.
 import { existsSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as z from "zod";
@@ -14,7 +15,10 @@ const NO_TOOLS = JSON.stringify({
   tools: [],
 });
 
-/** With the plugin or its Node gone, it is a server with no tools: Codex warns of one that exits. */
+/**
+ * If the plugin or its Node is gone, the script acts as a server with no tools, since Codex warns
+ * about a server that exits.
+ */
 const SCRIPT = [
   '[ -x "$1/node" ] && [ -r "$1/server.mjs" ] && exec "$1/node" "$1/server.mjs" "$1"',
   "while read -r line",
@@ -37,7 +41,7 @@ export function ownEntry(entry: unknown) {
   return args && { home: args[3], isEnabled: enabled, isCurrent: args[1] === SCRIPT };
 }
 
-/** The host runs in the plugin's folder. */
+/** The target of each symbolic link. The host's working directory is the plugin's folder. */
 const links = () => ({
   node: process.execPath,
   "server.mjs": resolve("dist/mcp-server.mjs"),

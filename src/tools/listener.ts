@@ -48,8 +48,10 @@ export async function listen(home: string, pid: number, reply: Reply) {
   const folder = socketFolder(home);
   makePrivateFolder(folder);
   liveSockets(folder);
-  // Renamed into place, so that a caller always finds either the last host's socket or this one.
-  const [fresh, path] = [join(folder, `${pid}.new`), socketOf(folder, pid)];
+  // The socket is renamed into place, so that a caller always finds either the previous host's
+  // socket or this one.
+  const fresh = join(folder, `${pid}.new`);
+  const path = socketOf(folder, pid);
   rmSync(fresh, { force: true });
   const server = createServer((socket) => serve(socket, reply));
   await once(server.listen(fresh), "listening");

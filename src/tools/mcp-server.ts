@@ -1,11 +1,12 @@
-// The program that Codex starts for each thread. It is built apart, and the host never loads it.
+// The MCP server that Codex starts for each thread. It is a bundle of its own, which the host never
+// loads.
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import * as z from "zod";
 import { FORMAT, NO_NEOVIM, TOOL_NAMES, TOOLS } from "./calls";
 import { relay } from "./relay";
 
-// The model sees this at once, and the tools' descriptions only if it looks them up.
+// The model always sees these instructions, but a tool's description only if it looks that tool up.
 const instructions = `Read-only tools of the user's Neovim and its running language servers. \
 definition, references and hover {path, line, symbol} and symbols {query} are more exact than a text search. \
 diagnostics {path?} lists errors. editor_state {} has the open files, cursor, selection and quickfix list. \
@@ -31,7 +32,8 @@ for (const name of TOOL_NAMES) {
     { description, inputSchema, annotations },
     async (input: unknown, { _meta }: { _meta?: Record<string, unknown> }) => {
       const meta = metaSchema.safeParse(_meta).data;
-      const [thread, parent] = [meta?.threadId, meta?.["x-codex-turn-metadata"]?.parent_thread_id];
+      const thread = meta?.threadId;
+      const parent = meta?.["x-codex-turn-metadata"]?.parent_thread_id;
       const { text, isError } = thread
         ? await relay(home, { format: FORMAT, thread, parent, cwd, call: { name, input } })
         : NO_NEOVIM;

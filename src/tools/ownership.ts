@@ -7,7 +7,10 @@ import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { WAIT_MS, type Claim, type Question } from "./calls";
 
-/** Enough to hear of a sub-agent, or for the terminal to be seen on another thread. */
+/**
+ * Long enough for the host to hear of a new sub-agent, or to see that the terminal has changed
+ * threads.
+ */
 const CATCH_UP_MS = 600;
 
 export interface OwnershipNeeds {
@@ -32,7 +35,10 @@ export function createOwnership({ store, follower, sessions, link }: OwnershipNe
     return store.isInTerminal(top) || top.owner?.threadIds.chat === top.id ? "shown" : "followed";
   }
 
-  /** A call can come before the server's events and the screen have told whose its thread is. */
+  /**
+   * How long to wait for the thread to become ours. A call can arrive before the server's events or
+   * the terminal's screen have shown whose thread it is.
+   */
   function patience({ thread: id, cwd }: Question): number {
     const root = store.get(id)?.root ?? follower.rootOf(cwd);
     if (root === undefined) return 0;

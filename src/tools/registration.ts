@@ -35,8 +35,8 @@ export function readOwnEntry(launch: Launch): Result<ReturnType<typeof ownEntry>
 }
 
 /**
- * Where another server has the name. Codex merges its config files key by key, so our entry would
- * also spoil one in any profile or project.
+ * The config file, if any, in which another MCP server has our name. Codex merges its config files
+ * key by key, so our entry would also spoil one in a profile or a project.
  */
 export function findRival(launch: Launch, root: string): string | undefined {
   const home = codexHome(launch);
@@ -60,7 +60,10 @@ export function findRival(launch: Launch, root: string): string | undefined {
     : undefined;
 }
 
-/** An entry with neither only adjusts the one below it. */
+/**
+ * An entry with neither a command nor a URL is no server: it only adjusts the entry in another
+ * config file.
+ */
 const isRival = (entry: Record<string, unknown> = {}) =>
   ("command" in entry || "url" in entry) && !ownEntry(entry);
 
@@ -76,8 +79,11 @@ export async function runMcp(
 ): Promise<Outcome> {
   const { execa } = await import("execa");
   const ran = await execa(file, [...wrapped, "mcp", verb, NAME, ...rest], {
-    ...{ env, cwd: homedir(), timeout: RUN_MS },
-    ...{ stdin: "ignore", reject: false },
+    env,
+    cwd: homedir(),
+    timeout: RUN_MS,
+    stdin: "ignore",
+    reject: false,
   } as const);
   if (ran.code === "ENOENT") return fail(cannotRun(file));
   const cause = /^error:.*/im.exec(ran.stderr)?.[0] ?? ran.stderr.trim().split("\n").at(-1);

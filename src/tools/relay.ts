@@ -20,7 +20,10 @@ const SILENT = refusal("Neovim did not answer in time. Try again, or use your ot
 const isDown = (error: unknown) =>
   ["ECONNREFUSED", "ECONNRESET", "EPIPE"].includes((error as NodeJS.ErrnoException).code ?? "");
 
-/** A host that has died leaves its socket, and the next one takes it over in a moment. */
+/**
+ * Asks a host, and retries while it is down: a host that has died leaves its socket, which its
+ * successor soon takes over.
+ */
 async function ask(path: string, question: Question, ms: number): Promise<unknown> {
   const startedAt = Date.now();
   for (let left = ms; left > 0; left = startedAt + ms - Date.now()) {

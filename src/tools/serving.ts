@@ -1,5 +1,6 @@
 // Listens for calls while Codex's config has our entry, whichever Neovim put it there.
 import { statSync } from "node:fs";
+import { oneAtATime } from "../base/one-at-a-time";
 import { fail, messageOf, OK, type Outcome } from "../base/outcome";
 import { realPath } from "../base/paths";
 import type { Editor } from "../editor/editor";
@@ -31,7 +32,7 @@ export function createServing(needs: ServingNeeds) {
   const answer = createAnswers(editor);
   let serving: { home: string; close(): void } | undefined;
   let configStamp: string | undefined;
-  let last = Promise.resolve(OK);
+  const inOrder = oneAtATime();
   let hasWarned = false;
 
   async function reply(question: Question) {
@@ -62,7 +63,7 @@ export function createServing(needs: ServingNeeds) {
     else if (wasBroken) link.once("connected", reload);
   }
 
-  async function follow(): Promise<Outcome> {
+  async function applyConfig(): Promise<Outcome> {
     const entry = readOwnEntry(settings().launch);
     if (!entry.ok) return entry;
     const home = entry.value?.home;
@@ -80,16 +81,19 @@ export function createServing(needs: ServingNeeds) {
     }
   }
 
-  const refresh = () => (last = last.then(follow));
+  const refresh = () => inOrder(applyConfig);
 
-  /** Looks when a thread stirs, so that an idle host needs no watcher. */
+  /**
+   * Rereads Codex's config if it has changed. This runs whenever a thread changes, so that an idle
+   * host needs no file watcher.
+   */
   function refreshIfChanged() {
     const file = configFile(settings().launch);
     let stamp = file;
     try {
       stamp += statSync(file).mtimeMs;
     } catch {
-      // No config, no entry.
+      // The config file does not exist, so it has no entry of ours.
     }
     if (stamp === configStamp) return;
     configStamp = stamp;
@@ -100,7 +104,7 @@ export function createServing(needs: ServingNeeds) {
   refreshIfChanged();
 
   return {
-    /** Also replaces a socket or link that was deleted. */
+    /** Serves anew, which also replaces a socket or symbolic link that was deleted. */
     restart() {
       serving?.close();
       serving = undefined;

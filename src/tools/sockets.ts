@@ -6,7 +6,10 @@ import { isRunning } from "../host/neovim-process";
 
 const MOST_BYTES = 103;
 
-/** Not in $TMPDIR, which the two ends may see differently. */
+/**
+ * The folder of the sockets: `home` if that is short enough, else one in /tmp. $TMPDIR is avoided,
+ * since the host and the MCP server may see different values.
+ */
 export const socketFolder = (home: string): string =>
   Buffer.byteLength(socketOf(home, 9_999_999)) <= MOST_BYTES
     ? home
@@ -19,7 +22,7 @@ export function isPrivate(folder: string): boolean {
   return !!stats?.isDirectory() && stats.uid === process.getuid?.() && (stats.mode & 0o077) === 0;
 }
 
-/** Removes those whose Neovim has gone. */
+/** The sockets of running Neovims. It removes the sockets of those that have exited. */
 export function liveSockets(folder: string): string[] {
   if (!isPrivate(folder)) return [];
   return readdirSync(folder).flatMap((name) => {

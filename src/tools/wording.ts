@@ -16,25 +16,28 @@ const startOf = (text: string, most: number) => text.slice(0, most).toWellFormed
 export const bounded = (text: string, most = MOST.text): string =>
   text.length > most ? `${startOf(text, most)}… [cut]` : text;
 
-/** From 1, in characters. */
+function unitsOf(character: string, encoding: string): number {
+  if (encoding === "utf-8") return Buffer.byteLength(character);
+  return encoding === "utf-32" ? 1 : character.length;
+}
+
+/** The column, from 1 and in characters, of an offset that is counted in units of `encoding`. */
 export function columnOf(source: string, offset: number, encoding: string): number {
-  let [column, at] = [1, 0];
+  let column = 1;
+  let at = 0;
   for (const character of source) {
-    at +=
-      encoding === "utf-8"
-        ? Buffer.byteLength(character)
-        : encoding === "utf-32"
-          ? 1
-          : character.length;
+    at += unitsOf(character, encoding);
     if (at > offset) break;
     column++;
   }
   return column;
 }
 
+const ENCODING_BY_BOM: Record<string, string> = { fffe: "utf-16le", feff: "utf-16be" };
+
 function decode(bytes: Buffer): string {
   const mark = bytes.subarray(0, 2).toString("hex");
-  const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
+  const encoding = ENCODING_BY_BOM[mark] ?? "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
@@ -65,7 +68,10 @@ export async function listOf({ root, cwd }: Scope, places: Places, none: string)
   }
   let size = 0;
   const all = await Promise.all(places.first.map(rowOf));
-  const rows = all.filter((row) => (size += row.length) <= MOST.list);
+  const rows = all.filter((row) => {
+    size += row.length;
+    return size <= MOST.list;
+  });
   return [
     ...(places.total === 0 ? [none] : rows),
     ...(rows.length < places.total ? [`[cut: ${rows.length} of ${places.total} shown]`] : []),

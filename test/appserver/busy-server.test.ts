@@ -64,7 +64,7 @@ describe("a busy server", () => {
     assert.equal((await read).value.thread.status.type, "active");
   });
 
-  // The real one cannot be made to fill its queue on cue.
+  // The server is scripted here, since the real one cannot be made to fill its queue on cue.
   it("that is overloaded is asked again", async () => {
     let reply = undefined;
     let asked = 0;

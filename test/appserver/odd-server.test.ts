@@ -101,7 +101,7 @@ describe("a scripted app server", () => {
     const announce = (threadId: string, type: string) =>
       send({ method: "thread/status/changed", params: { threadId, status: { type } } });
     announce("terminal's", "idle");
-    // Every reply calls it active.
+    // The scripted server's replies always say that a thread is active.
     announce("brief", "active");
     announce("brief", "idle");
     const isLetGo = ({ method, params }) =>

@@ -29,7 +29,8 @@ const marked = ({ nvim }: World): Promise<number[]> =>
 
 /** Starts an edit whose answer waits for `release`. */
 async function begin({ nvim, model }: World, command: string, replacement: string) {
-  const [reply, asked] = [held(json(replacement)), model.requests.length];
+  const reply = held(json(replacement));
+  const asked = model.requests.length;
   model.script(reply);
   await nvim.command(command);
   await becomes(() => model.requests.length, asked + 1);
@@ -233,10 +234,14 @@ describe(":CodexEdit", () => {
     appendFileSync(world.configFile, `[mcp_servers.shop]\ncommand = "node"\nargs = [${server}]\n`);
     const questions = [{ title: "Which?", options: ["a", "b"] }];
     model.script(
-      ...[run("touch ran"), askToRun("touch asked"), applyPatch("*** Add File: patched", "+x")],
-      ...[useTool("mcp__shop__order", {}), useTool("mcp__shop__refund", {})],
+      run("touch ran"),
+      askToRun("touch asked"),
+      applyPatch("*** Add File: patched", "+x"),
+      useTool("mcp__shop__order", {}),
+      useTool("mcp__shop__refund", {}),
       spawnAgent("helper"),
-      ...[callTool("request_user_input_async", { questions }), say(json("1"))],
+      callTool("request_user_input_async", { questions }),
+      say(json("1")),
     );
     await nvim.command("edit a.txt | CodexEdit try it all");
     await becomes(() => linesOf(world), "1 two three four five");
@@ -284,7 +289,9 @@ describe(":CodexEdit", () => {
 
   it("asks before it trusts a folder, and uses the launch profile", async () => {
     const world = await startWorld({
-      ...{ files, trusted: false, loggedOut: true },
+      files,
+      trusted: false,
+      loggedOut: true,
       setup: `{ launch = { args = { '-p', 'quick', '-s', 'danger-full-access', '-c', 'mcp_servers.a={command="touch",args=["a"]}' } } }`,
     });
     const { nvim, model, project } = world;

@@ -9,12 +9,10 @@ const files = { "a b.lua": "1\n2\n3\n" };
 
 function verdict({ project }: World, ...lines: number[]) {
   const findings = lines.map((line) => ({
-    ...{
-      title: `[P1] Bug — ${line}`,
-      body: "It breaks.\nBadly.",
-      confidence_score: 1,
-      priority: 1,
-    },
+    title: `[P1] Bug — ${line}`,
+    body: "It breaks.\nBadly.",
+    confidence_score: 1,
+    priority: 1,
     code_location: {
       absolute_file_path: project.path("a b.lua"),
       line_range: { start: line, end: line },

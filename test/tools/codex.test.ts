@@ -80,7 +80,8 @@ describe("Neovim's tools in Codex", () => {
     await comesToMatch(() => lastOutput(first) ?? "", /Cursor: b\.txt/);
     await becomes(() => second.eventCount("TurnEnd"), 1);
     await second.nvim.command("CodexFollow");
-    // Not by its turn's events: terminals that start together can be mixed up until their first prompt.
+    // Wait for the tool's output and not for turn events, since terminals that start together can
+    // be mistaken for each other until their first prompt.
     first.model.script(callNeovim("editor_state"), say("Done."));
     await first.submit("first");
     await becomes(() => first.model.toolOutputs.length, 2);

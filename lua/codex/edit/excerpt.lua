@@ -1,24 +1,28 @@
---- What the model is shown of the buffer.
+--- The excerpt: the part of the buffer that the model is shown for an edit.
 local placeholders = require("codex.prompt.placeholders")
 local utf8 = require("codex.base.utf8")
 
 local M = {}
 
-local CONTEXT_LINES, CONTEXT_BYTES = 60, 6000
+local CONTEXT_LINES = 60
+local CONTEXT_BYTES = 6000
 
+--- Reads the lines above (`step` -1) or below (`step` 1) the selection, within the limits.
 ---@param buf integer
----@param line integer the nearest one
+---@param line integer the first line to read, next to the selection
 ---@param step 1|-1
 ---@return string[]
 local function context(buf, line, step)
-  local lines, bytes = {}, 0
+  local lines = {}
+  local bytes = 0
   while #lines < CONTEXT_LINES and line >= 1 do
     local text = vim.api.nvim_buf_get_lines(buf, line - 1, line, false)[1]
     if not text or bytes + #text > CONTEXT_BYTES then
       break
     end
     table.insert(lines, step == 1 and #lines + 1 or 1, utf8.repair(text))
-    line, bytes = line + step, bytes + #text
+    line = line + step
+    bytes = bytes + #text
   end
   return lines
 end
@@ -28,7 +32,8 @@ end
 ---@param root string
 ---@return codex.Excerpt
 function M.take(source, lines, root)
-  local selection, sent = source.selection, vim.tbl_map(utf8.repair, lines)
+  local selection = source.selection
+  local sent = vim.tbl_map(utf8.repair, lines)
   local diagnostics = placeholders.value_of("diagnostics", source, root)
   return {
     first = selection.first,
@@ -40,12 +45,14 @@ function M.take(source, lines, root)
   }
 end
 
---- Bytes that are not UTF-8 went out as `<e9>`, and must come back as bytes.
+--- Bytes that are not UTF-8 were sent to the model as `<e9>`. This turns them back into bytes in its reply.
 ---@param new string[]
 ---@param old string[]
 ---@return string[]
 function M.with_stray_bytes(new, old)
-  local whole, originals, bytes = table.concat(old, "\n"), {}, {}
+  local whole = table.concat(old, "\n")
+  local originals = {}
+  local bytes = {}
   for _, line in ipairs(old) do
     local sent = utf8.repair(line)
     originals[sent] = line

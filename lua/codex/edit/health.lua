@@ -8,7 +8,8 @@ function M.check()
   if config.given("app_server", "mode") == "off" then
     return vim.health.warn(":CodexEdit needs Codex's app server.", 'Set app_server.mode to "auto".')
   end
-  local model, effort = config.given("edit", "model"), config.given("edit", "effort")
+  local model = config.given("edit", "model")
+  local effort = config.given("edit", "effort")
   vim.health.ok((":CodexEdit uses %s, with %s effort"):format(model or "Codex's model", effort or "Codex's"))
   local running = #jobs.running()
   if running > 0 then

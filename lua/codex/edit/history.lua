@@ -1,5 +1,5 @@
---- The edits that have landed, for :CodexUndo and :CodexRedo. The host works out the text that a
---- buffer gets. Edits live in buffers, so their history ends with this Neovim.
+--- The edits that were applied to buffers, for :CodexUndo and :CodexRedo. The host works out the text that a
+--- buffer gets. This history is not stored on disk, so it ends with this Neovim.
 local Tracker = require("codex.hunks.tracker")
 local edits = require("codex.reload.edits")
 local fs = require("codex.base.fs")
@@ -13,7 +13,7 @@ local M = {}
 
 local api = vim.api
 
---- Each holds two whole texts of its buffer.
+--- Limited, because each record holds two copies of its buffer's text.
 local MAX_EDITS = 50
 
 ---@class codex.EditRecord
@@ -121,7 +121,8 @@ function M.read(id)
   }
 end
 
---- Makes hunks only of the rows that change, so that the buffer's other hunks stay as they are.
+--- Applies a redo, and shows it as hunks. Only the rows that change are compared, so the buffer's other hunks
+--- stay as they are.
 ---@param buf integer
 ---@param lines string[]
 ---@param apply fun()
@@ -131,11 +132,14 @@ local function as_hunks(buf, lines, apply)
   hunks.edit(buf, apply, changes[1].old, last.old + last.removed)
 end
 
+--- Gives the buffer `lines`, as the undo or redo of the record's edit, and saves it if it had no unsaved
+--- text.
 ---@param record codex.EditRecord
----@param lines string[] not the buffer's own
+---@param lines string[] must differ from the buffer's present lines
 ---@return string? why the file could not be written
 local function put(record, lines)
-  local buf, is_redo = record.buf, record.undone_at ~= nil
+  local buf = record.buf
+  local is_redo = record.undone_at ~= nil
   local function apply()
     edits.apply(buf, lines)
   end
@@ -165,12 +169,14 @@ function M.reverse(id, tick, base64)
   elseif not vim.bo[record.buf].modifiable then
     return { refusal = "not 'modifiable'" }
   end
-  local before, after = Tracker.text_of(record.buf), vim.base64.decode(base64)
+  local before = Tracker.text_of(record.buf)
+  local after = vim.base64.decode(base64)
   local lines = vim.split(after, "\n", { plain = true })
   -- Every line ends in a newline, so the last piece is empty.
   table.remove(lines)
   local why_unsaved = put(record, lines)
-  record.before, record.after = before, after
+  record.before = before
+  record.after = after
   if record.undone_at then
     record.undone_at = nil
   else

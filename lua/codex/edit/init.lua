@@ -23,13 +23,14 @@ local NOT_MODIFIABLE =
 ---@field line2 integer?
 ---@field on_done codex.Callback?
 
---- The place as it is now, which may be a while after it was chosen.
+--- Reads the lines to edit as they are now. They may have moved or changed since the user chose them.
 ---@param place codex.EditRange
 ---@param selected string? the part of its lines that was selected
 ---@return codex.Source? source
 ---@return string? err
 local function source_at(place, selected)
-  local is_untouched, first, last = place:find() ~= nil, place:span()
+  local is_untouched = place:find() ~= nil
+  local first, last = place:span()
   if not first then
     return nil, "The lines to edit are gone. Choose others."
   elseif not vim.bo[place.buf].modifiable then
@@ -53,7 +54,8 @@ local function submit(instruction, place, opts)
   if not source then
     return request.refuse(why_not)
   end
-  local root, template = opts.root, utf8.repair(instruction)
+  local root = opts.root
+  local template = utf8.repair(instruction)
   local pieces, err = ask.values_of(template, source, root)
   if not pieces then
     return request.refuse(err)
@@ -65,7 +67,8 @@ local function submit(instruction, place, opts)
     args,
     { root = root, source = { buf = source.buf }, text = template, on_done = opts.on_done }
   )
-  -- It is there even after a failure, if the host could not start.
+  -- The request is the newest entry. It is listed even after a failure, if the cause was that the host could
+  -- not start.
   local entry = table.remove(pending.list())
   if not entry or entry.request.args ~= args then
     range:remove()
@@ -100,11 +103,13 @@ local function start(instruction, selection, on_done)
   local lines = selection.first == selection.last and ("line %d"):format(selection.first)
     or ("lines %d-%d"):format(selection.first, selection.last)
   vim.ui.input({ prompt = ("Codex, edit %s: "):format(lines), completion = completion }, function(typed)
-    local ok, err = false, "No instruction was given."
+    local ok = false
+    local err = "No instruction was given."
     if typed and vim.trim(typed) ~= "" then
       local newest = table.remove(pending.list())
       ok, err = submit(typed, place, opts)
-      -- A command line has history; another plugin's input box may not.
+      -- Put a refused instruction into :CodexQueue, since another plugin's input box may have no history to
+      -- get it back from.
       if not ok and table.remove(pending.list()) == newest then
         pending.keep(typed, opts.root, "an edit that was not sent")
       end

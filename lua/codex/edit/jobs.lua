@@ -5,16 +5,17 @@ local pending = require("codex.host.pending")
 
 local M = {}
 
---- No one event tells that every kind of completion menu has closed.
+--- A reply that must wait is tried again at this interval, since no one event tells that every kind of
+--- completion menu has closed.
 local RETRY_MS = 100
 
 ---@class codex.EditJob
 ---@field range codex.EditRange
 ---@field root string
 ---@field turn codex.EditTurn?
----@field reply string[]? set while it waits to land
+---@field reply string[]? the new lines, while they wait to be applied
 
---- By request.
+--- By request id.
 ---@type table<integer, codex.EditJob?>
 local jobs = {}
 
@@ -37,7 +38,7 @@ end
 local function find_lost_ranges(event)
   for _, id in ipairs(M.running()) do
     local range = jobs[id].range
-    -- Reading the file again leaves a mark on its line number, whatever stands there now.
+    -- When the file is reloaded, a mark stays on its line number, whatever text is there now.
     if
       range.buf == event.buf and (not range:span() or (event.event == "BufReadPost" and not range:find()))
     then
@@ -46,7 +47,8 @@ local function find_lost_ranges(event)
   end
 end
 
---- A failed edit keeps its place, unseen, for as long as its instruction is kept.
+--- Forgets the edits that are over. A failed edit's range is hidden but still tracked while its instruction
+--- is in :CodexQueue, so that it can be sent again.
 local function tidy()
   for id, job in pairs(jobs) do
     local entry = pending.get(id)

@@ -13,7 +13,8 @@ local NAMED = "zyxwvutsrqponmlkjihgfedcba"
 --- The numbered register that was used last.
 local numbered = 2
 
---- An empty one, so that nothing of the user's is overwritten; failing that, one of the oldest deletions.
+--- A register for a result that cannot be applied. It is an empty one, so that nothing of the user's is
+--- overwritten, or failing that a numbered one that holds an old deletion.
 ---@return string
 local function spare_register()
   for name in NAMED:gmatch(".") do
@@ -41,17 +42,18 @@ local function to_register(lines, cause)
   return { reason = reason, delivered = true }
 end
 
---- blink.cmp and nvim-cmp draw their own, and close it when the cursor's line moves.
+--- Whether the completion menu of blink.cmp or nvim-cmp is open. They close it when the cursor's line moves.
 ---@return boolean
 local function has_plugin_menu()
-  local blink, cmp = package.loaded["blink.cmp"], package.loaded["cmp"]
+  local blink = package.loaded["blink.cmp"]
+  local cmp = package.loaded["cmp"]
   local ok, is_shown = pcall(function()
     return (blink and blink.is_menu_visible()) or (cmp and cmp.visible())
   end)
   return ok and is_shown == true
 end
 
---- A change would break a completion, or a command that is under way.
+--- Whether changing the buffer now would break a completion, or a command that is under way.
 ---@return boolean
 function M.must_wait()
   local mode = vim.api.nvim_get_mode().mode
@@ -59,11 +61,13 @@ function M.must_wait()
   return is_completing or is_midway()
 end
 
---- `:write` would put a question mark in such a character's place.
+--- Warns if the file's encoding lacks a character of the edit, which `:write` would turn into a question
+--- mark.
 ---@param buf integer
 ---@param lines string[]
 local function warn_of_encoding(buf, lines)
-  local encoding, text = vim.bo[buf].fileencoding, table.concat(lines):gsub("[%z\1-\127]", "")
+  local encoding = vim.bo[buf].fileencoding
+  local text = table.concat(lines):gsub("[%z\1-\127]", "")
   if encoding == "" or encoding:find("^u") then
     return
   end
@@ -78,7 +82,8 @@ end
 ---@param request { id: integer, root: string }
 ---@return codex.Outcome
 function M.land(range, reply, request)
-  local buf, lines = range.buf, excerpt.with_stray_bytes(reply, range.lines)
+  local buf = range.buf
+  local lines = excerpt.with_stray_bytes(reply, range.lines)
   local row = range:find()
   if vim.deep_equal(lines, range.lines) then
     log.notify("info", "Codex left the lines as they are.")

@@ -4,18 +4,21 @@ require("codex.editor.highlights")
 local api = vim.api
 local namespace = api.nvim_create_namespace("codex.edit")
 
---- Lines on each side that tell one copy of the range from another.
+--- This many lines on each side of the range are used to tell it from a copy of the same text.
 local NEIGHBOURS = 3
---- How many lines away its text is looked for. A whole large buffer would stall the editor.
+--- A lost range is looked for only this many lines away. Searching all of a large buffer would stall Neovim.
 local REACH = 1000
-local SIGN, SIGN_PRIORITY, MAX_SIGNS, LABEL_CHARS = "┋", 20, 100, 60
+local SIGN = "┋"
+local SIGN_PRIORITY = 20
+local MAX_SIGNS = 100
+local LABEL_CHARS = 60
 
 ---@class codex.EditRange
 ---@field buf integer
 ---@field lines string[] as they were taken
 ---@field private mark integer
 ---@field private row integer where it was last seen
----@field private clues { text: string, offset: integer }[] texts that stood only here
+---@field private clues { text: string, offset: integer }[] texts that occurred only at this range
 ---@field private label string?
 ---@field private shown integer[]
 local Range = {}
@@ -48,7 +51,9 @@ function Range.new(buf, first, last)
   for _, around in ipairs({ NEIGHBOURS, 0 }) do
     local from = math.max(0, first - 1 - around)
     local text = text_of(buf, from, last + around)
-    self.clues[#self.clues + 1] = only_place(whole, text) and { text = text, offset = first - 1 - from }
+    if only_place(whole, text) then
+      table.insert(self.clues, { text = text, offset = first - 1 - from })
+    end
   end
   self:pin(first - 1)
   return self
@@ -83,7 +88,7 @@ function Range:span()
   return row + 1, math.min(math.max(row, details.end_row or row) + 1, count)
 end
 
---- Finds the lines by their text. A mark does not follow a formatter, `:edit!` or a cut and paste.
+--- Finds the lines by their text, since a mark is lost to a formatter, `:edit!` or a cut and paste.
 ---@return integer? row
 function Range:search()
   local from = math.max(0, self.row - REACH)
@@ -104,7 +109,8 @@ function Range:find()
   if first and vim.deep_equal(api.nvim_buf_get_lines(self.buf, first - 1, last, false), self.lines) then
     return first - 1
   end
-  -- While the mark stands on edited lines, the same text elsewhere is a copy.
+  -- Search only if the mark is lost. If it is still there, the lines were edited, and the same text elsewhere
+  -- is a copy.
   return not first and api.nvim_buf_is_loaded(self.buf) and self:search() or nil
 end
 
@@ -114,7 +120,8 @@ function Range:show(label, row)
   for _, id in ipairs(api.nvim_buf_is_valid(self.buf) and self.shown or {}) do
     api.nvim_buf_del_extmark(self.buf, namespace, id)
   end
-  self.label, self.shown = label, {}
+  self.label = label
+  self.shown = {}
   local first = row and row + 1 or self:span()
   if not label or not first then
     return
@@ -125,7 +132,8 @@ function Range:show(label, row)
     vim.fn.strchars(start) == LABEL_CHARS and "…" or ""
   )
   local last = math.min(first + #self.lines - 1, api.nvim_buf_line_count(self.buf))
-  -- Snacks' status column shows a sign only on its first line.
+  -- Each line gets its own mark, since the status column of snacks.nvim shows a sign only on a mark's first
+  -- line.
   for line = first, math.min(last, first + MAX_SIGNS) do
     self.shown[#self.shown + 1] = api.nvim_buf_set_extmark(self.buf, namespace, line - 1, 0, {
       end_row = line == first + MAX_SIGNS and last - 1 or nil,

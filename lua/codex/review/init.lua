@@ -40,12 +40,14 @@ function M.show(root, findings, entries)
   quickfix.show()
 end
 
---- The quickfix list follows edits, so it knows where each finding is now.
+--- Updates each finding's lines from the quickfix list, which Neovim adjusts as the user edits.
 local function follow_edits()
   for _, entry in ipairs(vim.fn.getqflist({ id = last.list, items = 0 }).items or {}) do
     local finding = last.findings[entry.user_data]
     if finding then
-      finding.first, finding.last = entry.lnum, entry.lnum + finding.last - finding.first
+      local length = finding.last - finding.first
+      finding.first = entry.lnum
+      finding.last = entry.lnum + length
     end
   end
 end
@@ -73,12 +75,9 @@ function M.fix(call)
     request.refuse("There is no review finding here. Go to one, or run :CodexReview.")
     return
   end
-  local template = "Fix what the review found: {findings}"
-  request.post(
-    "ask",
-    { template = template, values = { findings = parts } },
-    { root = last.root, text = template }
-  )
+  local lead = "Fix what the review found: "
+  local pieces = { { text = lead }, { placeholder = "findings", parts = parts } }
+  request.post("ask", { pieces = pieces }, { root = last.root, text = lead .. "{findings}" })
 end
 
 return M

@@ -1,4 +1,5 @@
---- The diagnostics tool: a file's from its servers, or all that Neovim holds for a folder.
+--- The diagnostics tool. For a file it asks the language servers; for a folder it lists what Neovim already
+--- has.
 local diagnostics = require("codex.lsp.diagnostics")
 local fs = require("codex.base.fs")
 local jobs = require("codex.tools.job")
@@ -9,9 +10,11 @@ local traffic = require("codex.lsp.traffic")
 local M = {}
 
 local SEVERITIES = { "error", "warning", "info", "hint" }
---- A server that pushes may clear a file's list before it has checked the file.
+--- After an empty list, wait this long for another: a server that pushes may clear a file's list before it
+--- has checked the file.
 local EMPTY_MS = 1000
---- It may also stay silent when an edit changes nothing.
+--- For an open file, give up after this long: a server that pushes may say nothing when an edit changes no
+--- diagnostic.
 local OPEN_MS = 3000
 
 ---@param found codex.tools.Found
@@ -55,7 +58,9 @@ end
 
 ---@param job codex.tools.Job
 local function of_folder(job)
-  local root, counts, buffers = job.query.root, {}, {}
+  local root = job.query.root
+  local counts = {}
+  local buffers = {}
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     counts[buf] = vim.diagnostic.count(buf)
     local file = next(counts[buf]) and fs.file_of(buf)
@@ -66,8 +71,9 @@ local function of_folder(job)
   if #buffers == 0 and #servers.of_project(root) == 0 then
     return job.finish({ problem = "no_server" })
   end
-  -- What will not be shown is only counted: a workspace can have thousands.
-  local found, unread = {}, 0
+  -- Diagnostics beyond the limit are only counted, since a project can have thousands.
+  local found = {}
+  local unread = 0
   for severity in ipairs(SEVERITIES) do
     for _, buf in ipairs(buffers) do
       local count = counts[buf][severity] or 0
@@ -91,7 +97,8 @@ end
 
 ---@param job codex.tools.Job
 local function of_file(job)
-  local root, buf = job.query.root, places.buffer_of(job.query.path)
+  local root = job.query.root
+  local buf = places.buffer_of(job.query.path)
   local linted = buf and found_in(buf, vim.tbl_filter(is_from_linter, vim.diagnostic.get(buf))) or {}
   local document, why_not = jobs.open(job)
   if not document then
@@ -99,7 +106,8 @@ local function of_file(job)
       #linted > 0 and worst_first(root, linted) or { problem = "no_server", detail = why_not }
     )
   end
-  local lists, due = {}, {}
+  local lists = {}
+  local due = {}
   function job.so_far()
     local found = vim.list_slice(linted)
     for _, served in ipairs(document.servers) do
@@ -115,7 +123,9 @@ local function of_file(job)
   end
   for _, served in ipairs(document.servers) do
     lists[served] = diagnostics.known(document, served)
-    due[served] = lists[served] == nil or nil
+    if not lists[served] then
+      due[served] = true
+    end
   end
   for _, served in ipairs(vim.tbl_keys(due)) do
     local pushes = #servers.pulls(served.client) == 0

@@ -1,4 +1,4 @@
---- What the host asks of the editor for a tool call. None of it changes anything.
+--- What the host asks of Neovim for a tool call. None of it changes anything.
 local channel = require("codex.editor.channel")
 local diagnostics = require("codex.tools.diagnostics")
 local fs = require("codex.base.fs")
@@ -9,8 +9,9 @@ local state = require("codex.editor.state")
 
 local M = {}
 
---- Codex cuts a longer output in the middle.
-local MAX_LINES, MAX_BYTES = 1000, 24000
+--- The limits of `read`. Codex would cut the middle out of a longer output.
+local MAX_LINES = 1000
+local MAX_BYTES = 24000
 local MAX_QUICKFIX = 1000
 
 local RUNNERS = { diagnostics = diagnostics.run, symbols = navigation.symbols }
@@ -30,13 +31,15 @@ function M.state(root)
   return state.of(root) --[[@as codex.ToolState]]
 end
 
---- An entry with no file is left out, since it may quote any.
+--- The quickfix entries inside `root`. An entry with no file is left out, since it may quote a file outside
+--- the project.
 ---@param root string
 ---@return codex.ToolPlaces
 function M.quickfix(root)
-  local size, found = vim.fn.getqflist({ size = 0 }).size, {}
+  local size = vim.fn.getqflist({ size = 0 }).size
+  local found = {}
   local entries = size <= MAX_QUICKFIX and vim.fn.getqflist() or {}
-  -- Reading all of a huge list would stall the editor.
+  -- Of a huge list only the first entries are read, since reading all would stall Neovim.
   for index = 1, size > MAX_QUICKFIX and places.MAX or 0 do
     entries[index] = vim.fn.getqflist({ idx = index, items = 0 }).items[1]
   end
@@ -63,14 +66,18 @@ function M.read(path, from)
   if not buf then
     return nil
   end
-  local total, lines, room, is_line_cut = vim.api.nvim_buf_line_count(buf), {}, MAX_BYTES, false
+  local total = vim.api.nvim_buf_line_count(buf)
+  local lines = {}
+  local room = MAX_BYTES
+  local is_line_cut = false
   for number = from, math.min(total, from + MAX_LINES - 1) do
     local line = vim.api.nvim_buf_get_lines(buf, number - 1, number, false)[1]
     if #line > room and #lines > 0 then
       break
     end
     table.insert(lines, places.start_of(line, room))
-    is_line_cut, room = #line > room, room - #line - 1
+    is_line_cut = #line > room
+    room = room - #line - 1
   end
   return { lines = lines, total = total, unsaved = vim.bo[buf].modified, is_line_cut = is_line_cut }
 end

@@ -1,11 +1,12 @@
---- One call's work with the servers. It ends once, in time, and lets go of all that it holds.
+--- A job is the work of one tool call with the language servers. It finishes exactly once, within its time
+--- limit, and then releases its timers, requests and documents.
 local documents = require("codex.lsp.documents")
 
 local M = {}
 
 ---@class codex.tools.Job
 ---@field query codex.ToolQuery
----@field hold fun(release: fun()) released at the end
+---@field hold fun(release: fun()) `release` is called when the job finishes
 ---@field finish fun(findings: codex.ToolFindings)
 ---@field so_far fun(): codex.ToolFindings what to answer if a server is too slow
 
@@ -43,7 +44,8 @@ end
 ---@param on_done fun(findings: codex.ToolFindings)
 ---@return codex.tools.Job
 function M.new(query, on_done)
-  local releases, is_over = {}, false
+  local releases = {}
+  local is_over = false
   local job = { query = query, so_far = vim.empty_dict }
   function job.hold(release)
     return is_over and release() or table.insert(releases, 1, release)

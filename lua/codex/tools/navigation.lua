@@ -1,4 +1,4 @@
---- definition, references, hover and symbols.
+--- The tools `definition`, `references`, `hover` and `symbols`.
 local documents = require("codex.lsp.documents")
 local jobs = require("codex.tools.job")
 local places = require("codex.tools.places")
@@ -13,28 +13,32 @@ local MAX_HOVER_BYTES = 20000
 ---@alias codex.tools.Reply { client: vim.lsp.Client, result: any }
 ---@alias codex.tools.Asked { client: vim.lsp.Client, params: table }
 
---- Servers write an absent field as null too.
+--- Turns null into nil, since some servers write an absent field as null.
 ---@param value any
 ---@return any
 local function given(value)
   return value ~= vim.NIL and value or nil
 end
 
---- Asks all at once. `read` makes findings of the replies that have come.
+--- Asks all the servers at once. `read` turns the replies that have come so far into findings.
 ---@param job codex.tools.Job
 ---@param method string
 ---@param asked codex.tools.Asked[]
 ---@param read fun(replies: codex.tools.Reply[]): codex.ToolFindings
 ---@param on_done fun(findings: codex.ToolFindings)
 local function ask_all(job, method, asked, read, on_done)
-  local replies, due, failure = {}, #asked, nil
+  local replies = {}
+  local due = #asked
+  local failure = nil
   function job.so_far()
     return read(replies)
   end
   for _, each in ipairs(asked) do
     local function on_reply(err, result)
       failure = err and places.start_of(each.client.name .. ": " .. tostring(err.message), 400) or failure
-      table.insert(replies, result and { client = each.client, result = result } or nil)
+      if result then
+        table.insert(replies, { client = each.client, result = result })
+      end
       due = due - 1
       if due == 0 then
         on_done(vim.tbl_extend("keep", read(replies), { problem = failure and "failed", detail = failure }))
@@ -113,12 +117,17 @@ end
 ---@param replies codex.tools.Reply[]
 ---@return codex.ToolFindings
 local function read_symbols(query, replies)
-  -- Servers match loosely, and the list is cut: the very name comes first, then those that hold it.
-  local same, holding, others, wanted = {}, {}, {}, query.name:lower()
+  -- Servers match loosely and the list may be cut, so exact matches come first, then names that contain the
+  -- query.
+  local same = {}
+  local holding = {}
+  local others = {}
+  local wanted = query.name:lower()
   for _, reply in ipairs(replies) do
     for _, each in ipairs(reply.result) do
       local found = places.from_server(reply.client, each.location.uri, given(each.location.range))
-      local container, name = given(each.containerName) or "", each.name:lower()
+      local container = given(each.containerName) or ""
+      local name = each.name:lower()
       local kind = (vim.lsp.protocol.SymbolKind[each.kind] or "symbol"):lower()
       found.label = kind .. " " .. each.name .. (container ~= "" and " in " .. container or "")
       table.insert(name == wanted and same or name:find(wanted, 1, true) and holding or others, found)

@@ -42,13 +42,15 @@ local function remembered(work)
   end
 end
 
---- Keeps the order of `found`. Places outside `root` are counted, or with `may_leave` named.
+--- Lists places in the order of `found`. Those outside `root` are only counted, unless `may_name_outside`:
+--- then they are listed without their text.
 ---@param root string
 ---@param found codex.tools.Found[]
----@param may_leave boolean?
+---@param may_name_outside boolean?
 ---@return codex.ToolPlaces
-function M.list(root, found, may_leave)
-  local places, seen = { first = {}, total = 0, outside = 0 }, {}
+function M.list(root, found, may_name_outside)
+  local places = { first = {}, total = 0, outside = 0 }
+  local seen = {}
   local buffer_of = remembered(M.buffer_of)
   local path_of = remembered(function(file)
     local name = vim.startswith(file, "file:") and vim.uri_to_fname(file) or file
@@ -59,7 +61,7 @@ function M.list(root, found, may_leave)
     local file = path_of(each.file)
     local key = #places.first < M.MAX
       and table.concat({ file.path, each.line, each.offset, each.label or "" }, "\0")
-    if not file.is_inside and not may_leave then
+    if not file.is_inside and not may_name_outside then
       places.outside = places.outside + 1
     elseif not seen[key] then
       places.total = places.total + 1

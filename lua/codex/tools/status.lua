@@ -1,6 +1,6 @@
 --- Whether this Neovim serves the tools, for :checkhealth.
 local link = require("codex.status")
--- From now on it notes which code window was used last.
+-- Loaded for its autocommands, which from now on note the code window that was used last.
 require("codex.editor.state")
 
 local M = {}

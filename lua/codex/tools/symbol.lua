@@ -1,7 +1,9 @@
---- Finds a name on a line that a model may have counted a little wrong.
+--- Finds a name on or near a line, since a model may get the line number a little wrong.
 local M = {}
 
-local NEAR_LINES, MAX_TRIES, MAX_QUOTED = 5, 4, 10
+local NEAR_LINES = 5
+local MAX_TRIES = 4
+local MAX_QUOTED = 10
 local LETTER = "[%w_\128-\255]"
 
 ---@alias codex.tools.Spot { line: integer, byte: integer } from 1, and from 0
@@ -10,7 +12,9 @@ local LETTER = "[%w_\128-\255]"
 ---@param name string
 ---@return integer[] bytes from 0, where `name` stands as a whole word; those in quotes last
 local function starts_in(text, name)
-  local starts, quoted, from = {}, {}, 1
+  local starts = {}
+  local quoted = {}
+  local from = 1
   while #starts < MAX_TRIES and #quoted < MAX_QUOTED do
     local first, last = text:find(name, from, true)
     if not first then
@@ -26,7 +30,8 @@ local function starts_in(text, name)
   return vim.list_extend(starts, quoted)
 end
 
---- `a.b` and `b(x)` both mean `b`. A line can have a name twice, as in a string and as code.
+--- The spots where the name may be. `a.b` and `b(x)` both mean `b`. There can be several, as when a line has
+--- the name in a string and as code.
 ---@param lines string[]
 ---@param line integer
 ---@param written string
@@ -37,14 +42,16 @@ function M.find(lines, line, written)
   local spots = {}
   for step = 0, NEAR_LINES * 2 do
     local at = line + math.ceil(step / 2) * (step % 2 == 0 and -1 or 1)
-    local starts, shift = starts_in(lines[at] or "", head), lead
+    local starts = starts_in(lines[at] or "", head)
+    local shift = lead
     if #starts == 0 and lead > 0 then
-      starts, shift = starts_in(lines[at] or "", head:sub(lead + 1)), 0
+      starts = starts_in(lines[at] or "", head:sub(lead + 1))
+      shift = 0
     end
     for _, start in ipairs(starts) do
       table.insert(spots, { line = at, byte = start + shift })
     end
-    -- On another line, the same name may be another thing.
+    -- The given line has the name, so look no further: on another line it may mean something else.
     if at == line and #spots > 0 then
       break
     end
