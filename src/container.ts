@@ -11,10 +11,11 @@ import { LinkLoader } from "./threads/link-loader";
 export function createContainer(given: Pick<Core, "editor"> & Partial<Core>) {
   const core = createCore(given);
   const { editor, conversations, neovim, log, settings, pending, status } = core;
-  const { dialogs, providers, sessions, router } = core;
+  const { dialogs, providers, sessions, screenTurns, router } = core;
   const loader: LinkLoader<ReturnType<typeof createLinkContainer>> = new LinkLoader({
     editor,
     sessions,
+    screenTurns,
     settings,
     status,
     log,

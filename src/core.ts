@@ -14,6 +14,7 @@ import { createDelivery, type Delivery } from "./terminal/delivery";
 import { createProviders, type Providers } from "./terminal/providers/registry";
 import { createScreens, type Screens } from "./terminal/screens";
 import { Sessions } from "./terminal/sessions";
+import { ScreenTurns } from "./terminal/turns";
 
 export interface Core {
   editor: Editor;
@@ -28,6 +29,7 @@ export interface Core {
   providers: Providers;
   deliver: Delivery;
   sessions: Sessions;
+  screenTurns: ScreenTurns;
   checkpoints: Checkpoints;
   router: TextRouter;
 }
@@ -63,6 +65,7 @@ export function createCore(given: Pick<Core, "editor"> & Partial<Core>): Core {
     providers,
     deliver,
     sessions,
+    screenTurns: given.screenTurns ?? new ScreenTurns(),
     checkpoints,
     router,
   };

@@ -8,7 +8,7 @@ import { trustPrompt } from "./approvals/trust";
 import { reportStaleEnvironment } from "./appserver/environment";
 import { Link } from "./appserver/link";
 import { planOf } from "./appserver/plan";
-import { MAY_WRITE, reloadAfterChanges } from "./changes/reloads";
+import { reloadAfterChanges } from "./changes/reloads";
 import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
 import { createChatHandlers } from "./chat/handlers";
@@ -27,7 +27,6 @@ import { giveFeedback } from "./diagnostics/feedback";
 import { createReportShower, warnOffLink } from "./diagnostics/notices";
 import { createHunks } from "./hunks/hunks";
 import type { Conversation } from "./project/conversations";
-import { folderOf } from "./project/folders";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
 import { reportThreads } from "./threads/activity";
@@ -44,11 +43,10 @@ import { createToolHandlers } from "./tools/handlers";
 
 export function createLinkContainer(core: Core) {
   const { editor, conversations, neovim, log, settings, pending, status } = core;
-  const { dialogs, sessions, checkpoints, router } = core;
+  const { dialogs, sessions, screenTurns, checkpoints, router } = core;
   const link = new Link(() => planOf(settings()), log);
   const store = new ThreadStore(link);
   const approvals = new Approvals({ link, conversations, store, dialogs, log, pending });
-  reloadAfterChanges(editor, store);
   const tracker = createMessageTracker(link, store);
   const hasTerminal = (conversation: Conversation) => sessions.alive(conversation) !== undefined;
   const isInUse = (thread: Thread): boolean =>
@@ -73,6 +71,7 @@ export function createLinkContainer(core: Core) {
     checkpoints,
     status,
     sessions,
+    screenTurns,
     link,
     store,
     saved,
@@ -81,7 +80,7 @@ export function createLinkContainer(core: Core) {
     follower,
     conversations,
   });
-  const { summaries, rewind, goBack } = changes;
+  const { summaries, rewind, goBack, endFinishedTurns, changesOfCommand } = changes;
   const chats = createChats({
     editor,
     conversations,
@@ -95,25 +94,16 @@ export function createLinkContainer(core: Core) {
   const modes = createModes({ link, store });
   const views = createViewSwitch({ editor, sessions, router, link, store, follower, chats });
 
-  reportThreads({ conversations, store, status });
+  reportThreads({ conversations, store, status, endFinishedTurns });
   mendMissedEvents({ link, store });
   reportStaleEnvironment({ link, log });
   trackTerminalThreads({ sessions, store, follower });
   showReviews({ editor, store, log });
   raiseQuestions({ editor, store, approvals });
   const show = createReportShower({ editor, log, store, status, chatOf: chats.showing });
-  giveFeedback({
-    editor,
-    link,
-    store,
-    checkpoints,
-    settings,
-    log,
-    folderOf,
-    mayWrite: MAY_WRITE,
-    show,
-  });
-  warnOffLink({ editor, log, settings, sessions, mayLink: () => link.kind === "shared" });
+  const feedback = giveFeedback({ editor, link, store, settings, log, changesOfCommand, show });
+  reloadAfterChanges({ editor, store, beforeReload: feedback.beforeReload });
+  warnOffLink({ editor, log, settings, screenTurns, mayLink: () => link.kind === "shared" });
   offerPlans({
     conversations,
     link,

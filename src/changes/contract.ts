@@ -30,7 +30,7 @@ export type Save = z.infer<typeof save>;
 
 export const savesLua = luaModule("changes.saves", {
   watch: {},
-  keep_since: { takes: { time: integer.optional() } },
+  hold_since: { takes: { time: integer.optional() } },
   since: { takes: { time: integer }, gives: z.array(save) },
 });
 

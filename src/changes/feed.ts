@@ -3,7 +3,7 @@ import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { ChangeFeed, FileChange } from "../checkpoints/types";
 import { isSameState } from "./attribution";
-import type { Work } from "./journal";
+import type { Work } from "./entries";
 import { Reversal } from "./reversal";
 
 type Listener = Parameters<ChangeFeed["onChange"]>[0];
@@ -23,15 +23,13 @@ export function createFeed(checkpoints: Checkpoints) {
   const listeners: Listener[] = [];
 
   async function emit(
-    root: string,
     cause: "turn" | "undo" | "redo",
     work: Work & { headBefore?: string },
   ): Promise<void> {
-    const store = await checkpoints.storeOf(work.folder);
     const files = await netChanges(checkpoints, work);
-    if (files.length > 0)
-      for (const listener of listeners)
-        await listener({ root, cause, files, store, headBefore: work.headBefore });
+    if (files.length === 0) return;
+    const change = { root: work.folder, cause, files, headBefore: work.headBefore };
+    for (const listener of listeners) await listener(change);
   }
 
   const writing = oneAtATime();

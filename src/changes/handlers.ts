@@ -6,15 +6,14 @@ import type { Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
 import type { Pending } from "../host/pending";
 import { handle, type Handler, type Request } from "../host/request";
-import type { SavedThreads } from "../threads/saved";
-import type { ThreadStore } from "../threads/store";
-import { threadIdFor } from "../threads/target";
 import { requests } from "./contract";
-import { pathsOf, type Journal, type TurnEntry } from "./journal";
+import { pathsOf, type TurnEntry } from "./entries";
+import type { HistoryTurns } from "./history-turns";
+import type { Journal } from "./journal";
 import type { LandedEdit, LandedEdits } from "./landed-edits";
 import type { Notes } from "./notes";
-import type { OurTurns } from "./our-turns";
 import { reportTakenBack } from "./report";
+import type { Scope, ScopeOf } from "./scope";
 import { BUSY, type Undo } from "./undo";
 import { againFor, changedNoFile, counted, gapsIn, nameOf } from "./wording";
 
@@ -33,37 +32,41 @@ function latestOf(
   return turn && turn.at > (edit?.at ?? -1) ? { name: nameOf(turn), at: turn.at } : edit;
 }
 
-/** Runs requests that go back one after another, none during a turn, and none twice. */
+/** Runs the requests that take files back: one after another, none during a turn, and none twice. */
 export function createGoingBack(needs: {
   pending: Pending;
+  scopeOf: ScopeOf;
   isWorking: (root: string) => boolean;
+  stopLeftovers: (root: string) => Promise<Outcome>;
   refresh: () => Promise<void>;
-  /** See `Leftovers.settle`. */
-  settle: (root: string) => Promise<Outcome>;
 }) {
+  type Act = (scope: Scope) => Promise<Outcome>;
   const inOrder = oneAtATime();
-  async function run({ id, conversation, progress }: Request, act: () => Promise<Outcome>) {
+
+  async function run(request: Request, act: Act): Promise<Outcome> {
+    const { id, progress } = request;
     if (progress) return fail("codex.nvim restarted while it took files back. See :CodexChanges.");
-    if (needs.isWorking(conversation.root)) return BUSY;
-    const settled = await needs.settle(conversation.root);
-    if (!settled.ok) return settled;
+    const scope = await needs.scopeOf(request);
+    if (scope.roots.some(needs.isWorking)) return BUSY;
+    for (const root of scope.roots) {
+      const stopped = await needs.stopLeftovers(root);
+      if (!stopped.ok) return stopped;
+    }
     if (!(await needs.pending.record(id, { step: "key", batch: id }))) return OK;
-    const outcome = await act();
+    const outcome = await act(scope);
     if (outcome.ok) await needs.refresh();
     return outcome;
   }
-  return (request: Request, act: () => Promise<Outcome>): Promise<Outcome> =>
-    inOrder(() => run(request, act));
+
+  return (request: Request, act: Act): Promise<Outcome> => inOrder(() => run(request, act));
 }
 
 export type GoingBack = ReturnType<typeof createGoingBack>;
 
 export function createUndoHandlers(needs: {
   log: Reporter;
-  store: ThreadStore;
-  saved: SavedThreads;
   journal: Journal;
-  turns: OurTurns;
+  history: HistoryTurns;
   edits: LandedEdits;
   undo: Undo;
   notes: Notes;
@@ -71,11 +74,11 @@ export function createUndoHandlers(needs: {
 }): Handler[] {
   const { log, journal, undo, goBack } = needs;
 
-  /** Going on to an earlier turn unasked could take back more than the user meant. */
+  /** Marks the last turns, which changed nothing, as undone. Going further could take back more than the user meant. */
   async function passOver(root: string, left: TurnEntry[], edits: LandedEdit[]): Promise<Outcome> {
     const next = latestOf(left, edits);
     const passed = left.filter((turn) => !hasWork(turn) && turn.at >= (next?.at ?? 0));
-    for (const turn of passed) await journal.save(root, { ...turn, isUndone: true });
+    for (const turn of passed) await journal.save({ ...turn, isUndone: true });
     const { warnings, details } = gapsIn(root, passed);
     const subject = passed.length === 1 ? "The last turn" : `The last ${passed.length} turns`;
     const again = againFor(next?.name);
@@ -84,18 +87,20 @@ export function createUndoHandlers(needs: {
     return { ...fail(message), isShown: true };
   }
 
-  async function takeBack(root: string, turn: TurnEntry) {
+  async function takeBack(turn: TurnEntry) {
     const reversal = await undo.reversalIn(turn.folder);
     await reversal.takeBack(turn);
-    const done = await undo.carryOut(root, reversal, [turn]);
-    if (done.ok) await needs.notes.tell(root, "undo", pathsOf(done.value));
+    const done = await undo.carryOut(reversal, [turn]);
+    if (done.ok) await needs.notes.tell(turn.folder, "undo", pathsOf(done.value));
     return done;
   }
 
-  async function undoLast(request: Request): Promise<Outcome> {
+  async function undoLast(request: Request, scope: Scope): Promise<Outcome> {
     const { root } = request.conversation;
     if (await needs.edits.isRunning(root)) return EDIT_RUNS;
-    const all = await withProgress(log, "Finding the last turn", () => needs.turns.list(request));
+    const all = await withProgress(log, "Finding the last turn", () =>
+      needs.history.catchUpAndList(scope),
+    );
     if (all === BUSY) return BUSY;
     const edits = await needs.edits.undoable(root);
     const left = all.ok ? all.value.filter(({ isUndone }) => !isUndone) : [];
@@ -105,20 +110,17 @@ export function createUndoHandlers(needs: {
       return edit.undo(latestOf(left, edits.slice(0, -1))?.name);
     if (!all.ok) return all;
     if (!turn) return fail("All turns that were recorded are already taken back.");
-    if (!hasWork(turn)) return passOver(root, left, edits);
-    return undoTurn(root, turn, latestOf(left.slice(0, -1), edits)?.name);
+    if (!hasWork(turn)) return passOver(scope.folder, left, edits);
+    return undoTurn(turn, latestOf(left.slice(0, -1), edits)?.name);
   }
 
   /** `next` names what the undo after this one takes back. */
-  async function undoTurn(
-    root: string,
-    turn: TurnEntry,
-    next: string | undefined,
-  ): Promise<Outcome> {
+  async function undoTurn(turn: TurnEntry, next: string | undefined): Promise<Outcome> {
+    const root = turn.folder;
     const agreed = await undo.confirm([turn]);
     if (!agreed.ok) return agreed;
     const label = `Taking back ${counted(pathsOf(turn).length, "file")}`;
-    const done = await withProgress(log, label, () => takeBack(root, turn));
+    const done = await withProgress(log, label, () => takeBack(turn));
     if (!done.ok) return done;
     const work = done.value;
     const gaps = gapsIn(root, [turn]);
@@ -133,24 +135,23 @@ export function createUndoHandlers(needs: {
     return OK;
   }
 
-  async function redo(request: Request): Promise<Outcome> {
+  async function redo(request: Request, scope: Scope): Promise<Outcome> {
     const { root } = request.conversation;
     const edit = await needs.edits.redoable(root);
-    if (edit && edit.at >= ((await undo.lastUndone(root))?.at ?? 0)) return edit.redo();
-    const threadId = threadIdFor(request, needs);
-    const done = await withProgress(log, "Bringing files back", () => undo.redo(root, threadId));
+    if (edit && edit.at >= ((await undo.lastUndone(scope))?.at ?? 0)) return edit.redo();
+    const done = await withProgress(log, "Bringing files back", () => undo.redo(scope));
     if (!done.ok) return done;
     const changes = done.value.steps;
     const headline =
       changes.length > 0
         ? `Brought back ${counted(changes.length, "file")}.`
         : "Those files are back already.";
-    reportFiles(log, { root, headline, changes });
+    reportFiles(log, { root: done.value.folder, headline, changes });
     return OK;
   }
 
   return [
-    handle(requests.undo, (_, request) => goBack(request, () => undoLast(request))),
-    handle(requests.redo, (_, request) => goBack(request, () => redo(request))),
+    handle(requests.undo, (_, request) => goBack(request, (scope) => undoLast(request, scope))),
+    handle(requests.redo, (_, request) => goBack(request, (scope) => redo(request, scope))),
   ];
 }

@@ -9,12 +9,12 @@ import type { Dialogs } from "../editor/dialogs";
 import { jobsOf, stopJobs, type Job } from "../threads/jobs";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
+import type { HistoryTurns } from "./history-turns";
 import { restIdOf } from "./journal";
+import type { Lifecycle, Recording } from "./lifecycle";
 import type { LinkRuns } from "./link-runs";
-import type { Recorder, Recording } from "./recorder";
 import { keyOf, type BackgroundRun, type CommandId, type CommandRun } from "./runs";
 import { CANCELLED } from "./undo";
-import type { UnseenEnds } from "./unseen-ends";
 
 const STOP = "Stop it, then take the files back";
 /** How long Codex may take to report that a command which it has stopped is gone. */
@@ -22,6 +22,7 @@ const STOPPING_MS = 2000;
 
 export type Leftover = (CommandRun | BackgroundRun) & { id: CommandId };
 
+/** The recording of what a turn's commands do after the turn. */
 interface Rest {
   recording: Recording;
   /** Aborted once the recording has ended. */
@@ -40,12 +41,12 @@ export function watchLeftovers(needs: {
   link: Link;
   store: ThreadStore;
   dialogs: Dialogs;
-  recorder: Recorder;
+  lifecycle: Lifecycle;
   runs: LinkRuns;
-  unseenEnds: UnseenEnds;
+  history: HistoryTurns;
 }) {
-  const { link, store, dialogs, recorder, unseenEnds } = needs;
-  /** By the thread at the top. */
+  const { link, store, dialogs, lifecycle, history } = needs;
+  /** By the top thread. */
   const rests = new Map<Thread, Rest>();
 
   /** Those of `commands` that the server still runs. */
@@ -58,13 +59,13 @@ export function watchLeftovers(needs: {
       .filter((job) => keys.has(keyOf(job)));
   }
 
-  /** Gives the commands that still run. */
+  /** Ends the thread's rest, if it has one. Gives the commands that still run. */
   function end(top: Thread): Leftover[] {
     const rest = rests.get(top);
     if (!rest) return [];
     rests.delete(top);
     const { recording } = rest;
-    void recorder.end(recording, {}, (more) => recorder.keepWithTurn(top.root, more));
+    void lifecycle.end(recording, { endedAt: Date.now(), patched: [], isOurs: () => true });
     rest.ending.abort();
     return stillRunning(recording);
   }
@@ -74,7 +75,7 @@ export function watchLeftovers(needs: {
     if (rest && stillRunning(rest.recording).length === 0) end(top);
   }
 
-  /** A command that was waiting for its approval is never reported as complete. */
+  /** Ends the commands that the server does not run. One that waited for its approval is never reported as complete. */
   async function dropUnlisted(top: Thread, recording: Recording): Promise<void> {
     const commands = stillRunning(recording).map(({ id }) => id);
     const listed = new Set((await jobsAmong(commands)).map(keyOf));
@@ -110,41 +111,43 @@ export function watchLeftovers(needs: {
   return {
     end,
 
-    /** Whether the thread has to stay subscribed, so that the end of a command is heard of. */
+    /** Whether the thread has to stay subscribed, so that the host hears when a command ends. */
     isAwaited: (thread: Thread) => rests.has(store.topOf(thread)),
 
     /** Goes on recording from a turn's last checkpoint, if a command of that turn still runs. */
     follow(
       top: Thread,
-      turn: Recording,
+      ended: Recording,
       how: { lastCheckpoint: Promise<Checkpoint | undefined>; wasInterrupted: boolean },
     ): void {
-      const leftovers = stillRunning(turn);
+      const leftovers = stillRunning(ended);
       if (leftovers.length === 0) return;
       const at = Date.now();
-      const entry = recorder.newEntry(restIdOf(turn.entry.id), at, turn.entry.folder, top.id);
-      const recording = recorder.beginAfter(top.root, entry, how.lastCheckpoint);
+      const { id: turnId, folder } = ended.turn;
+      const rest = lifecycle.newTurn({ id: restIdOf(turnId), at, folder, threadId: top.id });
+      const recording = lifecycle.beginAfter(rest, how.lastCheckpoint);
       for (const run of leftovers) {
         const background = { kind: "background", from: at, until: Infinity, id: run.id } as const;
         recording.runs.set(keyOf(run.id), how.wasInterrupted ? { ...run } : background);
       }
       const commands = ownCommands(recording);
-      entry.continues = { turnId: turn.entry.id, commands };
-      if (commands.length > 0) recorder.noteStart(recording);
+      rest.continues = { turnId, commands };
+      if (commands.length > 0) lifecycle.claim(recording);
       rests.set(top, { recording, ending: new AbortController() });
       void dropUnlisted(top, recording);
     },
 
-    /** Completes the records before files are taken back. A command that would write on is stopped first. */
+    /** Ends a workspace's rests before its files are taken back. Asks to stop a command that would write on. */
     async settle(root: string): Promise<Outcome> {
-      const tops = [...rests.keys()].filter((top) => top.root === root);
-      const live = tops.flatMap((top) => rests.get(top) ?? []);
-      const writing = live.filter(({ recording }) => ownCommands(recording).length > 0);
-      const leftOpen = await unseenEnds.openRests(root);
-      if (leftOpen.length > 0) await link.ensure();
+      const live = new Map([...rests].filter(([, rest]) => rest.recording.turn.folder === root));
+      const writing = [...live.values()].filter(
+        ({ recording }) => ownCommands(recording).length > 0,
+      );
+      const abandoned = await history.abandonedRests(root);
+      if (abandoned.length > 0) await link.ensure();
       const jobs = await jobsAmong([
         ...writing.flatMap(({ recording }) => ownCommands(recording)),
-        ...leftOpen.flatMap(({ continues }) => continues?.commands ?? []),
+        ...abandoned.flatMap(({ continues }) => continues?.commands ?? []),
       ]);
       if (jobs.length > 0) {
         const scripts = jobs.map(({ script }) => script.replace(/\s+/g, " ").slice(0, 60));
@@ -153,12 +156,12 @@ export function watchLeftovers(needs: {
         const stopped = answer === STOP ? await stop(jobs, writing) : CANCELLED;
         if (!stopped.ok) return stopped;
       }
-      for (const top of tops) end(top);
-      await recorder.inOrder(async () => {
-        for (const entry of await unseenEnds.openRests(root)) {
-          await unseenEnds.endRest(root, entry, { justStopped: jobs });
-        }
-      });
+      for (const top of live.keys()) end(top);
+      await lifecycle.settled();
+      for (const entry of await history.abandonedRests(root)) {
+        await history.endRest(entry, { justStopped: jobs });
+      }
+      await lifecycle.settled();
       return OK;
     },
   };

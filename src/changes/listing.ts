@@ -6,7 +6,7 @@ import { codecOf, isBinary } from "../diff/merge";
 import { hunksBetween } from "../diff/patch";
 import { labelOf, TOO_LARGE } from "../diff/preview";
 import type { Listing } from "./contract";
-import type { TurnEntry } from "./journal";
+import type { TurnEntry } from "./entries";
 import { contentOf, isLink } from "./patch-changes";
 import { unrecordedIn } from "./wording";
 
@@ -65,10 +65,11 @@ export async function textsOf(store: CheckpointStore, { before, after }: FileCha
 }
 
 export async function listingOf(
-  root: string,
   store: CheckpointStore,
-  { turn, changes }: { turn: TurnEntry; changes: ShownChange[] },
+  turn: TurnEntry,
+  changes: ShownChange[],
 ): Promise<Listing> {
+  const root = turn.folder;
   const listing: Listing = { root, turn_id: turn.id, files: [], entries: [] };
   let bytes = 0;
   for (const change of changes) {

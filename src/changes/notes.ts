@@ -3,10 +3,14 @@ import type { Link } from "../appserver/link";
 import { projectPath } from "../base/paths";
 import type { Log } from "../editor/log";
 import type { Conversations } from "../project/conversations";
+import { folderOf } from "../project/folders";
 import { tellModel } from "../threads/inject";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
-import { pathsOf, type Journal, type NoteEntry, type TurnEntry } from "./journal";
+import type { Thread } from "../threads/thread";
+import { pathsOf, type NoteEntry, type TurnEntry } from "./entries";
+import type { Journal } from "./journal";
+import type { Scope } from "./scope";
 
 const NAMED_FILES = 100;
 
@@ -28,41 +32,40 @@ export function createNotes(needs: {
   isOffLink: (root: string) => boolean;
 }) {
   const { link, store, journal } = needs;
-  /** By project. A thread that is not loaded, or is in a turn, gets its notes when it can. */
-  const waiting = new Map<string, NoteEntry[]>();
+  /** Each with the workspace whose journal has it. A thread gets its notes when it is loaded and idle. */
+  const waiting = new Map<NoteEntry, string>();
+  const loadedRoots = new Set<string>();
   let hasSaidWhyNot = false;
 
-  async function deliver(root: string): Promise<void> {
-    const notes = waiting.get(root) ?? [];
-    const due = notes.filter(({ threadId }) => {
-      const thread = store.get(threadId);
-      return thread?.owner && !thread.turnId;
-    });
-    if (due.length === 0) return;
-    waiting.set(
-      root,
-      notes.filter((note) => !due.includes(note)),
-    );
-    const deliverOne = async (note: NoteEntry) => {
-      if ((await tellModel(link, note.threadId, note.text)).ok)
-        await journal.save(root, { ...note, isDelivered: true });
-      else waiting.get(root)?.push(note);
-    };
-    await Promise.all(due.map(deliverOne));
+  async function deliverOne(note: NoteEntry, root: string): Promise<void> {
+    const thread = store.get(note.threadId);
+    if (!thread?.owner || thread.turnId) return;
+    waiting.delete(note);
+    const told = await tellModel(link, note.threadId, note.text);
+    if (told.ok) await journal.saveNote(root, { ...note, isDelivered: true });
+    else waiting.set(note, root);
+  }
+
+  async function deliver(): Promise<void> {
+    const oldestFirst = [...waiting].sort(([a], [b]) => a.at - b.at);
+    await Promise.all(oldestFirst.map(([note, root]) => deliverOne(note, root)));
   }
 
   async function load(root: string): Promise<void> {
-    if (waiting.has(root)) return;
-    waiting.set(root, []);
-    const left = (await journal.all(root, "note")).filter(
-      (note) => !note.isDelivered && journal.isOurs(note),
-    );
-    waiting.get(root)?.unshift(...left);
-    await deliver(root);
+    if (loadedRoots.has(root)) return;
+    loadedRoots.add(root);
+    for (const note of await journal.all([root], "note")) {
+      if (!note.isDelivered && journal.isOurs(note)) waiting.set(note, root);
+    }
+    await deliver();
   }
 
   for (const event of ["claimed", "current", "turnEnd"] as const) {
-    store.on(event, ({ root }: { root: string }) => void deliver(root).then(() => load(root)));
+    store.on(event, (thread: Thread) => {
+      void deliver();
+      void load(thread.root);
+      void load(folderOf(thread));
+    });
   }
 
   async function post(root: string, threadId: string, cause: Cause, paths: string[]) {
@@ -73,13 +76,17 @@ export function createNotes(needs: {
     const more = paths.length > NAMED_FILES ? ` and ${paths.length - NAMED_FILES} more` : "";
     const text = `${WHAT_HAPPENED[cause]}: ${names.join(", ")}${more}. Read them again before you rely on what they hold.`;
     const note: NoteEntry = {
-      ...{ kind: "note", ...journal.stamp(`${performance.now()}`) },
-      ...{ threadId, text, paths, isDelivered: false },
+      kind: "note",
+      ...journal.stamp(`${performance.now()}`),
+      threadId,
+      text,
+      paths,
+      isDelivered: false,
     };
     await load(root);
-    await journal.save(root, note);
-    waiting.get(root)?.push(note);
-    await deliver(root);
+    await journal.saveNote(root, note);
+    waiting.set(note, root);
+    await deliver();
   }
 
   function sayWhyNot(): void {
@@ -92,35 +99,35 @@ export function createNotes(needs: {
   }
 
   return {
-    /** Finds the notes that an earlier editor could not deliver. */
+    /** Finds the notes that an earlier Neovim could not deliver. */
     load,
 
-    /** Tells the thread in use, and for each file the thread that changed it last. */
+    /** Tells the threads in use in a workspace, and for each file the thread that changed it last. */
     async tell(root: string, cause: Cause, paths: string[]): Promise<void> {
-      const authors = new Map<string, string | undefined>();
-      for (const turn of await journal.all(root, "turn")) {
-        for (const path of pathsOf(turn)) authors.set(path, turn.threadIds.at(-1));
+      const lastTurns = new Map<string, TurnEntry>();
+      for (const turn of await journal.all([root], "turn")) {
+        for (const path of pathsOf(turn)) lastTurns.set(path, turn);
       }
-      const isOfScreen = (path: string) => authors.has(path) && !authors.get(path);
+      const authorOf = (path: string) => lastTurns.get(path)?.threadIds.at(-1);
+      const isOfScreen = (path: string) => lastTurns.get(path)?.source === "screen";
       if (needs.isOffLink(root) || paths.some(isOfScreen)) sayWhyNot();
       const conversations = needs.isOffLink(root) ? [] : needs.conversations.inWorkspace(root);
       const inUse = conversations.map((each) => needs.saved.of(each).last);
-      for (const threadId of new Set([...inUse, ...paths.map((path) => authors.get(path))])) {
-        const own = paths.filter(
-          (path) => inUse.includes(threadId) || authors.get(path) === threadId,
-        );
+      for (const threadId of new Set([...inUse, ...paths.map(authorOf)])) {
+        const own = paths.filter((path) => inUse.includes(threadId) || authorOf(path) === threadId);
         if (threadId) await post(root, threadId, cause, own);
       }
     },
 
-    /** A fork has its parent's turns `kept`, but not what the parent was told after them. */
-    async tellFork(root: string, { from, to }: { from: string; to: string }, kept: TurnEntry[]) {
-      const [since, known] = [kept.at(-1)?.at ?? 0, new Set(kept.flatMap(pathsOf))];
-      const cut = (await journal.all(root, "note")).filter(
-        ({ threadId, at, isDelivered }) => threadId === from && (at >= since || !isDelivered),
+    /** A fork has its parent's `inherited` turns, but not the notes that the parent got after them. */
+    async tellFork(scope: Scope, fork: { from: string; to: string }, inherited: TurnEntry[]) {
+      const since = inherited.at(-1)?.at ?? 0;
+      const known = new Set(inherited.flatMap(pathsOf));
+      const cut = (await journal.all(scope.roots, "note")).filter(
+        ({ threadId, at, isDelivered }) => threadId === fork.from && (at >= since || !isDelivered),
       );
       const paths = new Set(cut.flatMap((note) => note.paths).filter((path) => known.has(path)));
-      await post(root, to, "rewind", [...paths]);
+      await post(scope.folder, fork.to, "rewind", [...paths]);
     },
   };
 }

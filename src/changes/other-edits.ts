@@ -72,7 +72,7 @@ export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
   void lua.watch();
 
   return {
-    /** What this editor has just taken back, perhaps while some turn is running. */
+    /** Notes what this Neovim has just taken back, perhaps while some turn is running. */
     add(changes: FileChange[]): void {
       const at = Date.now();
       takenBack = [...takenBack, ...changes.map((change) => ({ ...change, at }))];
@@ -84,11 +84,11 @@ export function watchOtherEdits(editor: Editor, saveLogs: SaveLogs) {
       saveLogs.add(turn, await lua.since({ time: turn.at }));
     },
 
-    /** Keeps what happens from `time` on, and the last moments in any case. */
-    keepSince(time: number | undefined): void {
+    /** Holds the edits from `time` on, and those of the last moments in any case. */
+    holdSince(time: number | undefined): void {
       const oldest = Math.min(time ?? Infinity, Date.now() - RECENT_MS);
       takenBack = takenBack.filter(({ at }) => at >= oldest);
-      void lua.keep_since({ time });
+      void lua.hold_since({ time });
     },
 
     /** By path, oldest first. */

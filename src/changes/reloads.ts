@@ -1,17 +1,24 @@
+import type { Item } from "../appserver/items";
 import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
 import type { ThreadStore } from "../threads/store";
-
-export const MAY_WRITE = ["commandExecution", "fileChange", "mcpToolCall", "dynamicToolCall"];
+import { MAY_WRITE, type Thread } from "../threads/thread";
 
 /** Has Neovim look at its files whenever Codex may have changed some. */
-export function reloadAfterChanges(editor: Editor, store: ThreadStore) {
-  const lua = editor.module(reloadLua);
-  store.on("item", ({ root }, item, phase) => {
+export function reloadAfterChanges(needs: {
+  editor: Editor;
+  store: ThreadStore;
+  /** Gets each item that may have written files. Its first call to Neovim finds the buffers not yet reloaded. */
+  beforeReload: (thread: Thread, item: Item) => void;
+}) {
+  const { store } = needs;
+  const lua = needs.editor.module(reloadLua);
+  store.on("item", (thread, item, phase) => {
     if (phase !== "completed" || !MAY_WRITE.includes(item.type)) return;
+    needs.beforeReload(thread, item);
     const changes = item.type === "fileChange" && item.status === "completed" ? item.changes : [];
     const touched = changes.map(({ path, kind }) => ({ from: path, to: kind.move_path ?? path }));
-    void lua.refresh({ root, touched });
+    void lua.refresh({ root: thread.root, touched });
   });
   store.on("turnEnd", ({ root }) => void lua.refresh({ root, touched: [] }));
 }

@@ -3,7 +3,7 @@ import { stagedBlobs } from "../checkpoints/staged";
 import { reportFiles } from "../diff/file-report";
 import { labelOf } from "../diff/preview";
 import type { Reporter } from "../editor/log";
-import type { Work } from "./journal";
+import type { Work } from "./entries";
 import { listed, type Gaps } from "./wording";
 
 /** The files that `work` took back, and whose staged text is not the one that they went back to. */

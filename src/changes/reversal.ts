@@ -4,7 +4,7 @@ import type { CheckpointStore, FileChange, FileState, LeftOut } from "../checkpo
 import { limits } from "../config/limits";
 import { withoutChange } from "../diff/merge";
 import { isSameState } from "./attribution";
-import { noWork, pathsOf, type Work } from "./journal";
+import { noWork, pathsOf, type Work } from "./entries";
 import { contentOf, isLink, stateOf } from "./patch-changes";
 
 type State = FileState | undefined;
@@ -45,7 +45,7 @@ export class Reversal {
 
   constructor(
     readonly store: CheckpointStore,
-    folder: string,
+    readonly folder: string,
   ) {
     this.folders = noWork(folder);
   }

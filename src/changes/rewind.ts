@@ -1,4 +1,4 @@
-// Taking back turns, files and conversation together. The longer thread stays as it is.
+// Takes back turns from the files and from the thread together. The thread is forked, so the longer one stays.
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { fail, succeed, type Result } from "../base/outcome";
@@ -6,21 +6,19 @@ import { labelOf } from "../diff/preview";
 import type { Dialogs } from "../editor/dialogs";
 import type { Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
-import type { Request } from "../host/request";
-import { folderOf } from "../project/folders";
+import type { Conversation } from "../project/conversations";
 import { promptOf, recentTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
-import type { SavedThreads } from "../threads/saved";
-import type { ThreadStore } from "../threads/store";
-import { threadIdFor } from "../threads/target";
-import type { Thread } from "../threads/thread";
-import { pathsOf, type Journal, type TurnEntry, type Work } from "./journal";
+import { MAY_WRITE, type Thread } from "../threads/thread";
+import { pathsOf, type TurnEntry, type Work } from "./entries";
+import { NO_TURN, type HistoryTurns } from "./history-turns";
+import type { Journal } from "./journal";
 import type { Notes } from "./notes";
-import type { OurTurns } from "./our-turns";
-import { MAY_WRITE } from "./reloads";
+import { turnsWithWork } from "./our-turns";
 import { reportTakenBack } from "./report";
 import type { Reversal } from "./reversal";
-import { CANCELLED, type Undo } from "./undo";
+import type { Scope } from "./scope";
+import { BUSY, CANCELLED, type Undo } from "./undo";
 import { counted, gapsIn, listed, shortPrompt, unrecordedIn } from "./wording";
 
 const OFFERED_TURNS = 50;
@@ -35,12 +33,10 @@ export interface Rewound {
 export function createRewind(needs: {
   link: Link;
   opener: Opener;
-  store: ThreadStore;
-  saved: SavedThreads;
   dialogs: Dialogs;
   log: Reporter;
   journal: Journal;
-  turns: OurTurns;
+  history: HistoryTurns;
   undo: Undo;
   notes: Notes;
   isOffLink: (root: string) => boolean;
@@ -67,37 +63,30 @@ export function createRewind(needs: {
     return chosen && turns.indexOf(chosen) + 1;
   }
 
-  /** The fork takes over the turns that stay, and what Codex was told about them. */
-  async function handOver(root: string, fork: { from: string; to: string }, dropped: Turn[]) {
-    const kept = (await journal.all(root, "turn")).filter(
+  /** The fork inherits the turns that stay, and what Codex was told about them. */
+  async function handOver(scope: Scope, fork: { from: string; to: string }, dropped: Turn[]) {
+    const inherited = (await journal.all(scope.roots, "turn")).filter(
       ({ id, threadIds }) =>
         threadIds.includes(fork.from) && !dropped.some((turn) => turn.id === id),
     );
-    for (const entry of kept) {
-      await journal.save(root, { ...entry, threadIds: [...entry.threadIds, fork.to] });
+    for (const entry of inherited) {
+      await journal.save({ ...entry, threadIds: [...entry.threadIds, fork.to] });
     }
-    await needs.notes.tellFork(root, fork, kept);
+    await needs.notes.tellFork(scope, fork, inherited);
   }
 
-  /** Adds `turns`, newest first, to the reversal. Gives the records of those still in the files. */
+  /** Adds `turns`, newest first, to the reversal. Gives the records of those not yet taken back. */
   async function plan(
-    { root, threadId }: { root: string; threadId: string },
+    scope: Scope,
     turns: Turn[],
-    entries: Map<string, TurnEntry>,
     reversal: Reversal,
   ): Promise<Result<TurnEntry[]>> {
-    const dropped: TurnEntry[] = [];
-    for (const turn of turns) {
-      const known = entries.get(turn.id);
-      const entry = known
-        ? succeed(known)
-        : await needs.turns.fromHistory(root, threadId, turn, reversal);
-      if (!entry.ok) return fail(`Nothing was changed, because of ${entry.reason}.`);
-      if (entry.value.isUndone) continue;
-      await reversal.takeBack(entry.value);
-      dropped.push(entry.value);
-    }
-    const allowed = await undo.check(root, reversal);
+    const recorded = await needs.history.recordAll(scope, turns);
+    if (recorded === BUSY) return BUSY;
+    if (!recorded.ok) return fail(`Nothing was changed, because of ${recorded.reason}.`);
+    const dropped = recorded.value.filter(({ isUndone }) => !isUndone);
+    for (const entry of dropped) await reversal.takeBack(entry);
+    const allowed = await undo.check(reversal);
     return allowed.ok ? succeed(dropped) : allowed;
   }
 
@@ -111,43 +100,42 @@ export function createRewind(needs: {
   }
 
   return async function rewind(
-    request: Request,
+    conversation: Conversation,
+    scope: Scope,
     given: number | undefined,
   ): Promise<Result<Rewound>> {
-    const { conversation } = request;
-    const { root } = conversation;
-    if (needs.isOffLink(root)) {
+    const { threadId, folder: root } = scope;
+    if (needs.isOffLink(conversation.root)) {
       return fail(
         "Rewinding needs the link, and the terminal is off it: see :checkhealth codex. :CodexUndo takes the files back.",
       );
     }
     const linked = await link.ensure();
     if (!linked.ok) return linked;
-    const threadId = threadIdFor(request, needs);
-    if (!threadId)
-      return fail("This editor has had no turn here. Choose a thread with :CodexThreads.");
+    if (!threadId) return NO_TURN;
     const read = await link.request("thread/read", { threadId });
     if (!read.ok) return read;
     const history = await recentTurns(link, threadId, (given ?? OFFERED_TURNS) + 1);
     if (!history.ok) return history;
     const turns = history.value;
-    const entries = await needs.turns.recorded(root, turns);
+    await needs.history.endLeftRunning(scope.roots, turns);
+    const entries = await turnsWithWork(journal, scope.roots);
     const count = given ?? (await askCount(root, turns.slice(0, OFFERED_TURNS), entries));
     if (count === undefined) return CANCELLED;
     const first = turns[count - 1];
     if (!first) return fail(`The thread has only ${counted(turns.length, "turn")}.`);
 
     const { cwd } = read.value.thread;
-    const reversal = await undo.reversalIn(folderOf({ root, cwd }));
+    const reversal = await undo.reversalIn(root);
     const label = `Rewinding ${counted(count, "turn")}`;
     const planned = await withProgress(log, label, () =>
-      plan({ root, threadId }, turns.slice(0, count), entries, reversal),
+      plan(scope, turns.slice(0, count), reversal),
     );
     if (!planned.ok) return planned;
     const dropped = planned.value;
     const agreed = await undo.confirm(dropped);
     if (!agreed.ok) return agreed;
-    // The questions can stay open for any time.
+    // The user may have taken any time over the questions, and the thread may have gone on meanwhile.
     const latest = await recentTurns(link, threadId, 1);
     if (!latest.ok) return latest;
     if (latest.value[0]?.id !== turns[0]?.id) {
@@ -159,10 +147,10 @@ export function createRewind(needs: {
       (await needs.opener.fork(conversation, { id: threadId, cwd, beforeTurnId: first.id }));
     if (shorter && !shorter.ok) return shorter;
     const to = shorter?.value;
-    const done = await withProgress(log, label, () => undo.carryOut(root, reversal, dropped));
+    const done = await withProgress(log, label, () => undo.carryOut(reversal, dropped));
     if (!done.ok && to) await link.request("thread/archive", { threadId: to.id });
     if (!done.ok) return done;
-    if (to) await handOver(root, { from: threadId, to: to.id }, turns.slice(0, count));
+    if (to) await handOver(scope, { from: threadId, to: to.id }, turns.slice(0, count));
     await report(root, count, dropped, done.value);
     return succeed({ from: threadId, to, prompt: promptOf(first) });
   };

@@ -4,10 +4,10 @@ import { appendFileSync, mkdirSync } from "node:fs";
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isRunning } from "../host/neovim-process";
-import type { TurnEntry } from "./journal";
+import type { TurnEntry } from "./entries";
 
 const FORMAT = "1";
-const KEPT_MS = 30 * 24 * 60 * 60 * 1000;
+const MAX_AGE_MS = 30 * 24 * 60 * 60 * 1000;
 
 export interface TurnStamp {
   id: string;
@@ -50,19 +50,20 @@ export function createSaveLogs(neovim: () => { pid: number; state_folder: string
 
     close: (turn: TurnStamp) => remove(ownLog(turn)),
 
-    /** For a turn that is in the journal. A Neovim that still runs closes its own. */
+    /** Removes the logs of a recorded turn, except those of another running Neovim, which closes its own. */
     async forget({ id }: TurnStamp): Promise<void> {
       for (const log of await all()) {
         const isDone = log.pid === neovim().pid || !isRunning(log.pid);
         const isOfTurn = log.id === encodeURIComponent(id);
-        if ((isOfTurn && isDone) || Date.now() - log.at > KEPT_MS) await remove(log.path);
+        if ((isOfTurn && isDone) || Date.now() - log.at > MAX_AGE_MS) await remove(log.path);
       }
     },
 
-    /** Without the log of the Neovim that noted it, a turn's start would credit it with the user's saves. */
+    /** A running turn's start, if its log of saves is there too. Without that log, the saves would count as Codex's. */
     async trustedStart(turn: TurnEntry | undefined) {
-      const logs = turn?.start ? await logsOf(turn) : [];
-      return logs.some(({ pid }) => pid === turn?.editor) ? turn?.start : undefined;
+      if (turn?.progress.state !== "running") return undefined;
+      const logs = await logsOf(turn);
+      return logs.some(({ pid }) => pid === turn.editor) ? turn.progress.start : undefined;
     },
 
     async read(turn: TurnStamp): Promise<LoggedSave[]> {

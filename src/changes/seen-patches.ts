@@ -7,7 +7,7 @@ import { realPath } from "../base/paths";
 import { readBytes } from "../diff/bytes";
 import { isTooLarge } from "../diff/preview";
 import type { ThreadStore } from "../threads/store";
-import type { SeenPatch } from "./patched-files";
+import { patchedFiles, type PatchedFile, type SeenPatch } from "./patched-files";
 
 /** Gives nothing if `read` throws, as it does for a file that is missing or of another kind. */
 function attempt<T>(read: () => T): T | undefined {
@@ -68,11 +68,12 @@ export function watchPatches(link: Pick<Link, "events">, store: ThreadStore) {
 
   return {
     since: (time: number) => seen.filter(({ at }) => at >= time),
-    /** Gives the diffs of the running turns of a thread and its sub-agents, and forgets them. */
-    takeDiff(topId: string | undefined): string {
-      const own = [...diffs].filter(([, each]) => each.topId === topId);
-      for (const [threadId] of own) diffs.delete(threadId);
-      return own.map(([, { diff }]) => diff).join("");
+    /** The files that a thread and its sub-agents have patched since `time`. Forgets their turns' diffs. */
+    takePatchedFiles(topId: string, time: number): PatchedFile[] {
+      const ownDiffs = [...diffs].filter(([, each]) => each.topId === topId);
+      for (const [threadId] of ownDiffs) diffs.delete(threadId);
+      const own = seen.filter((patch) => patch.topId === topId && patch.at >= time);
+      return patchedFiles(own, ownDiffs.map(([, { diff }]) => diff).join(""));
     },
     forgetBefore(time: number): void {
       seen = seen.filter(({ at }) => at >= time);

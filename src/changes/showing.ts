@@ -6,29 +6,35 @@ import { hunksBetween, withoutHunk } from "../diff/patch";
 import type { Editor } from "../editor/editor";
 import { handle, type Handler, type Request } from "../host/request";
 import { changesLua, requests } from "./contract";
+import { noWork, pathsOf, type TurnEntry } from "./entries";
 import { netChanges } from "./feed";
-import { noWork, pathsOf, type Journal, type TurnEntry } from "./journal";
+import type { HistoryTurns } from "./history-turns";
+import type { Journal } from "./journal";
 import { listingOf, textsOf, withMoves, type ShownChange } from "./listing";
 import type { Notes } from "./notes";
-import type { OurTurns } from "./our-turns";
+import { turnsWithWork } from "./our-turns";
 import { stateOf } from "./patch-changes";
+import type { ScopeOf } from "./scope";
 import type { Undo } from "./undo";
 import { changedNoFile } from "./wording";
 
 type Place = z.infer<z.ZodObject<typeof requests.undoHunk.args>>;
 
+const TAKEN_BACK = fail("The turn is already taken back. :CodexRedo brings it back.");
+
 export function createShowing(needs: {
   editor: Editor;
   checkpoints: Checkpoints;
   journal: Journal;
-  turns: OurTurns;
+  history: HistoryTurns;
+  scopeOf: ScopeOf;
   undo: Undo;
   notes: Notes;
 }) {
-  const { checkpoints, journal, turns, undo } = needs;
+  const { checkpoints, journal, history, undo } = needs;
   const lua = needs.editor.module(changesLua);
   /** The turn that the quickfix list was last filled from. */
-  let shown: { root: string; id: string } | undefined;
+  let shown: Pick<TurnEntry, "folder" | "id"> | undefined;
 
   /** What is left of the turn in the files as they are now. */
   async function changesOf(turn: TurnEntry): Promise<ShownChange[]> {
@@ -47,31 +53,31 @@ export function createShowing(needs: {
     return withMoves(changes, turn.moves);
   }
 
-  const listing = async (root: string, turn: TurnEntry) =>
-    listingOf(root, await checkpoints.storeOf(turn.folder), {
-      turn,
-      changes: await changesOf(turn),
-    });
-
-  const find = async (root: string, id: string) => (await turns.recorded(root, [])).get(id);
-
-  async function choose(request: Request, id: string | undefined): Promise<Result<TurnEntry>> {
-    const { root } = request.conversation;
-    const known = id === undefined ? undefined : await find(root, id);
-    const all = known
-      ? succeed([known])
-      : await (id === undefined ? turns.list(request) : turns.recover(request, id));
-    if (!all.ok) return all;
-    const turn = all.value.findLast((each) => (id === undefined ? !each.isUndone : each.id === id));
-    if (turn && !turn.isUndone) return succeed(turn);
-    return fail(
-      turn || id === undefined
-        ? "The turn is already taken back. :CodexRedo brings it back."
-        : "No checkpoint has that turn.",
-    );
+  async function listing(turn: TurnEntry) {
+    const store = await checkpoints.storeOf(turn.folder);
+    return listingOf(store, turn, await changesOf(turn));
   }
 
-  /** What takes back the hunk at `place`: the whole file's steps, if it has no hunks. */
+  async function lastTurn(request: Request): Promise<Result<TurnEntry>> {
+    const all = await history.catchUpAndList(await needs.scopeOf(request));
+    if (!all.ok) return all;
+    const turn = all.value.findLast(({ isUndone }) => !isUndone);
+    return turn ? succeed(turn) : TAKEN_BACK;
+  }
+
+  async function turnWithId(request: Request, id: string): Promise<Result<TurnEntry>> {
+    const scope = await needs.scopeOf(request);
+    let turn = (await turnsWithWork(journal, scope.roots)).get(id);
+    if (!turn) {
+      const recovered = await history.recover(scope, id);
+      if (!recovered.ok) return recovered;
+      turn = recovered.value.find((each) => each.id === id);
+    }
+    if (!turn) return fail("No checkpoint has that turn.");
+    return turn.isUndone ? TAKEN_BACK : succeed(turn);
+  }
+
+  /** The steps to take back for the hunk at `place`. For a file that has no hunks, all of its steps. */
   async function stepsAt(turn: TurnEntry, change: ShownChange, place: Place) {
     const { path, before, after, movedFrom } = change;
     const store = await checkpoints.storeOf(turn.folder);
@@ -92,7 +98,7 @@ export function createShowing(needs: {
     return without.ok ? succeed({ steps: [{ path, before: without.value, after }] }) : without;
   }
 
-  async function undoHunk(root: string, turn: TurnEntry, place: Place): Promise<Outcome> {
+  async function undoHunk(turn: TurnEntry, place: Place): Promise<Outcome> {
     const change = (await changesOf(turn)).find(({ path }) => path === place.path);
     if (!change || (change.after?.blob ?? "none") !== place.version) {
       return fail("The file has changed since it was shown. Look again.");
@@ -101,29 +107,28 @@ export function createShowing(needs: {
     if (!part.ok) return part;
     const reversal = await undo.reversalIn(turn.folder);
     await reversal.takeBack({ ...noWork(turn.folder), ...part.value });
-    const done = await undo.carryOut(root, reversal, []);
+    const done = await undo.carryOut(reversal, []);
     if (!done.ok) return done;
-    // An added or moved file could not otherwise be told from one that the user has edited.
+    // Without these steps, the file that moved back would look like one that the user has made since.
     if (change.movedFrom)
-      await journal.save(root, { ...turn, steps: [...turn.steps, ...done.value.steps] });
-    await needs.notes.tell(root, "revert", pathsOf(done.value));
+      await journal.save({ ...turn, steps: [...turn.steps, ...done.value.steps] });
+    await needs.notes.tell(turn.folder, "revert", pathsOf(done.value));
     return OK;
   }
 
   /** Brings the list and the diffs up to date with the files. */
   async function refresh(): Promise<void> {
-    const turn = shown && (await find(shown.root, shown.id));
-    if (!shown || !turn) return;
-    const none = { root: shown.root, turn_id: turn.id, files: [], entries: [] };
-    await lua.refresh({ listing: turn.isUndone ? none : await listing(shown.root, turn) });
+    const turn = shown && (await journal.turn(shown.folder, shown.id));
+    if (!turn) return;
+    const none = { root: turn.folder, turn_id: turn.id, files: [], entries: [] };
+    await lua.refresh({ listing: turn.isUndone ? none : await listing(turn) });
   }
 
   const handlers: Handler[] = [
     handle(requests.changes, async ({ only_list, turn_id }, request) => {
-      const { root } = request.conversation;
-      const turn = await choose(request, turn_id);
+      const turn = await (turn_id ? turnWithId(request, turn_id) : lastTurn(request));
       if (!turn.ok) return turn;
-      const found = await listing(root, turn.value);
+      const found = await listing(turn.value);
       if (found.entries.length === 0) {
         return fail(
           turn.value.steps.length > 0
@@ -131,17 +136,16 @@ export function createShowing(needs: {
             : changedNoFile("Codex's last turn", [turn.value]),
         );
       }
-      shown = { root, id: turn.value.id };
+      shown = turn.value;
       await lua.show({ listing: found, options: { open: !only_list } });
       return OK;
     }),
 
     handle(requests.undoHunk, async (place, request) => {
-      const { root } = request.conversation;
-      const turn = await choose(request, place.turn_id);
+      const turn = await turnWithId(request, place.turn_id);
       if (!turn.ok) return turn;
-      shown = { root, id: turn.value.id };
-      const outcome = await undoHunk(root, turn.value, place);
+      shown = turn.value;
+      const outcome = await undoHunk(turn.value, place);
       await refresh();
       return outcome;
     }),

@@ -3,8 +3,9 @@ import type { Checkpoints } from "../checkpoints/latest";
 import type { CheckpointStore, FileChange } from "../checkpoints/types";
 import type { FileCount, TurnSummaries, TurnSummary } from "../diff/counts";
 import { hunksBetween, linesOf } from "../diff/patch";
+import type { TurnEntry } from "./entries";
 import { netChanges } from "./feed";
-import type { Journal, TurnEntry } from "./journal";
+import type { Journal } from "./journal";
 import { textsOf, withMoves } from "./listing";
 import { unrecordedIn } from "./wording";
 
@@ -33,6 +34,7 @@ function noteOn({ before, after }: FileChange): string | undefined {
 export function createSummaries(needs: {
   checkpoints: Pick<Checkpoints, "storeOf">;
   journal: Pick<Journal, "all" | "onTurnSaved">;
+  workspacesFrom: (root: string) => string[];
 }): TurnSummaries {
   const { checkpoints, journal } = needs;
 
@@ -58,8 +60,8 @@ export function createSummaries(needs: {
     onChange: journal.onTurnSaved,
     async of(root, turnIds) {
       const summaries = new Map<string, TurnSummary>();
-      for (const turn of await journal.all(root, "turn")) {
-        if (turn.start || !turnIds.includes(turn.id)) continue;
+      for (const turn of await journal.all(needs.workspacesFrom(root), "turn")) {
+        if (turn.progress.state === "running" || !turnIds.includes(turn.id)) continue;
         summaries.set(turn.id, { files: await filesOf(turn), isUndone: turn.isUndone });
       }
       return summaries;

@@ -2,7 +2,7 @@
 // a command's work can be told from what someone else did to the same file before or after it.
 import type { Checkpoint, CheckpointStore, FileChange } from "../checkpoints/types";
 import type { TimedChange } from "./arrivals";
-import type { Start } from "./journal";
+import type { Start } from "./entries";
 
 /** The changes that a checkpoint found. None of them was there at `since`. */
 export interface Leg {

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { filesOfStashes } from "../checkpoints/stashes";
 import type { Checkpoint, CheckpointStore, FileChange, LeftOut } from "../checkpoints/types";
-import type { Start, TurnEntry } from "./journal";
+import type { Start, TurnFacts } from "./entries";
 import { newFoldersAbove, patchChanges } from "./patch-changes";
 import type { PatchedFile } from "./patched-files";
 import { changesSince, TOO_LATE } from "./turn-start";
@@ -34,7 +34,7 @@ export const nothingChanged = (): Changed => ({
 /** Gives nothing if the checkpoints cannot be compared. */
 export async function changedBetween(
   store: CheckpointStore,
-  { at, folder, hasRunCommands }: TurnEntry,
+  { at, folder, hasRunCommands }: TurnFacts,
   start: Start,
   end: Checkpoint,
 ): Promise<Changed | undefined> {
@@ -71,7 +71,7 @@ function wentUnseen({ origin, path, steps }: PatchedFile, { late, lateFolders }:
 /** Adds the patched files that the checkpoints lack. Without a `start`, that is every patched file. */
 export async function addPatchedFiles(
   { changes, unknown, readFromDisk, madeFolders }: Changed,
-  { at, folder }: TurnEntry,
+  { at, folder }: TurnFacts,
   known: { store: CheckpointStore; patched: PatchedFile[]; start?: Start; wasSeen: boolean },
 ): Promise<void> {
   const { store, patched, start, wasSeen } = known;

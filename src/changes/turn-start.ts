@@ -3,7 +3,7 @@
 import { isInside } from "../base/paths";
 import { changeTimeOf, parentsOf, statOf } from "../checkpoints/disk";
 import type { Checkpoint, CheckpointStore, FileChange } from "../checkpoints/types";
-import type { Start } from "./journal";
+import type { Start } from "./entries";
 import type { OtherEdit } from "./other-edits";
 
 export const TOO_LATE = "changed before a checkpoint could be taken";

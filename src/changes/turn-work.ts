@@ -3,27 +3,27 @@ import { changeTimeOf, parentsOf, statOf } from "../checkpoints/disk";
 import type { Checkpoint, CheckpointStore, FileChange, LeftOut } from "../checkpoints/types";
 import { transfersIn } from "./arrivals";
 import { codexPartOf } from "./attribution";
-import type { Start, TurnEntry } from "./journal";
+import type { Start, TurnFacts } from "./entries";
 import type { OtherEdit } from "./other-edits";
 import type { PatchedFile } from "./patched-files";
 import { hasCommand, overlaps, type Run } from "./runs";
 import { patchesByPath, sightingsIn } from "./sightings";
-import { extend, trailFrom, type Trail } from "./trail";
+import type { Trail } from "./trail";
 import { addPatchedFiles, changedBetween, nothingChanged, type Changed } from "./turn-changes";
 import { TOO_LATE } from "./turn-start";
 
 export interface Evidence {
   store: CheckpointStore;
   start: Start | undefined;
-  /** Absent if no checkpoint was taken between the start and the end. */
-  trail?: Trail;
+  /** From `start` to `end`. */
+  trail: Trail | undefined;
   end: Checkpoint | undefined;
   runs: Run[];
   patched: PatchedFile[];
   /** By path, up to now. Only the edits of the files that `isWanted` come with their contents. */
   readOthers(isWanted: (path: string) => boolean): Promise<Map<string, OtherEdit[]>>;
   endedAt: number;
-  /** Whether an editor was there until the end. */
+  /** Whether a Neovim was there until the end. */
   wasSeen: boolean;
 }
 
@@ -38,7 +38,7 @@ function statIfReadable(path: string) {
 const isDuringCommand = (runs: Run[], time: number) =>
   hasCommand(runs.filter((run) => overlaps(run, { from: time, until: time })));
 
-/** A file is also late if the user saved it in the turn's first instant, and then the save tells. */
+/** A file is also late if the user saved it in the turn's first instant. That save has the file's old text. */
 async function addLateSaves({ changes, unknown, readFromDisk }: Changed, evidence: Evidence) {
   const isLate = (path: string) => unknown.get(path) === TOO_LATE;
   if (![...unknown.keys()].some(isLate)) return;
@@ -97,10 +97,8 @@ function ownFolders(changed: Changed, steps: FileChange[], runs: Run[], at: numb
   };
 }
 
-async function sightingsOf(entry: TurnEntry, evidence: Evidence) {
-  const { store, start, end, runs } = evidence;
-  const begun = evidence.trail ?? (start && (await trailFrom(store, start, entry.at)));
-  const trail = begun && end && (await extend(store, begun, end));
+async function sightingsOf(evidence: Evidence) {
+  const { store, trail, runs } = evidence;
   return sightingsIn(trail?.legs ?? [], {
     runs,
     transfers: await transfersIn(store, runs),
@@ -109,22 +107,22 @@ async function sightingsOf(entry: TurnEntry, evidence: Evidence) {
 }
 
 /** `begun` with its work filled in. */
-export async function withWork(begun: TurnEntry, evidence: Evidence): Promise<TurnEntry> {
+export async function withWork(begun: TurnFacts, evidence: Evidence): Promise<TurnFacts> {
   const { store, start, end, runs, patched, wasSeen } = evidence;
   const entry = { ...begun, hasRunCommands: hasCommand(runs) };
   const [compared, sighted] = await Promise.all([
     start && end && changedBetween(store, entry, start, end),
-    sightingsOf(entry, evidence),
+    sightingsOf(evidence),
   ]);
   const changed = compared ?? nothingChanged();
   const { changes, unknown, readFromDisk } = changed;
-  // A file can change hands during the turn and still end as it began.
+  // Codex and someone else can both change a file, and it can still end as it began.
   for (const [path, change] of compared ? sighted.changes : []) {
     const isUnchanged = change.before?.blob === change.after?.blob;
     if (isUnchanged && !changes.has(path) && !unknown.has(path)) changes.set(path, change);
   }
   await addPatchedFiles(changed, entry, { store, patched, start: compared && start, wasSeen });
-  // Once the turn is long over, the files on disk have edits that nothing tells of.
+  // These read files from disk. Long after the turn, those files may have edits that nobody noted.
   if (compared && wasSeen) {
     await addLateSaves(changed, evidence);
     await addDiscardedSaves(changed, evidence);
@@ -159,7 +157,6 @@ export async function withWork(begun: TurnEntry, evidence: Evidence): Promise<Tu
   const ignored = compared ? await lostIgnoredFiles(evidence) : [];
   return {
     ...entry,
-    start: undefined,
     steps,
     moves: patched.flatMap(({ origin, path }) =>
       origin === path ? [] : { from: origin, to: path },

@@ -1,4 +1,4 @@
-// Taking work back, and bringing it back again. Each is written down before a file is touched.
+// Taking work back, and bringing it back again. An undo is in the journal before it touches a file.
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { FileChange } from "../checkpoints/types";
@@ -7,22 +7,17 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
 import { isSameState } from "./attribution";
+import { noWork, pathsOf, type TurnEntry, type UndoEntry, type Work } from "./entries";
 import type { Feed } from "./feed";
-import {
-  noWork,
-  pathsOf,
-  type Journal,
-  type TurnEntry,
-  type UndoEntry,
-  type Work,
-} from "./journal";
+import type { Journal } from "./journal";
 import type { Notes } from "./notes";
 import type { OtherEdits } from "./other-edits";
 import { Reversal } from "./reversal";
+import type { Scope } from "./scope";
 import { listed, withReasons } from "./wording";
 
 export const BUSY = fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
-/** Nothing is left to correct, so a slash command does not go back into the input. */
+/** It counts as delivered, so that a cancelled slash command does not go back into the input. */
 export const CANCELLED = { ...fail("Cancelled."), isShown: true, delivered: true };
 const GO_ON = "Take the files back";
 
@@ -40,19 +35,20 @@ export function createUndo(needs: {
   const buffers = needs.editor.module(reloadLua);
   let count = 0;
 
-  const entryOf = (work: Work, turnIds: string[] = []): UndoEntry => ({
-    ...{ ...work, kind: "undo", turnIds },
-    ...journal.stamp(`${process.pid}-${++count}`),
-  });
+  function entryOf(work: Work, turnIds: string[] = []): UndoEntry {
+    count++;
+    return { ...work, ...journal.stamp(`${process.pid}-${count}`), kind: "undo", turnIds };
+  }
 
   const reversalIn = async (folder: string) =>
     new Reversal(await checkpoints.storeOf(folder), folder);
 
-  const lastUndone = async (root: string) =>
-    (await journal.all(root, "undo")).findLast(journal.isOurs);
+  const lastUndone = async ({ roots }: Scope) =>
+    (await journal.all(roots, "undo")).findLast(journal.isOurs);
 
   /** Fails if the reversal cannot be carried out whole, right now. */
-  async function check(root: string, reversal: Reversal): Promise<Outcome> {
+  async function check(reversal: Reversal): Promise<Outcome> {
+    const root = reversal.folder;
     if (reversal.conflicts.length > 0) {
       return fail(
         `Nothing was changed, because of ${withReasons(root, reversal.conflicts)}. Take that edit back first, or revert hunk by hunk.`,
@@ -64,10 +60,10 @@ export function createUndo(needs: {
     return needs.isWorking(root) ? BUSY : OK;
   }
 
-  const write = (root: string, work: Work, cause: "undo" | "redo") =>
-    feed.writing(() => applyAndTell(root, work, cause));
+  const write = (work: Work, cause: "undo" | "redo") =>
+    feed.writing(() => applyAndTell(work, cause));
 
-  async function applyAndTell(root: string, work: Work, cause: "undo" | "redo"): Promise<Outcome> {
+  async function applyAndTell(work: Work, cause: "undo" | "redo"): Promise<Outcome> {
     const store = await checkpoints.storeOf(work.folder);
     const applied = await store.apply(work.steps, {
       make: work.madeFolders,
@@ -77,42 +73,38 @@ export function createUndo(needs: {
     otherEdits.add(work.steps);
     const touched = pathsOf(work).map((path) => ({ from: path, to: path }));
     await Promise.all([
-      feed.emit(root, cause, work),
-      buffers.refresh({ root, touched: [...work.moves, ...touched] }),
+      feed.emit(cause, work),
+      buffers.refresh({ root: work.folder, touched: [...work.moves, ...touched] }),
     ]);
     return OK;
   }
 
-  /** These turns' files were back already. The redo that brings them again revives the turns. */
+  /** For turns whose files an earlier revert took back. A redo of that revert then also brings back the turns. */
   async function addToLastUndo(root: string, turns: TurnEntry[]): Promise<void> {
-    const undos = (await journal.all(root, "undo")).filter(journal.isOurs);
+    const undos = (await journal.all([root], "undo")).filter(journal.isOurs);
     for (const turn of turns) {
       const paths = new Set(pathsOf(turn));
       const last = undos.findLast(({ steps }) => steps.some(({ path }) => paths.has(path)));
       if (!last) continue;
       last.turnIds.push(turn.id);
-      await journal.save(root, last);
+      await journal.save(last);
     }
   }
 
   /** Carries out a reversal of `turns`, so that `redo` can bring it back. */
-  async function carryOut(
-    root: string,
-    reversal: Reversal,
-    turns: TurnEntry[],
-  ): Promise<Result<Work>> {
-    const allowed = await check(root, reversal);
+  async function carryOut(reversal: Reversal, turns: TurnEntry[]): Promise<Result<Work>> {
+    const allowed = await check(reversal);
     if (!allowed.ok) return allowed;
     const entry = entryOf(
       reversal.work(),
       turns.map(({ id }) => id),
     );
-    const noted = await journal.save(root, entry);
-    const written = noted.ok ? await write(root, entry, "undo") : noted;
-    if (!written.ok || entry.steps.length === 0) await journal.remove(root, entry);
+    const noted = await journal.save(entry);
+    const written = noted.ok ? await write(entry, "undo") : noted;
+    if (!written.ok || entry.steps.length === 0) await journal.remove(entry);
     if (!written.ok) return written;
-    if (entry.steps.length === 0) await addToLastUndo(root, turns);
-    for (const turn of turns) await journal.save(root, { ...turn, isUndone: true });
+    if (entry.steps.length === 0) await addToLastUndo(entry.folder, turns);
+    for (const turn of turns) await journal.save({ ...turn, isUndone: true });
     return succeed(entry);
   }
 
@@ -130,23 +122,24 @@ export function createUndo(needs: {
       return answer === GO_ON ? OK : CANCELLED;
     },
 
-    /** Brings back what was taken back last. `threadId` can then undo it again. */
-    async redo(root: string, threadId: string | undefined): Promise<Result<Work>> {
-      const undone = await lastUndone(root);
+    /** Brings back what was taken back last. The scope's thread can then undo it again. */
+    async redo(scope: Scope): Promise<Result<Work>> {
+      const undone = await lastUndone(scope);
       if (!undone) return fail("Nothing has been taken back that could be brought back.");
       const reversal = await reversalIn(undone.folder);
       await reversal.takeBack(undone);
-      const [allowed, work] = [await check(root, reversal), reversal.work()];
-      const written = allowed.ok ? await write(root, work, "redo") : allowed;
+      const allowed = await check(reversal);
+      const work = reversal.work();
+      const written = allowed.ok ? await write(work, "redo") : allowed;
       if (!written.ok) return written;
-      for (const turn of await journal.all(root, "turn")) {
+      for (const turn of await journal.all(scope.roots, "turn")) {
         if (!undone.turnIds.includes(turn.id)) continue;
-        const joins = threadId && turn.threadIds.length > 0 ? [threadId] : [];
-        const threadIds = [...new Set([...turn.threadIds, ...joins])];
-        await journal.save(root, { ...turn, threadIds, isUndone: false });
+        const threadIds = new Set(turn.threadIds);
+        if (scope.threadId && turn.source === "link") threadIds.add(scope.threadId);
+        await journal.save({ ...turn, threadIds: [...threadIds], isUndone: false });
       }
-      await journal.remove(root, undone);
-      await notes.tell(root, "redo", pathsOf(work));
+      await journal.remove(undone);
+      await notes.tell(work.folder, "redo", pathsOf(work));
       return succeed(work);
     },
 
@@ -160,9 +153,9 @@ export function createUndo(needs: {
         if (before && !before.ok) return before;
         files.push({ path, before: before?.value });
       }
-      // Until the other side is known, a crash leaves the way back to these.
+      // Saved before the files change, so that their contents are pinned even if the host dies meanwhile.
       const entry = entryOf({ ...noWork(root), steps: files });
-      const noted = await journal.save(root, entry);
+      const noted = await journal.save(entry);
       if (!noted.ok) return noted;
       const outcome = await act();
       const afters = await store.captureAll(paths);
@@ -171,7 +164,8 @@ export function createUndo(needs: {
         file.after = after?.ok ? after.value : file.before;
       }
       entry.steps = files.filter(({ before, after }) => !isSameState(before, after));
-      await (entry.steps.length > 0 ? journal.save(root, entry) : journal.remove(root, entry));
+      if (entry.steps.length > 0) await journal.save(entry);
+      else await journal.remove(entry);
       otherEdits.add(entry.steps);
       await notes.tell(root, "revert", outcome.ok ? paths : pathsOf(entry));
       return outcome;

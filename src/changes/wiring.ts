@@ -1,4 +1,5 @@
 // Puts the room's services together.
+import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { ChangeFeed } from "../checkpoints/types";
@@ -8,31 +9,34 @@ import type { Log, Reporter } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Pending } from "../host/pending";
 import type { Conversation, Conversations } from "../project/conversations";
+import { folderOf } from "../project/folders";
 import type { StatusPublisher } from "../status/publisher";
 import type { Sessions } from "../terminal/sessions";
+import type { ScreenTurns } from "../terminal/turns";
 import type { Follower } from "../threads/follower";
 import type { Opener } from "../threads/opener";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
+import { createCommandWork } from "./command-work";
 import { createFeed } from "./feed";
 import { createGoingBack, createUndoHandlers } from "./handlers";
+import { createHistoryTurns } from "./history-turns";
 import { createJournal } from "./journal";
 import type { LandedEdits } from "./landed-edits";
 import { watchLeftovers } from "./leftovers";
+import { createLifecycle } from "./lifecycle";
 import { createLinkRuns } from "./link-runs";
 import { recordLinkTurns } from "./link-turns";
 import { createNotes } from "./notes";
 import { watchOtherEdits } from "./other-edits";
-import { createOurTurns } from "./our-turns";
-import { createRecorder } from "./recorder";
 import { createRewind } from "./rewind";
 import { createSaveLogs } from "./save-logs";
+import { createScopes } from "./scope";
 import { recordScreenTurns } from "./screen-turns";
 import { watchPatches } from "./seen-patches";
 import { createShowing } from "./showing";
 import { createSummaries } from "./summaries";
 import { createUndo } from "./undo";
-import { createUnseenEnds } from "./unseen-ends";
 
 export function createChanges(needs: {
   editor: Editor;
@@ -43,6 +47,7 @@ export function createChanges(needs: {
   checkpoints: Checkpoints;
   status: StatusPublisher;
   sessions: Sessions;
+  screenTurns: ScreenTurns;
   link: Link;
   store: ThreadStore;
   saved: SavedThreads;
@@ -51,77 +56,117 @@ export function createChanges(needs: {
   follower: Follower;
   conversations: Conversations;
 }) {
-  const { store, checkpoints, sessions, conversations, follower } = needs;
-  const saveLogs = createSaveLogs(needs.neovim);
-  const recording = {
-    ...needs,
-    saveLogs,
-    journal: createJournal(needs),
-    feed: createFeed(checkpoints),
-    patches: watchPatches(needs.link, store),
-    otherEdits: watchOtherEdits(needs.editor, saveLogs),
-  };
-  const recorder = createRecorder(recording);
-  const { link, dialogs, saved } = needs;
-  const { journal, otherEdits } = recording;
-  const runs = createLinkRuns(recorder);
-  const unseenEnds = createUnseenEnds({
-    link,
+  const { editor, neovim, log, dialogs, pending, checkpoints, status, conversations } = needs;
+  const { sessions, screenTurns, link, store, saved, opener, follower, edits } = needs;
+
+  // Recording turns
+  const journal = createJournal({ checkpoints, neovim });
+  const feed = createFeed(checkpoints);
+  const saveLogs = createSaveLogs(neovim);
+  const patches = watchPatches(link, store);
+  const otherEdits = watchOtherEdits(editor, saveLogs);
+  const lifecycle = createLifecycle({
     checkpoints,
     journal,
-    recorder,
+    patches,
     otherEdits,
     saveLogs,
+    feed,
+    log,
   });
-  const leftovers = watchLeftovers({ link, store, dialogs, recorder, runs, unseenEnds });
-  recordLinkTurns({ link, store, follower, recorder, journal, runs, leftovers });
-  const screen = recordScreenTurns({ ...recording, recorder });
+  const runs = createLinkRuns(lifecycle);
+  const history = createHistoryTurns({ link, checkpoints, journal, lifecycle });
+  const leftovers = watchLeftovers({ link, store, dialogs, lifecycle, runs, history });
+  const linkTurns = recordLinkTurns({
+    link,
+    store,
+    follower,
+    status,
+    lifecycle,
+    journal,
+    patches,
+    runs,
+    leftovers,
+  });
+  recordScreenTurns({ screenTurns, lifecycle, status });
+  const takeCommandChanges = createCommandWork({ checkpoints, patches, otherEdits });
 
-  const isWorking = (conversation: Conversation) =>
-    screen.isRunning(conversation) ||
-    store
-      .ownedBy(conversation)
-      .some((each) => each.turnId ?? (each.parentId && each.activity !== "idle"));
-  const reading = {
-    ...recording,
-    turns: createOurTurns({
-      link,
-      store,
-      sessions,
-      saved,
-      checkpoints,
-      journal,
-      recorder,
-      unseenEnds,
-    }),
-    isOffLink: (root: string) =>
-      conversations
-        .inWorkspace(root)
-        .some((each) => sessions.isOffLink(each) && !store.current(each)?.hasTurns),
-    isWorking: (root: string) => conversations.inWorkspace(root).some(isWorking),
-  };
-  const notes = createNotes(reading);
+  /** A workspace, and the worktrees that the threads of its conversations have gone to. */
+  const workspacesFrom = (root: string) => [...new Set([root, ...store.all(root).map(folderOf)])];
+
+  /** Whether a turn of ours may be changing the workspace. */
+  function isWorking(root: string): boolean {
+    const onScreen = screenTurns.running().map(({ conversation }) => conversation);
+    if (onScreen.some((each) => each.root === root && each.link === "screen")) return true;
+    return store.all().some((thread) => {
+      const isBusy = thread.turnId ?? (thread.parentId && thread.activity !== "idle");
+      return isBusy && store.isOurs(thread) && folderOf(store.topOf(thread)) === root;
+    });
+  }
+
+  const isOffLink = (root: string) =>
+    conversations
+      .inWorkspace(root)
+      .some((each) => sessions.isOffLink(each) && !store.current(each)?.hasTurns);
+
+  async function endAbandonedTurns(conversation: Conversation, root: string): Promise<void> {
+    const { last } = saved.of(conversation);
+    if (last) await history.endAbandoned(workspacesFrom(root), last);
+  }
+  link.on("connected", () => {
+    for (const each of conversations.all()) void endAbandonedTurns(each, each.root);
+  });
+
+  // Going back
+  const scopeOf = createScopes({ link, store, saved, sessions });
+  const notes = createNotes({ conversations, link, store, saved, journal, log, isOffLink });
   for (const root of conversations.roots()) void notes.load(root);
-  needs.link.on("connected", () => {
-    for (const each of conversations.all()) void reading.turns.catchUp(each);
+  const undo = createUndo({
+    editor,
+    dialogs,
+    checkpoints,
+    journal,
+    feed,
+    notes,
+    otherEdits,
+    isWorking,
   });
-  const acting = { ...reading, notes, undo: createUndo({ ...reading, notes }) };
-  const showing = createShowing(acting);
-  const goBack = createGoingBack({ ...acting, refresh: showing.refresh, settle: leftovers.settle });
+  const showing = createShowing({ editor, checkpoints, journal, history, scopeOf, undo, notes });
+  const stopLeftovers = (root: string) => leftovers.settle(root);
+  const goBack = createGoingBack({
+    pending,
+    scopeOf,
+    isWorking,
+    stopLeftovers,
+    refresh: showing.refresh,
+  });
+  const undoHandlers = createUndoHandlers({ log, journal, history, edits, undo, notes, goBack });
 
-  const feed: ChangeFeed = {
-    onChange: recording.feed.onChange,
-    afterWrites: recording.feed.afterWrites,
-    revert: (root, paths, act) => acting.undo.revert(root, paths, act),
+  const changeFeed: ChangeFeed = {
+    onChange: feed.onChange,
+    afterWrites: feed.afterWrites,
+    revert: (root, paths, act) => undo.revert(root, paths, act),
     async catchUp(root) {
-      for (const each of conversations.inWorkspace(root)) await reading.turns.catchUp(each);
-      await recorder.inOrder(() => {});
+      for (const each of conversations.all()) await endAbandonedTurns(each, root);
+      await lifecycle.settled();
     },
+    stopLeftovers,
     storeOf: checkpoints.storeOf,
   };
+
   return {
-    ...{ feed, goBack, rewind: createRewind(acting), summaries: createSummaries(recording) },
+    feed: changeFeed,
+    goBack,
+    rewind: createRewind({ link, opener, dialogs, log, journal, history, undo, notes, isOffLink }),
+    summaries: createSummaries({ checkpoints, journal, workspacesFrom }),
+    handlers: [...showing.handlers, ...undoHandlers],
     isAwaited: leftovers.isAwaited,
-    handlers: [...showing.handlers, ...createUndoHandlers({ ...acting, goBack })],
+    endFinishedTurns: linkTurns.endFinishedTurns,
+
+    /** For a command or tool call that has ended: what the turn's commands changed since the last such call. */
+    changesOfCommand: async (item: Item) => {
+      const recording = runs.recordingOf(item);
+      return recording && takeCommandChanges(recording);
+    },
   };
 }

@@ -3,7 +3,7 @@ import { unambiguousLine } from "../base/visible";
 import type { LeftOut } from "../checkpoints/types";
 import { someOf } from "../diff/file-report";
 import { labelOf } from "../diff/preview";
-import type { TurnEntry } from "./journal";
+import type { TurnEntry } from "./entries";
 
 const NAMED = 8;
 const PROMPT_CHARS = 50;

@@ -42,8 +42,8 @@ export function createChats(
       chat.writer.redrawAgents();
     }
   });
-  needs.summaries.onChange((root, turnId) => {
-    for (const chat of chatsIn(root)) chat.writer.showRecorded([turnId]);
+  needs.summaries.onChange((turnId) => {
+    for (const chat of chats.values()) chat.writer.showRecorded([turnId]);
   });
   for (const name of DELTAS) {
     link.events.on(name, ({ threadId, itemId, delta }) =>

@@ -69,7 +69,8 @@ export function createMessageQueue(needs: {
   function advance(conversation: Conversation): void {
     const line = lines.get(conversation);
     if (!line || line.messages.length === 0) return;
-    if (line.chat.thread?.id !== line.threadId) giveBack(line, "the chat left its thread");
+    if (!link.kind) giveBack(line, STOPPED);
+    else if (line.chat.thread?.id !== line.threadId) giveBack(line, "the chat left its thread");
     else if (isFree(line)) void line.chat.inOrder(() => startNext(line));
   }
 
@@ -77,11 +78,10 @@ export function createMessageQueue(needs: {
     for (const line of lines.values()) if (line.threadId === threadId) giveBack(line, why);
   }
 
-  // Ahead of the tracker, so that a message that was steering goes back in front of these.
-  store.prependListener("turnEnd", ({ id }, { status }) => {
+  store.on("turnEnd", ({ id }, { status }) => {
     if (status !== "completed") stop(id, STOPPED);
   });
-  link.prependListener("disconnected", () => lines.forEach((line) => giveBack(line, STOPPED)));
+  link.on("disconnected", () => lines.forEach((line) => giveBack(line, STOPPED)));
   store.on("change", (root) => needs.conversations.inWorkspace(root).forEach(advance));
   editor.on(requestDropped, (id) => {
     for (const line of lines.values())
@@ -91,6 +91,9 @@ export function createMessageQueue(needs: {
   return {
     /** Codex did not take a message, so those behind it should not start. */
     onDropped: (threadId: string) => stop(threadId, "the message ahead of it was not read"),
+
+    /** A message's turn failed, so those behind it should not start. */
+    onFailed: (threadId: string) => stop(threadId, STOPPED),
 
     /** Runs in the chat's order. */
     async add(chat: Chat, message: Queued): Promise<Handled> {

@@ -43,6 +43,8 @@ export function createSender(parts: {
   sessions: Pick<Sessions, "alive">;
   /** Runs before a message that Codex dropped goes back. */
   onDropped(threadId: string): void;
+  /** Runs before a message whose turn failed goes back, so that it goes in front of the queued ones. */
+  onFailed(threadId: string): void;
 }) {
   const { editor, pending, link, store, tracker } = parts;
   const lua = editor.module(chatLua);
@@ -62,7 +64,10 @@ export function createSender(parts: {
         end({ ...UNKNOWN, isShown: true })();
         chat.note(UNKNOWN.reason, "CodexError");
       },
-      onFailed: () => void lua.give_back({ conversation: chat.conversation.id, text: typed }),
+      onFailed() {
+        parts.onFailed(thread.id);
+        void lua.give_back({ conversation: chat.conversation.id, text: typed });
+      },
     };
   }
 

@@ -36,7 +36,7 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 
 export function createSubmit(needs: SubmitNeeds) {
   const queue = createMessageQueue(needs);
-  const send = createSender({ ...needs, onDropped: queue.onDropped });
+  const send = createSender({ ...needs, onDropped: queue.onDropped, onFailed: queue.onFailed });
 
   /** Expanded, as in Codex's own history, since a recalled prompt is not expanded again. */
   function remember(text: string): void {

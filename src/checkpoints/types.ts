@@ -91,6 +91,13 @@ export interface CheckpointStore {
   apply(changes: FileChange[], folders?: { make: string[]; remove: string[] }): Promise<Outcome>;
 }
 
+/** What commands have changed in a turn. A file has several changes if other edits lie between them. */
+export interface CommandChanges {
+  /** Has the contents. */
+  store: CheckpointStore;
+  files: FileChange[];
+}
+
 /** What Codex's turns, and taking them back, do to files. */
 export interface ChangeFeed {
   /**
@@ -99,12 +106,12 @@ export interface ChangeFeed {
    */
   onChange(
     listener: (change: {
+      /** The workspace that was changed. */
       root: string;
       cause: "turn" | "undo" | "redo";
       files: FileChange[];
       /** The user's commit when the turn began, so that what the turn committed is no hunk. */
       headBefore?: string;
-      store: CheckpointStore;
     }) => Promise<void>,
   ): void;
   /**
@@ -116,5 +123,7 @@ export interface ChangeFeed {
   afterWrites(): Promise<void>;
   /** Waits until each turn that has ended is reported, also one that outlasted its Neovim. */
   catchUp(root: string): Promise<void>;
+  /** Offers to stop an interrupted turn's command that still writes. Fails if the user declines. */
+  stopLeftovers(root: string): Promise<Outcome>;
   storeOf(root: string): Promise<CheckpointStore>;
 }

@@ -3,6 +3,7 @@
 import { fail, OK } from "../base/outcome";
 import type { GoingBack } from "../changes/handlers";
 import type { Rewind } from "../changes/rewind";
+import type { Scope } from "../changes/scope";
 import type { Chats } from "../chat/chats";
 import type { Editor } from "../editor/editor";
 import { handle, type Handler, type Request } from "../host/request";
@@ -27,10 +28,10 @@ export function createRewindHandlers(needs: {
   const { store, chats, sessions } = needs;
   const lua = needs.editor.module(rewindLua);
 
-  async function rewind(request: Request, count: number | undefined) {
+  async function rewind(request: Request, scope: Scope, count: number | undefined) {
     const { conversation } = request;
     const { view } = request.context;
-    const rewound = await needs.rewind(request, count);
+    const rewound = await needs.rewind(conversation, scope, count);
     if (!rewound.ok) return rewound;
     const { from, to, prompt } = rewound.value;
     const inTerminal = sessions.alive(conversation)
@@ -55,7 +56,9 @@ export function createRewindHandlers(needs: {
           ":CodexRewind takes a number of turns, from 1 up, or nothing to choose from a list.",
         );
       }
-      return needs.goBack(request, () => rewind(request, count ? Number(count) : undefined));
+      return needs.goBack(request, (scope) =>
+        rewind(request, scope, count ? Number(count) : undefined),
+      );
     }),
 
     handle(requests.showInTerminal, async ({ id }, request) => {

@@ -36,10 +36,6 @@ export const earlierLua = luaModule("diagnostics.earlier", {
   lists: { takes: { root: text }, gives: z.array(list).optional() },
 });
 
-export const userEditsLua = luaModule("diagnostics.user_edits", {
-  saved: { takes: { paths: z.array(text) }, gives: z.array(text) },
-});
-
 export const checkLua = luaModule("diagnostics.check", {
   open_ahead: { takes: { paths: z.array(text) } },
   start: { takes: { thread_id: text, id: integer, root: text, files: z.array(changed) } },

@@ -4,7 +4,7 @@ import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import type { Settings } from "../host/settings";
 import type { StatusPublisher } from "../status/publisher";
-import type { Session, Sessions } from "../terminal/sessions";
+import type { ScreenTurn, ScreenTurns } from "../terminal/turns";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { earlierLua } from "./contract";
@@ -15,17 +15,18 @@ export function createReportShower(needs: {
   log: Log;
   store: ThreadStore;
   status: StatusPublisher;
-  /** Nothing, if no chat shows the thread. */
+  /** Gives nothing if no chat shows the thread. */
   chatOf: (
     threadId: string,
   ) => { noteWithDetails(title: string, lines: string[]): void } | undefined;
 }) {
   const lua = needs.editor.module(logLua);
   return (thread: Thread, { note, summary, lines }: Report): Promise<void> => {
-    const [top, notice] = [needs.store.topOf(thread), `${summary}. See :CodexLog.`];
+    const top = needs.store.topOf(thread);
+    const notice = `${summary}. See :CodexLog.`;
     const chat = needs.chatOf(top.id);
     chat?.noteWithDetails(summary, lines);
-    // The chat that has the row may be hidden.
+    // The chat shows the errors itself, so it needs a notice only while it is hidden.
     if (chat && top.owner && !needs.store.isInTerminal(top))
       needs.status.announce(top.owner, notice);
     else needs.log.notify("info", notice);
@@ -33,38 +34,31 @@ export function createReportShower(needs: {
   };
 }
 
-/** Says so once, at a turn that would have had feedback. */
+/** Says once that a terminal off the link gets no feedback, at a turn that would have had some. */
 export function warnOffLink(needs: {
   editor: Editor;
   log: Log;
   settings: Settings;
-  sessions: Sessions;
-  /** Whether the link may yet turn out to have the project's terminal. */
+  screenTurns: ScreenTurns;
+  /** Whether the link may yet find a terminal's thread. */
   mayLink: () => boolean;
 }) {
+  const { screenTurns } = needs;
   const earlier = needs.editor.module(earlierLua);
   let isSaid = false;
-  function follow({ conversation, screen }: Session): void {
-    let wasWorking = false;
-    screen.subscribe(() => {
-      if (isSaid || screen.view.kind !== "composer") return;
-      // A new thread is recognised only during its first turn.
-      const isDue = needs.mayLink()
-        ? wasWorking && !screen.view.isWorking
-        : !wasWorking && screen.view.isWorking;
-      wasWorking = screen.view.isWorking;
-      if (!isDue || conversation.link !== "screen" || !needs.settings().diagnostics.feedback)
-        return;
-      void earlier.prepare({ root: conversation.root }).then((hasServers) => {
-        if (!hasServers || isSaid || conversation.link !== "screen") return;
-        isSaid = true;
-        needs.log.notify(
-          "warn",
-          "This terminal is not told of new errors. See :checkhealth codex.",
-        );
-      });
-    });
+
+  async function warn({ conversation, isPrompted }: ScreenTurn): Promise<void> {
+    const isDue = () => !isSaid && conversation.link === "screen";
+    if (!isPrompted || !isDue() || !needs.settings().diagnostics.feedback) return;
+    const hasServers = await earlier.prepare({ root: conversation.root });
+    if (!hasServers || !isDue()) return;
+    isSaid = true;
+    needs.log.notify("warn", "This terminal is not told of new errors. See :checkhealth codex.");
   }
-  needs.sessions.running().forEach(follow);
-  needs.sessions.on("open", follow);
+
+  // The link recognises a new thread only during its first turn, so it gets until that turn's end.
+  screenTurns.on("begin", (turn) => {
+    if (!needs.mayLink()) void warn(turn);
+  });
+  screenTurns.on("end", (turn) => void warn(turn));
 }

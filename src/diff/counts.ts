@@ -21,7 +21,7 @@ export interface TurnSummaries {
   /** The summaries by turn id. A turn that has no record is left out. */
   of(root: string, turnIds: string[]): Promise<Map<string, TurnSummary>>;
   /** Calls `listener` when a turn is recorded, undone or redone. */
-  onChange(listener: (root: string, turnId: string) => void): void;
+  onChange(listener: (turnId: string) => void): void;
 }
 
 export function countOf(change: FileChange): FileCount {

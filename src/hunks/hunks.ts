@@ -8,7 +8,6 @@ import { withProgress } from "../editor/progress";
 import { handle, type Handler } from "../host/request";
 import type { Conversations } from "../project/conversations";
 import { headOf } from "./commits";
-import { fromStore, intoStore } from "./content";
 import { bufferLeft, buffersLua, requests } from "./contract";
 import { ProjectHunks } from "./project-hunks";
 import { createReverts } from "./revert";
@@ -56,16 +55,8 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
   for (const root of conversations.roots()) void workspaceOf(root);
   conversations.on("open", ({ root }) => void workspaceOf(root));
 
-  feed.onChange(({ root, cause, files, store, headBefore }) =>
+  feed.onChange(({ root, cause, files, headBefore }) =>
     inTurn(root, async (project) => {
-      // A thread that works in another folder has a store of its own.
-      const states =
-        store.dataFolder === project.store.dataFolder
-          ? []
-          : files.flatMap(({ before, after }) => [before, after]);
-      await project.eachFile(states, async (state) =>
-        intoStore(project.store, await fromStore(store, state)),
-      );
       if (cause === "undo") return project.eachFile(files, (file) => takeBack(project, file));
       const head = headBefore ?? (await headOf(root));
       await project.eachFile(files, (file) => addChange(project, file, head));

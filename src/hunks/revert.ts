@@ -132,6 +132,8 @@ export function createReverts(needs: {
   /** Nothing if there was nothing to revert. */
   async function revert(project: ProjectHunks, chosen?: Chosen[]): Promise<Outcome | undefined> {
     const { root } = project;
+    const stopped = chosen ? OK : await feed.stopLeftovers(root);
+    if (!stopped.ok) return stopped;
     const planned = await withProgress(log, "Finding the hunks", async () => {
       if (!chosen) await feed.catchUp(root);
       return project.inTurn(() => plan(project, chosen));

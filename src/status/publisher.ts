@@ -12,6 +12,7 @@ type ThreadFacts = Partial<Omit<Facts, "approval_ids">>;
 
 type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolved";
 
+/** The longest that a turn's end is held back for its record. */
 const HOLD_MS = 3000;
 const BY_URGENCY: State[] = ["waiting", "working", "starting", "idle"];
 
@@ -19,7 +20,7 @@ interface Sources {
   screen?: State;
   threads?: ThreadFacts;
   approvals?: { ids: string[]; isWaiting: boolean };
-  /** What the end of its turn waits for. The events that follow wait behind it. */
+  /** Resolves when the ended turn is recorded. Until then the state is `working`, and events wait. */
   hold?: Promise<unknown>;
   /** The facts that were last sent to Neovim, as JSON. */
   published?: string;
@@ -69,7 +70,10 @@ export function createStatusPublisher(editor: Editor) {
       else fire();
     },
 
-    /** What is done in answer to a turn's end must not get into the turn's last checkpoint. */
+    /**
+     * Delays the news of a turn's end until the turn is recorded. An autocommand on TurnEnd may write
+     * files, and those must not get into the turn's last checkpoint.
+     */
     holdTurnEnd(conversation: Conversation, until: Promise<unknown>): void {
       const limit = delay(HOLD_MS, undefined, { ref: false });
       const hold = Promise.all([holdOf(conversation), Promise.race([until, limit])]);

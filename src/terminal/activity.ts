@@ -1,43 +1,35 @@
+// Turns what a terminal's screen shows into status, `User` events and notices.
 import type { Editor } from "../editor/editor";
 import { fileWatchLua } from "../reload/contract";
+import type { State, StatusPublisher } from "../status/publisher";
 import type { Session } from "./sessions";
-import type { StatusPublisher, State } from "../status/publisher";
+import { isLinked, type ScreenTurns } from "./turns";
 
-/** The spinner also flickers at start-up, and between the steps of a turn. */
-const STEADY_MS = 200;
 /** How long after start-up a terminal's thread may yet turn up on the shared server. */
 const LINK_WAIT_MS = 10_000;
 
-function stateOn({ screen }: Session): State | undefined {
-  const { view, upAt } = screen;
-  if (view.kind === "dialog" && (view.needsAnswer || upAt === undefined)) return "waiting";
-  if (upAt === undefined) return "starting";
-  if (view.kind === "offline") return "idle";
-  // A picker or an editor hides whether a turn is running.
-  if (view.kind !== "composer") return undefined;
-  return view.isWorking && !screen.isStartingServers ? "working" : "idle";
-}
-
-/** Reads a terminal's state off its screen. While the terminal is linked, the link knows better. */
+/** Returns a function to call whenever the link or the session has changed. */
 export function followScreen(
   session: Session,
-  parts: {
+  needs: {
     editor: Editor;
     status: StatusPublisher;
+    screenTurns: ScreenTurns;
     isLinkExpected(): boolean;
   },
-) {
-  const { conversation } = session;
-  const { status } = parts;
-  const buffers = parts.editor.module(fileWatchLua);
-  let shown: State = "starting";
-  let coming: State = shown;
+): () => void {
+  const { conversation, screen } = session;
+  const { status } = needs;
+  const buffers = needs.editor.module(fileWatchLua);
+  let steady: State = "starting";
+  let shown: State = steady;
+  /** Whether TurnStart has been fired, and TurnEnd has not. */
   let isInTurn = false;
   let isWatching = false;
   let hasQuestion = false;
-  let timer: NodeJS.Timeout | undefined;
+  let linkTimer: NodeJS.Timeout | undefined;
 
-  function show(state: State) {
+  function show(state: State): void {
     shown = state;
     status.setScreen(conversation, state);
     if (state === "waiting") status.announce(conversation, "Codex needs you. Open it with :Codex.");
@@ -49,36 +41,49 @@ export function followScreen(
     isInTurn = state === "working" || (isInTurn && state === "waiting");
   }
 
-  /** A turn that the link is about to report must not be reported from the screen as well. */
-  function showSteady(state: State) {
-    const left = (session.screen.upAt ?? 0) + LINK_WAIT_MS - performance.now();
-    if (isInTurn || left <= 0 || !parts.isLinkExpected()) show(state);
-    else timer = setTimeout(() => showSteady(state), STEADY_MS);
+  function report(): void {
+    clearTimeout(linkTimer);
+    if (isLinked(session)) isInTurn = false;
+    const state = isLinked(session) && session.isAlive ? "idle" : steady;
+    if (state === shown) return;
+    // A turn that the link is about to report must not be reported from the screen as well.
+    const linkWaitMs = (screen.upAt ?? 0) + LINK_WAIT_MS - performance.now();
+    const mayLinkReport = linkWaitMs > 0 && needs.isLinkExpected();
+    if (state === "working" && !isInTurn && mayLinkReport)
+      linkTimer = setTimeout(report, linkWaitMs);
+    else show(state);
   }
 
-  function look() {
-    const isUp = session.screen.upAt !== undefined;
-    const isLinked = isUp && conversation.link !== "screen";
-    const state = !session.isAlive ? "stopped" : isLinked ? "idle" : (stateOn(session) ?? shown);
-    if (isWatching !== (session.isAlive && isUp && !isLinked)) {
-      void buffers.watch({ root: conversation.root, on: (isWatching = !isWatching) });
+  /** Off the link, nothing says when Codex has written a file. So Neovim watches the open ones. */
+  function watchFilesIfUnlinked(): void {
+    const mustWatch = session.isAlive && screen.upAt !== undefined && !isLinked(session);
+    if (mustWatch === isWatching) return;
+    isWatching = mustWatch;
+    void buffers.watch({ root: conversation.root, on: mustWatch });
+  }
+
+  function announceQuestion(): void {
+    const { view } = screen;
+    if (view.kind !== "composer" || view.hasQuestion === hasQuestion) return;
+    hasQuestion = view.hasQuestion;
+    if (hasQuestion && !isLinked(session)) {
+      status.announce(conversation, "Codex has a question. Open it with :Codex.");
     }
-    if (isLinked) isInTurn = false;
-    const { view } = session.screen;
-    if (view.kind === "composer" && view.hasQuestion !== hasQuestion) {
-      hasQuestion = view.hasQuestion;
-      if (hasQuestion && !isLinked)
-        status.announce(conversation, "Codex has a question. Open it with :Codex.");
-    }
-    if (state === coming) return;
-    coming = state;
-    clearTimeout(timer);
-    const mayFlicker = !isLinked && state !== "stopped" && (isInTurn || state === "working");
-    if (state !== shown && mayFlicker) timer = setTimeout(() => showSteady(state), STEADY_MS);
-    else if (state !== shown) show(state);
+  }
+
+  const lookForTurn = needs.screenTurns.follow(session, (state) => {
+    steady = state;
+    report();
+  });
+
+  function look(): void {
+    watchFilesIfUnlinked();
+    announceQuestion();
+    lookForTurn();
+    report();
   }
 
   status.setScreen(conversation, shown);
-  session.screen.subscribe(look);
+  screen.subscribe(look);
   return look;
 }

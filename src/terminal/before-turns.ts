@@ -1,12 +1,14 @@
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Session } from "./sessions";
 
+/** The keys of a burst of typing share one checkpoint. */
 const PAUSE_MS = 150;
+/** While the user types, a checkpoint is taken at most this often. */
 const MAX_AGE_MS = 2000;
 
 /**
  * A turn is heard of only once it runs. So a checkpoint is taken ahead of it: when Codex is up, which
- * also gets the slow first one done, and while a message is being written.
+ * also gets the slow first checkpoint done, and while a message is being written.
  */
 export function checkpointBeforeTurns(
   { conversation, screen }: Session,

@@ -5,6 +5,7 @@ import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 import type { StatusPublisher } from "../status/publisher";
 
+/** A turn whose thread becomes ours this soon after its end is still reported. */
 const JUST_ENDED_MS = 1000;
 
 /** Turns thread state into each conversation's status, `User` events and notices. */
@@ -12,10 +13,13 @@ export function reportThreads(parts: {
   conversations: Conversations;
   store: ThreadStore;
   status: StatusPublisher;
+  /** Starts recording the turns that have ended, which holds back their status and events until done. */
+  endFinishedTurns: () => void;
 }) {
   const { store, status: publisher } = parts;
 
   function publish(conversation: Conversation) {
+    parts.endFinishedTurns();
     const activities = store
       .ownedBy(conversation)
       // A thread turns idle a moment before its turn's end is reported.
@@ -35,7 +39,7 @@ export function reportThreads(parts: {
   store.on("change", (root) => parts.conversations.inWorkspace(root).forEach(publish));
   store.on("terminal", publish);
 
-  // One turn can be heard of twice: by a new host, or as its thread is claimed again.
+  // A new host, or a second claim of the thread, reports a turn again. Its id lets Lua fire only once.
   function onStart({ owner, id }: Thread, turnId: string | undefined) {
     if (owner && turnId) publisher.emit(owner, "TurnStart", { thread_id: id }, turnId);
   }

@@ -14,6 +14,7 @@ import type { StatusPublisher } from "../status/publisher";
 import { followScreen } from "../terminal/activity";
 import { restartServerFor } from "../terminal/server-restart";
 import type { Session, Sessions } from "../terminal/sessions";
+import type { ScreenTurns } from "../terminal/turns";
 import type { Follower } from "./follower";
 import type { ThreadStore } from "./store";
 
@@ -26,6 +27,7 @@ export interface Linked {
 interface Needs<Loaded> {
   editor: Editor;
   sessions: Sessions;
+  screenTurns: ScreenTurns;
   settings: Settings;
   status: StatusPublisher;
   log: Log;
@@ -66,7 +68,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   private discovery: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly needs: Needs<Loaded>) {
-    const { editor, sessions } = needs;
+    const { editor, sessions, status, screenTurns } = needs;
     needs.conversations.on("open", () => this.updateStates());
     editor.on(hostRestarted, () => this.attachUnlessStarting());
     editor.on(optionsChanged, () => this.replan());
@@ -87,7 +89,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       });
       // This subscribes after the listener above, which must start attaching before
       // `isLinkExpected` is asked about a screen that has just come up.
-      const look = followScreen(session, { editor, status: needs.status, isLinkExpected });
+      const look = followScreen(session, { editor, status, screenTurns, isLinkExpected });
       this.screens.set(session.conversation, look);
       restartServerFor(session, needs);
     });

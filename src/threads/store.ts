@@ -243,6 +243,7 @@ export class ThreadStore extends EventEmitter<Events> {
     if (turn.id === thread.endedTurnId && !thread.turnId) return;
     thread.turnId = undefined;
     thread.endedTurnId = turn.id;
+    thread.endedAs = turn.status;
     thread.completed.clear();
     thread.patches.clear();
     this.emit("turnEnd", thread, turn);

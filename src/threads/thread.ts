@@ -47,6 +47,8 @@ export interface Thread {
   turnId?: string;
   /** The turn that ended last, so that catching up does not report it again. */
   endedTurnId?: string;
+  /** How that turn ended, such as `completed` or `interrupted`. */
+  endedAs?: string;
   /** Items of the running turn that were reported as complete. */
   completed: Set<string>;
   /** Patches that have started and may await approval. */
@@ -57,6 +59,9 @@ export function activityOf({ type, activeFlags }: ThreadStatus): Activity {
   if (type !== "active") return "idle";
   return activeFlags?.length ? "waiting" : "working";
 }
+
+/** The types of the items that can change files. */
+export const MAY_WRITE = ["commandExecution", "fileChange", "mcpToolCall", "dynamicToolCall"];
 
 export type Phase = "started" | "completed";
 export type ItemEvent = [thread: Thread, item: Item, phase: Phase];

@@ -32,8 +32,8 @@ async function goOn(world: World) {
   await becomes(() => world.project.read("f15"), "new\n");
 }
 
-async function undoAnswering(world: World, choice: number) {
-  await world.nvim.command("CodexUndo");
+async function undoAnswering(world: World, choice: number, name = "CodexUndo") {
+  await world.nvim.command(name);
   await comesToMatch(() => world.nvim.get("T.picker and T.picker.prompt or ''"), /still running/);
   await world.nvim.lua("T.picker.choose(...)", choice);
   await world.settled();
@@ -70,6 +70,24 @@ describe("a command that runs on after its turn", () => {
     const world = await startWorld(options);
     await interruptHalfWay(world);
     await undoAnswering(world, 1);
+    await goOn(world);
+    assert.equal(world.project.read("f0"), "new\n");
+  });
+
+  it("is stopped by :CodexRevert!, which then reverts all that it wrote", async () => {
+    const world = await startWorld(options);
+    const before = treeOf(world.project.root);
+    await interruptHalfWay(world);
+    await goOn(world);
+    assert.match(await undoAnswering(world, 2, "CodexRevert!"), /^Reverted 16 files/);
+    assert.deepEqual(treeOf(world.project.root), before);
+    await becomes(() => running(world), 0);
+  });
+
+  it("runs on with its files untouched, if the user cancels :CodexRevert!", async () => {
+    const world = await startWorld(options);
+    await interruptHalfWay(world);
+    await undoAnswering(world, 1, "CodexRevert!");
     await goOn(world);
     assert.equal(world.project.read("f0"), "new\n");
   });

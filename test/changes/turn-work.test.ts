@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import type { OtherEdit } from "../../src/changes/other-edits";
-import { noWork, type TurnEntry } from "../../src/changes/journal";
+import { noWork, type TurnFacts } from "../../src/changes/entries";
+import { extend, trailFrom } from "../../src/changes/trail";
 import { withWork } from "../../src/changes/turn-work";
 import type { Checkpoint } from "../../src/checkpoints/types";
 import { createFolder, valueOf } from "../checkpoints/folder";
@@ -25,14 +26,17 @@ describe("a turn's work", () => {
       const after = valueOf(await store.capture(path("notes")));
       saves.push({ path: path("notes"), at: Date.now(), before, after });
     }
-    const entry = { ...noWork(root), at: Date.now() } as TurnEntry;
+    const entry = { ...noWork(root), at: Date.now() } as TurnFacts;
     await save("1\n");
     const start = lateStart(await take(), path("notes"));
     write("made", "by Codex\n");
+    const end = await take();
+    const trail = await extend(store, await trailFrom(store, start, entry.at), end);
     const { steps, leftOut } = await withWork(entry, {
       store,
       start,
-      end: await take(),
+      trail,
+      end,
       endedAt: Date.now() + 1,
       patched: [],
       runs: [commandSince(entry.at)],
@@ -48,7 +52,7 @@ describe("a turn's work", () => {
 
   it("leaves out a file that it had no start for, if its end was not seen either", async () => {
     const { root, path, write, store, take } = createFolder({ notes: "0\n" });
-    const entry = { ...noWork(root), at: Date.now() } as TurnEntry;
+    const entry = { ...noWork(root), at: Date.now() } as TurnFacts;
     const before = valueOf(await store.capture(path("notes")));
     write("notes", "in the turn\n");
     const after = valueOf(await store.capture(path("notes")));
@@ -58,10 +62,13 @@ describe("a turn's work", () => {
     const start = lateStart(await take(), path("notes"));
     const endedAt = Date.now();
     write("notes", "long after it\n");
+    const end = await take();
+    const trail = await extend(store, await trailFrom(store, start, entry.at), end);
     const { steps, leftOut } = await withWork(entry, {
       store,
       start,
-      end: await take(),
+      trail,
+      end,
       endedAt,
       readOthers: async () => others,
       patched: [],

@@ -7,7 +7,8 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { OK } from "../../src/base/outcome";
 import { hashOf } from "../../src/base/paths";
-import { createJournal, type Work } from "../../src/changes/journal";
+import type { Work } from "../../src/changes/entries";
+import { createJournal } from "../../src/changes/journal";
 import { Reversal } from "../../src/changes/reversal";
 import { blobOf, writeBlob } from "../../src/checkpoints/blobs";
 import { removeSavedCopies } from "../../src/checkpoints/saved-copies";
@@ -88,9 +89,9 @@ describe("the copies that earlier versions made of the user's saves", () => {
       assert.deepEqual(await store.apply(reversal.work().steps), OK);
     }
     const read = (name: string) => fs.readFileSync(path(name), "utf8");
-    await takeBack((await journal.all(root, "undo"))[0]);
+    await takeBack((await journal.all([root], "undo"))[0]);
     assert.equal(read("b"), released.project.b.replace("5", "five"));
-    await takeBack((await journal.all(root, "turn"))[0]);
+    await takeBack((await journal.all([root], "turn"))[0]);
     for (const name of ["a", "local.conf"])
       assert.equal(read(name), released.project[name].replace("two", "2"));
   });

@@ -10,10 +10,10 @@ local RECENT_MS = 30000
 ---@type codex.RawSave[]
 local saves = {}
 ---@type integer?
-local kept_since
+local held_since
 
 local function forget_old()
-  local oldest = math.min(kept_since or math.huge, save_log.now() - RECENT_MS)
+  local oldest = math.min(held_since or math.huge, save_log.now() - RECENT_MS)
   saves = vim.tbl_filter(function(save)
     return save.at >= oldest
   end, saves)
@@ -30,8 +30,8 @@ function M.watch()
 end
 
 ---@param time integer?
-function M.keep_since(time)
-  kept_since = time
+function M.hold_since(time)
+  held_since = time
   forget_old()
 end
 

@@ -1,5 +1,4 @@
 --- What the user has typed and saved, since its errors are not Codex's.
-local fs = require("codex.base.fs")
 local servers = require("codex.lsp.servers")
 local traffic = require("codex.lsp.traffic")
 
@@ -9,35 +8,16 @@ local M = {}
 local ANSWER_MS = 3000
 local DEPENDENTS_MS = 300
 
----@type table<string, string> by path: the version that the user saved
-local saves = {}
 ---@type table<integer, number> by buffer
 local saved_at = {}
-
----@param path string
----@return string
-local function version_of(path)
-  local stat = vim.uv.fs_stat(path)
-  return stat and ("%d.%d:%d"):format(stat.mtime.sec, stat.mtime.nsec, stat.size) or ""
-end
 
 -- Our own reload fires no BufWritePost.
 vim.api.nvim_create_autocmd("BufWritePost", {
   group = vim.api.nvim_create_augroup("codex_diagnostics", {}),
   callback = function(event)
-    local path = fs.real(event.match)
-    saves[path] = version_of(path)
     saved_at[event.buf] = vim.uv.now()
   end,
 })
-
----@param paths string[]
----@return string[] those that are as the user saved them
-function M.saved(paths)
-  return vim.tbl_filter(function(path)
-    return saves[path] ~= nil and saves[path] == version_of(path)
-  end, paths)
-end
 
 ---@param client vim.lsp.Client
 ---@return string edits a value that differs after each edit in one of the server's files

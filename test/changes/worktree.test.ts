@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { hashOf } from "../../src/base/paths";
+import { run } from "../support/model";
+import { becomes } from "../support/poll";
+import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
+import { joinWorld, startWorld, type World } from "../support/world";
+import { command } from "./support";
+
+/** Runs a turn that changes `a` in the worktree of a terminal. */
+async function turnInWorktree() {
+  const setup = "{ launch = { args = { '--worktree' } } }";
+  const world = await startWorld({ toml: NEVER_ASK, setup, files: { a: "old\n" } });
+  const { project } = world;
+  project.git("add", ".");
+  project.git("commit", "--message", "first");
+  await world.turn(run("echo new >a"));
+  const listed = String(project.git("worktree", "list", "--porcelain"));
+  const worktree = [...listed.matchAll(/^worktree (.*)/gm)][1][1];
+  const readA = () => readFileSync(join(worktree, "a"), "utf8");
+  assert.deepEqual([project.read("a"), readA()], ["old\n", "new\n"]);
+  return { world, worktree, readA };
+}
+
+function turnsInJournal({ home }: World, root: string): number {
+  const journal = join(home, ".local/state/nvim/codex-checkpoints", hashOf(root), "data/journal");
+  const names = existsSync(journal) ? readdirSync(journal) : [];
+  return names.filter((name) => name.startsWith("turn-")).length;
+}
+
+describe("a turn in a worktree", () => {
+  before(needsSharedServer);
+
+  it("is in the worktree's journal", async () => {
+    const { world, worktree } = await turnInWorktree();
+    assert.equal(turnsInJournal(world, worktree), 1);
+    assert.equal(turnsInJournal(world, world.project.root), 0);
+  });
+
+  it("has hunks until they are committed there", async () => {
+    const { world, worktree } = await turnInWorktree();
+    await world.nvim.lua("vim.cmd.tabedit(...)", join(worktree, "a"));
+    const hunks = () => world.nvim.get('#require("codex").hunks()');
+    await becomes(hunks, 1);
+    world.project.git("-C", worktree, "commit", "--all", "--message", "second");
+    await becomes(hunks, 0);
+  });
+
+  it("is listed by :CodexChanges", async () => {
+    const { world } = await turnInWorktree();
+    await command(world, "CodexChanges!");
+    assert.deepEqual(await world.quickfix(), ["a:1 +1 -1 new"]);
+  });
+
+  it("is undone and redone there", async () => {
+    const { world, readA } = await turnInWorktree();
+    assert.match(
+      await command(world, "CodexUndo"),
+      /^Took back the turn "go": 1 file\. Changed a\./,
+    );
+    assert.equal(readA(), "old\n");
+    await command(world, "CodexRedo");
+    assert.deepEqual([world.project.read("a"), readA()], ["old\n", "new\n"]);
+  });
+
+  it("is undone there by the next Neovim", async () => {
+    const { world, readA } = await turnInWorktree();
+    await world.quit();
+    const next = await joinWorld(world.sandbox);
+    assert.match(await command(next, "CodexUndo"), /^Took back the turn "go": 1 file\./);
+    assert.equal(readA(), "old\n");
+  });
+});
