@@ -60,7 +60,7 @@ async function startWithScriptedServer() {
 
 describe("a scripted app server", () => {
   it("has an unknown request left to the terminal, or refused where there is none", async () => {
-    const { nvim, chat, send, received, settled } = await startWithScriptedServer();
+    const { nvim, send, received, settled } = await startWithScriptedServer();
     await nvim.command("CodexChat");
     await settled();
     await nvim.command("CodexNew");
@@ -72,6 +72,14 @@ describe("a scripted app server", () => {
     const answers = () =>
       received.filter(({ method }) => !method).map(({ id, error }) => [id, error.code]);
     await becomes(answers, [[1, -32601]]);
+  });
+
+  it("has an unknown kind of item named in the chat", async () => {
+    const { nvim, chat, send, settled } = await startWithScriptedServer();
+    await nvim.command("CodexChat");
+    await settled();
+    await nvim.command("CodexNew");
+    await settled();
     const item = { type: "hologram", id: "1" };
     send({ method: "item/completed", params: { threadId: "ours", turnId: "1", item } });
     await chat.shows(/cannot show: hologram/);

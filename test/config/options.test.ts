@@ -18,7 +18,7 @@ describe("options, log and health", () => {
     await becomes(() => nvim.get("vim.fn.winlayout()[1]"), "col");
   });
 
-  it("keeps a bounded log", async () => {
+  it("bounds the log", async () => {
     const { nvim } = await startWorld();
     await nvim.lua(
       "for n = 1, 1200 do require('codex.editor.log').write('warn', n .. ('x'):rep(5000)) end",

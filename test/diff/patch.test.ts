@@ -47,7 +47,7 @@ describe("patches", () => {
     );
   });
 
-  it("reverse under a later edit elsewhere, and keep that edit", () => {
+  it("reverse under a later edit elsewhere, and leave that edit", () => {
     const unique = "one\ntwo\nthree\n";
     holds(
       fc.property(content, content, textOf("new\n"), (before, after, added) => {

@@ -37,6 +37,15 @@ async function begin({ nvim, model }: World, command: string, replacement: strin
   return reply;
 }
 
+async function startWithLines(...lines: string[]) {
+  const world = await startWorld();
+  await world.nvim.lua("vim.fn.setline(1, ...)", lines);
+  return world;
+}
+
+const registers = ({ nvim }: World, ...names: string[]) =>
+  nvim.get("vim.tbl_map(vim.fn.getreg, ...)", names);
+
 async function watchLoadedThreads({ codexHome }: World) {
   const { config } = resolveConfig({ launch: { env: { CODEX_HOME: codexHome } } });
   const link = new Link(() => planOf(config), { write() {}, notify() {} });
@@ -49,14 +58,14 @@ async function watchLoadedThreads({ codexHome }: World) {
 }
 
 describe(":CodexEdit", () => {
-  it("sends the unsaved text, and lands as one undo step while the user types", async () => {
+  it("sends the unsaved lines and their diagnostics, with the chosen model and effort", async () => {
     const setup = "{ edit = { model = 'quick', effort = 'low' } }";
     const world = await startWorld({ files, setup });
-    const { nvim, model, project } = world;
+    const { nvim, model } = world;
     await nvim.command("edit a.txt | call setline(3, 'unsaved')");
     await nvim.lua(`vim.diagnostic.set(vim.api.nvim_create_namespace("t"), 0, {
       { lnum = 1, col = 0, message = "inside" }, { lnum = 4, col = 0, message = "outside" } })`);
-    const reply = await begin(world, "2,3CodexEdit mend {file}", "two\r\nnew\r\nlines\r\n");
+    await begin(world, "2,3CodexEdit mend {file}", "mended");
     assert.match(
       model.prompts[0],
       /one\n[^]*@a.txt#L2-3:\n```text\ntwo\nunsaved\n```[^]*four[^]*Line 2: error: inside\n\nInstruction:\nmend @a.txt$/,
@@ -64,7 +73,13 @@ describe(":CodexEdit", () => {
     const [request] = model.requests;
     assert.deepEqual([request.model, request.reasoning.effort], ["quick", "low"]);
     assert.match(JSON.stringify(request["text"]), /"required":\["replacement"\]/);
+  });
 
+  it("lands as one undo step while the user types", async () => {
+    const world = await startWorld({ files });
+    const { nvim, project } = world;
+    await nvim.command("edit a.txt | call setline(3, 'unsaved')");
+    const reply = await begin(world, "2,3CodexEdit mend", "two\r\nnew\r\nlines\r\n");
     await nvim.keys("ggOtop<Esc>GA-ab");
     await becomes(() => marked(world), [3, 4]);
     reply.release();
@@ -115,48 +130,62 @@ describe(":CodexEdit", () => {
     }
   });
 
-  it("follows its lines, or else uses a register that is free", async () => {
-    const world = await startWorld();
-    const { nvim } = world;
-    await nvim.command(
-      "call setline(1, ['a', 'b', 'c', 'd']) | let @z = 'mine' | let @\" = 'yanked'",
-    );
+  it("follows its lines through a formatter", async () => {
+    const world = await startWithLines("a", "b", "c", "d");
+    const reply = await begin(world, "1,2CodexEdit x", "a\nB");
+    await world.nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { '0', 'a', 'b', 'c', 'd' })");
+    reply.release();
+    await becomes(() => linesOf(world), "0 a B c d");
+  });
+
+  it("goes to a free register if another edit has changed its lines", async () => {
+    const world = await startWithLines("a", "b", "c", "d");
+    await world.nvim.command("let @z = 'mine' | let @\" = 'yanked'");
     const first = await begin(world, "1,2CodexEdit x", "a\nB");
     const overlapping = await begin(world, "2,3CodexEdit x", "other");
-    const apart = await begin(world, "4CodexEdit x", "");
-    // As a formatter does it.
-    await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { '0', 'a', 'b', 'c', 'd' })");
     first.release();
-    await becomes(() => linesOf(world), "0 a B c d");
+    await becomes(() => linesOf(world), "a B c d");
     overlapping.release();
-    await nvim.says(/register y .*edited meanwhile/);
+    await world.nvim.says(/register y .*edited meanwhile/);
+    assert.deepEqual(await registers(world, '"', "z", "y"), ["yanked", "mine", "other\n"]);
+  });
+
+  it("waits until the command line is closed", async () => {
+    const world = await startWithLines("a", "b");
+    const { nvim } = world;
+    const reply = await begin(world, "2CodexEdit x", "");
     await nvim.keys(":");
-    apart.release();
+    reply.release();
     await becomes(
       () => nvim.get("require('codex.edit.jobs').is_open(require('codex.edit.jobs').running()[1])"),
       false,
     );
-    assert.equal(await linesOf(world), "0 a B c d");
+    assert.equal(await linesOf(world), "a b");
     await nvim.keys("<Esc>");
-    await becomes(() => linesOf(world), "0 a B c");
+    await becomes(() => linesOf(world), "a");
+  });
 
-    await nvim.command("call setline(1, ['end', 'end'])");
-    const deleted = await begin(world, "1CodexEdit x", "twin");
-    await nvim.command("1delete _");
-    deleted.release();
-    await nvim.says(/register x .*edited meanwhile/);
-    const closed = await begin(world, "CodexEdit x", "late");
-    await nvim.command("bwipeout!");
-    closed.release();
-    await nvim.says(/register w .*buffer was closed/);
-    assert.deepEqual(await nvim.get(`vim.tbl_map(vim.fn.getreg, { '"', "z", "y", "x", "w" })`), [
-      "yanked",
-      "mine",
-      "other\n",
-      "twin\n",
-      "late\n",
-    ]);
+  it("does not take a copy of its deleted line for that line", async () => {
+    const world = await startWithLines("end", "end");
+    const reply = await begin(world, "1CodexEdit x", "twin");
+    await world.nvim.command("1delete _");
+    reply.release();
+    await world.nvim.says(/register z .*edited meanwhile/);
+    assert.deepEqual(await registers(world, "z"), ["twin\n"]);
+  });
 
+  it("goes to a register if its buffer was closed", async () => {
+    const world = await startWithLines("a");
+    const reply = await begin(world, "CodexEdit x", "late");
+    await world.nvim.command("bwipeout!");
+    reply.release();
+    await world.nvim.says(/register z .*buffer was closed/);
+    assert.deepEqual(await registers(world, "z"), ["late\n"]);
+  });
+
+  it("follows its lines when the file is read again", async () => {
+    const world = await startWorld();
+    const { nvim } = world;
     world.project.write("dos.txt", "a\r\nb");
     const reread = await begin(world, "edit dos.txt | 2CodexEdit x", "B");
     world.project.write("dos.txt", "0\r\na\r\nb");
@@ -164,13 +193,17 @@ describe(":CodexEdit", () => {
     assert.deepEqual(await marked(world), [3]);
     reread.release();
     await becomes(() => linesOf(world), "0 a B");
+  });
 
+  it("preserves NUL and bytes that are not UTF-8", async () => {
+    const world = await startWorld();
+    const { nvim } = world;
     await nvim.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, { 'caf\\233 a', 'n\\0l' })");
     (await begin(world, "%CodexEdit x", "caf<e9> b\nn\0l")).release();
     await becomes(() => nvim.get("T.text(0) == 'caf\\233 b\\nn\\0l'"), true);
   });
 
-  it("keeps a file's form, and warns of a character that its encoding lacks", async () => {
+  it("preserves a file's encoding and line endings", async () => {
     const world = await startWorld();
     const { nvim, project } = world;
     await nvim.command("set nofixendofline");
@@ -189,15 +222,21 @@ describe(":CodexEdit", () => {
       assert.deepEqual(readFileSync(project.path(`${index}.txt`)), form("café\nné\nnew\n"));
     }
     assert.doesNotMatch((await nvim.messages()).join(), /lacks/);
+  });
+
+  it("warns of a character that the file's encoding lacks", async () => {
+    const world = await startWithLines("a", "b");
+    const { nvim } = world;
+    await nvim.command("set fileencoding=latin1");
     (await begin(world, "2CodexEdit x", "a — b")).release();
     await nvim.says(/characters that latin1 lacks/);
   });
 
-  it("asks from the operator and Visual mode, and keeps the instruction of a failure", async () => {
+  it("resends a failed instruction from :CodexQueue, for its lines as they are now", async () => {
     const world = await startWorld({ files });
     const { nvim, model } = world;
     await nvim.command("edit a.txt | map ge <Plug>(codex-edit)");
-    model.script(say("I would rather not."), say(json("1\n2")), say(json("three")));
+    model.script(say("I would rather not."), say(json("1\n2")));
     await nvim.keys("gej");
     await nvim.answer(/lines 1-2/, "digits");
     await nvim.says(/but said "I would rather not.".*kept in :CodexQueue/);
@@ -207,23 +246,43 @@ describe(":CodexEdit", () => {
     await nvim.pick(/Resend/);
     await becomes(() => linesOf(world), "top 1 2 three four five");
     assert.match(model.prompts[1], /#L2-3:\n```text\none\nTWO\n/);
+  });
 
-    await nvim.keys("4G0vlge");
-    await nvim.answer(/line 4/, "same");
+  it("tells the model which part of a line was selected", async () => {
+    const world = await startWorld({ files });
+    const { nvim, model } = world;
+    await nvim.command("edit a.txt | map ge <Plug>(codex-edit)");
+    model.script(say(json("three")));
+    await nvim.keys("3G0vlge");
+    await nvim.answer(/line 3/, "same");
     await nvim.says(/left the lines as they are/);
-    assert.match(model.prompts[2], /selected this part.*\n```text\nth\n/);
+    assert.match(model.prompts[0], /selected this part.*\n```text\nth\n/);
+  });
+
+  it("reports a failure of the model, and puts the instruction into :CodexQueue", async () => {
+    const world = await startWorld({ files });
+    const { nvim, model } = world;
+    await nvim.command("edit a.txt");
     model.script({ failure: { status: 400, body: { error: { message: "No such model" } } } });
     await nvim.codex("edit('fails', { line1 = 1, on_done = T.on_done })");
     await becomes(() => nvim.get("T.results[1] and T.results[1].ok"), false);
     await nvim.says(/edit failed.*No such model/);
 
-    await nvim.command("setlocal nomodifiable | CodexEdit");
-    await nvim.says(/not 'modifiable'/);
-    assert.equal((await nvim.codex("edit('x', { line1 = 'top' })"))[0], false);
     assert.deepEqual(
       (await world.queue()).map(({ text }) => text),
       ["fails"],
     );
+  });
+
+  it("refuses a buffer that is not modifiable", async () => {
+    const { nvim } = await startWorld();
+    await nvim.command("setlocal nomodifiable | CodexEdit");
+    await nvim.says(/not 'modifiable'/);
+  });
+
+  it("refuses a line that is not a number", async () => {
+    const { nvim } = await startWorld();
+    assert.equal((await nvim.codex("edit('x', { line1 = 'top' })"))[0], false);
   });
 
   it("can write nothing and ask nothing, and leaves no thread", async function () {
@@ -256,7 +315,7 @@ describe(":CodexEdit", () => {
     await nvim.says(/no .*threads?/i);
   });
 
-  it("is cancelled beside a running turn, and lands once after a restart of the host", async function () {
+  it("is cancelled without stopping a running turn", async function () {
     needsSharedServer.call(this);
     const world = await startWorld({ files, setup: "{ view = 'chat' }" });
     const { nvim, model } = world;
@@ -278,12 +337,18 @@ describe(":CodexEdit", () => {
       async () => (await world.events("TurnEnd")).map(({ status }) => status),
       ["completed"],
     );
+  });
 
+  it("lands once after a restart of the host", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ files });
+    const { nvim, model } = world;
+    await nvim.command("edit a.txt");
     await begin(world, "1CodexEdit again", "lost");
     model.script(say(json("one\nmore")));
     await world.killHost();
     await becomes(() => linesOf(world), "one more two three four five");
-    await becomes(loaded, 1);
+    await becomes(await watchLoadedThreads(world), 0);
     assert.deepEqual(await world.queue(), []);
   });
 

@@ -48,7 +48,7 @@ describe(":CodexUndo after :CodexEdit", () => {
     );
   });
 
-  it("keeps what the user typed before and after, and does not save it", async () => {
+  it("leaves what the user typed before and after, and does not save it", async () => {
     const world = await start();
     await open(world);
     await world.nvim.command("call setline(2, 'typed')");

@@ -35,7 +35,7 @@ const terminal = (provider: string, window: string) =>
   `terminal = { provider = "${provider}", window = "${window}" }`;
 
 describe("our windows", () => {
-  for (const [title, options, command, name, kept] of [
+  for (const [title, options, command, name, staying] of [
     ["the chat", "", "CodexChat", "prompt", ["chat", "prompt"]],
     ["the chat on top", "chat = { position = 'top' }", "CodexChat", "prompt", ["chat", "prompt"]],
     ["the chat below", "chat = { position = 'bottom' }", "CodexChat", "prompt", ["chat", "prompt"]],
@@ -49,7 +49,7 @@ describe("our windows", () => {
     ["the approval card", "", CARD, "approval", []],
     ["the diff tab", "", CHANGES, "after", ["after", "before", "files"]],
   ] as [string, string, string, string, string[]][]) {
-    it(`keep focus and size, and pass files on to a code window: ${title}`, async function () {
+    it(`hold focus and size, and pass files on to a code window: ${title}`, async function () {
       const plugins = options.includes("snacks") ? [realPlugin(this, "snacks.nvim")] : [];
       const { nvim } = await startWorld({ files, plugins, setup: `{ ${OFFLINE}, ${options} }` });
       await nvim.command("set number cursorline nowrap | edit a");
@@ -63,13 +63,13 @@ describe("our windows", () => {
       await nvim.command("execute 'tabnext' tab");
       assert.deepEqual([await current(nvim), await shown(nvim)], [name, before]);
 
-      const isPanel = kept.length > 0 && name !== "after";
-      const sizes = () => Promise.all(isPanel ? kept.map((each) => size(nvim, each)) : []);
+      const isPanel = staying.length > 0 && name !== "after";
+      const sizes = () => Promise.all(isPanel ? staying.map((each) => size(nvim, each)) : []);
       const ours = await nvim.get("vim.fn.win_getid()");
       const firstSizes = await sizes();
       const opens = async (file: string) => {
         await nvim.command(`call win_gotoid(${ours}) | edit +3 ${file}`);
-        await becomes(async () => (await shown(nvim)).sort(), [file, ...kept].sort());
+        await becomes(async () => (await shown(nvim)).sort(), [file, ...staying].sort());
         assert.deepEqual([await current(nvim), await nvim.get("vim.fn.line('.')")], [file, 3]);
         assert.deepEqual(await windowOptions(nvim), usersOptions);
         await becomes(sizes, firstSizes);
@@ -174,7 +174,7 @@ describe("our windows", () => {
     assert.deepEqual(await nvim.codex("is_running()"), [true]);
   });
 
-  it("let :wqa through, and keep Codex when the quit is called off", async () => {
+  it("let :wqa through, and leave Codex running when the quit is called off", async () => {
     const { nvim, project } = await startWorld({ files, setup: `{ ${OFFLINE} }` });
     await nvim.codex("open(false)");
     await becomes(() => shown(nvim), ["", "terminal"]);

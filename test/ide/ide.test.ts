@@ -61,6 +61,13 @@ async function otherEditor(path: string) {
   return { quit, received };
 }
 
+async function startServing() {
+  const world = await startWorld({ files: { ...files, big: "é".repeat(30_000) }, setup });
+  await becomes(() => holder(world), "this");
+  const selected = async () => (await activeFile(world.sandbox))?.activeSelectionContent;
+  return { ...world, selected };
+}
+
 describe("/ide", () => {
   it("gives Codex the context, and shows the user only their own words", async function () {
     needsSharedServer.call(this);
@@ -168,7 +175,7 @@ describe("/ide", () => {
     assert.ok(!fs.existsSync(socketOf(sandbox)));
   });
 
-  it("leaves another editor's socket alone, and a folder that Codex would refuse", async () => {
+  it("leaves another editor's socket alone until that editor quits", async () => {
     const world = await startWorld({ files });
     const socket = socketOf(world.sandbox);
     const older = join(world.env.TMPDIR, "codex-ipc", `ipc-${process.getuid!()}.sock`);
@@ -183,17 +190,20 @@ describe("/ide", () => {
     await comesToMatch(() => health(world), /Served at/);
     await world.nvim.codex("setup({})");
     await becomes(() => fs.readdirSync(dirname(socket)), []);
+  });
+
+  it("serves nothing in a folder that Codex would refuse", async () => {
+    const world = await startWorld({ files });
+    const socket = socketOf(world.sandbox);
+    fs.mkdirSync(dirname(socket));
     fs.chmodSync(dirname(socket), 0o777);
     await world.nvim.codex(`setup(${setup})`);
     await world.nvim.says(/\/ide is not served: .*chmod 700/);
     assert.deepEqual(fs.readdirSync(dirname(socket)), []);
   });
 
-  it("bounds what it gives, and gives no stale selection or outside file", async () => {
-    const world = await startWorld({ files: { ...files, big: "é".repeat(30_000) }, setup });
-    const { nvim, sandbox, project } = world;
-    const selected = async () => (await activeFile(sandbox))?.activeSelectionContent;
-    await becomes(() => holder(world), "this");
+  it("gives the selection, but not a stale one", async () => {
+    const { nvim, selected } = await startServing();
     for (const [keys, text] of [
       [":edit a.txt<CR>Vj", "one\ntwo é"],
       ["<Esc>:new<CR>:new<CR>", "one\ntwo é"],
@@ -205,7 +215,11 @@ describe("/ide", () => {
       await nvim.keys(keys!);
       await becomes(selected, text);
     }
-    await nvim.keys("V<Esc>:write<CR>:doautocmd VimSuspend<CR>");
+  });
+
+  it("answers while Neovim is suspended", async () => {
+    const { nvim, sandbox, project, selected } = await startServing();
+    await nvim.keys(":edit a.txt<CR>VdV<Esc>:write<CR>:doautocmd VimSuspend<CR>");
     await becomes(() => project.read("a.txt"), "two é\nthree\n");
     await nvim.get("0");
     await suspend(nvim.child.pid);
@@ -213,12 +227,24 @@ describe("/ide", () => {
     assert.equal((await ask(sandbox, project.path("src"))).error, "no-client-found");
     nvim.child.kill("SIGCONT");
     await nvim.command("doautocmd VimResume");
+    await nvim.keys("jV");
+    await becomes(selected, "three");
+  });
+
+  it("gives only the start of a long selection", async () => {
+    const { nvim, selected } = await startServing();
     await nvim.keys(":edit big<CR>V");
     await becomes(
       selected,
       `[Only the start of the selection, which is lines 1-1.]\n${"é".repeat(20_000)}`,
     );
-    fs.symlinkSync(world.configFile, project.path("link"));
+  });
+
+  it("gives at most 100 files, and none outside the project", async () => {
+    const { nvim, sandbox, project, configFile, selected } = await startServing();
+    await nvim.keys(":edit a.txt<CR>V");
+    await becomes(selected, "one");
+    fs.symlinkSync(configFile, project.path("link"));
     await nvim.keys("<Esc>:edit link<CR>V");
     await becomes(selected, undefined);
     await nvim.lua("for i = 1, 150 do vim.cmd.badd('f' .. i) end");

@@ -26,6 +26,14 @@ function verdict({ project }: World, ...lines: number[]) {
   return say(JSON.stringify({ findings, ...overall }));
 }
 
+async function startWithCommit() {
+  const world = await startWorld({ files, setup: "{ view = 'chat' }" });
+  const { git } = world.project;
+  git("add", ".");
+  git("commit", "--message", "first");
+  return { ...world, sha: git("rev-parse", "--short", "HEAD").trim() };
+}
+
 describe("reviews", () => {
   it("from the terminal land in the quickfix list and diagnostics, and go back to be fixed", async function () {
     needsSharedServer.call(this);
@@ -61,27 +69,47 @@ describe("reviews", () => {
     await becomes(() => nvim.get("require('codex').status().state"), "idle");
   });
 
-  it("take a branch or a commit, with completion, in the chat or apart", async () => {
-    const world = await startWorld({ files, setup: "{ view = 'chat' }" });
-    const { nvim, model, project, chat } = world;
-    project.git("add", ".");
-    project.git("commit", "--message", "first");
-    const sha = project.git("rev-parse", "--short", "HEAD").trim();
+  it("complete a branch and a commit", async () => {
+    const { nvim, sha } = await startWithCommit();
     const complete = (line: string) => nvim.get("vim.fn.getcompletion(..., 'cmdline')", line);
     assert.deepEqual(await complete("CodexReview --base m"), ["main"]);
     assert.deepEqual(await complete("CodexReview! --commit "), [sha]);
+  });
+
+  it("refuse a branch that git does not know", async () => {
+    const { nvim } = await startWithCommit();
     await nvim.command("CodexReview --base nope");
     await nvim.says(/Git does not know "nope"/);
+  });
 
-    model.script(verdict(world, 2), verdict(world), say("Fine, in plain prose."));
+  it("of a branch show in the chat", async () => {
+    const world = await startWithCommit();
+    const { nvim, model, chat } = world;
+
+    model.script(verdict(world, 2));
     await nvim.command("CodexReview --base main");
     await becomes(world.quickfix, ["a b.lua:2 [P1] Bug — 2"]);
     await chat.shows(/Review started: .*main[^]*Review finished[^]*Bug — 2 — a b.lua:2-2\n/);
+  });
+
+  it("that run apart replace the last findings, and stay out of the chat", async () => {
+    const world = await startWithCommit();
+    const { nvim, model, chat, sha } = world;
+    model.script(verdict(world, 2), verdict(world));
+    await nvim.command("CodexReview");
+    await chat.shows(/Review finished/);
+    await nvim.says(/1 finding/);
     await nvim.command(`CodexReview! --commit ${sha}`);
     await becomes(world.quickfix, [":0 Looked."]);
     assert.match(model.prompts.at(-1), new RegExp(sha));
     assert.equal((await chat.text()).match(/Review started/g).length, 1);
     assert.deepEqual(await nvim.get("vim.diagnostic.get()"), []);
+  });
+
+  it("in plain prose put that text into the quickfix list", async () => {
+    const world = await startWithCommit();
+    const { nvim, model } = world;
+    model.script(say("Fine, in plain prose."));
     await nvim.command("CodexReview");
     await becomes(world.quickfix, [":0 Fine, in plain prose."]);
     await comesToMatch(() => model.prompts.at(-1), /staged, unstaged/);

@@ -36,6 +36,29 @@ const ECHO_SERVER = `local encoding = ...
     return { request = request, notify = function() return true end, is_closing = function() return false end, terminate = function() end }
   end }, { reuse_client = function() return false end })`;
 
+/** An unsaved buffer, a long one and a quickfix list, and a secret outside the project. */
+async function startWithBuffers() {
+  const world = await startWorld({
+    files: { "a.txt": "one\n", "long.txt": "line\n".repeat(1500) },
+  });
+  const secret = join(world.home, "project-secret.txt");
+  writeFileSync(secret, "SECRET\n");
+  symlinkSync(secret, world.project.path("link.txt"));
+  symlinkSync(world.home, world.project.path("up"));
+  const { call } = await connectToChat(world);
+  await world.nvim.lua(
+    `vim.cmd("wincmd t | edit long.txt | edit a.txt")
+      vim.api.nvim_buf_set_lines(0, 0, -1, false, { "caf\\233", "two" })
+      vim.cmd("hide edit link.txt | normal! V\\27")
+      vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), 0, { { lnum = 0, col = 0, message = "SECRET" } })
+      local entries = { { filename = ..., lnum = 1, text = "SECRET" }, { text = "SECRET" } }
+      for line = 1, 150 do table.insert(entries, { filename = "long.txt", lnum = line, col = 2, text = "found" }) end
+      vim.fn.setqflist(entries)`,
+    secret,
+  );
+  return { world, call, secret };
+}
+
 describe("The answers of Neovim's tools", () => {
   before(needsSharedServer);
 
@@ -93,7 +116,7 @@ describe("The answers of Neovim's tools", () => {
     });
   }
 
-  it("count in each encoding, and end when a server or Neovim is stuck", async () => {
+  it("count columns in each encoding", async () => {
     const world = await startWorld({ files: { "a.txt": "é😀 subtotal a.total\n" } });
     const { call } = await connectToChat(world);
     await world.nvim.command("wincmd t | edit a.txt");
@@ -107,37 +130,36 @@ describe("The answers of Neovim's tools", () => {
       await comesToMatch(() => call("hover", at), new RegExp(`^at ${character}$`));
       assert.match(await call("definition", at), /^a\.txt:1:15 /);
     }
+  });
+
+  it("come even when a language server or Neovim is stuck", async () => {
+    const world = await startWorld({ files: { "a.txt": "total\n" } });
+    const { call } = await connectToChat(world);
+    await world.nvim.command("wincmd t | edit a.txt");
+    await world.nvim.lua(ECHO_SERVER, "utf-8");
+    const at = { path: "a.txt", line: 1, symbol: "total" };
+    await comesToMatch(() => call("hover", at), /^at 0$/);
     const slow = call("references", at);
-    assert.equal(await call("hover", at), "at 14");
+    assert.equal(await call("hover", at), "at 0");
     await world.nvim.keys("g");
     assert.match(await call("editor_state"), /Neovim is busy/);
     await world.nvim.keys("<Esc>");
     assert.match(await slow, /did not answer in time/);
   });
 
-  it("show unsaved text, within bounds, and nothing outside the project", async () => {
-    const world = await startWorld({
-      files: { "a.txt": "one\n", "long.txt": "line\n".repeat(1500) },
-    });
-    const secret = join(world.home, "project-secret.txt");
-    writeFileSync(secret, "SECRET\n");
-    symlinkSync(secret, world.project.path("link.txt"));
-    symlinkSync(world.home, world.project.path("up"));
-    const { call, client } = await connectToChat(world);
-    assert.ok(
-      (await client.listTools()).tools.every(({ annotations }) => annotations.readOnlyHint),
-    );
+  it("are all marked read-only", async () => {
+    const { client } = await connectToChat(await startWorld());
+    const { tools } = await client.listTools();
+    assert.ok(tools.every(({ annotations }) => annotations.readOnlyHint));
+  });
+
+  it("send the model to the file if Neovim has not loaded it", async () => {
+    const { call } = await connectToChat(await startWorld({ files: { "a.txt": "one\n" } }));
     assert.match(await call("read_buffer", { path: "a.txt" }), /has not loaded a\.txt/);
-    await world.nvim.lua(
-      `vim.cmd("wincmd t | edit long.txt | edit a.txt")
-      vim.api.nvim_buf_set_lines(0, 0, -1, false, { "caf\\233", "two" })
-      vim.cmd("hide edit link.txt | normal! V\\27")
-      vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), 0, { { lnum = 0, col = 0, message = "SECRET" } })
-      local entries = { { filename = ..., lnum = 1, text = "SECRET" }, { text = "SECRET" } }
-      for line = 1, 150 do table.insert(entries, { filename = "long.txt", lnum = line, col = 2, text = "found" }) end
-      vim.fn.setqflist(entries)`,
-      secret,
-    );
+  });
+
+  it("show nothing outside the project", async () => {
+    const { call, secret } = await startWithBuffers();
     for (const path of [secret, "../project-secret.txt", "link.txt", "up/project-secret.txt"]) {
       for (const tool of ["read_buffer", "diagnostics", "hover"]) {
         assert.match(await call(tool, { path, line: 1, symbol: "x" }), /is outside the project/);
@@ -145,10 +167,22 @@ describe("The answers of Neovim's tools", () => {
     }
     const state = await call("editor_state");
     assert.doesNotMatch(state + (await call("diagnostics")), /secret|link\.txt/i);
+  });
+
+  it("list the open files, the selection and the start of the quickfix list", async () => {
+    const { world, call } = await startWithBuffers();
+    await world.nvim.command("buffer a.txt | normal! ggjV\x1b");
+    const state = await call("editor_state");
     assert.match(
       state,
       /^a\.txt \(unsaved\)$[^]*^long\.txt:1:2 found$[^]*\[cut: 100 of 150 shown\]/m,
     );
+    assert.match(state, /Cursor: a\.txt:2:1\nSelection, 2:1 to 2:3:\ntwo/);
+  });
+
+  it("give a buffer's unsaved text, a page at a time", async () => {
+    const { call } = await startWithBuffers();
+    assert.match(await call("read_buffer", { path: "a.txt", from_line: 9 }), /past the end/);
     assert.equal(
       await call("read_buffer", { path: "a.txt" }),
       "a.txt (unsaved changes, 2 lines)\n1\tcaf<e9>\n2\ttwo",
@@ -158,6 +192,10 @@ describe("The answers of Neovim's tools", () => {
       /\n1000\tline\n\[cut: .* from_line 1001\]$/,
     );
     assert.match(await call("read_buffer", { path: "long.txt", from_line: 1001 }), /\n1500\tline$/);
+  });
+
+  it("list the worst diagnostics of a file or folder first, up to a limit", async () => {
+    const { world, call } = await startWithBuffers();
     await world.nvim.lua(`local all = {}
       for line = 0, 299 do all[line + 1] = { lnum = line, col = 0, message = "lint", severity = line == 299 and 1 or 2 } end
       vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), vim.fn.bufnr("long.txt"), all)`);
@@ -172,9 +210,10 @@ describe("The answers of Neovim's tools", () => {
       vim.fn.bufload(buf)
       vim.diagnostic.set(vim.api.nvim_create_namespace("lint"), buf, { { lnum = 0, col = 0, message = "below" } })`);
     assert.equal(await call("diagnostics", { path: "sub" }), "sub/b.txt:1:1 error: below");
-    assert.match(await call("read_buffer", { path: "a.txt", from_line: 9 }), /past the end/);
+  });
+
+  it("refuse invalid arguments", async () => {
+    const { call } = await connectToChat(await startWorld());
     assert.match(await call("hover", { path: "a.txt", line: 0 }), /Invalid arguments/);
-    await world.nvim.command("buffer a.txt | normal! ggjV\x1b");
-    assert.match(await call("editor_state"), /Cursor: a\.txt:2:1\nSelection, 2:1 to 2:3:\ntwo/);
   });
 });

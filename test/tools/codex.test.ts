@@ -23,11 +23,20 @@ const files = { "a.py": "def add(a: int):\n    return a\n\nadd(1)\n", "b.txt": "
 const lastOutput = ({ model }: World) => model.toolOutputs.at(-1);
 const socketsIn = (folder: string) => readdirSync(folder).filter((name) => name.endsWith(".sock"));
 
+/** The tools are on, and the chat's thread has had a turn. */
+async function startWithTools() {
+  const world = await startWorld({ files, toml: NEVER_ASK });
+  await world.nvim.command("edit a.py");
+  await setTools(world);
+  await chatTurn(world);
+  return world;
+}
+
 describe("Neovim's tools in Codex", () => {
   before(needsSharedServer);
 
-  it("come to a running thread with its sub-agents and reviews, outlast the host, and go again", async () => {
-    const world = await startWorld({ files, toml: NEVER_ASK });
+  it("come to a running thread", async () => {
+    const world = await startWorld({ files });
     await startLanguageServer(world.nvim, "pyright", "a.py", { pushes: true });
     await chatTurn(world);
     assert.match(await setTools(world, ""), /are off/);
@@ -45,19 +54,31 @@ describe("Neovim's tools in Codex", () => {
       ),
     );
     assert.match(lastOutput(world), /a\.py:1:5 def add[^]*Cursor: a\.py:1:1/);
+  });
 
+  it("serve a sub-agent", async () => {
+    const world = await startWithTools();
     const report = exec(`const { content } = await tools.mcp__neovim__editor_state({});
       await tools.exec_command({ cmd: "echo '" + content[0].text + "' > agent.txt" });`);
     await chatTurn(world, spawnAgent("helper", report), waitForAgent());
     await comesToMatch(() => world.project.read("agent.txt"), /Cursor: a\.py/);
+  });
 
+  it("serve a review", async () => {
+    const world = await startWithTools();
     await world.playTurn(() => world.nvim.command("CodexReview it"), callNeovim("editor_state"));
     assert.match(lastOutput(world), /Cursor: a\.py/);
+  });
 
+  it("outlast a restart of the host", async () => {
+    const world = await startWithTools();
     const { call } = await connectAs(world, (await world.status()).thread_id);
     await world.killHost();
     assert.match(await call("read_buffer", { path: "a.py" }), /1\tdef add/);
+  });
 
+  it("leave a running thread when they are turned off", async () => {
+    const world = await startWithTools();
     const [home] = entryOf(world).args.slice(-1);
     assert.match(await setTools(world, "off"), /are off/);
     assert.equal(entryOf(world), undefined);
