@@ -34,7 +34,7 @@ export interface ChatParts extends WriterParts {
 
 const head = (text: string): Row => ({ text, style: "CodexMuted" });
 
-/** One conversation's chat: which thread it shows. */
+/** One conversation's chat. It chooses the thread to show, and fills the transcript with it. */
 export class Chat {
   readonly root: string;
   readonly transcript: Transcript;
@@ -42,16 +42,22 @@ export class Chat {
   thread: Thread | undefined;
   /** Neovim has missed edits of the transcript, as when its buffer was wiped. */
   isBufferBehind = false;
-  /** By key: messages that Codex has not read yet, and that no history has. */
+  /** By message key: sent messages that Codex has not read yet, so that no history has them. */
   private readonly waiting = new Map<string, { threadId: string; rows: Row[] }>();
-  /** The reply to a resume can be older than events that come before it. */
+  /** Items that arrive while a thread is being resumed. The reply to the resume may lack them. */
   private missed: ItemEvent[] | undefined;
+  /** Codex's cursor for the next page of older turns, if there are any. */
   private earlier: string | undefined;
+  /** The item that the approval at the end of the transcript asks about. */
   private askedItem: string | undefined;
+  /** The facts that Lua last got, as JSON. */
   private described = "";
-  private line: Promise<unknown> = Promise.resolve();
-  private inLine = 0;
-  /** A no also answers for what was already waiting behind the question. */
+  private lastWork: Promise<unknown> = Promise.resolve();
+  private unfinishedWork = 0;
+  /**
+   * If the user refuses to trust the folder, the messages queued behind that question are refused
+   * too.
+   */
   private isRefused = false;
   /** What /ide last chose, if it has run in this host. */
   private withIde: boolean | undefined;
@@ -77,17 +83,18 @@ export class Chat {
     this.startOver(head("Preparing…"));
   }
 
-  /** Runs after whatever the chat is already doing, so that messages keep their order. */
+  /** Runs `work` after whatever the chat is already doing, so that messages stay in order. */
   inOrder<T>(work: () => T | Promise<T>): Promise<T> {
-    this.inLine++;
-    const done = this.line
-      .then(work)
-      .finally(() => ((this.isRefused &&= this.inLine > 1), this.inLine--));
-    this.line = done.catch(() => {});
+    this.unfinishedWork++;
+    const done = this.lastWork.then(work).finally(() => {
+      this.unfinishedWork--;
+      if (this.unfinishedWork === 0) this.isRefused = false;
+    });
+    this.lastWork = done.catch(() => {});
     return done;
   }
 
-  /** The thread to send on: the one shown, else ours, else the newest if it is free, else a new one. */
+  /** The thread to send on. That is the one shown, or else the one that `openFirstThread` chooses. */
   async ready(): Promise<Result<Thread>> {
     if (this.conversation.isClosed) return CLOSED;
     const ready = this.isRefused ? NOT_TRUSTED : await this.choose();
@@ -107,7 +114,7 @@ export class Chat {
     return openFirstThread(this, this.parts);
   }
 
-  /** Lets go of the thread, so that the next use chooses one afresh. */
+  /** Stops showing the thread, so that the next `ready` chooses one afresh. */
   release(): void {
     this.writer.stop();
     this.thread = undefined;
@@ -126,9 +133,11 @@ export class Chat {
     const { owner = this.conversation } = known ?? {};
     const isShownThere = [owner.threadIds.chat, owner.threadIds.terminal].includes(threadId);
     if (owner !== this.conversation && isShownThere) return ELSEWHERE;
-    // The server does not have the text of a reply that is still streaming.
+    // Resuming the shown thread again would lose a reply that is still streaming: the server lacks
+    // its text.
     if (known?.isSubscribed && known === this.thread) return succeed(known);
-    const missed: ItemEvent[] = (this.missed = []);
+    const missed: ItemEvent[] = [];
+    this.missed = missed;
     const resumed = await opener.resume(this.conversation, threadId, PAGE_TURNS);
     this.missed = undefined;
     const thread = store.get(threadId);
@@ -181,14 +190,14 @@ export class Chat {
     if (!wasRead) this.transcript.put(key, []);
   }
 
-  /** An approval stays at the end, in place of the item that it asks about. */
+  /** Shows an approval at the end of the transcript, and hides the item that it asks about. */
   showApproval(rows: Row[], itemId?: string): void {
     this.askedItem = itemId;
     this.writer.withhold(itemId);
     this.transcript.setFoot(rows);
   }
 
-  /** Puts a line of our own at the end of the transcript. */
+  /** Puts a line from the plugin at the end of the transcript. */
   note(text: string, style = "CodexMuted"): void {
     if (!this.thread) this.startOver(head("Codex is not ready."));
     this.transcript.put(`note:${performance.now()}`, plain(text, style));
@@ -215,7 +224,7 @@ export class Chat {
     void this.lua.set_ide({ conversation: this.conversation.id, is_on: isOn });
   }
 
-  /** Keeps the footer fresh. */
+  /** Sends the footer's facts to Lua, if they have changed. */
   describe(): void {
     const facts = this.facts();
     const family = this.thread ? this.parts.store.familyOf(this.thread) : [];
@@ -235,7 +244,10 @@ export class Chat {
     return head(this.earlier ? "↑ Earlier turns: press Enter on this line" : "Start of the thread");
   }
 
-  /** `turns` are newest first. */
+  /**
+   * Shows `thread` with its turns, which are given newest first. `news` are items that the turns
+   * may lack.
+   */
   private adopt(
     thread: Thread,
     [latest, ...older]: Turn[],

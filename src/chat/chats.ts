@@ -24,7 +24,18 @@ export function createChats(
   const usage = watchUsage(link, describeAll);
   const defaultEffort = defaultEfforts(link, describeAll);
   const warnings = watchWarnings(link, store, () => chats.forEach((chat) => chat.showWarnings()));
-  const parts = { ...needs, usage, warnings, defaultEffort };
+  const parts: ChatParts = {
+    editor,
+    link,
+    store,
+    follower,
+    opener: needs.opener,
+    saved: needs.saved,
+    summaries: needs.summaries,
+    usage,
+    warnings,
+    defaultEffort,
+  };
   function showing(threadId: string): Chat | undefined {
     for (const chat of chats.values()) if (chat.thread?.id === threadId) return chat;
     return undefined;
@@ -69,7 +80,7 @@ export function createChats(
     }
   });
   editor.on(chatGone, (id) => {
-    // The chat outlasts its buffers, so that messages on their way stay ahead of later ones.
+    // The Chat object outlasts its buffers, so that messages on their way stay ahead of later ones.
     const conversation = needs.conversations.get(id);
     const chat = conversation && chats.get(conversation);
     if (!chat) return;

@@ -1,4 +1,4 @@
-// What the slash commands do in the chat.
+// The chat's side of the commands that both views have: model, permissions, status and compact.
 import type { Link } from "../appserver/link";
 import type { Dialogs } from "../editor/dialogs";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
@@ -9,7 +9,7 @@ import { describeLimit } from "./usage";
 
 type ChatCommand = (chat: Chat, thread: Thread, argument?: string) => Outcome | Promise<Outcome>;
 
-/** Nothing if there is no name. */
+/** Finds the choice that the user named. Without a name, it succeeds with nothing. */
 function byName<T>(
   kind: string,
   name: string | undefined,
@@ -63,7 +63,7 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
         threadId: thread.id,
         ...settings,
       });
-      // A thread with no turn yet sends no notification to us.
+      // Codex sends no notification of the new settings for a thread that has no turn yet.
       if (updated.ok) Object.assign(thread, settings);
       chat.describe();
       return updated;

@@ -6,7 +6,7 @@ import { openFilesSchema, piecesSchema } from "../prompt/contract";
 const conversation = text;
 
 const extra = luaClass("RowExtra", {
-  row: integer.describe("counted from 1 in its edit"),
+  row: integer.describe("counted from 1 among the rows of its edit"),
   summary: text.optional(),
   action: z
     .object({ request: text, args: z.record(text, z.union([text, z.number(), z.boolean()])) })
@@ -15,7 +15,7 @@ const extra = luaClass("RowExtra", {
 
 const edit = luaClass("Edit", {
   at: integer,
-  remove: integer.describe("-1 for all that follow"),
+  remove: integer.describe("how many lines; -1 removes all that follow"),
   columns: z
     .tuple([z.array(text), z.array(text), z.array(integer)])
     .describe("texts, styles and fold levels"),
@@ -61,7 +61,7 @@ export const chatLua = luaModule("chat", {
   give_back: { takes: { conversation, text } },
 });
 
-/** Its buffers were wiped. */
+/** The user has wiped the buffers of a conversation's chat. */
 export const chatGone = luaEvent("chat.gone", conversation);
 
 export const recallLua = luaModule("chat.recall", {
@@ -93,6 +93,9 @@ export const requests = {
   }),
   recall: luaRequest("chat_recall", { buf: integer }),
   earlier: luaRequest("chat_earlier", {}),
-  /** One that both views have. For the terminal it becomes a slash command. */
+  /**
+   * A command that both views have, such as `model`. In the terminal it is typed as a slash
+   * command.
+   */
   viewCommand: luaRequest("view_command", { name: text, argument: text.optional() }),
 };

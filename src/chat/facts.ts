@@ -6,7 +6,10 @@ import type { ChatFacts } from "./contract";
 import { inWords } from "./render-parts";
 import type { Limit } from "./usage";
 
-/** What every request carries anyway. Codex's terminal leaves it out of the share too. */
+/**
+ * The tokens that every call of the model carries. Codex's terminal leaves them out of the
+ * percentage too.
+ */
 const BASELINE_TOKENS = 12_000;
 
 export const PROFILES: Record<string, { sandbox: string; name: string; summary: string }> = {
@@ -36,10 +39,15 @@ function contextLeft({ context }: Thread): number | undefined {
 
 export type DefaultEffort = (model: string | undefined) => string | undefined;
 
-/** A thread names its effort only once one is chosen. `onKnown` says when to ask again. */
+/**
+ * Looks up each model's default effort, since a thread names its effort only once the user chooses
+ * one. The first lookup gives nothing, and `onKnown` is called when the answer is there.
+ */
 export function defaultEfforts(link: Link, onKnown: () => void): DefaultEffort {
   let efforts: Map<string, string> | undefined;
-  link.on("connected", () => (efforts = undefined));
+  link.on("connected", () => {
+    efforts = undefined;
+  });
   async function read(into: Map<string, string>): Promise<void> {
     const models = await link.request("model/list", {});
     for (const each of models.ok ? models.value.data : [])
@@ -47,7 +55,10 @@ export function defaultEfforts(link: Link, onKnown: () => void): DefaultEffort {
     onKnown();
   }
   return (model) => {
-    if (!efforts) void read((efforts = new Map<string, string>()));
+    if (!efforts) {
+      efforts = new Map();
+      void read(efforts);
+    }
     return efforts.get(model ?? "");
   };
 }

@@ -21,7 +21,10 @@ interface EmptyChat {
   note(text: string): void;
 }
 
-/** Ours, else the project's newest if it is free, else a new one. */
+/**
+ * Shows the conversation's last thread; else the workspace's newest, if no Codex has it open; else
+ * a new one.
+ */
 export async function openFirstThread(
   chat: EmptyChat,
   parts: { link: Link; store: ThreadStore; follower: Follower; saved: SavedThreads },
@@ -36,7 +39,7 @@ export async function openFirstThread(
       current === store.ofTerminal(chat.conversation));
   const ours = isWanted ? current.id : saved.of(chat.conversation).last;
   let shown = ours ? await chat.show(ours) : undefined;
-  // Our last thread may have been archived since.
+  // Any other failure is passed over, since the last thread may have been archived.
   if (shown && (shown.ok || shown === NOT_TRUSTED)) return shown;
   if (shown !== LOCKED) {
     const newest = await newestThread(link, chat.conversation.root);

@@ -22,7 +22,10 @@ export function createChatHandlers(
   const commands = createChatCommands(parts);
   const lua = editor.module(chatLua);
 
-  /** A failure shows in the window, and nowhere else. */
+  /**
+   * Runs `work` in the chat's order. A failure is shown in the transcript, and not as a
+   * notification.
+   */
   async function inChat(
     conversation: Conversation,
     work: (chat: Chat) => Promise<Handled>,
@@ -34,13 +37,18 @@ export function createChatHandlers(
     return { ...outcome, isShown: true };
   }
 
-  /** The terminal's thread takes over once it has a turn; an open chat never switches by itself. */
+  /**
+   * Chooses the thread of a chat that is being opened. If the conversation has moved on to another
+   * thread with a turn, as in the terminal, the chat follows. A chat that stays open never switches
+   * by itself.
+   */
   async function catchUp(chat: Chat, remembered?: string): Promise<Outcome> {
     if (chat.isBufferBehind) chat.release();
     const current = store.current(chat.conversation);
     const isNewer = chat.thread && current !== chat.thread && current?.hasTurns;
     if (isNewer) return chat.show(current.id);
-    // An empty thread that a terminal left behind is worth less than the last real one.
+    // A thread with no turn that the terminal has left is dropped, in favour of the last one with
+    // turns.
     const { thread } = chat;
     if (thread?.openedAt && !thread.hasTurns && thread !== store.ofTerminal(chat.conversation))
       chat.release();
@@ -64,7 +72,8 @@ export function createChatHandlers(
     ),
 
     handle(requests.viewCommand, async ({ name, argument }, { conversation }) => {
-      // With an argument there is no picker, and the next message must find the new setting.
+      // With an argument no picker opens, so the command runs in order: the next message needs the
+      // new setting.
       if (argument) {
         return inChat(conversation, async (chat) => {
           const ready = await chat.ready();
@@ -74,7 +83,7 @@ export function createChatHandlers(
       await lua.reveal({ conversation: conversation.id, how: { focus: false } });
       const ready = await inChat(conversation, (chat) => chat.ready());
       const chat = chats.of(conversation);
-      // Out of the chat's line, which a picker would hold up for as long as it is open.
+      // This runs outside the chat's order, since an open picker would hold up every message.
       const thread = ready !== QUEUED && ready.ok ? chat.thread : undefined;
       const outcome = thread ? await commands[name]?.(chat, thread) : ready;
       chat.describe();

@@ -15,7 +15,7 @@ import type { Transcript } from "./transcript";
 import { TurnLayout, type Block } from "./turn-layout";
 import type { Usage } from "./usage";
 
-/** Command output and reasoning are drawn whole each time, so not too often. */
+/** Command output and reasoning are drawn whole each time, so at most this often. */
 const REDRAW_MS = 100;
 
 export interface WriterParts {
@@ -31,7 +31,7 @@ export class ItemWriter {
   private readonly streams = new Map<string, { markdown: MarkdownStream; length: number }>();
   private readonly running = new Map<string, { item: Item; layout: TurnLayout }>();
   private layout: TurnLayout;
-  /** By block: the sub-agent in it, and how that was last drawn. */
+  /** By block key: the sub-agent that the block shows, and the rows that were last drawn, as JSON. */
   private readonly agentBlocks = new Map<string, { threadId: string; drawn: string }>();
   private counting: Promise<unknown> = Promise.resolve();
   private withheld: string | undefined;
@@ -48,7 +48,7 @@ export class ItemWriter {
     this.layout = this.newLayout();
   }
 
-  /** Finished turns, oldest first, above what is shown. */
+  /** Adds finished turns, given oldest first, above what is shown. */
   history(turns: Turn[]): void {
     const blocksOf = (turn: Turn) => {
       const layout = this.newLayout();
@@ -63,7 +63,7 @@ export class ItemWriter {
     if (item.type === "enteredReviewMode" || item.type === "exitedReviewMode") {
       this.isReviewing = item.type === "enteredReviewMode";
     }
-    // This is Codex's own prompt to its reviewer.
+    // During a review, the user message is Codex's own prompt to its reviewer.
     if (this.isReviewing && item.type === "userMessage") return;
     const streamed = this.streams.get(item.id);
     this.streams.delete(item.id);
@@ -86,7 +86,7 @@ export class ItemWriter {
     this.draw(item, layout);
   }
 
-  /** Leaves out one item that waits for the user's answer, until this is called again. */
+  /** Hides the item that waits for the user's approval, and shows the one that was hidden before. */
   withhold(itemId: string | undefined): void {
     for (const id of [this.withheld, itemId]) if (id) this.stale.add(id);
     this.withheld = itemId;
@@ -121,7 +121,10 @@ export class ItemWriter {
     }
   }
 
-  /** A turn's record also has what its commands and sub-agents did, so it replaces its patches. */
+  /**
+   * Lists each turn's changed files from the journal. Until then they are counted from the turn's
+   * patches, which miss what commands and sub-agents changed.
+   */
   showRecorded(turnIds: string[]): void {
     const shown = turnIds.filter((id) => this.transcript.has(`files:${id}`));
     if (shown.length === 0) return;
@@ -130,7 +133,7 @@ export class ItemWriter {
         this.put({ key: `files:${id}`, rows: renderTurnFiles(this.root, id, summary) });
       }
     };
-    // If the record cannot be read, the patches stay.
+    // If the journal cannot be read, the count from the patches stays.
     this.counting = this.counting.then(show).catch(() => {});
   }
 
@@ -141,7 +144,7 @@ export class ItemWriter {
     }
   }
 
-  /** The transcript goes to another thread. */
+  /** Writes nothing more, because the transcript now shows another thread. */
   stop(): void {
     this.isStopped = true;
     this.running.clear();
@@ -183,7 +186,8 @@ export class ItemWriter {
     const { id } = item;
     let stream = this.streams.get(id);
     if (!stream) {
-      this.streams.set(id, (stream = { markdown: new MarkdownStream(), length: 0 }));
+      stream = { markdown: new MarkdownStream(), length: 0 };
+      this.streams.set(id, stream);
       this.transcript.put(id, [agentHeading(item), ...stream.markdown.feed("")]);
     }
     stream.length += text.length;

@@ -1,4 +1,4 @@
-// What became of a message, asked of the thread's history when the events do not tell.
+// Finds out from a thread's history what became of a message, when the events have not told.
 import { setTimeout as delay } from "node:timers/promises";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
@@ -7,10 +7,13 @@ import type { ThreadStore } from "../threads/store";
 
 /** How long Codex may hold a message while idle: just after taking it, or between two turns. */
 export const NEXT_TURN_MS = 1000;
-/** Other turns may have followed a message's own while nobody was looking. */
+/** How many turns back to look, since later turns may have run while no host was connected. */
 const SEARCHED_TURNS = 10;
 
-/** Nothing tells whether a message waits in a running turn. It is "unknown" with no server to ask. */
+/**
+ * "may wait": a turn is running, and Codex does not say whether it holds the message for later.
+ * "unknown": there is no server to ask.
+ */
 export type Fate = "arrived" | "may wait" | "absent" | "unknown";
 
 export const isMessage = (item: Item, key: string) =>

@@ -4,27 +4,36 @@ import type { Turn } from "../appserver/protocol";
 import type { ThreadStore } from "../threads/store";
 import { fateOf, isMessage, NEXT_TURN_MS, type Fate } from "./message-fate";
 
-/** A message, by its `clientUserMessageId`, and what to do for each fate that it can meet. */
+/**
+ * A sent message, and what to do for each way that it can end. `key` is its `clientUserMessageId`.
+ */
 export interface Watch {
   threadId: string;
   key: string;
-  /** The thread has it. */
+  /** The message is in the thread's history. */
   onRecorded(): void;
-  /** A hook barred it; or its turn was stopped, or its server died, while it waited in Codex. */
+  /** Codex never read the message: a hook barred it, its turn was stopped, or the server died. */
   onDropped(): void;
-  /** Its server died, and no other could be asked whether the thread has it. */
+  /** The server died, and no other server could be asked whether the thread has the message. */
   onUnknown(): void;
-  /** It was recorded, but the turn failed before any answer. */
+  /** The message is in the history, but its turn failed before any answer. */
   onFailed(): void;
 }
 
 type Stage =
-  /** Our request has no reply yet. A turn that ends meanwhile may be the one that took it. */
+  /**
+   * Codex has not yet confirmed the send. A turn that ends meanwhile may be the one that took the
+   * message.
+   */
   | { name: "sending"; ended?: Turn }
-  /** With no turn id, it has outlasted its turn, or nothing tells which turn took it. */
+  /**
+   * Codex has taken the message but not read it. There is no `turnId` if that turn has ended, or is
+   * unknown.
+   */
   | { name: "waiting"; turnId?: string }
-  /** Its server went away, and the next one is being asked. */
+  /** The server went away, and the next server is being asked about the message. */
   | { name: "cut off" }
+  /** The thread has the message, and Codex has not begun to answer. */
   | { name: "unanswered" };
 
 /** Follows each message until Codex has answered or dropped it. */
@@ -33,7 +42,7 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
   const watchesOf = (threadId: string) =>
     [...stages].filter(([each]) => each.threadId === threadId);
 
-  /** Newest first, because each text goes back in front of the one before. */
+  /** Asks about the newest message first, because each dropped one goes to the front of the input. */
   async function findOut(watches: [Watch, Stage][]): Promise<void> {
     for (const [watch, stage] of watches.toReversed()) {
       const fate = await fateOf({ link, store }, watch);
@@ -59,15 +68,19 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
         if (turn.status === "failed") watch.onFailed();
       }
     }
-    // A turn that completes leaves them to a new one, unless a hook barred them.
+    // After a completed turn, Codex starts a new one for the unread messages, unless a hook barred
+    // them.
     if (unread.length > 0 && turn.status === "completed") await delay(NEXT_TURN_MS);
     await findOut(unread.filter(([watch, stage]) => stages.get(watch) === stage));
   }
 
-  /** Codex may have recorded a message without living to say so, or only the connection broke. */
+  /**
+   * The server may have stored a message just before it died, or only the connection may have
+   * broken.
+   */
   async function askNextServer(watches: [Watch, Stage][]): Promise<void> {
     await link.ensure();
-    // By then, a turn that still runs has been found again.
+    // The wait lets the thread store learn of a turn that is still running.
     await delay(NEXT_TURN_MS);
     await findOut(watches);
   }
@@ -83,12 +96,12 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
     }
   });
   store.on("turnEnd", ({ id }, turn) => void onTurnEnd(watchesOf(id), turn));
-  // The server can die before it has announced a turn, and then none ends.
+  // The server can die before it has announced a turn, and then no `turnEnd` comes.
   link.on("disconnected", () => {
     for (const [watch, { name }] of [...stages].reverse()) {
       if (name === "unanswered" || name === "cut off") stages.delete(watch);
       else stages.set(watch, { name: "cut off" });
-      // Asking again could go on for ever.
+      // This is the second server lost for this message. Asking a third could go on for ever.
       if (name === "cut off") watch.onUnknown();
     }
     if (stages.size > 0) void askNextServer([...stages]);
@@ -97,7 +110,10 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
   return {
     isAwaited: (threadId: string) => watchesOf(threadId).length > 0,
     sending: (watch: Watch) => void stages.set(watch, { name: "sending" }),
-    /** An earlier host sent it, or died just before. If that is still open, it is followed from here. */
+    /**
+     * Takes over a message that an earlier host sent, or was about to send. Follows it if its fate
+     * is still open.
+     */
     async inherit(watch: Watch): Promise<Exclude<Fate, "unknown">> {
       let fate = await fateOf({ link, store }, watch);
       if (fate === "absent")
@@ -108,7 +124,7 @@ export function createMessageTracker(link: Link, store: ThreadStore) {
       if (fate === "unknown") void askNextServer([[watch, stage]]);
       return "may wait";
     },
-    /** False if its fate was told in the meantime. */
+    /** Codex has refused the message. Gives false if one of the watch's callbacks has run already. */
     refused: (watch: Watch) => stages.get(watch)?.name === "sending" && stages.delete(watch),
     taken(watch: Watch, turnId: string): void {
       const last = stages.get(watch);

@@ -1,4 +1,4 @@
-// From the text of the input buffer to what the server takes.
+// Turns a message's text into the app server's input: text, images and skills.
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Link } from "../appserver/link";
@@ -12,7 +12,7 @@ const IMAGE_LINE = /^!\[[^\]]*\]\((.+\.(?:png|jpe?g|gif|webp))\)\s*$/i;
 function takeImages(root: string, text: string): { text: string; images: string[] } {
   const images: string[] = [];
   let fence = "";
-  const kept = text.split("\n").filter((line) => {
+  const textLines = text.split("\n").filter((line) => {
     const name = fence === "" ? IMAGE_LINE.exec(line)?.[1] : undefined;
     fence = fenceAfter(line, fence);
     const path = name && resolve(root, name);
@@ -20,7 +20,7 @@ function takeImages(root: string, text: string): { text: string; images: string[
     if (isImage) images.push(path);
     return !isImage;
   });
-  return { text: kept.join("\n").trimEnd(), images };
+  return { text: textLines.join("\n").trimEnd(), images };
 }
 
 export async function inputOf(

@@ -9,7 +9,10 @@ import { BLANK, foldedAfter, plain, type Row } from "./rows";
 type Command = ItemOf<"commandExecution">;
 
 const FAILURE_ROWS = 6;
-/** A run is drawn anew as it grows, so it keeps little of each item. */
+/**
+ * A run is a series of reads and searches. It is drawn anew as it grows, so each item gets few
+ * rows.
+ */
 const ROWS_IN_RUN = 30;
 const NAMES_CHARS = 32;
 const VERBS = { read: "read", search: "searched for", listFiles: "listed" };
@@ -25,7 +28,7 @@ const outputOf = ({ aggregatedOutput }: Command): string =>
 const hasFailed = ({ status, exitCode }: Command): boolean =>
   !!exitCode || status === "failed" || status === "declined";
 
-/** The reason for a failure is at the end. */
+/** Folds all but the end of a failed command's output, where the reason usually is. */
 function endOf(output: string): Row[] {
   const rows = detail(output, () => "");
   const earlier = rows.length > FAILURE_ROWS + 2 ? rows.splice(0, rows.length - FAILURE_ROWS) : [];
@@ -47,7 +50,7 @@ export function renderCommand(item: Command): Row[] {
   ];
 }
 
-/** Codex takes it to do nothing but read, list and search. */
+/** Whether Codex says that the command only reads, lists and searches files. */
 export const isReading = (item: Item): item is Command =>
   item.type === "commandExecution" &&
   !!item.commandActions?.length &&
@@ -75,7 +78,10 @@ function summaryOf(commands: Command[]): string {
   return line.charAt(0).toUpperCase() + line.slice(1);
 }
 
-/** Reads and searches, with the thinking between them, as one line. One that failed stays out. */
+/**
+ * Folds reads and searches, with the thinking between them, into one line. A failed one is left
+ * unfolded.
+ */
 export function renderRun(items: Item[], render: (item: Item) => Row[]): Row[] {
   const brief = (item: Item) => {
     const rows = render(item).map(({ text, style }): Row => ({ text, style }));

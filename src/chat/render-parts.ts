@@ -23,7 +23,7 @@ export function heading(text: string, style: string, status = "completed"): Row[
   return plain(text + note, status === "failed" || status === "declined" ? "CodexError" : style);
 }
 
-/** All in one fold, which reads `summary` while it is closed. */
+/** Puts all the rows in one fold, which reads `summary` while it is closed. */
 export const foldedAs = (summary: string, rows: Row[]): Row[] =>
   rows.map((row, index) => ({ ...row, isFolded: true, ...(index === 0 && { summary }) }));
 

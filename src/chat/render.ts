@@ -25,7 +25,7 @@ const AGENT_CALLS: Record<string, string> = {
   listAgents: "List agents",
 };
 
-/** Not every provider says which of its messages is the answer. */
+/** `phase` is missing where the provider does not say which message is the answer. */
 export function agentHeading({ phase }: ItemOf<"agentMessage">): Row {
   if (phase === "commentary") return { text: "Codex", style: "CodexMuted" };
   if (phase === "final_answer") return { text: "Codex · answer", style: "CodexAnswer" };
@@ -55,7 +55,7 @@ export function renderItem(root: string, item: Item): Row[] {
   const tool = (text: string, status?: string) => heading(text, "CodexTool", status);
   switch (item.type) {
     case "userMessage": {
-      // A skill or an image is already named in the text, when there is any.
+      // A skill gets no line, since the message's text names it already.
       const shown = item.content.map(({ type, text, path }) =>
         type === "skill" ? "" : (text ?? `[${path ? `image: ${projectPath(root, path)}` : type}]`),
       );
@@ -107,7 +107,7 @@ export function renderItem(root: string, item: Item): Row[] {
       return tool(`Generated image ${item.savedPath ?? ""}`.trimEnd(), item.status);
     case "enteredReviewMode":
       return tool(`Review started: ${item.review}`);
-    // Its text follows as a message.
+    // The review's text follows as a message of its own.
     case "exitedReviewMode":
       return tool("Review finished");
     case "contextCompaction":

@@ -29,7 +29,7 @@ export class MarkdownStream {
   private unfinished = "";
   private fence = "";
 
-  /** The rows that replace the last one returned. */
+  /** Gives the rows that replace the last row of the previous call, which was unfinished. */
   feed(delta: string): Row[] {
     const lines = delta.split("\n");
     lines[0] = this.unfinished + lines[0];
@@ -49,7 +49,7 @@ export const plain = (text: string, style: string): Row[] =>
     .split("\n")
     .map((line) => ({ text: line, style }));
 
-/** A fold that hides only a line or two is more bother than it saves. */
+/** Folds the rows after the first `shown`, unless that would hide only one or two. */
 export const foldedAfter = (shown: number, rows: Row[]): Row[] =>
   rows.length <= shown + 2
     ? rows

@@ -14,11 +14,11 @@ import { inputOf } from "./message";
 import type { MessageTracker, Watch } from "./message-tracker";
 
 export interface Message {
-  /** Unique, and the same for a restarted host. */
+  /** Identifies the message, also for a restarted host. */
   key: string;
-  /** As it was in the input buffer, where it goes back if it comes to nothing. */
+  /** The text as it was in the input, where it goes back if Codex never answers it. */
   typed: string;
-  /** With the context that the editor adds. */
+  /** The text to send: with placeholders expanded, and the active file if that is turned on. */
   text: string;
   /** Goes ahead of the text, for the model only. */
   prefix?: string;
@@ -31,8 +31,9 @@ const UNKNOWN = fail(
 );
 
 /**
- * Sends a message once. One that steers a turn can wait inside Codex for minutes, so its request
- * stays in Neovim's pending requests until the thread has it. If that never happens, the user gets it back.
+ * Sends each message at most once. A message that steers a turn can wait inside Codex for minutes,
+ * so its request stays pending until the thread has the message. If that never happens, the user
+ * gets it back.
  */
 export function createSender(parts: {
   editor: Editor;
@@ -41,7 +42,7 @@ export function createSender(parts: {
   store: ThreadStore;
   tracker: MessageTracker;
   sessions: Pick<Sessions, "alive">;
-  /** Runs before a message that Codex dropped goes back. */
+  /** Runs before a message that Codex dropped goes back into the input. */
   onDropped(threadId: string): void;
   /** Runs before a message whose turn failed goes back, so that it goes in front of the queued ones. */
   onFailed(threadId: string): void;
@@ -72,7 +73,8 @@ export function createSender(parts: {
   }
 
   return async function send(chat: Chat, message: Message, request: Request): Promise<Handled> {
-    // The last host may have died before anything else had noted a new thread.
+    // If the last host died just after sending on a new thread, only this request names that
+    // thread.
     const sentTo = request.progress?.thread_id;
     if (sentTo && !chat.thread?.hasTurns) await chat.show(sentTo);
     const ready = await chat.ready();

@@ -1,4 +1,5 @@
-// What each sub-agent is doing and has changed. Its parent's thread says little more than its name.
+// Follows what each sub-agent is doing and has changed. The parent's thread gives little more than
+// its name.
 import { timeOfId } from "../appserver/ids";
 import type { FileChange, Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
@@ -20,9 +21,9 @@ const STATES: Record<string, string> = {
 
 interface Agent {
   name?: string;
-  /** Its last turn, or what its parent was told of that. */
+  /** How the agent's last turn ended, from its own thread or from its parent's. */
   last?: Pick<Turn, "status" | "error">;
-  /** By item. */
+  /** The patches that the agent applied, by item id. */
   patches: Map<string, FileChange[]>;
   children: Set<string>;
 }
@@ -98,13 +99,13 @@ export class SubAgents {
     return last && (STATES[last.status] ?? "stopped");
   }
 
-  /** Whether the item tells anything new. */
+  /** Takes in an item of the agent's own thread. Gives whether the agent must be drawn again. */
   private note(agent: Agent, item: Item): boolean {
     if (item.type === "fileChange" && item.status === "completed") {
       agent.patches.set(item.id, item.changes);
       return true;
     }
-    // It may also write to agents that are not its own.
+    // Only a start makes a child. An agent may also write to agents that others started.
     if (item.type === "subAgentActivity" && item.kind !== "started") return false;
     const children = agentsIn(item).filter((id) => !this.agents.has(id));
     for (const id of children) agent.children.add(id);
@@ -112,7 +113,7 @@ export class SubAgents {
     return children.length > 0;
   }
 
-  /** What it did before we heard of it. */
+  /** Reads what the agent did before the chat heard of it. */
   private async read(threadId: string, agent: Agent): Promise<void> {
     const { link } = this.parts;
     const info = agent.name ? undefined : await link.request("thread/read", { threadId });

@@ -1,4 +1,4 @@
-// From what was written in the input to a message that is sent, or queued.
+// Turns what was written in the input into a message, and sends or queues it.
 import { messageOf } from "../base/outcome";
 import { projectPath } from "../base/paths";
 import { visible } from "../base/visible";
@@ -38,7 +38,10 @@ export function createSubmit(needs: SubmitNeeds) {
   const queue = createMessageQueue(needs);
   const send = createSender({ ...needs, onDropped: queue.onDropped, onFailed: queue.onFailed });
 
-  /** Expanded, as in Codex's own history, since a recalled prompt is not expanded again. */
+  /**
+   * Adds to the prompt history. `text` is expanded already, since a recalled prompt is not expanded
+   * again.
+   */
   function remember(text: string): void {
     const { launch } = needs.settings();
     try {

@@ -29,9 +29,9 @@ interface Block {
 }
 
 const BATCH_MS = 30;
-/** The most rows in one call, so that the editor handles keys in between. */
+/** The most rows in one call, so that Neovim handles keys in between. */
 const BATCH_ROWS = 250;
-/** This many streamed rows in one batch is a thousand a second, which nobody reads. */
+/** This many streamed rows in one batch is a thousand a second, which is too fast to read. */
 const RUSH_ROWS = 30;
 
 /** Where each block of the transcript is, and the edits that Neovim has yet to get. */
@@ -46,7 +46,7 @@ export class Transcript {
   /** While `isRushing`, another call follows so soon that these rows are not worth highlighting. */
   constructor(private readonly apply: (edits: Edit[], isRushing: boolean) => Promise<void>) {}
 
-  /** The first line is the head, which is never removed. */
+  /** Empties the transcript but for `head`, its first line, and the foot. */
   reset(head: Row): void {
     this.blocks = [{ start: 0, length: 1 }];
     this.byKey.clear();
@@ -98,7 +98,7 @@ export class Transcript {
     this.record({ at: 1, remove: 0, rows });
   }
 
-  /** Keeps a place at the end for a block that comes later. */
+  /** Reserves a place at the end for a block that comes later. */
   reserve(key: string): void {
     if (!this.has(key)) this.add(key);
   }
@@ -148,7 +148,8 @@ export class Transcript {
 
   private takeBatch(): Edit[] {
     const batch: Edit[] = [];
-    for (let room = BATCH_ROWS, next; room > 0 && (next = this.edits[0]);) {
+    let room = BATCH_ROWS;
+    for (let next = this.edits[0]; next && room > 0; next = this.edits[0]) {
       const rows = next.rows.splice(0, room);
       batch.push({ ...next, rows });
       room -= rows.length;

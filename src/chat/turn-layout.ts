@@ -10,16 +10,19 @@ export interface Block {
   rows: Row[];
 }
 
-/** A message that we sent is on screen before the server has named it. */
+/** A message sent from the chat is shown under its own key before the server gives it an item id. */
 const keyOf = (item: Item): string => (item.type === "userMessage" && item.clientId) || item.id;
 
 export class TurnLayout {
   /** By item: the patches that were applied. */
   readonly patches = new Map<string, FileChange[]>();
-  /** By item: the run of reads that it is in, or null. */
+  /**
+   * By item id: the run that the item is in, or null. A run is a series of reads that is folded as
+   * one.
+   */
   private readonly runs = new Map<string, Map<string, Item> | null>();
   private openRun: Map<string, Item> | null = null;
-  /** By sub-agent: its one block in this turn. */
+  /** By a sub-agent's thread id: the key of its one block in this turn. */
   private readonly agentKeys = new Map<string, string>();
 
   constructor(
@@ -27,7 +30,7 @@ export class TurnLayout {
     private readonly drawAgent: (key: string, threadId: string) => Row[],
   ) {}
 
-  /** An item's first report decides whether it joins a run. */
+  /** Takes in an item. Whether it joins a run is decided the first time that it is seen. */
   place(item: Item): void {
     if (item.type === "fileChange" && item.status === "completed") {
       this.patches.set(item.id, item.changes);

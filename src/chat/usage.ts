@@ -7,7 +7,7 @@ const HOUR = 60;
 const DAY = 24 * HOUR;
 
 export interface Limit {
-  /** The span that it covers, such as `5h` or `week`. */
+  /** The span of time that the limit covers, such as `5h` or `week`. */
   name: string;
   /** In percent. */
   left: number;
@@ -37,7 +37,10 @@ export function watchUsage(link: Link, onChange: () => void) {
   const windows: { primary?: UsageWindow; secondary?: UsageWindow } = {};
   let isRead = false;
 
-  /** An update leaves out what has not changed. Other ids are the limits of single models. */
+  /**
+   * An update leaves out what has not changed. A `limitId` other than "codex" is that of a single
+   * model.
+   */
   function take({ rateLimits }: Notifications["account/rateLimits/updated"][0]): void {
     if ((rateLimits.limitId ?? "codex") !== "codex") return;
     windows.primary = rateLimits.primary ?? windows.primary;
@@ -45,7 +48,9 @@ export function watchUsage(link: Link, onChange: () => void) {
     onChange();
   }
   link.events.on("account/rateLimits/updated", take);
-  link.on("disconnected", () => (isRead = false));
+  link.on("disconnected", () => {
+    isRead = false;
+  });
 
   const limits = (): Limit[] =>
     [windows.primary, windows.secondary]
@@ -64,7 +69,7 @@ export function watchUsage(link: Link, onChange: () => void) {
       const spent = limits().filter(({ left }) => left === 0);
       return resetOf({ resets_at: Math.max(0, ...spent.map((each) => each.resets_at ?? 0)) });
     },
-    /** Asks once for each server. An account with no limits refuses. */
+    /** Asks each server for the limits once. The server refuses if the account has none. */
     async read(): Promise<void> {
       if (isRead) return;
       isRead = true;

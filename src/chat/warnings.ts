@@ -1,4 +1,4 @@
-// What Codex warns of. Much of it comes before the chat has its thread, so it is kept.
+// Words Codex's warnings for the chat. Many come before the chat has a thread, so they are stored.
 import type { Link } from "../appserver/link";
 import type { Notifications } from "../appserver/protocol";
 import { asTyped } from "../base/shell-command";
@@ -7,7 +7,7 @@ import type { Thread } from "../threads/thread";
 import { foldedAs, inWords } from "./render-parts";
 import { foldedAfter, plain, type Row } from "./rows";
 
-const KEPT = 200;
+const MOST_STORED = 200;
 const SHOWN_ROWS = 6;
 const SHOWN_CHARS = 300;
 const SUMMARY_CHARS = 100;
@@ -25,7 +25,7 @@ function denial({ review, action }: Notifications["item/autoApprovalReview/compl
 
 export const WORDING: Wording = {
   warning: ({ message }) => [message],
-  // A review's verdict also comes with its action, below.
+  // The verdict of an automatic review is skipped here, since `denial` shows it with its action.
   guardianWarning: ({ message }) =>
     !/^Automatic approval review (approved|denied|timed out)/.test(message) && [message],
   "item/autoApprovalReview/completed": denial,
@@ -66,7 +66,7 @@ export const WORDING: Wording = {
   },
 };
 
-/** Some causes are a page of Rust types. */
+/** A very long line is folded: the cause of a config error can be a page of Rust types. */
 function rowsOf(text: string): Row[] {
   const rows = plain(`Warning: ${text.replaceAll("\n", "\n  ")}`, "CodexWarning");
   const long = rows.findIndex((row, index) => index > 0 && row.text.length > SHOWN_CHARS);
@@ -79,14 +79,14 @@ interface Warning {
   key: string;
   rows: Row[];
   threadId?: string;
-  /** By project: the thread that it was shown on. */
+  /** By workspace root: the id of the thread whose chat showed the warning. */
   shownOn: Map<string, string>;
 }
 
 export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, onNew: () => void) {
   const warnings: Warning[] = [];
 
-  /** The same words count once in a thread, or once in each turn or review that they name. */
+  /** A repeated warning is stored once for each thread, or for each turn or review that it names. */
   function add(
     lines: Lines,
     about: { threadId?: string | null; turnId?: string; reviewId?: string },
@@ -97,7 +97,7 @@ export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, on
     const key = `warning:${about.reviewId ?? about.turnId ?? ""}:${text}`;
     if (warnings.some((each) => each.key === key && each.threadId === threadId)) return;
     warnings.push({ key, threadId, rows: rowsOf(text), shownOn: new Map() });
-    warnings.splice(0, warnings.length - KEPT);
+    warnings.splice(0, warnings.length - MOST_STORED);
     onNew();
   }
 
@@ -109,9 +109,12 @@ export function watchWarnings(link: Pick<Link, "events">, store: ThreadStore, on
   }
 
   return {
-    /** Those that the thread's chat has shown before. */
+    /** The warnings that the thread's chat has shown before. */
     shown: ({ id, root }: Thread) => warnings.filter(({ shownOn }) => shownOn.get(root) === id),
-    /** One that is of no thread goes to the first that asks in each project. */
+    /**
+     * The warnings that the thread's chat should now show. One about no thread is shown once in
+     * each workspace.
+     */
     takeNew({ id, root }: Thread): Warning[] {
       const fresh = warnings.filter(
         (each) => !each.shownOn.has(root) && (each.threadId ?? id) === id,

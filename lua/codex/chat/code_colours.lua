@@ -1,5 +1,6 @@
---- Colours code by Tree-sitter, or by Vim's syntax files for the many languages without a parser.
---- Those run in a hidden buffer: included in the transcript, an unclosed string would run on.
+--- Colours code by Tree-sitter, or by Vim's syntax files for the many languages without a parser. The
+--- syntax files run in a hidden buffer: in the transcript, an unclosed string would colour all that
+--- follows.
 local memo = require("codex.chat.memo")
 local scratch = require("codex.editor.scratch")
 local slices = require("codex.chat.slices")
@@ -9,7 +10,7 @@ local pause = slices.pause
 local M = {}
 
 local MOST_COLUMNS = 500
--- Some syntax files are very slow on some lines. The rest of the block then stays plain.
+-- Some syntax files are very slow on some lines. After this long, the rest of the block stays plain.
 local BUDGET_NS = 100e6
 
 ---@type table<string, string|false> by a fence's language
@@ -51,13 +52,13 @@ local function buffer_for(filetype)
   return buf
 end
 
----@class codex.Span
+---@class codex.ColourSpan
 ---@field row integer zero-based, as are the columns
 ---@field column integer
 ---@field end_column integer
 ---@field group integer|string
 
----@param spans codex.Span[]
+---@param spans codex.ColourSpan[]
 ---@param row integer
 ---@param line string
 local function read_line(spans, row, line)
@@ -68,14 +69,16 @@ local function read_line(spans, row, line)
       span.end_column = after - 1
     else
       span = { row = row, column = column - 1, end_column = after - 1, group = group }
-      spans[#spans + 1] = group > 0 and span or nil
+      if group > 0 then
+        table.insert(spans, span)
+      end
     end
   end
 end
 
 ---@param filetype string
 ---@param lines string[]
----@return codex.Span[]
+---@return codex.ColourSpan[]
 local function by_syntax(filetype, lines)
   pause()
   local buf = buffer_for(filetype)
@@ -104,7 +107,7 @@ end
 ---@param lang string
 ---@param query vim.treesitter.Query
 ---@param lines string[]
----@return codex.Span[]
+---@return codex.ColourSpan[]
 local function by_parser(lang, query, lines)
   pause()
   local source = table.concat(lines, "\n") .. "\n"
@@ -129,7 +132,7 @@ local function by_parser(lang, query, lines)
   return spans
 end
 
----@type fun(block: string): codex.Span[] of a language's name, followed by the lines
+---@type fun(block: string): codex.ColourSpan[] of a language's name, followed by the lines
 local spans_of = memo(20, function(block)
   local lines = vim.split(block, "\n", { plain = true })
   local filetype = filetype_of(table.remove(lines, 1))
@@ -148,10 +151,10 @@ local spans_of = memo(20, function(block)
   return by_syntax(filetype, lines)
 end)
 
---- Runs in a job of `slices`.
+--- The colours of a code block. Call this only inside `slices.run`, since it yields.
 ---@param language string
 ---@param lines string[]
----@return codex.Span[]
+---@return codex.ColourSpan[]
 function M.spans(language, lines)
   local block = { language }
   for _, line in ipairs(lines) do

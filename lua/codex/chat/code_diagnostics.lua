@@ -1,5 +1,5 @@
---- Keeps the code's diagnostics in view while the user sits in the chat's input. Neovim hides those
---- that come in Insert mode until that mode is left in their own buffer, which it never is from here.
+--- Shows new diagnostics in the code while the user types in the chat's input. Neovim holds back those
+--- that arrive in Insert mode until that mode is left in the code's own buffer, which never happens here.
 local M = {}
 
 ---@param input integer

@@ -9,7 +9,7 @@ local request = require("codex.host.request")
 
 local M = {}
 
---- Whether the host is still preparing text for the conversation, which must stay ahead of a new one.
+--- Whether the host is still preparing text for the conversation. That text must reach the input first.
 ---@param conversation string
 ---@return boolean
 local function has_text_coming(conversation)
@@ -21,7 +21,7 @@ local function has_text_coming(conversation)
   end)
 end
 
----@param text string? sends it; without it the chat is toggled
+---@param text string? a message to send; without one the chat is toggled
 ---@param selection codex.SelectionOpts? goes into the input first
 ---@return boolean ok, string? err
 function M.run(text, selection)

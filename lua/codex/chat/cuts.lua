@@ -1,17 +1,17 @@
---- Neovim wraps a line as if its concealed text were there, so a long link target would leave a
---- hole. Such text is cut from the buffer's line, and put back for whatever reads the source.
+--- Shortens transcript lines. Neovim wraps a line as if its concealed text were there, so a long link
+--- target would leave a hole. Such text is cut from the buffer's line, and put back for yanks and jumps.
 local M = {}
 
 local MARK = "…"
 
 ---@class codex.Cut
 ---@field column integer zero-based, in the shortened line
----@field left string what stands there
----@field text string what the source has instead
+---@field left string the short text that the buffer has in its place
+---@field text string the Markdown that was cut
 
 ---@param line string
 ---@return string line with its code spans and escapes blanked out, byte for byte
----@return { from: integer, to: integer, signs: integer }[] literals those; zero-based, `to` exclusive
+---@return { from: integer, to: integer, signs: integer }[] literals the code spans and escapes; zero-based, `to` exclusive
 function M.without_code(line)
   local parts = {}
   local literals = {}
@@ -47,7 +47,7 @@ function M.links(line, prose)
   for label, start, stop in prose:gmatch("()%b[]()%b()()") do
     local target = line:sub(start + 1, stop - 2)
     local is_link = target:find("^%S+$") or target:find("^<.*>$") or target:find('^%S+ ".*"$')
-    -- `handlers[name](event)` is code that someone did not mark as such.
+    -- `handlers[name](event)` is no link, but code that lacks its backticks.
     local is_code = line:sub(math.max(1, label - 2), label - 1):find("[%w%]]_?$")
     if is_link and not is_code and start > label + 2 then
       table.insert(links, { label = label, target = start, stop = stop })
@@ -56,7 +56,7 @@ function M.links(line, prose)
   return links
 end
 
---- Longer lines are shown as they are: finding their markup would stall the editor.
+--- Longer lines are shown as they are: finding their markup would stall Neovim.
 M.MOST_BYTES = 3000
 
 ---@param line string of Markdown, outside a code block
@@ -98,7 +98,7 @@ function M.shorten(line)
 end
 
 ---@param piece string of a shortened line
----@param column integer where it starts in that line, from zero
+---@param column integer where the piece starts in that line, from zero
 ---@param cuts codex.Cut[]|false
 ---@return string source
 function M.restore(piece, column, cuts)

@@ -4,12 +4,12 @@ local M = {}
 local ITALIC = "@markup.italic.markdown_inline"
 local STRONG = "@markup.strong.markdown_inline"
 local STRUCK = "@markup.strikethrough.markdown_inline"
---- A line with more is data, and marking it all would stall the editor.
+--- A line with more runs than this is data, and marking them all would stall Neovim.
 local MOST_RUNS = 300
 
 ---@class codex.SignRun
 ---@field sign string
----@field from integer zero-based; what is still unpaired
+---@field from integer zero-based; the start of the part that is still unpaired
 ---@field to integer exclusive
 ---@field length integer as written
 ---@field opens boolean
@@ -59,7 +59,7 @@ local function is_pair(opener, closer)
 end
 
 ---@param text string
----@param prose string the same, with what cannot be a sign blanked out
+---@param prose string `text`, with what cannot be a sign blanked out
 ---@param add fun(from: integer, to: integer, group: string?)
 function M.find(text, prose, add)
   local open = {}
@@ -88,7 +88,9 @@ function M.find(text, prose, add)
         index = index - 1
       end
     end
-    open[#open + 1] = run.opens and run.from < run.to and run or nil
+    if run.opens and run.from < run.to then
+      table.insert(open, run)
+    end
   end
 end
 

@@ -1,5 +1,6 @@
---- CTRL-W moves in a floating chat. Neovim's own lead to the code behind it. The keys are watched
---- and not mapped, since users' mappings to them, such as LazyVim's CTRL-K, are not remapped.
+--- Makes CTRL-W moves work in a floating chat, where Neovim's own would lead to the code behind it. The
+--- keys are watched and not mapped, since users' mappings to them, such as LazyVim's CTRL-K, are not
+--- remapped.
 local layout = require("codex.editor.layout")
 local window = require("codex.chat.window")
 

@@ -1,4 +1,4 @@
---- Takes the user to the chat's input, since that is what they come to the chat for.
+--- Moves the cursor into the chat's input when the user comes to the chat.
 local layout = require("codex.editor.layout")
 local start_typing = require("codex.editor.start_typing")
 
@@ -12,11 +12,12 @@ function M.write(chat)
   end
 end
 
---- A command's picker ends Insert mode, and the next prompt would be taken for Normal mode's keys.
+--- Returns to Insert mode after a slash command whose picker has left it. Otherwise the next prompt would
+--- be run as Normal mode keys.
 ---@param chat codex.Chat
 ---@param on_done codex.Callback?
 ---@return codex.Callback? on_done that also goes back to Insert mode
-function M.keep_typing(chat, on_done)
+function M.resume_typing(chat, on_done)
   if vim.fn.mode() ~= "i" or vim.api.nvim_get_current_buf() ~= chat.input then
     return on_done
   end
@@ -38,7 +39,8 @@ function M.keep_typing(chat, on_done)
   end
 end
 
---- A key that leads from code into the transcript goes on to the input. The mouse does not.
+--- When a key moves the cursor from code into the transcript, it is moved on to the input. A mouse click
+--- stays.
 ---@param chat codex.Chat
 function M.attach(chat)
   local group = vim.api.nvim_create_augroup("codex.chat.focus." .. chat.input, {})
@@ -65,11 +67,11 @@ function M.attach(chat)
     if not (from and key) or vim.fn.keytrans(key):find("Mouse") then
       return
     end
-    -- Later, so that :windo and its like can pass through.
+    -- Scheduled, so that :windo and similar commands can pass through the transcript.
     vim.schedule(function()
       local has_stayed = vim.api.nvim_get_current_win() == wins.transcript and vim.fn.mode() == "n"
       if has_stayed and vim.fn.win_id2win(from) > 0 and chat.wins == wins then
-        -- So that CTRL-W p leads back to the code.
+        -- Going by way of the code window makes CTRL-W p lead back to it.
         vim.cmd(("noautocmd call win_gotoid(%d)"):format(from))
         vim.fn.win_gotoid(wins.input)
       end

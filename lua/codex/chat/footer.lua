@@ -6,7 +6,7 @@ local sources = require("codex.prompt.source")
 
 local M = {}
 
---- By input buffer: each chat, and the timer of its next second.
+--- By input buffer: the chat, and the timer that redraws its footer when the clock next ticks.
 ---@type table<integer, { chat: codex.Chat, timer: uv.uv_timer_t? }>
 local drawn = {}
 
@@ -61,7 +61,7 @@ function M.draw(chat)
   end
 end
 
--- The width decides the words, and the clock stands still while no window shows it.
+-- A new width needs new wording, and the clock must start again when a window shows the chat.
 vim.api.nvim_create_autocmd({ "WinResized", "BufWinEnter", "TabEnter" }, {
   group = vim.api.nvim_create_augroup("codex.chat.footer", {}),
   callback = vim.schedule_wrap(function()

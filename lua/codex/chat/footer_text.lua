@@ -2,10 +2,11 @@
 local M = {}
 
 local SEPARATOR = " · "
---- At this many percent left, the context or a limit is among the last things to go.
+--- With this percentage left or less, the context or a usage limit is among the last things to be cut.
 local LOW = 20
 
---- A wording, and the step of cutting down at which it gives way to the next, or to nothing.
+--- One wording of a fact, and the step at which it is given up for the next wording, or for nothing. The
+--- footer goes through the steps from 0 until it fits.
 ---@alias codex.FooterForm [string, integer]
 
 ---@class codex.FooterView
@@ -13,7 +14,7 @@ local LOW = 20
 ---@field folder string
 ---@field now number in milliseconds since 1970
 ---@field file string? the label of the file that goes with a message
----@field stop string what stops a turn
+---@field stop string the key or command that stops a turn
 
 ---@param seconds integer
 ---@return string

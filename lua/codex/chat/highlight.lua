@@ -1,5 +1,5 @@
---- Draws only the lines in view. A highlighter on the whole buffer would parse more with each
---- update, and one unclosed fence would colour every later message.
+--- Highlights the transcript, but only the lines in view. A highlighter on the whole buffer would parse
+--- more with each update, and one unclosed fence would colour every later message.
 require("codex.editor.highlights")
 local markdown = require("codex.chat.markdown")
 local render_markdown = require("codex.chat.render_markdown")
@@ -21,11 +21,11 @@ local MARGIN_LINES = 10
 
 ---@class codex.Painter
 ---@field note codex.Notes
----@field keep_view fun(change: function) runs a change that may alter the height of lines
----@field state "running"|"outdated"|nil a painting is never given up, or a steady stream would stay plain
+---@field hold_view fun(change: function) runs a change that may alter the height of lines
+---@field state "running"|"outdated"|nil an outdated painting is finished, or a streaming reply would stay plain
 ---@field stale_from number the first row that was edited since the painting began
----@field is_held boolean? lines scroll by too fast to be read
----@field painted string? what was in view then
+---@field is_held boolean? painting is paused, because lines scroll by too fast to be read
+---@field painted string? the `outlook` of the last painting
 
 ---@type table<integer, codex.Painter> by buffer
 local painters = {}
@@ -42,7 +42,7 @@ local function revealed(win)
 end
 
 ---@param buf integer
----@return string all that a painting depends on, but for the text
+---@return string what a painting depends on besides the text: each window's view, width and cursor
 local function outlook(buf)
   return table.concat(
     vim.tbl_map(function(win)
@@ -54,15 +54,15 @@ local function outlook(buf)
   )
 end
 
---- Marks the plain lines in the current window's view.
+--- Highlights the lines in the current window's view that are not Markdown, and finds those that are.
 ---@param styles string[]
----@param taken table<integer, true> the lines that another window has seen to
+---@param taken table<integer, true> the lines that another window has handled already
 ---@param mark codex.Marker
 ---@return integer[][] stretches the first and last line of each piece of Markdown
 local function survey(styles, taken, mark)
   local line = math.max(1, vim.fn.line("w0") - MARGIN_LINES)
   local stretches = {}
-  -- Counted from the top, since "w$" moves with what is drawn.
+  -- The rows are counted from the top, since "w$" changes with what is drawn.
   local rows = vim.api.nvim_win_get_height(0) + 2 * MARGIN_LINES
   while styles[line] and rows > 0 do
     local style = styles[line]
@@ -123,7 +123,7 @@ local function paint(buf)
       local lines = vim.api.nvim_buf_get_lines(buf, stretch[1] - 1, stretch[2], false)
       markdown.addresses(view, stretch[1], lines, mark)
       if note.is_builtin then
-        -- A broken parser or query of the user's costs this job's colours, not the chat.
+        -- If the user's parser or query is broken, only this job's colours are lost.
         table.insert(jobs, function()
           markdown.draw(view, stretch[1], lines, mark)
         end)
@@ -143,8 +143,9 @@ local function paint(buf)
     if painters[buf] ~= painter then
       return
     end
-    painter.keep_view(function()
-      -- From an edit on, these marks may belong to other text. The old ones have moved with theirs.
+    painter.hold_view(function()
+      -- Below a row that was edited meanwhile, the new marks may fit other text. The old marks stay
+      -- there, since they have moved with their text.
       local stale_from = painter.stale_from
       vim.api.nvim_buf_clear_namespace(buf, namespace, 0, stale_from == math.huge and -1 or stale_from)
       for _, each in ipairs(marks) do
@@ -187,7 +188,7 @@ local function catch_up(buf)
   end
 end
 
--- These come before the redraw, which then never shows the bare source.
+-- These events come before the redraw, so the user never sees the Markdown unpainted.
 vim.api.nvim_create_autocmd({ "WinScrolled", "CursorMoved", "WinEnter" }, {
   group = vim.api.nvim_create_augroup("codex.chat.highlight", {}),
   callback = function()
@@ -209,9 +210,9 @@ vim.api.nvim_set_decoration_provider(namespace, {
 
 ---@param buf integer
 ---@param note codex.Notes
----@param keep_view fun(change: function)
-function M.attach(buf, note, keep_view)
-  painters[buf] = { note = note, keep_view = keep_view, stale_from = math.huge }
+---@param hold_view fun(change: function)
+function M.attach(buf, note, hold_view)
+  painters[buf] = { note = note, hold_view = hold_view, stale_from = math.huge }
 end
 
 ---@param buf integer

@@ -38,7 +38,7 @@ local function connect(chat)
   request.post("chat_open", { thread_id = chat.facts.thread_id }, { conversation = chat.conversation })
 end
 
---- When either buffer goes, so does the other; the draft keeps its text in :CodexQueue.
+--- When either buffer is unloaded, the other is deleted too. Text in the input goes to :CodexQueue.
 ---@param chat codex.Chat
 local function discard(chat)
   if chats[chat.conversation] ~= chat then
@@ -165,14 +165,14 @@ end
 
 ---@param conversation string
 ---@param text string
----@param separator string goes first, unless the input ends in something that serves as well
+---@param separator string goes before the text, unless the input is empty or ends in such a space or newline
 function M.append(conversation, text, separator)
   local chat = chats[conversation]
   local needs_it = draft.text(chat.input):sub(-1):match(separator == " " and "%S" or "[^\n]")
   draft.append(chat.input, (needs_it and separator or "") .. text)
 end
 
---- Puts a request's text into the input and settles it in one step, so a crash cannot repeat it.
+--- Puts a request's text into the input and settles the request in one step, so a crash cannot repeat it.
 ---@param id integer
 ---@param addition codex.Addition
 function M.accept(id, addition)

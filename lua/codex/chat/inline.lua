@@ -14,12 +14,12 @@ local M = {}
 
 local CODE = "@markup.raw.markdown_inline"
 local ADDRESS = "@markup.link.url.markdown_inline"
---- An image inside a link.
+--- How deep links may nest: an image can stand inside a link.
 local MOST_DEPTH = 2
 
 ---@param text string
----@param offset integer where it starts in its line
----@param depth integer how many links it is inside
+---@param offset integer where `text` starts in its line
+---@param depth integer how many links `text` is inside
 ---@param spans codex.InlineSpan[]
 local function find(text, offset, depth, spans)
   local function add(from, to, group)
@@ -59,7 +59,7 @@ local function find(text, offset, depth, spans)
   emphasis.find(text, prose, add)
 end
 
---- Runs in a job of `slices`.
+--- The spans of a line. Call this only inside `slices.run`, since it yields.
 ---@type fun(text: string): codex.InlineSpan[]
 M.spans = memo(1000, function(text)
   local spans = {}
@@ -70,7 +70,7 @@ M.spans = memo(1000, function(text)
   return spans
 end)
 
---- The text as it reads, for virtual text.
+--- The text without its markup, as chunks of virtual text.
 ---@param text string
 ---@return { [1]: string, [2]: string[] }[] chunks
 function M.chunks(text)

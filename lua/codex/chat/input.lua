@@ -16,7 +16,9 @@ function M.hint(keys)
   local parts = { "Ask Codex." }
   for _, each in ipairs({ { "send_insert", "sends" }, { "queue_insert", "queues" }, { "help", "lists keys" } }) do
     local key = keys[each[1]]
-    parts[#parts + 1] = type(key) == "string" and ("%s %s."):format(key, each[2]) or nil
+    if type(key) == "string" then
+      table.insert(parts, ("%s %s."):format(key, each[2]))
+    end
   end
   return table.concat(parts, " ")
 end
@@ -33,11 +35,17 @@ local function map_keys(chat, queue)
     end
     keymap.set({ buffers = buffers, modes = modes, key = key, desc = desc, run = act })
   end
+  --- The action of a key that recalls a prompt, or else does what it does elsewhere.
   local function step(key, by)
     return function()
       if not recall.step(chat, by) then
-        local is_by_row = vim.fn.mode() == "n" and vim.v.count == 0 and (key == "<Up>" or key == "<Down>")
-        local prefix = is_by_row and "g" or vim.fn.mode() == "n" and vim.v.count > 0 and vim.v.count or ""
+        local prefix = ""
+        if vim.fn.mode() == "n" and vim.v.count > 0 then
+          prefix = tostring(vim.v.count)
+        elseif vim.fn.mode() == "n" and (key == "<Up>" or key == "<Down>") then
+          -- With "g", the arrow moves by screen line through a wrapped prompt.
+          prefix = "g"
+        end
         vim.api.nvim_feedkeys(prefix .. vim.keycode(key), "in", false)
       end
     end
@@ -73,7 +81,7 @@ function M.attach(chat, queue)
       end
     end,
   })
-  -- After an undo, which spans are typed is known only by then.
+  -- After an undo, `typed_spans` is up to date only at TextChanged, so the input is drawn again then.
   vim.api.nvim_create_autocmd("TextChanged", { buffer = chat.input, callback = draw })
   vim.schedule(draw)
   code_diagnostics.show_beside(chat.input)

@@ -40,7 +40,9 @@ function M.under_cursor(root)
   local starts = {}
   local stops = {}
   for start, stop in text:gmatch("()%S+()") do
-    starts[#starts + 1] = start <= cursor and start or nil
+    if start <= cursor then
+      table.insert(starts, start)
+    end
     if stop > cursor then
       table.insert(stops, 1, stop - 1)
     end

@@ -4,7 +4,7 @@ local M = {}
 ---@class codex.ChatKey
 ---@field buffers integer[]
 ---@field modes string|string[]
----@field key any one that is not a string, or is empty, is not mapped
+---@field key any from the user's options; it is mapped only if it is a string and not empty
 ---@field desc string what it does, in lower case
 ---@field run fun(): string?
 ---@field expr boolean?
@@ -21,7 +21,8 @@ function M.set(spec)
   end
 end
 
---- In the order that they were made. Keys that do the same in the same modes share a row.
+--- The buffer's keys, in the order that they were mapped. Keys that do the same in the same modes share a
+--- row.
 ---@param buf integer
 ---@return { keys: string, modes: string, desc: string }[]
 function M.list(buf)

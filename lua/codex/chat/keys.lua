@@ -59,7 +59,8 @@ return function(chat, options, actions)
 
   local both = { chat.transcript, chat.input }
   map({ chat.input }, "n", "send", actions.submit)
-  -- The input's hint names this key in any mode. A plain one has a meaning of its own in Normal mode.
+  -- The input's hint names this key in every mode, so it is mapped in Normal mode too, unless it has no
+  -- modifier: such a key has a meaning of its own there.
   local has_modifier = tostring(keys.send_insert):find("^<[CMAD]%-") ~= nil
   map({ chat.input }, has_modifier and { "i", "n" } or "i", "send_insert", actions.submit)
   map({ chat.transcript }, "n", "open", function()

@@ -1,4 +1,4 @@
---- Draws the Markdown in view, a line at a time. Runs as a job of `slices`.
+--- Draws the Markdown in view, a line at a time. It runs inside `slices.run`.
 local code_colours = require("codex.chat.code_colours")
 local inline = require("codex.chat.inline")
 local slices = require("codex.chat.slices")
@@ -8,7 +8,7 @@ local M = {}
 
 ---@alias codex.Marker fun(row: integer, column: integer, options: vim.api.keyset.set_extmark)
 
---- What a wrapped line hangs behind, as a 'formatlistpat'.
+--- The list markers and quote signs behind which a wrapped line is indented, as a 'formatlistpat'.
 M.HANGING = [[^\s*\%(>\s\?\)*\s*\%([-*+]\|\d\+[.)]\)\s\+\|^\s*\%(>\s\?\)\+]]
 
 ---@param text string
@@ -75,7 +75,8 @@ local function prose(view, row, text, mark)
   end
 end
 
---- Gives web links their targets back, for `gx` and for terminals that have links.
+--- Attaches to each web link the address that was cut from its line, for `gx` and for terminals that have
+--- links.
 ---@param view codex.ChatView
 ---@param first integer
 ---@param lines string[] from `first` on
@@ -93,8 +94,8 @@ function M.addresses(view, first, lines, mark)
 end
 
 ---@param text string
----@param fence string the opening fence that is in force before it, if any
----@return boolean whether it opens or closes a code block
+---@param fence string the opening fence that is in force before the line, if any
+---@return boolean whether the line opens or closes a code block
 function M.is_fence(text, fence)
   local run, rest = text:match("^%s*(```+)([^`]*)$")
   if not run then

@@ -1,6 +1,6 @@
---- Remembers a function's latest results, since most of what is in view was there a moment ago.
+--- Remembers a function's latest results, since most of the lines in view were in view a moment ago.
 ---@generic T
----@param size integer at least this many are kept, and at most twice as many
+---@param size integer at least this many results are remembered, and at most twice as many
 ---@param compute fun(key: string): T
 ---@return fun(key: string): T
 return function(size, compute)
@@ -12,7 +12,9 @@ return function(size, compute)
     if value == nil then
       value = old[key] or compute(key)
       if count >= size then
-        new, old, count = {}, new, 0
+        old = new
+        new = {}
+        count = 0
       end
       new[key] = value
       count = count + 1

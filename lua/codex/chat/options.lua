@@ -4,7 +4,8 @@ local defaults = require("codex.generated.defaults")
 
 local FLOAT_SHARE = 0.8
 
---- The window opens before the host has checked the options, so wrong ones give way here too.
+--- The window opens before the host has checked the options, so an option of the wrong type gets its
+--- default here.
 ---@return table
 return function()
   local given = config.get().chat

@@ -11,7 +11,7 @@ local namespace = vim.api.nvim_create_namespace("codex.chat.queued")
 local MOST_SHOWN = 4
 local LABEL_CHARS = 120
 
---- By message key, for editing it.
+--- By message key: which parts of a queued message were typed, in case it goes back into the input.
 ---@type table<string, codex.Span[]>
 local spans_of = {}
 

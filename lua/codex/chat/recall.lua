@@ -4,7 +4,8 @@ local request = require("codex.host.request")
 
 local M = {}
 
---- By input buffer. It ends with any change that is not its own. `prompts` are newest first.
+--- By input buffer: how far back the user has gone. Any other change to the buffer ends the walk.
+--- `prompts` are newest first.
 ---@type table<integer, { tick: integer, index: integer, prompts: string[]? }>
 local walks = {}
 

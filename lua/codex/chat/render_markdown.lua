@@ -4,13 +4,15 @@ local log = require("codex.editor.log")
 
 local M = {}
 
---- A message is parsed from its start, or else from outside a code block at least this far up.
+--- A message is parsed from its start. A long one is parsed from this many lines above the view, or
+--- further up if that is inside a code block.
 local REACH = 100
---- The transcript changes while the user types in another window, and no event of theirs follows.
+--- The plugin must draw in any mode and at once, because the transcript changes while the user types in
+--- another window.
 local SETTINGS = { render_modes = true, debounce = 0, anti_conceal = { enabled = false } }
 
 ---@param buf integer
----@return boolean whether it is to draw this buffer
+---@return boolean whether render-markdown.nvim will draw this buffer
 function M.attach(buf)
   local chat = config.get().chat
   if type(chat) ~= "table" or chat.markdown ~= "render-markdown" then
@@ -24,7 +26,7 @@ function M.attach(buf)
   end
   vim.treesitter.language.register("markdown", "codex_chat")
   vim.treesitter.get_parser(buf, "markdown"):set_included_regions({})
-  -- Setting the filetype, which comes next, would start Vim's syntax as well.
+  -- Scheduled, because the filetype is set next, and that would start Vim's syntax as well.
   vim.schedule(function()
     pcall(vim.treesitter.start, buf, "markdown")
   end)

@@ -68,7 +68,7 @@ local function post(chat, message, how)
     end,
   }
   if is_command then
-    opts.on_done = focus.keep_typing(chat, how.on_done)
+    opts.on_done = focus.resume_typing(chat, how.on_done)
     local command = { name = message.command, message = args, after_turn = how.after_turn == true }
     return request.post("chat_command", command, opts)
   elseif how.after_turn then

@@ -1,4 +1,4 @@
---- Runs work in short slices, so that the editor takes keys in between.
+--- Runs work in short slices, so that Neovim takes keys in between.
 local M = {}
 
 local SLICE_NS = 3e6
@@ -16,19 +16,20 @@ function M.rest()
   coroutine.yield()
 end
 
---- The first slice runs at once. A job that fails is left where it got to.
+--- Runs the jobs one after another, the first slice at once. A job that fails is abandoned, and the next
+--- one starts.
 ---@param jobs function[]
 ---@param on_done function
 function M.run(jobs, on_done)
-  local threads = vim.tbl_map(coroutine.create, jobs)
+  local coroutines = vim.tbl_map(coroutine.create, jobs)
   local function slice()
     deadline = vim.uv.hrtime() + SLICE_NS
-    while threads[1] do
-      coroutine.resume(threads[1])
-      if coroutine.status(threads[1]) == "suspended" then
+    while coroutines[1] do
+      coroutine.resume(coroutines[1])
+      if coroutine.status(coroutines[1]) == "suspended" then
         return vim.defer_fn(slice, 0)
       end
-      table.remove(threads, 1)
+      table.remove(coroutines, 1)
     end
     on_done()
   end

@@ -1,5 +1,5 @@
---- Lays a Markdown table out for a width. Cells wrap; if the columns cannot fit even so, each row
---- becomes a list of names and values. Runs in a job of `slices`.
+--- Lays a Markdown table out for a width. Cells wrap; if the columns cannot fit even so, each row becomes
+--- a list of names and values. It runs inside `slices.run`.
 local inline = require("codex.chat.inline")
 local memo = require("codex.chat.memo")
 local slices = require("codex.chat.slices")
@@ -11,11 +11,11 @@ local M = {}
 local BORDER = "CodexBorder"
 local HEAD = "@markup.strong"
 local GAP = " │ "
---- A column may be squeezed to this, even if that breaks its longest word.
+--- A column may be squeezed to this width, even if that breaks its longest word.
 local NARROWEST = 10
 
 ---@alias codex.Chunks { [1]: string, [2]: string|string[]|nil }[]
---- What stays together on a screen line.
+--- Text that stays together on one screen line.
 ---@alias codex.Word { chunks: codex.Chunks, width: integer, space: string[]?, is_break: boolean? }
 ---@alias codex.Cell { words: codex.Word[], width: integer, longest: integer }
 
@@ -51,7 +51,8 @@ local function read_cell(text)
             table.insert(cell.words, word)
           end
           table.insert(word.chunks, { letters, chunk[2] })
-          word.width, width = word.width + width_of(letters), width + width_of(letters)
+          word.width = word.width + width_of(letters)
+          width = width + width_of(letters)
           -- Chinese and Japanese have no spaces, and break anywhere.
           local is_wide = width_of(letters) > 1.5 * vim.fn.strchars(letters)
           cell.longest = math.max(cell.longest, is_wide and 2 or word.width)
@@ -103,8 +104,8 @@ local function wrap(cell, width)
   return lines
 end
 
---- Hands out the room a cell at a time to the narrowest column that wants more: first until no
---- word breaks, then until no cell wraps.
+--- Shares the width among the columns, one screen cell at a time to the narrowest column that wants more:
+--- first until no word breaks, then until no text wraps.
 ---@param lines string[]
 ---@param count integer
 ---@param room integer
@@ -130,7 +131,9 @@ local function share(lines, count, room)
     while room > 0 do
       local best
       for column, width in ipairs(widths) do
-        best = width < wanted[column] and (not best or width < widths[best]) and column or best
+        if width < wanted[column] and (not best or width < widths[best]) then
+          best = column
+        end
       end
       if not best then
         break
@@ -225,7 +228,7 @@ function M.plan(head, dashes, body, width)
       return columns(names, widths or { width }, widths and aligns or { "-" }, HEAD)
     end
     local rows = widths and columns(line, widths, aligns) or record(line, head, width)
-    -- Where cells wrap, only a line tells the rows apart.
+    -- Where cells wrap, the rows need a rule between them to be told apart.
     if index > 3 and not (widths and is_roomy) then
       table.insert(rows, 1, rule("┄", "┼"))
     end

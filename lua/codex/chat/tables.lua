@@ -1,10 +1,10 @@
---- Finds the tables in view, and draws each row over its source. Runs in a job of `slices`.
+--- Finds the tables in view, and draws each row over its source. It runs inside `slices.run`.
 local layout = require("codex.chat.table_layout")
 local slices = require("codex.chat.slices")
 
 local M = {}
 
---- These and the rows in view decide the columns' widths.
+--- This many of a table's first rows, and the rows in view, decide the columns' widths.
 local MEASURED_ROWS = 100
 
 ---@param view codex.ChatView
@@ -41,12 +41,14 @@ function M.head_of(view, line)
     end
     slices.pause()
     line = line - 1
-    text, below = row_at(view, line), text
+    below = text
+    text = row_at(view, line)
   end
 end
 
---- The source takes up its screen lines whatever is concealed, so each of them is covered with one
---- of the row's last. The others go above, where they cannot push the thread's end out of view.
+--- Draws `rows`, the screen lines of one table row, over its source line. The source takes up its screen
+--- lines whatever is concealed, so the last of `rows` cover those. The others go above as virtual lines,
+--- where they cannot push the thread's end out of view.
 ---@param view codex.ChatView
 ---@param line integer
 ---@param rows codex.Chunks[]
@@ -74,7 +76,7 @@ end
 ---@param view codex.ChatView
 ---@param head integer
 ---@param first integer
----@param last integer the lines in view, which may go on past the table
+---@param last integer the last line in view, which may be past the table
 ---@param mark codex.Marker
 ---@return integer after the first line that is not drawn
 function M.draw(view, head, first, last, mark)
@@ -91,7 +93,7 @@ function M.draw(view, head, first, last, mark)
   last = math.min(last, line - 1)
   for each = first, last do
     slices.pause()
-    -- The cursor needs real text to be on.
+    -- A row with the cursor or the selection on it shows its source.
     if each < view.revealed[1] or each > view.revealed[2] then
       cover(view, each, draw(row_at(view, each), each - head + 1), indent, mark)
     end

@@ -8,13 +8,13 @@ local yank = require("codex.chat.yank")
 
 local M = {}
 
---- What is known of each line.
+--- What the host has said about each line, in lists that are indexed by line.
 ---@class codex.Notes
 ---@field styles string[]
 ---@field folds integer[]
 ---@field extras (codex.RowExtra|false)[]
 ---@field cuts (codex.Cut[]|false)[]
----@field is_builtin boolean whether we draw the Markdown ourselves
+---@field is_builtin boolean whether this plugin draws the Markdown, and not render-markdown.nvim
 
 ---@type table<integer, codex.Notes> by buffer
 local notes = {}
@@ -90,7 +90,8 @@ function M.create(root)
   vim.b[buf].codex_root = root
   scratch.name(buf, "chat")
   local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, cuts = { false } }
-  notes[buf], note.is_builtin = note, not render_markdown.attach(buf)
+  note.is_builtin = not render_markdown.attach(buf)
+  notes[buf] = note
   highlight.attach(buf, note, function(change)
     local following = followers(buf)
     change()
@@ -139,6 +140,7 @@ vim.api.nvim_create_autocmd("WinResized", {
   end,
 })
 
+--- Sets the options and folds of a window that has begun to show a transcript.
 ---@param win integer
 function M.dress(win)
   local options = vim.wo[win][0]
@@ -160,7 +162,8 @@ function M.dress(win)
   highlight.refresh(vim.api.nvim_win_get_buf(win))
 end
 
---- Costs as much as the lines from `at` on, which while streaming are few.
+--- Replaces items in a list. It costs as much as the items from `at` on, which are few while a reply
+--- streams.
 ---@param list any[]
 ---@param at integer zero-based
 ---@param remove integer
@@ -175,7 +178,7 @@ end
 
 ---@param buf integer
 ---@param edits codex.Edit[]
----@param is_rushing boolean more follow at once
+---@param is_rushing boolean more edits follow at once
 function M.apply(buf, edits, is_rushing)
   local note = notes[buf]
   local following = followers(buf)

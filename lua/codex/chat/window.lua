@@ -122,7 +122,7 @@ function M.close(chat)
   end
 end
 
---- Leaves the focus where it is.
+--- Opens both windows, and leaves the cursor where it is.
 ---@param chat codex.Chat
 ---@param options table
 function M.open(chat, options)
@@ -156,7 +156,7 @@ function M.open(chat, options)
       end),
     })
   end
-  -- Through a variable, whose text the statusline does not read as items.
+  -- The footer is read from a variable, so that a `%` in its text is not taken for a statusline item.
   vim.wo[wins.input][0].winbar = options.footer and "%#CodexMuted#%{b:codex_footer}%<" or ""
   side_panels.add(wins.transcript, function()
     M.close(chat)

@@ -20,7 +20,7 @@ local function store(name, lines, kind)
   vim.fn.setreg(is_unnamed and "0" or name, { regcontents = lines, regtype = kind, isunnamed = true })
 end
 
---- Call this on TextYankPost.
+--- Puts the text that `cuts` removed back into what was just yanked. Call this on TextYankPost.
 ---@param note codex.Notes
 function M.restore(note)
   local event = vim.v.event
