@@ -44,7 +44,7 @@ export function createSender(parts: {
   sessions: Pick<Sessions, "alive">;
   /** Runs before a message that Codex dropped goes back into the input. */
   onDropped(threadId: string): void;
-  /** Runs before a message whose turn failed goes back, so that it goes in front of the queued ones. */
+  /** Runs before a message whose turn failed goes back into the input, in front of the queued ones. */
   onFailed(threadId: string): void;
 }) {
   const { editor, pending, link, store, tracker } = parts;

@@ -35,8 +35,18 @@ function contextOf({ context: { root, file, filetype, selection } }: Request): s
 }
 
 export function createSubmit(needs: SubmitNeeds) {
-  const queue = createMessageQueue(needs);
-  const send = createSender({ ...needs, onDropped: queue.onDropped, onFailed: queue.onFailed });
+  const { editor, conversations, pending, link, store, tracker, sessions } = needs;
+  const queue = createMessageQueue({ editor, conversations, pending, link, store, tracker });
+  const send = createSender({
+    editor,
+    pending,
+    link,
+    store,
+    tracker,
+    sessions,
+    onDropped: queue.onDropped,
+    onFailed: queue.onFailed,
+  });
 
   /**
    * Adds to the prompt history. `text` is expanded already, since a recalled prompt is not expanded

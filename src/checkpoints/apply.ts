@@ -1,4 +1,5 @@
-// Writes every new file beside its place first, so that only renames can fail half-way.
+// Changes many files, all or none. Each new file is first written beside its place, so that only
+// renames can fail half-way.
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { displayPath, isInside } from "../base/paths";
@@ -19,9 +20,9 @@ import {
   removeTemporaries,
   rollBack,
   temporariesIn,
-  type Journal,
+  type ApplyPlan,
   type Step,
-} from "./journal";
+} from "./apply-plan";
 import { writeWhole } from "./layout";
 import { isMisspelled } from "./spelling";
 import type { Site } from "./survey";
@@ -30,7 +31,7 @@ import type { FileChange, FileState } from "./types";
 const refuse = (folder: string, path: string, problem: string) =>
   new Refusal(`${displayPath(folder, path)} ${problem}, so nothing was changed.`);
 
-async function plan(
+async function makePlan(
   folder: string,
   id: string,
   changes: FileChange[],
@@ -40,7 +41,8 @@ async function plan(
   const deleted = new Set(changes.flatMap(({ path, after }) => (after ? [] : [path])));
   const isBelow = (path: string) => path !== folder && isInside(folder, path);
   const exactStat = (path: string) => (isMisspelled(folder, path) ? undefined : statOf(path));
-  // Outside the project a link on the way is the system's, as /tmp is on macOS.
+  // Outside the workspace, a link on the way to a file is followed: it is the system's, as /tmp is
+  // on macOS.
   const isFolder = remembering((path) =>
     exactStat(isBelow(path) || leaving.has(path) ? path : `${path}/`)?.isDirectory(),
   );
@@ -78,8 +80,8 @@ async function plan(
     const lasting = parentsOf(change.path).find((each) => !remove.has(each) && isRealFolder(each));
     return { ...change, ...temporariesIn(lasting ?? "/", id, at) };
   });
-  const journal: Journal = { steps, make: [...make].sort(), remove: [...remove] };
-  return { journal, found };
+  const plan: ApplyPlan = { steps, make: [...make].sort(), remove: [...remove] };
+  return { plan, found };
 }
 
 async function stage(home: string, path: string, { blob, mode }: FileState, old?: fs.Stats) {
@@ -88,14 +90,14 @@ async function stage(home: string, path: string, { blob, mode }: FileState, old?
   const file = fs.openSync(path, "wx", 0o600);
   try {
     fs.writeFileSync(file, content);
-    if (old?.isFile()) keepOwner(file, old);
+    if (old?.isFile()) copyOwner(file, old);
     fs.fchmodSync(file, mode & 0o7777);
   } finally {
     fs.closeSync(file);
   }
 }
 
-function keepOwner(file: number, { uid, gid }: fs.Stats) {
+function copyOwner(file: number, { uid, gid }: fs.Stats) {
   try {
     fs.fchownSync(file, uid, gid);
   } catch {
@@ -103,7 +105,10 @@ function keepOwner(file: number, { uid, gid }: fs.Stats) {
   }
 }
 
-/** A file that will be replaced is held by a second link, so that it is never missing. */
+/**
+ * Sets the old file aside for a rollback. One that will be replaced gets a second link, so that its
+ * path is never empty.
+ */
 function hold({ path, before, after, held }: Step) {
   if (!before) return;
   if (!after || isLink(before.mode)) return fs.renameSync(path, held);
@@ -122,20 +127,21 @@ function removeIfEmpty(folder: string) {
   }
 }
 
-async function place(folder: string, journal: Journal, found: Map<string, fs.Stats | undefined>) {
-  // Staging took time. Holding a file changes its stamp, so all are checked first.
-  await inSlices(journal.steps, ({ path, before }) => {
+async function place(folder: string, plan: ApplyPlan, found: Map<string, fs.Stats | undefined>) {
+  // A file may have changed while the new ones were written. All are checked before any is set
+  // aside, since that changes its stamp.
+  await inSlices(plan.steps, ({ path, before }) => {
     if (before && stampOf(statOf(path)) !== stampOf(found.get(path)))
       throw refuse(folder, path, "has changed since");
   });
-  await inSlices(journal.steps, hold);
-  await inSlices(journal.remove, ([path]) => removeIfEmpty(path));
+  await inSlices(plan.steps, hold);
+  await inSlices(plan.remove, ([path]) => removeIfEmpty(path));
   const makeFolder = remembering((path) => fs.mkdirSync(path, { recursive: true }));
-  await inSlices(journal.make, (path) => {
+  await inSlices(plan.make, (path) => {
     if (isMisspelled(folder, path)) throw refuse(folder, path, "is there in another case");
     makeFolder(path);
   });
-  await inSlices(journal.steps, ({ path, before, after, staged }) => {
+  await inSlices(plan.steps, ({ path, before, after, staged }) => {
     if (!after) return;
     const other = before ? undefined : statOf(path);
     if (other)
@@ -151,23 +157,23 @@ export async function apply(
   folders: { make: string[]; remove: string[] },
 ) {
   const id = newId();
-  const { journal, found } = await plan(folder, id, changes, folders);
+  const { plan, found } = await makePlan(folder, id, changes, folders);
   const fileOf = (phase: string) => join(home, "journals", `${id}.${phase}`);
   let phase = "staging";
   function enter(next: string) {
     fs.renameSync(fileOf(phase), fileOf(next));
     phase = next;
   }
-  await writeWhole(home, join("journals", `${id}.${phase}`), JSON.stringify(journal));
+  await writeWhole(home, join("journals", `${id}.${phase}`), JSON.stringify(plan));
   try {
-    await mapTogether(journal.steps, async ({ path, after, staged }) => {
+    await mapTogether(plan.steps, async ({ path, after, staged }) => {
       if (after) await stage(home, staged, after, found.get(path));
     });
     enter("placing");
-    await place(folder, journal, found);
+    await place(folder, plan, found);
     enter("done");
   } finally {
-    await (phase === "placing" ? rollBack(folder, journal) : removeTemporaries(journal));
+    await (phase === "placing" ? rollBack(folder, plan) : removeTemporaries(plan));
     fs.rmSync(fileOf(phase), { force: true });
   }
 }

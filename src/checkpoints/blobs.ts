@@ -1,4 +1,5 @@
-// Contents as git's loose objects, written and read here so that this works with no git.
+// Stores file contents as git's loose objects. They are written and read here, so that this works
+// without git.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";

@@ -1,4 +1,4 @@
-// What a checkpoint can be trusted for.
+// Which files a checkpoint covers, and when they last changed.
 import { homedir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { isInside, realPath } from "../base/paths";
@@ -17,7 +17,10 @@ export function checkFolder(folder: string) {
   if (!statOf(`${folder}/`)) throw new Refusal(`No checkpoint was taken, since ${folder} is gone.`);
 }
 
-/** A file may have been read by an earlier checkpoint, on which this one was built. */
+/**
+ * The files and folders that had changed at `time` or later when a checkpoint read them. This
+ * includes the earlier checkpoints that it was built on.
+ */
 export async function changedSince({ home, folder }: Site, id: string, time: number) {
   const files = new Set<string>();
   const folders = new Set<string>();
@@ -56,7 +59,10 @@ export async function ignoredIn({ home, folder }: Site, id: string): Promise<str
   return ignored.filter((name) => !isTracked.has(name)).map((name) => join(folder, textOf(name)));
 }
 
-/** Also for files that do not exist yet. `last` is the latest checkpoint, if there is one. */
+/**
+ * Those of `paths` that a checkpoint would not hold, whether they exist yet or not. `last` is the
+ * latest checkpoint, if any.
+ */
 export async function notCovered(site: Site, paths: string[], last?: CheckpointRecord) {
   const { home, folder, limits } = site;
   const leftOut = new Map(last?.leftOut);

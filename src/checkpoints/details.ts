@@ -1,4 +1,4 @@
-// What git's tree and index do not keep: whole permissions, and times finer than a second.
+// What git's tree and index do not record: whole permissions, and times finer than a second.
 import { isLink } from "./blobs";
 import { changeTimeIn, changeTimeOf, inSlices, parentsOf, statOf } from "./disk";
 import type { CheckpointRecord } from "./record";
@@ -26,7 +26,10 @@ export async function modesOf(survey: Survey, base?: CheckpointRecord) {
   return { usualModes, modes: [...modes] };
 }
 
-/** Looks at the files again, now that git has read them. */
+/**
+ * The change times of the surveyed files. They are read again here, after git has read the
+ * contents.
+ */
 export async function timesOf(
   site: Site,
   survey: Survey,
@@ -55,7 +58,7 @@ export async function timesOf(
   await inSlices([...survey.gone, ...survey.displaced], (name) => note(name, nearest(name)));
   if (!base)
     await inSlices(["", ...survey.folders], (name) => note(name, survey.stat(name), folderTimes));
-  // An untouched file stays on the list until its second has passed.
+  // A recent file that has not changed again stays on the list until it is older than `RECENT_MS`.
   if (base && startedAt - base.endedAt < RECENT_MS) {
     for (const entry of base.recent) {
       const [name, stamp] = entry;

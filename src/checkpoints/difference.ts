@@ -45,7 +45,10 @@ function mayHaveChanged(folder: string, name: string, time: number): boolean {
   }
 }
 
-/** By the times of its files and their folders, since `git status` would run its filters. */
+/**
+ * Whether a nested repository has changed since `time`. It goes by the times of its files and
+ * folders, since `git status` would run its filters.
+ */
 async function hasRepositoryChanged(cwd: string, time: number): Promise<boolean> {
   try {
     const args = ["ls-files", "-z", "-co", "--exclude-standard"];
@@ -99,13 +102,15 @@ export async function differenceOf(
       leftOut.set(name, why);
   }
 
-  // Where a checkpoint did not look, a file that it lacks may have been there all the same.
+  // If a checkpoint ignored or left out a path, a file that it lacks may have been there all the
+  // same.
   const hasLetGo = first.coverage !== second.coverage || first.startedAt > second.startedAt;
   const ignorerOf = (side: typeof before, name: string) =>
     side === before || hasLetGo ? side.ignorerOf(name) : undefined;
   const isUnknown = (side: typeof before, name: string) =>
     holderOf(side.leftOut, name) !== undefined || ignorerOf(side, name) !== undefined;
 
+  const sideWithout = (old: FileState | undefined) => (old ? after : before);
   const changes = new Map<string, FileChange>();
   await inSlices(entries.entries(), ([at, line]) => {
     if (at % 2 === 1) return;
@@ -118,7 +123,7 @@ export async function differenceOf(
     differing.add(name);
     const old = before.stateOf(name, oldMode, oldBlob);
     const now = after.stateOf(name, newMode, newBlob);
-    const lacking = old ? (now ? undefined : after) : before;
+    const lacking = old && now ? undefined : sideWithout(old);
     if (!lacking || !isUnknown(lacking, name)) {
       changes.set(name, {
         path: pathOf(name),

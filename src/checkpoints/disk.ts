@@ -1,8 +1,8 @@
 import { lstatSync, type Stats } from "node:fs";
 import { readdir } from "node:fs/promises";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextRound } from "node:timers/promises";
 
-/** Its message is a whole sentence for the user, and trying again does not help. */
+/** An error whose message is a whole sentence for the user. Trying again does not help. */
 export class Refusal extends Error {}
 
 export const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
@@ -19,17 +19,20 @@ export function statOf(path: string | Buffer): Stats | undefined {
 
 export const namesIn = (folder: string) => readdir(folder).catch((): string[] => []);
 
-/** Differs after any change to the file. */
+/** A string that is different after any change to the file. */
 export const stampOf = (stat?: Stats) =>
   stat ? [stat.ino, stat.mode, stat.size, stat.mtimeMs, stat.ctimeMs].join() : "";
 
 /** Zero for an empty stamp. */
 export const changeTimeIn = (stamp: string) => Number(stamp.split(",").at(-1));
 
-/** The latest time at which it may have changed: some file systems keep only even seconds. */
+/** The latest time at which the file may have changed: some file systems record only even seconds. */
 export const changeTimeOf = ({ ctimeMs }: Stats) => ctimeMs + (ctimeMs % 1000 === 0 ? 2000 : 0);
 
-/** A submit takes several turns of the event loop, and waits out a slice at each. */
+/**
+ * Slices are short, since a submit takes several rounds of the event loop and waits out a slice at
+ * each.
+ */
 const SLICE_MS = 1;
 
 /** Synchronous calls are several times cheaper than promises, so long loops run in slices. */
@@ -38,7 +41,7 @@ export async function inSlices<T>(items: Iterable<T>, visit: (item: T) => void) 
   for (const item of items) {
     visit(item);
     if (performance.now() < end) continue;
-    await nextTurn();
+    await nextRound();
     end = performance.now() + SLICE_MS;
   }
 }
@@ -55,7 +58,7 @@ export async function mapTogether<T, R>(items: T[], job: (item: T) => Promise<R>
   async function work() {
     for (const [at, item] of waiting) {
       if (performance.now() >= end) {
-        await nextTurn();
+        await nextRound();
         end = performance.now() + SLICE_MS;
       }
       if (errors.length > 0) return;
@@ -78,8 +81,8 @@ export function remembering<T>(ask: (path: string) => T): (path: string) => T {
 }
 
 /**
- * A name is a path below the folder with one character for each byte, as git has it, since not
- * every file's name is UTF-8.
+ * A "name" is a path below the workspace's folder with one character for each byte, as git has it.
+ * Not every file's name is UTF-8.
  */
 export const nameOf = (text: string) => Buffer.from(text).toString("latin1");
 export const textOf = (name: string) => Buffer.from(name, "latin1").toString();
@@ -110,7 +113,10 @@ export function newId(): string {
 
 export const timeOf = (id: string) => parseInt(id, 10);
 
-/** Whether the process that made `id` has ended. After an hour its number may be another's. */
+/**
+ * Whether the process that made `id` has ended. After an hour it counts as ended, since its pid may
+ * have been reused.
+ */
 export function isAbandoned(id: string): boolean {
   if (!(Date.now() - timeOf(id) < 3_600_000)) return true;
   try {

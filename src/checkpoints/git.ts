@@ -8,7 +8,7 @@ export interface GitCall {
   env?: Record<string, string>;
   /** One character for each byte. */
   input?: string;
-  /** Exit codes that are answers. */
+  /** Exit codes besides 0 that are answers, and not failures. */
   allow?: number[];
 }
 
@@ -54,8 +54,10 @@ export function git(args: string[], call: GitCall) {
       reject(new Error(`git: ${cause}`));
     });
     child.stdout.on("data", (chunk: Buffer) => chunks.push(chunk));
-    child.stderr.on("data", (chunk: Buffer) => (errors += chunk.toString("latin1")));
-    // The exit code says why git stopped reading.
+    child.stderr.on("data", (chunk: Buffer) => {
+      errors += chunk.toString("latin1");
+    });
+    // A failed write is ignored here, since the exit code says why git stopped reading.
     child.stdin.on("error", () => undefined);
     child.stdin.end(input, "latin1");
   });
@@ -70,7 +72,8 @@ export const onStore = (home: string, call: Partial<GitCall> = {}): GitCall => (
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_ATTR_NOSYSTEM: "1",
     HOME: home,
-    // Halves a first checkpoint: glibc would hand zlib's memory back after every file.
+    // This halves the time of a first checkpoint: glibc would hand zlib's memory back after every
+    // file.
     MALLOC_TRIM_THRESHOLD_: "16777216",
     XDG_CONFIG_HOME: home,
     ...call.env,

@@ -1,4 +1,4 @@
-// Each folder's store, and the checkpoints that were taken in case a turn starts.
+// Each workspace's store, and the checkpoints that were taken in case a turn starts.
 import { messageOf, type Result } from "../base/outcome";
 import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
@@ -49,13 +49,15 @@ export function createCheckpoints(needs: { neovim: () => Neovim; settings: Setti
     const taken = storeOf(folder).then((store) => store.take());
     const ahead = { at: Date.now(), taken, isDone: false };
     latest.set(folder, [...(latest.get(folder) ?? []).slice(-3), ahead]);
-    return taken.finally(() => (ahead.isDone = true));
+    return taken.finally(() => {
+      ahead.isDone = true;
+    });
   }
 
   return {
     storeOf,
 
-    /** For a turn. Says once why there is none. */
+    /** Takes a checkpoint for a turn. If that fails, the user is told each reason once. */
     async take(folder: string): Promise<Checkpoint | undefined> {
       const taken = await start(folder);
       if (taken.ok) return taken.value;
@@ -64,14 +66,14 @@ export function createCheckpoints(needs: { neovim: () => Neovim; settings: Setti
       return undefined;
     },
 
-    /** Takes one in the background, unless one is under way or younger than `maxAgeMs`. */
+    /** Takes a checkpoint in the background, unless one is under way or younger than `maxAgeMs`. */
     prepare(folder: string, { maxAgeMs = 0 } = {}): void {
       const last = latest.get(folder)?.at(-1);
       const isFresh = last && (!last.isDone || Date.now() - last.at < maxAgeMs);
       if (isEnabled() && !isFresh) void start(folder);
     },
 
-    /** The last one that was asked for shortly before `time`. */
+    /** The last checkpoint that was started shortly before `time`. */
     async before(folder: string, time: number): Promise<Checkpoint | undefined> {
       const ahead = latest.get(folder)?.findLast(({ at }) => at <= time && time - at < RECENT_MS);
       const taken = await ahead?.taken;

@@ -1,4 +1,4 @@
-// The store's folder. Every file in it appears whole, by a rename, so it needs no lock.
+// The store's folder. Every file in it appears whole, by a rename, so the store needs no lock.
 import * as fs from "node:fs/promises";
 import { join } from "node:path";
 import { newId, Refusal, statOf } from "./disk";

@@ -4,7 +4,7 @@ const HOUR = 3_600_000;
 export const LIMITS = {
   files: 100_000,
   fileBytes: 50 * 2 ** 20,
-  /** What one checkpoint may add. */
+  /** How many bytes one checkpoint may add. */
   newBytes: 2 * 2 ** 30,
   storeBytes: 2 ** 30,
   checkpoints: 1000,

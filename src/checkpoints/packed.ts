@@ -1,4 +1,4 @@
-// Reads contents out of git's packs. Reads that follow each other share one git.
+// Reads contents out of git's packs. Reads that follow each other share one git process.
 import { onStore, startGit } from "./git";
 
 const IDLE_MS = 100;
@@ -27,7 +27,8 @@ function startReader(home: string): Read {
     const data = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
     const start = data.indexOf("\n") + 1;
     const size = / (\d+)\n$/.exec(data.toString("latin1", 0, start))?.[1];
-    needed = start === 0 ? length + 1 : size ? start + Number(size) + 1 : start;
+    if (start === 0) needed = length + 1;
+    else needed = size ? start + Number(size) + 1 : start;
     if (length < needed) return;
     waiting.shift()?.(size ? data.subarray(start, needed - 1) : undefined);
     chunks = [data.subarray(needed)];

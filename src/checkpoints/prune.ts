@@ -30,7 +30,7 @@ async function removeUnusedStores({ home, limits }: Site) {
   }
 }
 
-/** Checkpoints and pins that may go, oldest first. */
+/** The checkpoints and pins that pruning may remove, oldest first. */
 async function holdersOf({ home, limits }: Site) {
   const bases = new Set(await namesIn(join(home, "indexes")));
   const checkpoints = (await namesIn(join(home, "checkpoints")))
@@ -52,7 +52,10 @@ async function holdersOf({ home, limits }: Site) {
     .sort((a, b) => b.age - a.age);
 }
 
-/** Packs what is still needed and removes the rest. Gives up if a host was at work meanwhile. */
+/**
+ * Packs the objects that are still needed and removes the rest. Gives false, and removes nothing,
+ * if a host used the store meanwhile.
+ */
 async function collect({ home, limits }: Site, looseMs: number): Promise<boolean> {
   const objects = join(home, "git/objects");
   const activity = () =>
@@ -81,7 +84,7 @@ async function collect({ home, limits }: Site, looseMs: number): Promise<boolean
       await fs.mkdir(work);
       const pack = ["pack-objects", "-q", "--revs", "--threads=1", "--missing=allow-any"];
       await storeGit(home, [...pack, join(work, `pack-${id}`)], { input: inputOf(present, "\n") });
-      // Git finds a pack by its .idx, so that comes last and goes first.
+      // Git finds a pack by its .idx file, so that file is added last and removed first.
       for (const name of (await namesIn(work)).sort().reverse())
         await fs.rename(join(work, name), join(objects, "pack", name));
     }
@@ -96,7 +99,8 @@ async function collect({ home, limits }: Site, looseMs: number): Promise<boolean
   } finally {
     await remove(work);
   }
-  // Git renews the time of an object that it would have written. Pinned ones stay readable with no git.
+  // Old loose objects are removed. Git renews the time of one that is stored again, and pinned ones
+  // stay loose so that they can be read without git.
   for (const prefix of (await namesIn(objects)).filter((name) => name.length === 2)) {
     await inSlices(await namesIn(join(objects, prefix)), (rest) => {
       const path = join(objects, prefix, rest);
@@ -106,7 +110,10 @@ async function collect({ home, limits }: Site, looseMs: number): Promise<boolean
   return true;
 }
 
-/** Git leaves these when the disk fills. Another host that is writing one tries again. */
+/**
+ * Removes the partial packs that git leaves when the disk fills. Another host that is writing one
+ * just tries again.
+ */
 export async function removeUnfinishedPacks(home: string) {
   for (const path of await pathsIn(join(home, "git/objects/pack")))
     if (path.includes("/pack/tmp_")) await remove(path);
@@ -115,7 +122,9 @@ export async function removeUnfinishedPacks(home: string) {
 export const isPruneDue = ({ home, limits }: Site) =>
   ageOf(join(home, "pruned")) >= limits.pruneEveryMs;
 
-/** Says whether it got to the end. */
+/**
+ * Brings the store within its limits. Gives false if it had to stop because a host used the store.
+ */
 export async function prune(site: Site): Promise<boolean> {
   const { home, limits } = site;
   await removeUnusedStores(site);
@@ -124,7 +133,8 @@ export async function prune(site: Site): Promise<boolean> {
   for (const { path, age, isSurplus } of await holdersOf(site))
     if (isSurplus || age > limits.ageMs) await remove(path);
   try {
-    // What was stored and is not yet pinned may belong to a long turn.
+    // Loose objects are spared for a day at first, since one that is not pinned yet may belong to a
+    // long turn.
     if (!(await collect(site, limits.pruneEveryMs))) return false;
     for (let round = 0; (await sizeOf(home)) > limits.storeBytes; round++) {
       const holders = round === 0 ? [] : await holdersOf(site);

@@ -19,7 +19,10 @@ export interface CheckpointRecord {
   endedAt: number;
   tree: string;
   fileCount: number;
-  /** The permissions of most plain files and most programs, and those of the other files. */
+  /**
+   * `usualModes` are the permissions of most plain files and of most programs. `modes` has the
+   * files that differ.
+   */
   usualModes: [number, number];
   modes: [string, number][];
   /** Folders that the tree may lack, since it holds no file of theirs. */
@@ -27,12 +30,15 @@ export interface CheckpointRecord {
   /** An ignored folder stands for all that is in it. */
   ignored: string[];
   leftOut: [string, Omission][];
-  /** Files that the user's repository tracks though they are ignored, as of its index's stamp. */
+  /**
+   * Files that the user's repository tracks though they are ignored. `trackedStamp` is the stamp
+   * that its index had then.
+   */
   tracked: string[];
   trackedStamp: string;
-  /** Ignore rules changed, so the next checkpoint lets go of the files that they now match. */
+  /** The ignore rules have changed, so the next checkpoint drops the files that they now match. */
   hasNewRules: boolean;
-  /** Two checkpoints have the same one if no file was let go between them. */
+  /** Two checkpoints have the same value here if no file was dropped as ignored between them. */
   coverage: string;
   /** Stamps of files so new that git, which compares whole seconds, could miss their next change. */
   recent: [string, string][];

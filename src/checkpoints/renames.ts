@@ -1,4 +1,5 @@
-// Tells a file that was renamed inside the project from one that was moved in, even once it is edited.
+// Tells a file that was renamed inside the workspace from one that was moved in, even once it is
+// edited.
 import { inSlices } from "./disk";
 import type { CheckpointRecord } from "./record";
 import type { Survey } from "./survey";
@@ -8,8 +9,8 @@ const ENTRY = /([^\0]*)\0.*?ino: (\d+).*?flags: \w+\n/gs;
 const INDEX_INODES = 2 ** 32;
 
 /**
- * The files that the index had under another name. `stored` are those that it has by their own.
- * `listIndex` runs `ls-files --debug -z`, before the index is updated.
+ * The files that the store's index had under another name. `stored` are the files that it has under
+ * their present name. `listIndex` runs `ls-files --debug -z`, before the index is updated.
  */
 export async function renamedIn(
   survey: Survey,
@@ -21,7 +22,7 @@ export async function renamedIn(
   if (!base) return renamed;
   const oldFiles = new Map<number, string>();
   await inSlices(survey.files, ([name, { inode, bornAt }]) => {
-    // A newer file may have been given the number of a deleted one.
+    // A newer file may have been given the inode number of a deleted one.
     if (bornAt <= base.endedAt && !stored.has(name)) oldFiles.set(inode % INDEX_INODES, name);
   });
   if (oldFiles.size === 0) return renamed;

@@ -1,11 +1,12 @@
-// What we ask of the user's repository. None of it takes a lock, writes, or reads a file's content.
+// What checkpoints ask of the user's repository. None of it takes a lock, writes, or reads a file's
+// content.
 import { basename, join } from "node:path";
 import { nameOf, stampOf, statOf, textOf } from "./disk";
 import { git, inputOf, listOf } from "./git";
 
 export interface Repository {
   head?: string;
-  /** Differs when the list of tracked files may. */
+  /** The stamp of the repository's index. It changes whenever the list of tracked files may have. */
   indexStamp: string;
   ignored(names: string[]): Promise<Set<string>>;
   trackedThoughIgnored(): Promise<string[]>;
@@ -31,7 +32,8 @@ export async function repositoryOf(home: string, cwd: string): Promise<Repositor
     trackedThoughIgnored: () => Promise.resolve([]),
   };
   if (isInside !== "true") return alone;
-  // A folder that is ignored whole, as under a repository of dotfiles, is a project of its own.
+  // If the whole folder is ignored, as under a repository of dotfiles, only the folder's own ignore
+  // rules count.
   const isIgnored = wayUp && (await checkIgnore(cwd, [`../${nameOf(basename(cwd))}`])).size > 0;
   return {
     head,

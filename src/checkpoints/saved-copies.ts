@@ -12,10 +12,13 @@ import { LIMITS } from "./limits";
 import { findRecord } from "./record";
 
 const OBJECT_ID = /\b[\da-f]{40}\b/g;
-/** Some file systems keep only even seconds, so what this host writes may look that much older. */
+/** Some file systems record only even seconds, so what this host writes may look that much older. */
 const CLOCK_MS = 2000;
 
-/** Only a missing path gives `otherwise`: a record that cannot be read may need any object. */
+/**
+ * Gives `otherwise` for a missing path. Other errors are thrown, since a record that cannot be read
+ * may need any object.
+ */
 function unlessMissing<T>(read: () => T, otherwise: T): T {
   try {
     return read();
@@ -85,8 +88,9 @@ async function removeUnused(home: string, recorded: Set<string>, olderThan: numb
 }
 
 /**
- * Must start before this host stores anything. A store that cannot be cleared whole is tried again
- * by the next host. Returns what went wrong, for the log.
+ * Removes the old copies from every store. It must start before this host stores anything. A store
+ * that cannot be cleared whole is tried again by the next host. Returns what went wrong, for the
+ * log.
  */
 export async function removeSavedCopies(stateFolder: string): Promise<string[]> {
   const storesFolder = storesIn(stateFolder);

@@ -1,12 +1,12 @@
-// On a disk that ignores case, `foo` also opens `Foo`. To us they are two names, as on any other
-// disk, so that a rename between them is a change and can be taken back.
+// On a disk that ignores case, `foo` also opens `Foo`. Checkpoints treat them as two names, as on
+// any other disk, so that a rename between them is a change and can be taken back.
 import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { parentsOf, stampOf, statOf } from "./disk";
 
-const LISTING_KEPT_MS = 1000;
+const LISTING_CACHE_MS = 1000;
 
-/** By folder, so that checking each of its files does not list it each time. */
+/** Each folder's names are cached, so that checking many of its files lists it once. */
 const listings = new Map<string, { stamp: string; names: Set<string> }>();
 
 function exists(path: string): boolean {
@@ -22,7 +22,7 @@ function isListed(path: string): boolean {
   const stamp = stampOf(statOf(`${folder}/`));
   let listing = listings.get(folder);
   if (listing?.stamp !== stamp) {
-    if (listings.size === 0) setTimeout(() => listings.clear(), LISTING_KEPT_MS).unref();
+    if (listings.size === 0) setTimeout(() => listings.clear(), LISTING_CACHE_MS).unref();
     // macOS may list "é" as two characters.
     listing = { stamp, names: new Set(readdirSync(folder).map((name) => name.normalize())) };
     listings.set(folder, listing);
@@ -40,7 +40,10 @@ export function existsInOtherCase(folder: string, name: string): boolean {
   return other !== name && exists(`${folder}/${other}`);
 }
 
-/** Whether the path leads to something that has another name. Only its part below `folder` counts. */
+/**
+ * Whether the path leads to a file whose real name differs in case. Only the part below `folder`
+ * counts.
+ */
 export function isMisspelled(folder: string, path: string): boolean {
   if (!path.startsWith(`${folder}/`)) return false;
   const name = path.slice(folder.length + 1);

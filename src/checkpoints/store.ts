@@ -8,7 +8,7 @@ import { blobOf, contentOf, modeOf, presentAmong, readBlob, writeBlob } from "./
 import { changedSince, checkFolder, ignoredIn, notCovered, timesIn } from "./coverage";
 import { differenceOf } from "./difference";
 import { inSlices, mapTogether, Refusal, statOf } from "./disk";
-import { recover } from "./journal";
+import { recover } from "./apply-plan";
 import { prepare, storesIn, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
 import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
@@ -26,7 +26,10 @@ export interface StoreOptions {
   limits?: Partial<Limits>;
 }
 
-/** Counting a folder's files up to the limit takes seconds, so not every turn does it. */
+/**
+ * Counting a folder's files up to the limit takes seconds, so a folder that was too large is
+ * counted again only after this long.
+ */
 const RECOUNT_MS = 300_000;
 const PREPARED_MS = 1000;
 /** From this many files on, asking git what the store has is quicker than writing them all. */
@@ -73,13 +76,16 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   let preparedAt = -Infinity;
   let tooLarge: { error: TooLarge; until: number } | undefined;
 
-  function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  function inOrder<T>(work: () => Promise<T>): Promise<T> {
     const result = queue.then(work);
     queue = result.catch(() => undefined);
     return result;
   }
 
-  /** Thousands of files can be read or stored in a row, and one look at the layout does for them. */
+  /**
+   * Checks the store's layout at most once a second, since thousands of files can be read or stored
+   * in a row.
+   */
   async function prepareUnlessRecent(): Promise<void> {
     const isRecent = performance.now() - preparedAt < PREPARED_MS;
     if (!isRecent || !statOf(join(home, "store.json"))) await prepareNow();
@@ -111,22 +117,31 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   async function pruneWithRetries() {
     for (let tries = 0; tries < 3; tries++) {
       await queue;
-      if (await prune(site)) return void (addedBytes = 0);
+      if (await prune(site)) {
+        addedBytes = 0;
+        return;
+      }
     }
   }
 
-  /** Follows other work, so that an idle host needs no timer. A failure waits for the next time. */
+  /**
+   * Called after other work, so that an idle host needs no timer. If pruning fails, the next call
+   * tries again.
+   */
   function pruneIfDue() {
     if (pruning || (addedBytes < site.limits.storeBytes / 4 && !isPruneDue(site))) return;
     pruning = pruneWithRetries()
       .catch(() => undefined)
-      .finally(() => (pruning = undefined));
+      .finally(() => {
+        pruning = undefined;
+      });
   }
 
   async function takeWithRetries() {
     await recover(home, folder);
     if (tooLarge && Date.now() < tooLarge.until) throw tooLarge.error;
-    // Git fails if a file shrinks as it is read. If that was not the cause, the index may be damaged.
+    // Git fails if a file shrinks as it is read, so it gets a second try. The third starts afresh,
+    // in case the store's index is damaged.
     for (let tries = 1; ; tries++) {
       try {
         const { record, head, stashes, bytes } = await take(site, last, tries === 3);
@@ -206,13 +221,13 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       try {
         mkdirSync(path, { recursive: true, mode: 0o700 });
       } catch {
-        // Whoever writes there hears why.
+        // The caller's own write into the folder will fail and say why.
       }
       return path;
     },
 
     take: () =>
-      inTurn(async () => {
+      inOrder(async () => {
         const reason = refusal();
         const result = reason
           ? fail(reason)
@@ -259,7 +274,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       }).then(outcomeOf),
 
     apply: (changes, folders = { make: [], remove: [] }) =>
-      inTurn(() =>
+      inOrder(() =>
         attempt("The files could not be changed", async () => {
           await recover(home, folder);
           await apply(site, changes, folders);

@@ -1,4 +1,5 @@
-// Sorts the paths that may have changed into what to store, to drop and to leave out. Reads no file.
+// Sorts the paths that may have changed into those to store, to drop and to leave out. It reads no
+// file's content.
 import { accessSync, constants, readdirSync, type Stats } from "node:fs";
 import { dirname, relative } from "node:path";
 import {
@@ -12,7 +13,7 @@ import {
   statOf,
   textOf,
 } from "./disk";
-import { isTemporary } from "./journal";
+import { isTemporary } from "./apply-plan";
 import { megabytes, type Limits } from "./limits";
 import type { CheckpointRecord, Omission } from "./record";
 import type { Repository } from "./repository";
@@ -45,7 +46,10 @@ function isReadable(place: string | Buffer, how = constants.R_OK) {
 
 export class Survey {
   readonly files = new Map<string, Seen>();
-  /** Stored files that are simply gone, and those with something else in their place. */
+  /**
+   * `gone` are stored files that no longer exist. `displaced` are those with something else in
+   * their place.
+   */
   readonly gone = new Set<string>();
   readonly displaced = new Set<string>();
   readonly folders = new Set<string>();
@@ -65,7 +69,10 @@ export class Survey {
     this.fileCount = base?.fileCount ?? 0;
   }
 
-  /** `stored` are in the store's index, and `others` are not. `allStored` lists the index. */
+  /**
+   * Surveys the given names: `stored` are in the store's index, and `others` are not. `allStored`
+   * lists the whole index.
+   */
   async run(stored: string[], others: string[], allStored: () => Promise<string[]>) {
     const repositories = await this.newRepositoriesAround([...stored, ...others]);
     await this.displaceRenamed(others, allStored);
@@ -133,7 +140,10 @@ export class Survey {
     });
   }
 
-  /** Git does not notice when a folder that it knows becomes a repository. */
+  /**
+   * The folders above `names` that have become repositories. Git does not notice that of a folder
+   * that it knows.
+   */
   private async newRepositoriesAround(names: string[]) {
     const parents = new Set<string>();
     await inSlices(names, (name) => parentsOf(name).forEach((parent) => parents.add(parent)));
@@ -152,7 +162,7 @@ export class Survey {
     return true;
   }
 
-  /** Level by level, so that an ignored folder is never entered. */
+  /** Walks the folders level by level, so that an ignored folder is never entered. */
   private async walk(level: string[]) {
     const stores = nameOf(relative(this.site.folder, dirname(this.site.home)));
     while (level.length > 0) {
@@ -209,9 +219,11 @@ export class Survey {
       bornAt: stat.birthtimeMs,
     });
     const { folder, limits } = this.site;
-    const excess =
-      (++this.fileCount > limits.files && `${limits.files.toLocaleString("en")} files`) ||
-      ((this.bytes += stat.size) > limits.newBytes && `${megabytes(limits.newBytes)} of new files`);
+    this.fileCount++;
+    this.bytes += stat.size;
+    let excess: string | undefined;
+    if (this.fileCount > limits.files) excess = `${limits.files.toLocaleString("en")} files`;
+    else if (this.bytes > limits.newBytes) excess = `${megabytes(limits.newBytes)} of new files`;
     if (!excess) return true;
     throw new TooLarge(
       `Only patches are covered, since ${folder} has over ${excess} that git does not ignore.`,

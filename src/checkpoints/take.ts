@@ -1,4 +1,5 @@
-// One checkpoint. It works on its own link to the latest index, so a kill or a second Neovim harms nothing.
+// Takes one checkpoint. It works on a private link to the store's latest index, so neither a kill
+// nor a second Neovim harms the store.
 import * as fs from "node:fs/promises";
 import { join } from "node:path";
 import { modesOf, timesOf } from "./details";
@@ -35,7 +36,7 @@ async function linkLatest(home: string, index: string, last?: CheckpointRecord) 
   return undefined;
 }
 
-/** Lets go of the stored files that are ignored by now, and says how many. */
+/** Drops from the index the files that are ignored by now, and gives their number. */
 async function dropIgnored(run: Run, repository: Repository): Promise<number> {
   const ignored = await repository.ignored(await storedNames(run));
   if (ignored.size > 0)
@@ -55,11 +56,11 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   let coverage = base?.coverage ?? id;
   const dropped = base?.hasNewRules ? await dropIgnored(run, await repositoryOf(home, folder)) : 0;
   if (base && dropped > 0) {
-    const kept = new Set(await storedNames(run));
+    const remaining = new Set(await storedNames(run));
     base = {
       ...base,
-      fileCount: kept.size,
-      recent: base.recent.filter(([name]) => kept.has(name)),
+      fileCount: remaining.size,
+      recent: base.recent.filter(([name]) => remaining.has(name)),
     };
     coverage = id;
   }
@@ -84,7 +85,8 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   const inIndex = new Set([...stored, ...missed, ...survey.tracked]);
   const renamed = await renamedIn(survey, inIndex, base, () => run(["ls-files", "--debug", "-z"]));
 
-  // Git reads a file again only if it sees a change, or does not know it.
+  // Git reads a file again only if it sees a change or does not know the file, so changes that it
+  // missed are first removed from the index.
   const forgotten = [...survey.displaced, ...missed];
   const updated = [...survey.gone, ...survey.files.keys()];
   if (forgotten.length > 0)
@@ -123,11 +125,14 @@ async function build(site: Site, id: string, index: string, base?: CheckpointRec
   return { record, head: repository.head, stashes, bytes: survey.bytes };
 }
 
-/** `last` saves reading that record again. With `isAfresh`, nothing earlier is trusted. */
+/**
+ * `last` is the latest record, if the caller has it already. With `isAfresh`, no earlier checkpoint
+ * is built on.
+ */
 export async function take(site: Site, last: CheckpointRecord | undefined, isAfresh: boolean) {
   const { home } = site;
   const id = newId();
-  // Its presence tells a pruning host that a checkpoint is under way.
+  // This folder tells a host that is pruning that a checkpoint is under way.
   const work = join(home, "tmp", `${id}.take`);
   const index = join(work, "index");
   await fs.mkdir(work);
@@ -136,7 +141,7 @@ export async function take(site: Site, last: CheckpointRecord | undefined, isAfr
     const taken = await build(site, id, index, base);
     await writeWhole(home, join("checkpoints", id), JSON.stringify(taken.record));
     if (statOf(index)) await fs.rename(index, join(home, "indexes", id));
-    // The one before stays for a host that has just chosen it.
+    // The previous index stays too, since another host may have just chosen to build on it.
     const older = (await namesIn(join(home, "indexes"))).filter((other) => other !== id).sort();
     for (const other of isAfresh ? older : older.slice(0, -1))
       await fs.rm(join(home, "indexes", other), { force: true });

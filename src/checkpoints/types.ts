@@ -38,7 +38,7 @@ export interface FileTimes {
   writtenAt: number;
   /** When it was made, under whatever name. Not every disk knows. */
   bornAt?: number;
-  /** It had another name in the project. */
+  /** The file had another name in the workspace. */
   isRenamed?: boolean;
 }
 
@@ -59,13 +59,19 @@ export interface Changed {
 
 /** The checkpoints of one folder. No method throws for a fault of git or the disk. */
 export interface CheckpointStore {
-  /** For the records that go with it. Only the user can read it. */
+  /** A folder for other rooms' records about this workspace. Only the user can read it. */
   readonly dataFolder: string;
-  /** Calls run one after another. Fails where checkpoints are off, with the reason to tell once. */
+  /**
+   * Takes a checkpoint, after any earlier call has finished. Where checkpoints are off, it fails
+   * with the reason.
+   */
   take(): Promise<Result<Checkpoint>>;
-  /** What is left out is named if it has changed from `since` on, which may be ahead of `before`. */
+  /**
+   * What differs between two checkpoints. A path that they leave out is named if it has changed
+   * from `since` on, which may be earlier than `before`.
+   */
   between(before: Checkpoint, after: Checkpoint, since?: number): Promise<Result<Difference>>;
-  /** What the checkpoint got to only after it had been changed at `time` or later. */
+  /** The paths that had already been changed, at `time` or later, when the checkpoint read them. */
   changedSince(checkpoint: Checkpoint, time: number): Promise<Result<Changed>>;
   /** By path. A file is absent if it was not read from `since` on, or had not changed for an hour. */
   timesIn(checkpoint: Checkpoint, since: number): Promise<Result<Map<string, FileTimes>>>;
@@ -85,7 +91,10 @@ export interface CheckpointStore {
   ): Promise<Result<FileState | undefined>[]>;
   captureAll(paths: string[]): Promise<Result<FileState | undefined>[]>;
   readAll(states: FileState[]): Promise<Result<Buffer>[]>;
-  /** Keeps these from being pruned until they are too old or too large. Replaces `name`'s list. */
+  /**
+   * Protects these contents from pruning, until they are too old or the store too large. Replaces
+   * the earlier list of that `name`.
+   */
   pin(name: string, states: FileState[]): Promise<Outcome>;
   /** Turns each `before` into its `after`: all or none, and none if a file is not as `before` says. */
   apply(changes: FileChange[], folders?: { make: string[]; remove: string[] }): Promise<Outcome>;

@@ -1,4 +1,5 @@
-// What the user's repository says about hunks. It is only read, and none of its filters run.
+// Tells which hunks the user has committed or stashed. The repository is only read, and none of its
+// filters run.
 import { execFile } from "node:child_process";
 import { dirname, join, relative, resolve } from "node:path";
 import type { Comparer } from "./comparer";
@@ -14,7 +15,7 @@ const git = (cwd: string, ...args: string[]) =>
 const ask = async (root: string, ...args: string[]) =>
   (await git(root, ...args))?.toString().trimEnd();
 
-/** Nothing before the first commit, or outside a repository. */
+/** The commit at HEAD. There is none before the first commit, or outside a repository. */
 export const headOf = (root: string) => ask(root, "rev-parse", "--quiet", "--verify", "HEAD");
 
 /** The folders in which something changes when HEAD moves. */
@@ -33,7 +34,7 @@ export async function changedBetween(root: string, from: string | undefined, to:
   return new Set(names?.split("\0").map((name) => join(root, name)));
 }
 
-/** An older stash is hardly ever taken out again. */
+/** Only this many stashes are searched, since an older one is hardly ever popped. */
 const MAX_STASHES = 20;
 
 /** The files that `git stash pop` may bring back. */
@@ -61,13 +62,19 @@ async function contentAt(root: string, { path, latest }: Entry, commit: string |
   return bytes && { bytes, mode: latest?.mode ?? PLAIN_MODE };
 }
 
-/** What a filter has made of a file cannot be matched with its lines. */
+/**
+ * Whether git stores the file through a filter, such as LFS. Its committed bytes then cannot be
+ * matched with its lines.
+ */
 async function isFiltered(root: string, path: string): Promise<boolean> {
   const attribute = await ask(root, "check-attr", "filter", "--", path);
   return /filter: (?!unspecified$|unset$)[^:]*$/.test(attribute ?? "");
 }
 
-/** The hunks whose lines `head` has. All, where that cannot be told. */
+/**
+ * The ids of the hunks whose lines the commit `head` has. For a filtered file that is unknown, so
+ * all count.
+ */
 export async function idsInCommit(root: string, entry: Entry, head: string, comparer: Comparer) {
   const places = (await isFiltered(root, entry.path))
     ? entry.hunks
@@ -75,7 +82,10 @@ export async function idsInCommit(root: string, entry: Entry, head: string, comp
   return places.map(({ id }) => id);
 }
 
-/** The hunks that `head` has and `entry.head` had not, in a file that differs between the two. */
+/**
+ * The ids of the hunks that were committed between `entry.head` and `head`. The file must differ
+ * between the two.
+ */
 export async function committedIds(root: string, entry: Entry, head: string, comparer: Comparer) {
   const all = entry.hunks.map(({ id }) => id);
   const file = onDisk(root, entry.path);

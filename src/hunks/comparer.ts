@@ -9,20 +9,30 @@ import type { Entry } from "./records";
 import { encode, joined, linesAs, PLAIN, type Text } from "./text";
 
 let versions = 0;
-const newVersion = () => `${Date.now().toString(36)}.${process.pid}.${++versions}`;
+
+function newVersion(): string {
+  versions++;
+  return `${Date.now().toString(36)}.${process.pid}.${versions}`;
+}
 
 const byId = (entry: Entry) => new Map(entry.hunks.map((hunk) => [hunk.id, hunk]));
 
+function kindOf({ hasOld, hasNew }: { hasOld: boolean; hasNew: boolean }): Listed["kind"] {
+  if (!hasNew) return "delete";
+  return hasOld ? "change" : "add";
+}
+
+/** The hunks at `places` as the user is told of them, with lines counted from 1. */
 export function listing(entry: Entry, places: Place[], file: Content | undefined): Listed[] {
   if (entry.isWhole) {
-    const kind = !entry.original ? "add" : entry.latest ? "change" : "delete";
+    const kind = entry.original ? kindOf({ hasOld: true, hasNew: !!entry.latest }) : "add";
     return places.map(({ id }) => ({ id, first: 1, last: 1, kind }));
   }
   const hunks = byId(entry);
   const length = textOf(file)?.lines.length ?? 0;
   return places.map(({ id, row, count }) => {
     const first = Math.max(1, Math.min(row + 1, length));
-    const kind = count === 0 ? "delete" : hunks.get(id)?.old.length ? "change" : "add";
+    const kind = kindOf({ hasOld: !!hunks.get(id)?.old.length, hasNew: count > 0 });
     return { id, first, last: Math.max(first, row + count), kind };
   });
 }
@@ -37,7 +47,10 @@ function hunksBetween(before: string[], after: string[]): Hunk[] {
 }
 
 export function createComparer(store: CheckpointStore) {
-  /** One job reads a version several times. The memory is given back after it. */
+  /**
+   * Caches contents, since one job reads the same version several times. Weak, so the memory is
+   * freed afterwards.
+   */
   const recent = new WeakMap<FileState, WeakRef<Content>>();
   async function read(state: FileState | undefined) {
     const content = (state && recent.get(state)?.deref()) ?? (await fromStore(store, state));
@@ -45,7 +58,7 @@ export function createComparer(store: CheckpointStore) {
     return content;
   }
 
-  /** Nothing if the two are the same. */
+  /** The entry whose hunks lead from `before` to `latest`, or nothing if the two are the same. */
   async function entryOf(
     path: string,
     before: Content | undefined,
@@ -68,7 +81,7 @@ export function createComparer(store: CheckpointStore) {
     };
   }
 
-  /** Of the hunks that `file` still has. */
+  /** The places of the hunks that `file` still has. */
   async function placesIn(entry: Entry, file: Content | undefined): Promise<Place[]> {
     const latest = await read(entry.latest);
     if (isSame(file, latest))
@@ -78,7 +91,10 @@ export function createComparer(store: CheckpointStore) {
     return placeHunks(entry.hunks, { written: text.lines, current: linesAs(current, text.form) });
   }
 
-  /** Once none of Codex's lines are left: its mode and form go too, and so does a file that it made. */
+  /**
+   * Finishes a revert of a file's last hunk: the file gets its old mode and form back, and a file
+   * that Codex made is removed.
+   */
   async function asOriginal(entry: Entry, file: Content | undefined) {
     const text = textOf(file);
     if (!file || !text || entry.isPartlyKept) return file;
@@ -94,7 +110,10 @@ export function createComparer(store: CheckpointStore) {
     return { bytes: encode({ lines: linesAs(text, form), form }), mode };
   }
 
-  /** `file` with those of its `places` taken back that are in `ids`. What the user changed elsewhere stays. */
+  /**
+   * `file` with the hunks in `ids` reverted at their `places`. What the user changed elsewhere
+   * stays.
+   */
   async function without(entry: Entry, file: Content | undefined, places: Place[], ids: string[]) {
     const wanted = new Set(ids);
     const chosen = places.filter(({ id }) => wanted.has(id));
@@ -116,7 +135,7 @@ export function createComparer(store: CheckpointStore) {
     return chosen.length === places.length ? asOriginal(entry, rest) : rest;
   }
 
-  /** The lines that `file` has for each hunk, where that is not the old text. */
+  /** By id: the lines that `file` has for each hunk that is still in it. */
   async function linesById(entry: Entry, file: Content | undefined) {
     const lines = textOf(file)?.lines.map((line) => line.replace(/\r$/, "")) ?? [];
     const places = await placesIn(entry, file);

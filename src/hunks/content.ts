@@ -4,7 +4,10 @@ import { isMisspelled } from "../checkpoints/spelling";
 import type { CheckpointStore, FileState } from "../checkpoints/types";
 import { decode, type Text } from "./text";
 
-/** A file or link. Where there is none, it is `undefined`. */
+/**
+ * The content of a file, or the target of a link. `undefined` stands for a path at which there is
+ * neither.
+ */
 export interface Content {
   bytes: Buffer;
   mode: number;
@@ -35,7 +38,7 @@ export function statOf(path: string) {
   }
 }
 
-/** Synchronous, since for a source file the thread pool would cost more than the reading. */
+/** Reads synchronously, since for a source file the thread pool would cost more than the reading. */
 export function onDisk(root: string, path: string): Content | undefined {
   const stats = isMisspelled(root, path) ? undefined : statOf(path);
   if (stats?.isSymbolicLink()) return { bytes: readlinkSync(path, "buffer"), mode: stats.mode };

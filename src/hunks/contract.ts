@@ -9,9 +9,17 @@ export const hunkSchema = luaClass("StoredHunk", {
   row: integer,
   count: integer,
   old: lines,
-  is_gone: z.boolean().optional().describe("taken back; only Codex's very lines show it again"),
-  is_reverted: z.boolean().optional().describe("the user has judged it, so it is not just away"),
-  last_seen: lines.optional().describe("its lines as the user had edited them, which show it too"),
+  is_gone: z
+    .boolean()
+    .optional()
+    .describe(
+      "the text lacks the hunk; it shows again only if Codex's exact lines, or `last_seen`, return",
+    ),
+  is_reverted: z
+    .boolean()
+    .optional()
+    .describe("the user reverted it, so it is not merely stashed or on another branch"),
+  last_seen: lines.optional().describe("its lines as the user last edited them"),
   own: lines.optional().describe("those of its lines that the user wrote, before a later change"),
 });
 export type Hunk = z.infer<typeof hunkSchema>;
@@ -28,7 +36,9 @@ export const fileSchema = luaClass("HunkFile", {
   root: text,
   path: text,
   version: text,
-  is_whole: z.boolean().describe("its one hunk is not a matter of lines"),
+  is_whole: z
+    .boolean()
+    .describe("the file is one hunk with no lines, as when it is deleted or binary"),
   is_latin1: z.boolean().describe("its bytes are no Unicode, and were read as Latin-1"),
   text: text.optional().describe("as Codex left it; sent once for each version"),
   hunks: z.array(hunkSchema),
@@ -44,17 +54,23 @@ const chosen = { path: text, ids: z.array(text) };
 const heldBuffer = luaClass("HeldBuffer", chosen);
 
 export const buffersLua = luaModule("hunks.buffers", {
-  /** The buffers that a change on disk must not reach: the unsaved and the read-only ones. */
+  /**
+   * The buffers whose hunks must be reverted in the buffer and not on disk: the unsaved and the
+   * read-only ones.
+   */
   held: { takes: { root: text }, gives: z.array(heldBuffer) },
-  /** Gives why it could not. */
+  /** Reverts hunks in the file's buffer. Gives the reason if it could not. */
   revert: { takes: chosen, gives: text.optional() },
   why_none: { takes: { root: text }, gives: text },
 });
 
 export const savingLua = luaModule("hunks.saving", {
-  /** Writes a buffer whose only unsaved edits are reverts. Gives why it could not. */
+  /** Writes a buffer whose only unsaved edits are reverts. Gives the reason if it could not. */
   save: { takes: { path: text }, gives: text.optional() },
-  /** Gives those of the paths that have a buffer. */
+  /**
+   * Reloads the buffers of files that the host has changed. Gives those of the paths that have a
+   * buffer.
+   */
   reread: { takes: { root: text, paths: z.array(text) }, gives: z.array(text) },
 });
 
@@ -64,7 +80,10 @@ export const bufferLeft = luaEvent(
   z.strictObject({ root: text, path: text, gone: z.array(text).optional() }),
 );
 
-/** `has_begun`: Lua has found some hunks and dealt with them, so finding no more is no failure. */
+/**
+ * With `has_begun`, Lua has dealt with some hunks already, so it is no failure if the host finds no
+ * more.
+ */
 const all = { has_begun: z.boolean() };
 
 export const requests = {

@@ -1,4 +1,4 @@
-// Codex's work that the user has not yet kept or reverted, for each project in use.
+// Codex's work that the user has not yet kept or reverted, for each workspace in use.
 import { fail, OK } from "../base/outcome";
 import type { ChangeFeed } from "../checkpoints/types";
 import type { Dialogs } from "../editor/dialogs";
@@ -9,7 +9,7 @@ import { handle, type Handler } from "../host/request";
 import type { Conversations } from "../project/conversations";
 import { headOf } from "./commits";
 import { bufferLeft, buffersLua, requests } from "./contract";
-import { ProjectHunks } from "./project-hunks";
+import { WorkspaceHunks } from "./workspace-hunks";
 import { createReverts } from "./revert";
 import { addChange, adopt, takeBack } from "./updates";
 
@@ -24,28 +24,28 @@ interface Needs {
 export function createHunks({ editor, log, dialogs, feed, conversations }: Needs): Handler[] {
   const buffers = editor.module(buffersLua);
   const reverts = createReverts({ editor, log, dialogs, feed });
-  const projects = new Map<string, Promise<ProjectHunks>>();
+  const workspaces = new Map<string, Promise<WorkspaceHunks>>();
   function workspaceOf(root: string) {
-    const project =
-      projects.get(root) ??
-      feed.storeOf(root).then((store) => new ProjectHunks(root, store, { editor, log, feed }));
-    projects.set(root, project);
-    return project;
+    const workspace =
+      workspaces.get(root) ??
+      feed.storeOf(root).then((store) => new WorkspaceHunks(root, store, { editor, log, feed }));
+    workspaces.set(root, workspace);
+    return workspace;
   }
-  async function inTurn<T>(root: string, job: (project: ProjectHunks) => Promise<T>) {
-    const project = await workspaceOf(root);
-    return project.inTurn(() => job(project));
+  async function inOrder<T>(root: string, job: (workspace: WorkspaceHunks) => Promise<T>) {
+    const workspace = await workspaceOf(root);
+    return workspace.inOrder(() => job(workspace));
   }
 
-  async function keepAll(project: ProjectHunks): Promise<number> {
-    const held = await buffers.held({ root: project.root });
+  async function keepAll(workspace: WorkspaceHunks): Promise<number> {
+    const held = await buffers.held({ root: workspace.root });
     const inBuffers = new Map(held.map(({ path, ids }) => [path, ids]));
     let count = 0;
-    await project.eachFile(await project.allPaths(), async (path) => {
-      const places = (await project.look(path))?.places ?? [];
+    await workspace.eachFile(await workspace.allPaths(), async (path) => {
+      const places = (await workspace.look(path))?.places ?? [];
       const ids = [...places.map(({ id }) => id), ...(inBuffers.get(path) ?? [])];
       count += ids.length;
-      await project.keep(path, ids);
+      await workspace.keep(path, ids);
     });
     return count;
   }
@@ -56,38 +56,38 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
   conversations.on("open", ({ root }) => void workspaceOf(root));
 
   feed.onChange(({ root, cause, files, headBefore }) =>
-    inTurn(root, async (project) => {
-      if (cause === "undo") return project.eachFile(files, (file) => takeBack(project, file));
+    inOrder(root, async (workspace) => {
+      if (cause === "undo") return workspace.eachFile(files, (file) => takeBack(workspace, file));
       const head = headBefore ?? (await headOf(root));
-      await project.eachFile(files, (file) => addChange(project, file, head));
-      await project.dropCommitted();
+      await workspace.eachFile(files, (file) => addChange(workspace, file, head));
+      await workspace.dropCommitted();
     }).catch((error: unknown) => log.write("error", traceOf(error))),
   );
 
   editor.on(bufferLeft, ({ root, path, gone }) => {
-    void inTurn(root, async (project) => {
-      const entry = project.entries.get(path);
+    void inOrder(root, async (workspace) => {
+      const entry = workspace.entries.get(path);
       const ids = new Set(gone);
       if (gone) for (const hunk of entry?.hunks ?? []) hunk.is_gone = ids.has(hunk.id);
-      await (gone ? project.set(path, entry) : project.followDisk(new Set([path])));
+      await (gone ? workspace.set(path, entry) : workspace.followDisk(new Set([path])));
     });
   });
 
   return [
     handle(requests.load, async (_, { context: { root } }) => {
       await feed.catchUp(root);
-      return inTurn(root, () => Promise.resolve(OK));
+      return inOrder(root, () => Promise.resolve(OK));
     }),
     handle(requests.keep, ({ files }, { context }) =>
-      inTurn(context.root, async (project) => {
-        for (const { path, ids } of files) await project.keep(path, ids);
+      inOrder(context.root, async (workspace) => {
+        for (const { path, ids } of files) await workspace.keep(path, ids);
         return OK;
       }),
     ),
     handle(requests.keepAll, ({ has_begun }, { context: { root } }) =>
       withProgress(log, "Keeping all hunks", async () => {
         await feed.catchUp(root);
-        const count = await inTurn(root, keepAll);
+        const count = await inOrder(root, keepAll);
         return count > 0 || has_begun ? OK : noneIn(root);
       }),
     ),
@@ -99,7 +99,7 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
       return outcome ?? (has_begun ? OK : noneIn(root));
     }),
     handle(requests.adopt, (edit, { context }) =>
-      inTurn(context.root, (project) => adopt(project, edit).then(() => OK)),
+      inOrder(context.root, (workspace) => adopt(workspace, edit).then(() => OK)),
     ),
   ];
 }

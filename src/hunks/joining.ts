@@ -1,4 +1,5 @@
-// Makes one entry of a file's earlier hunks and a new change, and remembers which lines are the user's.
+// Makes one entry from a file's earlier hunks and a new change, and remembers which lines are the
+// user's.
 import type { FileState } from "../checkpoints/types";
 import type { Comparer } from "./comparer";
 import { textOf, type Content } from "./content";
@@ -30,8 +31,9 @@ interface Joining {
 }
 
 /**
- * The hunks of `last` that `before` has join the change. One does not if the change has removed or
- * rewritten the user's lines in it: it becomes old text, so that a revert gives those lines back.
+ * Merges the hunks of `last` that `before` still has with the change from `before` to `after`. A
+ * hunk is not merged if the change has removed or rewritten the user's lines in it. Its lines then
+ * count as old text, so that a revert gives the user's lines back.
  */
 export async function join(comparer: Comparer, { path, last, before, after, own = [] }: Joining) {
   const places = last ? await comparer.placesIn(last, before) : [];

@@ -35,7 +35,8 @@ export function createOutbox(editor: Editor) {
       return flushIfFull();
     },
     drop(path: string): Promise<void> {
-      // Lua drops first, so a file that is still waiting here would come back.
+      // Lua applies the drops of a batch first, so an earlier `put` of this file would bring it
+      // back.
       files = files.filter((file) => file.path !== path);
       dropped.add(path);
       return flushIfFull();

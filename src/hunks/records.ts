@@ -1,5 +1,5 @@
-// The unjudged work in each file, and its copy on disk. One record for each file, so that two
-// Neovims in a project do not overwrite each other's.
+// An entry holds the hunks of one file that the user has not yet kept or reverted. Each entry is
+// saved as a record of its own, so that two Neovims in a workspace do not overwrite each other's.
 import * as fs from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
@@ -10,18 +10,24 @@ const state = z.object({ blob: z.string(), mode: z.int() });
 
 const entrySchema = z.object({
   path: z.string(),
-  /** Changes with `latest`. */
+  /** A new value for each new `latest`. */
   version: z.string(),
-  /** The file without Codex's work, and as Codex left it. The hunks' rows are those of `latest`. */
+  /**
+   * `original` is the file without Codex's work, and `latest` is the file as Codex left it. The
+   * hunks' rows are rows of `latest`.
+   */
   original: state.optional(),
   latest: state.optional(),
   hunks: z.array(hunkSchema),
-  /** Deleted, binary, or changed in nothing but mode or form: one hunk, with no lines. */
+  /**
+   * The file is deleted, binary, or changed only in mode or form. It then has one hunk, with no
+   * lines.
+   */
   isWhole: z.boolean(),
   isLatin1: z.boolean(),
-  /** With a hunk, the user has accepted the file's new mode and form. */
+  /** The user has kept one of the hunks, and with it the file's new mode and form. */
   isPartlyKept: z.boolean().optional(),
-  /** The user's commit when this was last compared with it. */
+  /** The commit that HEAD was at when the entry was last checked for committed hunks. */
   head: z.string().optional(),
   /** Since when the file has had none of the hunks. By `Date.now()`. */
   awaySince: z.number().optional(),
@@ -29,8 +35,8 @@ const entrySchema = z.object({
 export type Entry = z.infer<typeof entrySchema>;
 
 /**
- * Passages that the file lacks, and would have if its hunks came back. By these `stored.lua` tells
- * without a host whether one is worth starting.
+ * Passages that the file lacks, and would have if its hunks came back. `stored.lua` looks for them
+ * in an opened file, to tell whether starting a host is worthwhile.
  */
 const signs = z.array(z.string()).optional();
 
@@ -43,7 +49,7 @@ function openFolder<Stored extends { path: string }>(folder: string, schema: z.Z
     if (fs.existsSync(file)) fs.unlinkSync(file);
   }
   return {
-    /** Each is read only when it is asked for. A damaged one is removed. */
+    /** Reads the records one by one, as they are asked for. A damaged record is removed. */
     *read(): Generator<Stored> {
       const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
       for (const name of names.filter((each) => each.endsWith(".json"))) {

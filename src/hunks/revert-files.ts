@@ -6,13 +6,13 @@ import type { Editor } from "../editor/editor";
 import { isSame, onDisk, type Content } from "./content";
 import { buffersLua, savingLua } from "./contract";
 import type { Place } from "./places";
-import type { ProjectHunks } from "./project-hunks";
+import type { WorkspaceHunks } from "./workspace-hunks";
 
 export interface Target {
   path: string;
   ids: string[];
   where: "disk" | "buffer" | "done in buffer";
-  /** The hunks among them that hold saved lines of the user's, as the user was asked about them. */
+  /** Those of the hunks that hold saved lines of the user's, as they were when the user was asked. */
   withOwn: Place[];
 }
 
@@ -24,19 +24,19 @@ export interface Done {
   left: { path: string; why: string }[];
 }
 
-/** Some files were left. `Done` names them. */
+/** Some files were not reverted. `Done.left` names them. */
 export const PARTLY = fail("Not all hunks were reverted.");
 
 const CHANGED = "has changed since, and was not reverted";
 
-/** Adds what it does to `done`. */
+/** Reverts the targets, and records in `done` what it changed and what it left. */
 export async function revertFiles(
   editor: Editor,
-  project: ProjectHunks,
+  workspace: WorkspaceHunks,
   targets: Target[],
   done: Done,
 ): Promise<Outcome> {
-  const { comparer, entries, root, store } = project;
+  const { comparer, entries, root, store } = workspace;
   const buffers = editor.module(buffersLua);
   const saving = editor.module(savingLua);
   const leftBefore = done.left.length;
@@ -50,9 +50,9 @@ export async function revertFiles(
     writes.push({ path, before, after: await comparer.stateOf(entry, wanted) });
   }
 
-  /** Gives why the file was left. So does the next function. */
+  /** Like `revertInBuffer`, gives the reason if the file was not reverted. */
   async function revertOnDisk(target: Target): Promise<string | undefined> {
-    const sight = await project.look(target.path);
+    const sight = await workspace.look(target.path);
     if (!sight) return CHANGED;
     const { entry, file, places } = sight;
     const isChosen = new Set(target.ids);
@@ -78,7 +78,8 @@ export async function revertFiles(
     const present = entry?.hunks.filter(({ is_gone }) => !is_gone) ?? [];
     for (const hunk of present) hunk.is_gone = isChosen.has(hunk.id);
     const places = entry ? await comparer.placesIn(entry, file) : [];
-    // An unsaved buffer leaves its hunks on disk, or never had them there.
+    // The file becomes the original only if no hunk is left on disk. An unsaved buffer was not
+    // written, so its file may still have its hunks, or may never have had them.
     const isLast = entry && present.length > 0 && places.length === 0;
     const wanted = isLast ? await comparer.asOriginal(entry, file) : file;
     await write(path, file, wanted);
@@ -89,7 +90,10 @@ export async function revertFiles(
     return problem && `is reverted in its buffer, but not written: ${problem}`;
   }
 
-  /** An entry stays if `u` in a buffer, or a redo, needs what it knows. */
+  /**
+   * Marks hunks as reverted. The entry is dropped, unless `u` in a buffer or a redo could bring its
+   * hunks back.
+   */
   async function settle({ path, ids, withOwn }: Target, hasBuffer: boolean) {
     const entry = entries.get(path);
     const isChosen = new Set(ids);
@@ -99,14 +103,14 @@ export async function revertFiles(
       hunk.is_gone = true;
       hunk.is_reverted = true;
     }
-    await project.set(path, isOver ? undefined : entry);
+    await workspace.set(path, isOver ? undefined : entry);
     const { version } = entries.get(path) ?? {};
-    await project.bringBack(path);
+    await workspace.bringBack(path);
     if (entries.get(path)?.version !== version)
       done.left.push({ path, why: "shows earlier hunks again, which were not reverted" });
   }
 
-  await project.eachFile(
+  await workspace.eachFile(
     targets,
     async (target) => {
       const why = await (target.where === "disk" ? revertOnDisk(target) : revertInBuffer(target));
@@ -122,7 +126,7 @@ export async function revertFiles(
   const paths = written.map(({ path }) => path);
   const loaded = new Set(paths.length > 0 ? await saving.reread({ root, paths }) : []);
   const settled = reverted.filter(({ where }) => applied.ok || where !== "disk");
-  await project.eachFile(settled, (target) =>
+  await workspace.eachFile(settled, (target) =>
     settle(target, target.where !== "disk" || loaded.has(target.path)),
   );
   return done.left.length > leftBefore ? PARTLY : OK;

@@ -10,7 +10,7 @@ import type { Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
 import { buffersLua } from "./contract";
 import { idsOf } from "./joining";
-import type { ProjectHunks } from "./project-hunks";
+import type { WorkspaceHunks } from "./workspace-hunks";
 import { PARTLY, revertFiles, type Done, type Target } from "./revert-files";
 
 const CANCELLED = { ...fail("Cancelled."), isShown: true };
@@ -46,16 +46,19 @@ export function createReverts(needs: {
   const { editor, log, dialogs, feed } = needs;
   const buffers = editor.module(buffersLua);
 
-  /** What reverting the chosen hunks, or all, comes to in each file as it is now. */
-  async function plan(project: ProjectHunks, chosen: Chosen[] | undefined) {
-    const paths = chosen?.map(({ path }) => path) ?? (await project.allPaths());
-    const held = await buffers.held({ root: project.root });
+  /**
+   * Works out, for each file as it is now, which hunks to revert and where. Without `chosen`, all
+   * of them.
+   */
+  async function plan(workspace: WorkspaceHunks, chosen: Chosen[] | undefined) {
+    const paths = chosen?.map(({ path }) => path) ?? (await workspace.allPaths());
+    const held = await buffers.held({ root: workspace.root });
     const inBuffers = new Map(held.map(({ path, ids }) => [path, ids]));
     const targets: Target[] = [];
     const left: Done["left"] = [];
     async function planFile(path: string) {
       const choice = chosen?.find((each) => each.path === path);
-      const places = (await project.look(path))?.places ?? [];
+      const places = (await workspace.look(path))?.places ?? [];
       const inBuffer = inBuffers.get(path);
       const ids = choice?.ids ?? inBuffer ?? idsOf(places);
       const isChosen = new Set(ids);
@@ -65,11 +68,12 @@ export function createReverts(needs: {
           why: "has hunks on disk, but not in its unsaved buffer. See :CodexCompare",
         });
       if (ids.length === 0) return;
-      const where = choice?.in_buffer ? "done in buffer" : inBuffer ? "buffer" : "disk";
+      let where: Target["where"] = inBuffer ? "buffer" : "disk";
+      if (choice?.in_buffer) where = "done in buffer";
       const withOwn = places.filter(({ id, own }) => own && isChosen.has(id));
       targets.push({ path, ids, where, withOwn: where === "done in buffer" ? [] : withOwn });
     }
-    await project.eachFile(paths, planFile, (error, path) => {
+    await workspace.eachFile(paths, planFile, (error, path) => {
       left.push({ path, why: `could not be read: ${messageOf(error)}` });
     });
     targets.sort((one, other) => (one.path < other.path ? -1 : 1));
@@ -95,7 +99,10 @@ export function createReverts(needs: {
     return { targets: others.filter(({ ids }) => ids.length > 0), left: [...left, ...stays] };
   }
 
-  /** Says what was done. A single revert that went as expected needs no words. */
+  /**
+   * Tells the user what was done. There is no message for chosen hunks that were reverted as
+   * expected.
+   */
   async function tell(root: string, done: Done, { isAll }: { isAll: boolean }): Promise<Outcome> {
     const label = (path: string) => labelOf(root, path);
     const { changes, left, unsaved } = done;
@@ -130,13 +137,16 @@ export function createReverts(needs: {
   }
 
   /** Nothing if there was nothing to revert. */
-  async function revert(project: ProjectHunks, chosen?: Chosen[]): Promise<Outcome | undefined> {
-    const { root } = project;
+  async function revert(
+    workspace: WorkspaceHunks,
+    chosen?: Chosen[],
+  ): Promise<Outcome | undefined> {
+    const { root } = workspace;
     const stopped = chosen ? OK : await feed.stopLeftovers(root);
     if (!stopped.ok) return stopped;
     const planned = await withProgress(log, "Finding the hunks", async () => {
       if (!chosen) await feed.catchUp(root);
-      return project.inTurn(() => plan(project, chosen));
+      return workspace.inOrder(() => plan(workspace, chosen));
     });
     if (planned.targets.length + planned.left.length === 0) return undefined;
     const agreed = await agree(root, planned);
@@ -144,7 +154,7 @@ export function createReverts(needs: {
     const { targets } = agreed;
     const done: Done = { changes: [], unsaved: [], left: agreed.left };
     const paths = targets.map(({ path }) => path);
-    const act = () => project.inTurn(() => revertFiles(editor, project, targets, done));
+    const act = () => workspace.inOrder(() => revertFiles(editor, workspace, targets, done));
     if (paths.length > 0) {
       const label = `Reverting ${counted(paths.length)}`;
       const outcome = await withProgress(log, label, () => feed.revert(root, paths, act));
@@ -154,8 +164,8 @@ export function createReverts(needs: {
   }
 
   return {
-    all: (project: ProjectHunks) => revert(project),
-    chosen: async (project: ProjectHunks, chosen: Chosen[]) =>
-      (await revert(project, chosen)) ?? OK,
+    all: (workspace: WorkspaceHunks) => revert(workspace),
+    chosen: async (workspace: WorkspaceHunks, chosen: Chosen[]) =>
+      (await revert(workspace, chosen)) ?? OK,
   };
 }

@@ -1,14 +1,14 @@
-// Hunks that were away, as in a stash, when their entry was replaced or committed. They wait here
-// until their lines are in the file again.
+// The shelf holds hunks that the file lacked, as after `git stash`, when their entry was replaced
+// or committed. They wait here until their lines are in the file again.
 import type { Comparer } from "./comparer";
 import { onDisk, textOf, type Content } from "./content";
 import type { Hunk } from "./contract";
 import { openShelfRecords, type Entry } from "./records";
 import { joined } from "./text";
 
-/** After this long away, a hunk is forgotten. */
+/** A hunk that its file has lacked for this long is forgotten. */
 const AWAY_MS = 30 * 24 * 60 * 60 * 1000;
-/** Each costs a diff whenever the file changes. */
+/** For one file. Each shelved entry costs a diff whenever the file changes. */
 const MAX_ENTRIES = 5;
 const MAX_SIGNS = 10;
 const SIGN_LINES = 5;
@@ -38,7 +38,10 @@ export function narrowed(entry: Entry, ids: string[]): Entry {
   return hunks.length < entry.hunks.length ? { ...entry, hunks, isPartlyKept: true } : entry;
 }
 
-/** The entry with these hunks alone, which only their very lines show. */
+/**
+ * The entry with only these hunks, marked as gone, so that they show again only if their exact
+ * lines return.
+ */
 export function asAway(entry: Entry, ids: string[]): Entry {
   const wanted = new Set(ids);
   const others = entry.hunks.map(({ id }) => id).filter((id) => !wanted.has(id));

@@ -1,14 +1,14 @@
 // A file's bytes as the lines that Neovim shows for them, and back.
 import { isUtf8 } from "node:buffer";
 
-/** A larger file is judged as a whole. */
+/** A larger file is not split into lines: all of its change is one hunk. */
 const MAX_BYTES = 8 * 2 ** 20;
 const BOM = "\ufeff";
 
 export interface Form {
   encoding: "utf8" | "latin1" | "utf16le" | "utf16be";
   hasBom: boolean;
-  /** In a file with both endings, a line keeps its carriage return. */
+  /** In a "mixed" file, a line's text includes its carriage return. */
   ending: "lf" | "crlf" | "mixed";
   isEnded: boolean;
 }
@@ -41,14 +41,15 @@ export function decode(bytes: Buffer): Text | undefined {
       : bytes.toString(encoding);
   const hasBom = all.startsWith(BOM);
   const body = hasBom ? all.slice(1) : all;
-  const ending = !body.includes("\r\n") ? "lf" : /(?<!\r)\n/.test(body) ? "mixed" : "crlf";
+  let ending: Form["ending"] = "lf";
+  if (body.includes("\r\n")) ending = /(?<!\r)\n/.test(body) ? "mixed" : "crlf";
   const lines = body.split(ending === "crlf" ? "\r\n" : "\n");
   const isEnded = lines.at(-1) === "";
   if (isEnded) lines.pop();
   return { lines, form: { encoding, hasBom, ending, isEnded } };
 }
 
-/** Lines that Latin-1 cannot hold make the file UTF-8. */
+/** A Latin-1 file becomes UTF-8 if its lines have a character that Latin-1 lacks. */
 export function encode({ lines, form }: Text): Buffer {
   const ending = form.ending === "crlf" ? "\r\n" : "\n";
   const last = form.isEnded && lines.length > 0 ? ending : "";

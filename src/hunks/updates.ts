@@ -4,14 +4,14 @@ import { headOf } from "./commits";
 import { intoStore, isSame, onDisk, PLAIN_MODE, textOf, type Content } from "./content";
 import type { Hunk } from "./contract";
 import { idsOf, join, ownLinesOf } from "./joining";
-import type { ProjectHunks } from "./project-hunks";
+import type { WorkspaceHunks } from "./workspace-hunks";
 import type { Entry } from "./records";
 import { asAway, narrowed } from "./shelf";
 import { encode, linesOf, PLAIN } from "./text";
 
 /** The hunks of an entry that is being replaced go to the shelf, unless they joined the new one. */
 async function shelveRest(
-  { comparer, shelf }: ProjectHunks,
+  { comparer, shelf }: WorkspaceHunks,
   path: string,
   { last, joinedIds }: { last: Entry | undefined; joinedIds: string[] },
   file: Content | undefined,
@@ -21,15 +21,19 @@ async function shelveRest(
   const candidates = [...shelf.of(path)];
   if (last && rest.length > 0) candidates.push(asAway(last, idsOf(rest)));
   const waiting: Entry[] = [];
-  // Lines that the change itself has brought back must not show a second time once they are kept.
+  // A shelved hunk whose lines the change has brought back is dropped. Otherwise it would show
+  // again once the new hunk is kept.
   for (const entry of candidates)
     waiting.push(narrowed(entry, idsOf(await comparer.placesIn(entry, file))));
   await shelf.set(path, waiting);
 }
 
-/** The user's lines in hunks that only `file` has again, as after the redo of a revert. */
+/**
+ * The user's lines in hunks that were gone and that `file` has again, as after the redo of a
+ * revert.
+ */
 async function returningLines(
-  { comparer, entries, shelf }: ProjectHunks,
+  { comparer, entries, shelf }: WorkspaceHunks,
   path: string,
   file: Content | undefined,
 ) {
@@ -42,59 +46,62 @@ async function returningLines(
   return lines.flat();
 }
 
-/** Codex's change joins the hunks that the file still has. */
-export async function addChange(project: ProjectHunks, change: FileChange, head?: string) {
-  const { comparer, entries, earlier } = project;
+/** Adds a change of Codex's to the file's entry, merged with the hunks that the file still has. */
+export async function addChange(workspace: WorkspaceHunks, change: FileChange, head?: string) {
+  const { comparer, entries, earlier } = workspace;
   const { path, after } = change;
   const last = entries.get(path);
   const before = await comparer.read(change.before);
   const file = await comparer.read(after);
-  const own = await returningLines(project, path, file);
+  const own = await returningLines(workspace, path, file);
   const { entry, joinedIds } = await join(comparer, { path, last, before, after, own });
   if (entry) entry.head = head;
   if (entry && last) earlier.set(entry, last);
-  await shelveRest(project, path, { last, joinedIds }, file);
-  await project.set(path, entry);
+  await shelveRest(workspace, path, { last, joinedIds }, file);
+  await workspace.set(path, entry);
 }
 
-/** An undo is like the user's own edit: it makes no hunks, and those of earlier turns stay. */
-export async function takeBack(project: ProjectHunks, { path, after }: FileChange) {
-  const { comparer, entries, earlier } = project;
+/**
+ * Follows an undo. It counts as an edit by the user: it makes no hunks, and those of earlier turns
+ * stay.
+ */
+export async function takeBack(workspace: WorkspaceHunks, { path, after }: FileChange) {
+  const { comparer, entries, earlier } = workspace;
   const last = entries.get(path);
   if (!last) return;
   const file = await comparer.read(after);
   const previous = earlier.get(last);
   if (previous && isSame(file, await comparer.read(previous.latest))) {
-    await project.set(path, previous);
+    await workspace.set(path, previous);
   } else {
     const { entry } = await join(comparer, { path, last, before: file, after });
-    await project.set(path, entry && { ...entry, head: last.head });
+    await workspace.set(path, entry && { ...entry, head: last.head });
   }
-  await project.bringBack(path);
+  await workspace.bringBack(path);
 }
 
 /** Takes over the hunks that Lua made for an edit in a buffer. */
 export async function adopt(
-  project: ProjectHunks,
+  workspace: WorkspaceHunks,
   { path, version, text, hunks }: { path: string; version: string; text: string; hunks: Hunk[] },
 ) {
-  const { comparer, store } = project;
-  const last = project.entries.get(path);
-  const file = onDisk(project.root, path);
+  const { comparer, store } = workspace;
+  const last = workspace.entries.get(path);
+  const file = onDisk(workspace.root, path);
   const bytes = encode({ lines: linesOf(text), form: textOf(file)?.form ?? PLAIN });
   const latest = { bytes, mode: file?.mode ?? PLAIN_MODE };
   const places = last ? await comparer.placesIn(last, file) : [];
   const original = last ? await comparer.without(last, file, places, idsOf(places)) : file;
-  await shelveRest(project, path, { last, joinedIds: idsOf(places) }, latest);
-  await project.set(path, {
+  await shelveRest(workspace, path, { last, joinedIds: idsOf(places) }, latest);
+  await workspace.set(path, {
     path,
     version,
     hunks,
     isWhole: false,
     isLatin1: false,
-    head: await headOf(project.root),
+    head: await headOf(workspace.root),
     original: await intoStore(store, original),
     latest: await intoStore(store, latest),
   });
-  await project.dropCommitted();
+  await workspace.dropCommitted();
 }

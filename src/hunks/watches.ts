@@ -2,9 +2,9 @@ import { watch, type FSWatcher } from "node:fs";
 import { dirname, join } from "node:path";
 import { statOf } from "./content";
 
-/** A file is often written in several steps. */
+/** A file is often written in several steps, so changes are collected for this long. */
 const SETTLE_MS = 60;
-/** The system's watches are shared with the user's other tools. */
+/** The system has a limited number of watches, which the user's other tools need too. */
 const MAX_FOLDERS = 200;
 
 /** The folder, or while that is missing the nearest one above it, in which it will appear. */
@@ -15,8 +15,8 @@ function nearest(folder: string): { path: string; identity: string } {
 }
 
 /**
- * Gives a function that sets which folders are watched. Nothing runs while they are quiet. A folder
- * that has gone or come back is reported itself, since its files change unseen.
+ * Gives a function that sets which folders are watched. Nothing runs while they are quiet. If a
+ * folder itself goes or comes back, its own path is reported, since no event names its files.
  */
 export function watchFolders(
   isWanted: (path: string) => boolean,

@@ -43,7 +43,7 @@ function prune(folder: string): void {
   }
 }
 
-/** A prompt that is saved again moves to the front. */
+/** Saving a prompt again makes it the newest, and adds no second copy. */
 export function saveChatPrompt(stateFolder: string, { at, text }: Prompt): void {
   const folder = folderOf(stateFolder);
   const path = join(folder, `${createHash("sha256").update(text).digest("hex").slice(0, 32)}.json`);

@@ -8,10 +8,10 @@ import { skillsOf } from "./skills";
 import { slashCommands } from "./slash-commands";
 
 const MOST_FILES = 50;
-/** A Codex that cannot start is not tried again at each key. */
+/** If Codex cannot start, it is tried again only after this long, and not at each key. */
 const RETRY_MS = 30_000;
 
-/** Those that hold the query, and first those that start with it. */
+/** The entries whose name contains the query. Those that start with it come first. */
 function named<Entry extends { name: string }>(entries: readonly Entry[], query: string): Entry[] {
   const at = ({ name }: Entry) => name.toLowerCase().indexOf(query.toLowerCase());
   return [...entries.filter((each) => at(each) === 0), ...entries.filter((each) => at(each) > 0)];

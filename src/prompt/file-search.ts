@@ -1,5 +1,5 @@
-// Codex's fuzzy search of a project, one search at a time. A search stops another that has the same
-// token, but Codex takes up requests in any order, so of two that overlap it may stop the newer.
+// Runs Codex's fuzzy file search, one search at a time. A search cancels another that has the same
+// token, but Codex takes up requests in any order, so of two that overlap it may cancel the newer.
 import type { Link } from "../appserver/link";
 import type { ResultOf } from "../appserver/protocol";
 
@@ -18,11 +18,13 @@ export function createFileSearch(linkFor: (root: string) => Promise<Link>) {
 
   /** Finds nothing, or only some, if a newer search comes meanwhile. */
   return async (root: string, query: string): Promise<FoundFile[]> => {
-    // Before the wait for the link, which a later search can finish first.
-    const number = ++newest;
+    // The search is numbered before the wait for the link, because a later search can finish that
+    // wait first.
+    newest++;
+    const number = newest;
     const link = await linkFor(root);
     if (number !== newest) return [];
-    // An empty query does nothing but stop the search before it.
+    // An empty query only cancels the search before it.
     if (unanswered.size > 0) await Promise.all([...unanswered, ask(link, root, "")]);
     const found = number === newest ? await ask(link, root, query) : undefined;
     return found?.ok ? found.value.files : [];

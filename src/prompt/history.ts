@@ -25,7 +25,7 @@ function tailLines(path: string): string[] {
     const { size } = fstatSync(file);
     const mark = Buffer.alloc(2);
     readSync(file, mark, 0, 2, 0);
-    // Even, for UTF-16.
+    // The start is an even offset, so that it cannot split a UTF-16 code unit.
     const start = Math.max(0, size - (size % 2) - TAIL_BYTES);
     const tail = Buffer.alloc(size - start);
     readSync(file, tail, 0, tail.length, start);

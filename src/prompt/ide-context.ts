@@ -1,4 +1,4 @@
-// The editor's context for a prompt, in the words of Codex's terminal after `/ide`.
+// Words the open files and the selection for a prompt, as Codex's terminal does after `/ide`.
 import { basename, relative } from "node:path";
 import type { OpenFiles } from "./contract";
 

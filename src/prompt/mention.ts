@@ -6,7 +6,10 @@ import { projectPath } from "../base/paths";
 import { asDirectory, reference } from "./format";
 import type { Snapshot } from "../host/contract";
 
-/** A path is literal. Only if no such file exists do `%`, `~/` and backslashes mean more. */
+/**
+ * Finds the file that the user named. The path is taken literally first: `%`, `~/` and backslashes
+ * are special only if no such file exists.
+ */
 export function findPath(typed: string, { cwd, file }: Snapshot): string | undefined {
   const expanded = typed.replace(/^~(?=\/|$)/, homedir);
   const readings = [typed, expanded, expanded.replace(/\\(.)/g, "$1")];

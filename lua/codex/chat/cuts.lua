@@ -11,7 +11,7 @@ local MARK = "…"
 
 ---@param line string
 ---@return string line with its code spans and escapes blanked out, byte for byte
----@return { from: integer, to: integer, signs: integer }[] literals the code spans and escapes; zero-based, `to` exclusive
+---@return { from: integer, to: integer, signs: integer }[] literals where they are; zero-based, `to` exclusive
 function M.without_code(line)
   local parts = {}
   local literals = {}

@@ -54,7 +54,7 @@
 
 ---@class codex.Edit
 ---@field at integer
----@field remove integer -1 for all that follow
+---@field remove integer how many lines; -1 removes all that follow
 ---@field columns [string[], string[], integer[]] texts, styles and fold levels
 ---@field extras codex.RowExtra[]
 
@@ -127,7 +127,7 @@
 ---@field root string
 ---@field path string
 ---@field version string
----@field is_whole boolean its one hunk is not a matter of lines
+---@field is_whole boolean the file is one hunk with no lines, as when it is deleted or binary
 ---@field is_latin1 boolean its bytes are no Unicode, and were read as Latin-1
 ---@field text string? as Codex left it; sent once for each version
 ---@field hunks codex.StoredHunk[]
@@ -237,7 +237,7 @@
 ---@field draft string? the user's draft, set aside while a slash command runs
 
 ---@class codex.RowExtra
----@field row integer counted from 1 in its edit
+---@field row integer counted from 1 among the rows of its edit
 ---@field summary string?
 ---@field action { request: string, args: table<string, string|number|boolean> }?
 
@@ -294,9 +294,9 @@
 ---@field row integer
 ---@field count integer
 ---@field old string[]
----@field is_gone boolean? taken back; only Codex's very lines show it again
----@field is_reverted boolean? the user has judged it, so it is not just away
----@field last_seen string[]? its lines as the user had edited them, which show it too
+---@field is_gone boolean? the text lacks the hunk; it shows again only if Codex's exact lines, or `last_seen`, return
+---@field is_reverted boolean? the user reverted it, so it is not merely stashed or on another branch
+---@field last_seen string[]? its lines as the user last edited them
 ---@field own string[]? those of its lines that the user wrote, before a later change
 
 ---@class codex.Tokens

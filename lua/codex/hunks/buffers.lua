@@ -17,7 +17,7 @@ local function places_of(tracker, ids)
   end, tracker:places())
 end
 
---- Whether a buffer shows these hunks with no line of the user's in them.
+--- Whether a buffer shows these hunks, and none of them has a line that the user wrote.
 ---@param file codex.HunkFile
 ---@param ids string[]
 ---@return boolean
@@ -60,7 +60,8 @@ function M.revert(path, ids)
   tracker:places()
 end
 
---- A buffer with unsaved edits is not reloaded, so it lacks the hunks that its file has.
+--- The message for finding no hunks. A buffer with unsaved edits is not reloaded, so it may lack hunks
+--- that its file has.
 ---@param root string
 ---@return string
 function M.why_none(root)

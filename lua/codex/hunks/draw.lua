@@ -11,13 +11,14 @@ local namespace = api.nvim_create_namespace("codex.hunks")
 local MAX_OLD_LINES = 500
 local MAX_OLD_BYTES = 1000
 local MAX_WORD_LINES = 100
--- Below syntax, so that code keeps its colours. A sign goes over gitsigns' and under a diagnostic's.
+-- The line colours go below syntax, so that code stays coloured. A sign goes over gitsigns' and under a
+-- diagnostic's.
 local LINE_PRIORITY = 90
 local WORD_PRIORITY = 91
 local SIGN_PRIORITY = 7
 
 ---@class codex.HunkLook
----@field key string what it was made from
+---@field key string the tab stop, screen width and new lines that the look was made for
 ---@field old_lines [string, string|string[]][][]
 ---@field new_words codex.WordSpans
 
@@ -27,7 +28,8 @@ local looks = setmetatable({}, { __mode = "k" })
 ---@type table<integer, integer>
 local top_lines = {}
 
---- Virtual text knows no tab stops, and shows no control characters.
+--- An old line as virtual text. That has no tab stops and shows no control characters, so both are spelt
+--- out.
 ---@param line string
 ---@param spans [integer, integer][]
 ---@param tabstop integer
@@ -116,18 +118,21 @@ end
 ---@param length integer
 local function sign(buf, place, length)
   local is_deletion = place.count == 0
-  api.nvim_buf_set_extmark(buf, namespace, math.min(place.row, length - 1), 0, {
-    end_row = not is_deletion and place.row + place.count - 1 or nil,
-    sign_text = not is_deletion and (#place.hunk.old > 0 and "~" or "+")
-      or place.row < length and "‾"
-      or "_",
-    sign_hl_group = is_deletion and "CodexRemoved" or #place.hunk.old > 0 and "CodexChanged" or "CodexAdded",
-    priority = SIGN_PRIORITY,
-  })
+  local options = { priority = SIGN_PRIORITY }
+  if is_deletion then
+    options.sign_text = place.row < length and "‾" or "_"
+    options.sign_hl_group = "CodexRemoved"
+  else
+    local has_old = #place.hunk.old > 0
+    options.sign_text = has_old and "~" or "+"
+    options.sign_hl_group = has_old and "CodexChanged" or "CodexAdded"
+    options.end_row = place.row + place.count - 1
+  end
+  api.nvim_buf_set_extmark(buf, namespace, math.min(place.row, length - 1), 0, options)
 end
 
---- A view that starts among old lines loses them when they are drawn anew. And Neovim shows those
---- above line 1 only to someone who scrolls up from there.
+--- Scrolls the old lines at the top of a window into view. Neovim drops them from the view when they are
+--- drawn anew, and shows those above line 1 only if the user scrolls up.
 ---@param win integer
 ---@param view vim.fn.winsaveview.ret from before the drawing
 ---@param count integer of old lines above line 1
@@ -162,7 +167,7 @@ function M.buffer(tracker)
   M.clear(buf)
   local length = api.nvim_buf_line_count(buf)
   local drawn = {}
-  -- A diff has filler lines and colours of its own, and ours would push its sides apart.
+  -- Only signs are drawn in diff mode, where old lines would push the two sides out of line.
   local is_inline = show ~= "signs"
     and not vim.iter(wins):any(function(win)
       return vim.wo[win].diff and api.nvim_win_get_tabpage(win) == api.nvim_get_current_tabpage()

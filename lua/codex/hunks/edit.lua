@@ -26,7 +26,8 @@ local function widened(places, from, to)
   return touched, from, to
 end
 
---- Only the rows around the change are compared, since a whole large buffer would stall the editor.
+--- Runs `change`, and gives all the buffer's hunks after it. Only the rows around the change are
+--- compared, since comparing a whole large buffer would stall Neovim.
 ---@param buf integer
 ---@param tracker codex.Tracker?
 ---@param change fun()
@@ -63,7 +64,8 @@ local function hunks_after(buf, tracker, change, first, last, off_disk)
     end
   end
   for _, hunk in ipairs(texts.hunks_between(before, after)) do
-    -- Its old lines may be unsaved, and the file's own would then pass for an edit inside it.
+    -- In an unsaved buffer the hunk is marked as gone from the file. The file may have other lines there
+    -- than the hunk's old ones, and those would pass for an edit inside the hunk.
     hunk.row = hunk.row + from
     hunk.is_gone = has_unsaved or nil
     table.insert(above, hunk)
@@ -71,10 +73,10 @@ local function hunks_after(buf, tracker, change, first, last, off_disk)
   return vim.list_extend(above, below)
 end
 
---- What `change` does to the buffer is one undo step, and shows as Codex's hunks.
+--- Runs `change` as one undo step, and shows what it does to the buffer as Codex's hunks.
 ---@param buf integer loaded
 ---@param change fun()
----@param from integer? it changes only the rows `from` to `to`
+---@param from integer? `change` touches only the rows `from` to `to`
 ---@param to integer?
 return function(buf, change, from, to)
   buf = buf == 0 and vim.api.nvim_get_current_buf() or buf
@@ -104,7 +106,8 @@ return function(buf, change, from, to)
   tracker = files.tracker_of(files.by_path[path])
   if tracker and tracker.buf == buf then
     tracker:note_no_edits()
-    -- The buffer has all of them, also those that its file lacks.
+    -- Placing the hunks clears `is_gone` in the tracker's copies: the buffer has them all, even those
+    -- that its file lacks.
     tracker:places()
   end
   if has_file then

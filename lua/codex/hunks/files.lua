@@ -1,4 +1,4 @@
---- The files that have hunks, as the host has told them, and the buffers that show them.
+--- The files that have hunks, as the host has reported them, and the buffers that show them.
 local Tracker = require("codex.hunks.tracker")
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
@@ -15,18 +15,20 @@ local M = {}
 
 local api = vim.api
 
---- By real path. A buffer with no file has a key that is no path, and the host never hears of it.
+--- By real path. A buffer with no file has the key "buffer N" and the field `buf`, and the host never
+--- hears of it.
 ---@type table<string, codex.HunkFile|{ tracker: codex.Tracker?, buf: integer? }>
 M.by_path = {}
---- The host may still send a hunk that was kept a moment ago.
+--- The ids of kept hunks. An update from the host may still list a hunk that was kept a moment ago.
 ---@type table<string, true>
 local kept = {}
----@type table<string, integer> by root, as last announced
+---@type table<string, integer> by root: the number of hunks at the last StatusChanged event
 local counts = {}
---- How many hunks the files on disk have, by root. A statusline must not cost a pass over the files.
+--- By root: how many hunks the files on disk have. It is a running total, so that a statusline needs no
+--- pass over the files.
 ---@type table<string, integer>
 local counts_on_disk = {}
---- The files that a buffer may be following.
+--- The files that have a tracker, or had one at the last redraw.
 ---@type table<codex.HunkFile, true>
 local tracked = {}
 local is_due = false
@@ -37,8 +39,8 @@ function M.tracker_of(file)
   return file.tracker and not file.tracker.is_stopped and file.tracker or nil
 end
 
---- Neovim reloads a hidden buffer only when it is shown again, so without unsaved edits its file
---- knows better.
+--- The file's tracker, if the buffer is what counts. Neovim reloads a hidden buffer only when it is shown
+--- again, so for a hidden buffer without unsaved edits the file on disk counts instead.
 ---@param file codex.HunkFile|{ buf: integer? }
 ---@return codex.Tracker?
 local function tracker_in_use(file)
@@ -56,7 +58,7 @@ local function set_listed(file, listed)
   file.listed = listed
 end
 
---- With the lines that its buffer has now, or else those of the file.
+--- The file's hunks, at the lines that they have in its buffer, or else on disk.
 ---@param file codex.HunkFile
 ---@return codex.ListedHunk[]
 function M.listed(file)
@@ -121,7 +123,8 @@ function M.redraw()
   end
 end
 
---- The host took unknown bytes for Latin-1, but the buffer may know better.
+--- Converts the host's text to the buffer's. The host reads bytes that are not Unicode as Latin-1, but
+--- the buffer may have their real encoding.
 ---@param file codex.HunkFile
 ---@param buf integer
 ---@return fun(text: string): string
@@ -134,8 +137,8 @@ local function decoder(file, buf)
   end
 end
 
---- A buffer with no unsaved edits has its file's history, which only the host has followed. Without
---- that, another branch's line in a hunk's place would pass for an edit inside the hunk.
+--- Copies into a saved buffer's tracker which hunks the host has seen leave the file. Otherwise another
+--- branch's line in a hunk's place would pass for an edit inside the hunk.
 ---@param file codex.HunkFile
 local function learn_from_disk(file)
   local tracker = M.tracker_of(file)
@@ -184,7 +187,7 @@ function M.drop(path)
   M.redraw()
 end
 
---- Leaves a file with those of its hunks that `is_wanted`.
+--- Drops the file's hunks for which `is_wanted` gives false.
 ---@param file codex.HunkFile
 ---@param is_wanted fun(hunk: { id: string }): boolean
 local function narrow(file, is_wanted)
@@ -209,7 +212,7 @@ function M.keep(file, ids)
 end
 
 ---@param file codex.HunkFile
----@param buf integer? its buffer, if that is loaded
+---@param buf integer? the file's buffer, if that is loaded
 function M.put(file, buf)
   local known = M.by_path[file.path]
   local listed = file.listed
@@ -264,8 +267,10 @@ local function on_buffer(event)
     local gone = {}
     local is_gone = {}
     for _, hunk in ipairs(tracker and tracker:places() and tracker.hunks or {}) do
-      gone[#gone + 1] = hunk.is_gone and hunk.id or nil
-      is_gone[hunk.id] = hunk.is_gone or nil
+      if hunk.is_gone then
+        table.insert(gone, hunk.id)
+        is_gone[hunk.id] = true
+      end
     end
     for _, hunk in ipairs(file.hunks) do
       hunk.is_gone = is_gone[hunk.id]
@@ -274,7 +279,8 @@ local function on_buffer(event)
   elseif event.event == "FileChangedShellPost" then
     learn_from_disk(file)
   elseif event.event == "BufHidden" then
-    -- From now on its hunks are listed as the file has them. Until the host says how, they stay.
+    -- A hidden buffer's hunks are listed as the file on disk has them. Until the host reports those, the
+    -- buffer's stand in.
     if not file.buf then
       set_listed(file, M.listed(file))
       channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
@@ -309,7 +315,7 @@ api.nvim_create_autocmd({
 api.nvim_create_autocmd({ "WinScrolled", "BufWinEnter", "TabEnter" }, { group = group, callback = M.redraw })
 api.nvim_create_autocmd("OptionSet", { group = group, pattern = { "tabstop", "diff" }, callback = M.redraw })
 
--- A new host watches for commits only once it has read the records.
+-- A restarted host is asked to read the stored hunks, since only then does it watch for commits.
 host.on_attach(function(is_restart)
   local roots = {}
   for _, file in pairs(is_restart and M.by_path or {}) do

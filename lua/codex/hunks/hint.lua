@@ -1,4 +1,4 @@
---- The one line that comes with the first hunks that a user sees.
+--- The hint that names the keys for hunks. It is shown once, with the first hunks that are drawn.
 local log = require("codex.editor.log")
 
 local M = {}
@@ -7,7 +7,7 @@ local is_shown = false
 
 ---@param plug string
 ---@param command string
----@return string the user's own keys for it, or else the command
+---@return string the user's own keys for the command, or else the command itself
 local function way_to(plug, command)
   for _, map in ipairs(vim.list_extend(vim.api.nvim_buf_get_keymap(0, "n"), vim.api.nvim_get_keymap("n"))) do
     local rhs = map.rhs or ""

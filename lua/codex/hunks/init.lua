@@ -18,11 +18,11 @@ local M = {}
 
 ---@alias codex.Chosen { file: codex.HunkFile|{ buf: integer? }, ids: string[] }
 
---- Projects for which the host has been asked what an earlier Neovim left.
+--- By root: whether the host has loaded the hunks that an earlier Neovim left.
 ---@type table<string, boolean>
 local loaded = {}
 
----@return string the project of the current file's hunks, which may lie outside it
+---@return string the root of the workspace that has the current file's hunks; the file may lie outside it
 local function root_here()
   local file = files.by_path[files.key_of(vim.api.nvim_get_current_buf())]
   return file and file.root or project.root()
@@ -42,7 +42,7 @@ local function decline(reason, on_done)
   return false, reason
 end
 
---- Acts at once, unless the project's hunks may still be on disk only.
+--- Runs `act`. If no hunks are known yet, it first has the host load those that an earlier Neovim left.
 ---@param act fun(root: string): boolean, string?
 ---@param on_done codex.Callback?
 ---@return boolean ok, string? err
@@ -64,11 +64,12 @@ local function with_hunks(act, on_done)
   })
 end
 
---- Has the host show the hunks that an earlier Neovim left in a project.
+--- Has the host show the hunks that an earlier Neovim left in a workspace.
 ---@param root string
 function M.load(root)
   if loaded[root] == nil then
-    -- If the host cannot start, opening another file must not say so again.
+    -- Set before the request, so that a host that cannot start is not reported again for each opened
+    -- file.
     loaded[root] = false
     request.post("hunks_load", nil, { root = root })
   end
@@ -82,9 +83,13 @@ local function choose(file, first, last)
   local ids = {}
   local below = {}
   for _, hunk in ipairs(file and files.listed(file) or {}) do
-    ids[#ids + 1] = (file.is_whole or (hunk.first <= last and hunk.last >= first)) and hunk.id or nil
-    -- Deleted lines show between two lines, and either will do.
-    below[#below + 1] = hunk.kind == "delete" and hunk.first == last + 1 and first == last and hunk.id or nil
+    if file.is_whole or (hunk.first <= last and hunk.last >= first) then
+      table.insert(ids, hunk.id)
+    end
+    -- Deleted lines show between two lines, and the cursor may be on either of the two.
+    if hunk.kind == "delete" and hunk.first == last + 1 and first == last then
+      table.insert(below, hunk.id)
+    end
   end
   ids = ids[1] and ids or below
   return ids[1] and { file = file, ids = ids } or nil
@@ -130,7 +135,7 @@ M.keep = on_chosen({
     local sent = { path = chosen.file.path, ids = chosen.ids }
     return request.post("hunks_keep", { files = { sent } }, { root = root, on_done = on_done })
   end,
-  -- The hunks that have arrived go at once. The host knows of those that are still on their way.
+  -- The hunks that Lua knows are kept at once. The host then keeps any that it has not reported yet.
   all = function(root, on_done)
     local sent = {}
     for _, file in ipairs(jump.files_of(root)) do
@@ -163,7 +168,7 @@ M.revert = on_chosen({
     if reason then
       return decline(reason, on_done)
     end
-    -- The host knows whether the user's lines in a hunk are saved, and then asks first.
+    -- A hunk with the user's lines in it is left to the host, which asks first if those lines are saved.
     local in_buffer = file.buf ~= nil or buffers.has_only_codex_lines(file, chosen.ids)
     if in_buffer then
       buffers.revert(file.path, chosen.ids)
@@ -171,7 +176,8 @@ M.revert = on_chosen({
     local sent = file.buf and {} or { { path = file.path, ids = chosen.ids, in_buffer = in_buffer } }
     return request.post("hunks_revert", { files = sent }, { root = root, on_done = on_done })
   end,
-  -- Only the host knows all hunks, but for those in buffers that have no file.
+  -- The host reverts all hunks. Only those in buffers with no file, which it does not know, are reverted
+  -- here.
   all = function(root, on_done)
     local known = jump.files_of(root)
     for _, file in ipairs(known) do
@@ -229,7 +235,7 @@ function M.jump(direction, count)
   end)
 end
 
----@return codex.Hunk[] those of the current project, by path and line
+---@return codex.Hunk[] the hunks of the current workspace, by path and line
 function M.list()
   local list = {}
   for _, file in ipairs(next(files.by_path) and jump.files_of(root_here()) or {}) do

@@ -1,4 +1,4 @@
---- Moves to the next or previous hunk, through all of a project's files and round again.
+--- Moves to the next or previous hunk, through all of a workspace's files and round again.
 local buffers = require("codex.hunks.buffers")
 local files = require("codex.hunks.files")
 local layout = require("codex.editor.layout")
@@ -24,7 +24,7 @@ function M.files_of(root)
 end
 
 ---@param buf integer
----@return boolean is_entered not if the user backed out at a swap file
+---@return boolean is_entered false if the user backed out at a swap file
 local function enter(buf)
   vim.bo[buf].buflisted = true
   local win = layout.open_file(buf)
@@ -48,8 +48,12 @@ function M.go(root, steps)
     others = others + (file.is_whole and #file.listed or 0)
     for _, hunk in ipairs(file.is_whole and {} or files.listed(file)) do
       stops[#stops + 1] = { file = file, first = hunk.first }
-      before = (file.path < here or (file.path == here and hunk.last < line)) and #stops or before
-      reached = (file.path < here or (file.path == here and hunk.first <= line)) and #stops or reached
+      if file.path < here or (file.path == here and hunk.last < line) then
+        before = #stops
+      end
+      if file.path < here or (file.path == here and hunk.first <= line) then
+        reached = #stops
+      end
     end
   end
   if #stops == 0 and others > 0 then
@@ -69,7 +73,7 @@ function M.go(root, steps)
     end
   end
   vim.api.nvim_win_set_cursor(0, { math.min(stop.first, vim.fn.line("$")), 0 })
-  -- In the middle, so that the old lines are in view too.
+  -- The hunk is centred, so that its old lines are in view too.
   vim.cmd("normal! ^zvzz")
   return true
 end

@@ -14,7 +14,7 @@ local M = {}
 local NEAR = 3
 -- Pairing lines by likeness is slow.
 local MAX_PAIRED_LINES = 30
--- A keystroke inside an edit has all of that edit compared again, so a longer one is cut up.
+-- A keystroke inside an edit has all of that edit compared again, so an edit longer than this is cut up.
 local MAX_EDIT_LINES = 200
 
 ---@param lines string[]
@@ -70,7 +70,7 @@ function M.cut_up(edits, text, read)
   return pieces
 end
 
---- Where the boundary above `row` has gone, inside an edit that reaches across it.
+--- Where a hunk's top or end, which was just above `row`, has gone inside an edit that reaches across it.
 ---@param edit codex.LineChange|{ inner: codex.LineChange[]? }
 ---@param row integer
 ---@param is_end boolean
@@ -92,20 +92,20 @@ local function row_inside(edit, row, is_end, text, read)
   return row + shift
 end
 
---- Lines that the user puts just above or below a hunk are not part of it.
+--- Where a hunk is now. Lines that the user puts just above or below a hunk are not part of it.
 ---@param hunk codex.StoredHunk
----@param edits codex.LineChange[] those near it
----@param start integer the first of those that matters
----@param shift integer by which the edits above those moved the text
+---@param edits codex.LineChange[] the edits of the hunk's stretch
+---@param start integer the index of the first edit that matters
+---@param shift integer how far the text above the stretch has moved
 ---@param text codex.ReadLines
 ---@param read codex.ReadLines
----@return codex.HunkPlace? nothing if the user has written over it and its surroundings
+---@return codex.HunkPlace? nothing if the user has written over the hunk and its surroundings
 local function place_of(hunk, edits, start, shift, text, read)
   local first = hunk.row
   local last = hunk.row + hunk.count
   local from = first + shift
   local to = last + shift
-  local guesses = 0
+  local is_guess = false
   for index = start, #edits do
     local edit = edits[index]
     local stop = edit.old + edit.removed
@@ -128,10 +128,14 @@ local function place_of(hunk, edits, start, shift, text, read)
       else
         to = last + moved
       end
-      guesses = guesses + ((is_top_guess or is_end_guess) and edit.old <= first and stop >= last and 1 or 0)
+      local covers_hunk = edit.old <= first and stop >= last
+      is_guess = is_guess or (covers_hunk and (is_top_guess or is_end_guess))
     end
   end
-  return guesses == 0 and { id = hunk.id, row = from, count = math.max(0, to - from) } or nil
+  if is_guess then
+    return nil
+  end
+  return { id = hunk.id, row = from, count = math.max(0, to - from) }
 end
 
 ---@class codex.Stretch hunks and edits that lie close together, in the rows `from` to `to`
@@ -140,9 +144,9 @@ end
 ---@field hunks codex.StoredHunk[]
 ---@field edits codex.LineChange[]
 
---- Whether the stretch reads as it did before Codex, however the edits came to be cut.
+--- Whether the stretch reads as it did before Codex changed it, wherever the diff has put the edits.
 ---@param stretch codex.Stretch
----@param from integer where it is now
+---@param from integer where the stretch is now
 ---@param to integer
 ---@param text codex.ReadLines
 ---@param read codex.ReadLines
@@ -195,10 +199,11 @@ local function stretches_of(hunks, edits)
   return stretches
 end
 
---- A deletion has no lines to be known by, so it is back only if nothing stands in its place.
+--- Whether lines were added near a hunk that is a deletion. Such a hunk has no lines to be known by, so
+--- it is back only if none were.
 ---@param hunk codex.StoredHunk
 ---@param edits codex.LineChange[]
----@param start integer the first of those that matters
+---@param start integer the index of the first edit that matters
 ---@return boolean
 local function is_edited_at(hunk, edits, start)
   for index = start, hunk.count == 0 and #edits or 0 do
@@ -212,10 +217,11 @@ local function is_edited_at(hunk, edits, start)
   return false
 end
 
---- Skips the edits that end well above a hunk, but for the last, which says how far the text moved.
+--- Skips the edits that end well above a hunk, except the last of them, which says how far the text has
+--- moved.
 ---@param hunk codex.StoredHunk
 ---@param edits codex.LineChange[]
----@param start integer as for the hunk above
+---@param start integer the result for the hunk above
 ---@return integer
 local function first_edit_for(hunk, edits, start)
   while edits[start + 1] and edits[start + 1].old + edits[start + 1].removed < hunk.row - NEAR do
@@ -227,8 +233,8 @@ end
 --- The hunks that are still there. Only the lines near an edit are read.
 ---@param hunks codex.StoredHunk[]
 ---@param edits codex.LineChange[] from Codex's text to the current one
----@param text codex.ReadLines Codex's
----@param read codex.ReadLines the current one
+---@param text codex.ReadLines reads the text as Codex left it
+---@param read codex.ReadLines reads the current text
 ---@return (codex.HunkPlace|{ hunk: codex.StoredHunk })[]
 function M.place(hunks, edits, text, read)
   local places = {}
@@ -269,7 +275,7 @@ local function without_spaces(text)
   return (text:gsub("[ \t\r\n]", ""))
 end
 
---- Those of a hunk's lines that the user wrote. Indenting or wrapping Codex's lines is not writing.
+--- Those of a hunk's lines that the user wrote. Indenting or wrapping Codex's lines does not count.
 ---@param hunk codex.StoredHunk
 ---@param written string[] as Codex left them
 ---@param lines string[] as they are now

@@ -1,4 +1,5 @@
---- Reverts hunks in a buffer at once. The host has it written as soon as it has a checkpoint.
+--- Reverts hunks in a buffer at the keypress. The host has the buffer written once it has taken a
+--- checkpoint.
 local Tracker = require("codex.hunks.tracker")
 local disk = require("codex.reload.disk")
 local edits = require("codex.reload.edits")
@@ -10,8 +11,9 @@ local M = {}
 
 local api = vim.api
 
---- Buffers whose only unsaved edits are reverts, as long as `tick` is theirs. `text` is the file's.
---- With `is_unsure`, the buffer has other unsaved edits unless the file turns out to have that text.
+--- The buffers whose only unsaved edits are reverts. That holds while the buffer's changedtick is `tick`.
+--- `text` is what the file should have. With `is_unsure`, it holds only if the file turns out to have
+--- that text.
 ---@type table<integer, { tick: integer, text: string, is_unsure: boolean? }?>
 local unwritten = {}
 
@@ -85,7 +87,8 @@ local function is_on_disk(buf, text)
     end)
 end
 
---- Without autocommands and 'fixendofline', either of which could change more than was reverted.
+--- Writes a buffer whose only unsaved edits are reverts. Autocommands and 'fixendofline' are off, since
+--- either could change more than was reverted.
 ---@param path string
 ---@return string?
 function M.save(path)
@@ -122,7 +125,7 @@ function M.save(path)
   vim.cmd.redrawstatus({ bang = true })
 end
 
---- Changes a buffer, and writes it if it had no unsaved edits. One that had some counts as saved
+--- Changes a buffer, and writes it if it had no unsaved edits. A buffer that had some counts as saved
 --- again if the change leaves it with the file's text.
 ---@param buf integer
 ---@param path string
@@ -136,7 +139,7 @@ function M.change_and_save(buf, path, change)
   return M.save(path)
 end
 
---- After the host has changed these files. The buffer of a removed one is emptied, as that of a new file.
+--- Reloads the buffers of files that the host has changed. The buffer of a removed file is emptied.
 ---@param root string
 ---@param paths string[]
 ---@return string[] paths those that have a buffer
@@ -151,7 +154,8 @@ function M.reread(root, paths)
         edits.apply(buf, {})
       end)
       pcall(load.mark_as_saved, buf)
-      -- Neovim now has no time for the file, and would not notice its return.
+      -- Neovim now has no modification time for the file, so these flags let `reload` notice if the file
+      -- returns.
       vim.b[buf].codex_seen = "gone"
       vim.b[buf].codex_is_behind = true
       api.nvim_create_autocmd({ "BufWritePost", "BufReadPost" }, {

@@ -1,4 +1,5 @@
---- Tells with no host whether a file has hunks from an earlier Neovim. src/hunks/records.ts writes them.
+--- Tells without a host whether a file has hunks from an earlier Neovim. It reads the records of
+--- src/hunks/records.ts.
 local fs = require("codex.base.fs")
 
 local M = {}
@@ -39,7 +40,7 @@ local function each_of(list)
   return vim.iter(vim.islist(list) and list or {})
 end
 
---- Whether the file had hunks when a host last looked, or some that were away may be back.
+--- Whether the file had hunks when a host last looked, or now has the lines of hunks that it then lacked.
 ---@param record table
 ---@param buf integer
 ---@return boolean
@@ -57,7 +58,7 @@ local function is_pending(record, buf)
 end
 
 ---@param buf integer
----@return string? root of the project that has hunks in the buffer's file
+---@return string? root of the workspace that has hunks in the buffer's file
 function M.root_of(buf)
   local stores = vim.fn.stdpath("state") .. "/codex-checkpoints"
   local name = vim.api.nvim_buf_is_loaded(buf) and fs.file_of(buf)
@@ -66,7 +67,7 @@ function M.root_of(buf)
     return nil
   end
   local hash = hash_of(fs.real(name))
-  -- A file can have hunks in a project that it lies outside of, so each store is asked.
+  -- A file can have hunks in a workspace that it lies outside of, so every workspace's store is searched.
   for store in vim.uv.fs_scandir_next, listing do
     for _, folder in ipairs(FOLDERS) do
       local record = read_json(("%s/%s/data/%s/%s.json"):format(stores, store, folder, hash))

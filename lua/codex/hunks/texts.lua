@@ -27,7 +27,7 @@ function M.is_same(one, other)
   return true
 end
 
---- Makes only the lines that are read, which are few.
+--- Gives a function that reads rows of a text. Only the rows that are read are cut out as strings.
 ---@param text string in which every line ends in a newline
 ---@return codex.ReadLines
 ---@return integer count
@@ -48,7 +48,7 @@ function M.reader(text)
     count
 end
 
---- Leaves out most of what the two begin and end with. The diff would hash each of those lines.
+--- Cuts off most of the lines that both texts begin and end with, which the diff would otherwise hash.
 ---@param before string
 ---@param after string
 ---@return string before
@@ -64,7 +64,7 @@ local function trimmed(before, after)
   while head + tail <= room and before:sub(-tail - BLOCK, -tail - 1) == after:sub(-tail - BLOCK, -tail - 1) do
     tail = tail + BLOCK
   end
-  -- A block stays on each side, for the diff to slide a change in.
+  -- One block of equal text stays on each side, so that the diff has room to slide a change.
   local from = 1
   local rows = 0
   local stop = before:find("\n", 1, true)
@@ -109,7 +109,9 @@ function M.hunks_between(before, after)
     local old = {}
     while row < change.old + change.removed do
       local stop = before:find("\n", at, true)
-      old[#old + 1] = row >= change.old and before:sub(at, stop - 1) or nil
+      if row >= change.old then
+        table.insert(old, before:sub(at, stop - 1))
+      end
       row = row + 1
       at = stop + 1
     end

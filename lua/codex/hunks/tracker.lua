@@ -5,7 +5,8 @@ local texts = require("codex.hunks.texts")
 
 local api = vim.api
 
---- Each report costs a pass over the edits, so after this many in a row one new comparison is cheaper.
+--- Each `on_lines` report costs a pass over the edits, so after this many in a row, comparing the whole
+--- buffer is cheaper.
 local MAX_REPORTS = 50
 
 ---@alias codex.PlacedHunk codex.HunkPlace|{ hunk: codex.StoredHunk }
@@ -18,7 +19,7 @@ local MAX_REPORTS = 50
 ---@field private read codex.ReadLines of `text`
 ---@field private length integer
 ---@field private edits (codex.LineChange|{ is_rough: boolean? })[]? nil: compare everything again
----@field private reports integer since the hunks were last placed
+---@field private reports integer `on_lines` reports since the hunks were last placed
 ---@field private placed codex.PlacedHunk[]?
 local Tracker = {}
 Tracker.__index = Tracker
@@ -69,7 +70,8 @@ function Tracker.new(buf, text, hunks, on_change)
   return self
 end
 
---- The rows `first` to `last` now end at `new_last`. That joins the edits which it touches.
+--- Notes that the rows `first` to `last` now end at `new_last`. The change is merged with the earlier
+--- edits that it touches.
 ---@private
 ---@param first integer
 ---@param last integer
@@ -88,7 +90,8 @@ function Tracker:note(first, last, new_last)
   local above = 0
   local within = 0
   for _, edit in ipairs(self.edits) do
-    -- One that only borders on it stays apart, unless it left no lines: this may be their return.
+    -- An edit that only borders on the change stays apart, unless it was a deletion: the change may be
+    -- putting those lines back.
     local reach = edit.added == 0 and 1 or 0
     if edit.new + edit.added + reach <= first then
       edits[#edits + 1] = edit
@@ -136,7 +139,7 @@ function Tracker:exact_edits(text, read)
   return is_sound and edits or places.cut_up(texts.changes(self.text, Tracker.text_of(self.buf)), text, read)
 end
 
---- Saves a comparison, for one that was made from the buffer's text just now.
+--- Skips the first comparison, for a tracker that was made from the buffer's text just now.
 function Tracker:note_no_edits()
   self.edits = {}
   self.placed = nil

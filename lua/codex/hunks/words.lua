@@ -4,7 +4,7 @@ local texts = require("codex.hunks.texts")
 local M = {}
 
 local MAX_BYTES = 8000
--- Where more than this has changed, marks would only hide the text.
+-- If more than this share of the text has changed, no words are highlighted.
 local MAX_CHANGED_SHARE = 0.7
 
 --- Byte ranges, by the line's place in the hunk. Columns count from 0.

@@ -82,7 +82,7 @@ function M.submit(template, source, opts)
   )
 end
 
----@param text string? asked for if absent
+---@param text string? without it, the user is asked
 ---@param opts { selection: codex.SelectionOpts?, focus: boolean?, on_done: codex.Callback? }
 ---@return boolean ok, string? err
 function M.run(text, opts)
@@ -97,7 +97,8 @@ function M.run(text, opts)
   local completion = "customlist,v:lua.require'codex.prompt.candidates'.placeholder"
   vim.ui.input({ prompt = "Ask Codex: ", completion = completion }, function(typed)
     if typed and vim.trim(typed) ~= "" and not M.submit(typed, source, how) then
-      -- A command line has history; another plugin's input box may not.
+      -- The prompt goes to :CodexQueue, since another plugin's input box may have no history to recall it
+      -- from.
       pending.keep(typed, how.root, "a prompt that was not sent")
     end
   end)

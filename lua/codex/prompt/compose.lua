@@ -1,4 +1,4 @@
---- :CodexCompose: a Markdown buffer for a longer prompt. Closing its window keeps the text.
+--- :CodexCompose: a Markdown buffer for a longer prompt. The text stays when its window is closed.
 local ask = require("codex.prompt.ask")
 local completion = require("codex.prompt.completion")
 local conversations = require("codex.project.conversations")
@@ -20,7 +20,8 @@ local HEIGHT = 12
 ---@type table<string, { buf: integer, source: codex.Source? }>
 local composers = {}
 
---- A Markdown window whose Enter, CTRL-S and `q` all call `finish`, `q` with "hide".
+--- Opens a Markdown window for writing. Enter and CTRL-S call `finish("send")`, and `q` calls
+--- `finish("hide")`.
 ---@param buf integer
 ---@param hint string
 ---@param finish fun(how: "send"|"hide")
@@ -106,7 +107,8 @@ function M.run(selection)
     local composer = composers[conversation]
     local text = draft.text(composer.buf)
     composer.source = source
-    -- It shows that a selection is attached, and deleting it detaches that.
+    -- The selection is sent only through the `{selection}` in the text, so deleting that word detaches
+    -- it.
     source.is_implied = true
     if not text:find("{selection}", 1, true) then
       draft.append(composer.buf, (text == "" and "" or "\n") .. "{selection}\n")

@@ -95,14 +95,14 @@ local function track(buf)
   })
 end
 
---- Makes `:w` and `:wq` harmless, as fingers expect, and never lets the buffer hold up `:qa`.
+--- Names a draft's buffer. `:w` and `:wq` become harmless, and the buffer never holds up `:qa`.
 ---@param buf integer with `b:codex_root`
 ---@param purpose string
 function M.name(buf, purpose)
   scratch.name(buf, purpose)
   vim.bo[buf].buftype = "acwrite"
   track(buf)
-  -- Keys from a mapping or a macro leave no pause in which `track` could do this.
+  -- `track` also resets 'modified', but only at a pause, and keys from a mapping or a macro leave none.
   vim.api.nvim_create_autocmd({ "BufWriteCmd", "InsertLeave", "CmdlineEnter", "BufLeave", "QuitPre" }, {
     buffer = buf,
     callback = function()
@@ -120,7 +120,7 @@ end
 
 ---@param root string
 ---@param text string
----@param draft_of string? the purpose of the buffer that takes it back
+---@param draft_of string? a new buffer with this purpose takes the text back
 function M.rescue(root, text, draft_of)
   if text:find("%S") then
     log.notify("info", "Your unsent prompt is kept in :CodexQueue.")
@@ -129,15 +129,15 @@ function M.rescue(root, text, draft_of)
 end
 
 ---@param buf integer
----@param placeholder string
-local function show_placeholder(buf, placeholder)
+---@param hint string
+local function show_hint(buf, hint)
   local function draw()
     if not vim.api.nvim_buf_is_loaded(buf) then
       return
     end
     vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
     if vim.api.nvim_buf_line_count(buf) == 1 and vim.fn.getbufoneline(buf, 1) == "" then
-      local text = { { placeholder, "CodexMuted" } }
+      local text = { { hint, "CodexMuted" } }
       vim.api.nvim_buf_set_extmark(buf, namespace, 0, 0, { virt_text = text, virt_text_pos = "overlay" })
     end
   end
@@ -149,18 +149,19 @@ local function show_placeholder(buf, placeholder)
   })
 end
 
---- It starts with the text of the last one for that purpose, be that of an earlier Neovim.
+--- Makes a draft's buffer. It starts with any text that was left in a buffer with the same purpose, even
+--- by an earlier Neovim.
 ---@param conversation string
 ---@param purpose "chat"|"compose"
----@param placeholder string
+---@param hint string
 ---@return integer buf
-function M.create(conversation, purpose, placeholder)
+function M.create(conversation, purpose, hint)
   local buf = vim.api.nvim_create_buf(false, true)
   conversations.bind(buf, conversation)
   vim.b[buf].codex_draft_of = purpose
   local root = vim.b[buf].codex_root
   M.name(buf, purpose == "chat" and "prompt" or purpose)
-  show_placeholder(buf, placeholder)
+  show_hint(buf, hint)
   for _, entry in ipairs(pending.list()) do
     if entry.draft_of == purpose and entry.request.context.root == root then
       M.append(buf, (M.text(buf) == "" and "" or "\n\n") .. entry.text)

@@ -7,7 +7,7 @@ local NAMES = {
   ["function"] = { "function", "method", "^func_literal$", "^lambda", "^closure_expression$", "^constructor" },
   class = { "class", "^struct", "^interface", "^impl_item$", "^trait_item$", "^enum", "^type_declaration$" },
 }
--- Parts and uses of those things, which share their names.
+-- Nodes that are only a part or a use of a function or class, but have such a word in their name.
 local PARTS =
   { "call", "invocation", "declarator", "body", "name", "type$", "param", "list", "index", "heritage" }
 vim.list_extend(PARTS, { "^enumerator", "variant", "member", "constant", "^struct_expression", "pattern" })

@@ -1,11 +1,11 @@
---- What the editor reads from git. Each call blocks, so none runs unless the user asks.
+--- Reads diffs from git. Each call blocks Neovim, so none runs unless the user asks.
 local request = require("codex.host.request")
 local scratch = require("codex.editor.scratch")
 
 local M = {}
 
 local TIMEOUT_MS = 5000
--- Each untracked file takes a process, so past these only the names are given.
+-- Each untracked file takes a process, so after this many only the names are given.
 local MOST_UNTRACKED = 20
 
 ---@param root string

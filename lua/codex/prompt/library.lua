@@ -35,7 +35,7 @@ function M.names()
   return names
 end
 
----@param name string? picked if absent
+---@param name string? without it, the user picks one
 ---@param selection codex.SelectionOpts?
 ---@return boolean ok, string? err
 function M.run(name, selection)

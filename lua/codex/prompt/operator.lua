@@ -1,4 +1,5 @@
---- `<Plug>(codex-send)`: a motion or text object sends its range. The focus stays, so `.` repeats it.
+--- `<Plug>(codex-send)`: a motion or text object sends its range. The cursor stays in the code, so `.`
+--- repeats it.
 local request = require("codex.host.request")
 local selections = require("codex.editor.selection")
 

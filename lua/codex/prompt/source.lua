@@ -8,9 +8,9 @@ local M = {}
 ---@field buf integer
 ---@field cursor [integer, integer] as from nvim_win_get_cursor()
 ---@field selection codex.Selection?
----@field is_implied boolean? the selection was left behind, not given to the command
+---@field is_implied boolean? the selection is sent only if the prompt has `{selection}` or `{this}`
 
---- The Visual area still counts while the cursor has not left its end.
+--- The last Visual area, as long as the cursor is still at one of its ends.
 ---@return codex.Selection?
 local function just_selected()
   local cursor = vim.fn.getpos(".")

@@ -3,7 +3,7 @@ local typing = require("codex.prompt.typing")
 
 local M = {}
 
---- Byte offsets from zero, the end exclusive. A list of them is in order, and never changes.
+--- Byte offsets from zero, the end exclusive. A list of spans is in order, and is never changed in place.
 ---@alias codex.Span [integer, integer]
 
 local UNDO_STATES = 200
@@ -38,7 +38,7 @@ local function splice(spans, at, removed, added, is_typed)
   return result
 end
 
---- Undo and redo bring text back as what it was.
+--- Text that undo or redo brings back counts as typed only if it was typed before.
 ---@param buf integer
 local function follow_undo(buf)
   local states = {}
@@ -60,7 +60,7 @@ local function follow_undo(buf)
   })
 end
 
----@param buf integer what it holds so far is not typed
+---@param buf integer the text that it has so far does not count as typed
 function M.track(buf)
   typing.watch()
   by_buffer[buf] = {}
@@ -83,9 +83,9 @@ function M.of(buf)
   return by_buffer[buf] or {}
 end
 
---- For text that has just been put back at the start of the buffer.
+--- Counts parts of a text as typed again, after it has been put back at the start of the buffer.
 ---@param buf integer
----@param spans codex.Span[] those that it had
+---@param spans codex.Span[] the typed parts of that text
 function M.restore(buf, spans)
   for _, span in ipairs(spans) do
     by_buffer[buf] = splice(by_buffer[buf], span[1], span[2] - span[1], span[2] - span[1], true)

@@ -1,4 +1,5 @@
---- Tells whether the text that is going into a buffer right now comes from the user's fingers.
+--- Tells whether the text that is going into a buffer right now is being typed, and not pasted or
+--- replayed.
 local M = {}
 
 local CTRL_R = vim.keycode("<C-r>")
@@ -31,7 +32,7 @@ local function on_key(key, typed)
   end
 end
 
---- A paste raises no event, and `vim.paste` is the user's to replace, so only the stack can tell.
+--- A paste fires no event, and the user may replace `vim.paste`, so only the call stack can tell.
 ---@return boolean
 local function is_pasting()
   for level = 2, MOST_FRAMES do
@@ -59,7 +60,7 @@ function M.watch()
   })
 end
 
---- Completion counts, since an engine inserts while the user is in Insert mode.
+--- Completion counts as typing, since a completion plugin inserts while the user is in Insert mode.
 ---@param buf integer
 ---@return boolean
 function M.is_typing(buf)
@@ -70,7 +71,7 @@ function M.is_typing(buf)
     and not is_pasting()
 end
 
---- What `change` inserts is not typed, whatever the mode.
+--- Runs `change`. What it inserts does not count as typed, whatever the mode.
 ---@param change fun()
 function M.literally(change)
   is_ours = true

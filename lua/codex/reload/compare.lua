@@ -6,6 +6,7 @@ local scratch = require("codex.editor.scratch")
 
 local M = {}
 
+--- The buffer whose file last changed under unsaved edits.
 ---@type integer?
 M.last_conflict = nil
 

@@ -5,11 +5,12 @@ local M = {}
 
 local FORM = { "fileformat", "fileencoding", "bomb", "endofline" }
 
---- The user may have chosen the buffer's encoding, so it stays unless the bytes speak against it.
+--- Whether to read the file in the buffer's encoding. The user may have chosen that, so it is used unless
+--- the bytes contradict it.
 ---@param buf integer
 ---@param path string
 ---@return boolean
-local function keeps_encoding(buf, path)
+local function fits_encoding(buf, path)
   local encoding = vim.bo[buf].fileencoding
   if encoding == "" or encoding == "utf-8" or vim.bo[buf].bomb then
     return false
@@ -31,7 +32,7 @@ end
 function M.read_here(buf)
   local path = vim.api.nvim_buf_get_name(buf)
   local how = vim.bo[buf].binary and "++bin"
-    or keeps_encoding(buf, path) and "++enc=" .. vim.bo[buf].fileencoding
+    or fits_encoding(buf, path) and "++enc=" .. vim.bo[buf].fileencoding
     or ""
   vim.cmd(("silent keepalt read ++edit %s %s"):format(how, vim.fn.fnameescape(path)))
   local has_lines = vim.api.nvim_buf_line_count(0) > 1
@@ -56,7 +57,7 @@ function M.read(buf)
     for _, name in ipairs(FORM) do
       form[name] = vim.bo[name]
     end
-    -- Neovim's sign that some bytes could not be decoded.
+    -- Neovim sets 'readonly' if some bytes could not be decoded.
     form.readonly = vim.bo.readonly or nil
   end)
   pcall(vim.api.nvim_buf_delete, scratch, { force = true })

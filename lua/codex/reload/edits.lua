@@ -1,10 +1,10 @@
---- Gives a buffer new lines by the smallest edits, so that Neovim moves all that stands on its text.
+--- Gives a buffer new lines by the smallest edits, so that marks, folds and cursors move with their text.
 local M = {}
 
 local api = vim.api
 local diff = vim.text and vim.text.diff or vim.diff
 
--- Each edit wakes every plugin that watches the buffer.
+-- Each edit wakes every plugin that watches the buffer, so more than this many are made as one.
 local MAX_EDITS = 1000
 -- Finding which old line became which new one is slow, so only small changes get it.
 local MAX_ALIGNED_HUNKS = 50
@@ -42,7 +42,7 @@ local function is_mid_character(line, at)
   return byte >= 0x80 and byte < 0xC0
 end
 
---- Replacing the whole line would delete its marks.
+--- Changes only the bytes that differ, since replacing the whole line would delete its marks.
 ---@param buf integer
 ---@param row integer
 ---@param old string
@@ -111,7 +111,8 @@ local function save_marks(buf)
   end
 end
 
---- One edit for a file that changed all over. Views and named marks are moved by hand.
+--- Makes all changes as one edit, for a file that changed all over. Views and named marks are then moved
+--- here.
 ---@param buf integer
 ---@param changes codex.LineChange[]
 ---@param new string[]
@@ -126,7 +127,8 @@ local function rewrite(buf, changes, new)
   local lines = vim.list_slice(new, first.new + 1, last.new + last.added)
   api.nvim_buf_set_lines(buf, first.old, last.old + last.removed, true, lines)
   for win, view in pairs(views) do
-    view.lnum, view.topline = moved(changes, view.lnum), moved(changes, view.topline)
+    view.lnum = moved(changes, view.lnum)
+    view.topline = moved(changes, view.topline)
     api.nvim_win_call(win, function()
       vim.fn.winrestview(view)
     end)
@@ -144,7 +146,7 @@ local function are_too_many(changes)
   return edits > MAX_EDITS
 end
 
---- From the bottom, so that the rows of the other changes stay true.
+--- Makes the changes from the bottom up, so that the rows of the remaining ones stay true.
 ---@param buf integer
 ---@param row integer where `old` starts
 ---@param changes codex.LineChange[]
@@ -177,13 +179,13 @@ function M.apply(buf, new)
   if move_marks then
     move_marks(changes, true)
   end
-  -- A buffer that was empty on the way has gained a blank line.
+  -- If the buffer was empty between two edits, Neovim has left a blank line at its end.
   if api.nvim_buf_line_count(buf) > #new then
     api.nvim_buf_set_lines(buf, #new, -1, true, {})
   end
 end
 
---- The same for a part of the buffer.
+--- Like `apply`, for the lines `old` in a part of the buffer.
 ---@param buf integer
 ---@param row integer where `old` starts, from 0
 ---@param old string[]

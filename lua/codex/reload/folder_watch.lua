@@ -1,7 +1,7 @@
---- Tells when files change. It watches their folders, because a file that is replaced takes its
---- watch with it.
+--- Tells when files change. It watches their folders, because a watch on a file ends when the file is
+--- replaced.
 ---@param on_change fun(path: string) runs in a fast context, for any file of a watched folder
----@return fun(files: table<string, any>) watch takes the files by path, in place of those before
+---@return fun(files: table<string, any>) watch sets which files, by path, are watched from now on
 return function(on_change)
   ---@type table<string, uv.uv_fs_event_t>
   local watches = {}

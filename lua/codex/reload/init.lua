@@ -24,7 +24,7 @@ function M.by_path()
 end
 
 ---@param paths string[]
----@return string[] those whose buffer has unsaved edits
+---@return string[] the paths whose buffer has unsaved edits
 function M.unsaved(paths)
   local buffers = M.by_path()
   return vim.tbl_filter(function(path)
@@ -33,7 +33,8 @@ function M.unsaved(paths)
   end, paths)
 end
 
---- :checktime prompts for a buffer whose file did not exist, and only :file tells which those are.
+--- Whether the buffer's file did not exist when it was opened. :checktime would prompt for such a buffer,
+--- and only :file tells.
 ---@param buf integer
 ---@return boolean
 local function is_new(buf)
@@ -43,7 +44,8 @@ local function is_new(buf)
   return info:match('^.*"(.*)$'):find(vim.fn.gettext("[New]"), 1, true) ~= nil
 end
 
---- With no OptionSet, at which Neovim 0.13 restarts its file watchers and drops what they have seen.
+--- Sets an option without firing OptionSet, at which Neovim 0.13 restarts its file watchers and forgets
+--- their changes.
 ---@param buf integer
 ---@param command string
 local function set_locally(buf, command)
@@ -62,16 +64,27 @@ local function check_time(buf)
     buffer = buf,
     callback = function()
       local reason = vim.v.fcs_reason
-      fate = reason == "deleted" and reason or reason == "conflict" and reason or nil
-      fate = fate or not vim.bo[buf].modified and "reloaded" or nil
+      if reason == "deleted" or reason == "conflict" then
+        fate = reason
+      elseif not vim.bo[buf].modified then
+        fate = "reloaded"
+      else
+        fate = nil
+      end
       vim.v.fcs_choice = ""
     end,
   })
-  -- With 'autoread' the handler would not run, and we could not tell what happened.
+  -- With 'autoread', Neovim would reload the buffer without running the handler.
   local own = vim.api.nvim_get_option_value("autoread", { buf = buf })
   set_locally(buf, "setlocal noautoread")
   pcall(vim.cmd.checktime, { args = { tostring(buf) }, mods = { silent = true } })
-  set_locally(buf, own == nil and "set autoread<" or own and "setlocal autoread" or "setlocal noautoread")
+  if own == nil then
+    set_locally(buf, "set autoread<")
+  elseif own then
+    set_locally(buf, "setlocal autoread")
+  else
+    set_locally(buf, "setlocal noautoread")
+  end
   pcall(vim.api.nvim_del_autocmd, handler)
   return fate
 end
@@ -97,7 +110,8 @@ local function check(buf, path)
   else
     fate = load.with_events(buf, check_time)
   end
-  -- Neovim now takes the file as seen, even if it cannot be read or changes as we read it.
+  -- :checktime reports a change only once. `codex_is_behind` remembers it, in case the file cannot be
+  -- read now or changes again during the read.
   vim.b[buf].codex_is_behind = fate == "reloaded" or nil
   if fate == "reloaded" then
     load.update(buf)
@@ -158,10 +172,12 @@ local function reload(root, touched)
   end
 end
 
---- Whether Neovim forbids an edit now, or the user is in the middle of something that one would upset.
+--- Whether a reload must wait: Neovim forbids edits now, or the user is in the middle of something that
+--- an edit would upset.
 ---@return boolean
 local function must_wait()
-  -- The lock is checked before the buffer is.
+  -- This call tests for the text lock. Neovim checks the lock before it notices that the buffer is
+  -- invalid.
   local _, refusal = pcall(vim.api.nvim_buf_set_lines, -1, 0, 0, false, {})
   return tostring(refusal):find("E565") ~= nil or is_midway() or vim.fn.state("max") ~= ""
 end
@@ -172,7 +188,7 @@ local retry = assert(vim.uv.new_timer())
 
 local function catch_up()
   if must_wait() then
-    -- No event marks the end of all of these.
+    -- No one event marks the end of every reason to wait, so this polls.
     retry:start(RETRY_MS, 0, vim.schedule_wrap(catch_up))
     return
   end
@@ -188,7 +204,8 @@ function M.is_waiting()
   return next(waiting) ~= nil
 end
 
---- Looks at every buffer, since a shell command does not say what it changed.
+--- Reloads whatever has changed. It checks every buffer, since a shell command does not say what it
+--- changed.
 ---@param root string
 ---@param touched codex.Touched[] files that are known to have changed
 function M.refresh(root, touched)

@@ -6,7 +6,7 @@ local M = {}
 
 local api = vim.api
 
---- Runs `act` with no event ignored, for we rely on our own autocommands.
+--- Runs `act` with no event ignored, because reloading relies on the plugin's own autocommands.
 ---@generic T
 ---@param buf integer
 ---@param act fun(buf: integer): T
@@ -70,8 +70,9 @@ function M.count_writes(buf)
   return vim.fn.undotree(buf).save_last - (feigned_writes[buf] or 0)
 end
 
---- Only reading or writing updates the time that Neovim has for the file. A write that an
---- autocommand takes over counts, and touches no file.
+--- Makes Neovim take the buffer and its file as the same. Only a read or a write updates the time that
+--- Neovim has for the file, so this makes a write that an autocommand takes over, and that touches no
+--- file.
 ---@param buf integer
 function M.mark_as_saved(buf)
   local handler = api.nvim_create_autocmd("BufWriteCmd", {
@@ -121,7 +122,7 @@ local function patch(buf)
   M.with_events(buf, M.mark_as_saved)
 end
 
---- An undo file counts only for the text that it was written with, so the old one is now void.
+--- Writes the undo file again. Neovim accepts one only for the text that it was written with.
 ---@param buf integer
 local function write_undo_file(buf)
   local undo_file = vim.bo[buf].undofile and vim.fn.undofile(api.nvim_buf_get_name(buf)) or ""
@@ -133,7 +134,8 @@ local function write_undo_file(buf)
   end
 end
 
---- Also for a buffer with a new name, which Neovim takes for changed until it is read or written.
+--- Reads the file into its buffer. A renamed buffer needs this too: Neovim takes it for changed until it
+--- is read or written.
 ---@param buf integer without unsaved edits
 function M.reopen(buf)
   if is_translated(buf) then

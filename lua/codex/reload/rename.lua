@@ -1,5 +1,6 @@
---- Follows a file that Codex has renamed. :edit would start the servers and linters for a name that
---- Codex chose, outside its sandbox, so that part waits until the user turns to the buffer.
+--- Moves a buffer to the new name of a file that Codex has renamed. Filetype events would start servers
+--- and linters, outside Codex's sandbox, for a name that Codex chose. So they wait until the user enters
+--- the buffer.
 local load = require("codex.reload.load")
 
 local api = vim.api
@@ -44,12 +45,13 @@ end
 ---@param to string
 return function(buf, to)
   local filetype = vim.bo[buf].filetype
-  -- A server knows a file by its name.
+  -- A language server knows a file by its name, so its clients are detached now and attached again below.
   local clients = package.loaded["vim.lsp"] and vim.lsp.get_clients({ bufnr = buf }) or {}
   for _, client in ipairs(clients) do
     vim.lsp.buf_detach_client(buf, client.id)
   end
-  -- A quickfix entry, or an earlier name, may have left a buffer with the new name.
+  -- The move fails if a buffer with the new name exists, as one left by a quickfix entry or an earlier
+  -- rename.
   pcall(move, buf, to)
   for _, client in ipairs(clients) do
     local filetypes = (client.config --[[@as vim.lsp.Config]]).filetypes or { filetype }

@@ -1,11 +1,12 @@
---- For a terminal that is not linked: reloads buffers when the file system says so.
+--- Reloads buffers when the file system reports a change. This is for a terminal that is not linked,
+--- whose turns send no events.
 local folder_watch = require("codex.reload.folder_watch")
 local fs = require("codex.base.fs")
 local reload = require("codex.reload")
 
 local M = {}
 
--- A file is often written in several steps.
+-- A file is often written in several steps, so the reload waits this long after the last.
 local SETTLE_MS = 50
 
 ---@type table<string, true>

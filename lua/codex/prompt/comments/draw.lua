@@ -10,7 +10,8 @@ local MIN_WIDTH = 10
 local MAX_WIDTH = 100
 -- Below diagnostics and git's signs.
 local SIGN_PRIORITY = 5
--- Snacks' status column shows a sign only on its first line, so each of this many lines gets its own.
+-- Snacks' status column shows a sign only on its first line, so up to this many lines each get their own
+-- sign.
 local MAX_SIGNS = 100
 
 --- Breaks at spaces, and inside a word that is wider than a row.
@@ -27,7 +28,9 @@ local function wrap(text, width)
       for _, piece in ipairs(pieces) do
         local cells = api.nvim_strwidth(piece)
         if used + #gap + cells > width then
-          rows[#rows + 1] = row ~= "" and row or nil
+          if row ~= "" then
+            table.insert(rows, row)
+          end
           row = ""
           used = 0
           gap = ""
@@ -42,14 +45,14 @@ local function wrap(text, width)
   return rows
 end
 
---- Virtual lines are the same in every window, so the narrowest decides.
+--- Virtual lines are the same in every window, so they are wrapped for the narrowest window.
 ---@param buf integer
 ---@return integer
 local function text_width(buf)
   local width = MAX_WIDTH
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     local info = vim.fn.getwininfo(win)[1]
-    -- The bar takes two cells, and our sign may be about to open a column of two more.
+    -- The bar takes two cells, and the remark's sign may be about to open a column of two more.
     width = math.min(width, info.width - info.textoff - 4)
   end
   return math.max(width, MIN_WIDTH)

@@ -14,7 +14,7 @@ local M = {}
 local has_hinted = false
 
 ---@param range codex.PinnedRange
----@return codex.Remark[] those of this buffer that share a line with it
+---@return codex.Remark[] the current buffer's remarks that share a line with `range`
 local function touching(range)
   local file = store.file_of(vim.api.nvim_get_current_buf())
   return vim.tbl_filter(function(remark)
@@ -22,7 +22,8 @@ local function touching(range)
   end, file and file.remarks or {})
 end
 
---- One line means the narrowest remark on it; several mean the one on just those lines.
+--- The remark to edit. For one line, the shortest remark on it; for several, the remark on exactly those
+--- lines.
 ---@param range codex.PinnedRange
 ---@return codex.Remark?
 local function remark_at(range)
@@ -36,7 +37,7 @@ local function remark_at(range)
   return found
 end
 
----@param text string? asked for if absent; a blank one removes the remark
+---@param text string? without it, the user is asked; blank text removes the remark
 ---@param selection codex.SelectionOpts? default: the cursor's line
 ---@return boolean ok, string? err
 function M.run(text, selection)
@@ -48,7 +49,8 @@ function M.run(text, selection)
     return request.refuse("A remark needs a file, and this buffer has none. Save it, or use :CodexAsk.")
   end
   local old = remark_at(range)
-  -- It follows its lines while the user types. As a new remark, it outlives a send of the old one.
+  -- A new remark is added at once, so that it follows its lines while the user types the text. It also
+  -- stays if the old remark is sent meanwhile.
   local new = store.add(buf, project.root(buf), old or range)
 
   ---@param answer string? nil if the user cancelled

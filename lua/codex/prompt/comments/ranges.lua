@@ -4,18 +4,18 @@ local edits = require("codex.reload.edits")
 
 local M = {}
 
--- Within a change of more lines, the diff no longer tells which line became which.
+-- In a change of more lines than this, the diff no longer tells which line became which.
 local MAX_ALIGNED_LINES = 60
 
 ---@class codex.PinnedRange
 ---@field first integer
 ---@field last integer
----@field cut string[]? its lines before some were deleted; it goes to them if they come back
----@field is_gone boolean? all were deleted, and it stands on the line that followed them
+---@field cut string[]? the range's lines before some were deleted; the range moves to them if they come back
+---@field is_gone boolean? all its lines were deleted, and the range stands on the line that followed them
 
 ---@param changes codex.LineChange[]
 ---@param line integer
----@return integer first of the lines that it became
+---@return integer first of the lines that `line` became
 ---@return integer last `first - 1` if it was deleted
 local function became(changes, line)
   local shift = 0
@@ -32,7 +32,8 @@ local function became(changes, line)
   return line + shift, line + shift
 end
 
---- Only a place that one of the changes has made counts, so an old copy of the code does not.
+--- Finds `code` in `lines`, nearest to `near`. Only lines that the changes added count, so an old copy is
+--- not found.
 ---@param code string[]
 ---@param lines string[]
 ---@param changes codex.LineChange[]
@@ -89,7 +90,7 @@ local function move(range, old, new, changes)
   range.last = range.is_gone and range.first or math.max(range.first, math.min(last, #new))
 end
 
---- Indentation does not count in a long stretch, or a formatter would make one change of all of it.
+--- Ignores indentation in a long stretch. Otherwise a formatter would make one large change of all of it.
 ---@param old string[]
 ---@param new string[]
 ---@return codex.LineChange[]
@@ -104,7 +105,8 @@ local function changes_between(old, new)
   return edits.changes_between(old, new)
 end
 
---- Replaces all but the first `head` and the last `tail` of the lines.
+--- Replaces all but the first `head` and the last `tail` lines of `old` with `middle`, and moves the
+--- ranges along.
 ---@param ranges codex.PinnedRange[] changed in place
 ---@param old string[]
 ---@param middle string[]

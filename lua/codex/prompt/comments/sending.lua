@@ -1,4 +1,4 @@
---- `{comments}`, and what becomes of remarks: they go once Codex has them, and are backed up till then.
+--- The `{comments}` placeholder. A remark is removed once Codex has it, and is backed up until then.
 local backup = require("codex.host.backup")
 local fs = require("codex.base.fs")
 local pending = require("codex.host.pending")
@@ -17,7 +17,8 @@ local function place_of(remark)
   return "#L" .. remark.first .. (remark.last > remark.first and "-" .. remark.last or "")
 end
 
---- A buffer's project can change after the remark, as when a language server attaches.
+--- A workspace's remarks. A buffer's root can change after the remark was made, as when a language server
+--- attaches.
 ---@param root string
 ---@return codex.Remark[]
 function M.of_project(root)
@@ -48,7 +49,8 @@ function M.placeholder(_, root)
   return parts, "this project has no remarks. Pin one with :CodexComment"
 end
 
---- Leaves out what the host escapes or quotes on the way.
+--- Removes the characters that the host escapes or quotes, so that a remark can be found in the sent
+--- text.
 ---@param text string
 ---@return string
 local function plain(text)
@@ -57,8 +59,8 @@ local function plain(text)
   )
 end
 
---- A chat message passes through the input, where a failure leaves it for the user to edit and send
---- again. So only its text tells which remarks it has.
+--- Removes the remarks that a sent chat message quotes. The message has passed through the input, where
+--- the user may have edited it after a failure, so only its text tells which remarks it has.
 ---@param message string
 local function clear_those_in(message)
   local sent
@@ -96,7 +98,7 @@ pending.on_settled(function(entry, outcome)
   end
 end)
 
--- One text for each project, which :CodexQueue can send as it is.
+-- The backup has one text for each workspace, which :CodexQueue can send as it is.
 backup.track(function()
   local texts = {}
   local by_root = {}

@@ -1,4 +1,4 @@
---- The remarks of each file, kept on their lines whether or not the file has a buffer.
+--- The remarks of each file. They stay on their lines whether or not the file has a buffer.
 local backup = require("codex.host.backup")
 local disk = require("codex.reload.disk")
 local draw = require("codex.prompt.comments.draw")
@@ -20,8 +20,8 @@ local api = vim.api
 ---@field filetype string
 ---@field lines string[] the version that the remarks' line numbers refer to
 ---@field remarks codex.Remark[]
----@field buf integer? while it is loaded
----@field intact { head: integer, tail: integer }? after an edit: how many lines it left at each end
+---@field buf integer? the file's buffer, while that is loaded
+---@field intact { head: integer, tail: integer }? how many lines at each end are unchanged since `lines`
 
 ---@type codex.RemarkedFile[]
 local files = {}
@@ -43,7 +43,8 @@ local function catch_up(file)
   backup.changing()
 end
 
---- Edits are taken together, since a filter or a move is a deletion and an insertion.
+--- Notes an edit. Edits are handled together a moment later, since a filter or a move is a deletion and
+--- then an insertion.
 ---@param file codex.RemarkedFile
 ---@param head integer
 ---@param tail integer
@@ -112,7 +113,9 @@ function M.all()
   local all = {}
   for _, file in ipairs(files) do
     for _, remark in ipairs(file.remarks) do
-      all[#all + 1] = remark.text ~= "" and remark or nil
+      if remark.text ~= "" then
+        table.insert(all, remark)
+      end
     end
   end
   table.sort(all, function(a, b)

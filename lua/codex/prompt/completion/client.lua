@@ -1,11 +1,13 @@
---- The one client of our language server. It has no root, so nothing takes a project's from it.
+--- The one client of the completion server. It has no root folder, so that no plugin takes that for the
+--- project's.
 local server = require("codex.prompt.completion.server")
 
 local M = {}
 
 local NAME = "codex.nvim"
 
---- Users' LspAttach set-up is for code. Its keys would replace the prompt's, such as CTRL-S.
+--- Runs `work` without LspAttach and LspDetach. Users set those up for code, and their keys would replace
+--- the prompt's, such as CTRL-S.
 ---@param work function
 local function unannounced(work)
   local ignored = vim.o.eventignore
@@ -23,7 +25,7 @@ local function attached(buf)
   end)
 end
 
---- Starts it anew if the user has stopped all language servers.
+--- Attaches the client to a buffer, and starts it again if the user has stopped all language servers.
 ---@param buf integer
 ---@return vim.lsp.Client?
 function M.attach(buf)
@@ -44,7 +46,8 @@ function M.attach(buf)
   return attached(buf)
 end
 
---- Loading vim.lsp and starting its first client take about 10 ms each, so keys get in between.
+--- Attaches in two deferred steps, with keys handled in between: loading vim.lsp and starting its first
+--- client take about 10 ms each.
 ---@param buf integer
 function M.attach_soon(buf)
   vim.defer_fn(function()

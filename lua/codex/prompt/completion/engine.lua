@@ -1,5 +1,5 @@
---- Whether a completion plugin with a menu of its own asks language servers in this buffer.
---- The others use Neovim's menu, of which there is only one.
+--- Whether a completion plugin with a menu of its own asks language servers in this buffer. Other plugins
+--- use Neovim's own menu, so they cannot open a second one beside it.
 
 ---@return boolean
 local function has_blink()
@@ -7,7 +7,7 @@ local function has_blink()
   if not sources then
     return false
   end
-  -- Version 2 has the first, and version 1 the second.
+  -- blink.cmp 2 has `is_enabled`, and version 1 has `config.enabled`.
   local is_enabled = package.loaded["blink.cmp"].is_enabled or package.loaded["blink.cmp.config"].enabled
   return is_enabled() and vim.list_contains(sources.get_enabled_provider_ids("default"), "lsp")
 end
@@ -22,7 +22,7 @@ end
 return function()
   for _, has_engine in ipairs({ has_blink, has_cmp }) do
     local ok, is_serving = pcall(has_engine)
-    -- An engine whose insides have changed is still there.
+    -- An error means that the plugin is loaded but its internals have changed, so it counts as serving.
     if not ok or is_serving then
       return true
     end

@@ -9,14 +9,16 @@ local M = {}
 function M.attach(buf, triggers)
   vim.b[buf].codex_triggers = triggers
   menu.attach(buf)
-  -- This runs ahead of vim.lsp's own, which would announce the end; BufUnload comes after both.
+  -- This detaches before vim.lsp's own handler does, which would fire LspDetach. BufUnload would be too
+  -- late.
   vim.api.nvim_buf_attach(buf, false, {
     on_detach = function()
       client.detach(buf)
     end,
   })
   client.attach_soon(buf)
-  -- For a key that comes sooner, or after the user has stopped all language servers.
+  -- Attaches at once if a key comes before `attach_soon` is done, or after the user has stopped all
+  -- language servers.
   vim.api.nvim_create_autocmd("InsertCharPre", {
     buffer = buf,
     callback = function()

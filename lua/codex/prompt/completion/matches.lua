@@ -1,4 +1,5 @@
---- What can complete a word: placeholders and a folder's entries from here, the rest from the host.
+--- Finds what can complete a word. Placeholders and a folder's entries are found here, and the rest by
+--- the host.
 local candidates = require("codex.prompt.candidates")
 local channel = require("codex.editor.channel")
 local host = require("codex.host")
@@ -6,7 +7,8 @@ local host = require("codex.host")
 local M = {}
 
 local MOST_ENTRIES = 200
---- Engines hold their whole menu back for us, so the wait is short when there is something to show.
+--- Completion plugins hold their whole menu back until this answers, so the wait for the host is short
+--- when there is something to show.
 local WAIT_MS = { with_matches = 400, without = 5000 }
 
 ---@type table<integer, { root: string, word: codex.Word, finish: fun(found: codex.Match[]) }>
@@ -54,12 +56,12 @@ local function own_matches(word, root)
     local text = path:find('[%s"]') and vim.json.encode(path) or path
     return { word = "@" .. text, kind = vim.endswith(path, "/") and "folder" or "file" }
   end, candidates.paths(word.query, root, MOST_ENTRIES))
-  -- Codex's search needs something to match, and stays inside the project.
+  -- Codex's file search is of no use for an empty query, or for a path outside the workspace.
   local is_outside = word.query:find("^[/~]") or word.query:find("^%.%.?/")
   return matches, word.query == "" or is_outside ~= nil or (#matches > 0 and vim.endswith(word.query, "/"))
 end
 
---- Calls `done` once, and never waits for the host.
+--- Calls `done` exactly once, and does not block on the host.
 ---@param word codex.Word
 ---@param root string
 ---@param done fun(matches: codex.Match[])
@@ -77,7 +79,9 @@ function M.find(word, root, done)
       listed[match.word] = true
     end
     for _, match in ipairs(found) do
-      matches[#matches + 1] = not listed[match.word] and match or nil
+      if not listed[match.word] then
+        table.insert(matches, match)
+      end
     end
     done(matches)
   end

@@ -13,11 +13,12 @@ local OURS = "codex.nvim"
 ---@type codex.Word?
 local shown
 local is_closer_removed = false
---- Backspace closes the menu, which should follow the shorter word.
+--- Whether Backspace has closed the menu. It is then opened again for the shorter word.
 local is_interrupted = false
 local is_after_ctrl_x = false
 
---- A match brings its own closer, so the paired one is gone for as long as one is chosen.
+--- Removes the `}` or `"` that a pairing plugin added while a match is chosen, since the match has its
+--- own.
 ---@param is_chosen boolean
 local function settle_closer(is_chosen)
   if shown and shown.closer and is_chosen ~= is_closer_removed then
@@ -69,10 +70,10 @@ local function ask()
     end, buf)
 end
 
---- The matches come later, so this cancels Neovim's wait for them.
+--- Asks for the matches on CTRL-X CTRL-O. They come later, so -3 tells Neovim not to wait for them.
 ---@return integer
 function M.omnifunc()
-  -- An engine's omni source and 'autocomplete' also call this.
+  -- Without CTRL-X, the caller is a completion plugin's omni source or 'autocomplete'.
   if is_after_ctrl_x then
     is_after_ctrl_x = false
     vim.schedule(ask)

@@ -1,17 +1,20 @@
---- A language server inside Neovim that only completes. It reads the buffers, so nothing is synced.
+--- A language server inside Neovim that only completes. It reads the buffers directly, so no text is
+--- synced.
 local matches = require("codex.prompt.completion.matches")
 local words = require("codex.prompt.completion.word")
 
 local CAPABILITIES = {
   positionEncoding = "utf-8",
-  -- blink.cmp closes its menu at any other sign, and takes a paired `}` for the one that was typed.
+  -- Besides the real triggers, `}`, `.` and `"` are listed: blink.cmp closes its menu at any sign that is
+  -- not, and takes a paired `}` for the character that was typed.
   completionProvider = { triggerCharacters = { "@", "$", "/", "{", "}", ".", '"' } },
 }
 --- lsp.CompletionItemKind. Engines would put brackets after a Function or a Method.
 local KINDS = { file = 17, folder = 19, skill = 9, command = 14, placeholder = 6 }
 local CANCELLED = { code = -32800, message = "cancelled" }
 local NO_METHOD = { code = -32601, message = "codex.nvim only completes" }
---- blink.cmp's own field. Without it, its folders of `/` come ahead of the commands.
+--- A field that blink.cmp reads. Without it, blink.cmp lists the folders of `/` ahead of the slash
+--- commands.
 local SCORE_OFFSET = 20
 
 ---@param word codex.Word
@@ -28,7 +31,7 @@ local function item_of(word, match, rank)
     kind = KINDS[match.kind],
     labelDetails = match.summary and { description = match.summary },
     documentation = match.info,
-    -- Codex's search is looser than an engine's filter.
+    -- The typed text is included, or the completion plugin would filter out Codex's fuzzy matches.
     filterText = word.trigger == "@" and word.text .. " " .. match.word or match.word,
     sortText = ("%04d"):format(rank),
     score_offset = SCORE_OFFSET,
@@ -74,7 +77,7 @@ return function(dispatchers)
         if on_reply then
           on_reply(id)
         end
-        -- Neovim's own transport tells no handler of a cancellation either.
+        -- A cancelled request gets no callback, as with Neovim's own transport.
         if err ~= CANCELLED then
           callback(err, result, id)
         end

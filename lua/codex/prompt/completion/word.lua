@@ -11,10 +11,11 @@ local M = {}
 ---@field closer string? the `}` or `"` right after the cursor, as a pairing plugin leaves it
 
 local LONGEST = 500
---- Reading more lines at each key would be felt.
+--- Below this many lines, code fences are not looked for: reading so many at each key would slow typing.
 local FENCE_LINES = 5000
 
---- In order. Each gives the start and the query, from text that begins with a space.
+--- Tried in order on the text before the cursor, with a space put in front. Each pattern captures the
+--- word's start and its query.
 local SHAPES = {
   { trigger = "{", pattern = "[^$](){([%w_]*)$", closer = "}" },
   { trigger = "@", pattern = '[%s(]()@"([^"]*)$', closer = '"' },

@@ -1,4 +1,5 @@
-// What an `apply` is about to do, so that it can be taken back after a fault or a kill.
+// What an `apply` is about to do. It is saved in the store's "journals" folder, so that it can be
+// rolled back after a fault or a kill.
 import { unlinkSync } from "node:fs";
 import * as fs from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -9,16 +10,19 @@ import { isMisspelled } from "./spelling";
 import type { FileChange, FileState } from "./types";
 
 export interface Step extends FileChange {
-  /** Where the new file waits, and where the old one is held, on the same file system. */
+  /**
+   * Where the new file waits, and where the old one is set aside. Both are on the file's own file
+   * system.
+   */
   staged: string;
   held: string;
 }
 
-export interface Journal {
+export interface ApplyPlan {
   steps: Step[];
-  /** From the top down. */
+  /** The folders to make, from the top down. */
   make: string[];
-  /** From the bottom up, with their modes. */
+  /** The folders to remove, from the bottom up, with their modes. */
   remove: [string, number][];
 }
 
@@ -27,7 +31,7 @@ export function temporariesIn(folder: string, id: string, at: number) {
   return { staged: `${name}.new`, held: `${name}.old` };
 }
 
-/** Another Neovim's checkpoint must not record these. */
+/** Whether a name is one of `temporariesIn`. Another Neovim's checkpoint must not record those. */
 export const isTemporary = (name: string) => /\.codex-\d+-\d+-\w*-\d+\.(new|old)$/.test(name);
 
 export function isAs(path: string, state?: FileState): boolean {
@@ -38,41 +42,47 @@ export function isAs(path: string, state?: FileState): boolean {
   return !!found && blobOf(found.content) === state.blob;
 }
 
-export async function removeTemporaries({ steps }: Journal) {
+export async function removeTemporaries({ steps }: ApplyPlan) {
   await inSlices(steps, ({ staged, held }) => {
     for (const path of [staged, held]) if (statOf(path)) unlinkSync(path);
   });
 }
 
-/** Goes by what is on disk, so it can run again. A file that someone has changed since stays. */
-export async function rollBack(folder: string, journal: Journal) {
-  for (const { path, before, after, staged, held } of journal.steps) {
+/**
+ * Undoes a plan as far as it got. It goes by what is on disk, so it can safely run again. A file
+ * that someone has changed since is left alone.
+ */
+export async function rollBack(folder: string, plan: ApplyPlan) {
+  for (const { path, before, after, staged, held } of plan.steps) {
     const isPlaced = after && !statOf(staged) && (!before || statOf(held));
     if (isPlaced && !isMisspelled(folder, path) && isAs(path, after)) await fs.unlink(path);
   }
-  for (const path of journal.make.toReversed())
+  for (const path of plan.make.toReversed())
     if (!isMisspelled(folder, path)) await fs.rmdir(path).catch(() => undefined);
-  for (const [path, mode] of journal.remove.toReversed())
+  for (const [path, mode] of plan.remove.toReversed())
     if (!statOf(path)) await fs.mkdir(path, { recursive: true, mode });
-  for (const { path, held } of journal.steps) {
+  for (const { path, held } of plan.steps) {
     if (!statOf(held) || statOf(path)) continue;
     await fs.mkdir(dirname(path), { recursive: true });
     await fs.rename(held, path);
   }
-  await removeTemporaries(journal);
+  await removeTemporaries(plan);
 }
 
-/** A journal's name ends in what to do with it: "staging" and "done" have only files to remove. */
+/**
+ * Cleans up after hosts that died in an `apply`. A plan's name ends in its phase: "placing" is
+ * rolled back, while "staging" and "done" have only temporary files to remove.
+ */
 export async function recover(home: string, folder: string) {
   for (const name of (await namesIn(join(home, "journals"))).filter(isAbandoned)) {
     const path = join(home, "journals", name);
-    const journal = await readJson<Journal>(path);
+    const plan = await readJson<ApplyPlan>(path);
     try {
-      if (journal && name.endsWith(".placing")) await rollBack(folder, journal);
-      else if (journal) await removeTemporaries(journal);
+      if (plan && name.endsWith(".placing")) await rollBack(folder, plan);
+      else if (plan) await removeTemporaries(plan);
       await fs.rm(path, { force: true });
     } catch {
-      // It stays for the next try, and must not stop checkpoints.
+      // The plan stays for the next try. A failure here must not stop checkpoints.
     }
   }
 }

@@ -1,4 +1,5 @@
-// One project's entries: each change to them is saved, and shown in Neovim.
+// The hunks of one workspace, as one entry for each file. Every change to an entry is saved, and
+// shown in Neovim.
 import { dirname } from "node:path";
 import { setImmediate as nextRound } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
@@ -26,17 +27,20 @@ import { joined } from "./text";
 import { watchFolders } from "./watches";
 
 const FILES_AT_ONCE = 8;
-/** Files are read synchronously, and the host's other work gets its chance this often. */
+/** Files are read synchronously, so long work pauses this often to let the host do other things. */
 const SLICE_MS = 10;
 
-/** An entry, and what its file has of it now. */
+/** An entry, its file as it is on disk now, and where that file has the entry's hunks. */
 export interface Sight {
   entry: Entry;
   file: Content | undefined;
   places: Place[];
 }
 
-/** Notes in the entry which hunks the file has, and how they read. Gives whether that is news. */
+/**
+ * Notes in the entry which hunks the file has, and how they read. Gives whether the entry has
+ * changed.
+ */
 function noteSight({ entry, places }: Sight): boolean {
   const byId = new Map(places.map((place) => [place.id, place]));
   let isNews = false;
@@ -52,16 +56,20 @@ function noteSight({ entry, places }: Sight): boolean {
   return isNews;
 }
 
-export class ProjectHunks {
+export class WorkspaceHunks {
   readonly entries = new Map<string, Entry>();
-  /** The entry that each one replaced, which an undo brings back. Forgotten once a hunk is kept. */
+  /**
+   * For each entry, the one that it replaced, which an undo brings back. It is forgotten once a
+   * hunk is kept.
+   */
   readonly earlier = new WeakMap<Entry, Entry>();
   readonly comparer;
   readonly shelf;
   private readonly outbox;
   private readonly records;
+  /** By path: the version whose text Neovim has. */
   private readonly sent = new Map<string, string>();
-  private readonly inOrder = oneAtATime();
+  private readonly queue = oneAtATime();
   private pinned = "";
 
   private readonly watchFiles = watchFolders(
@@ -85,18 +93,24 @@ export class ProjectHunks {
     this.inBackground(() => this.restore());
   }
 
-  /** Work on the entries runs one job after another. Neovim has a job's results when it ends. */
-  inTurn<T>(job: () => Promise<T>): Promise<T> {
-    const result = this.inOrder(() => job().finally(this.outbox.flush));
-    this.inOrder(() => this.holdOn()).catch(this.report);
+  /**
+   * Runs jobs on the entries one after another. When a job's promise resolves, Neovim has its
+   * results.
+   */
+  inOrder<T>(job: () => Promise<T>): Promise<T> {
+    const result = this.queue(() => job().finally(this.outbox.flush));
+    this.queue(() => this.watchAndPin()).catch(this.report);
     return result;
   }
 
   inBackground(job: () => Promise<unknown>): void {
-    this.inTurn(job).catch(this.report);
+    this.inOrder(job).catch(this.report);
   }
 
-  /** One file that cannot be read does not hide the others' hunks. */
+  /**
+   * Runs `job` for each file, a few at a time. If it fails for one file, the others still get
+   * theirs.
+   */
   async eachFile<T>(
     files: Iterable<T>,
     job: (file: T) => Promise<unknown>,
@@ -116,7 +130,10 @@ export class ProjectHunks {
     await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
   }
 
-  /** Of all files that may have hunks right now, whatever the watches have reported so far. */
+  /**
+   * The paths of all files that may have hunks now. It checks the shelf first, since a watch may
+   * not have reported yet.
+   */
   async allPaths(): Promise<string[]> {
     await this.eachFile([...this.shelf.byPath.keys()], (path) => this.bringBack(path));
     await this.outbox.flush();
@@ -143,7 +160,10 @@ export class ProjectHunks {
     if (rest !== entry) await this.set(path, rest);
   }
 
-  /** Reads the file anew. Neovim is told only by `set`, or when the watch reports the file. */
+  /**
+   * Reads the file again and updates its entry. Neovim is not told until `set`, or until the watch
+   * reports the file.
+   */
   async look(path: string): Promise<Sight | undefined> {
     const entry = this.entries.get(path);
     const sight = entry && (await this.sightOf(entry));
@@ -151,13 +171,16 @@ export class ProjectHunks {
     return sight;
   }
 
-  /** Hunks on the shelf come back once the file has their lines and HEAD has not. */
+  /**
+   * Moves hunks from the shelf back into the file's entry, if the file has their lines again and
+   * HEAD does not.
+   */
   async bringBack(path: string) {
     const { comparer, root, shelf } = this;
     const waiting: Entry[] = [];
     for (const away of shelf.of(path)) {
       const file = onDisk(root, path);
-      // The store may have pruned what the entry stands on.
+      // This fails if the store has pruned the entry's blobs, and then the entry is dropped.
       const places = await comparer.placesIn(away, file).catch(() => undefined);
       if (!places) continue;
       const head = places.length > 0 ? await headOf(root) : undefined;
@@ -179,10 +202,11 @@ export class ProjectHunks {
     await shelf.set(path, waiting);
   }
 
+  /** Keeps the hunks that the user has committed since HEAD was last checked. */
   async dropCommitted(): Promise<void> {
     const { root, shelf } = this;
     const head = this.entries.size > 0 ? await headOf(root) : undefined;
-    // The branch may be another by now.
+    // The user may have switched branches, and then HEAD moves in other folders.
     this.watchHead(this.entries.size > 0 ? await headFolders(root) : []);
     if (!head) return;
     const changes = new Map<string | undefined, Promise<Set<string>>>();
@@ -202,7 +226,8 @@ export class ProjectHunks {
     await this.eachFile(committed, async ([entry, ids]) => {
       const { path } = entry;
       entry.head = head;
-      // The commit may be other work on the same lines, with Codex's still in the stash.
+      // The commit may be other work on the same lines, with Codex's still in the stash. So the
+      // hunks also go on the shelf.
       if (ids.length > 0 && stashed.has(path))
         await shelf.set(path, [...shelf.of(path), asAway(entry, ids)]);
       await this.keep(path, ids);
@@ -214,13 +239,16 @@ export class ProjectHunks {
 
   private knownPaths = () => [...new Set([...this.entries.keys(), ...this.shelf.byPath.keys()])];
 
-  /** An undo announces its files itself. Following them first would save and show each in vain. */
+  /**
+   * Waits for a running undo, which announces its files itself. Following them first would save and
+   * show each twice.
+   */
   private async followWatched(paths: string[]) {
     await this.needs.feed.afterWrites();
     this.inBackground(() => this.followDisk(new Set(paths)));
   }
 
-  /** After these files, or folders, have changed on disk. */
+  /** Updates the entries after these files, or folders, have changed on disk. */
   async followDisk(changed: Set<string>) {
     const paths = this.knownPaths().filter(
       (path) => changed.has(path) || changed.has(dirname(path)),
@@ -264,7 +292,7 @@ export class ProjectHunks {
 
   private async restore() {
     await this.eachFile(this.records.read(), async (entry) => {
-      // The store may have pruned what the entry stands on.
+      // This fails if the store has pruned the entry's blobs, and then the record is removed.
       const sight = await this.sightOf(entry).catch(() => undefined);
       const isNews = sight && noteSight(sight);
       const isJudged = entry.hunks.every((hunk) => hunk.is_gone && hunk.is_reverted);
@@ -278,8 +306,8 @@ export class ProjectHunks {
     await this.allPaths();
   }
 
-  /** Watches the entries' files, and keeps their blobs from being pruned. */
-  private async holdOn() {
+  /** Watches the entries' files, and pins their blobs so that the store does not prune them. */
+  private async watchAndPin() {
     const entries = [...this.entries.values(), ...[...this.shelf.byPath.values()].flat()];
     this.watchFiles(entries.map(({ path }) => dirname(path)));
     if (this.entries.size === 0) this.watchHead([]);
