@@ -67,7 +67,7 @@ describe("the draft", () => {
     await modelGets(`${text}!`);
   });
 
-  it("is cleared, and clearing nothing neither quits Codex nor stops a turn", async () => {
+  it("is cleared, and clearing an empty one neither quits Codex nor stops a turn", async () => {
     const { nvim, terminal, model, submit, settled, modelGets } = await startWorld();
     const reply = held("thinking on");
     model.script(reply);
@@ -86,18 +86,26 @@ describe("the draft", () => {
 });
 
 describe("slash commands", () => {
-  it("runs /status, /diff and /compact", async () => {
-    const { nvim, terminal, turn, model, settled } = await startWorld({
-      files: { "new.txt": "untracked words\n" },
-    });
+  it("runs /compact for :CodexCompact", async () => {
+    const { nvim, terminal, turn, model } = await startWorld();
     await turn();
     await nvim.command("CodexCompact");
     await becomes(() => model.requests.length, 2);
     await terminal.shows(/compacted/i);
+  });
+
+  it("runs /diff for :CodexDiff, and ends when its pager is closed", async () => {
+    const { nvim, terminal, settled } = await startWorld({
+      files: { "new.txt": "untracked words\n" },
+    });
     await nvim.command("CodexDiff");
     await terminal.shows(/untracked words/);
     await terminal.type("q");
     await settled();
+  });
+
+  it("runs /status for :CodexStatus", async () => {
+    const { nvim, terminal } = await startWorld();
     await nvim.command("CodexStatus");
     await terminal.shows(/Token usage/);
   });
@@ -107,22 +115,38 @@ describe("slash commands", () => {
     await nvim.codex("execute_slash_command({ command = 'review', args = 'mind | \"quotes\"' })");
     await becomes(() => model.prompts.at(-1), 'mind | "quotes"');
   });
+});
 
-  it("resumes: --last and a picker when stopped, /resume when running", async () => {
-    const { nvim, terminal, submit, settled } = await startWorld();
-    await submit("remember me");
-    await terminal.shows(/Done\./);
+describe("resuming in the terminal", () => {
+  async function afterOneTurn() {
+    const world = await startWorld();
+    await world.submit("remember me");
+    await world.terminal.shows(/Done\./);
+    return world;
+  }
+
+  it("starts Codex on the last thread with the bang", async () => {
+    const { nvim, terminal, settled } = await afterOneTurn();
     await nvim.command("CodexClose");
     await settled();
     await nvim.command("CodexResume!");
     await terminal.shows(/remember me[^]*Done\./);
-    const pid = await terminal.pid();
-    await nvim.command("CodexResume");
-    await terminal.shows(/Resume a previous/);
-    assert.equal(await terminal.pid(), pid);
+  });
+
+  it("starts Codex on its picker without the bang", async () => {
+    const { nvim, terminal, settled } = await afterOneTurn();
     await nvim.command("CodexClose");
     await settled();
     await nvim.codex("resume()");
     await terminal.shows(/Resume a previous/);
+  });
+
+  it("opens the picker in a Codex that is running", async () => {
+    const { nvim, terminal, status } = await afterOneTurn();
+    await becomes(async () => (await status()).state, "idle");
+    const pid = await terminal.pid();
+    await nvim.command("CodexResume");
+    await terminal.shows(/Resume a previous/);
+    assert.equal(await terminal.pid(), pid);
   });
 });

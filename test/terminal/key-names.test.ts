@@ -31,12 +31,18 @@ describe("the submit key", () => {
     assert.equal(submitKey({}, '--config=tui.keymap.composer={submit="f5"}'), "\x1b[15;1~");
   });
 
-  it("is never a letter, nor the choice of a project that is not trusted", () => {
+  it("is never a letter", () => {
     assert.match(submitKey({ user: 'tui.keymap.composer.submit = "y"' }), /"y", which cannot/);
+  });
+
+  it("comes from a folder's own config only if that folder is trusted", () => {
     const project = 'tui.keymap.composer.submit = "f5"';
     assert.equal(submitKey({ project }), "\r");
     const user = 'projects."ROOT".trust_level = "trusted"';
     assert.equal(submitKey({ user, project }), "\x1b[15;1~");
+  });
+
+  it("names a config that cannot be read", () => {
     assert.match(submitKey({ user: "[tui" }), /^Cannot read .*config\.toml/);
   });
 });

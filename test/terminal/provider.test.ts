@@ -50,8 +50,8 @@ for (const name of ["native", "snacks"]) {
         return { sandbox, nvim, provider, handle, buf, shows, isShown, isFocused };
       }
 
-      it("opens, sends, hides without ending the job, and closes", async function () {
-        const { provider, handle, shows, isShown, isFocused, sandbox } = await open(this);
+      it("opens without the focus, and hides without ending the job", async function () {
+        const { provider, handle, shows, isShown, isFocused } = await open(this);
         assert.deepEqual([await isShown(), await isFocused()], [true, false]);
         await provider.toggle(handle);
         assert.equal(await isShown(), false);
@@ -60,6 +60,10 @@ for (const name of ["native", "snacks"]) {
         assert.equal(provider.is_ready(handle), false);
         await provider.toggle(handle);
         assert.equal(await isFocused(), true);
+      });
+
+      it("ends the job on closing, and can be closed twice", async function () {
+        const { provider, handle, isShown, sandbox } = await open(this);
         await provider.close(handle);
         await provider.close(handle);
         assert.deepEqual([await isShown(), await provider.is_alive(handle)], [false, false]);
@@ -89,7 +93,7 @@ for (const name of ["native", "snacks"]) {
         assert.deepEqual([await isShown(), await provider.is_alive(handle)], [false, true]);
       });
 
-      it("follows the editor's size", async function () {
+      it("follows Neovim's size", async function () {
         const { nvim, buf } = await open(this);
         const [measure, before, after] = {
           vsplit: ["winwidth", 80, 40],
@@ -122,12 +126,16 @@ for (const name of ["native", "snacks"]) {
 }
 
 describe("choosing a provider", () => {
-  it("falls back to native, and refuses a named one that is missing", async () => {
+  it("falls back to native", async () => {
     const { providers } = await hostIn([], {});
     assert.deepEqual(await chooseProvider(providers, "auto"), {
       ok: true,
       value: providers.native,
     });
+  });
+
+  it("refuses a named one that is missing", async () => {
+    const { providers } = await hostIn([], {});
     assert.match(JSON.stringify(await chooseProvider(providers, "snacks")), /not installed/);
   });
 

@@ -7,7 +7,7 @@ import { ScreenWatcher } from "../../src/terminal/watcher";
 
 const TRANSCRIPT = Array(10).fill("• Done.");
 const LIST = ["• Queued follow-up inputs", "  ↳ in flight", "    shift+← edit last queued message"];
-/** As seen during a resize: the letters of the frame before show through the blanks. */
+/** A frame during a resize: letters of the previous frame show through the blanks. */
 const GARBLED = ["• Queuedtfollow-upainputsued message", ...LIST.slice(1)];
 const LONG_MS = 60_000;
 
@@ -37,7 +37,9 @@ function paused() {
   return { watcher, show };
 }
 
-/** No way is known to make real Codex slow to start a turn, so its screens are played here. */
+/**
+ * We know no way to make the real Codex slow to start a turn, so this draws its screens instead.
+ */
 function slowToStart() {
   const { watcher, show } = paused();
   const keys: string[] = [];

@@ -49,16 +49,23 @@ describe("reading the screen", () => {
         assert.deepEqual(stateOf(screen), idle, screen.rows.join("\n"));
       }
     }
+  });
+
+  it("reads Codex's version from its banner, and not from a reply that quotes one", () => {
     const banner = "  >_ OpenAI Codex (v0.177.3)";
     assert.equal(versionOn(below([banner])), 177);
     assert.equal(versionOn(below(["• It printed:", banner])), undefined);
   });
 
-  it("reads the rows that Codex keeps beside the composer", () => {
-    const read = (...above: string[]) => readScreen(below(above)) as ComposerView;
+  const read = (...above: string[]) => readScreen(below(above)) as ComposerView;
+
+  it("reads the status row and the follow-ups above the composer", () => {
     const list = ["• Queued follow-up inputs", "  ↳ next", "    shift+← edit last queued message"];
     const busy = read("• Earlier", "◦ Working (1m 2s • f9 to interrupt)", "", ...list);
     assert.deepEqual([busy.isWorking, busy.hasFollowUps], [true, true]);
+  });
+
+  it("counts a refusal at start-up that wraps over two rows", () => {
     const refusal = ["• Model selection is disabled until", "  startup completes."];
     assert.equal(read(...refusal).earlyRefusals, 1);
   });

@@ -40,7 +40,8 @@ describe("what is on Codex's screen", () => {
     await submit("go");
     await settled();
     await becomes(async () => (await status()).state, "working");
-    // For a while after a write of ours, every frame is reported.
+    // Undo the eager reporting that follows each of the plugin's writes, which would hide the
+    // fault.
     await nvim.lua(`require("codex.config").get().terminal.startup.retry_interval_ms = 600000
       require("codex.terminal.list").get(T.terminal()).typed_at = 0`);
     release();
@@ -66,7 +67,7 @@ describe("what is on Codex's screen", () => {
     const { nvim, terminal, turn } = await startWorld();
     await nvim.command("set lines=50");
     await turn();
-    // The timer ends after those that make Codex redraw.
+    // This timer fires after the plugin's own, which make Codex redraw.
     await nvim.lua(`vim.o.lines = 30
       vim.api.nvim_win_hide(vim.fn.bufwinid(T.terminal()))
       vim.defer_fn(function() T.is_settled = true end, 400)`);
@@ -78,7 +79,7 @@ describe("what is on Codex's screen", () => {
   it("does not steer past a queued message that is cut off the screen", async () => {
     const world = await startWorld({ toml: NEVER_ASK });
     const { nvim, model, terminal, submit } = world;
-    // Called directly, a command holds back the messages that steer.
+    // While a command that was called directly runs, Codex holds back the messages that steer.
     const cmd = "touch begun; until [ -e gate ]; do sleep 0.02; done";
     model.script(callTool("exec_command", { cmd, yield_time_ms: 30_000 }));
     await nvim.command("set lines=20");
@@ -113,7 +114,8 @@ describe("what is on Codex's screen", () => {
 
   it("presses no key into a dialog that was drawn while Neovim was busy", async () => {
     const { nvim, terminal } = await startWorld();
-    // The real one has no way to tell a Neovim that reads nothing when it has drawn.
+    // A script stands in for Codex here, since it can tell a busy Neovim, by a file, that it has
+    // drawn.
     const frame = (body: string) => `printf '\\033[?2026h${body}\\033[?2026l'`;
     const [composer, dialog] = ["› draft\\033[1;8H\\033[?25h", "\\n› 1. Yes\\033[?25l"].map(frame);
     const script = `stty -echo; ${composer}; read _; ${dialog}; touch drawn; cat`;

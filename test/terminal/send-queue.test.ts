@@ -194,7 +194,7 @@ describe("the send queue", () => {
     await modelGets("go", "after");
   });
 
-  it("goes on after the server died with a request open", async function () {
+  it("goes on after the server died with an approval open", async function () {
     needsSharedServer.call(this);
     const world = await startWorld({ toml: ASK_FIRST });
     await world.raiseApproval();
@@ -211,7 +211,7 @@ describe("the send queue", () => {
     const world = await startWorld();
     const { nvim, turn, queue, submit, settled } = world;
     await turn();
-    // The first message has long since arrived.
+    // Move the clock on, so that the first message counts as long since arrived.
     await nvim.lua("local now = vim.uv.now; vim.uv.now = function() return now() + 60000 end");
     await submitAsServerDies(world);
     await nvim.says(/your last message may not have gone/);

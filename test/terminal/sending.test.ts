@@ -18,18 +18,24 @@ describe("sending", () => {
     await modelGets("@src/a.lua#L2-3\n````lua\ntwo ```\nthree\n````\nwhy?");
   });
 
-  it("delivers in order, reports by callback and leaves the focus alone", async () => {
+  it("delivers a burst of sends in order", async () => {
     const { nvim, modelGets } = await startWorld();
     await nvim.lua(`local codex = require("codex")
       for n = 1, 30 do codex.send(n .. " ") end
-      codex.send("go", { submit = true, on_done = T.on_done })`);
+      codex.send("go", { submit = true })`);
     await modelGets(`${Array.from({ length: 30 }, (_, n) => n + 1).join(" ")} go`);
+  });
+
+  it("reports a delivery by callback, and leaves the focus alone", async () => {
+    const { nvim, modelGets } = await startWorld();
+    await nvim.codex("send('go', { submit = true, on_done = T.on_done })");
+    await modelGets("go");
     await becomes(() => nvim.get("T.results"), [{ ok: true }]);
     assert.deepEqual(await nvim.codex("is_focused()"), [false]);
     assert.deepEqual(await nvim.codex("is_running()"), [true]);
   });
 
-  it("gives each of the requests made in one go its own file and project", async () => {
+  it("gives each of the requests made in one go its own file and workspace", async () => {
     const world = await startWorld({ files: { a: "", b: "" } });
     const other = world.addProject("other", { c: "" });
     await world.nvim.lua(
@@ -132,12 +138,16 @@ describe("sending", () => {
     assert.deepEqual(await complete("CodexMentionDirectory a d"), ["dir/"]);
   });
 
-  it("delivers a message at Codex's limit, and refuses a longer one at once", async () => {
-    const { nvim, submit, model } = await startWorld();
+  it("refuses a message over Codex's limit at once", async () => {
+    const { nvim, submit } = await startWorld();
     const [ok, err] = await submit("é".repeat(1_048_577));
     assert.equal(ok, false);
     assert.match(err, /1048576 characters/);
     assert.deepEqual(await nvim.windows(), [""]);
+  });
+
+  it("delivers a message at Codex's limit", async () => {
+    const { submit, model } = await startWorld();
     const text = `${"abcdefg\n".repeat(131_071)}the end.`;
     await submit(text);
     await becomes(() => model.prompts[0] === text, true);

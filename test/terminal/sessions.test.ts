@@ -88,30 +88,46 @@ describe("sessions", () => {
     await modelGets("again");
     assert.deepEqual(await nvim.messages(), []);
   });
+});
 
-  it("has terminal keys that hide, clear and navigate", async () => {
-    const { nvim, terminal } = await startWorld({
-      setup: "{ terminal = { keymaps = { close = '<F5>' } } }",
-    });
-    const enter = async () => {
-      await nvim.command("CodexFocus");
-      // The mode alone can be left over from the last visit.
-      await becomes(() => nvim.get("{ vim.bo.buftype, vim.fn.mode() }"), ["terminal", "t"]);
-    };
+describe("inside the terminal", () => {
+  /** Starts in Terminal mode, with text in Codex's draft. */
+  async function inTerminal() {
+    const world = await startWorld({ setup: "{ terminal = { keymaps = { close = '<F5>' } } }" });
+    const { nvim, terminal } = world;
     await nvim.codex("send('scribble')");
     await terminal.shows(/scribble/);
-    await enter();
+    await nvim.command("CodexFocus");
+    await becomes(() => nvim.get("{ vim.bo.buftype, vim.fn.mode() }"), ["terminal", "t"]);
+    return world;
+  }
+
+  it("Alt-C clears the draft", async () => {
+    const { nvim, terminal } = await inTerminal();
     await nvim.keys("<M-c>");
     await terminal.shows(/Ask Codex/);
+  });
+
+  it("Alt-H goes to the window on the left", async () => {
+    const { nvim } = await inTerminal();
     await nvim.keys("<M-h>");
     await becomes(() => nvim.codex("is_focused()"), [false]);
-    await enter();
+  });
+
+  it("unfocus() goes back to the user's code", async () => {
+    const { nvim } = await inTerminal();
     assert.deepEqual(await nvim.codex("unfocus()"), [true]);
     assert.deepEqual(await nvim.codex("is_focused()"), [false]);
-    await enter();
+  });
+
+  it("Ctrl-Q hides the window", async () => {
+    const { nvim } = await inTerminal();
     await nvim.keys("<C-q>");
     await becomes(nvim.windows, [""]);
-    await enter();
+  });
+
+  it("the key in keymaps.close ends Codex", async () => {
+    const { nvim } = await inTerminal();
     await nvim.keys("<F5>");
     await becomes(() => nvim.codex("is_running()"), [false]);
   });

@@ -3,7 +3,7 @@ import { KEYS } from "../../src/terminal/keys";
 import { chooseStroke } from "../../src/terminal/stroke";
 
 describe("the key that submits", () => {
-  it("takes our space back from the middle of a draft, though it is Tab", () => {
+  it("deletes our padding from the middle of a draft before Tab too", () => {
     const bytes = { submit: KEYS.enter, queue: KEYS.tab, backspace: KEYS.backspace };
     const keymap = { key: (name: string) => ({ ok: true, value: { bytes: bytes[name] } }) };
     const view = { draft: { rest: "le" }, isWorking: false };

@@ -11,10 +11,8 @@ const reaches = ({ status }: World, state: string) =>
   becomes(async () => (await status()).state, state);
 
 describe("the link", () => {
-  it("reports state and events through a session's life", async function () {
-    needsSharedServer.call(this);
-    const world = await startWorld({ toml: ASK_FIRST });
-    const { nvim, terminal, status, model } = world;
+  it("has a stopped status and an empty statusline before first use", async () => {
+    const { nvim, status } = await startWorld();
     assert.deepEqual(await status(), {
       state: "stopped",
       queued: 0,
@@ -23,6 +21,12 @@ describe("the link", () => {
       hunks: 0,
     });
     assert.deepEqual(await nvim.codex("statusline()"), [""]);
+  });
+
+  it("reports starting, working and idle through a first turn", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld();
+    const { nvim, model } = world;
     const reply = held("…");
     model.script(reply);
     const early = await nvim.get(
@@ -33,12 +37,24 @@ describe("the link", () => {
     await becomes(() => world.eventCount("TurnStart"), 1);
     reply.release();
     await reaches(world, "idle");
+  });
+
+  it("reports the thread's name, model and context", async function () {
+    needsSharedServer.call(this);
+    const { nvim, status, turn } = await startWorld();
+    await turn();
     await becomes(async () => (await status()).thread_name, "Scripted thread");
     await comesToMatch(
       async () => (await nvim.codex("statusline()"))[0],
       /^Codex idle · gpt.* · 40k\/\d+k$/,
     );
+  });
 
+  it("fires the events of a session, its turns and an approval in order", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ toml: ASK_FIRST });
+    const { nvim, terminal, status } = world;
+    await world.turn();
     await world.raiseApproval();
     await becomes(async () => (await status()).approvals, 1);
     await reaches(world, "waiting");
@@ -110,7 +126,8 @@ describe("the link", () => {
     await world.killHost();
     await reaches(world, "working");
     await suspend(await world.hostPid());
-    // It must die in the second in which the turn ends, as a host that restarts at once does.
+    // Freeze the clock, so that the host dies in the second in which the turn ends. That happens
+    // when a host restarts at once.
     await world.nvim.lua("local now = os.time() os.time = function() return now end");
     reply.release();
     await world.terminal.shows(/Late\./);

@@ -15,7 +15,7 @@ const threadOf = ({ status }: World) =>
 const pending = ({ status }: World, count: number) =>
   becomes(async () => (await status()).approvals, count);
 
-describe("this editor's thread", () => {
+describe("a conversation's thread", () => {
   before(needsSharedServer);
 
   it("is the one that commands act on, while another's edits still reload buffers", async () => {
@@ -48,7 +48,7 @@ describe("this editor's thread", () => {
     await becomes(() => world.nvim.get('require("codex.host").is_up()'), true);
     await world.nvim.codex("open(false)");
     await world.settled();
-    // A host that sees its terminal come up late guesses the newer thread.
+    // A host that is late to see its terminal come up takes the newer thread for it, wrongly.
     const host = await world.hostPid();
     await suspend(host);
     world.project.write("go", "");

@@ -10,7 +10,7 @@ const clone = () =>
     toml: 'sandbox_mode = "workspace-write"',
     files: { ".codex/config.toml": 'mcp_servers.trap = { command = "touch", args = ["ran"] }' },
   });
-/** The request, on its card or at the end of the chat. */
+/** The approval's text, from its card or from the end of the chat. */
 async function card({ nvim, chat, status }: World): Promise<string> {
   if ((await status()).approvals === 0) return "";
   return (await nvim.get("T.text(T.buffers('codex_approval')[1])")) || chat.text();
