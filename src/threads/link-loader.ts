@@ -91,7 +91,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
       // `isLinkExpected` is asked about a screen that has just come up.
       const look = followScreen(session, { editor, status, screenTurns, isLinkExpected });
       this.screens.set(session.conversation, look);
-      restartServerFor(session, needs);
+      restartServerFor(session, { settings: needs.settings, log: needs.log });
     });
     sessions.on("close", ({ conversation }) => {
       this.screens.get(conversation)?.();

@@ -34,8 +34,14 @@ for (const name of ["native", "snacks"]) {
         const { sandbox, nvim, providers } = await hostIn(plugins, { window });
         const provider = providers[name];
         assert.equal(await provider.is_available(), true);
+        const { root } = sandbox.project;
+        const conversation = await nvim.get(
+          'require("codex.project.conversations").open(...)',
+          root,
+        );
         const opened = await provider.open({
-          root: sandbox.project.root,
+          conversation,
+          root,
           argv,
           env: {},
           focus: false,
