@@ -29,7 +29,8 @@ export function start(): void {
     container.log.write("error", traceOf(error));
   });
 
-  dispatchRequests(container);
+  const { conversations, pending, log, handlers, loadHandlers } = container;
+  dispatchRequests({ editor, conversations, pending, log, handlers, loadHandlers });
   void editor.module(commandsLua).register({ definitions: commands.map(definitionOf) });
   void editor.module(hostLua).attach();
 }

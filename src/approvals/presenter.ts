@@ -34,7 +34,8 @@ export function presentApprovals(parts: {
   // A host that crashed may have left a card open.
   void lua.close({});
 
-  const chatShows = showInChats(parts);
+  const { editor, conversations, chatOf } = parts;
+  const chatShows = showInChats({ editor, conversations, approvals, store, chatOf });
   /**
    * A proposed plan is offered only in the chat, and gets no card, count or event: the host cannot
    * tell when the user has declined it in the terminal.
