@@ -1,6 +1,4 @@
-import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { setTimeout as delay } from "node:timers/promises";
 import type { Link } from "../appserver/link";
 import { planOf, usesSharedServer, type Plan } from "../appserver/plan";
 import { watchSocket } from "../appserver/socket-watch";
@@ -37,17 +35,12 @@ interface Needs<Loaded> {
 
 /**
  * When Codex starts a new server, it idles from its first composer until that server is up. The
- * link's code is loaded this long into that pause. Earlier, loading would delay a first paste, and
- * later it would delay the submit.
+ * link's code is loaded this long into that pause: after a first paste, and in time for the first
+ * turn.
  */
 const LOAD_AFTER_MS = 100;
-const SUBMIT_MS = 50;
 const NO_SERVER = "no shared server is running. An older Codex has none.";
 const NO_THREAD = "its thread is not on the shared server.";
-
-/** Lets a send that was waiting for Codex to come up finish, before the link's code is loaded. */
-const afterWaitingSend = ({ queue }: Session) =>
-  queue.waiting() && Promise.race([once(queue, "change"), delay(SUBMIT_MS)]);
 
 /**
  * Loads the services that use the app server, once there is a server to follow or a request needs
@@ -85,7 +78,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
         if (session.screen.upAt === undefined) return;
         stop();
         // Load the services even if there is no server: they also record the turns seen on screen.
-        void this.attach(afterWaitingSend(session)).then(() => this.loadOnce());
+        void this.attach().then(() => this.loadOnce());
       });
       // This subscribes after the listener above, which must start attaching before
       // `isLinkExpected` is asked about a screen that has just come up.
@@ -128,7 +121,7 @@ export class LinkLoader<Loaded extends Linked = Linked> {
   }
 
   /** Connects to the shared server, now and each time that it restarts. */
-  async attach(after?: Promise<unknown>): Promise<void> {
+  async attach(): Promise<void> {
     const { plan } = this;
     if (usesSharedServer(plan)) {
       this.stopWatching ??= watchSocket(plan.socket, () => this.attachUnlessStarting());
@@ -136,7 +129,6 @@ export class LinkLoader<Loaded extends Linked = Linked> {
     if (usesSharedServer(plan) && existsSync(plan.socket)) {
       this.attempts++;
       this.updateStates();
-      await after;
       const { link, follower } = await this.loadOnce();
       for (const root of this.needs.conversations.roots()) this.searched.add(root);
       if (link.kind) this.discovery = follower.discover();
