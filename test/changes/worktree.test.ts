@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { hashOf } from "../../src/base/paths";
 import { run } from "../support/model";
@@ -23,8 +23,11 @@ async function turnInWorktree() {
   return { world, worktree, readA };
 }
 
-function turnsInJournal({ home }: World, root: string): number {
-  const journal = join(home, ".local/state/nvim/codex-checkpoints", hashOf(root), "data/journal");
+const journalOf = ({ home }: World, root: string) =>
+  join(home, ".local/state/nvim/codex-checkpoints", hashOf(root), "data/journal");
+
+function turnsInJournal(world: World, root: string): number {
+  const journal = journalOf(world, root);
   const names = existsSync(journal) ? readdirSync(journal) : [];
   return names.filter((name) => name.startsWith("turn-")).length;
 }
@@ -70,5 +73,19 @@ describe("a turn in a worktree", () => {
     const next = await joinWorld(world.sandbox);
     assert.match(await command(next, "CodexUndo"), /^Took back the turn "go": 1 file\./);
     assert.equal(readA(), "old\n");
+  });
+
+  it("is undone there if an earlier version filed it under the main checkout", async () => {
+    const { world, worktree, readA } = await turnInWorktree();
+    await world.quit();
+    cpSync(journalOf(world, worktree), journalOf(world, world.project.root), { recursive: true });
+    rmSync(journalOf(world, worktree), { recursive: true });
+    const next = await joinWorld(world.sandbox);
+    assert.match(
+      await command(next, "CodexUndo"),
+      /^Took back the turn "go": 1 file\. Changed a\./,
+    );
+    assert.equal(readA(), "old\n");
+    assert.equal(turnsInJournal(world, world.project.root), 0);
   });
 });
