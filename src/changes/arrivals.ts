@@ -1,11 +1,11 @@
-// Finds the files that a command put in the project, but did not make. Taking such a file away could
+// Finds the files that a command put in the workspace, but did not make. Taking such a file away could
 // destroy its only copy, since no checkpoint has the place that it came from.
 import { basename, join, resolve } from "node:path";
 import { parentsOf, statOf } from "../checkpoints/disk";
 import type { CheckpointStore, FileChange, FileTimes } from "../checkpoints/types";
 import { overlaps, type CommandRun, type Run } from "./runs";
 
-/** These give a new file the times of the one that they read, which stays where it is. */
+/** Programs that give a new file the times of their source, and leave that source where it is. */
 const COPIES = /\b(cp|tar|unzip|rsync|ditto|curl|wget|touch|npm|npx|pnpm|yarn|bunx?)\b/;
 const REMOVES = /\b(mv|move|rename|rm|unlink|remove|gunzip|gzip|unxz|bunzip2)\b/;
 
@@ -39,7 +39,7 @@ function isGone(path: string): boolean {
   }
 }
 
-/** What the commands' own words say, for the files whose times do not tell. */
+/** What the commands' scripts show of where files came from, for files whose times do not show it. */
 export interface Transfers {
   /** Files that were filled from a place which checkpoints pass over, and which is now gone. */
   fromLost: Set<string>;
@@ -50,7 +50,7 @@ export interface Transfers {
 export async function transfersIn(store: CheckpointStore, runs: Run[]): Promise<Transfers> {
   const copies = new Set<string>();
   const targetsBySource = new Map<string, string[]>();
-  /** Codex's commands may have made these themselves, as a temporary file. */
+  /** Files that Codex's own patches and commands may have made, such as temporary files. */
   const written = new Set<string>();
   for (const run of runs) {
     if (run.kind === "patch") for (const { path } of run.changes) written.add(path);
@@ -83,13 +83,13 @@ export interface TimedChange extends FileChange {
   times?: FileTimes;
 }
 
-/** Which of `files`, the changes between two checkpoints, look moved in from a place that neither has. */
+/** Which of `files`, the changes between two checkpoints, look moved in from a place that neither checkpoint has. */
 export function movedInAmong(files: TimedChange[], runs: Run[], transfers: Transfers): Set<string> {
   const runsAt = (time: number) => runs.filter((run) => overlaps(run, { from: time, until: time }));
   const oldContents = new Set(files.map(({ before }) => before?.blob));
 
   function scriptsAt(time: number): string {
-    // A file that has kept its change time too was moved with its folder, by any of the commands.
+    // A file whose change time is old too was moved with its folder, by any of the commands.
     const suspects = runsAt(time).length > 0 ? runsAt(time) : runs;
     const commands = suspects.filter((run): run is CommandRun => run.kind === "command");
     return commands.map(({ shell }) => shell?.script ?? "move").join("\n");

@@ -37,7 +37,7 @@ export function createFeed(checkpoints: Checkpoints) {
   return {
     emit,
     onChange: (listener: Listener) => void listeners.push(listener),
-    /** Runs a job that writes files and then emits that. */
+    /** Runs a job that writes files and then emits its work. Such jobs run one at a time. */
     writing,
     afterWrites: () => writing(() => Promise.resolve()),
   };

@@ -4,7 +4,7 @@ import type { Outcome } from "../base/outcome";
 export interface LandedEdit {
   /** As in `the edit in a.ts`. */
   name: string;
-  /** When it landed, or was taken back if it has been. */
+  /** When the edit landed. For an edit that was taken back, when that happened. */
   at: number;
 }
 

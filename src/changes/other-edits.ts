@@ -13,10 +13,10 @@ const PATCHED_TOO = "another thread changed it too";
 const RECENT_MS = 30_000;
 
 export interface OtherEdit extends FileChange {
-  /** When it was over, and when it began if that is known. */
+  /** When the edit was over, and when it began if that is known. */
   at: number;
   began?: number;
-  /** Set if its sides are not known. */
+  /** Set if the file's states before and after the edit are not known. */
   why?: string;
 }
 

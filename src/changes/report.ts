@@ -6,7 +6,7 @@ import type { Reporter } from "../editor/log";
 import type { Work } from "./entries";
 import { listed, type Gaps } from "./wording";
 
-/** The files that `work` took back, and whose staged text is not the one that they went back to. */
+/** The files that `work` took back, and whose staged text differs from the text that they have now. */
 async function stillStaged({ folder, steps }: Work): Promise<string[]> {
   if (steps.length === 0) return [];
   const staged = await stagedBlobs(folder);

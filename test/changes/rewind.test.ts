@@ -4,9 +4,20 @@ import { run, textOf } from "../support/model";
 import { becomes } from "../support/poll";
 import { NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { startWorld } from "../support/world";
+import { command } from "./support";
+
+const FIVE_LINES = "1\n2\n3\n4\n5\n";
+
+/** The chat has had one turn, which changed the first and the last line of `a`. */
+async function afterFirstTurn() {
+  const files = { a: FIVE_LINES };
+  const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }", files });
+  await world.playTurn(() => world.submit("first"), run("printf 'x\\n2\\n3\\n4\\ny\\n' >a"));
+  return world;
+}
 
 describe(":CodexRewind", () => {
-  it("takes back files and conversation in both views, and keeps the longer thread", async function () {
+  it("takes back files and turns in both views, and leaves the longer thread", async function () {
     needsSharedServer.call(this);
     const world = await startWorld({ toml: NEVER_ASK });
     const { nvim, project, terminal, chat } = world;
@@ -49,33 +60,47 @@ describe(":CodexRewind", () => {
     assert.doesNotMatch(await terminal.screen(), /› first/);
   });
 
-  it("leaves the turns that stay as recorded, repeats what Codex was told, and spares a draft", async () => {
-    const files = { a: "1\n2\n3\n4\n5\n" };
-    const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }", files });
-    const { nvim, project, chat, model } = world;
-    await world.playTurn(() => world.submit("first"), run("printf 'x\\n2\\n3\\n4\\ny\\n' >a"));
+  it("changes nothing if the thread has another turn while the user chooses", async () => {
+    const world = await afterFirstTurn();
+    const { nvim } = world;
     await nvim.command("CodexRewind");
     await becomes(() => nvim.get("T.picker ~= nil"), true);
     await world.playTurn(() => world.submit("second"), run("touch b"));
     await nvim.pick(/first/);
     await nvim.says(/has had another turn/);
-
-    await nvim.command("1wincmd w | edit a | 1CodexRevert");
-    await nvim.codex("send('draft')");
-    await world.settled();
-    await nvim.command("CodexRewind 1");
-    await becomes(chat.input, "draft\n\nsecond");
-    await nvim.codex("submit_input()");
-    await world.modelGets("first", "second", "draft\n\nsecond");
-    assert.match(textOf(model.requests.at(-1).input.at(-2)), /taken back .*: "a"\./);
-    await becomes(async () => (await world.status()).state, "idle");
-    await nvim.command("CodexUndo");
-    await nvim.says(/again takes back the turn "first"/);
-    await nvim.command("CodexUndo");
-    await becomes(() => project.read("a"), files.a);
+    assert.equal(world.project.has("b"), true);
   });
 
-  it("keeps the thread's permissions, and reports no turn", async () => {
+  it("puts the prompt behind a draft", async () => {
+    const world = await afterFirstTurn();
+    await world.nvim.codex("send('draft')");
+    await world.settled();
+    await world.nvim.command("CodexRewind 1");
+    await becomes(world.chat.input, "draft\n\nfirst");
+  });
+
+  it("tells the shorter thread again of a revert in a turn that stays", async () => {
+    const world = await afterFirstTurn();
+    const { nvim, chat, model } = world;
+    await world.playTurn(() => world.submit("second"), run("touch b"));
+    await nvim.command("1wincmd w | edit a | 1CodexRevert");
+    await world.settled();
+    await nvim.command("CodexRewind 1");
+    await becomes(chat.input, "second");
+    await nvim.codex("submit_input()");
+    await world.modelGets("first", "second", "second");
+    assert.match(textOf(model.requests.at(-1).input.at(-2)), /taken back .*: "a"\./);
+  });
+
+  it("leaves the turns that stay for :CodexUndo", async () => {
+    const world = await afterFirstTurn();
+    await world.playTurn(() => world.submit("second"), run("touch b"));
+    await command(world, "CodexRewind 1");
+    assert.match(await command(world, "CodexUndo"), /^Took back the turn "first": 1 file\./);
+    assert.equal(world.project.read("a"), FIVE_LINES);
+  });
+
+  it("gives the shorter thread the same permissions, and reports no turn", async () => {
     const world = await startWorld({ toml: NEVER_ASK, setup: "{ view = 'chat' }" });
     const { nvim, chat } = world;
     await exchange(world, "one");

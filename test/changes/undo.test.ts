@@ -10,34 +10,47 @@ import { command, LINES, update } from "./support";
 
 const toml = NEVER_ASK;
 
-describe("going back", () => {
-  it("covers commands, formatters, ignored files that were patched and late sub-agents", async function () {
-    needsSharedServer.call(this);
-    const files = {
-      a: LINES,
-      same: "s",
-      "gone.bin": "\0\x01",
-      ".gitignore": "out\n.env\n",
-      ".env": "k\n",
-    };
-    const world = await startWorld({ toml, files });
-    const { project, nvim, model } = world;
-    const before = treeOf(project.root);
-    const untouched = statSync(project.path("same")).ctimeMs;
-    const agent = runLater(world.home, "echo agent >by-agent");
-    await world.turn(
-      together(
-        update("a", "-2", "+two"),
-        update(".env", "-k", "+K"),
-        run("tr a-z A-Z <a >b; mv b a; rm gone.bin; mkdir -p d/e; ln -s a l; echo x >out"),
-      ),
-      spawnAgent("late", agent),
-    );
-    assert.match(await command(world, "CodexUndo"), /still working/);
+/** Patches `a` and the ignored `.env`, runs a command, and leaves a sub-agent at work. */
+async function mixedTurn() {
+  const files = {
+    a: LINES,
+    same: "s",
+    "gone.bin": "\0\x01",
+    ".gitignore": "out\n.env\n",
+    ".env": "k\n",
+  };
+  const world = await startWorld({ toml, files });
+  const { project } = world;
+  const before = treeOf(project.root);
+  const agent = runLater(world.home, "echo agent >by-agent");
+  await world.turn(
+    together(
+      update("a", "-2", "+two"),
+      update(".env", "-k", "+K"),
+      run("tr a-z A-Z <a >b; mv b a; rm gone.bin; mkdir -p d/e; ln -s a l; echo x >out"),
+    ),
+    spawnAgent("late", agent),
+  );
+  async function letAgentFinish() {
     agent.release();
     await becomes(async () => project.has("by-agent") && (await world.status()).state, "idle");
-    const after = treeOf(project.root);
+    return treeOf(project.root);
+  }
+  return { world, before, letAgentFinish };
+}
 
+describe("a turn with patches, a command and a late sub-agent", () => {
+  before(needsSharedServer);
+
+  it("is not undone while the sub-agent works", async () => {
+    const { world, letAgentFinish } = await mixedTurn();
+    assert.match(await command(world, "CodexUndo"), /still working/);
+    await letAgentFinish();
+  });
+
+  it("is listed whole, until it is undone", async () => {
+    const { world, letAgentFinish } = await mixedTurn();
+    await letAgentFinish();
     await command(world, "CodexChanges!");
     assert.deepEqual(await world.quickfix(), [
       ".env:1 +1 -1 K",
@@ -46,6 +59,15 @@ describe("going back", () => {
       "gone.bin:1 deleted, binary",
       ":0 l: added, link",
     ]);
+    await command(world, "CodexUndo");
+    assert.deepEqual(await world.quickfix(), []);
+  });
+
+  it("is undone and redone whole, and no other file is touched", async () => {
+    const { world, before, letAgentFinish } = await mixedTurn();
+    const { project } = world;
+    const after = await letAgentFinish();
+    const untouched = statSync(project.path("same")).ctimeMs;
     assert.equal(
       await command(world, "CodexUndo"),
       'Took back the turn "go": 5 files. Deleted by-agent, l. Changed .env, a. Restored gone.bin. :CodexRedo brings them back.',
@@ -57,7 +79,12 @@ describe("going back", () => {
     );
     assert.deepEqual(treeOf(project.root), after);
     assert.equal(statSync(project.path("same")).ctimeMs, untouched);
+  });
 
+  it("is known to the model as undone, at the cost of no request", async () => {
+    const { world, letAgentFinish } = await mixedTurn();
+    const { model } = world;
+    await letAgentFinish();
     await command(world, "CodexUndo");
     const requests = model.requests.length;
     await world.turn();
@@ -66,9 +93,10 @@ describe("going back", () => {
       JSON.stringify(model.requests.at(-1).input.slice(-2)),
       /undid a turn[^}]*by-agent.*"go"/,
     );
-    assert.equal(await nvim.get("vim.fn.getqflist({ size = 0 }).size"), 0);
   });
+});
 
+describe("going back", () => {
   it("leaves what the user saves and another thread patches during the turn", async function () {
     needsSharedServer.call(this);
     const world = await startWorld({ toml, files: { a: LINES } });
@@ -93,48 +121,58 @@ describe("going back", () => {
     assert.deepEqual(["notes", "theirs"].map(project.has), [true, true]);
   });
 
-  it("goes turn by turn, after a restart too, and asks first if HEAD moved", async () => {
+  it("goes turn by turn, also after a restart", async () => {
     const options = { toml, setup: "{ view = 'chat' }" };
     const first = await startWorld({ ...options, files: { a: "0\n" } });
     const { project } = first;
     await first.turn(run("echo 1 >a"));
-    await first.turn(
-      run("echo 2 >a; git add a; git -c user.name=t -c user.email=t@t commit -qm 2"),
-    );
+    await first.turn(run("echo 2 >a"));
     await first.turn();
-    await command(first, "CodexChanges");
     await first.quit();
     const next = await joinWorld(first.sandbox, options);
     assert.match(await command(next, "CodexUndo"), /changed no file\. :CodexUndo again/);
-    await next.nvim.command("CodexUndo");
-    await next.nvim.pick(/Cancel/);
-    await next.settled();
-    assert.equal(project.read("a"), "2\n");
-    await next.nvim.command("CodexUndo");
-    await next.nvim.pick(/Take the files back/);
-    await becomes(() => project.read("a"), "1\n");
+    await command(next, "CodexUndo");
+    assert.equal(project.read("a"), "1\n");
     await command(next, "CodexUndo");
     assert.equal(project.read("a"), "0\n");
     await command(next, "CodexRedo");
     assert.equal(project.read("a"), "1\n");
   });
 
-  it("tells the thread that made a reverted change, and can undo it again once it is back", async () => {
+  it("asks first if HEAD moved during the turn", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }", files: { a: "0\n" } });
+    const { nvim, project } = world;
+    await world.turn(
+      run("echo 1 >a; git add a; git -c user.name=t -c user.email=t@t commit -qm 1"),
+    );
+    await nvim.command("CodexUndo");
+    await nvim.pick(/Cancel/);
+    await world.settled();
+    assert.equal(project.read("a"), "1\n");
+    await nvim.command("CodexUndo");
+    await nvim.pick(/Take the files back/);
+    await becomes(() => project.read("a"), "0\n");
+  });
+
+  it("can undo a reverted turn once a redo has brought it back", async () => {
     const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
-    const { project, model } = world;
     await world.turn(run("echo 1 >a"));
     await command(world, "CodexRevert!");
     assert.equal(await command(world, "CodexUndo"), 'The files of the turn "go" are back already.');
     await command(world, "CodexRedo");
     assert.match(await command(world, "CodexUndo"), /^Took back the turn "go": 1 file\./);
-    assert.equal(project.has("a"), false);
+    assert.equal(world.project.has("a"), false);
+  });
 
+  it("tells the thread that made a reverted change, though another is in use", async () => {
+    const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
+    const { model } = world;
     await world.playTurn(() => world.submit("author"), run("echo 1 >b"));
     await command(world, "CodexNew");
     await world.playTurn(() => world.submit("other"));
     await command(world, "CodexRevert!");
     await world.nvim.command("CodexThreads");
-    await world.nvim.pick(/go$/);
+    await world.nvim.pick(/author$/);
     await world.nvim.pick(/Open in the chat/);
     await world.chat.shows(/author/);
     await world.turn();
@@ -153,7 +191,7 @@ describe("going back", () => {
     assert.equal((await world.status()).hunks, 60);
   });
 
-  it("names what it could not record", async () => {
+  it("names a nested repository that it could not record", async () => {
     const world = await startWorld({ toml, setup: "{ view = 'chat' }" });
     world.sandbox.addProject("project/nested", { inner: "1\n" });
     await world.turn(run("echo 2 >nested/inner; echo new >a"));
@@ -161,7 +199,11 @@ describe("going back", () => {
       await command(world, "CodexUndo"),
       /^Took back part of .* Not taken back: nested \(/,
     );
-    await world.nvim.codex("setup({ view = 'chat', changes = { checkpoints = false } })");
+  });
+
+  it("takes back only patches if checkpoints are off, and says so", async () => {
+    const setup = "{ view = 'chat', changes = { checkpoints = false } }";
+    const world = await startWorld({ toml, setup });
     await world.turn(together(run("echo new >a"), applyPatch("*** Add File: b", "+b")));
     assert.match(
       await command(world, "CodexUndo"),
@@ -204,7 +246,7 @@ describe("going back", () => {
     assert.match(await command(world, "CodexUndo"), /^Took back the turn: 1 file\./);
   });
 
-  it("follows the screen of a terminal that is off the link, and says once what it lacks", async () => {
+  it("follows the screen of a terminal that is off the link", async () => {
     const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
     await world.turn(run("echo 1 >a"));
     await world.turn(run("echo 2 >b"));
@@ -212,8 +254,20 @@ describe("going back", () => {
     assert.deepEqual(Object.keys(treeOf(world.project.root)), ["a"]);
     await command(world, "CodexUndo");
     assert.deepEqual(treeOf(world.project.root), {});
+  });
+
+  it("says once that a terminal off the link does not hear of it", async () => {
+    const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
+    await world.turn(run("echo 1 >a"));
+    await command(world, "CodexUndo");
+    await command(world, "CodexRedo");
     const warnings = (await world.nvim.messages()).filter((each) => /does not hear/.test(each));
     assert.equal(warnings.length, 1);
+  });
+
+  it("refuses to rewind a terminal that is off the link", async () => {
+    const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
+    await world.turn();
     assert.match(await command(world, "CodexRewind 1"), /needs the link/);
   });
 });

@@ -48,7 +48,7 @@ const errorsOf = ({ nvim }: World, file: string) =>
     file,
   );
 
-/** Runs `steps`, and keeps the turn going until `expected` is all that has been sent. */
+/** Runs `steps`, and holds the turn open until `expected` is all that has been sent. */
 async function expectAfter(world: World, steps: Reply[], expected: string[]) {
   const gate = runLater(world.home, "true");
   const ended = world.turn(...steps, gate, say("Done."));
@@ -274,6 +274,30 @@ describe("new errors", () => {
     assert.deepEqual(told(world), ["kept.py:1"]);
   });
 
+  it("are not those in a file that the user saves while a command runs", async () => {
+    const world = await startProject("py");
+    const pause = runLater(world.home, "echo nowhere >theirs.py");
+    const done = expectAfter(world, [pause], ["theirs.py:1"]);
+    await world.chat.shows(/theirs\.py/);
+    await world.nvim.command("tabedit mine.py | call setline(1, 'typo') | write | bwipeout");
+    pause.release();
+    await done;
+    assert.deepEqual(told(world), ["theirs.py:1"]);
+  });
+
+  it("are not the old ones in a file that a patch moved just before a command", async () => {
+    const world = await startProject("py");
+    const move = applyPatch(
+      "*** Update File: closed.py",
+      "*** Move to: moved.py",
+      "@@",
+      "-fine = 1",
+      "+fine = 2",
+    );
+    await expectAfter(world, [move, run("echo nowhere >made.py")], ["made.py:1"]);
+    assert.deepEqual(told(world), ["made.py:1"]);
+  });
+
   it("go to the parent of a sub-agent that made the change", async () => {
     const world = await startProject("py");
     const agent = spawnAgent("helper", addBad("theirs"), say("Did it."));
@@ -298,18 +322,24 @@ describe("new errors", () => {
   describe("in the terminal", () => {
     before(needsSharedServer);
 
-    it("are announced, and the option turns them off", async () => {
+    it("are announced", async () => {
       const world = await startProject("py", { setup: "{}" });
       await world.terminal.open();
       await world.turn();
       await expectAfter(world, [addBad("one")], ["one.py:1"]);
       assert.deepEqual(told(world), ["one.py:1"]);
       await world.nvim.says(/Told Codex of 1 new error\. See :CodexLog\./);
+      assert.doesNotMatch((await world.nvim.messages()).join(), /not told/);
+    });
+
+    it("have their servers named by :checkhealth", async () => {
+      const world = await startProject("py", { setup: "{}" });
       await world.nvim.command("checkhealth codex");
       await comesToMatch(() => world.nvim.get("T.text(0)"), /told of its new errors from pyright/);
-      await world.nvim.command("tabclose");
+    });
 
-      await world.nvim.codex("setup({ diagnostics = { feedback = false } })");
+    it("are turned off by the option", async () => {
+      const world = await startProject("py", { setup: "{ diagnostics = { feedback = false } }" });
       const gate = runLater(world.home, "true");
       const ended = world.turn(
         applyPatch("*** Update File: main.py", "@@", " n: int = size()", "+nowhere"),
@@ -318,7 +348,7 @@ describe("new errors", () => {
       await becomes(() => errorsOf(world, "main.py"), 2);
       gate.release();
       await ended;
-      assert.deepEqual(told(world), ["one.py:1"]);
+      assert.deepEqual(told(world), []);
       assert.doesNotMatch((await world.nvim.messages()).join(), /not told/);
     });
 

@@ -28,7 +28,8 @@ function start(before: ServerError[] = []) {
   function change(after: ServerError[], lines = [], edits = "") {
     state.errors.noteChanges([{ path, kind: "changed", lines }], [listOf(before)]);
     state.startCheck(0);
-    state.onList(listOf((before = after), edits), "perhaps");
+    before = after;
+    state.onList(listOf(after, edits), "perhaps");
     mock.timers.tick(1000);
   }
   return { notes, state, change };
