@@ -45,6 +45,8 @@ const turnSchema = workSchema.extend({
   kind: z.literal("turn"),
   /** The threads that have the turn: its own, and the forks of that. */
   threadIds: z.array(text),
+  /** For a turn that has no thread: the conversation of its terminal, in the Neovim that wrote the entry. */
+  conversationId: text.optional(),
   prompt: text.optional(),
   start: startSchema.optional(),
   /** Present for commands that run on after their turn. Their work is added to that turn's when they end. */

@@ -13,11 +13,11 @@ export async function turnsWithWork(journal: Journal, roots: string[]) {
 /** Oldest first. A fork has its parent's turns too, which only the thread's `history` shows. */
 export async function listTurns(
   journal: Journal,
-  { roots, threadId, hasScreenTurns }: Scope,
+  { roots, threadId, hasScreenTurn }: Scope,
   history: { id: string }[],
 ): Promise<TurnEntry[]> {
   function isInScope(turn: TurnEntry): boolean {
-    if (turn.source === "screen") return hasScreenTurns && journal.isOurs(turn);
+    if (turn.source === "screen") return hasScreenTurn(turn);
     return turn.threadIds.includes(threadId ?? "") || history.some(({ id }) => id === turn.id);
   }
   return [...(await turnsWithWork(journal, roots)).values()].filter(isInScope);

@@ -1,11 +1,14 @@
 // Which thread and which workspaces a request to go back, or to see changes, is about.
 import type { Link } from "../appserver/link";
+import { isRunning } from "../host/neovim-process";
 import type { Request } from "../host/request";
+import type { Conversation, Conversations } from "../project/conversations";
 import { folderOf } from "../project/folders";
 import type { Sessions } from "../terminal/sessions";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import { threadIdFor } from "../threads/target";
+import type { TurnFacts } from "./entries";
 
 export interface Scope {
   threadId: string | undefined;
@@ -13,8 +16,8 @@ export interface Scope {
   folder: string;
   /** The workspaces whose journals count. A thread that went to a worktree has earlier turns elsewhere. */
   roots: string[];
-  /** False for a request in the chat, when the terminal beside it is off the link and has its own thread. */
-  hasScreenTurns: boolean;
+  /** Whether a turn that was read off a screen, and so has no thread, is the request's. */
+  hasScreenTurn: (turn: TurnFacts) => boolean;
 }
 
 export function createScopes(needs: {
@@ -22,6 +25,8 @@ export function createScopes(needs: {
   store: ThreadStore;
   saved: SavedThreads;
   sessions: Sessions;
+  conversations: Conversations;
+  neovim: () => { pid: number };
 }) {
   const { link, store, saved, sessions } = needs;
 
@@ -33,18 +38,29 @@ export function createScopes(needs: {
     return read.ok ? read.value.thread.cwd : undefined;
   }
 
+  /** A conversation inherits the turns of a conversation that is closed, and of a Neovim that has exited. */
+  function isOwnOrInherited(
+    conversation: Conversation,
+    { editor, conversationId = "" }: TurnFacts,
+  ) {
+    if (editor !== needs.neovim().pid) return !isRunning(editor);
+    return (needs.conversations.get(conversationId) ?? conversation) === conversation;
+  }
+
   return async function scopeOf(request: Request): Promise<Scope> {
     const { conversation, context } = request;
     const { root } = conversation;
     const threadId = threadIdFor(request, { store, saved });
     const cwd = threadId && (await cwdOf(threadId));
     const folder = cwd ? folderOf({ root, cwd }) : root;
+    // A terminal that is off the link has a thread of its own, which is not that of the chat beside it.
     const isInChat = context.is_from_view && context.view === "chat";
+    const isApart = isInChat && sessions.isOffLink(conversation);
     return {
       threadId,
       folder,
       roots: [...new Set([root, context.root, folder])],
-      hasScreenTurns: !(isInChat && sessions.isOffLink(conversation)),
+      hasScreenTurn: (turn) => !isApart && isOwnOrInherited(conversation, turn),
     };
   };
 }

@@ -23,6 +23,7 @@ export function recordScreenTurns(needs: {
   function begin(seen: ScreenTurn): void {
     const { conversation, at } = seen;
     const turn = lifecycle.newTurn({ id: `screen-${at}`, at, folder: conversation.root });
+    turn.conversationId = conversation.id;
     recordings.set(seen, lifecycle.begin(turn));
   }
 

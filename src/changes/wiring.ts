@@ -118,7 +118,7 @@ export function createChanges(needs: {
   });
 
   // Going back
-  const scopeOf = createScopes({ link, store, saved, sessions });
+  const scopeOf = createScopes({ link, store, saved, sessions, conversations, neovim });
   const notes = createNotes({ conversations, link, store, saved, journal, log, isOffLink });
   for (const root of conversations.roots()) void notes.load(root);
   const undo = createUndo({

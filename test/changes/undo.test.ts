@@ -256,6 +256,19 @@ describe("going back", () => {
     assert.deepEqual(treeOf(world.project.root), {});
   });
 
+  it("leaves the turn of another conversation's terminal that is off the link", async () => {
+    const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
+    await world.turn(run("echo 1 >a"));
+    await world.nvim.lua(
+      `local conversations = require("codex.project.conversations")
+      vim.cmd.tabnew()
+      conversations.focus(conversations.open(...), "terminal")`,
+      world.project.root,
+    );
+    assert.doesNotMatch(await command(world, "CodexUndo"), /Took back/);
+    assert.equal(world.project.has("a"), true);
+  });
+
   it("says once that a terminal off the link does not hear of it", async () => {
     const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
     await world.turn(run("echo 1 >a"));
