@@ -24,6 +24,8 @@ const EVERY_FEATURE = {
 async function useEveryFeature(world: World) {
   const { nvim, model, chat, turn, playTurn, project } = world;
   await startLanguageServer(nvim, "pyright", "a.py");
+  // On a busy machine, a command in the first turn after a cold start may get no feedback.
+  await turn();
   await turn(run("echo 'print(missing)' >> a.py"), say("Done."));
   await becomes(() => nvim.get('#require("codex").hunks()'), 1);
   await playTurn(() => nvim.command("CodexChat go on"), run("echo new > b.txt"), say("# Made"));
