@@ -67,6 +67,18 @@ for _, buf in ipairs(vim.api.nvim_list_bufs()) do
   end
 end
 
+-- Tasks run on without Neovim, so a project's tasks are looked for with no command.
+local function load_stored_tasks()
+  if vim.uv.fs_stat(vim.fn.stdpath("data") .. "/codex-tasks") then
+    require("codex.tasks").load({ is_asked = false })
+  end
+end
+vim.api.nvim_create_autocmd({ "BufReadPost", "DirChanged", "FocusGained" }, {
+  group = group,
+  callback = vim.schedule_wrap(load_stored_tasks),
+})
+vim.defer_fn(load_stored_tasks, 100)
+
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
   vim.schedule(require("codex.editor.session_file").after_load)

@@ -29,6 +29,7 @@ import { createHunks } from "./hunks/hunks";
 import type { Conversation } from "./project/conversations";
 import { createReviewHandlers } from "./review/handlers";
 import { showReviews } from "./review/results";
+import { createTasks } from "./tasks/wiring";
 import { reportThreads } from "./threads/activity";
 import { createFolderTrust } from "./threads/folder-trust";
 import { Follower } from "./threads/follower";
@@ -113,7 +114,26 @@ export function createLinkContainer(core: Core) {
     sessions,
     threadOfChat: (conversation) => chats.find(conversation)?.thread,
   });
+  const tasks = createTasks({
+    editor,
+    neovim,
+    log,
+    settings,
+    dialogs,
+    conversations,
+    sessions,
+    checkpoints,
+    link,
+    store,
+    saved,
+    follower,
+    opener,
+    allow,
+    approvals,
+    landings: changes.landings,
+  });
   const handlers = [
+    ...tasks.handlers,
     ...presentApprovals({
       editor,
       conversations,
@@ -171,6 +191,11 @@ export function createLinkContainer(core: Core) {
       runSlashCommand: router.slash,
     }),
   ];
-  handlers.push(createSlashHandler({ editor, log, link, chats, dialogs, opener }, handlers));
+  handlers.push(
+    createSlashHandler(
+      { editor, log, link, chats, dialogs, opener, startTask: tasks.start },
+      handlers,
+    ),
+  );
   return { link, store, follower, handlers };
 }

@@ -7,7 +7,7 @@ local API = [[
   clear_input copy_input submit_input send_selection send_buffer mention_file mention_directory resume
   set_model show_status show_permissions compact toggle_plan show_diff review chat switch_view ask comment
   edit cancel_edits prompt interrupt follow hunks keep revert next_hunk prev_hunk status statusline
-  get_config get_logs clear_logs
+  task tasks land get_config get_logs clear_logs
 ]]
 
 for name in API:gmatch("%S+") do

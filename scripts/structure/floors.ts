@@ -16,7 +16,7 @@ export const FLOORS = [
   ["terminal"],
   ["threads"],
   ["approvals", "changes", "chat", "diagnostics", "hunks", "ide", "review", "tools"],
-  ["edit"],
+  ["edit", "tasks"],
   ["commands"],
   ["entry"],
 ];

@@ -1,7 +1,10 @@
 // Turns an approval into what Neovim shows: a card, or lines at the end of a chat.
+import type { FileChange } from "../appserver/items";
+import { realPath } from "../base/paths";
 import { unambiguous, unambiguousLine } from "../base/visible";
 import { diffOf } from "../diff/patch";
 import { summaryOf } from "../diff/preview";
+import { forWorkspace } from "../project/conversations";
 import type { Approval } from "./approvals";
 import type { Card } from "./contract";
 import type { Choice } from "./prompt";
@@ -14,16 +17,38 @@ const KEYS: Partial<Record<Choice["role"], string>> = {
   cancel: "gx",
 };
 
-export function cardOf({ id, conversation, thread, prompt }: Approval): Card {
+/** Which task asks, and whether it wants to leave its worktree for the user's own files. */
+function aboutTask({ conversation, prompt }: Approval): string[] {
+  const { task } = conversation;
+  if (!task) return [];
+  const paths = (prompt.changes ?? []).flatMap(({ path, kind }) => [path, kind.move_path ?? path]);
+  const namesCheckout = (text: string) => forWorkspace(conversation, text) !== text;
+  const lines = [`Task: ${unambiguousLine(task.name)}`];
+  if (paths.map(realPath).some(namesCheckout)) {
+    lines.push("This writes to YOUR OWN FILES, outside the task's worktree.");
+  } else if (prompt.lines.some(namesCheckout)) {
+    lines.push("This names YOUR OWN FILES, outside the task's worktree, and may write to them.");
+  }
+  return lines;
+}
+
+export function cardOf(approval: Approval): Card {
+  return cardWith(approval, approval.prompt.changes ?? []);
+}
+
+/** `changes` get one line each. */
+function cardWith(approval: Approval, changes: FileChange[]): Card {
+  const { id, conversation, thread, prompt } = approval;
   const unnamed = prompt.choices.filter(({ role }) => !KEYS[role]);
   return {
     id,
     conversation: conversation.id,
     title: prompt.title,
     lines: [
+      ...aboutTask(approval),
       ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
       ...prompt.lines,
-      ...(prompt.changes ?? []).map((change) => summaryOf(conversation.root, change)),
+      ...changes.map((change) => summaryOf(conversation.root, change)),
     ],
     choices: prompt.choices.map((choice) => ({
       key: KEYS[choice.role] ?? `g${unnamed.indexOf(choice) + 1}`,
@@ -70,10 +95,7 @@ function patchLines({ conversation, prompt }: Approval): Line[] {
  * approvals that wait behind it.
  */
 export function linesOf(approval: Approval, others: number): Line[] {
-  const { title, lines, choices } = cardOf({
-    ...approval,
-    prompt: { ...approval.prompt, changes: [] },
-  });
+  const { title, lines, choices } = cardWith(approval, []);
   const body = [...lines.map((text) => ({ text, style: "" })), ...patchLines(approval)].filter(
     ({ text }) => text !== "",
   );

@@ -96,7 +96,8 @@ export function presentApprovals(parts: {
     );
   }
 
-  const eventOf = ({ id, thread, prompt }: Approval) => ({
+  const eventOf = ({ id, conversation, thread, prompt }: Approval) => ({
+    task: conversation.task?.name,
     thread_id: thread?.id,
     id,
     kind: prompt.kind,
@@ -138,7 +139,12 @@ export function presentApprovals(parts: {
   const NONE = fail("Codex is not waiting for an answer.");
   return [
     handle(requests.open, async ({ id }, { context, conversation }) => {
-      const approval = approvals.get(id ?? context.approval ?? "") ?? approvals.of(conversation)[0];
+      // Showing an approval answers nothing, so it may be that of one of the project's tasks.
+      const inProject = parts.conversations
+        .all()
+        .filter(({ project }) => project === conversation.project);
+      const waiting = [conversation, ...inProject].flatMap((each) => approvals.of(each));
+      const approval = approvals.get(id ?? context.approval ?? "") ?? waiting[0];
       if (!approval) return NONE;
       const { changes } = approval.prompt;
       const files = changes && proposedFiles(approval.conversation.root, changes);

@@ -16,13 +16,23 @@ export interface Choice {
 
 export interface Prompt {
   kind:
-    "command" | "network" | "patch" | "permissions" | "question" | "elicitation" | "trust" | "plan";
+    | "command"
+    | "network"
+    | "patch"
+    | "permissions"
+    | "question"
+    | "elicitation"
+    | "trust"
+    | "plan"
+    | "setup";
   title: string;
   lines: string[];
   choices: Choice[];
   changes?: FileChange[];
   /** The thread item that this prompt shows in full, so that the chat need not show it twice. */
   itemId?: string;
+  /** The task that is waiting for the answer before it can start. */
+  taskId?: string;
 }
 
 /** The prompt with its control and invisible characters made visible. */

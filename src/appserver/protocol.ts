@@ -149,7 +149,7 @@ export const methods = {
     opened.extend({ collaborationMode: modeInUse, initialTurnsPage: page(turn).nullish() }),
   ],
   "thread/fork": [
-    onThread({ excludeTurns: z.boolean(), beforeTurnId: maybeText, ...settings }),
+    onThread({ excludeTurns: z.boolean(), beforeTurnId: maybeText, cwd: maybeText, ...settings }),
     opened,
   ],
   "thread/inject_items": [onThread({ items: z.array(z.unknown()) }), ignored],

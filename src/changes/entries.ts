@@ -48,6 +48,8 @@ const turnSchema = workSchema.extend({
   /** For a turn that has no thread: the conversation of its terminal, in the Neovim that wrote the entry. */
   conversationId: text.optional(),
   prompt: text.optional(),
+  /** Present for no turn, but the landing of the task with this name. */
+  task: text.optional(),
   start: startSchema.optional(),
   /** Present for commands that run on after their turn. Their work is added to that turn's when they end. */
   continues: z
@@ -62,6 +64,8 @@ const turnSchema = workSchema.extend({
   /** Ignored files that a command overwrote or removed. No checkpoint has a copy of them. */
   ignored: z.array(text).default([]),
   hasHeadMoved: z.boolean(),
+  /** Another thread ran commands in the same workspace meanwhile. */
+  hasOverlapped: z.boolean().optional(),
   headBefore: text.optional(),
   isUndone: z.boolean(),
 });
@@ -70,7 +74,7 @@ type StoredTurn = z.infer<typeof turnSchema>;
 /** What is known of a turn, and what it did. */
 export interface TurnFacts extends Omit<StoredTurn, "start" | "unreadUntil"> {
   /** How the host knows of the turn. A terminal's screen names no thread. */
-  source: "link" | "screen";
+  source: "link" | "screen" | "landing";
 }
 
 /**
@@ -112,7 +116,8 @@ const fileSchema = z.object({ format: z.literal(FORMAT), entry: entrySchema });
 
 /** Format 1 has no field for a turn's source or progress. It shows them by which fields are present. */
 function turnOfStored({ start, unreadUntil, ...stored }: StoredTurn): TurnEntry {
-  const source = stored.threadIds.length === 0 ? "screen" : "link";
+  let source: TurnFacts["source"] = stored.threadIds.length === 0 ? "screen" : "link";
+  if (stored.task !== undefined) source = "landing";
   let progress: Progress = { state: "recorded" };
   if (start) progress = { state: "running", start };
   else if (unreadUntil !== undefined) progress = { state: "ended", endedAt: unreadUntil };

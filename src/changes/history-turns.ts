@@ -1,8 +1,10 @@
 // A thread's history as a source of turns. It ends the turns that a Neovim left running when it
 // exited, and gives the patches of the turns that the link did not see.
+import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { isInside } from "../base/paths";
 import type { Checkpoints } from "../checkpoints/latest";
 import { isRunning } from "../host/neovim-process";
 import { newestThread, promptOf, recentTurns } from "../threads/history";
@@ -87,7 +89,12 @@ export function createHistoryTurns(needs: {
         begun.prompt = promptOf(turn);
         begun.hasRunCommands = hasCommand(runs);
         begun.hasOnlyPatches = hasCommand(runs);
-        const found = await withPatches(begun, patchesOf([turn]), { later, isLacking: () => true });
+        // A task that is a fork has its parent's turns, which patched the user's own files.
+        const isInherited = begun.at < (timeOfId(threadId ?? "") ?? 0);
+        const patched = patchesOf([turn]).filter(
+          ({ path }) => !isInherited || isInside(folder, path),
+        );
+        const found = await withPatches(begun, patched, { later, isLacking: () => true });
         const [misfit] = found.misfits;
         if (misfit) return fail(`${misfit.path} (${misfit.why})`);
         entry = await lifecycle.complete(found.turn);

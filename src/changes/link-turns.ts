@@ -1,6 +1,7 @@
 // The link as a source of turns. A thread's turn lasts until its sub-agents have ended too.
 import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
+import type { Log } from "../editor/log";
 import { folderOf } from "../project/folders";
 import type { StatusPublisher } from "../status/publisher";
 import type { Follower } from "../threads/follower";
@@ -11,6 +12,7 @@ import type { Journal } from "./journal";
 import type { Leftovers } from "./leftovers";
 import type { Lifecycle, Recording } from "./lifecycle";
 import type { LinkRuns } from "./link-runs";
+import { watchOverlaps } from "./overlaps";
 import { keyOf } from "./runs";
 import type { SeenPatches } from "./seen-patches";
 
@@ -19,6 +21,7 @@ const PROMPT_CHARS = 200;
 /** Every thread of the project is followed, since it may yet turn out to be ours. */
 export function recordLinkTurns(needs: {
   link: Link;
+  log: Log;
   store: ThreadStore;
   follower: Follower;
   status: StatusPublisher;
@@ -33,6 +36,8 @@ export function recordLinkTurns(needs: {
   const running = new Map<Thread, { recording: Recording; members: Set<Thread> }>();
   /** By the top thread. A terminal's thread can be recognised as ours only after a short turn has ended. */
   const latest = new WeakMap<Thread, Recording>();
+  const overlaps = watchOverlaps(needs.log);
+
   const recordingOf = (thread: Thread) => running.get(store.topOf(thread))?.recording;
 
   /** Whether an earlier host of ours saw the turn begin, though this host has not claimed its thread. */
@@ -47,6 +52,7 @@ export function recordLinkTurns(needs: {
     if (!ended) return;
     running.delete(top);
     const { recording, members } = ended;
+    overlaps.end(recording);
     // Read now: an idle thread that no view shows loses its owner before its turn is worked out.
     const { owner } = top;
     const lastCheckpoint = lifecycle.end(recording, {
@@ -68,6 +74,11 @@ export function recordLinkTurns(needs: {
     const recording = lifecycle.begin(turn);
     recording.isAside = top !== thread;
     for (const run of stillRunning) recording.runs.set(keyOf(run.id), { ...run, from: at });
+    const others = [...running.values()].map((each) => each.recording);
+    const isAnyOurs = [top, ...running.keys()].some(
+      ({ owner, root }) => owner && root === top.root,
+    );
+    overlaps.begin(recording, others, { isAnyOurs });
     running.set(top, { recording, members: new Set([thread]) });
     latest.set(top, recording);
     if (top.owner) lifecycle.claim(recording);

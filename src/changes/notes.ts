@@ -103,11 +103,14 @@ export function createNotes(needs: {
     load,
 
     /** Tells the threads in use in a workspace, and for each file the thread that changed it last. */
-    async tell(root: string, cause: Cause, paths: string[]): Promise<void> {
+    async tell(root: string, cause: Cause, changed: string[]): Promise<void> {
       const lastTurns = new Map<string, TurnEntry>();
       for (const turn of await journal.all([root], "turn")) {
         for (const path of pathsOf(turn)) lastTurns.set(path, turn);
       }
+      // No thread in this workspace wrote what a task landed.
+      const paths = changed.filter((path) => lastTurns.get(path)?.source !== "landing");
+      if (paths.length === 0) return;
       const authorOf = (path: string) => lastTurns.get(path)?.threadIds.at(-1);
       const isOfScreen = (path: string) => lastTurns.get(path)?.source === "screen";
       if (needs.isOffLink(root) || paths.some(isOfScreen)) sayWhyNot();

@@ -17,6 +17,7 @@ export async function listTurns(
   history: { id: string }[],
 ): Promise<TurnEntry[]> {
   function isInScope(turn: TurnEntry): boolean {
+    if (turn.source === "landing") return journal.isOurs(turn);
     if (turn.source === "screen") return hasScreenTurn(turn);
     return turn.threadIds.includes(threadId ?? "") || history.some(({ id }) => id === turn.id);
   }

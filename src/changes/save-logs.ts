@@ -1,7 +1,7 @@
 // Which files the user saved during a turn, in any Neovim. Unlike the saves' contents, this outlasts
 // the Neovim. A log is named FORMAT+START+TURN+PID, and changes/save_log.lua adds `TIME PATH\0` to it.
 import { appendFileSync, mkdirSync } from "node:fs";
-import { readdir, readFile, rm } from "node:fs/promises";
+import { appendFile, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isRunning } from "../host/neovim-process";
 import type { TurnEntry } from "./entries";
@@ -45,6 +45,14 @@ export function createSaveLogs(neovim: () => { pid: number; state_folder: string
         appendFileSync(ownLog(turn), lines.join(""), { mode: 0o600 });
       } catch {
         // The journal is in the same state folder, and reports that it cannot be written.
+      }
+    },
+
+    /** For files that this host has written. It knows their contents itself, so its own logs are left out. */
+    async addToOthers(paths: string[]): Promise<void> {
+      const lines = paths.map((path) => `${Date.now()} ${path}\0`).join("");
+      for (const log of await all()) {
+        if (log.pid !== neovim().pid) await appendFile(log.path, lines).catch(() => {});
       }
     },
 

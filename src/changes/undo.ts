@@ -19,6 +19,9 @@ import { listed, withReasons } from "./wording";
 export const BUSY = fail("Codex is still working. Wait, or stop it with :CodexInterrupt.");
 /** It counts as delivered, so that a cancelled slash command does not go back into the input. */
 export const CANCELLED = { ...fail("Cancelled."), isShown: true, delivered: true };
+const HEAD_MOVED = "HEAD moved during the turn. Its files would go back, and HEAD would stay.";
+const OVERLAPPED =
+  "Another thread ran commands here during the turn. Some of its work may go back too.";
 const GO_ON = "Take the files back";
 
 export function createUndo(needs: {
@@ -114,10 +117,14 @@ export function createUndo(needs: {
     carryOut,
     lastUndone,
 
-    /** After a pull or a checkout, a turn's changes are mostly not Codex's own edits. */
+    /** Asks if the recorded changes may not all be the turns' own. */
     async confirm(turns: TurnEntry[]): Promise<Outcome> {
-      if (!turns.some(({ hasHeadMoved }) => hasHeadMoved)) return OK;
-      const question = "HEAD moved during the turn. Its files would go back, and HEAD would stay.";
+      const doubts: string[] = [];
+      if (turns.some(({ hasHeadMoved }) => hasHeadMoved)) doubts.push(HEAD_MOVED);
+      if (turns.some(({ hasOverlapped, steps }) => hasOverlapped && steps.length > 0))
+        doubts.push(OVERLAPPED);
+      if (doubts.length === 0) return OK;
+      const question = doubts.join(" ");
       const answer = await needs.dialogs.select(question, ["Cancel", GO_ON], (choice) => choice);
       return answer === GO_ON ? OK : CANCELLED;
     },

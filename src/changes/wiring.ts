@@ -23,6 +23,7 @@ import { createGoingBack, createUndoHandlers } from "./handlers";
 import { createHistoryTurns } from "./history-turns";
 import { createJournal } from "./journal";
 import type { LandedEdits } from "./landed-edits";
+import { createLandings } from "./landings";
 import { watchLeftovers } from "./leftovers";
 import { createLifecycle } from "./lifecycle";
 import { createLinkRuns } from "./link-runs";
@@ -79,6 +80,7 @@ export function createChanges(needs: {
   const leftovers = watchLeftovers({ link, store, dialogs, lifecycle, runs, history });
   const linkTurns = recordLinkTurns({
     link,
+    log,
     store,
     follower,
     status,
@@ -156,6 +158,15 @@ export function createChanges(needs: {
 
   return {
     feed: changeFeed,
+    landings: createLandings({
+      editor,
+      checkpoints,
+      journal,
+      lifecycle,
+      feed,
+      otherEdits,
+      saveLogs,
+    }),
     goBack,
     rewind: createRewind({ link, opener, dialogs, log, journal, history, undo, notes, isOffLink }),
     summaries: createSummaries({ checkpoints, journal, workspacesFrom }),

@@ -26,8 +26,10 @@ export function shortPrompt(prompt: string): string {
   return unambiguousLine(line.length > PROMPT_CHARS ? `${line.slice(0, PROMPT_CHARS)}…` : line);
 }
 
-export const nameOf = ({ prompt }: TurnEntry): string =>
-  prompt ? `the turn "${shortPrompt(prompt)}"` : "the turn";
+export function nameOf({ prompt, task }: TurnEntry): string {
+  if (task !== undefined) return `the landing of ${task}`;
+  return prompt ? `the turn "${shortPrompt(prompt)}"` : "the turn";
+}
 
 /** The files that the turns may have changed, and that are no part of their recorded work. */
 export function unrecordedIn(turns: TurnEntry[]): LeftOut[] {

@@ -7,6 +7,7 @@ import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Handled, Request } from "../host/request";
 import type { Settings } from "../host/settings";
+import { forWorkspace } from "../project/conversations";
 import { saveChatPrompt } from "../prompt/chat-history";
 import { formatSelection, reference } from "../prompt/format";
 import { isHistoryOff } from "../prompt/history";
@@ -65,7 +66,8 @@ export function createSubmit(needs: SubmitNeeds) {
   /** Gives the work that is to run in the chat's order. */
   return function submit(chat: Chat, written: Written & { queued_at?: number }, request: Request) {
     const prompt = expanded(written, request.context.root);
-    const text = prompt + (written.with_context ? contextOf(request) : "");
+    const context = written.with_context ? contextOf(request) : "";
+    const text = forWorkspace(request.conversation, prompt + context);
     const prefix = chat.usesIde(written) ? idePrefix(written.open_files, chat.root) : undefined;
     const message = { key: written.key, typed: written.text, text, prefix };
     const at = written.queued_at;

@@ -22,6 +22,8 @@ export const plugs: Plug[] = [
   command("menu", "CodexMenu"),
   command("chat", "CodexChat"),
   command("ask", "CodexAsk"),
+  command("task", "CodexTask"),
+  command("tasks", "CodexTasks"),
   command("prompt", "CodexPrompt"),
   command("compose", "CodexCompose"),
   command("comment", "CodexComment"),

@@ -17,6 +17,7 @@ import { handle, QUEUED, type Handled, type Handler, type Request } from "../hos
 import { gitLua } from "../prompt/contract";
 import { slashCommands, type SlashName } from "../prompt/slash-commands";
 import { requests as review } from "../review/contract";
+import type { Starter } from "../tasks/start";
 import { listThreads } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import type { Thread } from "../threads/thread";
@@ -28,6 +29,7 @@ const INIT_PROMPT =
   "Write an AGENTS.md for this repository: a short guide for contributors, with its layout, the " +
   "commands to build and test it, its code style, and its conventions for commits. If there is " +
   "one already, leave it as it is and say what you would change.";
+const HAND_OFF_PROMPT = "Carry out what we have planned.";
 const IDE_IS_ON = "IDE context is on: messages carry the active file, selection and open files.";
 
 interface Needs {
@@ -37,6 +39,7 @@ interface Needs {
   chats: Chats;
   dialogs: Dialogs;
   opener: Opener;
+  startTask: Starter;
 }
 
 /** Shown as an error, which is never cut to fit: a warning in Insert mode could lose its remedy. */
@@ -46,7 +49,7 @@ function refuse(log: Log, reason: string): Outcome {
 }
 
 function commandsFor(
-  { editor, log, link, chats, dialogs, opener }: Needs,
+  { editor, log, link, chats, dialogs, opener, startTask }: Needs,
   handlers: Handler[],
   request: Request,
   message: Written,
@@ -127,6 +130,15 @@ function commandsFor(
         chat.note("This is a fork. /resume leads back to the original.");
         return setName(shown.value, argument);
       }),
+    async task() {
+      const ready = await chat.inOrder(() => chat.ready());
+      if (!ready.ok) return ready;
+      const fork = ready.value.hasTurns ? ready.value : undefined;
+      if (!fork && !argument) return fail("Say what the task is to do: /task PROMPT.");
+      const prompt = argument ?? HAND_OFF_PROMPT;
+      const typed = message.text || (fork?.name ?? fork?.prompts.at(-1) ?? "");
+      return startTask({ id: message.key, typed, prompt, from: conversation, root, fork });
+    },
     async rename() {
       const name = argument ?? (await dialogs.input("Name:", { initial: chat.thread?.name }));
       return onThread((thread) => setName(thread, name));

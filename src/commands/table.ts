@@ -151,6 +151,31 @@ export const commandGroups: CommandGroup[] = [
     ],
   },
   {
+    word: "Tasks",
+    title: "Run tasks side by side",
+    commands: [
+      {
+        name: "CodexTask",
+        summary:
+          "Start a task in a worktree of its own. Placeholders and a selection work as in `:CodexAsk`.",
+        argument: { label: "prompt", complete: "placeholder" },
+        selects: "if_given",
+        lua: ["tasks", "start_command"],
+      },
+      {
+        name: "CodexTasks",
+        summary: "Open the board of the project's tasks and conversations.",
+        lua: ["tasks.board", "open"],
+      },
+      {
+        name: "CodexLand",
+        summary: "Merge a task's work into your files, as hunks.",
+        argument: { label: "name", complete: "task" },
+        lua: ["tasks", "land_command"],
+      },
+    ],
+  },
+  {
     word: "Draft",
     title: "Build the draft",
     commands: [

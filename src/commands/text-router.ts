@@ -8,6 +8,7 @@ import { fail, OK, type Outcome } from "../base/outcome";
 import type { ComposerAction, TextAction } from "../terminal/composer-actions";
 import type { Session, Sessions } from "../terminal/sessions";
 import { QUEUED, type Handled, type Request } from "../host/request";
+import { forWorkspace } from "../project/conversations";
 
 /**
  * While Codex is starting, the checkpoint waits this long, leaving it the processor to draw the
@@ -80,7 +81,11 @@ export function createTextRouter(parts: {
 
   return {
     async text(request: Request, { focus, ...text }: Text): Promise<Handled> {
-      const action = { kind: "text", ...text } as const;
+      const action = {
+        ...text,
+        kind: "text",
+        text: forWorkspace(request.conversation, text.text),
+      } as const;
       const length = checkLength(text.text);
       if (!length.ok) return refuse(request, action, length);
       if (request.context.view === "terminal") return enqueue(request, action, focus);

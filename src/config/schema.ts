@@ -209,6 +209,18 @@ export const configSchema = section({
       .default("inline")
       .describe("How hunks that you have not yet kept or reverted show in a buffer."),
   }),
+  tasks: section({
+    limit: z
+      .int()
+      .min(1)
+      .default(30)
+      .describe("How many tasks of one project may have a worktree. One more is refused."),
+    remove_landed_after_hours: z
+      .number()
+      .min(0)
+      .default(24)
+      .describe("When the worktree of a task that has landed is removed."),
+  }),
   edit: section({
     model: z.string().min(1).optional().describe("The model for `:CodexEdit`, if not Codex's own."),
     effort: z.string().min(1).optional().describe("Its reasoning effort, such as `low`."),

@@ -22,6 +22,7 @@ export interface FileReport {
   /** The first sentence, such as `Took back the turn: 3 files.` */
   headline: string;
   changes: ReportedChange[];
+  newFilesAre?: "Restored" | "Added";
   /** Sentences on what the command left undone. With any, the message is a warning. */
   warnings?: string[];
   /** Lines for :CodexLog that name every file which the warnings only count. */
@@ -31,17 +32,20 @@ export interface FileReport {
 }
 
 /** Deletions come first, since they are what the user most needs to see. */
-const VERBS = ["Deleted", "Changed", "Restored"] as const;
+const VERBS = ["Deleted", "Changed", "Restored", "Added"] as const;
 
-function verbOf({ before, after }: ReportedChange): (typeof VERBS)[number] {
+function verbOf({ before, after }: ReportedChange, report: FileReport): (typeof VERBS)[number] {
   if (!after) return "Deleted";
-  return before ? "Changed" : "Restored";
+  return before ? "Changed" : (report.newFilesAre ?? "Restored");
 }
 
-function groupsOf({ root, changes }: FileReport) {
+function groupsOf(report: FileReport) {
+  const { root, changes } = report;
   const groups = VERBS.map((verb) => ({
     verb,
-    names: changes.filter((each) => verbOf(each) === verb).map(({ path }) => labelOf(root, path)),
+    names: changes
+      .filter((each) => verbOf(each, report) === verb)
+      .map(({ path }) => labelOf(root, path)),
   }));
   return groups.filter(({ names }) => names.length > 0);
 }

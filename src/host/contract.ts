@@ -9,7 +9,7 @@ export const hostLua = luaModule("host", { attach: {} });
 /** The Neovim that this host serves. `started` tells it from an earlier one with the same pid. */
 export const neovimIntroduced = luaEvent(
   "host.neovim",
-  z.strictObject({ pid: integer, started: integer, state_folder: text }),
+  z.strictObject({ pid: integer, started: integer, state_folder: text, data_folder: text }),
 );
 export type Neovim = z.infer<typeof neovimIntroduced.payload>;
 

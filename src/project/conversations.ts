@@ -28,8 +28,20 @@ export interface Conversation {
   readonly threadIds: Partial<Record<ViewName | "current", string>>;
   /** Only `LinkLoader` sets it. */
   link: LinkState;
+  /** Present if it is a task's. `checkout` is the user's own folder, of which `worktree` is a copy. */
+  task?: { name: string; checkout: string; worktree: string; threadId?: string };
   isClosed: boolean;
 }
+
+/** Matches a folder's path, but not the start of a longer name. */
+const pathPattern = (...folders: string[]) => {
+  const escaped = folders.map((folder) => folder.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  return new RegExp(`(?<![\\w.-])(?:${escaped.join("|")})(?![\\w-]|\\.\\w)`, "g");
+};
+
+/** A task's model would work in the user's checkout if it heard of it, so such paths become the worktree's. */
+export const forWorkspace = ({ task }: Conversation, text: string): string =>
+  task ? text.replace(pathPattern(task.worktree, task.checkout), () => task.worktree) : text;
 
 export const CLOSED = fail("That conversation has been closed.");
 

@@ -14,6 +14,7 @@ const table = [
   { name: "clear", summary: "Start a new thread", argument: "name" },
   { name: "resume", summary: "Go to an earlier thread", argument: "name or id" },
   { name: "fork", summary: "Go on in a copy of this thread", argument: "name" },
+  { name: "task", summary: "Hand a copy of this thread to a new task", argument: "prompt" },
   { name: "rename", summary: "Name this thread", argument: "name" },
   { name: "compact", summary: "Summarise the thread to free context" },
   {

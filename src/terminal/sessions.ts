@@ -106,7 +106,9 @@ export class Sessions extends EventEmitter<{ open: [Session]; close: [Session] }
     const { launch, terminal } = this.parts.settings();
     const provider = await chooseProvider(this.parts.providers, terminal.provider);
     if (!provider.ok) return provider;
-    const argv = [codexProgram(launch), ...launch.args, ...(options.args ?? [])];
+    const taskThread = conversation.task?.threadId;
+    const args = options.args ?? (taskThread ? ["resume", taskThread] : []);
+    const argv = [codexProgram(launch), ...launch.args, ...args];
     const { id, root } = conversation;
     const handle = await provider.value.open({
       conversation: id,

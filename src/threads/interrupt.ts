@@ -25,6 +25,10 @@ export async function interrupt(link: Link, store: ThreadStore, request: Request
   const top = tops.find(({ id }) => id === conversation.threadIds[context.view]) ?? tops[0];
   if (!top) return undefined;
   const family = busy.filter((thread) => store.topOf(thread) === top);
+  return interruptThreads(link, family);
+}
+
+export async function interruptThreads(link: Link, family: Thread[]): Promise<Outcome> {
   const outcomes = await Promise.all(family.map((thread) => interruptOne(link, thread)));
   // A failure does not matter if that thread's turn has ended by itself meanwhile.
   return outcomes.find(({ ok }, index) => !ok && family[index]?.activity !== "idle") ?? OK;

@@ -11,6 +11,14 @@ import { profileUnder, readProfile } from "./profile";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 
+interface ForkOf {
+  id: string;
+  /** The folder that the fork works in. `isMoved` says that this is not the original's. */
+  cwd: string;
+  isMoved?: boolean;
+  beforeTurnId?: string;
+}
+
 export function createOpener(parts: {
   link: Link;
   store: ThreadStore;
@@ -75,12 +83,13 @@ export function createOpener(parts: {
 
     async fork(
       conversation: Conversation,
-      { id, cwd, beforeTurnId }: { id: string; cwd: string; beforeTurnId?: string },
+      { id, cwd, beforeTurnId, isMoved }: ForkOf,
     ): Promise<Result<Thread>> {
       const config = await configFor(conversation, cwd);
       if (!config.ok) return config;
       const params = {
         threadId: id,
+        cwd: isMoved ? cwd : undefined,
         beforeTurnId,
         excludeTurns: true,
         ...link.plan().thread,

@@ -23,7 +23,7 @@ end
 
 ---@param path string
 ---@return string
-local function size_of(path)
+function M.size_of(path)
   local kilobytes = tonumber((output_of({ "du", "-sk", path }) or ""):match("^%d+"))
   return kilobytes and ("%.1f MB"):format(kilobytes / 1024) or "size unknown"
 end
@@ -42,12 +42,12 @@ function M.check()
   if not vim.uv.fs_stat(stores) then
     return vim.health.info("The first checkpoint makes " .. stores)
   end
-  vim.health.info(("Kept in %s: %s"):format(stores, size_of(stores)))
+  vim.health.info(("Kept in %s: %s"):format(stores, M.size_of(stores)))
   for name in vim.fs.dir(stores) do
     local home = vim.fs.joinpath(stores, name)
     local store = read_store(home)
     if store then
-      local line = ("%s: %s, format %s, in %s"):format(store.folder, size_of(home), store.version, name)
+      local line = ("%s: %s, format %s, in %s"):format(store.folder, M.size_of(home), store.version, name)
       if store.version == FORMAT_VERSION then
         vim.health.info(line)
       else

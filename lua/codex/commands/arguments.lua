@@ -3,6 +3,7 @@ local candidates = require("codex.prompt.candidates")
 local git = require("codex.prompt.git")
 local library = require("codex.prompt.library")
 local project = require("codex.project")
+local tasks = require("codex.tasks")
 
 local M = {}
 
@@ -25,6 +26,8 @@ function M.directory(lead, line, position)
     return vim.endswith(path, "/")
   end, M.file(lead, line, position))
 end
+
+M.task = tasks.complete
 
 M.placeholder = candidates.placeholder
 

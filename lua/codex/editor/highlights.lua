@@ -20,6 +20,8 @@ local LINKS = {
   CodexHunkOld = "DiffDelete",
   CodexEditing = "DiagnosticVirtualTextHint",
   CodexEditingSign = "DiagnosticSignHint",
+  CodexTaskConflict = "DiagnosticVirtualTextWarn",
+  CodexTaskSign = "DiagnosticSignWarn",
   CodexComment = "DiagnosticVirtualTextInfo",
   CodexCommentSign = "DiagnosticSignInfo",
 }

@@ -288,6 +288,37 @@ function M.prompt(name)
   return require("codex.prompt.library").run(name, active_selection())
 end
 
+--- Starts a task in a worktree of its own. `on_done` is called once its Codex has the prompt.
+---@param prompt string? with placeholders; asked for if absent
+---@param opts { on_done: codex.Callback? }?
+---@return boolean ok, string? err
+function M.task(prompt, opts)
+  opts = opts or {}
+  local is_text = prompt == nil or (type(prompt) == "string" and vim.trim(prompt) ~= "")
+  if not is_text or type(opts) ~= "table" then
+    return refuse("codex.task() takes a string that is not empty and { on_done }, both optional.")
+  end
+  return require("codex.tasks").start(prompt, { selection = active_selection(), on_done = opts.on_done })
+end
+
+--- The current project's tasks, oldest first. Returns at once.
+---@return codex.Task[]
+function M.tasks()
+  return require("codex.tasks").list()
+end
+
+--- Merges a task's work into your files. A conflict changes nothing, and is the error for `on_done`.
+---@param id string a task's id or name
+---@param opts { on_done: codex.Callback? }?
+---@return boolean ok, string? err
+function M.land(id, opts)
+  opts = opts or {}
+  if type(id) ~= "string" or type(opts) ~= "table" then
+    return refuse("codex.land() takes a task's id, and optionally { on_done }.")
+  end
+  return post("task_land", { name = id }, { on_done = opts.on_done })
+end
+
 ---@return boolean ok, string? err
 function M.interrupt()
   return post("interrupt")

@@ -7,6 +7,7 @@ return {
   "clear",
   "resume",
   "fork",
+  "task",
   "rename",
   "compact",
   "review",

@@ -15,6 +15,15 @@
 ---@field choices { key: string, label: string }[]
 ---@field files codex.FileView[]?
 
+---@class codex.BoardRow
+---@field key string
+---@field group string
+---@field name string
+---@field at integer? since when it is in its state, in seconds since 1970
+---@field counts { files: integer, added: integer, removed: integer }?
+---@field doing string
+---@field is_trouble boolean
+
 ---@class codex.CapturedDraft
 ---@field text string
 ---@field taken boolean
@@ -51,6 +60,11 @@
 ---@field name string
 ---@field replacement string
 ---@field attributes table<string, string|boolean>
+
+---@class codex.ContestedLines
+---@field path string
+---@field first integer
+---@field last integer
 
 ---@class codex.Edit
 ---@field at integer
@@ -299,6 +313,19 @@
 ---@field last_seen string[]? its lines as the user last edited them
 ---@field own string[]? those of its lines that the user wrote, before a later change
 
+---@class codex.TaskFacts
+---@field id string
+---@field name string
+---@field state ("starting"|"working"|"waiting"|"done"|"failed"|"landed")
+---@field project string
+---@field folder string where its Codex works: its worktree, or a folder in that
+---@field worktree string
+---@field has_conversation boolean its worktree is ours, and exists
+---@field thread_id string?
+---@field conflicts string[]
+---@field contested codex.ContestedLines[]
+---@field created_at integer
+
 ---@class codex.Tokens
 ---@field used integer
 ---@field window integer?
@@ -347,6 +374,11 @@
 ---@field from string
 ---@field to string
 
+---@class codex.UnsavedBuffer
+---@field path string
+---@field tick integer
+---@field lines string[]
+
 ---@class codex.UsageLimit
 ---@field name string
 ---@field left integer
@@ -358,7 +390,7 @@
 ---| fun(event: "config.changed", payload: any)
 ---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, more: ("yes"|"perhaps"|"no") })
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
----| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string })
+---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string, data_folder: string })
 ---| fun(event: "host.restarted", payload: true)
 ---| fun(event: "host.requests", payload: (codex.Request|{ id: integer, action: string, args: any, context: codex.Snapshot?, progress: codex.Progress?, draft: string? })[])
 ---| fun(event: "host.request_dropped", payload: integer)
@@ -424,4 +456,9 @@
 ---| fun(action: "hunks_revert", args: { files: { path: string, ids: string[], in_buffer: boolean }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_adopt", args: { path: string, version: string, text: string, hunks: codex.StoredHunk[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "review", args: { text: string?, apart: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "task_start", args: { id: string, pieces: codex.Piece[] }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "task_land", args: { name: string?, may_ask: boolean? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "tasks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "tasks_board", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "tasks_act", args: { key: string, action: ("chat"|"terminal"|"answer"|"message"|"stop"|"changes"|"land"|"drop"|"restore"), text: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "tools", args: { setting: string? }?, opts: codex.RequestOpts?): boolean, string?

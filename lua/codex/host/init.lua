@@ -139,10 +139,12 @@ function M.attach()
   has_had_host = true
   is_attached = true
   channel.set(job)
-  channel.notify(
-    "host.neovim",
-    { pid = vim.uv.os_getpid(), started = started, state_folder = vim.fn.stdpath("state") }
-  )
+  channel.notify("host.neovim", {
+    pid = vim.uv.os_getpid(),
+    started = started,
+    state_folder = vim.fn.stdpath("state"),
+    data_folder = vim.fn.stdpath("data"),
+  })
   channel.notify("config.changed", config.export())
   conversations.introduce_all()
   for _, introduce in ipairs(listeners) do

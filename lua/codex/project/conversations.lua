@@ -1,6 +1,7 @@
 --- The conversations of this Neovim. Everywhere in Lua, a `conversation` is the id that is made here.
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
+local fs = require("codex.base.fs")
 local repository = require("codex.project.repository")
 local user_events = require("codex.editor.user_events")
 
@@ -16,6 +17,7 @@ local M = {}
 ---@field since integer turns that ended before this time are not reported
 ---@field facts codex.Facts what the host has pushed
 ---@field view codex.View? the one that the user was in last
+---@field task { id: string, name: string, worktree: string }? the task that it is
 ---@field terminal integer? the buffer of its terminal, while that runs
 
 --- Oldest first.
@@ -76,6 +78,26 @@ function M.open(root)
   return record.id
 end
 
+--- Makes the conversation of a task's workspace that task's. Its sends go to its chat at first.
+---@param root string
+---@param task { id: string, name: string, worktree: string }
+function M.give_to_task(root, task)
+  local record = assert(M.get(in_focus[root] or M.open(root)))
+  record.task = task
+  record.view = record.view or "chat"
+end
+
+--- The workspace of the task whose worktree holds the path, if there is one.
+---@param path string a real path
+---@return string? root
+function M.task_root_of(path)
+  for _, record in ipairs(all) do
+    if record.task and fs.contains(record.task.worktree, path) then
+      return record.root
+    end
+  end
+end
+
 --- Calls `listener` as each conversation closes, while it can still be looked up.
 ---@param listener fun(conversation: string)
 function M.on_close(listener)
@@ -111,12 +133,12 @@ local function is_active(record)
   return record.facts.state ~= "stopped" or record.terminal ~= nil
 end
 
---- The workspaces in which Codex is running.
+--- The workspaces in which Codex is running, other than those of tasks.
 ---@return string[]
 function M.active_roots()
   local roots = {}
   for _, record in ipairs(all) do
-    if is_active(record) then
+    if is_active(record) and not record.task then
       roots[record.root] = true
     end
   end

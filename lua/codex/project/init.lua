@@ -96,7 +96,7 @@ function M.root(buf)
   end
   local cwd = fs.real(vim.fn.getcwd())
   local file = fs.file_of(buf)
-  local chosen = configured(buf, file, cwd)
+  local chosen = conversations.task_root_of(file and fs.real(file) or cwd) or configured(buf, file, cwd)
   if chosen then
     return chosen
   end

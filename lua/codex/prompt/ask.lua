@@ -58,9 +58,17 @@ function M.values_of(template, source, root, uses)
   return pieces
 end
 
+--- Sends a prompt somewhere other than the view in use.
+---@alias codex.PostPrompt fun(pieces: codex.Piece[], how: codex.RequestOpts): boolean, string?
+
+---@class codex.AskOpts
+---@field focus boolean?
+---@field on_done codex.Callback?
+---@field post codex.PostPrompt?
+
 ---@param template string
 ---@param source codex.Source
----@param opts { conversation: string, root: string, focus: boolean?, on_done: codex.Callback? }
+---@param opts codex.AskOpts|{ conversation: string, root: string }
 ---@return boolean ok, string? err
 function M.submit(template, source, opts)
   if not vim.api.nvim_buf_is_valid(source.buf) then
@@ -74,28 +82,31 @@ function M.submit(template, source, opts)
   if not pieces then
     return request.refuse(err)
   end
-  local args = { pieces = pieces, focus = opts.focus }
-  return request.post(
-    "ask",
-    args,
-    { conversation = opts.conversation, root = opts.root, text = template, on_done = opts.on_done }
-  )
+  local how = { conversation = opts.conversation, root = opts.root, text = template, on_done = opts.on_done }
+  if opts.post then
+    return opts.post(pieces, how)
+  end
+  return request.post("ask", { pieces = pieces, focus = opts.focus }, how)
 end
 
 ---@param text string? without it, the user is asked
----@param opts { selection: codex.SelectionOpts?, focus: boolean?, on_done: codex.Callback? }
+---@param opts codex.AskOpts|{ selection: codex.SelectionOpts?, question: string? }
 ---@return boolean ok, string? err
 function M.run(text, opts)
   local source, err = sources.current(opts.selection)
   if not source then
     return request.refuse(err)
   end
-  local how = vim.tbl_extend("error", snapshot.target(), { focus = opts.focus, on_done = opts.on_done })
+  local how = vim.tbl_extend(
+    "error",
+    snapshot.target(),
+    { focus = opts.focus, on_done = opts.on_done, post = opts.post }
+  )
   if text then
     return M.submit(text, source, how)
   end
   local completion = "customlist,v:lua.require'codex.prompt.candidates'.placeholder"
-  vim.ui.input({ prompt = "Ask Codex: ", completion = completion }, function(typed)
+  vim.ui.input({ prompt = opts.question or "Ask Codex: ", completion = completion }, function(typed)
     if typed and vim.trim(typed) ~= "" and not M.submit(typed, source, how) then
       -- The prompt goes to :CodexQueue, since another plugin's input box may have no history to recall it
       -- from.

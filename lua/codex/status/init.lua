@@ -3,6 +3,7 @@ local conversations = require("codex.project.conversations")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
+local repository = require("codex.project.repository")
 
 local M = {}
 
@@ -23,6 +24,14 @@ function M.count_hunks_with(counter)
   count_hunks = counter
 end
 
+---@type fun(project: string): codex.Task[]
+local list_tasks
+
+---@param lister fun(project: string): codex.Task[]
+function M.list_tasks_with(lister)
+  list_tasks = lister
+end
+
 --- Notifies the user, unless one of the conversation's windows is in view.
 ---@param id string the conversation
 ---@param message string
@@ -33,6 +42,8 @@ function M.announce(id, message)
   end)
   if not record or is_in_view then
     return
+  elseif record.task then
+    message = ("Task %s: %s"):format(record.task.name, message)
   elseif #conversations.active_roots() > 1 then
     message = ("%s (%s)"):format(message, vim.fs.basename(record.root))
   end
@@ -45,10 +56,44 @@ end
 ---@field kept integer texts that were not delivered; see :CodexQueue
 ---@field approvals integer
 ---@field hunks integer not yet kept or reverted
+---@field tasks integer of the project, that have not landed
+---@field tasks_waiting integer those of them that wait for an answer, or have failed
+---@field tasks_done integer those of them that are done
 ---@field model string?
 ---@field thread_id string?
 ---@field thread_name string?
 ---@field context { used: integer, window: integer?, percent: integer? }?
+
+---@param status codex.Status
+---@param tasks codex.Task[]
+local function count_tasks(status, tasks)
+  local counts = vim.defaulttable(function()
+    return 0
+  end)
+  for _, task in ipairs(tasks) do
+    counts[task.state] = counts[task.state] + 1
+  end
+  status.tasks = #tasks - counts.landed
+  status.tasks_waiting = counts.waiting + counts.failed
+  status.tasks_done = counts.done
+end
+
+---@param status codex.Status
+---@return string? as in "3 tasks (1 needs you, 1 done)"
+local function words_for_tasks(status)
+  if status.tasks == 0 then
+    return nil
+  end
+  local notes = {}
+  if status.tasks_waiting > 0 then
+    table.insert(notes, status.tasks_waiting .. (status.tasks_waiting == 1 and " needs you" or " need you"))
+  end
+  if status.tasks_done > 0 then
+    table.insert(notes, status.tasks_done .. " done")
+  end
+  local words = status.tasks == 1 and "1 task" or status.tasks .. " tasks"
+  return #notes > 0 and ("%s (%s)"):format(words, table.concat(notes, ", ")) or words
+end
 
 ---@return codex.Status status of the current buffer's conversation
 function M.get()
@@ -65,6 +110,10 @@ function M.get()
   status.queued = 0
   status.kept = 0
   status.worktree = nil
+  count_tasks(
+    status,
+    root and list_tasks and list_tasks(record and record.project or repository.project_of(root)) or {}
+  )
   status.hunks = root and count_hunks and count_hunks(root) or 0
   if root then
     status.queued, status.kept = pending.count_texts(root, conversation)
@@ -88,10 +137,11 @@ end
 ---@return string
 function M.line()
   local status = M.get()
-  if status.state == "stopped" and status.kept == 0 and status.hunks == 0 then
+  if status.state == "stopped" and status.kept == 0 and status.hunks == 0 and status.tasks == 0 then
     return ""
   end
-  local parts = { "Codex " .. status.state }
+  local has_only_tasks = status.state == "stopped" and status.tasks > 0
+  local parts = { has_only_tasks and "Codex" or "Codex " .. status.state }
   for _, count in ipairs({
     { status.approvals, "to answer" },
     { status.queued, "queued" },
@@ -102,6 +152,7 @@ function M.line()
       parts[#parts + 1] = count[1] .. " " .. count[2]
     end
   end
+  parts[#parts + 1] = words_for_tasks(status)
   parts[#parts + 1] = status.model
   parts[#parts + 1] = status.context and M.tokens(status.context)
   return (table.concat(parts, " · "):gsub("[%%%c]", ""))

@@ -1,0 +1,134 @@
+// Puts the room's services together.
+import type { Approvals } from "../approvals/approvals";
+import type { Link } from "../appserver/link";
+import type { Landings } from "../changes/landings";
+import type { Checkpoints } from "../checkpoints/latest";
+import type { Dialogs } from "../editor/dialogs";
+import type { Editor } from "../editor/editor";
+import { traceOf, type Log, type Reporter } from "../editor/log";
+import type { Neovim } from "../host/contract";
+import type { Settings } from "../host/settings";
+import type { Conversation, Conversations } from "../project/conversations";
+import type { Sessions } from "../terminal/sessions";
+import type { FolderTrust } from "../threads/folder-trust";
+import type { Follower } from "../threads/follower";
+import type { Opener } from "../threads/opener";
+import type { SavedThreads } from "../threads/saved";
+import type { ThreadStore } from "../threads/store";
+import { createBoard } from "./board";
+import { createBoardActions } from "./board-actions";
+import { createCleanup } from "./cleanup";
+import { adoptCodexWorktrees } from "./codex-worktrees";
+import { createTaskHandlers } from "./handlers";
+import { createLanding } from "./landing";
+import { createMessenger } from "./messages";
+import { watchOutlooks } from "./outlooks";
+import { followTasks } from "./progress";
+import type { ProjectTasks } from "./project-tasks";
+import { createStarter } from "./start";
+import { createStates } from "./state";
+import { TaskList } from "./task-list";
+
+const SWEEP_EVERY_MS = 60 * 60 * 1000;
+
+export function createTasks(needs: {
+  editor: Editor;
+  neovim: () => Neovim;
+  log: Log & Reporter;
+  settings: Settings;
+  dialogs: Dialogs;
+  conversations: Conversations;
+  sessions: Sessions;
+  checkpoints: Checkpoints;
+  link: Link;
+  store: ThreadStore;
+  saved: SavedThreads;
+  follower: Follower;
+  opener: Opener;
+  allow: FolderTrust;
+  approvals: Approvals;
+  landings: Landings;
+}) {
+  const { editor, neovim, log, settings, dialogs, conversations, sessions, checkpoints } = needs;
+  const { link, store, saved, follower, opener, allow, approvals, landings } = needs;
+  const tasks = new TaskList({ neovim, conversations, store });
+  const states = createStates({ editor, tasks, store, approvals });
+  const outlooks = watchOutlooks({ tasks, log });
+  const messenger = createMessenger({ editor, link, tasks });
+  const cleanup = createCleanup({
+    editor,
+    link,
+    log,
+    dialogs,
+    settings,
+    sessions,
+    tasks,
+    states,
+    messenger,
+  });
+  const landing = createLanding({
+    editor,
+    log,
+    dialogs,
+    checkpoints,
+    landings,
+    tasks,
+    states,
+    cleanup,
+    messenger,
+  });
+  const start = createStarter({
+    link,
+    log,
+    neovim,
+    settings,
+    checkpoints,
+    store,
+    opener,
+    allow,
+    approvals,
+    tasks,
+    states,
+  });
+  const board = createBoard({ editor, conversations, sessions, store, approvals, tasks, states });
+  const act = createBoardActions({
+    editor,
+    link,
+    store,
+    sessions,
+    tasks,
+    outlooks,
+    messenger,
+    landing,
+    cleanup,
+  });
+  followTasks({ link, log, conversations, store, saved, follower, tasks, outlooks });
+  adoptCodexWorktrees({ log, neovim, store, tasks });
+
+  /** An undo may have come since the records were written, and an undone task is not to be removed. */
+  async function tidy(project: ProjectTasks): Promise<void> {
+    try {
+      for (const task of project.all()) await landing.followUndos(task);
+      await cleanup.sweep(project);
+    } catch (error) {
+      log.write("error", traceOf(error));
+    }
+  }
+
+  const inUse = new Set<ProjectTasks>();
+  function use(conversation: Conversation): void {
+    const project = tasks.of(conversation.project);
+    if (inUse.has(project)) return;
+    inUse.add(project);
+    void tidy(project);
+    setInterval(() => void tidy(project), SWEEP_EVERY_MS).unref();
+  }
+  conversations.all().forEach(use);
+  conversations.on("open", use);
+  landings.onChange(() => inUse.forEach((project) => void tidy(project)));
+
+  return {
+    start,
+    handlers: createTaskHandlers({ dialogs, tasks, states, start, landing, board, act }),
+  };
+}
