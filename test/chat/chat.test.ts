@@ -16,8 +16,31 @@ const turnsEnded = (world: World, count: number) =>
 const toTranscript = ({ nvim }: World) =>
   nvim.lua("vim.cmd.stopinsert(); vim.fn.win_gotoid(vim.fn.bufwinid(T.buffers('codex_chat')[1]))");
 
+async function afterTurnOfManyItems() {
+  const files = { "a b.txt": "1\n2\n3\n", "p.png": PNG };
+  const world = await startWorld({ toml: NEVER_ASK, files });
+  const { nvim, chat, model, project } = world;
+  const summary = [{ type: "summary_text", text: "Pondering" }];
+  const search = {
+    type: "web_search_call",
+    id: "w",
+    status: "completed",
+    action: { type: "search", query: "vim" },
+  };
+  model.script(
+    { items: [{ type: "reasoning", id: "r", summary }, search, ...run("seq 30; exit 3").items] },
+    applyPatch("*** Update File: a b.txt", "@@", "-2", "+two"),
+    useTool("view_image", { path: project.path("p.png") }),
+    say("See `a b.txt:3`."),
+  );
+  await nvim.keys(":CodexChat<CR>go<C-s>");
+  await turnsEnded(world, 1);
+  await chat.shows(/See `a b/);
+  return world;
+}
+
 describe("the chat", () => {
-  it("opens at once, keeps what is typed meanwhile, and streams the reply", async () => {
+  it("opens at once, takes what is typed meanwhile, and streams the reply", async () => {
     const { nvim, chat, model, modelGets } = await startWorld();
     const reply = held("Hello ", "**there**\n```lua\nlocal x");
     model.script(reply);
@@ -34,26 +57,8 @@ describe("the chat", () => {
     assert.equal(await chat.input(), "third");
   });
 
-  it("shows each kind of item, folds long ones, and jumps to a place", async () => {
-    const files = { "a b.txt": "1\n2\n3\n", "p.png": PNG };
-    const world = await startWorld({ toml: NEVER_ASK, files });
-    const { nvim, chat, model, project } = world;
-    const summary = [{ type: "summary_text", text: "Pondering" }];
-    const search = {
-      type: "web_search_call",
-      id: "w",
-      status: "completed",
-      action: { type: "search", query: "vim" },
-    };
-    model.script(
-      { items: [{ type: "reasoning", id: "r", summary }, search, ...run("seq 30; exit 3").items] },
-      applyPatch("*** Update File: a b.txt", "@@", "-2", "+two"),
-      useTool("view_image", { path: project.path("p.png") }),
-      say("See `a b.txt:3`."),
-    );
-    await nvim.keys(":CodexChat<CR>go<C-s>");
-    await turnsEnded(world, 1);
-    await chat.shows(/See `a b/);
+  it("shows each kind of item", async () => {
+    const { chat } = await afterTurnOfManyItems();
     for (const item of [
       /Thinking\n {2}Pondering/,
       /Web search: vim/,
@@ -63,11 +68,22 @@ describe("the chat", () => {
     ]) {
       assert.match(await chat.text(), item);
     }
+  });
+
+  it("folds long output, and opens it on Enter", async () => {
+    const world = await afterTurnOfManyItems();
+    const { nvim } = world;
     await toTranscript(world);
     const folded = () => nvim.get("vim.fn.foldclosed(vim.fn.search('^  20$', 'nw')) > 0");
     assert.equal(await folded(), true);
     await nvim.keys("gg/^. seq 30<CR>j<CR>");
     await becomes(folded, false);
+  });
+
+  it("jumps to a place that a reply names", async () => {
+    const world = await afterTurnOfManyItems();
+    const { nvim } = world;
+    await toTranscript(world);
     await nvim.keys("G?^See<CR>fbgf");
     await becomes(() => nvim.get("{ vim.fn.expand('%:t'), vim.fn.line('.') }"), ["a b.txt", 3]);
   });

@@ -68,7 +68,7 @@ describe("a chat message that waits inside Codex", () => {
     const world = await steerHeldTurn();
     await world.killHost();
     await world.chat.shows(/^(?![^]*Model)[^]*You \(waiting\)\ntwo/);
-    // The new host has to hear of the request before it can be answered.
+    // The new host has to hear of the approval before it can be answered.
     await eventually(async () => {
       await world.nvim.command("CodexAccept");
       assert.ok(world.project.has("approved"));

@@ -22,16 +22,18 @@ const choose = ({ nvim }: World, ...indexes: number[]) =>
     indexes,
   );
 
+/** Sends the input, and waits for the end of a turn whose prompt is `expected`. */
+async function sends(world: World, expected: string) {
+  const turns = await world.eventCount("TurnEnd");
+  await world.nvim.keys(`${NORMAL}A<C-s>`);
+  await becomes(() => world.model.prompts.at(-1), expected);
+  await becomes(() => world.eventCount("TurnEnd"), turns + 1);
+}
+
 describe("writing in the chat", () => {
-  it("expands only what was typed there", async () => {
+  it("expands only the placeholders that were typed there, outside fences", async () => {
     const world = await open(await startWorld({ files }));
-    const { nvim, chat, model } = world;
-    async function sends(expected: string) {
-      const turns = await world.eventCount("TurnEnd");
-      await nvim.keys(`${NORMAL}A<C-s>`);
-      await becomes(() => model.prompts.at(-1), expected);
-      await becomes(() => world.eventCount("TurnEnd"), turns + 1);
-    }
+    const { nvim, chat } = world;
     await nvim.lua("vim.fn.setreg('a', 'é{file}')");
     await nvim.keys('é {file} <C-r>a <C-r><C-o>a <C-r>=@a<CR> {file} <Esc>"apA ');
     await becomes(chat.input, "é {file} é{file} é{file} é{file} {file} é{file} ");
@@ -40,34 +42,56 @@ describe("writing in the chat", () => {
     await comesToMatch(chat.input, /\} \{file\} \{file\}$/);
     await nvim.keys("<CR>```<CR>{file}<CR>```<CR>${file} {nope} {fike}<Esc>Fkrl");
     await sends(
+      world,
       "é @a.txt é{file} é{file} é{file} @a.txt é{file} {file} {file}\n```\n{file}\n```\n${file} {nope} @a.txt",
     );
+  });
 
-    await nvim.keys("<C-r>a<Esc>.A {file}");
+  it("knows which placeholders were typed after a repeat and an undo", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat } = world;
+    await nvim.lua("vim.fn.setreg('a', 'é{file}')");
+    await nvim.keys("<Esc>A<C-r>a<Esc>.A {file}");
     await becomes(chat.input, "é{file}é{file} {file}");
     await nvim.keys("<Esc>dd");
     await becomes(chat.input, "");
     await nvim.keys("u");
     await becomes(chat.input, "é{file}é{file} {file}");
-    await sends("é{file}é{file} @a.txt");
+    await sends(world, "é{file}é{file} @a.txt");
+  });
 
+  it("sends nothing while a placeholder has no value", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat } = world;
     await nvim.keys("{file} {quickfix}<C-s>");
     await comesToMatch(() => nvim.get("vim.inspect(T.messages)"), /quickfix list is empty/);
     assert.equal(await chat.input(), "{file} {quickfix}");
     await nvim.keys(`${"<BS>".repeat(10)}ok`);
-    await sends("@a.txt ok");
+    await sends(world, "@a.txt ok");
+  });
 
+  it("recalls earlier prompts as they were sent", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat } = world;
+    for (const word of ["first", "ok"]) {
+      await nvim.keys(`{file} ${word}`);
+      await sends(world, `@a.txt ${word}`);
+    }
     await nvim.keys("<Up>");
     await becomes(chat.input, "@a.txt ok");
     await nvim.keys("<Up>");
-    await becomes(chat.input, "é{file}é{file} @a.txt");
+    await becomes(chat.input, "@a.txt first");
     await nvim.keys("<Down><Down>");
     await becomes(chat.input, "");
+  });
+
+  it("takes the text of :CodexChat literally", async () => {
+    const { nvim, model } = await open(await startWorld({ files }));
     await nvim.command("CodexChat /status {file}");
     await becomes(() => model.prompts.at(-1), "/status {file}");
   });
 
-  it("runs slash commands, and keeps one that fails", async () => {
+  it("gives back an unknown slash command, and sends it as text after a space", async () => {
     const world = await open(await startWorld({ files }));
     const { nvim, chat, modelGets } = world;
     await nvim.keys("/nope<C-s>");
@@ -75,12 +99,22 @@ describe("writing in the chat", () => {
     await becomes(chat.input, "/nope");
     await nvim.keys("<Home> <Esc><C-s>i");
     await modelGets(" /nope");
-    await becomes(() => world.eventCount("TurnEnd"), 1);
+  });
+
+  it("gives back a slash command that fails, to be corrected", async () => {
+    const { nvim, chat } = await open(await startWorld({ files }));
     await nvim.keys("/permissions x<C-s>");
     await chat.shows(/no profile "x".*read-only/);
     await becomes(chat.input, "/permissions x");
     await nvim.keys("<BS>read-only<C-s>/rename First<C-s>/mcp<C-s>");
     await chat.shows(/now Read only[^]*called First[^]*no MCP servers/);
+  });
+
+  it("forks, renames, starts and resumes threads by slash commands", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat, modelGets } = world;
+    await world.playTurn(() => nvim.keys(" /nope<C-s>"));
+    await nvim.keys("/rename First<C-s>");
     await nvim.keys("/model gpt-5.5 high<C-s>/fork<C-s>");
     await chat.shows(/\/nope[^]*This is a fork/);
     await comesToMatch(chat.footer, /gpt-5\.5 high/);
@@ -88,8 +122,21 @@ describe("writing in the chat", () => {
     await modelGets(" /nope", "/api/users");
     await becomes(() => world.eventCount("TurnEnd"), 2);
     assert.doesNotMatch(await chat.text(), /nope/);
+    await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
+    await becomes(() => world.model.prompts.at(-1), "for @a.txt");
+    await chat.shows(/\/nope[^]*Plan mode is on/);
+  });
+
+  it("says so when /resume names no thread", async () => {
+    const { nvim } = await open(await startWorld({ files }));
     await nvim.keys(`/resume ${"0".repeat(8)}-0000-7000-8000-${"0".repeat(12)}<C-s>`);
     await nvim.says(/No thread has that id/);
+  });
+
+  it("returns to Insert mode after a slash command's picker", async () => {
+    const world = await open(await startWorld({ files }));
+    const { nvim, chat } = world;
+    await world.playTurn(() => nvim.keys("go<C-s>"));
     await nvim.lua(`vim.ui.select = function(_, _, done)
       vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { relative = "editor", row = 1, col = 1, width = 9, height = 1 })
       vim.cmd.stopinsert()
@@ -105,18 +152,19 @@ describe("writing in the chat", () => {
     await nvim.lua("T.close_picker()");
     await becomes(() => nvim.get("vim.fn.mode()"), "i");
     assert.equal(await chat.input(), "");
-    await nvim.keys("/resume first<C-s>/plan for {file}<C-s>");
-    await becomes(() => world.model.prompts.at(-1), "for @a.txt");
-    await chat.shows(/\/nope[^]*Plan mode is on/);
   });
 
-  it("gives back a slash command that takes no argument, or that is queued during a turn", async () => {
-    const { nvim, chat, model } = await open(await startWorld({ files }));
+  it("gives back a slash command that is given an argument but takes none", async () => {
+    const { nvim, chat } = await open(await startWorld({ files }));
     await nvim.keys("/status now<C-s>");
     await nvim.says(/\/status takes no argument/);
     await becomes(chat.input, "/status now");
+  });
+
+  it("gives back a slash command that is queued during a turn", async () => {
+    const { nvim, chat, model } = await open(await startWorld({ files }));
     model.script(held("Working"));
-    await nvim.keys("<Esc>ccgo<C-s>");
+    await nvim.keys("go<C-s>");
     await chat.shows(/Working/);
     await nvim.keys("/undo<C-q>");
     await nvim.says(/\/undo cannot be queued/);
@@ -229,7 +277,7 @@ describe("writing in the chat", () => {
     assert.deepEqual(model.prompts, ["go"]);
   });
 
-  it("leads to the input, and lists its keys", async () => {
+  it("leads from the code to the input, and lists its keys", async () => {
     const world = await open(await startWorld({ files }));
     const { nvim, chat } = world;
     await nvim.keys("x<Esc><C-w>hgg<C-w>l");

@@ -50,7 +50,7 @@ describe("what checkpoints cover", () => {
     const tree = treeOf(root);
     const first = await take();
     write(".gitignore", "docs/\n");
-    // The second of these lets go of docs/.
+    // The second of these checkpoints drops docs/, which is ignored by then.
     for (const later of [await take(), await take()])
       assert.deepEqual(summary(valueOf(await store.between(first, later))), ["M .gitignore"]);
     assert.deepEqual(summary(await turn(() => write("docs/a", "1"))), []);

@@ -40,7 +40,9 @@ function otherHost({ home, root, stateFolder }: Folder) {
       ${code}.then((result) => console.log(result.reason ?? (left > 0 ? "done" : "coped")));`;
     const child = spawn(process.execPath, ["-e", script], { stdio: ["ignore", "pipe", "inherit"] });
     let output = "";
-    child.stdout.on("data", (chunk: Buffer) => (output += chunk.toString()));
+    child.stdout.on("data", (chunk: Buffer) => {
+      output += chunk.toString();
+    });
     await once(child, "close");
     return output.trim();
   };
@@ -138,7 +140,7 @@ describe("a checkpoint store", () => {
     ["age", { ageMs: 0 }],
     ["size", { storeBytes: 1 }],
   ] as const) {
-    it(`is pruned by ${by}, and keeps the latest checkpoints`, async () => {
+    it(`is pruned by ${by}, and spares the latest checkpoints`, async () => {
       const { write, store, turn, take, open, summary } = createFolder({ a: "old" });
       const oldest = await take();
       const old = (await turn(() => write("a", "1"))).files[0]!.before!;
@@ -155,7 +157,7 @@ describe("a checkpoint store", () => {
     });
   }
 
-  it("keeps what is pinned, and removes the stores of folders long unused", async () => {
+  it("spares what is pinned, and removes the stores of folders long unused", async () => {
     const { path, store, open } = createFolder({ "a/x": "", "b/x": "" });
     const unused = open({ folder: path("a") });
     const used = open({ folder: path("b") });

@@ -15,11 +15,18 @@ export function valueOf<T>(result: Result<T>): T {
 
 export const reasonOf = (result: { ok: boolean; reason?: string }) => result.reason ?? "It worked.";
 
+function letterOf({ before, after }: Difference["files"][number]): string {
+  if (!before) return "A";
+  return after ? "M" : "D";
+}
+
 export function setEnv(name: string, value: string) {
   const old = process.env[name];
   process.env[name] = value;
-  const restore = () =>
-    void (old === undefined ? delete process.env[name] : (process.env[name] = old));
+  function restore() {
+    if (old === undefined) delete process.env[name];
+    else process.env[name] = old;
+  }
   defer(restore);
   return restore;
 }
@@ -87,9 +94,7 @@ export function createFolder(files: Record<string, string> = {}, isRepository = 
 
   /** A difference as "A new", "M changed", "D gone" and "left out (why)". */
   const summary = ({ files, leftOut }: Difference) => [
-    ...files.map(
-      (file) => `${file.before ? (file.after ? "M" : "D") : "A"} ${relative(root, file.path)}`,
-    ),
+    ...files.map((file) => `${letterOf(file)} ${relative(root, file.path)}`),
     ...leftOut.map((each) => `${relative(root, each.path)} (${each.why})`).sort(),
   ];
   return { home, root, stateFolder, path, write, git, open, summary, ...open() };

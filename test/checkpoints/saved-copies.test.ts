@@ -60,7 +60,7 @@ describe("the copies that earlier versions made of the user's saves", () => {
   it("go without harm to undo, redo, hunks and checkpoints", async () => {
     const { root, stateFolder, path, store, summary } = createFolder(released.project);
     const home = writeReleasedStore(stateFolder, root);
-    // Pins run out before the records that need them do.
+    // Pins can expire before the records that need their blobs.
     fs.rmSync(join(home, "pins"), { recursive: true });
     const records = treeOf(join(home, "data"));
     assert.deepEqual(await removeSavedCopies(stateFolder), []);

@@ -8,22 +8,29 @@ import { joinWorld, startWorld } from "../support/world";
 
 const LINES = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
 
-describe("a project's hunks", () => {
-  it("add up over turns, and go when kept, reverted, undone or committed", async () => {
-    const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES, b: LINES } });
-    const { nvim, project } = world;
-    project.git("add", ".");
-    project.git("commit", "-qm", "first");
-    await nvim.command("edit a | autocmd BufWritePre * call setline(1, 'formatted')");
-    await world.turn(applyPatch("*** Update File: a", "@@", "-2", "+two"));
-    await hasHunks(world, "a:2 change");
-    await nvim.command("call append(0, 'mine') | noautocmd write");
-    await world.turn(run("sed -i.bak 's/^[37]$/&!/' b; rm b.bak; echo 10 >> a"));
-    await hasHunks(world, "a:3 change", "a:11 add", "b:3 change", "b:7 change");
-    assert.equal((await world.status()).hunks, 4);
+/** Codex changes `a`, which is open, in two turns, and `b` in the second. The user saves a line in each. */
+async function afterTwoTurns() {
+  const world = await startWorld({ toml: NEVER_ASK, files: { a: LINES, b: LINES } });
+  const { nvim, project } = world;
+  project.git("add", ".");
+  project.git("commit", "-qm", "first");
+  await nvim.command("edit a | autocmd BufWritePre * call setline(1, 'formatted')");
+  await world.turn(applyPatch("*** Update File: a", "@@", "-2", "+two"));
+  await hasHunks(world, "a:2 change");
+  await nvim.command("call append(0, 'mine') | noautocmd write");
+  await world.turn(run("sed -i.bak 's/^[37]$/&!/' b; rm b.bak; echo 10 >> a"));
+  await hasHunks(world, "a:3 change", "a:11 add", "b:3 change", "b:7 change");
+  assert.equal((await world.status()).hunks, 4);
 
-    project.write("b", `top\n${project.read("b")}`);
-    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+  project.write("b", `top\n${project.read("b")}`);
+  await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+  return world;
+}
+
+describe("a workspace's hunks", () => {
+  it("go with an undo, and come back with a redo even if one was kept", async () => {
+    const world = await afterTwoTurns();
+    const { nvim, project } = world;
     await nvim.command("11CodexKeep");
     await nvim.command("CodexUndo");
     await becomes(() => project.read("b"), `top\n${LINES}`);
@@ -31,34 +38,54 @@ describe("a project's hunks", () => {
     await world.settled();
     await nvim.command("CodexRedo");
     await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+  });
 
+  it("are reverted with no autocommand, and come back with u", async () => {
+    const world = await afterTwoTurns();
+    const { nvim, project } = world;
     await nvim.command("3CodexRevert");
     await becomes(() => project.read("a"), `mine\n${LINES}10\n`);
     await world.settled();
     await nvim.command("undo | noautocmd write");
     await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+  });
 
+  it("are reached by the next and previous keys, across files", async () => {
+    const { nvim } = await afterTwoTurns();
     const cursor = () => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')");
     await nvim.command("map ]h <Plug>(codex-next-hunk)| map [h <Plug>(codex-prev-hunk)| 1");
     for (const [keys, place] of Object.entries({ "3]h": "b:4", "2]h": "a:3", "[h": "b:8" })) {
       await nvim.keys(keys);
       await becomes(cursor, place);
     }
+  });
 
+  it("go with a stash, and come back with its pop", async () => {
+    const world = await afterTwoTurns();
+    const { nvim, project } = world;
+    await nvim.command("edit b");
     project.git("stash", "-q");
     await nvim.command("checktime | edit a");
     await hasHunks(world);
     project.git("stash", "pop", "-q");
     await nvim.command("checktime | bdelete b");
     await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+  });
 
+  it("go when a commit has them, while the rest of their file stays", async () => {
+    const world = await afterTwoTurns();
+    const { project } = world;
     const whole = project.read("b");
     project.write("b", LINES.replace("7", "7!"));
     project.git("add", "b");
     project.write("b", whole);
     project.git("commit", "-qm", "a part");
     await hasHunks(world, "a:3 change", "a:11 add", "b:4 change");
+  });
 
+  it("are followed by a new host, and by the next Neovim", async () => {
+    const world = await afterTwoTurns();
+    const { nvim, project } = world;
     await world.killHost();
     await world.settled();
     project.git("commit", "-qm", "more", "b");
@@ -69,9 +96,15 @@ describe("a project's hunks", () => {
     await hasHunks(next, "a:3 change", "a:11 add");
     await next.nvim.command("CodexKeep!");
     await hasHunks(next);
+  });
+
+  it("leave out what the turn itself has committed", async () => {
+    const world = await afterTwoTurns();
+    await world.nvim.command("CodexKeep!");
+    await hasHunks(world);
     const commit = "git -c user.name=a -c user.email=a@example.invalid commit -qm own b";
-    await next.turn(run(`echo 10 >> b; ${commit}; echo 11 >> a`));
-    await hasHunks(next, "a:12 add");
+    await world.turn(run(`echo 10 >> b; ${commit}; echo 11 >> a`));
+    await hasHunks(world, "a:12 add");
   });
 
   for (const isLoaded of [true, false]) {

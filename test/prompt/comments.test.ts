@@ -107,8 +107,8 @@ describe(":CodexComment", () => {
     await shows(nvim, "1-1 stay");
   });
 
-  it("follows edits, undo, filters and changes to a closed file", async () => {
-    const { nvim, project, queue } = await withoutCodex();
+  it("follows edits, undo and filters", async () => {
+    const { nvim } = await withoutCodex();
     await nvim.command("edit a.c | 2,3CodexComment r");
     for (const [keys, remark] of [
       ["ggOtop<Esc>", "3-4 r"],
@@ -125,6 +125,11 @@ describe(":CodexComment", () => {
       await nvim.keys(keys);
       await shows(nvim, remark);
     }
+  });
+
+  it("follows changes to a closed file", async () => {
+    const { nvim, project, queue } = await withoutCodex();
+    await nvim.command("edit a.c | 2,3CodexComment r");
     await nvim.command("bwipeout! | edit b\\ c.c | 2CodexComment crlf");
     await nvim.command("bdelete");
     project.write("a.c", "a\nb\none\ntwo!\nthree\nfour\n");
@@ -136,24 +141,44 @@ describe(":CodexComment", () => {
     project.write("a.c", "two!\nthree\nfour\n");
     await nvim.command("edit a.c");
     await shows(nvim, "1-2 r");
+  });
+
+  it("follows an indent of a whole long file", async () => {
+    const { nvim } = await withoutCodex();
+    await nvim.command("edit a.c | 1,2CodexComment r");
     await nvim.command("call append('$', range(100)) | 50CodexComment far");
     await nvim.command("call append(0, 'header') | %>");
     await shows(nvim, "2-3 r", "51-51 far");
   });
 
-  it("asks, edits, wraps, removes and drops, and refuses what it cannot do", async () => {
-    const { nvim, queue } = await withoutCodex();
+  it("refuses what it cannot do", async () => {
+    const { nvim } = await withoutCodex();
     assert.match((await nvim.codex("comment('x')"))[1], /needs a file/);
     assert.match((await nvim.codex("ask('{comments}')"))[1], /has no remarks/);
     await nvim.command("edit a.c");
     assert.match((await nvim.codex("comment('x', { line1 = 9 })"))[1], /not in this buffer/);
+  });
+
+  it("asks for the text, and follows the lines meanwhile", async () => {
+    const { nvim } = await withoutCodex();
+    await nvim.command("edit a.c");
     await nvim.keys("Vj<Plug>(codex-comment)");
     await comesToMatch(() => nvim.get("T.input and T.input.prompt or ''"), /Remark/);
     await nvim.command("call append(0, 'meanwhile')");
     await nvim.answer(/Remark for/, "some words 漢字漢字漢字漢字漢字");
     await shows(nvim, "2-3 some words 漢字漢字漢字漢字漢字");
-    await nvim.command("18vnew | wincmd p | vertical resize 18 | doautocmd WinResized");
+  });
+
+  it("wraps a remark to the window", async () => {
+    const { nvim } = await withoutCodex();
+    await nvim.command("edit a.c | 2,3CodexComment some words 漢字漢字漢字漢字漢字");
+    await nvim.command("18vnew | wincmd p | vertical resize 18 | redraw | doautocmd WinResized");
     await shows(nvim, "2-3 some words|漢字漢字漢字|漢字漢字");
+  });
+
+  it("edits, removes and drops remarks", async () => {
+    const { nvim, queue } = await withoutCodex();
+    await nvim.command("edit a.c | call append(0, 'zero') | 2,3CodexComment long");
     await nvim.keys("3G<Plug>(codex-comment)");
     await nvim.answer(/empty removes/, "short");
     await nvim.codex("comment('b', { line1 = 4 })");

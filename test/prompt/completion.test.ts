@@ -14,9 +14,9 @@ interface Engine {
   name: string;
   plugins: string[];
   setup: string;
-  /** Lua for the labels in its open menu. */
+  /** Lua that gives the labels in the plugin's open menu. */
   menu: string;
-  /** Keys that take the first. */
+  /** Keys that accept the first match. */
   accept: string;
 }
 
@@ -183,7 +183,7 @@ describe("completion", () => {
     assert.equal(await line(nvim)(), "{f |}");
   });
 
-  it("lists a folder while the host is stuck, and stays out of the user's LSP set-up", async () => {
+  it("stays out of the user's LSP set-up", async () => {
     const world = await startWorld({ files });
     const { nvim } = world;
     await nvim.lua(`T.lsp = {}
@@ -200,6 +200,14 @@ describe("completion", () => {
       ),
       [false],
     );
+  });
+
+  it("lists a folder while the host is stuck, even after its client was stopped", async () => {
+    const world = await startWorld({ files });
+    const { nvim } = world;
+    await nvim.keys(":CodexChat<CR>");
+    await world.chat.shows(/Start of the thread/);
+    await becomes(() => nvim.get("#vim.lsp.get_clients()"), 1);
     await nvim.lua("vim.lsp.get_clients()[1]:stop()");
     await suspend(await world.hostPid());
     await nvim.keys("$pol @sr");

@@ -153,7 +153,8 @@ describe("a reload", () => {
     const edit = "vim.o.undofile = true; vim.cmd.edit(vim.fn.fnameescape(...))";
     for (const name of names) {
       await nvim.lua(edit, name);
-      await nvim.command("call setline(1, 'mine') | write");
+      // With no key in between, this edit could share an undo step with the gzip plugin's unpacking.
+      await nvim.command("let &undolevels = &undolevels | call setline(1, 'mine') | write");
       project.write(name, bytes(name, "by Codex"));
     }
     await nvim.command("edit off | setlocal noundofile");
