@@ -1,5 +1,4 @@
 import js from "@eslint/js";
-import { readFileSync } from "node:fs";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
@@ -45,26 +44,16 @@ const SQUEEZED = [
   },
 ];
 
-const plainStatements = (severity) => ({
-  "no-restricted-syntax": [severity, ...SQUEEZED],
-  "no-nested-ternary": severity,
-  "one-var": [severity, "never"],
-});
-
-/** Rooms in which a squeezed statement is still only a warning. */
-const notYetPlain = JSON.parse(
-  readFileSync(`${import.meta.dirname}/scripts/not-yet-plain.json`, "utf8"),
-).flatMap((room) => [
-  `{src,test}/${room}/**`,
-  `${room}/**`,
-  ...(room === "entry" ? ["src/*"] : []),
-]);
+const PLAIN_STATEMENTS = {
+  "no-restricted-syntax": ["error", ...SQUEEZED],
+  "no-nested-ternary": "error",
+  "one-var": ["error", "never"],
+};
 
 export default defineConfig(
   { ignores: ["dist", ".tools"] },
   js.configs.recommended,
-  { rules: plainStatements("error") },
-  { files: notYetPlain, rules: plainStatements("warn") },
+  { rules: PLAIN_STATEMENTS },
   {
     files: ["**/*.{js,mjs,cjs}"],
     languageOptions: {

@@ -1,9 +1,7 @@
 // Fails on Lua that squeezes several steps into one statement. eslint.config.mjs has TypeScript's
 // rules. Given paths, it checks those only.
 import type { AssignmentStatement, Expression, Node } from "luaparse";
-import notYetPlain from "./not-yet-plain.json";
 import { readSources } from "./structure/files";
-import { roomOf } from "./structure/floors";
 import { nameOf, parseLua, walk } from "./structure/lua-syntax";
 
 /** Whether `target` is like `list[#list + 1]`. */
@@ -44,8 +42,7 @@ export function squeezedStatementsIn(path: string, source: string): string[] {
 }
 
 function isChecked(path: string, wanted: string[]): boolean {
-  if (wanted.length > 0) return wanted.some((prefix) => path.startsWith(prefix));
-  return !notYetPlain.includes(roomOf(path));
+  return wanted.length === 0 || wanted.some((prefix) => path.startsWith(prefix));
 }
 
 if (require.main === module) {
