@@ -40,6 +40,7 @@ export const fileSchema = luaClass("HunkFile", {
     .boolean()
     .describe("the file is one hunk with no lines, as when it is deleted or binary"),
   is_latin1: z.boolean().describe("its bytes are no Unicode, and were read as Latin-1"),
+  note: text.optional().describe("what the lines of its hunks do not show, as in `new, link`"),
   text: text.optional().describe("as Codex left it; sent once for each version"),
   hunks: z.array(hunkSchema),
   listed: z.array(listed).describe("the hunks in the file on disk"),

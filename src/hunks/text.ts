@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 
 /** A larger file is not split into lines: all of its change is one hunk. */
-const MAX_BYTES = 8 * 2 ** 20;
+export const MAX_BYTES = 8 * 2 ** 20;
 const BOM = "\ufeff";
 
 export interface Form {

@@ -19,6 +19,7 @@ import {
 import { createComparer, listing } from "./comparer";
 import { onDisk, textOf, type Content } from "./content";
 import { idsOf, join, ownLinesOf } from "./joining";
+import { noteOn } from "./note";
 import { createOutbox } from "./outbox";
 import type { Place } from "./places";
 import { openRecords, type Entry } from "./records";
@@ -286,6 +287,7 @@ export class WorkspaceHunks {
       listed: listing(entry, places, file),
       is_whole: entry.isWhole,
       is_latin1: entry.isLatin1,
+      note: await noteOn(this.comparer, entry),
       text: text && joined(text.lines),
     });
   }

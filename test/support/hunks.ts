@@ -10,3 +10,14 @@ export const hasHunks = ({ nvim, project }: World, ...expected: string[]) =>
       ({ path, first, kind }) => `${relative(project.root, path)}:${first} ${kind}`,
     );
   }, expected);
+
+/** Waits until the files that have a note are these, by their names in the project. */
+export const hasNotes = ({ nvim, project }: World, expected: Record<string, string>) =>
+  becomes(async () => {
+    const files = "vim.tbl_values(require('codex.hunks.files').by_path)";
+    const notes: [string, string?][] = await nvim.get(
+      `vim.tbl_map(function(file) return { file.path, file.note } end, ${files})`,
+    );
+    const noted = notes.filter(([, note]) => note);
+    return Object.fromEntries(noted.map(([path, note]) => [relative(project.root, path), note]));
+  }, expected);

@@ -143,6 +143,7 @@
 ---@field version string
 ---@field is_whole boolean the file is one hunk with no lines, as when it is deleted or binary
 ---@field is_latin1 boolean its bytes are no Unicode, and were read as Latin-1
+---@field note string? what the lines of its hunks do not show, as in `new, link`
 ---@field text string? as Codex left it; sent once for each version
 ---@field hunks codex.StoredHunk[]
 ---@field listed codex.ListedHunk[] the hunks in the file on disk

@@ -218,6 +218,7 @@ function M.put(file, buf)
   local listed = file.listed
   if known and known.version == file.version then
     known.hunks = file.hunks
+    known.note = file.note
   elseif file.text or file.is_whole then
     M.drop(file.path)
     file.listed = {}
