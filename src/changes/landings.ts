@@ -1,5 +1,6 @@
 // Writes a task's work into the user's files. The journal has it like a turn, so it gives hunks and can be undone.
-import { succeed, type Result } from "../base/outcome";
+import type { Outcome } from "../base/outcome";
+import { isAs } from "../checkpoints/apply-plan";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
@@ -12,12 +13,17 @@ import type { SaveLogs } from "./save-logs";
 
 const ID_START = "landing-";
 
+/** Runs once the files are written, before buffers are reloaded. */
+type OnWritten = (steps: Work["steps"]) => Promise<void>;
+
+export const newLandingId = (): string => `${ID_START}${Date.now()}-${process.pid}`;
+
 export interface Landing {
+  id: string;
   /** The task's. */
   name: string;
   work: Pick<Work, "steps" | "madeFolders" | "removedFolders">;
-  /** Runs once the files are written, before buffers are reloaded. */
-  onWritten(): Promise<void>;
+  onWritten: OnWritten;
 }
 
 export function createLandings(needs: {
@@ -31,29 +37,33 @@ export function createLandings(needs: {
 }) {
   const { checkpoints, journal, feed } = needs;
 
-  async function write(entry: TurnEntry, landing: Landing): Promise<Result<string>> {
+  async function write(entry: TurnEntry, landing: Landing): Promise<Outcome> {
     const { folder, steps, madeFolders, removedFolders } = entry;
     const store = await checkpoints.storeOf(folder);
     const applied = await store.apply(steps, { make: madeFolders, remove: removedFolders });
-    if (!applied.ok) return applied;
+    if (applied.ok) await announce(entry, landing.onWritten);
+    return applied;
+  }
+
+  async function announce(entry: TurnEntry, onWritten: OnWritten): Promise<void> {
+    const { folder, steps } = entry;
     // The landing is no part of a turn that is running here, be it this Neovim's or another's.
     needs.otherEdits.add(steps);
     await needs.saveLogs.addToOthers(pathsOf(entry));
-    await landing.onWritten();
+    await onWritten(steps);
     const touched = pathsOf(entry).map((path) => ({ from: path, to: path }));
     await Promise.all([
       needs.editor.module(reloadLua).refresh({ root: folder, touched }),
       feed.emit("turn", entry),
     ]);
-    return succeed(entry.id);
   }
 
   return {
-    /** All files change or none does. Gives the landing's id. */
-    async land(root: string, landing: Landing): Promise<Result<string>> {
+    /** All files change or none does. */
+    async land(root: string, landing: Landing): Promise<Outcome> {
       const at = Date.now();
       const entry: TurnEntry = {
-        ...needs.lifecycle.newTurn({ id: `${ID_START}${at}-${process.pid}`, at, folder: root }),
+        ...needs.lifecycle.newTurn({ id: landing.id, at, folder: root }),
         ...landing.work,
         source: "landing",
         task: landing.name,
@@ -63,6 +73,19 @@ export function createLandings(needs: {
       const written = saved.ok ? await feed.writing(() => write(entry, landing)) : saved;
       if (!written.ok) await journal.remove(entry);
       return written;
+    },
+
+    /** For a landing that a kill or a fault cut short. Gives whether its files were written. */
+    async finish(root: string, id: string, onWritten: OnWritten): Promise<boolean> {
+      await (await checkpoints.storeOf(root)).recover();
+      const entry = await journal.turn(root, id);
+      if (!entry) return false;
+      const isWritten =
+        entry.steps.some(({ path, after }) => isAs(path, after)) &&
+        !entry.steps.some(({ path, before }) => isAs(path, before));
+      if (isWritten) await feed.writing(() => announce(entry, onWritten));
+      else await journal.remove(entry);
+      return isWritten;
     },
 
     /** Nothing, if the journal no longer has it. */

@@ -273,6 +273,8 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
         pruneIfDue();
       }).then(outcomeOf),
 
+    recover: () => inOrder(() => recover(home, folder)),
+
     apply: (changes, folders = { make: [], remove: [] }) =>
       inOrder(() =>
         attempt("The files could not be changed", async () => {

@@ -25,12 +25,14 @@ function decoded(buffer: Buffer): string {
   return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
 }
 
-/** The file's lines for display: decoded, and without a BOM or the CR of CRLF. */
-export function displayLines(bytes: Bytes | undefined): string[] {
-  const text = decoded(bufferOf(bytes ?? ""));
-  const plain = text
+/** The file's text: decoded, and without a BOM or the CR of CRLF. */
+export const plainText = (bytes: Bytes | undefined): string =>
+  decoded(bufferOf(bytes ?? ""))
     .replace(/^\ufeff/, "")
-    .replaceAll("\r\n", "\n")
-    .replace(/\n$/, "");
+    .replaceAll("\r\n", "\n");
+
+/** The file's lines for display. */
+export function displayLines(bytes: Bytes | undefined): string[] {
+  const plain = plainText(bytes).replace(/\n$/, "");
   return unambiguous(plain).split("\n");
 }

@@ -1,7 +1,6 @@
 // Removing a task's worktree, and bringing it back. Its files are stored as a tree before it goes.
 import { existsSync } from "node:fs";
-import { mkdir, readdir, rm } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { mkdir } from "node:fs/promises";
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
 import { listed } from "../changes/wording";
@@ -10,13 +9,12 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { isRunning } from "../host/neovim-process";
-import type { Settings } from "../host/settings";
 import type { Sessions } from "../terminal/sessions";
 import { jobsOf, stopJobs } from "../threads/jobs";
 import { buffersLua } from "./contract";
 import type { Messenger } from "./messages";
-import { hasWorktree, type ProjectTasks, type Task } from "./project-tasks";
-import { hasLanded, hasUnlandedWork } from "./records";
+import { hasWorktree, lossOf, type Task } from "./project-tasks";
+import { hasUnlandedWork } from "./records";
 import {
   addWorktree,
   copyIncluded,
@@ -29,8 +27,7 @@ import type { States } from "./state";
 import type { TaskList } from "./task-list";
 import { nestedRepositoriesIn } from "./tree-work";
 
-const HOUR_MS = 60 * 60 * 1000;
-const REMEMBERED_DAYS = 30;
+export const REMEMBERED_DAYS = 30;
 const DROP = "Drop it";
 
 export function createCleanup(needs: {
@@ -38,7 +35,6 @@ export function createCleanup(needs: {
   link: Link;
   log: Log;
   dialogs: Dialogs;
-  settings: Settings;
   sessions: Sessions;
   tasks: TaskList;
   states: States;
@@ -54,6 +50,7 @@ export function createCleanup(needs: {
   /** Stores the worktree's files. Gives what removing it would lose, ignored files aside. */
   async function storeFiles(task: Task): Promise<string[]> {
     const { worktree, root, bases } = task.record;
+    if (lossOf(task.record) && existsSync(worktree)) return [`what is left in ${worktree}`];
     const snapshot = await task.project.snapshotOfTask(task);
     const first = bases[0]?.tree;
     if (!snapshot || !first || !hasWorktree(task.record)) return [];
@@ -73,8 +70,10 @@ export function createCleanup(needs: {
   }
 
   async function isInUse(task: Task): Promise<boolean> {
-    const { root, worktree } = task.record;
+    const { root, worktree, progress, starter } = task.record;
     return (
+      progress === "running" ||
+      (progress === "starting" && isRunning(starter)) ||
       tasks.busyThreadsOf(task).length > 0 ||
       needs.sessions.runningIn(root).length > 0 ||
       (await jobsIn(task)).length > 0 ||
@@ -82,59 +81,8 @@ export function createCleanup(needs: {
     );
   }
 
-  async function removeIfLanded(task: Task): Promise<void> {
-    const isDue = () => {
-      const { record } = task;
-      const hours = (Date.now() - record.activeAt) / HOUR_MS;
-      const isOld = hours >= needs.settings().tasks.remove_landed_after_hours;
-      return isOld && record.hasWorktree && record.progress === "ended" && hasLanded(record);
-    };
-    if (!isDue() || task.record.isCodexFolder || (await isInUse(task))) return;
-    await task.project.exclusively(task, async () => {
-      const atRisk = await storeFiles(task);
-      if (atRisk.length === 0 && isDue()) await remove(task);
-    });
-  }
-
-  function isExpired({ record }: Task): boolean {
-    const isOver = hasLanded(record) && (!record.hasWorktree || record.isCodexFolder);
-    const since = record.droppedAt ?? (isOver ? record.activeAt : Infinity);
-    return Date.now() - since > REMEMBERED_DAYS * 24 * HOUR_MS;
-  }
-
-  /** Also finishes what a killed host left half done. */
-  async function sweep(project: ProjectTasks): Promise<void> {
-    for (const name of await readdir(join(project.home, "tmp")).catch(() => [])) {
-      const path = join(project.home, "tmp", name);
-      if (!isRunning(parseInt(name))) await rm(path, { recursive: true, force: true });
-    }
-    for (const task of project.all()) {
-      const isHalfRemoved = () => {
-        const { worktree, droppedAt, isCodexFolder, progress, starter } = task.record;
-        const isBeingMade = progress === "starting" && isRunning(starter);
-        const isUnwanted = droppedAt !== undefined || (!task.record.hasWorktree && !isBeingMade);
-        return isUnwanted && !isCodexFolder && existsSync(dirname(worktree));
-      };
-      if (!isHalfRemoved()) await removeIfLanded(task);
-      else await project.exclusively(task, async () => isHalfRemoved() && remove(task));
-    }
-    const expired = project.all().filter(isExpired);
-    if (expired.length === 0) return;
-    for (const { record } of expired) await project.records.remove(record.id);
-    project.load();
-    // A record that cannot be read may need any of the trees.
-    if (project.records.ids().length > project.all().length) return;
-    await rm(join(project.home, "indexes"), { recursive: true, force: true });
-    project.records.makeFolders();
-    const needed = project.all().flatMap(({ record }) => [record, ...record.bases]);
-    await project.trees.collect(needed.flatMap(({ tree }) => tree ?? []));
-  }
-
-  async function confirmDrop(task: Task): Promise<boolean> {
+  async function confirmDrop(task: Task, atRisk: string[]): Promise<boolean> {
     const { name, isCodexFolder } = task.record;
-    const atRisk = task.starting
-      ? []
-      : await task.project.exclusively(task, () => storeFiles(task));
     const isWorking = task.starting !== undefined || (await isInUse(task));
     if (!isWorking && !hasUnlandedWork(task.record) && atRisk.length === 0) return true;
     const state = isWorking ? "is still in use" : "has work that has not landed";
@@ -170,19 +118,30 @@ export function createCleanup(needs: {
   }
 
   return {
-    sweep,
+    isInUse,
+    storeFiles,
+    remove,
 
     async drop(task: Task): Promise<Outcome> {
       if (task.record.droppedAt !== undefined)
         return fail(`${task.record.name} is dropped already.`);
-      if (!(await confirmDrop(task))) return OK;
+      const { project } = task;
+      const atRisk = task.starting ? [] : await project.exclusively(task, () => storeFiles(task));
+      if (!(await confirmDrop(task, atRisk))) return OK;
       await needs.messenger.stop(task);
       await stopJobs(link, await jobsIn(task));
-      await task.project.exclusively(task, async () => {
-        await storeFiles(task);
-        await task.project.update(task, () => ({ droppedAt: Date.now(), progress: "ended" }));
+      const dropped = await project.exclusively(task, async () => {
+        const unasked = (await storeFiles(task)).filter((each) => !atRisk.includes(each));
+        if (unasked.length > 0) {
+          return fail(
+            `Nothing was dropped, since this would be lost: ${listed(unasked)}. Try again.`,
+          );
+        }
+        await project.update(task, () => ({ droppedAt: Date.now(), progress: "ended" }));
         await remove(task);
+        return OK;
       });
+      if (!dropped.ok) return dropped;
       await states.publishNow(task);
       const { name } = task.record;
       log.notify(

@@ -1,12 +1,23 @@
 // A lock between the hosts of several Neovims. It is a link whose target is the holder's process id, so
 // taking it is one step, and a killed holder is noticed at once.
-import { readlink, rm, symlink } from "node:fs/promises";
+import { lstat, readlink, rm, symlink } from "node:fs/promises";
+import { uptime } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import { codeOf } from "../checkpoints/disk";
 import { isRunning } from "../host/neovim-process";
 
 const RETRY_MS = 20;
 const PATIENCE_MS = 120_000;
+
+/** A process id from before the machine started may be another program's now. */
+async function isAbandoned(path: string): Promise<boolean> {
+  try {
+    const [holder, { mtimeMs }] = await Promise.all([readlink(path), lstat(path)]);
+    return !isRunning(Number(holder)) || mtimeMs < Date.now() - uptime() * 1000;
+  } catch {
+    return false;
+  }
+}
 
 async function tryLock(path: string): Promise<boolean> {
   try {
@@ -15,8 +26,12 @@ async function tryLock(path: string): Promise<boolean> {
   } catch (error) {
     if (codeOf(error) !== "EEXIST") throw error;
   }
-  const holder = await readlink(path).catch(() => undefined);
-  if (holder !== undefined && !isRunning(Number(holder))) await rm(path, { force: true });
+  if (await isAbandoned(path)) {
+    // Of two that find the lock abandoned, the second must not remove what the first has taken since.
+    await withLock(`${path}.takeover`, async () => {
+      if (await isAbandoned(path)) await rm(path, { force: true });
+    });
+  }
   return false;
 }
 

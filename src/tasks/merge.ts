@@ -1,7 +1,6 @@
 // What git's merge of a task into the user's files gives, and which lines are in the way.
 import { join } from "node:path";
-import { contentOf } from "../checkpoints/blobs";
-import { statOf, textOf } from "../checkpoints/disk";
+import { parentsOf, statOf, textOf } from "../checkpoints/disk";
 import { displayLines } from "../diff/bytes";
 import { changedRuns, type Hunk } from "../diff/lines";
 import type { ContestedLines } from "./contract";
@@ -10,6 +9,7 @@ import { FOLDER, NESTED_REPOSITORY, type TreeChange, type Trees } from "./trees"
 
 const SIGNED_FILES = 50;
 const DIFF_MS = 200;
+const LINK = "120000";
 const MARKER = /^(<{7} YOURS|>{7} TASK)/m;
 
 export interface Sides {
@@ -24,6 +24,8 @@ export interface Merge {
   tree: string;
   /** From the user's files to `tree`. */
   changes: TreeChange[];
+  /** New files besides `tree`: the task's side of each conflict that has no markers. */
+  copies: TreeChange[];
   /** The paths in the user's checkout. */
   conflicts: string[];
   /** Those of the conflicts that no marker can stand for: an ignored file is where the task has a new one. */
@@ -35,12 +37,36 @@ export const isFile = ({ before, after }: TreeChange): boolean =>
 
 export const pathIn = (folder: string, name: string): string => join(folder, textOf(name));
 
-/** The task's Codex was asked to resolve these, and has left markers in them. */
-function stillMarked({ record }: Task): string[] {
-  return record.marked.filter((name) => {
-    const content = contentOf(pathIn(record.worktree, name))?.content;
-    return content !== undefined && MARKER.test(content.toString("latin1"));
-  });
+/** A file, or the copy of one side that stands beside it. */
+const withoutSide = (name: string) => name.replace(/~(YOURS|TASK)$/, "");
+
+/** The task's Codex was asked to resolve these, and has left markers in them or a copy beside them. */
+async function stillMarked({ record, project }: Task, changes: TreeChange[]): Promise<string[]> {
+  const marked = new Set(record.marked);
+  const files = changes.filter(
+    (change) => isFile(change) && change.after && marked.has(withoutSide(change.name)),
+  );
+  const contents = await project.trees.read(files.flatMap(({ after }) => after?.blob ?? []));
+  const hasMarker = (at: number) => MARKER.test(contents[at]?.toString("latin1") ?? "");
+  return files
+    .filter(({ name }, at) => !marked.has(name) || hasMarker(at))
+    .map(({ name }) => withoutSide(name));
+}
+
+/** Git keeps only the user's side of a binary file or a link. The task's goes beside it. */
+async function copiesOfTask(trees: Trees, tree: string, sides: Sides, unmarked: Set<string>) {
+  const differing = unmarked.size > 0 ? await trees.changes(tree, sides.task) : [];
+  return differing
+    .filter((change) => isFile(change) && change.after && unmarked.has(change.name))
+    .map(({ name, after }): TreeChange => ({ name: `${name}~TASK`, after }));
+}
+
+/** The names of new files in place of a link's files. Through that link, the disk shows others. */
+export function behindLinks(changes: TreeChange[]): Set<string> {
+  const links = changes.filter(({ before, after }) => before?.mode === LINK && !after);
+  const gone = new Set(links.map(({ name }) => `/${name}`));
+  const names = gone.size > 0 ? changes.map(({ name }) => name) : [];
+  return new Set(names.filter((name) => parentsOf(`/${name}`).some((each) => gone.has(each))));
 }
 
 export async function mergeOf(task: Task, sides: Sides): Promise<Merge> {
@@ -48,12 +74,17 @@ export async function mergeOf(task: Task, sides: Sides): Promise<Merge> {
   const { checkout } = task.record;
   const { tree, conflicts } = await trees.merge(checkout, sides);
   const changes = await trees.changes(sides.yours, tree);
+  const unmarked = new Set(conflicts);
+  for (const { name } of changes) unmarked.delete(name);
+  const copies = await copiesOfTask(trees, tree, sides, unmarked);
+  const hidden = behindLinks(changes);
   const blocked = changes
-    .filter((change) => isFile(change) && !change.before)
+    .filter((change) => isFile(change) && !change.before && !hidden.has(change.name))
     .map(({ name }) => pathIn(checkout, name))
     .filter((path) => statOf(path)?.isDirectory() === false);
-  const paths = [...conflicts, ...stillMarked(task)].map((name) => pathIn(checkout, name));
-  return { sides, tree, changes, blocked, conflicts: [...new Set([...paths, ...blocked])].sort() };
+  const names = [...conflicts, ...(await stillMarked(task, changes))];
+  const paths = new Set([...names.map((name) => pathIn(checkout, name)), ...blocked]);
+  return { sides, tree, changes, copies, blocked, conflicts: [...paths].sort() };
 }
 
 /** Git takes changes on neighbouring lines for a conflict too. */

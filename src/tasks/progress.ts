@@ -11,7 +11,7 @@ import { recentTurns } from "../threads/history";
 import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Outlooks } from "./outlooks";
-import type { Task } from "./project-tasks";
+import { lossOf, type Task } from "./project-tasks";
 import type { TaskList } from "./task-list";
 
 const LINE_CHARS = 200;
@@ -32,8 +32,9 @@ export function doingIn(root: string, item: Item): string | undefined {
   return undefined;
 }
 
-function problemIn({ status, error }: Turn): string | undefined {
-  return status === "failed" ? (error?.message ?? "The turn failed.") : undefined;
+function problemIn(turn: Turn | undefined): string | undefined {
+  if (!turn) return "Its thread cannot be read. Open its chat to see why.";
+  return turn.status === "failed" ? (turn.error?.message ?? "The turn failed.") : undefined;
 }
 
 function lastWordsIn({ status, items }: Turn): string | undefined {
@@ -101,7 +102,7 @@ export function followTasks(needs: {
       task.doing = undefined;
       await task.project.update(task, (record) => ({
         progress: "ended",
-        problem: turn ? problemIn(turn) : "Its thread cannot be read. Open its chat to see why.",
+        problem: lossOf(record) ?? problemIn(turn),
         lastWords: turn && lastWordsIn(turn),
         // A landing may have come in between.
         isRead: record.progress === "ended" && record.isRead,

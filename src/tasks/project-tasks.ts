@@ -132,6 +132,12 @@ export class ProjectTasks extends EventEmitter<{ change: [Task]; gone: [Task] }>
   }
 }
 
+/** Says so if the worktree was removed by someone else. */
+export const lossOf = (record: TaskRecord): string | undefined =>
+  record.hasWorktree && !hasWorktree(record)
+    ? "Its worktree was deleted. What it wrote since its files were last read is missing."
+    : undefined;
+
 /** False also for one that the user has deleted by hand. */
 export const hasWorktree = (record: TaskRecord): boolean =>
   record.hasWorktree && existsSync(join(record.worktree, ".git"));

@@ -14,6 +14,8 @@ const baseSchema = z.object({
   tree: text,
   /** Set if a landing made this the base. Undoing that landing brings back the base before it. */
   landingId: text.optional(),
+  /** For the user's files as a base: the task's last landing in them. Undoing it takes this base back too. */
+  afterLandingId: text.optional(),
   isUndone: z.boolean().optional(),
 });
 
@@ -36,6 +38,8 @@ const taskSchema = z.object({
   threadId: text.optional(),
   /** The files from which the task's work counts, oldest first. See `baseOf`. */
   bases: z.array(baseSchema),
+  /** Set while a landing writes the user's files, so that the next host can finish it. */
+  landing: z.object({ tree: text, landingId: text }).optional(),
   /** The task's files when they were last read. */
   tree: text.optional(),
   /** Files into which we wrote conflict markers, for the task's Codex to resolve. */
@@ -59,6 +63,9 @@ const fileSchema = z.object({ format: z.literal(FORMAT), task: taskSchema });
 
 /** What a merge of the task starts from: its last landing that stands, or else where it began. */
 export const baseOf = ({ bases }: TaskRecord) => bases.findLast(({ isUndone }) => !isUndone);
+
+export const landingIdOf = (base: z.infer<typeof baseSchema> | undefined): string | undefined =>
+  base?.landingId ?? base?.afterLandingId;
 
 export const hasUnlandedWork = (task: TaskRecord): boolean => task.tree !== baseOf(task)?.tree;
 

@@ -6,6 +6,7 @@ import { fail, succeed, type Result } from "../base/outcome";
 import { realPath } from "../base/paths";
 import { statOf, textOf } from "../checkpoints/disk";
 import { git, inputOf, listOf, NoGit, type GitCall } from "../checkpoints/git";
+import { plainText, readBytes } from "../diff/bytes";
 
 /** The first that can merge without a checkout. */
 const LEAST_GIT_MINOR = 38;
@@ -118,8 +119,13 @@ export async function hasCommit(top: string, commit: string): Promise<boolean> {
 
 /** Copies the ignored files that `.worktreeinclude` names. */
 export async function copyIncluded(top: string, worktree: string): Promise<void> {
-  const list = join(top, ".worktreeinclude");
-  const named = existsSync(list) ? await namesIn(top, ["-oi", `--exclude-from=${list}`]) : [];
+  // Git would not read a list in UTF-16 or Latin-1, so it gets the patterns one by one.
+  const patterns = plainText(readBytes(join(top, ".worktreeinclude")))
+    .split("\n")
+    .map((line) => line.replace(/(?<!\\)\s+$/, ""))
+    .filter((line) => line !== "" && !line.startsWith("#"))
+    .map((line) => `--exclude=${line}`);
+  const named = patterns.length > 0 ? await namesIn(top, ["-oi", ...patterns]) : [];
   const names = named.map(textOf);
   if (existsSync(join(top, ALWAYS_INCLUDED))) names.push(ALWAYS_INCLUDED);
   const options = {

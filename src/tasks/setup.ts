@@ -37,7 +37,7 @@ export function findSetup(folders: string[]): Result<Setup | undefined> {
       return fail(`In ${path}, setup.script must be a string. Correct that file.`);
     const { setup } = parsed.data;
     const own = process.platform === "darwin" ? setup?.darwin : setup?.linux;
-    const script = (own?.script ?? setup?.script ?? "").replaceAll("\r\n", "\n").trim();
+    const script = (own?.script ?? setup?.script ?? "").trim();
     if (script) return succeed({ script, folder });
   }
   return succeed(undefined);

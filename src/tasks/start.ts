@@ -105,7 +105,7 @@ export function createStarter(needs: {
       isCodexFolder: false,
       hasWorktree: false,
       bases: base ? [{ tree: base.tree }] : [],
-      marked: [],
+      marked: parent?.marked ?? [],
       progress: "starting",
       starter: needs.neovim().pid,
       isRead: true,

@@ -6,7 +6,7 @@ import { fail, succeed, type Result } from "../base/outcome";
 import { isLink } from "../checkpoints/blobs";
 import { statOf } from "../checkpoints/disk";
 import type { CheckpointStore, FileChange, FileState } from "../checkpoints/types";
-import { isFile, pathIn } from "./merge";
+import { behindLinks, isFile, pathIn } from "./merge";
 import { FOLDER, NESTED_REPOSITORY, type TreeChange, type Trees } from "./trees";
 
 export type TreeWork = Pick<Work, "steps" | "madeFolders" | "removedFolders">;
@@ -40,12 +40,13 @@ export async function workOf(
     trees.read(files.flatMap(({ after }) => after?.blob ?? [])),
   ]);
 
+  const hidden = behindLinks(changes);
   const steps: FileChange[] = [];
   const toStore: ({ content: Buffer; mode: number } | undefined)[] = [];
   const nextContent = contents.values();
   for (const [at, change] of files.entries()) {
     const path = pathIn(folder, change.name);
-    const before = captured[at];
+    const before = hidden.has(change.name) ? undefined : captured[at];
     if (before && !before.ok) return before;
     if (before?.value?.blob !== change.before?.blob)
       return fail(`${path} has just changed. Try again.`);
@@ -61,10 +62,13 @@ export async function workOf(
 
   const foldersOf = (isWanted: (change: TreeChange) => boolean) =>
     changes.filter(isWanted).map(({ name }) => pathIn(folder, name));
-  const made = foldersOf(({ before, after }) => !before && after?.mode === FOLDER);
+  const isNew = (name: string) => hidden.has(name) || !statOf(pathIn(folder, name))?.isDirectory();
+  const made = foldersOf(
+    ({ name, before, after }) => !before && after?.mode === FOLDER && isNew(name),
+  );
   return succeed({
     steps,
-    madeFolders: made.filter((path) => !statOf(path)?.isDirectory()),
+    madeFolders: made,
     removedFolders: foldersOf(({ before, after }) => before?.mode === FOLDER && !after),
   });
 }

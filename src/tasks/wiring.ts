@@ -21,12 +21,15 @@ import { createCleanup } from "./cleanup";
 import { adoptCodexWorktrees } from "./codex-worktrees";
 import { createTaskHandlers } from "./handlers";
 import { createLanding } from "./landing";
+import { createMerging } from "./merging";
 import { createMessenger } from "./messages";
 import { watchOutlooks } from "./outlooks";
 import { followTasks } from "./progress";
 import type { ProjectTasks } from "./project-tasks";
+import { createResolver } from "./resolving";
 import { createStarter } from "./start";
 import { createStates } from "./state";
+import { createSweep } from "./sweep";
 import { TaskList } from "./task-list";
 
 const SWEEP_EVERY_MS = 60 * 60 * 1000;
@@ -55,27 +58,19 @@ export function createTasks(needs: {
   const states = createStates({ editor, tasks, store, approvals });
   const outlooks = watchOutlooks({ tasks, log });
   const messenger = createMessenger({ editor, link, tasks });
-  const cleanup = createCleanup({
-    editor,
-    link,
-    log,
-    dialogs,
-    settings,
-    sessions,
-    tasks,
-    states,
-    messenger,
-  });
+  const cleanup = createCleanup({ editor, link, log, dialogs, sessions, tasks, states, messenger });
+  const sweep = createSweep({ settings, cleanup });
+  const merging = createMerging({ editor, link, log, checkpoints, landings, tasks });
+  const haveResolved = createResolver({ editor, log, checkpoints, merging, cleanup, messenger });
   const landing = createLanding({
     editor,
     log,
     dialogs,
     checkpoints,
     landings,
-    tasks,
     states,
-    cleanup,
-    messenger,
+    merging,
+    haveResolved,
   });
   const start = createStarter({
     link,
@@ -108,8 +103,8 @@ export function createTasks(needs: {
   /** An undo may have come since the records were written, and an undone task is not to be removed. */
   async function tidy(project: ProjectTasks): Promise<void> {
     try {
-      for (const task of project.all()) await landing.followUndos(task);
-      await cleanup.sweep(project);
+      for (const task of project.all()) await merging.catchUp(task);
+      await sweep(project);
     } catch (error) {
       log.write("error", traceOf(error));
     }

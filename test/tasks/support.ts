@@ -84,3 +84,16 @@ export async function goOn(world: World, name: string, ...replies: Reply[]) {
   await world.nvim.command("wincmd p");
   return reaches(world, name, "done");
 }
+
+/** Asks for what a key of the board does, without the board. */
+export const act = ({ nvim }: World, id: string, action: string) =>
+  nvim.lua('require("codex.host.request").post("tasks_act", ...)', { key: id, action });
+
+/** Waits until every request is settled. If a picker has `entry` meanwhile, that is chosen. */
+export const settleChoosing = (world: World, entry: RegExp) =>
+  eventually(async () => {
+    const labels: string[] = await world.nvim.get("T.picker and T.picker.labels or {}");
+    const index = labels.findIndex((label) => entry.test(label));
+    if (index >= 0) await world.nvim.lua("T.picker.choose(...)", index + 1);
+    assert.equal(await world.unsettled(), 0);
+  });
