@@ -1,5 +1,5 @@
-import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
+import { plainText } from "../base/plain-text";
 import { unambiguous } from "../base/visible";
 
 /** A file's content with one character for each byte, so that no encoding can alter it. */
@@ -18,21 +18,8 @@ export function readBytes(path: string): Bytes | undefined {
   }
 }
 
-function decoded(buffer: Buffer): string {
-  const mark = buffer.length % 2 === 0 ? buffer.toString("hex", 0, 2) : "";
-  if (mark === "fffe") return buffer.toString("utf16le");
-  if (mark === "feff") return buffer.swap16().toString("utf16le");
-  return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
-}
-
-/** The file's text: decoded, and without a BOM or the CR of CRLF. */
-export const plainText = (bytes: Bytes | undefined): string =>
-  decoded(bufferOf(bytes ?? ""))
-    .replace(/^\ufeff/, "")
-    .replaceAll("\r\n", "\n");
-
 /** The file's lines for display. */
 export function displayLines(bytes: Bytes | undefined): string[] {
-  const plain = plainText(bytes).replace(/\n$/, "");
+  const plain = plainText(bufferOf(bytes ?? "")).replace(/\n$/, "");
   return unambiguous(plain).split("\n");
 }

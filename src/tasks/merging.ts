@@ -24,6 +24,7 @@ export function endLanding(task: Task, { isWritten }: { isWritten: boolean }): P
       marked: [],
       isRead: true,
       activeAt: Date.now(),
+      landedAt: Date.now(),
     };
   });
 }

@@ -3,6 +3,7 @@ import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
 import { asTyped } from "../base/shell-command";
+import { startTimeOf } from "../changes/history-patches";
 import { labelOf } from "../diff/preview";
 import { traceOf, type Log } from "../editor/log";
 import type { Conversation, Conversations } from "../project/conversations";
@@ -12,6 +13,7 @@ import type { SavedThreads } from "../threads/saved";
 import type { ThreadStore } from "../threads/store";
 import type { Outlooks } from "./outlooks";
 import { lossOf, type Task } from "./project-tasks";
+import { onceThereIsRoom, type TaskRecord } from "./records";
 import type { TaskList } from "./task-list";
 
 const LINE_CHARS = 200;
@@ -36,6 +38,9 @@ function problemIn(turn: Turn | undefined): string | undefined {
   if (!turn) return "Its thread cannot be read. Open its chat to see why.";
   return turn.status === "failed" ? (turn.error?.message ?? "The turn failed.") : undefined;
 }
+
+const hasLandedSince = ({ landedAt = 0 }: TaskRecord, turn: Turn | undefined): boolean =>
+  turn !== undefined && landedAt > startTimeOf(turn);
 
 function lastWordsIn({ status, items }: Turn): string | undefined {
   if (status === "interrupted") return "Stopped";
@@ -85,7 +90,7 @@ export function followTasks(needs: {
   }
 
   /** A task is done only once its files have been read, so its conflicts are known by then. */
-  async function endIfIdle(task: Task): Promise<void> {
+  async function noteEndIfIdle(task: Task): Promise<void> {
     const { threadId, progress } = task.record;
     const isBusy = () => tasks.busyThreadsOf(task).length > 0;
     if (!threadId || progress !== "running" || !link.kind || ending.has(task) || isBusy()) return;
@@ -104,14 +109,16 @@ export function followTasks(needs: {
         progress: "ended",
         problem: lossOf(record) ?? problemIn(turn),
         lastWords: turn && lastWordsIn(turn),
-        // A landing may have come in between.
-        isRead: record.progress === "ended" && record.isRead,
+        // Another Neovim may have noted this end already, or the turn's work may have landed.
+        isRead: record.isRead && (record.progress === "ended" || hasLandedSince(record, turn)),
         activeAt: turn?.completedAt ? turn.completedAt * 1000 : Date.now(),
       }));
     } finally {
       ending.delete(task);
     }
   }
+
+  const endIfIdle = (task: Task) => onceThereIsRoom(() => noteEndIfIdle(task));
 
   /** For a turn that may have ended while no host listened. */
   async function catchUp(task: Task): Promise<void> {

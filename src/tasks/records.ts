@@ -4,9 +4,12 @@ import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
+import { codeOf } from "../checkpoints/disk";
 import { withLock } from "./lock";
 
 export const FORMAT = 1;
+
+const RETRY_MS = 2000;
 
 const text = z.string();
 
@@ -54,6 +57,7 @@ const taskSchema = z.object({
   createdAt: z.number(),
   /** When its last turn began or ended, or it landed. */
   activeAt: z.number(),
+  landedAt: z.number().optional(),
   droppedAt: z.number().optional(),
 });
 export type TaskRecord = z.infer<typeof taskSchema>;
@@ -75,6 +79,17 @@ export const hasLanded = (task: TaskRecord): boolean =>
 /** lua/codex/tasks/stored.lua finds the folder in the same way. */
 export const homeOf = (dataFolder: string, project: string): string =>
   join(dataFolder, "codex-tasks", createHash("sha256").update(project).digest("hex").slice(0, 12));
+
+/** For noting what has happened already. On a full disk it returns, and tries again until there is room. */
+export async function onceThereIsRoom(note: () => Promise<void>): Promise<void> {
+  try {
+    await note();
+  } catch (error) {
+    if (!["ENOSPC", "EDQUOT"].includes(codeOf(error) ?? "")) throw error;
+    // No caller is left to hear of another fault. The next host catches up with the task.
+    setTimeout(() => void onceThereIsRoom(note).catch(() => {}), RETRY_MS).unref();
+  }
+}
 
 export function createRecords(home: string) {
   const folder = join(home, "tasks");

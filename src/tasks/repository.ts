@@ -4,9 +4,9 @@ import { copyFile, cp, mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fail, succeed, type Result } from "../base/outcome";
 import { realPath } from "../base/paths";
+import { plainText } from "../base/plain-text";
 import { statOf, textOf } from "../checkpoints/disk";
 import { git, inputOf, listOf, NoGit, type GitCall } from "../checkpoints/git";
-import { plainText, readBytes } from "../diff/bytes";
 
 /** The first that can merge without a checkout. */
 const LEAST_GIT_MINOR = 38;
@@ -119,9 +119,10 @@ export async function hasCommit(top: string, commit: string): Promise<boolean> {
 
 /** Copies the ignored files that `.worktreeinclude` names. */
 export async function copyIncluded(top: string, worktree: string): Promise<void> {
+  const list = hasIncludeList(top) ? plainText(await readFile(join(top, ".worktreeinclude"))) : "";
   // Git would not read a list in UTF-16 or Latin-1, so it gets the patterns one by one.
-  const patterns = plainText(readBytes(join(top, ".worktreeinclude")))
-    .split("\n")
+  const patterns = list
+    .split(/[\r\n]/)
     .map((line) => line.replace(/(?<!\\)\s+$/, ""))
     .filter((line) => line !== "" && !line.startsWith("#"))
     .map((line) => `--exclude=${line}`);

@@ -23,7 +23,7 @@ import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { nameFor } from "./naming";
 import type { ProjectTasks, Task } from "./project-tasks";
-import { baseOf, type TaskRecord } from "./records";
+import { baseOf, onceThereIsRoom, type TaskRecord } from "./records";
 import * as repositories from "./repository";
 import * as setups from "./setup";
 import type { States } from "./state";
@@ -289,7 +289,7 @@ export function createStarter(needs: {
       fail(`The task could not start: ${messageOf(error)}.`),
     );
     try {
-      await noteOutcome(task, outcome);
+      await onceThereIsRoom(() => noteOutcome(task, outcome));
     } finally {
       task.starting = undefined;
     }

@@ -1,8 +1,20 @@
 // The soak's model. A word such as `[patch#12]` in a prompt tells it what to do, and is obeyed
 // once.
-import { askToRun, exec, held, say, spawnAgent, textOf, together, type Reply } from "./model";
+import {
+  applyPatch,
+  askToRun,
+  exec,
+  held,
+  say,
+  spawnAgent,
+  textOf,
+  together,
+  type Reply,
+} from "./model";
 import type { Files } from "./soak-files";
 import type { World } from "./world";
+
+export const filesOfTask = (id: string) => ["a", "b", "c"].map((name) => `task-${id}/${name}.txt`);
 
 export function modelOf(world: World, files: Files, count: (what: string) => void) {
   const played = new Set<string>();
@@ -34,6 +46,9 @@ export function modelOf(world: World, files: Files, count: (what: string) => voi
         ),
     ],
     other: [() => files.edit(+id % 3 ? "patch" : "command", "edits by the second Codex")],
+    task: [
+      () => applyPatch(...filesOfTask(id).flatMap((file) => [`*** Add File: ${file}`, `+${file}`])),
+    ],
     long: [+id % 2 ? patch : command, think, +id % 3 ? patch : command],
   });
 

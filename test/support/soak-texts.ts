@@ -15,6 +15,8 @@ export function textsOf(world: World) {
    * them.
    */
   const queued = new Set<string>();
+  /** The tokens of tasks' prompts. Each has a thread of its own, so they keep no order. */
+  const unordered = new Set<string>();
   const returned = new Set<string>();
   /** The tokens that came back into the chat's input, and are sent again with the next message. */
   const resent = new Set<string>();
@@ -85,6 +87,8 @@ export function textsOf(world: World) {
     const passes = (token: string, other: string) =>
       places.get(token) > places.get(other) &&
       !resent.has(other) &&
+      !unordered.has(token) &&
+      !unordered.has(other) &&
       (queued.has(token) || !queued.has(other));
     const early = arrived.flatMap((token, index) => {
       const passed = arrived.slice(index + 1).find((other) => passes(token, other));
@@ -107,6 +111,7 @@ export function textsOf(world: World) {
   return {
     accepted,
     queued,
+    unordered,
     returned,
     next,
     send,

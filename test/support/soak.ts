@@ -8,6 +8,7 @@ import { SEED } from "./property";
 import { FILES, filesOf } from "./soak-files";
 import { modelOf } from "./soak-model";
 import { commonOperations, type Stage, type User } from "./soak-operations";
+import { taskOperations } from "./soak-tasks";
 import { textsOf } from "./soak-texts";
 import { startWorld, type World } from "./world";
 
@@ -35,13 +36,19 @@ export function soak(view: string, userOf: (stage: Stage) => User) {
       stock: true,
       fallback: () => model.reply(),
     });
+    world.project.git("commit", "-qm", "first", "--allow-empty");
     const texts = textsOf(world);
     const files = filesOf(world, count);
     const model = modelOf(world, files, count);
     const stage = { world, setup, texts, files, model, count };
     const user = userOf(stage);
     await user.arrive?.();
-    const operations = { ...commonOperations(stage, user), ...user.operations };
+    const tasks = taskOperations(stage, user);
+    const operations = {
+      ...commonOperations(stage, user),
+      ...tasks.operations,
+      ...user.operations,
+    };
     const names = Object.entries(operations).map(([name, [weight]]) => ({
       weight,
       arbitrary: fc.constant(name),
@@ -62,6 +69,7 @@ export function soak(view: string, userOf: (stage: Stage) => User) {
 
     checkDialogs(world);
     await files.check();
+    await tasks.check();
     const tally = Object.entries(counts).map(([what, times]) => `${times} ${what}`);
     console.log(`      ${texts.check()}; ${tally.join(", ")}`);
   });

@@ -18,7 +18,17 @@ const LINK_TARGETS = ["e", "a", "nowhere"];
 const name = fc.constantFrom(...NAMES);
 const kind = fc.constantFrom<File["kind"]>("text", "text", "crlf", "unended", "binary", "link");
 const edit = fc.record({
-  how: fc.constantFrom("line", "line", "line", "put", "put", "remove", "mode", "move", "moveFolder"),
+  how: fc.constantFrom(
+    "line",
+    "line",
+    "line",
+    "put",
+    "put",
+    "remove",
+    "mode",
+    "move",
+    "moveFolder",
+  ),
   pick: fc.nat(99),
   line: fc.nat(11),
   name,

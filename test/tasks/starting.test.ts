@@ -233,6 +233,20 @@ describe("what a task needs besides its files", () => {
     );
   });
 
+  it("is found in a .worktreeinclude and a set-up file in UTF-16", async () => {
+    const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, "utf16le");
+    const files = {
+      ...ignored,
+      ".worktreeinclude": utf16("# secrets\r\n.env \r\n"),
+      ".codex/environments/environment.toml": utf16('[setup]\r\nscript = "cp .env out"\r\n'),
+    };
+    const world = await startProject({ files });
+    await world.nvim.command("CodexTask job");
+    await answer(world, /cp \.env out/, "CodexAccept");
+    const { folder } = await reaches(world, "job", "done");
+    assert.match(treeOf(folder).out, /KEY=1/);
+  });
+
   it("is named in one message if nothing gives it", async () => {
     const world = await startProject({ files: ignored });
     await runTask(world, "first");

@@ -89,11 +89,13 @@ export async function goOn(world: World, name: string, ...replies: Reply[]) {
 export const act = ({ nvim }: World, id: string, action: string) =>
   nvim.lua('require("codex.host.request").post("tasks_act", ...)', { key: id, action });
 
-/** Waits until every request is settled. If a picker has `entry` meanwhile, that is chosen. */
+/** Fails unless every request is settled. If a picker has `entry`, that is chosen. */
+export async function assertSettled(world: World, entry: RegExp) {
+  const labels: string[] = await world.nvim.get("T.picker and T.picker.labels or {}");
+  const index = labels.findIndex((label) => entry.test(label));
+  if (index >= 0) await world.nvim.lua("T.picker.choose(...)", index + 1);
+  assert.equal(await world.unsettled(), 0);
+}
+
 export const settleChoosing = (world: World, entry: RegExp) =>
-  eventually(async () => {
-    const labels: string[] = await world.nvim.get("T.picker and T.picker.labels or {}");
-    const index = labels.findIndex((label) => entry.test(label));
-    if (index >= 0) await world.nvim.lua("T.picker.choose(...)", index + 1);
-    assert.equal(await world.unsettled(), 0);
-  });
+  eventually(() => assertSettled(world, entry));
