@@ -6,6 +6,7 @@ import { idle, longRun, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
 import { firstSend, load, readySend } from "./sending";
+import { streamingTasks, tasks } from "./tasks";
 import { tools } from "./tools";
 import { undo } from "./undo";
 
@@ -24,6 +25,8 @@ const benchmarks = {
   revertAll,
   keysAmongHunks,
   newFiles,
+  tasks,
+  streamingTasks,
   tools,
   feedback,
   idle,
