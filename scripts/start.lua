@@ -5,6 +5,20 @@ vim.o.swapfile = false
 vim.o.statusline = "%f %m%=%{v:lua.require'codex'.statusline()} "
 vim.o.winbar = "%{&buftype == '' ? ']r [r next and previous hunk · gk keep · gK revert · u undo' : ''}"
 
+--- The next thing to try with tasks.
+function _G.task_hint()
+  local status = require("codex").status()
+  if status.tasks > 0 then
+    return " :CodexTasks opens the board, where L lands a task that is done"
+  elseif #require("codex").tasks() > 0 then
+    return " What has landed shows as hunks: ]r goes there, and :CodexUndo takes it back"
+  end
+  return " Try  :CodexTask " .. vim.env.CODEX_NVIM_TASKS:gsub("\n", "  and  :CodexTask ")
+end
+vim.o.showtabline = 2
+vim.o.tabline = "%{v:lua.task_hint()}"
+vim.api.nvim_create_autocmd("User", { pattern = "CodexTaskChanged", command = "redrawtabline" })
+
 vim.keymap.set({ "n", "x" }, "gk", "<Plug>(codex-keep)")
 vim.keymap.set({ "n", "x" }, "gK", "<Plug>(codex-revert)")
 vim.keymap.set("n", "]r", "<Plug>(codex-next-hunk)")

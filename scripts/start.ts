@@ -4,49 +4,12 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join, relative } from "node:path";
 import { cleanUp } from "../test/support/cleanup";
-import { applyPatch, run, say, together } from "../test/support/model";
-import { eventually } from "../test/support/poll";
+import { becomes, comesToMatch, eventually } from "../test/support/poll";
 import { checkout, codex, createSandbox, nvimProgram } from "../test/support/sandbox";
-import { startWorld } from "../test/support/world";
+import { startWorld, type World } from "../test/support/world";
+import { commitFiles, fallback, files, PROMPT, TASKS } from "./start-demo";
 
-const files = {
-  "greet.lua": `local function greet(name)
-  return "Hello, " .. name
-end
-
-local function shout(name)
-  print("debug: shout")
-  return greet(name):upper()
-end
-
-print(shout(nil))
-`,
-};
-
-const PROMPT = "Make greet.lua cope with a missing name, tidy it, and add a changelog.";
-
-/** Works in code mode, as Codex's default models do. A request with no prompt has a tool's output. */
-const fallback = (prompt: string) =>
-  prompt === ""
-    ? say("`greet` now copes with a missing name.")
-    : together(
-        applyPatch(
-          "*** Update File: greet.lua",
-          "@@",
-          '-  return "Hello, " .. name',
-          '+  return "Hello, " .. (name or "stranger")',
-          "@@",
-          '-  print("debug: shout")',
-          "@@",
-          " print(shout(nil))",
-          '+print(shout("Ada"))',
-        ),
-        run("echo '- Greet strangers too.' > CHANGELOG.md"),
-      );
-
-async function demonstrate() {
-  console.log("No terminal: reviewing a turn of real Codex, with a scripted local model.");
-  const { nvim, model, project, submit, settled } = await startWorld({ files, fallback });
+async function showReview({ nvim, model, project, submit, settled }: World) {
   const hunks = (): Promise<{ path: string; first: number; kind: string }[]> =>
     nvim.get('require("codex").hunks()');
   await nvim.command("edit greet.lua | 1,3CodexSend");
@@ -60,9 +23,29 @@ async function demonstrate() {
   console.log(`\nAfter reverting the last and keeping the rest:\n\n${project.read("greet.lua")}`);
 }
 
+async function showTasks({ nvim, project, status }: World) {
+  const board = (): Promise<string> => nvim.get("T.text(T.buffers('codex_tasks')[1])");
+  for (const prompt of TASKS) await nvim.command(`CodexTask ${prompt}`);
+  await becomes(async () => (await status()).tasks_done, TASKS.length);
+  await nvim.command("CodexLand add-tests");
+  await nvim.command("CodexTasks");
+  await comesToMatch(board, /^Landed/m);
+  console.log(`The board, after two tasks and :CodexLand add-tests:\n\n${await board()}`);
+  console.log(`\nThe landed greet_test.lua:\n\n${project.read("greet_test.lua")}`);
+}
+
+async function demonstrate() {
+  console.log("No terminal: a turn and two tasks of real Codex, with a scripted local model.");
+  const world = await startWorld({ files, fallback });
+  commitFiles(world.project);
+  await showReview(world);
+  await showTasks(world);
+}
+
 async function openEditor() {
   const isLoggedIn = spawnSync(codex, ["login", "status"]).status === 0;
   const { project, env } = await createSandbox({ files, fallback });
+  commitFiles(project);
   const greeting = isLoggedIn
     ? "Using your Codex login. Try :CodexAsk Fix the crash in greet.lua"
     : "No Codex login: a scripted model is about to edit this file.";
@@ -74,6 +57,7 @@ async function openEditor() {
       ...(isLoggedIn ? { PATH: env.PATH } : env),
       CODEX_NVIM_CHECKOUT: checkout,
       CODEX_NVIM_GREETING: greeting,
+      CODEX_NVIM_TASKS: TASKS.join("\n"),
       CODEX_NVIM_PROMPT: isLoggedIn ? undefined : PROMPT,
     },
     stdio: "inherit",

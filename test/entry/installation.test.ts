@@ -213,10 +213,10 @@ describe("installation", () => {
     await chatsWithATool(world);
   });
 
-  it("shows a send and its review on npm start with no terminal", async () => {
+  it("shows a send, its review and a landed task on npm start with no terminal", async () => {
     assert.match(
       await run(checkout, "npm", "start"),
-      /The model received:\n\n@greet.lua#L1-3\n```lua\n[^]*greet.lua:2 change[^]*nil\)\)\n\n$/,
+      /The model received:\n\n@greet.lua#L1-3\n```lua\n[^]*greet.lua:2 change[^]*nil\)\)\n\nThe board[^]*write-a-readme .*1 file[^]*Landed\n {2}add-tests[^]*assert\(pcall/,
     );
   });
 });
