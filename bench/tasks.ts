@@ -97,7 +97,9 @@ export const tasks = () =>
 function stream(count: number) {
   const gate = held();
   const fallback = (prompt: string) =>
-    prompt === "" ? say(...DELTAS) : { ...run("echo new > new.txt"), deltas: DELTAS, after: gate.hold };
+    prompt === ""
+      ? say(...DELTAS)
+      : { ...run("echo new > new.txt"), deltas: DELTAS, after: gate.hold };
   const setup = `{ tasks = { limit = ${count} } }`;
   return inWorld({ toml: NEVER_ASK, files: filesOf(200), fallback, setup }, async (world) => {
     const { nvim, model } = world;
@@ -117,7 +119,10 @@ function stream(count: number) {
 export async function streamingTasks() {
   const few = await stream(2);
   const many = await stream(20);
-  for (const [count, { stall, busy }] of [[2, few], [20, many]] as const) {
+  for (const [count, { stall, busy }] of [
+    [2, few],
+    [20, many],
+  ] as const) {
     limit(`Longest stall, ${count} tasks streaming`, stall, 16);
     limit("The same in processor time", busy, 16);
   }

@@ -32,6 +32,12 @@ function aboutTask({ conversation, prompt }: Approval): string[] {
   return lines;
 }
 
+/** A worktree's path is long, and tells the user nothing. */
+function withWorktreeNamed({ conversation, prompt }: Approval): string[] {
+  const own = conversation.task && `Folder: ${conversation.root}`;
+  return prompt.lines.map((line) => (line === own ? "Folder: the task's worktree" : line));
+}
+
 export function cardOf(approval: Approval): Card {
   return cardWith(approval, approval.prompt.changes ?? []);
 }
@@ -47,7 +53,7 @@ function cardWith(approval: Approval, changes: FileChange[]): Card {
     lines: [
       ...aboutTask(approval),
       ...(thread?.agentName ? [`Agent: ${unambiguousLine(thread.agentName)}`] : []),
-      ...prompt.lines,
+      ...withWorktreeNamed(approval),
       ...changes.map((change) => summaryOf(conversation.root, change)),
     ],
     choices: prompt.choices.map((choice) => ({

@@ -13,7 +13,8 @@ import { showDiffs } from "./diffs";
 import type { Landing } from "./landing";
 import type { Messenger } from "./messages";
 import type { Outlooks } from "./outlooks";
-import type { Task } from "./project-tasks";
+import { hasWorktree, type Task } from "./project-tasks";
+import { hasUnlandedWork } from "./records";
 import type { TaskList } from "./task-list";
 
 type Action = (typeof BOARD_ACTIONS)[number];
@@ -46,8 +47,13 @@ export function createBoardActions(needs: {
       await markRead(task);
       return showDiffs(editor, task);
     }
-    if (action === "land" && task.record.droppedAt === undefined) {
-      return needs.landing.land(task, { mayAsk: true });
+    const isDropped = task.record.droppedAt !== undefined;
+    if (action === "land" && !isDropped) return needs.landing.land(task, { mayAsk: true });
+    if (action === "land" && !hasUnlandedWork(task.record)) {
+      return fail(`${task.record.name} has nothing to land.`);
+    }
+    if (action === "restore" && !isDropped && hasWorktree(task.record)) {
+      return fail(`${task.record.name} is not dropped. To take back a landing, use :CodexUndo.`);
     }
     if (task.starting) return fail(`${task.record.name} is still starting. Try again in a moment.`);
     const restored = await cleanup.restore(task);

@@ -116,12 +116,22 @@ local function open_float(approval, options)
   end
 end
 
+--- The board has a row for the approval, and a card could cover that row.
+---@param approval codex.Approval
+---@return boolean
+local function is_listed_in_view(approval)
+  local record = conversations.get(approval.conversation)
+  return vim.iter(vim.fn.tabpagebuflist()):any(function(buf)
+    return record ~= nil and vim.b[buf].codex_lists_approvals_of == record.project
+  end)
+end
+
 ---@param approval codex.Approval
 function M.offer(approval)
   if shown and shown.id ~= approval.id and shown.conversation == approval.conversation then
     M.withdraw()
   end
-  if not shown and not in_cmdwin() then
+  if not shown and not in_cmdwin() and not is_listed_in_view(approval) then
     open_float(approval, { enter = false })
   end
 end

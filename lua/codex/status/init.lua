@@ -56,6 +56,7 @@ end
 ---@field kept integer texts that were not delivered; see :CodexQueue
 ---@field approvals integer
 ---@field hunks integer not yet kept or reverted
+---@field task string? the name of the task that the buffer belongs to
 ---@field tasks integer of the project, that have not landed
 ---@field tasks_waiting integer those of them that wait for an answer, or have failed
 ---@field tasks_done integer those of them that are done
@@ -110,6 +111,7 @@ function M.get()
   status.queued = 0
   status.kept = 0
   status.worktree = nil
+  status.task = record and record.task and record.task.name
   count_tasks(
     status,
     root and list_tasks and list_tasks(record and record.project or repository.project_of(root)) or {}
@@ -137,11 +139,13 @@ end
 ---@return string
 function M.line()
   local status = M.get()
-  if status.state == "stopped" and status.kept == 0 and status.hunks == 0 and status.tasks == 0 then
+  -- "Stopped" would read as a fault beside tasks or their hunks, which need no Codex in this folder.
+  local needs_no_codex = status.state == "stopped" and status.kept == 0
+  if needs_no_codex and status.hunks == 0 and status.tasks == 0 and not status.task then
     return ""
   end
-  local has_only_tasks = status.state == "stopped" and status.tasks > 0
-  local parts = { has_only_tasks and "Codex" or "Codex " .. status.state }
+  local parts = { needs_no_codex and "Codex" or "Codex " .. status.state }
+  parts[#parts + 1] = status.task and "in task " .. status.task
   for _, count in ipairs({
     { status.approvals, "to answer" },
     { status.queued, "queued" },

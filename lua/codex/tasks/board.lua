@@ -1,5 +1,6 @@
 --- :CodexTasks: a buffer with a row for each of the project's conversations. The host sends the rows.
 require("codex.editor.highlights")
+local approvals = require("codex.approvals")
 local board_text = require("codex.tasks.board_text")
 local conversations = require("codex.project.conversations")
 local host = require("codex.host")
@@ -14,8 +15,8 @@ local session = require("codex.editor.session_file")
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace("codex.tasks.board")
-local HEIGHT = 12
-local HINT = "%#CodexMuted# Codex tasks · Enter chat · d changes · L land · g? all keys%<"
+local MOST_HEIGHT = 12
+local HINT = "%#CodexMuted# Enter chat · a answer · d changes · L land · g? all keys%<"
 
 ---@class codex.Board
 ---@field buf integer
@@ -82,7 +83,7 @@ local function draw(board)
     end
   end
   for _, win in ipairs(wins) do
-    if keys[win] or is_first then
+    if is_first or (keys[win] and keys[win] ~= key_in(board, win)) then
       follow_row(board, win, keys[win])
     end
   end
@@ -109,6 +110,7 @@ local function create(record)
   boards[record.project] = board
   conversations.bind(board.buf, record.id)
   scratch.name(board.buf, "tasks")
+  vim.b[board.buf].codex_lists_approvals_of = record.project
   map_keys(board.buf, function()
     return key_in(board, vim.api.nvim_get_current_win())
   end)
@@ -137,13 +139,15 @@ function M.open()
   local board = boards[record.project] or create(record)
   local win = layout.window_of(board.buf)
   if not win then
-    win = layout.open(board.buf, { position = "bottom", height = { cells = HEIGHT } })
+    local height = math.min(MOST_HEIGHT, math.floor(vim.o.lines * 0.4))
+    win = layout.open(board.buf, { position = "bottom", height = { cells = height } })
     layout.plain(win)
     reserve(win)
     vim.wo[win][0].wrap = false
     vim.wo[win][0].cursorline = true
     vim.wo[win][0].winbar = HINT
   end
+  approvals.withdraw()
   vim.cmd.stopinsert()
   vim.api.nvim_set_current_win(win)
   vim.bo[board.buf].filetype = "codex_tasks"

@@ -2,6 +2,8 @@
 local M = {}
 
 local MOST_NAME_CELLS = 34
+--- With less room than this, a request or a failure that does not fit gets a line of its own.
+local LEAST_NOTE_CELLS = 50
 local EMPTY = "  No task or conversation yet. Start one with :CodexTask."
 
 ---@alias codex.BoardCell { [1]: string, [2]: string? } a text and its highlight group
@@ -79,8 +81,13 @@ function M.lines_of(rows, width)
         used = used + widths[column] + gap
       end
     end
-    local doing = cut(row.doing, math.max(10, width - used))
-    table.insert(cells, { doing, row.is_trouble and "CodexWarning" or "CodexMuted" })
+    local room = width - used
+    if row.is_trouble and room < math.min(LEAST_NOTE_CELLS, vim.fn.strdisplaywidth(row.doing)) then
+      table.insert(lines, { key = row.key, cells = cells })
+      cells = { { "    " } }
+      room = width - 4
+    end
+    table.insert(cells, { cut(row.doing, room), row.is_trouble and "CodexWarning" or "CodexMuted" })
     table.insert(lines, { key = row.key, cells = cells })
   end
   return #lines > 0 and lines or { { cells = { { EMPTY, "CodexMuted" } } } }

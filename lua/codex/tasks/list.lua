@@ -1,5 +1,7 @@
 --- Neovim's copy of the tasks. The host pushes each one here when it changes.
 local conversations = require("codex.project.conversations")
+local fs = require("codex.base.fs")
+local log = require("codex.editor.log")
 local signs = require("codex.tasks.signs")
 local status = require("codex.status")
 local user_events = require("codex.editor.user_events")
@@ -85,6 +87,26 @@ function M.remove(id)
     announce_change(old, "dropped")
   end
 end
+
+--- The ids of the tasks whose files the user has been in.
+---@type table<string, boolean>
+local visited = {}
+
+--- A task's file looks just like the user's own, and a jump from the task's chat can open one.
+vim.api.nvim_create_autocmd("BufWinEnter", {
+  group = vim.api.nvim_create_augroup("codex.tasks.list", {}),
+  callback = function(event)
+    local file = next(by_id) and fs.file_of(event.buf)
+    local path = file and fs.real(file)
+    for id, task in pairs(by_id) do
+      if path and not visited[id] and fs.contains(task.worktree, path) then
+        visited[id] = true
+        local message = "This file is the copy of the task %s. Yours changes only with :CodexLand."
+        log.notify("info", message:format(task.name))
+      end
+    end
+  end,
+})
 
 status.list_tasks_with(M.of_project)
 
