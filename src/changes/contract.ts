@@ -4,14 +4,14 @@ import { fileViewSchema, quickfixEntrySchema } from "../editor/contract";
 
 const listing = luaClass("Listing", {
   root: text,
-  turn_id: text,
   files: z.array(fileViewSchema),
+  reverted: z.array(text).describe("the names of its files that are as they were before it"),
   entries: z.array(quickfixEntrySchema),
 });
 export type Listing = z.infer<typeof listing>;
 
 export const changesLua = luaModule("changes", {
-  show: { takes: { listing, options: z.object({ open: z.boolean() }) } },
+  show: { takes: { listing, options: z.object({ open: z.boolean(), path: text.optional() }) } },
   refresh: { takes: { listing } },
 });
 
@@ -35,14 +35,12 @@ export const savesLua = luaModule("changes.saves", {
 });
 
 export const requests = {
-  changes: luaRequest("changes", { only_list: flag(false), turn_id: text.optional() }),
+  changes: luaRequest("changes", {
+    only_list: flag(false),
+    turn_id: text.optional(),
+    path: text.optional(),
+  }),
   undo: luaRequest("undo", {}),
   redo: luaRequest("redo", {}),
-  undoHunk: luaRequest("undo_hunk", {
-    turn_id: text,
-    path: text,
-    version: text,
-    side: z.enum(["before", "after"]),
-    line: integer,
-  }),
+  refresh: luaRequest("changes_refresh", {}),
 };

@@ -6,7 +6,7 @@ import { codecOf, isBinary } from "../diff/merge";
 import { hunksBetween } from "../diff/patch";
 import { labelOf, TOO_LARGE } from "../diff/preview";
 import type { Listing } from "./contract";
-import type { TurnEntry } from "./entries";
+import { pathsOf, type TurnEntry } from "./entries";
 import { contentOf, isLink } from "./patch-changes";
 import { unrecordedIn } from "./wording";
 
@@ -70,7 +70,10 @@ export async function listingOf(
   changes: ShownChange[],
 ): Promise<Listing> {
   const root = turn.folder;
-  const listing: Listing = { root, turn_id: turn.id, files: [], entries: [] };
+  const left = new Set(changes.flatMap(({ path, movedFrom }) => [path, movedFrom]));
+  const gone = pathsOf(turn).filter((path) => !left.has(path));
+  const reverted = gone.slice(0, SHOWN_FILES).map((path) => labelOf(root, path));
+  const listing: Listing = { root, files: [], reverted, entries: [] };
   let bytes = 0;
   for (const change of changes) {
     const { path } = change;
@@ -91,11 +94,14 @@ export async function listingOf(
     bytes += texts.before.length + texts.after.length;
     const before = displayLines(texts.sides[0]);
     const after = displayLines(texts.sides[1]);
-    const label = labelOf(root, path) + (note && ` (${note})`);
-    listing.files.push({ path, label, before, after, version: change.after?.blob ?? "none" });
+    const hunks = hunksBetween(texts.before, texts.after);
+    const added = hunks.reduce((sum, hunk) => sum + hunk.newCount, 0);
+    const removed = hunks.reduce((sum, hunk) => sum + hunk.oldCount, 0);
+    const label = `${labelOf(root, path)} +${added} -${removed}${note && ` (${note})`}`;
+    listing.files.push({ path, label, before, after });
     if (note) add(1, note);
     if (!change.before || !change.after) continue;
-    for (const hunk of hunksBetween(texts.before, texts.after)) {
+    for (const hunk of hunks) {
       const line = hunk.newCount > 0 ? after[hunk.newStart] : before[hunk.oldStart];
       const text = `+${hunk.newCount} -${hunk.oldCount} ${line?.trim().slice(0, PREVIEW_CHARS) ?? ""}`;
       add(Math.min(hunk.newStart + 1, after.length), text);

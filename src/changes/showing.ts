@@ -1,24 +1,18 @@
-// :CodexChanges, and taking back one hunk from its diffs.
-import type * as z from "zod";
-import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+// :CodexChanges: one turn as a quickfix list and as diffs.
+import { fail, OK, succeed, type Result } from "../base/outcome";
 import type { Checkpoints } from "../checkpoints/latest";
-import { hunksBetween, withoutHunk } from "../diff/patch";
 import type { Editor } from "../editor/editor";
 import { handle, type Handler, type Request } from "../host/request";
 import { changesLua, requests } from "./contract";
-import { noWork, pathsOf, type TurnEntry } from "./entries";
+import type { TurnEntry } from "./entries";
 import { netChanges } from "./feed";
 import type { HistoryTurns } from "./history-turns";
 import type { Journal } from "./journal";
-import { listingOf, textsOf, withMoves, type ShownChange } from "./listing";
-import type { Notes } from "./notes";
+import { listingOf, withMoves, type ShownChange } from "./listing";
 import { turnsWithWork } from "./our-turns";
-import { stateOf } from "./patch-changes";
 import type { ScopeOf } from "./scope";
 import type { Undo } from "./undo";
 import { changedNoFile } from "./wording";
-
-type Place = z.infer<z.ZodObject<typeof requests.undoHunk.args>>;
 
 const TAKEN_BACK = fail("The turn is already taken back. :CodexRedo brings it back.");
 
@@ -29,7 +23,6 @@ export function createShowing(needs: {
   history: HistoryTurns;
   scopeOf: ScopeOf;
   undo: Undo;
-  notes: Notes;
 }) {
   const { checkpoints, journal, history, undo } = needs;
   const lua = needs.editor.module(changesLua);
@@ -77,78 +70,38 @@ export function createShowing(needs: {
     return turn.isUndone ? TAKEN_BACK : succeed(turn);
   }
 
-  /** The steps to take back for the hunk at `place`. For a file that has no hunks, all of its steps. */
-  async function stepsAt(turn: TurnEntry, change: ShownChange, place: Place) {
-    const { path, before, after, movedFrom } = change;
-    const store = await checkpoints.storeOf(turn.folder);
-    const texts = before && after && before.blob !== after.blob && (await textsOf(store, change));
-    if (!texts || typeof texts === "string" || change.isStuck) {
-      const steps = turn.steps.filter((step) => step.path === path || step.path === movedFrom);
-      return succeed({ steps, moves: turn.moves.filter(({ to }) => to === path) });
+  async function hintAtEarlier({ folder }: TurnEntry): Promise<string> {
+    for await (const { steps, isUndone } of journal.newest(folder, "turn")) {
+      if (steps.length > 0 && !isUndone) return " :CodexHunks shows what is left of earlier turns.";
     }
-    const hunk = hunksBetween(texts.before, texts.after).find((each) => {
-      const [start, count] =
-        place.side === "before" ? [each.oldStart, each.oldCount] : [each.newStart, each.newCount];
-      // A hunk with no line on this side lies between two, and either will do.
-      return place.line > start - Number(count === 0) && place.line <= start + Math.max(count, 1);
-    });
-    if (!hunk) return fail("There is no change on this line. Go to one with ]c.");
-    const content = texts.codec.write(withoutHunk(texts.before, texts.after, hunk));
-    const without = await stateOf(store, content, after.mode);
-    return without.ok ? succeed({ steps: [{ path, before: without.value, after }] }) : without;
-  }
-
-  async function undoHunk(turn: TurnEntry, place: Place): Promise<Outcome> {
-    const change = (await changesOf(turn)).find(({ path }) => path === place.path);
-    if (!change || (change.after?.blob ?? "none") !== place.version) {
-      return fail("The file has changed since it was shown. Look again.");
-    }
-    const part = await stepsAt(turn, change, place);
-    if (!part.ok) return part;
-    const reversal = await undo.reversalIn(turn.folder);
-    await reversal.takeBack({ ...noWork(turn.folder), ...part.value });
-    const done = await undo.carryOut(reversal, []);
-    if (!done.ok) return done;
-    // Without these steps, the file that moved back would look like one that the user has made since.
-    if (change.movedFrom)
-      await journal.save({ ...turn, steps: [...turn.steps, ...done.value.steps] });
-    await needs.notes.tell(turn.folder, "revert", pathsOf(done.value));
-    return OK;
+    return "";
   }
 
   /** Brings the list and the diffs up to date with the files. */
   async function refresh(): Promise<void> {
     const turn = shown && (await journal.turn(shown.folder, shown.id));
     if (!turn) return;
-    const none = { root: turn.folder, turn_id: turn.id, files: [], entries: [] };
+    const none = { root: turn.folder, files: [], reverted: [], entries: [] };
     await lua.refresh({ listing: turn.isUndone ? none : await listing(turn) });
   }
 
   const handlers: Handler[] = [
-    handle(requests.changes, async ({ only_list, turn_id }, request) => {
+    handle(requests.changes, async ({ only_list, turn_id, path }, request) => {
       const turn = await (turn_id ? turnWithId(request, turn_id) : lastTurn(request));
       if (!turn.ok) return turn;
       const found = await listing(turn.value);
       if (found.entries.length === 0) {
+        if (turn.value.steps.length > 0) return fail("The turn's changes are already taken back.");
         return fail(
-          turn.value.steps.length > 0
-            ? "The turn's changes are already taken back."
-            : changedNoFile("Codex's last turn", [turn.value]),
+          changedNoFile("Codex's last turn", [turn.value]) + (await hintAtEarlier(turn.value)),
         );
       }
       shown = turn.value;
-      await lua.show({ listing: found, options: { open: !only_list } });
+      await lua.show({ listing: found, options: { open: !only_list, path } });
       return OK;
     }),
 
-    handle(requests.undoHunk, async (place, request) => {
-      const turn = await turnWithId(request, place.turn_id);
-      if (!turn.ok) return turn;
-      shown = turn.value;
-      const outcome = await undoHunk(turn.value, place);
-      await refresh();
-      return outcome;
-    }),
+    handle(requests.refresh, () => refresh().then(() => OK)),
   ];
   return { handlers, refresh };
 }

@@ -133,7 +133,7 @@ export function createChanges(needs: {
     otherEdits,
     isWorking,
   });
-  const showing = createShowing({ editor, checkpoints, journal, history, scopeOf, undo, notes });
+  const showing = createShowing({ editor, checkpoints, journal, history, scopeOf, undo });
   const stopLeftovers = (root: string) => leftovers.settle(root);
   const goBack = createGoingBack({
     pending,

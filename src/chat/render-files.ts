@@ -11,7 +11,8 @@ const WIDEST_COLUMN = 36;
 const linesOf = ({ added, removed }: Pick<FileCount, "added" | "removed">): string =>
   [added > 0 && `+${added}`, removed > 0 && `-${removed}`].filter(Boolean).join(" ");
 
-export function renderFiles(root: string, files: FileCount[]): Row[] {
+/** With `turnId`, Enter on a file shows its diff in that turn. */
+export function renderFiles(root: string, files: FileCount[], turnId?: string): Row[] {
   const named = files
     .map((file) => ({ ...file, name: labelOf(root, file.path) }))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -21,7 +22,13 @@ export function renderFiles(root: string, files: FileCount[]): Row[] {
     const note = file.movedFrom ? `moved from ${labelOf(root, file.movedFrom)}` : file.note;
     const facts = [linesOf(file), note && `(${note})`].filter(Boolean).join(" ");
     const style = { new: "CodexAdded", deleted: "CodexRemoved" }[file.note ?? ""] ?? "CodexChanged";
-    return { text: `  ${file.name.padEnd(width)}  ${facts}`.trimEnd(), style };
+    const text = `  ${file.name.padEnd(width)}  ${facts}`.trimEnd();
+    if (!turnId) return { text, style };
+    return {
+      text,
+      style,
+      action: { request: "changes", args: { turn_id: turnId, path: file.path } },
+    };
   });
   if (more > 0) rows.push({ text: `  and ${more} more`, style: "CodexMuted" });
   return foldedAfter(SHOWN_FILES, rows);
@@ -33,7 +40,7 @@ export function renderTurnFiles(root: string, turnId: string, summary: TurnSumma
   const total = (side: "added" | "removed") => files.reduce((sum, file) => sum + file[side], 0);
   const lines = linesOf({ added: total("added"), removed: total("removed") });
   const title = `Changed ${counted(files.length, "file")}${lines && ` (${lines})`}`;
-  const rows = renderFiles(root, files);
+  const rows = renderFiles(root, files, isUndone ? undefined : turnId);
   if (isUndone) {
     return [{ text: `${title} · taken back` }, ...rows].map((row) => ({
       ...row,
@@ -41,7 +48,5 @@ export function renderTurnFiles(root: string, turnId: string, summary: TurnSumma
     }));
   }
   const action = { request: "changes", args: { turn_id: turnId } };
-  return [{ text: `${title} · Enter to review`, style: "CodexTool" }, ...rows].map((row: Row) =>
-    row.isFolded ? row : { ...row, action },
-  );
+  return [{ text: `${title} · Enter to review`, style: "CodexTool", action }, ...rows];
 }

@@ -14,6 +14,13 @@ const command = (name: string, run: string): Plug => ({
   rhs: `<Cmd>${run}<CR>`,
 });
 
+const walk = (verdict: string): Plug => ({
+  mode: "n",
+  lhs: `<Plug>(codex-${verdict}-next)`,
+  rhs: `v:lua.require'codex.hunks.walk'.start('${verdict}')`,
+  expr: true,
+});
+
 export const plugs: Plug[] = [
   { mode: "", lhs: "<Plug>(codex-send)", rhs: OPERATOR, expr: true },
   { mode: "n", lhs: "<Plug>(codex-send-line)", rhs: `${OPERATOR} . '_'`, expr: true },
@@ -30,6 +37,9 @@ export const plugs: Plug[] = [
   command("mention", "CodexMentionFile"),
   command("approvals", "CodexApprovals"),
   command("changes", "CodexChanges"),
+  command("hunks", "CodexHunks"),
+  walk("keep"),
+  walk("revert"),
   command("keep", "CodexKeep"),
   command("revert", "CodexRevert"),
   command("next-hunk", "lua require('codex').next_hunk(vim.v.count1)"),

@@ -253,6 +253,12 @@ export const commandGroups: CommandGroup[] = [
     title: "Keep or take back changes",
     commands: [
       {
+        name: "CodexHunks",
+        summary: "Show every hunk that is left to judge, in one buffer.",
+        bang: "fill the quickfix list instead",
+        lua: ["hunks.overview", "command"],
+      },
+      {
         name: "CodexKeep",
         summary: "Keep the hunk at the cursor. With a range, those in it.",
         bang: "all in the project",

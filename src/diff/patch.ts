@@ -52,12 +52,3 @@ export function hunksBetween(before: Bytes, after: Bytes): Hunk[] {
   const whole = { oldStart: 0, newStart: 0, oldCount: old.length, newCount: fresh.length };
   return changedRuns(old, fresh, DIFF_MS) ?? [whole];
 }
-
-export function withoutHunk(before: Bytes, after: Bytes, hunk: Hunk): Bytes {
-  const lines = linesOf(after);
-  return [
-    ...lines.slice(0, hunk.newStart),
-    ...linesOf(before).slice(hunk.oldStart, hunk.oldStart + hunk.oldCount),
-    ...lines.slice(hunk.newStart + hunk.newCount),
-  ].join("");
-}

@@ -12,13 +12,18 @@ const report = luaClass("LogReport", {
 });
 export type Report = z.infer<typeof report>;
 
+const noticeOpts = luaClass("NoticeOpts", {
+  is_unasked: z.boolean().optional(),
+  id: text.optional().describe("a notifier plugin shows only the last notice with this id"),
+});
+
 export const logLua = luaModule("editor.log", {
   report: { takes: { report } },
   progress: { takes: { message: text.optional() } },
   write: { takes: { level, message: text } },
   record_lines: { takes: { lines: z.array(text) } },
   notify: {
-    takes: { level, message: text, options: z.object({ is_unasked: z.boolean() }).optional() },
+    takes: { level, message: text, options: noticeOpts.optional() },
   },
 });
 
@@ -67,7 +72,6 @@ export const fileViewSchema = luaClass("FileView", {
   before: z.array(text),
   after: z.array(text),
   filetype: text.optional(),
-  version: text.optional().describe("tells whether the file is still as shown"),
 });
 export type FileView = z.infer<typeof fileViewSchema>;
 

@@ -46,6 +46,30 @@ export const fileSchema = luaClass("HunkFile", {
   listed: z.array(listed).describe("the hunks in the file on disk"),
 });
 
+const sheetHunk = luaClass("SheetHunk", {
+  id: text,
+  line: integer.describe("of its first new line, from 1"),
+  above: lines,
+  old: lines.describe("may be cut short, as may `new`"),
+  old_count: integer,
+  new: lines,
+  new_count: integer,
+  below: lines,
+});
+export type SheetHunk = z.infer<typeof sheetHunk>;
+
+/** One file in a buffer such as :CodexHunks. */
+export const sheetFileSchema = luaClass("SheetFile", {
+  path: text,
+  label: text,
+  note: text.optional(),
+  added: integer,
+  removed: integer,
+  hunks: z.array(sheetHunk),
+  more_hunks: integer.describe("how many are left out"),
+});
+export type SheetFile = z.infer<typeof sheetFileSchema>;
+
 export const filesLua = luaModule("hunks.files", {
   update: { takes: { files: z.array(fileSchema), dropped: z.array(text) } },
 });

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { flag, integer, luaClass, luaModule, luaRequest, text } from "../base/declare";
-import { fileViewSchema } from "../editor/contract";
+import { sheetFileSchema } from "../hunks/contract";
 import { viewSchema } from "../project/contract";
 import { piecesSchema } from "../prompt/contract";
 
@@ -55,7 +55,7 @@ export const relayLua = luaModule("tasks.relay", {
 });
 
 export const changesLua = luaModule("tasks.changes", {
-  show: { takes: { id: text, title: text, lines: z.array(text), files: z.array(fileViewSchema) } },
+  show: { takes: { id: text, title: text, files: z.array(sheetFileSchema) } },
 });
 
 const unsavedSchema = luaClass("UnsavedBuffer", {

@@ -183,6 +183,16 @@ export function createTrees(home: string) {
       );
     },
 
+    /** By the new name: the old one. */
+    async renames(before: string, after: string): Promise<Map<string, string>> {
+      const args = ["diff-tree", "-r", "-z", "-M", "--name-status", "--diff-filter=R"];
+      const fields = listOf(await run([...args, before, after]));
+      const renames = new Map<string, string>();
+      for (let at = 0; at < fields.length; at += 3)
+        renames.set(fields[at + 2] ?? "", fields[at + 1] ?? "");
+      return renames;
+    },
+
     async counts(before: string, after: string) {
       const line = lineOf(await run(["diff-tree", "-r", "-M", "--shortstat", before, after]));
       const count = (word: string) => Number(new RegExp(`(\\d+) ${word}`).exec(line)?.[1] ?? 0);

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import assert from "node:assert/strict";
 import { bytesOf } from "../../src/diff/bytes";
 import { withoutChange } from "../../src/diff/merge";
-import { applied, hunksBetween, parseDiff, reverted, withoutHunk } from "../../src/diff/patch";
+import { applied, parseDiff, reverted } from "../../src/diff/patch";
 import { holds, textOf } from "../support/property";
 
 const content = textOf(
@@ -31,19 +31,6 @@ describe("patches", () => {
         assert.equal(reverted(bytesOf(after), patch), bytesOf(before));
       }),
       1000,
-    );
-  });
-
-  it("come apart hunk by hunk, in any order", () => {
-    holds(
-      fc.property(content, content, fc.nat(), (before, after, choice) => {
-        let now = after;
-        for (let left = 100; now !== before; left--) {
-          assert.ok(left > 0);
-          const hunks = hunksBetween(before, now);
-          now = withoutHunk(before, now, hunks[choice % hunks.length]);
-        }
-      }),
     );
   });
 

@@ -101,8 +101,11 @@ describe("the board", () => {
     const world = await startProject({ files: { "a.py": LINES } });
     await runTask(world, "job", update("a.py", "-5", "+five"));
     await press(world, "job", "d");
-    const shown = () => world.nvim.get("{ vim.bo.buftype, vim.fn.getline(5) }");
-    await becomes(shown, ["nofile", "five"]);
+    const shown = () => world.nvim.get("{ vim.bo.filetype, T.text(0) }");
+    await becomes(shown, [
+      "codex_hunks",
+      "a.py +1 -1\n@@ line 5\n  3\n  4\n- 5\n+ five\n  6\n  7\n\n",
+    ]);
   });
 
   it("lists its keys", async () => {

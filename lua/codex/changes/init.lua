@@ -1,7 +1,11 @@
 --- :CodexChanges: the last turn's hunks, as a quickfix list and as diffs.
+local hunk_files = require("codex.hunks.files")
+local judging = require("codex.hunks.judging")
 local open_diff = require("codex.editor.diffview")
 local quickfix = require("codex.editor.quickfix")
 local request = require("codex.host.request")
+local review_keys = require("codex.changes.review_keys")
+local stand_ins = require("codex.editor.stand_ins")
 
 local M = {}
 
@@ -9,20 +13,34 @@ local TITLE = "Codex changes"
 
 ---@type codex.DiffView?
 local view
----@type string?
-local turn_id
 --- The quickfix entry that the view last went to.
 local seen_entry = 1
 
-local function take_back()
-  local win = vim.api.nvim_get_current_win()
-  local file = view.options.files[view.index]
-  local side = win == view.wins.before and "before" or "after"
-  local line = vim.fn.line(".", view.wins[side])
-  request.post(
-    "undo_hunk",
-    { turn_id = turn_id, path = file.path, version = file.version, side = side, line = line }
-  )
+local stand_in = review_keys.stand_in(function()
+  return view
+end, function()
+  request.post("changes_refresh")
+end)
+
+--- What the list says of the files, so that it is drawn again only when that has changed.
+local notes = ""
+
+hunk_files.on_redraw(function()
+  local now = view
+    and not view.is_closed
+    and table.concat(vim.tbl_map(review_keys.note_on, view.options.files))
+  if now and now ~= notes then
+    notes = now
+    view:draw_head()
+  end
+end)
+
+---@param listing codex.Listing
+---@return string[]
+local function reverted_lines(listing)
+  return vim.tbl_map(function(label)
+    return "  " .. label .. " · reverted"
+  end, listing.reverted)
 end
 
 --- Enter in a quickfix window of the diff tab finds no window for a file there, and splits one off.
@@ -64,7 +82,7 @@ local function is_step(buf)
 end
 
 ---@param listing codex.Listing
----@param options { open: boolean }
+---@param options { open: boolean, path: string? }
 function M.show(listing, options)
   quickfix.set(TITLE, listing.entries)
   if view then
@@ -74,16 +92,26 @@ function M.show(listing, options)
     return quickfix.show()
   end
   seen_entry = 1
-  turn_id = listing.turn_id
   view = open_diff({
     title = "What the turn changed",
-    lines = {},
+    lines = reverted_lines(listing),
     files = listing.files,
-    keys = { { lhs = "do", label = "Take back this hunk", run = take_back } },
+    keys = {
+      { lhs = "dp", label = "Keep this hunk", run = judging.keep },
+      { lhs = "do", label = "Revert it", run = judging.revert },
+    },
+    note_on = review_keys.note_on,
+    on_buffer = function(buf)
+      stand_ins.set(buf, stand_in)
+    end,
     vars = { codex_root = listing.root },
     is_step = is_step,
   })
   follow_list_window(view)
+  local wanted = options.path and view:find(options.path)
+  if wanted then
+    view:show(wanted)
+  end
 end
 
 ---@param listing codex.Listing
@@ -93,6 +121,7 @@ function M.refresh(listing)
     seen_entry = vim.fn.getqflist({ idx = 0 }).idx
   end
   if view and not view.is_closed then
+    view.options.lines = reverted_lines(listing)
     view:replace(listing.files)
   end
 end

@@ -3,7 +3,7 @@
 require("codex.editor.highlights")
 local markdown = require("codex.chat.markdown")
 local render_markdown = require("codex.chat.render_markdown")
-local slices = require("codex.chat.slices")
+local slices = require("codex.editor.slices")
 
 local M = {}
 

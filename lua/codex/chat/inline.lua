@@ -2,8 +2,8 @@
 --- its Tree-sitter parsers, so this needs none.
 local cuts = require("codex.chat.cuts")
 local emphasis = require("codex.chat.emphasis")
-local memo = require("codex.chat.memo")
-local slices = require("codex.chat.slices")
+local memo = require("codex.editor.memo")
+local slices = require("codex.editor.slices")
 
 local M = {}
 

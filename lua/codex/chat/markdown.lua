@@ -1,7 +1,7 @@
 --- Draws the Markdown in view, a line at a time. It runs inside `slices.run`.
-local code_colours = require("codex.chat.code_colours")
+local code_colours = require("codex.editor.code_colours")
 local inline = require("codex.chat.inline")
-local slices = require("codex.chat.slices")
+local slices = require("codex.editor.slices")
 local tables = require("codex.chat.tables")
 
 local M = {}

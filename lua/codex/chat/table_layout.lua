@@ -1,8 +1,8 @@
 --- Lays a Markdown table out for a width. Cells wrap; if the columns cannot fit even so, each row becomes
 --- a list of names and values. It runs inside `slices.run`.
 local inline = require("codex.chat.inline")
-local memo = require("codex.chat.memo")
-local slices = require("codex.chat.slices")
+local memo = require("codex.editor.memo")
+local slices = require("codex.editor.slices")
 
 local width_of = vim.api.nvim_strwidth
 

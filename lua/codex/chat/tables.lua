@@ -1,6 +1,6 @@
 --- Finds the tables in view, and draws each row over its source. It runs inside `slices.run`.
 local layout = require("codex.chat.table_layout")
-local slices = require("codex.chat.slices")
+local slices = require("codex.editor.slices")
 
 local M = {}
 

@@ -13,6 +13,8 @@ local sizes = require("codex.editor.sizes")
 ---@field keys codex.Key[]
 ---@field vars table<string, any> buffer variables
 ---@field is_step (fun(buf: integer): boolean)? whether to show the diff of a file that was just opened in the view
+---@field on_buffer fun(buf: integer)? called with each buffer of the view
+---@field note_on (fun(file: codex.FileView): string)? follows its label in the list
 ---@field on_dismiss fun()? called if the user closes the view
 
 ---@class codex.DiffView
@@ -102,6 +104,9 @@ function View:fill(part, lines, filetype)
   self:reserve(part)
   vim.bo[buf].filetype = filetype or ""
   card.map(buf, self:keys())
+  if self.options.on_buffer then
+    self.options.on_buffer(buf)
+  end
   return buf
 end
 
@@ -111,7 +116,9 @@ function View:draw_head()
   local win = self.wins.head
   local lines = vim.list_slice(options.lines)
   for each, listed in ipairs(options.files) do
-    lines[#lines + 1] = (each == self.index and "▸ " or "  ") .. listed.label
+    lines[#lines + 1] = (each == self.index and "▸ " or "  ")
+      .. listed.label
+      .. (options.note_on and options.note_on(listed) or "")
   end
   local head = self:fill("head", {}, "codex_diff")
   local title = ("%s  (file %d of %d)"):format(options.title, self.index, #options.files)

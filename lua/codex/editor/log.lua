@@ -137,14 +137,15 @@ end
 
 ---@param level codex.Level
 ---@param text string
-local function show(level, text)
+---@param id string?
+local function show(level, text, id)
   if is_plain() then
     -- Without a redraw, two messages in a row would also raise the hit-enter prompt.
     vim.cmd.redraw()
   else
     text = wrapped(text)
   end
-  vim.notify(text, vim.log.levels[level:upper()], { title = "Codex" })
+  vim.notify(text, vim.log.levels[level:upper()], { title = "Codex", id = id })
 end
 
 --- Tells the user, and logs it. Neovim's own `vim.notify` follows a long message with the hit-enter prompt,
@@ -152,7 +153,7 @@ end
 --- has just asked for.
 ---@param level codex.Level
 ---@param message string
----@param options { is_unasked: boolean }?
+---@param options codex.NoticeOpts?
 function M.notify(level, message, options)
   M.write(level, message)
   -- Scheduled, because an error shown during an RPC call would fail that call instead.
@@ -161,7 +162,7 @@ function M.notify(level, message, options)
     if shown ~= message and not is_wanted(level) then
       record(level, message)
     end
-    show(level, shown)
+    show(level, shown, options and options.id)
   end)
 end
 

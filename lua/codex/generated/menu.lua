@@ -27,6 +27,7 @@ return {
   { task = "Turn", name = "CodexReject", text = "Reject the pending request" },
   { task = "Turn", name = "CodexInterrupt", text = "Stop the running turn" },
   { task = "Turn", name = "CodexJobs", text = "Stop a command that Codex left running" },
+  { task = "Changes", name = "CodexHunks", text = "Show every hunk that is left to judge, in one buffer" },
   { task = "Changes", name = "CodexKeep", text = "Keep the hunk at the cursor", takes_range = true },
   { task = "Changes", name = "CodexRevert", text = "Revert the hunk at the cursor", takes_range = true },
   { task = "Changes", name = "CodexChanges", text = "Show the last turn's changes as diffs" },

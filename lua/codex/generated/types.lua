@@ -118,7 +118,6 @@
 ---@field before string[]
 ---@field after string[]
 ---@field filetype string?
----@field version string? tells whether the file is still as shown
 
 ---@class codex.Finding
 ---@field path string
@@ -187,8 +186,8 @@
 
 ---@class codex.Listing
 ---@field root string
----@field turn_id string
 ---@field files codex.FileView[]
+---@field reverted string[] the names of its files that are as they were before it
 ---@field entries codex.QuickfixEntry[]
 
 ---@class codex.LogReport
@@ -202,6 +201,10 @@
 ---@field kind ("file"|"folder"|"skill"|"command"|"placeholder")
 ---@field summary string?
 ---@field info string?
+
+---@class codex.NoticeOpts
+---@field is_unasked boolean?
+---@field id string? a notifier plugin shows only the last notice with this id
 
 ---@class codex.Outcome
 ---@field reason string? set if the request failed
@@ -291,6 +294,25 @@
 ---@field code string
 ---@field text string the start of its line
 ---@field twins integer how many lines of the file read the same
+
+---@class codex.SheetFile
+---@field path string
+---@field label string
+---@field note string?
+---@field added integer
+---@field removed integer
+---@field hunks codex.SheetHunk[]
+---@field more_hunks integer how many are left out
+
+---@class codex.SheetHunk
+---@field id string
+---@field line integer of its first new line, from 1
+---@field above string[]
+---@field old string[] may be cut short, as may `new`
+---@field old_count integer
+---@field new string[]
+---@field new_count integer
+---@field below string[]
 
 ---@class codex.Snapshot
 ---@field conversation string
@@ -413,10 +435,10 @@
 ---| fun(action: "approvals", args: { id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "answer", args: { choice: string|number, id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "reply", args: { thread_id: string, key: string, message: string }?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "changes", args: { only_list: boolean?, turn_id: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "changes", args: { only_list: boolean?, turn_id: string?, path: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "undo", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "redo", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "undo_hunk", args: { turn_id: string, path: string, version: string, side: ("before"|"after"), line: integer }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "changes_refresh", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_open", args: { thread_id: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_send", args: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }, queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? } }, after_turn: boolean }?, opts: codex.RequestOpts?): boolean, string?

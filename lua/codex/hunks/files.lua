@@ -43,7 +43,7 @@ end
 --- again, so for a hidden buffer without unsaved edits the file on disk counts instead.
 ---@param file codex.HunkFile|{ buf: integer? }
 ---@return codex.Tracker?
-local function tracker_in_use(file)
+function M.tracker_in_use(file)
   local tracker = M.tracker_of(file)
   local is_in_use = tracker
     and (file.buf or vim.bo[tracker.buf].modified or vim.fn.win_findbuf(tracker.buf)[1])
@@ -62,7 +62,7 @@ end
 ---@param file codex.HunkFile
 ---@return codex.ListedHunk[]
 function M.listed(file)
-  local tracker = tracker_in_use(file)
+  local tracker = M.tracker_in_use(file)
   if not tracker then
     return file.listed
   end
@@ -86,15 +86,24 @@ end
 
 ---@param root string
 ---@return integer
-local function count_in(root)
+function M.count_in(root)
   local count = counts_on_disk[root] or 0
   for file in pairs(tracked) do
-    local tracker = file.root == root and tracker_in_use(file)
+    local tracker = file.root == root and M.tracker_in_use(file)
     if tracker then
       count = count + #tracker:places() - #file.listed
     end
   end
   return count
+end
+
+---@type fun()[]
+local listeners = {}
+
+--- `listener` runs after hunks, or the text around them, may have changed.
+---@param listener fun()
+function M.on_redraw(listener)
+  table.insert(listeners, listener)
 end
 
 local function draw_all()
@@ -108,11 +117,14 @@ local function draw_all()
     end
   end
   for root, last in pairs(counts) do
-    counts[root] = count_in(root)
+    counts[root] = M.count_in(root)
     if counts[root] ~= last then
       user_events.emit("StatusChanged", { root = root })
       vim.cmd.redrawstatus({ bang = true })
     end
+  end
+  for _, listener in ipairs(listeners) do
+    listener()
   end
 end
 
@@ -298,7 +310,7 @@ local function on_buffer(event)
   end
 end
 
-status.count_hunks_with(count_in)
+status.count_hunks_with(M.count_in)
 config.on_change(M.redraw)
 
 local group = api.nvim_create_augroup("codex.hunks", {})

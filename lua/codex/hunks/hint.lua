@@ -22,9 +22,10 @@ end
 function M.show_once()
   if not is_shown then
     is_shown = true
-    local keep = way_to("(codex-keep)", "CodexKeep")
-    local revert = way_to("(codex-revert)", "CodexRevert")
-    log.notify("info", ("%s keeps a hunk, %s reverts it; :CodexKeep! keeps all."):format(keep, revert))
+    local keep = way_to("(codex-keep", "CodexKeep")
+    local revert = way_to("(codex-revert", "CodexRevert")
+    local list = way_to("(codex-hunks)", "CodexHunks")
+    log.notify("info", ("%s keeps a hunk, %s reverts it; %s lists all."):format(keep, revert, list))
   end
 end
 

@@ -34,20 +34,22 @@ local function enter(buf)
   return win ~= nil
 end
 
+---@alias codex.HunkStop { file: codex.HunkFile, id: string }
+
+--- The hunks that have lines, in order. `before` of them end above the cursor, and `reached` begin at it or above.
 ---@param root string
----@param steps integer backwards if negative
----@return boolean ok, string? err
-function M.go(root, steps)
+---@return codex.HunkStop[] stops
+---@return integer before
+---@return integer reached
+local function stops_in(root)
   local here = files.key_of(vim.api.nvim_get_current_buf())
   local line = vim.fn.line(".")
   local stops = {}
   local before = 0
   local reached = 0
-  local others = 0
   for _, file in ipairs(M.files_of(root)) do
-    others = others + (file.is_whole and #file.listed or 0)
     for _, hunk in ipairs(file.is_whole and {} or files.listed(file)) do
-      stops[#stops + 1] = { file = file, first = hunk.first }
+      stops[#stops + 1] = { file = file, id = hunk.id }
       if file.path < here or (file.path == here and hunk.last < line) then
         before = #stops
       end
@@ -56,26 +58,64 @@ function M.go(root, steps)
       end
     end
   end
-  if #stops == 0 and others > 0 then
-    return false, "The hunks left have no lines to show. Use :CodexKeep! or :CodexRevert!."
-  elseif #stops == 0 then
-    return false, buffers.why_none(root)
+  return stops, before, reached
+end
+
+--- Whether hunks are left, and none of them has lines to go to.
+---@param root string
+---@return boolean
+function M.has_only_whole_files(root)
+  return files.count_in(root) > 0 and #stops_in(root) == 0
+end
+
+--- The first hunk after the cursor that is not to be skipped, going round if need be.
+---@param root string
+---@param is_skipped table<string, true> by id
+---@return codex.HunkStop?
+function M.stop_after(root, is_skipped)
+  local stops, _, reached = stops_in(root)
+  for steps = 1, #stops do
+    local stop = stops[(reached + steps - 1) % #stops + 1]
+    if not is_skipped[stop.id] then
+      return stop
+    end
   end
-  local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
+end
+
+---@param stop codex.HunkStop
+---@return boolean ok, string? err
+function M.go_to(stop)
+  local file = stop.file
   vim.cmd("normal! m'")
-  if stop.file.path ~= here then
-    local tracker = files.tracker_of(stop.file)
-    local ok, result = pcall(enter, tracker and tracker.buf or vim.fn.bufadd(stop.file.path))
+  if file.path ~= files.key_of(vim.api.nvim_get_current_buf()) then
+    local tracker = files.tracker_of(file)
+    local ok, result = pcall(enter, tracker and tracker.buf or vim.fn.bufadd(file.path))
     if not ok then
       return false, tostring(result):match("E%d+: [^\n]*") or tostring(result)
     elseif not result then
-      return false, ("%s was not opened."):format(vim.fn.fnamemodify(stop.file.path, ":~:."))
+      return false, ("%s was not opened."):format(vim.fn.fnamemodify(file.path, ":~:."))
     end
   end
-  vim.api.nvim_win_set_cursor(0, { math.min(stop.first, vim.fn.line("$")), 0 })
+  local function is_wanted(hunk)
+    return hunk.id == stop.id
+  end
+  -- A hidden buffer that has just been shown may not have been reloaded yet.
+  local hunk = vim.iter(files.listed(file)):find(is_wanted) or vim.iter(file.listed):find(is_wanted)
+  vim.api.nvim_win_set_cursor(0, { math.min(hunk and hunk.first or 1, vim.fn.line("$")), 0 })
   -- The hunk is centred, so that its old lines are in view too.
   vim.cmd("normal! ^zvzz")
   return true
+end
+
+---@param root string
+---@param steps integer backwards if negative
+---@return boolean ok, string? err
+function M.go(root, steps)
+  local stops, before, reached = stops_in(root)
+  if #stops == 0 then
+    return false, buffers.why_none(root)
+  end
+  return M.go_to(stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1])
 end
 
 return M

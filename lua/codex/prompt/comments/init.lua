@@ -6,6 +6,7 @@ local project = require("codex.project")
 local request = require("codex.host.request")
 local selections = require("codex.editor.selection")
 local sending = require("codex.prompt.comments.sending")
+local stand_ins = require("codex.editor.stand_ins")
 local store = require("codex.prompt.comments.store")
 local utf8 = require("codex.base.utf8")
 
@@ -14,9 +15,10 @@ local M = {}
 local has_hinted = false
 
 ---@param range codex.PinnedRange
----@return codex.Remark[] the current buffer's remarks that share a line with `range`
-local function touching(range)
-  local file = store.file_of(vim.api.nvim_get_current_buf())
+---@param buf integer
+---@return codex.Remark[] the buffer's remarks that share a line with `range`
+local function touching(range, buf)
+  local file = store.file_of(buf)
   return vim.tbl_filter(function(remark)
     return remark.text ~= "" and remark.first <= range.last and remark.last >= range.first
   end, file and file.remarks or {})
@@ -25,10 +27,11 @@ end
 --- The remark to edit. For one line, the shortest remark on it; for several, the remark on exactly those
 --- lines.
 ---@param range codex.PinnedRange
+---@param buf integer
 ---@return codex.Remark?
-local function remark_at(range)
+local function remark_at(range, buf)
   local found
-  for _, remark in ipairs(touching(range)) do
+  for _, remark in ipairs(touching(range, buf)) do
     local fits = range.first == range.last or (remark.first == range.first and remark.last == range.last)
     if fits and (not found or remark.last - remark.first < found.last - found.first) then
       found = remark
@@ -37,18 +40,40 @@ local function remark_at(range)
   return found
 end
 
+--- In a buffer that stands for files, such as :CodexHunks, these are lines of the real file.
+---@param selection codex.SelectionOpts
+---@return integer buf
+---@return codex.PinnedRange? range
+---@return string? err
+local function lines_of(selection)
+  local buf = vim.api.nvim_get_current_buf()
+  local stand_in = stand_ins.current()
+  local range, err = selections.capture(selection)
+  if not range or not stand_in then
+    return buf, range, err
+  end
+  local real = stand_in.lines_at(range.first, range.last)[1]
+  if not real or vim.fn.filereadable(real.path) == 0 then
+    return buf, nil, "A remark needs a line of a file. Move to one, or use :CodexAsk."
+  end
+  buf = vim.fn.bufadd(real.path)
+  vim.fn.bufload(buf)
+  local count = vim.api.nvim_buf_line_count(buf)
+  return buf,
+    { first = math.max(1, math.min(real.first, count)), last = math.max(1, math.min(real.last, count)) }
+end
+
 ---@param text string? without it, the user is asked; blank text removes the remark
 ---@param selection codex.SelectionOpts? default: the cursor's line
 ---@return boolean ok, string? err
 function M.run(text, selection)
-  local buf = vim.api.nvim_get_current_buf()
-  local range, err = selections.capture(selection or { line1 = vim.fn.line(".") })
+  local buf, range, err = lines_of(selection or { line1 = vim.fn.line(".") })
   if not range then
     return request.refuse(err)
   elseif not fs.file_of(buf) then
     return request.refuse("A remark needs a file, and this buffer has none. Save it, or use :CodexAsk.")
   end
-  local old = remark_at(range)
+  local old = remark_at(range, buf)
   -- A new remark is added at once, so that it follows its lines while the user types the text. It also
   -- stays if the old remark is sent meanwhile.
   local new = store.add(buf, project.root(buf), old or range)
@@ -85,11 +110,11 @@ end
 function M.drop(selection)
   local remarks = sending.of_project(project.root())
   if selection then
-    local range, err = selections.capture(selection)
+    local buf, range, err = lines_of(selection)
     if not range then
       return request.refuse(err)
     end
-    remarks = touching(range)
+    remarks = touching(range, buf)
   end
   vim.tbl_map(store.remove, remarks)
   local none = selection and "These lines have no remarks." or "This project has no remarks."

@@ -1,9 +1,9 @@
 --- Colours code by Tree-sitter, or by Vim's syntax files for the many languages without a parser. The
 --- syntax files run in a hidden buffer: in the transcript, an unclosed string would colour all that
 --- follows.
-local memo = require("codex.chat.memo")
+local memo = require("codex.editor.memo")
 local scratch = require("codex.editor.scratch")
-local slices = require("codex.chat.slices")
+local slices = require("codex.editor.slices")
 
 local pause = slices.pause
 
