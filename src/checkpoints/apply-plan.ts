@@ -70,11 +70,14 @@ export async function rollBack(folder: string, plan: ApplyPlan) {
 }
 
 /**
- * Cleans up after hosts that died in an `apply`. A plan's name ends in its phase: "placing" is
- * rolled back, while "staging" and "done" have only temporary files to remove.
+ * Cleans up after an `apply` whose host died, or whose rollback failed. Call it when none of this
+ * host's is under way. Gives false if files are still half changed. A plan's name ends in its phase:
+ * "placing" is rolled back, while "staging" and "done" have only temporary files to remove.
  */
-export async function recover(home: string, folder: string) {
-  for (const name of (await namesIn(join(home, "journals"))).filter(isAbandoned)) {
+export async function recover(home: string, folder: string): Promise<boolean> {
+  const isLeft = (name: string) => isAbandoned(name) || name.split("-")[1] === String(process.pid);
+  let isWhole = true;
+  for (const name of (await namesIn(join(home, "journals"))).filter(isLeft)) {
     const path = join(home, "journals", name);
     const plan = await readJson<ApplyPlan>(path);
     try {
@@ -83,6 +86,8 @@ export async function recover(home: string, folder: string) {
       await fs.rm(path, { force: true });
     } catch {
       // The plan stays for the next try. A failure here must not stop checkpoints.
+      if (name.endsWith(".placing")) isWhole = false;
     }
   }
+  return isWhole;
 }

@@ -96,8 +96,8 @@ export interface CheckpointStore {
    * the earlier list of that `name`.
    */
   pin(name: string, states: FileState[]): Promise<Outcome>;
-  /** Rolls back an `apply` that a kill cut short. `take` and `apply` do this by themselves. */
-  recover(): Promise<void>;
+  /** Rolls back an `apply` that was cut short, as `take` and `apply` do. Gives false if it cannot. */
+  recover(): Promise<boolean>;
   /** Turns each `before` into its `after`: all or none, and none if a file is not as `before` says. */
   apply(changes: FileChange[], folders?: { make: string[]; remove: string[] }): Promise<Outcome>;
 }

@@ -10,6 +10,7 @@ import type { Editor } from "../editor/editor";
 import type { Log, Reporter } from "../editor/log";
 import { endLanding, type Merging } from "./merging";
 import { lossOf, type Task } from "./project-tasks";
+import { onceThereIsRoom } from "./records";
 import type { Resolver } from "./resolving";
 import type { States } from "./state";
 import { nestedRepositoriesIn, workOf } from "./tree-work";
@@ -76,8 +77,13 @@ export function createLanding(needs: {
       work: work.value,
       onWritten: () => buffers.apply(),
     });
-    await endLanding(task, { isWritten: landed.ok });
-    if (!landed.ok) return fail(`Nothing landed. ${landed.reason}`);
+    await onceThereIsRoom(() => endLanding(task, { id, isWritten: landed.ok }));
+    if (!landed.ok) {
+      const state = (await store.recover())
+        ? "Nothing landed."
+        : "Part of it landed, and goes back at the next try.";
+      return fail(`${state} ${landed.reason}`);
+    }
     await needs.states.publishNow(task);
 
     const warnings: string[] = [];

@@ -14,10 +14,14 @@ import { baseOf, hasLanded, landingIdOf } from "./records";
 import type { TaskList } from "./task-list";
 import { mergeIntoBuffers } from "./unsaved";
 
-/** Ends the landing that the record has as under way. */
-export function endLanding(task: Task, { isWritten }: { isWritten: boolean }): Promise<void> {
+/** Ends a landing, if the record still has it as under way. */
+export function endLanding(
+  task: Task,
+  { id, isWritten }: { id: string; isWritten: boolean },
+): Promise<void> {
   return task.project.update(task, ({ bases, landing }) => {
-    if (!landing || !isWritten) return { landing: undefined };
+    if (landing?.landingId !== id) return {};
+    if (!isWritten) return { landing: undefined };
     return {
       landing: undefined,
       bases: [...bases, landing],
@@ -48,7 +52,7 @@ export function createMerging(needs: {
     const isWritten = await landings.finish(origin, landing.landingId, async (steps) => {
       await (await mergeIntoBuffers(steps, place)).apply();
     });
-    await endLanding(task, { isWritten });
+    await endLanding(task, { id: landing.landingId, isWritten });
   }
 
   /** The journal knows whether a landing was undone, also if that was in another Neovim. */
@@ -105,7 +109,12 @@ export function createMerging(needs: {
         return fail(`The task ${name} is still working. Wait, or stop it in :CodexTasks.`);
       }
       // Files that a kill left half written are neither the user's work nor the task's.
-      for (const folder of [origin, root]) await (await checkpoints.storeOf(folder)).recover();
+      for (const folder of [origin, root]) {
+        if (await (await checkpoints.storeOf(folder)).recover()) continue;
+        return fail(
+          `An earlier change in ${folder} cannot be rolled back yet. Free some space, or make its files writable.`,
+        );
+      }
       await finishLanding(task);
       await followUndos(task);
       const [own, yours] = await Promise.all([
