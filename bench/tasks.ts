@@ -13,6 +13,7 @@ import { inWorld, measured, residentMegabytes, timed } from "./setting";
 const FILES = 20_000;
 const LANDED_FILES = 20;
 const TASKS = 4;
+const SETTLE_MS = 5000;
 const PATIENCE_MS = 180_000;
 const DELTAS = Array.from({ length: 1000 }, (_, line) => `Line ${line} of the answer.\n`);
 const ALL_DONE = "require('codex').status().tasks_done == require('codex').status().tasks";
@@ -75,6 +76,8 @@ async function oneTask(world: World, number: number) {
   const start = await timeStart(world, number);
   // Without an edit of the user's, there would be nothing to merge.
   world.project.write(`mine-${number}.ts`, "export {};\n");
+  // The scripted model outruns the worktree's first checkpoint, which a real one does not.
+  await delay(SETTLE_MS);
   execFileSync("sync");
   const status = median([1, 2, 3].map(() => timeGit(world, "status")));
   return { worktreeAdd, start, status, landing: await timeLanding(world, number) };

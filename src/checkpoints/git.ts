@@ -63,6 +63,9 @@ export function git(args: string[], call: GitCall) {
   });
 }
 
+/** This halves the time of storing many files: glibc would hand zlib's memory back after each. */
+export const HOLD_MEMORY = { MALLOC_TRIM_THRESHOLD_: "16777216" };
+
 /** A call on the store, with none of the user's configuration. */
 export const onStore = (home: string, call: Partial<GitCall> = {}): GitCall => ({
   cwd: home,
@@ -72,9 +75,7 @@ export const onStore = (home: string, call: Partial<GitCall> = {}): GitCall => (
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_ATTR_NOSYSTEM: "1",
     HOME: home,
-    // This halves the time of a first checkpoint: glibc would hand zlib's memory back after every
-    // file.
-    MALLOC_TRIM_THRESHOLD_: "16777216",
+    ...HOLD_MEMORY,
     XDG_CONFIG_HOME: home,
     ...call.env,
   },

@@ -51,7 +51,8 @@ export function watchOutlooks({ tasks, log }: { tasks: TaskList; log: Log }) {
     (paths) => {
       const changed = new Set(paths);
       const isTouched = (path: string) => changed.has(path) || changed.has(dirname(path));
-      for (const task of tasks.all()) if (task.outlook?.paths.some(isTouched)) void update(task);
+      for (const task of tasks.all())
+        if (task.outlook?.paths.some(isTouched)) void updateAfterLanding(task);
     },
   );
 
@@ -82,6 +83,12 @@ export function watchOutlooks({ tasks, log }: { tasks: TaskList; log: Log }) {
     if (due.size === 0) pass = pass.then(updateDue);
     due.add(task);
     return pass;
+  }
+
+  /** A landing writes the watched files too, and the outlook that follows from it takes no merge. */
+  async function updateAfterLanding(task: Task): Promise<void> {
+    await task.project.exclusively(task, () => Promise.resolve()).catch(() => undefined);
+    await update(task);
   }
 
   async function read(task: Task): Promise<void> {

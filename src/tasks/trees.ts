@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { link, mkdir, mkdtemp, rename, rm, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { git, inputOf, listOf, type GitCall } from "../checkpoints/git";
+import { git, inputOf, HOLD_MEMORY, listOf, type GitCall } from "../checkpoints/git";
 import { withLock } from "./lock";
 
 /** These outrank the user's global config, which still gives the ignore rules and the merge style. */
@@ -76,7 +76,11 @@ export function createTrees(home: string) {
   const gitDir = join(home, "git");
 
   const run: Run = (args, call = {}) =>
-    git([...SETTINGS, ...args], { cwd: home, ...call, env: { GIT_DIR: gitDir, ...call.env } });
+    git([...SETTINGS, ...args], {
+      cwd: home,
+      ...call,
+      env: { GIT_DIR: gitDir, ...HOLD_MEMORY, ...call.env },
+    });
 
   async function inTemporaryFolder<Value>(work: (folder: string) => Promise<Value>) {
     const folder = await mkdtemp(join(home, "tmp", `${process.pid}-`));

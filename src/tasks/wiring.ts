@@ -19,6 +19,8 @@ import { createBoard } from "./board";
 import { createBoardActions } from "./board-actions";
 import { createCleanup } from "./cleanup";
 import { adoptCodexWorktrees } from "./codex-worktrees";
+import { createFirstTurn } from "./first-turn";
+import { createFurnisher } from "./furnish";
 import { createTaskHandlers } from "./handlers";
 import { createLanding } from "./landing";
 import { createMerging } from "./merging";
@@ -72,16 +74,16 @@ export function createTasks(needs: {
     merging,
     haveResolved,
   });
+  const furnisher = createFurnisher({ log, approvals });
+  const firstTurn = createFirstTurn({ link, checkpoints, store, opener, tasks, states });
   const start = createStarter({
     link,
     log,
     neovim,
     settings,
-    checkpoints,
-    store,
-    opener,
     allow,
-    approvals,
+    furnisher,
+    firstTurn,
     tasks,
     states,
   });

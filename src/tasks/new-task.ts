@@ -1,0 +1,34 @@
+// What the steps of a task's start have in common.
+import { fail } from "../base/outcome";
+import type { Log } from "../editor/log";
+import type { Conversation } from "../project/conversations";
+import type { Thread } from "../threads/thread";
+import type { Task } from "./project-tasks";
+
+export const NOT_STARTED = fail("The task was not started.");
+
+export interface NewTask {
+  id: string;
+  /** As the user typed it, for the task's name. */
+  typed: string;
+  prompt: string;
+  /** The conversation that the user is in, and the workspace whose files the task starts from. */
+  from: Conversation;
+  root: string;
+  /** The thread that the task goes on from. */
+  fork?: Thread;
+}
+
+export function setDoing(task: Task, doing: string): void {
+  task.doing = doing;
+  task.project.emit("change", task);
+}
+
+/** Gives each warning once, since every task of a project would have the same one. */
+export function warnerOf(log: Log) {
+  const said = new Set<string>();
+  return (message: string): void => {
+    if (!said.has(message)) log.notify("warn", message);
+    said.add(message);
+  };
+}
