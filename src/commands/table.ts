@@ -322,8 +322,14 @@ export const commandGroups: CommandGroup[] = [
         name: "CodexFix",
         summary:
           "Have Codex fix the finding under the cursor. It works in code and in the quickfix list.",
-        bang: "all findings",
+        bang: "all open findings",
         lua: ["review", "fix"],
+      },
+      {
+        name: "CodexDismiss",
+        summary: "Dismiss the finding under the cursor. It works in code and in the quickfix list.",
+        bang: "all findings",
+        lua: ["review", "dismiss"],
       },
       api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
     ],

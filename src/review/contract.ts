@@ -6,6 +6,7 @@ const finding = luaClass("Finding", {
   path: text,
   first: integer,
   last: integer,
+  title: text,
   text,
   severity: z.enum(["ERROR", "WARN"]),
 });

@@ -23,6 +23,7 @@ export function showReviews({
       path,
       first,
       last,
+      title,
       text: `${title}\n${body}`.trim(),
       severity: priority <= 1 ? ("ERROR" as const) : ("WARN" as const),
     }));

@@ -37,6 +37,7 @@ return {
   { task = "Changes", name = "CodexCompare", text = "Compare unsaved edits with what Codex wrote" },
   { task = "Review", name = "CodexReview", text = "Review the uncommitted changes" },
   { task = "Review", name = "CodexFix", text = "Have Codex fix the finding under the cursor" },
+  { task = "Review", name = "CodexDismiss", text = "Dismiss the finding under the cursor" },
   { task = "Review", name = "CodexDiff", text = "Show the git diff, untracked files included" },
   { task = "Threads", name = "CodexThreads", text = "Open, fork, rename or archive a thread" },
   { task = "Threads", name = "CodexNew", text = "Start a new thread in the view in use" },

@@ -123,6 +123,7 @@
 ---@field path string
 ---@field first integer
 ---@field last integer
+---@field title string
 ---@field text string
 ---@field severity ("ERROR"|"WARN")
 
