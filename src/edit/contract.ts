@@ -6,12 +6,32 @@ import { partSchema, piecesSchema } from "../prompt/contract";
 const excerptSchema = luaClass("Excerpt", {
   first: integer,
   lines: z.array(text),
+  top: z.array(text).describe("the start of the buffer, as far as `before` lacks it"),
   before: z.array(text),
   after: z.array(text),
   selected: text.optional().describe("set if only a part of the lines was selected"),
   diagnostics: z.array(partSchema),
 });
 export type Excerpt = z.infer<typeof excerptSchema>;
+
+/** What led to the pending result that an edit is asked for on. */
+const earlierSchema = luaClass("EarlierEdits", {
+  original: z.array(text).describe("the lines before the first instruction"),
+  instructions: z.array(piecesSchema).describe("oldest first"),
+});
+export type EarlierEdits = z.infer<typeof earlierSchema>;
+
+const otherChangeSchema = luaClass("OtherChange", {
+  old: z.array(text).describe("none to insert at the top of the buffer"),
+  new: z.array(text),
+});
+export type OtherChange = z.infer<typeof otherChangeSchema>;
+
+const replySchema = luaClass("EditReply", {
+  lines: z.array(text).describe("none to delete the lines"),
+  others: z.array(otherChangeSchema),
+});
+export type EditReply = z.infer<typeof replySchema>;
 
 const turnSchema = luaClass("EditTurn", { thread: text, turn: text });
 export type EditTurn = z.infer<typeof turnSchema>;
@@ -29,7 +49,7 @@ export const editsLua = luaModule("edit.jobs", {
    * Applies the result and settles the request in one step, so that a restarted host cannot apply
    * it twice.
    */
-  finish: { takes: { id: integer, lines: z.array(text) } },
+  finish: { takes: { id: integer, reply: replySchema } },
 });
 
 /** Times are as by `Date.now()`. A buffer with no file has no path. */
@@ -66,5 +86,6 @@ export const requests = {
   edit: luaRequest("edit", {
     pieces: piecesSchema,
     excerpt: excerptSchema,
+    earlier: earlierSchema.optional(),
   }),
 };

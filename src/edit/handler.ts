@@ -76,9 +76,9 @@ export function createEditHandler(needs: {
     void link.request("thread/unsubscribe", { threadId });
     if (!answer) return QUEUED;
 
-    const lines = answer.ok ? readReply(answer.value, args.excerpt.lines) : answer;
-    if (!lines.ok) return lines;
-    await lua.finish({ id, lines: lines.value });
+    const reply = answer.ok ? readReply(answer.value, args.excerpt.lines) : answer;
+    if (!reply.ok) return reply;
+    await lua.finish({ id, reply: reply.value });
     return QUEUED;
   });
 }

@@ -1,22 +1,38 @@
 // From the model's answer to buffer lines.
 import * as z from "zod";
 import { fail, succeed, type Result } from "../base/outcome";
+import type { EditReply, OtherChange } from "./contract";
 
 const QUOTED_CHARS = 200;
 
 export const OUTPUT_SCHEMA = {
   type: "object",
-  properties: { replacement: { type: "string" } },
-  required: ["replacement"],
+  properties: {
+    replacement: { type: "string" },
+    other_changes: {
+      type: "array",
+      items: {
+        type: "object",
+        properties: { old: { type: "string" }, new: { type: "string" } },
+        required: ["old", "new"],
+        additionalProperties: false,
+      },
+    },
+  },
+  // A strict schema must require every field. A provider that ignores it may leave some out.
+  required: ["replacement", "other_changes"],
   additionalProperties: false,
 };
-const replySchema = z.object({ replacement: z.string() });
+const answerSchema = z.object({
+  replacement: z.string(),
+  other_changes: z.array(z.object({ old: z.string(), new: z.string() })).nullish(),
+});
 
 /** A provider that ignores the schema may put the JSON in a code block. */
-function replacementIn(answer: string): string | undefined {
+function parseAnswer(answer: string): z.infer<typeof answerSchema> | undefined {
   const json = /^```\w*\r?\n([^]*)\n```$/.exec(answer.trim())?.[1] ?? answer;
   try {
-    return replySchema.parse(JSON.parse(json)).replacement;
+    return answerSchema.parse(JSON.parse(json));
   } catch {
     return undefined;
   }
@@ -51,10 +67,18 @@ function linesOf(replacement: string, old: string[]): string[] {
   return hasReturns && !whole.some(endsInReturn) ? withReturns(whole, old) : whole;
 }
 
-/** The lines that replace `old`. An empty list means that the old lines are deleted. */
-export function readReply(answer: string, old: string[]): Result<string[]> {
-  const replacement = replacementIn(answer);
-  if (replacement !== undefined) return succeed(linesOf(replacement, old));
+function otherChangeOf(change: { old: string; new: string }): OtherChange {
+  const split = (text: string) => (text === "" ? [] : text.replace(/\r?\n$/, "").split(/\r?\n/));
+  return { old: split(change.old), new: split(change.new) };
+}
+
+/** The lines that replace `old`, and the changes elsewhere in the buffer. */
+export function readReply(answer: string, old: string[]): Result<EditReply> {
+  const parsed = parseAnswer(answer);
+  if (parsed) {
+    const others = (parsed.other_changes ?? []).filter((change) => change.old !== change.new);
+    return succeed({ lines: linesOf(parsed.replacement, old), others: others.map(otherChangeOf) });
+  }
   const said = answer.replace(/[\s\p{Cc}]+/gu, " ").trim();
   const quote = said.length > QUOTED_CHARS ? `${said.slice(0, QUOTED_CHARS)}…` : said;
   return fail(

@@ -72,7 +72,7 @@ describe(":CodexEdit", () => {
     );
     const [request] = model.requests;
     assert.deepEqual([request.model, request.reasoning.effort], ["quick", "low"]);
-    assert.match(JSON.stringify(request["text"]), /"required":\["replacement"\]/);
+    assert.match(JSON.stringify(request["text"]), /"required":\["replacement","other_changes"\]/);
   });
 
   it("lands as one undo step while the user types", async () => {

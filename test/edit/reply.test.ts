@@ -22,15 +22,18 @@ describe("an edit's reply", () => {
       ["\n", ["a"], [""]],
       ["", ["a"], []],
     ];
-    for (const [text, old, value] of cases)
-      assert.deepEqual(read(text, old), { ok: true, value }, text);
+    for (const [text, old, lines] of cases)
+      assert.deepEqual(read(text, old), { ok: true, value: { lines, others: [] } }, text);
   });
 
   it("changes nothing if it repeats the lines", () => {
     const lines = fc.array(fc.constantFrom("", "a", " ", "b\r"), { minLength: 1 });
     fc.assert(
       fc.property(lines, fc.constantFrom("", "\n"), (old, end) =>
-        assert.deepEqual(read(old.join("\n") + end, old), { ok: true, value: old }),
+        assert.deepEqual(read(old.join("\n") + end, old), {
+          ok: true,
+          value: { lines: old, others: [] },
+        }),
       ),
       { seed: SEED },
     );
@@ -39,7 +42,7 @@ describe("an edit's reply", () => {
   it("is read from a code block, and refused if it is not the JSON that was asked for", () => {
     assert.deepEqual(readReply('```json\n{"replacement":"x"}\n```', ["a"]), {
       ok: true,
-      value: ["x"],
+      value: { lines: ["x"], others: [] },
     });
     for (const answer of [
       "",

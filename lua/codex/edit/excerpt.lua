@@ -35,10 +35,12 @@ function M.take(source, lines, root)
   local selection = source.selection
   local sent = vim.tbl_map(utf8.repair, lines)
   local diagnostics = placeholders.value_of("diagnostics", source, root)
+  local before = context(source.buf, selection.first - 1, -1)
   return {
     first = selection.first,
     lines = sent,
-    before = context(source.buf, selection.first - 1, -1),
+    top = vim.list_slice(context(source.buf, 1, 1), 1, selection.first - 1 - #before),
+    before = before,
     after = context(source.buf, selection.last + 1, 1),
     selected = vim.trim(selection.text) ~= vim.trim(table.concat(sent, "\n")) and selection.text or nil,
     diagnostics = diagnostics or {},

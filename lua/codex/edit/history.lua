@@ -1,9 +1,9 @@
 --- The edits that were applied to buffers, for :CodexUndo and :CodexRedo. The host works out the text that a
 --- buffer gets. This history is not stored on disk, so it ends with this Neovim.
 local Tracker = require("codex.hunks.tracker")
+local apply = require("codex.edit.apply")
 local edits = require("codex.reload.edits")
 local fs = require("codex.base.fs")
-local hunks = require("codex.hunks")
 local reload = require("codex.reload")
 local saving = require("codex.hunks.saving")
 local texts = require("codex.hunks.texts")
@@ -125,11 +125,16 @@ end
 --- stay as they are.
 ---@param buf integer
 ---@param lines string[]
----@param apply fun()
-local function as_hunks(buf, lines, apply)
-  local changes = texts.changes(Tracker.text_of(buf), texts.join(lines))
-  local last = changes[#changes]
-  hunks.edit(buf, apply, changes[1].old, last.old + last.removed)
+local function as_hunks(buf, lines)
+  local replacements = vim.tbl_map(function(change)
+    local old = api.nvim_buf_get_lines(buf, change.old, change.old + change.removed, true)
+    return {
+      row = change.old,
+      old = old,
+      new = vim.list_slice(lines, change.new + 1, change.new + change.added),
+    }
+  end, texts.changes(Tracker.text_of(buf), texts.join(lines)))
+  apply(buf, replacements)
 end
 
 --- Gives the buffer `lines`, as the undo or redo of the record's edit, and saves it if it had no unsaved
@@ -140,14 +145,13 @@ end
 local function put(record, lines)
   local buf = record.buf
   local is_redo = record.undone_at ~= nil
-  local function apply()
-    edits.apply(buf, lines)
-  end
   local function change()
     if is_redo then
-      as_hunks(buf, lines, apply)
+      as_hunks(buf, lines)
     else
-      saving.in_undo_step(buf, apply)
+      saving.in_undo_step(buf, function()
+        edits.apply(buf, lines)
+      end)
     end
   end
   if not record.path or (is_redo and not record.was_written) then

@@ -1,6 +1,8 @@
 --- :CodexEdit: has Codex rewrite some lines in place.
 local Range = require("codex.edit.range")
+local Tracker = require("codex.hunks.tracker")
 local ask = require("codex.prompt.ask")
+local dot = require("codex.edit.dot")
 local excerpt = require("codex.edit.excerpt")
 local invocation = require("codex.editor.invocation")
 local jobs = require("codex.edit.jobs")
@@ -10,6 +12,7 @@ local operator = require("codex.prompt.operator")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
 local request = require("codex.host.request")
+local results = require("codex.edit.results")
 local selections = require("codex.editor.selection")
 local utf8 = require("codex.base.utf8")
 
@@ -19,7 +22,7 @@ local NOT_MODIFIABLE =
   "Codex cannot edit this buffer, which is not 'modifiable'. Use :CodexAsk to ask about it."
 
 ---@class codex.EditOpts
----@field line1 integer? default: the Visual selection, or the cursor's line
+---@field line1 integer? default: the Visual selection, else the pending result or the line under the cursor
 ---@field line2 integer?
 ---@field on_done codex.Callback?
 
@@ -61,7 +64,12 @@ local function submit(instruction, place, opts)
     return request.refuse(err)
   end
   local range = Range.new(source.buf, source.selection.first, source.selection.last)
-  local args = { pieces = pieces, excerpt = excerpt.take(source, range.lines, root) }
+  local result = results.pending_at(source.buf, source.selection.first, source.selection.last)
+  local args = {
+    pieces = pieces,
+    excerpt = excerpt.take(source, range.lines, root),
+    earlier = result and result.earlier,
+  }
   local ok, problem = request.post(
     "edit",
     args,
@@ -80,15 +88,17 @@ local function submit(instruction, place, opts)
     end
   end
   range:show(template)
-  jobs.add(entry.request.id, range, root)
+  local asked = vim.tbl_extend("error", args, { text = Tracker.text_of(source.buf) })
+  jobs.add(entry.request.id, { range = range, root = root, asked = asked })
   return ok, problem
 end
 
 ---@param instruction string? asked for if absent
 ---@param selection codex.Selection in the current buffer
----@param on_done codex.Callback?
+---@param tell { on_done: codex.Callback?, on_answer: fun(instruction: string?)? }
 ---@return boolean ok, string? err
-local function start(instruction, selection, on_done)
+local function start(instruction, selection, tell)
+  local on_done = tell.on_done
   if not vim.bo.modifiable then
     return request.refuse(NOT_MODIFIABLE)
   end
@@ -115,6 +125,9 @@ local function start(instruction, selection, on_done)
       end
     end
     place:remove()
+    if tell.on_answer then
+      tell.on_answer(ok and typed or nil)
+    end
     if on_done and not ok then
       on_done(false, err)
     end
@@ -122,16 +135,24 @@ local function start(instruction, selection, on_done)
   return true
 end
 
+--- The cursor's line, or all of the pending result that it is in.
+---@return codex.SelectionOpts
+local function lines_at_cursor()
+  local line = vim.fn.line(".")
+  local result = results.pending_at(vim.api.nvim_get_current_buf(), line, line)
+  return result and { line1 = result.first, line2 = result.last } or { line1 = line }
+end
+
 ---@param instruction string?
 ---@param opts codex.EditOpts|codex.SelectionOpts
 ---@return boolean ok, string? err
 function M.run(instruction, opts)
   local is_chosen = opts.line1 or selections.is_active()
-  local selection, err = selections.capture(is_chosen and opts or { line1 = vim.fn.line(".") })
+  local selection, err = selections.capture(is_chosen and opts or lines_at_cursor())
   if not selection then
     return request.refuse(err)
   end
-  return start(instruction, selection, opts.on_done)
+  return start(instruction, selection, { on_done = opts.on_done })
 end
 
 ---@return integer how many there were
@@ -156,13 +177,30 @@ function M.command(call)
   end
 end
 
+--- What `.` asks for. The operator's key clears it, and `.` does not press that key.
+---@type string?
+local repeated
+
 ---@param kind "char"|"line"|"block"
 function M.on_motion(kind)
-  start(nil, operator.selection(kind))
+  local selection = operator.selection(kind)
+  if repeated or not vim.bo.modifiable then
+    start(repeated, selection, {})
+    return
+  end
+  local give_dot_back = dot.guard(selection)
+  start(nil, selection, {
+    on_answer = function(instruction)
+      repeated = instruction
+      give_dot_back()
+    end,
+  })
 end
 
 ---@return string keys
 function M.operator()
+  repeated = nil
+  dot.record_motion()
   vim.o.operatorfunc = "v:lua.require'codex.edit'.on_motion"
   return "g@"
 end

@@ -9,11 +9,18 @@ local M = {}
 --- completion menu has closed.
 local RETRY_MS = 100
 
+---@class codex.EditAsked
+---@field pieces codex.Piece[]
+---@field excerpt codex.Excerpt
+---@field earlier codex.EarlierEdits?
+---@field text string the whole buffer at that moment
+
 ---@class codex.EditJob
 ---@field range codex.EditRange
 ---@field root string
+---@field asked codex.EditAsked
 ---@field turn codex.EditTurn?
----@field reply string[]? the new lines, while they wait to be applied
+---@field reply codex.EditReply? while it waits to be applied
 
 --- By request id.
 ---@type table<integer, codex.EditJob?>
@@ -69,10 +76,9 @@ local function tidy()
 end
 
 ---@param id integer
----@param range codex.EditRange
----@param root string
-function M.add(id, range, root)
-  jobs[id] = { range = range, root = root }
+---@param job codex.EditJob
+function M.add(id, job)
+  jobs[id] = job
   tidy()
 end
 
@@ -94,13 +100,13 @@ function M.swap_turn(id, turn)
 end
 
 ---@param id integer
----@param lines string[]
-function M.finish(id, lines)
+---@param reply codex.EditReply
+function M.finish(id, reply)
   if not M.is_open(id) then
     return
   end
   local job = jobs[id]
-  job.reply = lines
+  job.reply = reply
   local function try()
     if jobs[id] ~= job or not vim.list_contains(M.running(), id) then
       return
@@ -108,7 +114,7 @@ function M.finish(id, lines)
       vim.defer_fn(try, RETRY_MS)
       return
     end
-    local outcome = landing.land(job.range, lines, { id = id, root = job.root })
+    local outcome = landing.land(id, job)
     pending.settle(id, outcome)
     if outcome.reason then
       local kept = pending.get(id) and " Text kept in :CodexQueue." or ""

@@ -1,11 +1,12 @@
 --- Puts an edit's result into its buffer, or else into a register.
 local Tracker = require("codex.hunks.tracker")
-local edits = require("codex.reload.edits")
+local apply = require("codex.edit.apply")
 local excerpt = require("codex.edit.excerpt")
 local history = require("codex.edit.history")
-local hunks = require("codex.hunks")
 local is_midway = require("codex.editor.is_midway")
 local log = require("codex.editor.log")
+local others = require("codex.edit.others")
+local results = require("codex.edit.results")
 
 local M = {}
 
@@ -27,19 +28,42 @@ local function spare_register()
 end
 
 ---@param lines string[]
----@param cause string
----@return codex.Outcome
-local function to_register(lines, cause)
-  if #lines == 0 then
-    return { reason = ("Codex would delete the lines, but %s."):format(cause) }
-  end
+---@return string where they are, in words
+local function store(lines)
   local name = spare_register()
   local text = vim.tbl_map(function(line)
     return (line:gsub("%z", "\n"))
   end, lines)
   vim.fn.setreg(name, text, "V")
-  local reason = ("Codex's edit is in register %s (\"%sp puts it), since %s."):format(name, name, cause)
-  return { reason = reason, delivered = true }
+  return ('register %s ("%sp puts it)'):format(name, name)
+end
+
+--- Puts the new lines of changes that were not made into one register.
+---@param changes codex.OtherChange[]
+---@return string a sentence that says so
+local function store_others(changes)
+  local lines = {}
+  for _, change in ipairs(changes) do
+    vim.list_extend(lines, change.new)
+  end
+  local count = #changes == 1 and "1 other change was" or #changes .. " other changes were"
+  return lines[1] and ("%s not made: see %s."):format(count, store(lines))
+    or count .. " not made, to delete lines."
+end
+
+---@param reply codex.EditReply
+---@param cause string
+---@return codex.Outcome
+local function to_register(reply, cause)
+  local outcome = { reason = ("Codex would delete the lines, but %s."):format(cause) }
+  if reply.lines[1] then
+    outcome =
+      { reason = ("Codex's edit is in %s, since %s."):format(store(reply.lines), cause), delivered = true }
+  end
+  if reply.others[1] then
+    outcome.reason = outcome.reason .. " " .. store_others(reply.others)
+  end
+  return outcome
 end
 
 --- Whether the completion menu of blink.cmp or nvim-cmp is open. They close it when the cursor's line moves.
@@ -77,36 +101,73 @@ local function warn_of_encoding(buf, lines)
   end
 end
 
----@param range codex.EditRange
----@param reply string[]
----@param request { id: integer, root: string }
----@return codex.Outcome
-function M.land(range, reply, request)
-  local buf = range.buf
-  local lines = excerpt.with_stray_bytes(reply, range.lines)
-  local row = range:find()
-  if vim.deep_equal(lines, range.lines) then
-    log.notify("info", "Codex left the lines as they are.")
-    return {}
-  elseif not vim.api.nvim_buf_is_loaded(buf) then
-    return to_register(lines, "the buffer was closed")
-  elseif not row then
-    return to_register(lines, "the lines were edited meanwhile")
-  elseif not vim.bo[buf].modifiable then
-    return to_register(lines, "the buffer is no longer 'modifiable'")
+--- Does what follows a change of the buffer: notes the result for a next edit, and tells the user what needs
+--- telling.
+---@param job codex.EditJob
+---@param main codex.Replacement
+---@param made codex.Replacement[]
+local function note_landing(job, main, made)
+  local buf = job.range.buf
+  local row = main.row
+  local written = {}
+  for _, replacement in ipairs(made) do
+    vim.list_extend(written, replacement.new)
+    if replacement.row + #replacement.old <= main.row then
+      row = row + #replacement.new - #replacement.old
+    end
   end
-  local before = Tracker.text_of(buf)
-  local ok, err = pcall(hunks.edit, buf, function()
-    edits.replace(buf, row, range.lines, lines)
-  end, row, row + #range.lines)
-  if not ok then
-    return to_register(lines, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
+  if main.new[1] then
+    results.add(buf, row + 1, row + #main.new, job.asked)
   end
-  history.add({ id = request.id, root = request.root, buf = buf, before = before })
-  warn_of_encoding(buf, lines)
+  warn_of_encoding(buf, written)
   if vim.fn.bufwinid(buf) == -1 then
     local name = vim.fn.bufname(buf) == "" and "[No Name]" or vim.fn.fnamemodify(vim.fn.bufname(buf), ":~:.")
     log.notify("info", ("Codex has edited %s at line %d, unsaved."):format(name, row + 1))
+  elseif #made > 1 or made[1] ~= main then
+    local count = #made - (made[#made] == main and 1 or 0)
+    log.notify(
+      "info",
+      ("Codex's edit also changed %s."):format(count == 1 and "1 other place" or count .. " other places")
+    )
+  end
+end
+
+---@param id integer of the request
+---@param job codex.EditJob with a reply
+---@return codex.Outcome
+function M.land(id, job)
+  local range = job.range
+  local buf = range.buf
+  local reply = { lines = excerpt.with_stray_bytes(job.reply.lines, range.lines), others = job.reply.others }
+  local row = range:find()
+  local is_same = vim.deep_equal(reply.lines, range.lines)
+  if is_same and #reply.others == 0 then
+    log.notify("info", "Codex left the lines as they are.")
+    return {}
+  elseif not vim.api.nvim_buf_is_loaded(buf) then
+    return to_register(reply, "the buffer was closed")
+  elseif not row then
+    return to_register(reply, "the lines were edited meanwhile")
+  elseif not vim.bo[buf].modifiable then
+    return to_register(reply, "the buffer is no longer 'modifiable'")
+  end
+  local before = Tracker.text_of(buf)
+  local main = { row = row, old = range.lines, new = reply.lines }
+  local made, left_out = others.place(reply.others, job.asked, before, main)
+  if not is_same then
+    table.insert(made, main)
+  end
+  if made[1] then
+    local ok, err = pcall(apply, buf, made)
+    if not ok then
+      return to_register(reply, "the buffer refused it: " .. tostring(err):match("[^\n]*"))
+    end
+    history.add({ id = id, root = job.root, buf = buf, before = before })
+    note_landing(job, main, made)
+  end
+  if left_out[1] then
+    local cause = "Codex named lines that were edited meanwhile, or that are not in one clear place."
+    log.notify("warn", store_others(left_out) .. " " .. cause, { is_unasked = true })
   end
   return {}
 end

@@ -66,11 +66,19 @@
 ---@field first integer
 ---@field last integer
 
+---@class codex.EarlierEdits
+---@field original string[] the lines before the first instruction
+---@field instructions codex.Piece[][] oldest first
+
 ---@class codex.Edit
 ---@field at integer
 ---@field remove integer how many lines; -1 removes all that follow
 ---@field columns [string[], string[], integer[]] texts, styles and fold levels
 ---@field extras codex.RowExtra[]
+
+---@class codex.EditReply
+---@field lines string[] none to delete the lines
+---@field others codex.OtherChange[]
 
 ---@class codex.EditReversed
 ---@field refusal string? set if nothing was changed
@@ -98,6 +106,7 @@
 ---@class codex.Excerpt
 ---@field first integer
 ---@field lines string[]
+---@field top string[] the start of the buffer, as far as `before` lacks it
 ---@field before string[]
 ---@field after string[]
 ---@field selected string? set if only a part of the lines was selected
@@ -206,6 +215,10 @@
 ---@class codex.NoticeOpts
 ---@field is_unasked boolean?
 ---@field id string? a notifier plugin shows only the last notice with this id
+
+---@class codex.OtherChange
+---@field old string[] none to insert at the top of the buffer
+---@field new string[]
 
 ---@class codex.Outcome
 ---@field reason string? set if the request failed
@@ -472,7 +485,7 @@
 ---| fun(action: "show_in_terminal", args: { id: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "new_thread", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "switch_view", args: table?, opts: codex.RequestOpts?): boolean, string?
----| fun(action: "edit", args: { pieces: codex.Piece[], excerpt: codex.Excerpt }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "edit", args: { pieces: codex.Piece[], excerpt: codex.Excerpt, earlier: codex.EarlierEdits? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep", args: { files: { path: string, ids: string[] }[] }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "hunks_keep_all", args: { has_begun: boolean }?, opts: codex.RequestOpts?): boolean, string?

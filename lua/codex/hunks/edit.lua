@@ -8,11 +8,19 @@ local saving = require("codex.hunks.saving")
 local texts = require("codex.hunks.texts")
 local utf8 = require("codex.base.utf8")
 
+local M = {}
+
+--- `change` touches only the rows `from` to `to`.
+---@alias codex.EditStep { from: integer, to: integer, change: fun() }
+
+--- A hunk, in the shape of a place.
+---@alias codex.EditedPlace { row: integer, count: integer, hunk: { old: string[], own: string[]?, is_gone: boolean? } }
+
 --- Widens the rows `from` to `to` by the hunks that they touch.
----@param places codex.PlacedHunk[]
+---@param places codex.EditedPlace[]
 ---@param from integer
 ---@param to integer
----@return codex.PlacedHunk[] touched
+---@return codex.EditedPlace[] touched
 ---@return integer from
 ---@return integer to
 local function widened(places, from, to)
@@ -26,65 +34,74 @@ local function widened(places, from, to)
   return touched, from, to
 end
 
---- Runs `change`, and gives all the buffer's hunks after it. Only the rows around the change are
+--- Runs a step, and gives all the buffer's hunks after it. Only the rows around the step are
 --- compared, since comparing a whole large buffer would stall Neovim.
 ---@param buf integer
----@param tracker codex.Tracker?
----@param change fun()
----@param first integer
----@param last integer
----@param off_disk table<string, boolean> the ids of the hunks that the file lacks
----@return codex.StoredHunk[] without ids
-local function hunks_after(buf, tracker, change, first, last, off_disk)
-  local places = tracker and tracker:places() or {}
-  local own = {}
-  for _, place in ipairs(places) do
-    own[place] = tracker:own_lines(place)
-  end
+---@param places codex.EditedPlace[]
+---@param step codex.EditStep
+---@param has_unsaved boolean
+---@return codex.EditedPlace[]
+local function places_after(buf, places, step, has_unsaved)
   local length = Tracker.length_of(buf)
-  local has_unsaved = vim.bo[buf].modified
-  local touched, from, to = widened(places, first, math.min(last, length))
+  local touched, from, to = widened(places, step.from, math.min(step.to, length))
   -- A hunk with the user's lines in it becomes old text, so that a revert gives those lines back.
   local joining = vim.tbl_filter(function(place)
-    return not own[place]
+    return not place.hunk.own
   end, touched)
   local before = texts.join(saving.lines_without(buf, joining, from, to))
-  saving.in_undo_step(buf, change)
+  step.change()
   local growth = Tracker.length_of(buf) - length
   local after = texts.join(vim.api.nvim_buf_get_lines(buf, from, to + growth, false))
   local above = {}
   local below = {}
   for _, place in ipairs(places) do
     if not vim.list_contains(touched, place) then
-      local is_above = place.row < first
-      local row = place.row + (is_above and 0 or growth)
-      local hunk = { row = row, count = place.count, old = place.hunk.old, is_gone = off_disk[place.id] }
-      hunk.own = own[place]
-      table.insert(is_above and above or below, hunk)
+      local is_above = place.row < step.from
+      place.row = place.row + (is_above and 0 or growth)
+      table.insert(is_above and above or below, place)
     end
   end
-  for _, hunk in ipairs(texts.hunks_between(before, after)) do
+  for _, found in ipairs(texts.hunks_between(before, after)) do
     -- In an unsaved buffer the hunk is marked as gone from the file. The file may have other lines there
     -- than the hunk's old ones, and those would pass for an edit inside the hunk.
-    hunk.row = hunk.row + from
-    hunk.is_gone = has_unsaved or nil
-    table.insert(above, hunk)
+    local hunk = { old = found.old, is_gone = has_unsaved or nil }
+    table.insert(above, { row = found.row + from, count = found.count, hunk = hunk })
   end
   return vim.list_extend(above, below)
 end
 
---- Runs `change` as one undo step, and shows what it does to the buffer as Codex's hunks.
+--- Runs the steps as one undo step, and gives all the buffer's hunks after them.
+---@param buf integer
+---@param tracker codex.Tracker?
+---@param steps codex.EditStep[]
+---@param off_disk table<string, boolean> the ids of the hunks that the file lacks
+---@return codex.StoredHunk[] without ids
+local function hunks_after(buf, tracker, steps, off_disk)
+  local places = vim.tbl_map(function(place)
+    local hunk = { old = place.hunk.old, own = tracker:own_lines(place), is_gone = off_disk[place.id] }
+    return { row = place.row, count = place.count, hunk = hunk }
+  end, tracker and tracker:places() or {})
+  local has_unsaved = vim.bo[buf].modified
+  saving.in_undo_step(buf, function()
+    for _, step in ipairs(steps) do
+      places = places_after(buf, places, step, has_unsaved)
+    end
+  end)
+  return vim.tbl_map(function(place)
+    return vim.tbl_extend("error", place.hunk, { row = place.row, count = place.count })
+  end, places)
+end
+
+--- Runs the steps as one undo step, and shows what they do to the buffer as Codex's hunks.
 ---@param buf integer loaded
----@param change fun()
----@param from integer? `change` touches only the rows `from` to `to`
----@param to integer?
-return function(buf, change, from, to)
+---@param steps codex.EditStep[] each with the rows that it has once those before it have run
+function M.in_steps(buf, steps)
   buf = buf == 0 and vim.api.nvim_get_current_buf() or buf
   local path = files.key_of(buf)
   local known = files.by_path[path]
   local tracker = known and files.tracker_of(known)
   local off_disk = known and files.off_disk(known) or {}
-  local hunks = hunks_after(buf, tracker, change, from or 0, to or math.huge, off_disk)
+  local hunks = hunks_after(buf, tracker, steps, off_disk)
   local root = known and known.root or project.root(buf)
   local text = Tracker.text_of(buf)
   local version = ("%.0f"):format(vim.uv.hrtime())
@@ -115,3 +132,14 @@ return function(buf, change, from, to)
     request.post("hunks_adopt", args, { root = root })
   end
 end
+
+--- Like `in_steps`, for one change.
+---@param buf integer loaded
+---@param change fun()
+---@param from integer? `change` touches only the rows `from` to `to`
+---@param to integer?
+function M.at_once(buf, change, from, to)
+  M.in_steps(buf, { { from = from or 0, to = to or math.huge, change = change } })
+end
+
+return M

@@ -66,6 +66,6 @@ function M.list()
   return list
 end
 
-M.edit = edit
+M.edit = edit.at_once
 
 return M
