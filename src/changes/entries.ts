@@ -95,6 +95,8 @@ const undoSchema = workSchema.extend({
   ...common,
   kind: z.literal("undo"),
   turnIds: z.array(text),
+  /** The part of this undo that took back what the user had kept or committed. */
+  accepted: workSchema.pick({ steps: true, moves: true }).optional(),
 });
 export type UndoEntry = z.infer<typeof undoSchema>;
 

@@ -1,9 +1,10 @@
 // Tells other rooms what turns, and taking them back, do to files.
 import { oneAtATime } from "../base/one-at-a-time";
 import type { Checkpoints } from "../checkpoints/latest";
-import type { ChangeFeed, FileChange } from "../checkpoints/types";
+import type { ChangeFeed, FileChange, MovingChanges } from "../checkpoints/types";
 import { isSameState } from "./attribution";
-import type { Work } from "./entries";
+import { noWork, type Work } from "./entries";
+import { movesMadeBy } from "./moves";
 import { Reversal } from "./reversal";
 
 type Listener = Parameters<ChangeFeed["onChange"]>[0];
@@ -22,14 +23,31 @@ export async function netChanges(checkpoints: Pick<Checkpoints, "storeOf">, work
 export function createFeed(checkpoints: Checkpoints) {
   const listeners: Listener[] = [];
 
+  /** The changes of a redo, as if the files already had what the user had accepted before the undo. */
+  async function beyondAccepted(folder: string, files: FileChange[], accepted: MovingChanges) {
+    const reversal = new Reversal(await checkpoints.storeOf(folder), folder);
+    for (const { path, before } of files) reversal.assume(path, before);
+    await reversal.takeBack({ ...noWork(folder), ...accepted });
+    const starts = new Map(reversal.work().steps.map(({ path, after }) => [path, after]));
+    return files
+      .map((file) => (starts.has(file.path) ? { ...file, before: starts.get(file.path) } : file))
+      .filter(({ before, after }) => !isSameState(before, after));
+  }
+
+  /** For an undo, gives the `accepted` that its redo must pass. */
   async function emit(
     cause: "turn" | "undo" | "redo",
-    work: Work & { headBefore?: string },
-  ): Promise<void> {
-    const files = await netChanges(checkpoints, work);
-    if (files.length === 0) return;
-    const change = { root: work.folder, cause, files, headBefore: work.headBefore };
-    for (const listener of listeners) await listener(change);
+    work: Work & { headBefore?: string; accepted?: MovingChanges },
+  ): Promise<MovingChanges | undefined> {
+    const { folder, madeFolders, headBefore } = work;
+    const all = await netChanges(checkpoints, work);
+    if (all.length === 0) return undefined;
+    const files = work.accepted ? await beyondAccepted(folder, all, work.accepted) : all;
+    const moves = movesMadeBy(files, work.moves);
+    const change = { root: folder, cause, files, moves, madeFolders, headBefore };
+    let accepted: MovingChanges | undefined;
+    for (const listener of listeners) accepted = (await listener(change)) ?? accepted;
+    return accepted;
   }
 
   const writing = oneAtATime();

@@ -11,6 +11,7 @@ import { pathsOf, type TurnEntry } from "./entries";
 import type { HistoryTurns } from "./history-turns";
 import type { Journal } from "./journal";
 import type { LandedEdit, LandedEdits } from "./landed-edits";
+import { fileCountOf, movesMadeBy } from "./moves";
 import type { Notes } from "./notes";
 import { reportTakenBack } from "./report";
 import type { Scope, ScopeOf } from "./scope";
@@ -129,7 +130,7 @@ export function createUndoHandlers(needs: {
       return fail([`The files of ${nameOf(turn)} are back already.`, ...againFor(next)].join(" "));
     }
     const what = isWhole ? nameOf(turn) : `part of ${nameOf(turn)}`;
-    const headline = `Took back ${what}: ${counted(work.steps.length, "file")}.`;
+    const headline = `Took back ${what}: ${counted(fileCountOf(work), "file")}.`;
     const closing = work.steps.length > 0 ? REDO_BRINGS_BACK : undefined;
     await reportTakenBack(log, { root, headline, work, gaps, closing });
     return OK;
@@ -144,9 +145,10 @@ export function createUndoHandlers(needs: {
     const changes = done.value.steps;
     const headline =
       changes.length > 0
-        ? `Brought back ${counted(changes.length, "file")}.`
+        ? `Brought back ${counted(fileCountOf(done.value), "file")}.`
         : "Those files are back already.";
-    reportFiles(log, { root: done.value.folder, headline, changes });
+    const moves = movesMadeBy(changes, done.value.moves);
+    reportFiles(log, { root: done.value.folder, headline, changes, moves });
     return OK;
   }
 

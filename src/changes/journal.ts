@@ -137,7 +137,8 @@ export function createJournal(needs: {
 
     /** Saves work in the journal of the workspace that it changed. */
     async save(entry: WorkEntry): Promise<Outcome> {
-      const sides = entry.steps.flatMap(({ before, after }) => [before, after]);
+      const accepted = entry.kind === "undo" ? (entry.accepted?.steps ?? []) : [];
+      const sides = [...entry.steps, ...accepted].flatMap(({ before, after }) => [before, after]);
       const states = sides.filter((side) => side !== undefined);
       const pinned = states.length > 0 ? await pin(entry, states) : OK;
       const saved = pinned.ok ? await saveIn(entry.folder, entry) : pinned;

@@ -8,6 +8,7 @@ import { pathsOf, type TurnEntry, type Work } from "./entries";
 import type { Feed } from "./feed";
 import type { Journal } from "./journal";
 import type { Lifecycle } from "./lifecycle";
+import { movesIn } from "./moves";
 import type { OtherEdits } from "./other-edits";
 import type { SaveLogs } from "./save-logs";
 
@@ -53,7 +54,9 @@ export function createLandings(needs: {
     await onWritten(steps);
     const touched = pathsOf(entry).map((path) => ({ from: path, to: path }));
     await Promise.all([
-      needs.editor.module(reloadLua).refresh({ root: folder, touched }),
+      needs.editor
+        .module(reloadLua)
+        .refresh({ root: folder, touched: [...entry.moves, ...touched] }),
       feed.emit("turn", entry),
     ]);
   }
@@ -65,6 +68,7 @@ export function createLandings(needs: {
       const entry: TurnEntry = {
         ...needs.lifecycle.newTurn({ id: landing.id, at, folder: root }),
         ...landing.work,
+        moves: await movesIn(await checkpoints.storeOf(root), landing.work.steps),
         source: "landing",
         task: landing.name,
         progress: { state: "recorded" },

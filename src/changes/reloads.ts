@@ -3,6 +3,7 @@ import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
 import type { ThreadStore } from "../threads/store";
 import { MAY_WRITE, type Thread } from "../threads/thread";
+import type { Feed } from "./feed";
 
 /** Has Neovim look at its files whenever Codex may have changed some. */
 export function reloadAfterChanges(needs: {
@@ -21,4 +22,12 @@ export function reloadAfterChanges(needs: {
     void lua.refresh({ root: thread.root, touched });
   });
   store.on("turnEnd", ({ root }) => void lua.refresh({ root, touched: [] }));
+}
+
+/** Has buffers follow the files that a turn's commands moved. Only the turn's record tells of those. */
+export function followMoves(editor: Editor, feed: Pick<Feed, "onChange">): void {
+  feed.onChange(async ({ root, cause, moves }) => {
+    if (cause !== "turn" || moves.length === 0) return;
+    await editor.module(reloadLua).refresh({ root, touched: moves });
+  });
 }

@@ -4,6 +4,7 @@ import { reportFiles } from "../diff/file-report";
 import { labelOf } from "../diff/preview";
 import type { Reporter } from "../editor/log";
 import type { Work } from "./entries";
+import { movesMadeBy } from "./moves";
 import { listed, type Gaps } from "./wording";
 
 /** The files that `work` took back, and whose staged text differs from the text that they have now. */
@@ -26,5 +27,14 @@ export async function reportTakenBack(
     warnings.push(`Still staged, since the index is left alone: ${listed(staged)}.`);
   }
   const warningDetails = [...gaps.details, ...staged.map((name) => `Still staged: ${name}`)];
-  reportFiles(log, { root, headline, changes: work.steps, warnings, warningDetails, closing });
+  const moves = movesMadeBy(work.steps, work.moves);
+  reportFiles(log, {
+    root,
+    headline,
+    changes: work.steps,
+    moves,
+    warnings,
+    warningDetails,
+    closing,
+  });
 }

@@ -13,6 +13,7 @@ import { MAY_WRITE, type Thread } from "../threads/thread";
 import { pathsOf, type TurnEntry, type Work } from "./entries";
 import { NO_TURN, type HistoryTurns } from "./history-turns";
 import type { Journal } from "./journal";
+import { fileCountOf } from "./moves";
 import type { Notes } from "./notes";
 import { turnsWithWork } from "./our-turns";
 import { reportTakenBack } from "./report";
@@ -91,7 +92,7 @@ export function createRewind(needs: {
   }
 
   async function report(root: string, count: number, dropped: TurnEntry[], work: Work) {
-    const headline = `Rewound ${counted(count, "turn")} and ${counted(work.steps.length, "file")}.`;
+    const headline = `Rewound ${counted(count, "turn")} and ${counted(fileCountOf(work), "file")}.`;
     const closing =
       work.steps.length > 0
         ? ":CodexRedo brings the files back, :CodexThreads the turns."

@@ -4,6 +4,7 @@ import type { Checkpoint, CheckpointStore, FileChange, LeftOut } from "../checkp
 import { transfersIn } from "./arrivals";
 import { codexPartOf } from "./attribution";
 import type { Start, TurnFacts } from "./entries";
+import { movesIn } from "./moves";
 import type { OtherEdit } from "./other-edits";
 import type { PatchedFile } from "./patched-files";
 import { hasCommand, overlaps, type Run } from "./runs";
@@ -153,14 +154,15 @@ export async function withWork(begun: TurnFacts, evidence: Evidence): Promise<Tu
     if (verdict.why) leftOut.push({ path, why: verdict.why });
   }
 
+  const patchMoves = patched
+    .filter(({ origin, path }) => origin !== path)
+    .map(({ origin, path }) => ({ from: origin, to: path }));
   const isNamed = (path: string) => changes.has(path) || unknown.has(path);
   const ignored = compared ? await lostIgnoredFiles(evidence) : [];
   return {
     ...entry,
     steps,
-    moves: patched.flatMap(({ origin, path }) =>
-      origin === path ? [] : { from: origin, to: path },
-    ),
+    moves: await movesIn(store, steps, patchMoves),
     ...ownFolders(changed, steps, runs, entry.at),
     leftOut: [...leftOut, ...changed.leftOut.filter(({ path }) => !isNamed(path))],
     ignored: ignored.filter((path) => !isNamed(path) && !others.has(path)),

@@ -1,7 +1,9 @@
 // Taking work back, and bringing it back again. An undo is in the journal before it touches a file.
+import { existsSync } from "node:fs";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { parentsOf } from "../checkpoints/disk";
 import type { Checkpoints } from "../checkpoints/latest";
-import type { FileChange } from "../checkpoints/types";
+import type { FileChange, Move, MovingChanges } from "../checkpoints/types";
 import { labelOf } from "../diff/preview";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
@@ -10,6 +12,7 @@ import { isSameState } from "./attribution";
 import { noWork, pathsOf, type TurnEntry, type UndoEntry, type Work } from "./entries";
 import type { Feed } from "./feed";
 import type { Journal } from "./journal";
+import { movesMadeBy } from "./moves";
 import type { Notes } from "./notes";
 import type { OtherEdits } from "./other-edits";
 import { Reversal } from "./reversal";
@@ -23,6 +26,11 @@ const HEAD_MOVED = "HEAD moved during the turn. Its files would go back, and HEA
 const OVERLAPPED =
   "Another thread ran commands here during the turn. Some of its work may go back too.";
 const GO_ON = "Take the files back";
+
+type Rewrite = Work & { accepted?: MovingChanges };
+
+const foldersAbove = (paths: string[]) =>
+  new Set([...new Set(paths.flatMap(parentsOf))].filter((folder) => existsSync(`${folder}/`)));
 
 export function createUndo(needs: {
   editor: Editor;
@@ -63,10 +71,10 @@ export function createUndo(needs: {
     return needs.isWorking(root) ? BUSY : OK;
   }
 
-  const write = (work: Work, cause: "undo" | "redo") =>
+  const write = (work: Rewrite, cause: "undo" | "redo") =>
     feed.writing(() => applyAndTell(work, cause));
 
-  async function applyAndTell(work: Work, cause: "undo" | "redo"): Promise<Outcome> {
+  async function applyAndTell(work: Rewrite, cause: "undo" | "redo") {
     const store = await checkpoints.storeOf(work.folder);
     const applied = await store.apply(work.steps, {
       make: work.madeFolders,
@@ -75,11 +83,11 @@ export function createUndo(needs: {
     if (!applied.ok) return applied;
     otherEdits.add(work.steps);
     const touched = pathsOf(work).map((path) => ({ from: path, to: path }));
-    await Promise.all([
+    const [accepted] = await Promise.all([
       feed.emit(cause, work),
       buffers.refresh({ root: work.folder, touched: [...work.moves, ...touched] }),
     ]);
-    return OK;
+    return succeed(accepted);
   }
 
   /** For turns whose files an earlier revert took back. A redo of that revert then also brings back the turns. */
@@ -106,6 +114,7 @@ export function createUndo(needs: {
     const written = noted.ok ? await write(entry, "undo") : noted;
     if (!written.ok || entry.steps.length === 0) await journal.remove(entry);
     if (!written.ok) return written;
+    if (written.value?.steps.length) await journal.save({ ...entry, accepted: written.value });
     if (entry.steps.length === 0) await addToLastUndo(entry.folder, turns);
     for (const turn of turns) await journal.save({ ...turn, isUndone: true });
     return succeed(entry);
@@ -137,7 +146,9 @@ export function createUndo(needs: {
       await reversal.takeBack(undone);
       const allowed = await check(reversal);
       const work = reversal.work();
-      const written = allowed.ok ? await write(work, "redo") : allowed;
+      const written = allowed.ok
+        ? await write({ ...work, accepted: undone.accepted }, "redo")
+        : allowed;
       if (!written.ok) return written;
       for (const turn of await journal.all(scope.roots, "turn")) {
         if (!undone.turnIds.includes(turn.id)) continue;
@@ -151,7 +162,14 @@ export function createUndo(needs: {
     },
 
     /** See `ChangeFeed.revert`. */
-    async revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome> {
+    async revert(
+      root: string,
+      named: string[],
+      act: () => Promise<Outcome>,
+      moves: Move[] = [],
+    ): Promise<Outcome> {
+      const paths = [...new Set([...named, ...moves.map(({ to }) => to)])];
+      const oldFolders = foldersAbove(paths);
       const store = await checkpoints.storeOf(root);
       const files: FileChange[] = [];
       const befores = await store.captureAll(paths);
@@ -171,10 +189,15 @@ export function createUndo(needs: {
         file.after = after?.ok ? after.value : file.before;
       }
       entry.steps = files.filter(({ before, after }) => !isSameState(before, after));
+      entry.moves = movesMadeBy(entry.steps, moves);
+      const folders = foldersAbove(paths);
+      entry.madeFolders = [...folders].filter((folder) => !oldFolders.has(folder));
+      entry.removedFolders = [...oldFolders].filter((folder) => !folders.has(folder));
       if (entry.steps.length > 0) await journal.save(entry);
       else await journal.remove(entry);
       otherEdits.add(entry.steps);
-      await notes.tell(root, "revert", outcome.ok ? paths : pathsOf(entry));
+      const told = new Set([...(outcome.ok ? named : []), ...pathsOf(entry)]);
+      await notes.tell(root, "revert", [...told]);
       return outcome;
     },
   };

@@ -30,6 +30,7 @@ import { createLinkRuns } from "./link-runs";
 import { recordLinkTurns } from "./link-turns";
 import { createNotes } from "./notes";
 import { watchOtherEdits } from "./other-edits";
+import { followMoves } from "./reloads";
 import { createRewind } from "./rewind";
 import { createSaveLogs } from "./save-logs";
 import { createScopes } from "./scope";
@@ -91,6 +92,7 @@ export function createChanges(needs: {
     leftovers,
   });
   recordScreenTurns({ screenTurns, lifecycle, status });
+  followMoves(editor, feed);
   const takeCommandChanges = createCommandWork({ checkpoints, patches, otherEdits });
 
   /** A workspace, and the worktrees that the threads of its conversations have gone to. */
@@ -147,7 +149,7 @@ export function createChanges(needs: {
   const changeFeed: ChangeFeed = {
     onChange: feed.onChange,
     afterWrites: feed.afterWrites,
-    revert: (root, paths, act) => undo.revert(root, paths, act),
+    revert: (root, paths, act, moves) => undo.revert(root, paths, act, moves),
     async catchUp(root) {
       for (const each of conversations.all()) await endAbandonedTurns(each, root);
       await lifecycle.settled();

@@ -11,6 +11,7 @@ import { inSlices, mapTogether, Refusal, statOf } from "./disk";
 import { recover } from "./apply-plan";
 import { prepare, storesIn, writeWhole } from "./layout";
 import { LIMITS, type Limits } from "./limits";
+import { movesBetween } from "./moves";
 import { isPruneDue, prune, removeUnfinishedPacks } from "./prune";
 import { readRecord, type CheckpointRecord } from "./record";
 import { isMisspelled } from "./spelling";
@@ -259,6 +260,9 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       const result = await attempt("", () => notCovered(site, paths, last));
       return result.ok ? result.value : paths;
     },
+
+    movesBetween: (deleted, made) =>
+      attempt("Renamed files could not be found", () => movesBetween(home, deleted, made)),
 
     put: (content, mode) => forOneFile(NOT_STORED, () => put({ content, mode })),
     putAll: (files) => storeAll(files.map((file) => ({ failure: NOT_STORED, read: () => file }))),

@@ -13,6 +13,17 @@ export interface FileChange {
   after?: FileState;
 }
 
+export interface Move {
+  from: string;
+  to: string;
+}
+
+/** Changes to files, some of which are the two ends of a move. */
+export interface MovingChanges {
+  steps: FileChange[];
+  moves: Move[];
+}
+
 /** `why` completes "path (…)", as in "over 50 MB" or "a submodule". */
 export interface LeftOut {
   path: string;
@@ -80,6 +91,12 @@ export interface CheckpointStore {
   /** Those of `paths` that `take` passes over: ignored, outside the folder or left out. */
   notCovered(paths: string[]): Promise<string[]>;
 
+  /** Which of the deleted files git takes for renamed to which of the new ones. Both are by path. */
+  movesBetween(
+    deleted: Map<string, FileState>,
+    made: Map<string, FileState>,
+  ): Promise<Result<Move[]>>;
+
   // The rest works for any path, also with no git and with checkpoints off.
   put(content: Buffer, mode: number): Promise<Result<FileState>>;
   /** Stores the file as it is now, without following a link. Nothing if there is none. */
@@ -113,7 +130,8 @@ export interface CommandChanges {
 export interface ChangeFeed {
   /**
    * `before` is the file without Codex's part: what the user saved meanwhile is on both sides.
-   * The turn or the command ends once the listener is done.
+   * The turn or the command ends once the listener is done. For an undo, the listener may give
+   * the part that took back work which the user had accepted. A redo does not report that part.
    */
   onChange(
     listener: (change: {
@@ -121,15 +139,23 @@ export interface ChangeFeed {
       root: string;
       cause: "turn" | "undo" | "redo";
       files: FileChange[];
+      /** `files` has both ends of each, as a deleted file and a new one. */
+      moves: Move[];
+      madeFolders: string[];
       /** The user's commit when the turn began, so that what the turn committed is no hunk. */
       headBefore?: string;
-    }) => Promise<void>,
+    }) => Promise<MovingChanges | void>,
   ): void;
   /**
    * Runs `act`, which takes back part of Codex's work in `paths`, so that :CodexRedo can bring it
-   * back and Codex hears of it before its next turn.
+   * back and Codex hears of it before its next turn. `moves` are those that `act` may make.
    */
-  revert(root: string, paths: string[], act: () => Promise<Outcome>): Promise<Outcome>;
+  revert(
+    root: string,
+    paths: string[],
+    act: () => Promise<Outcome>,
+    moves?: Move[],
+  ): Promise<Outcome>;
   /** Waits until an undo or redo that is writing files has told the listeners. */
   afterWrites(): Promise<void>;
   /** Waits until each turn that has ended is reported, also one that outlasted its Neovim. */

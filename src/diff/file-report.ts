@@ -22,6 +22,8 @@ export interface FileReport {
   /** The first sentence, such as `Took back the turn: 3 files.` */
   headline: string;
   changes: ReportedChange[];
+  /** Each is named as one file, in place of the changes at its two ends. */
+  moves?: { from: string; to: string }[];
   newFilesAre?: "Restored" | "Added";
   /** Sentences on what the command left undone. With any, the message is a warning. */
   warnings?: string[];
@@ -32,7 +34,7 @@ export interface FileReport {
 }
 
 /** Deletions come first, since they are what the user most needs to see. */
-const VERBS = ["Deleted", "Changed", "Restored", "Added"] as const;
+const VERBS = ["Deleted", "Moved", "Changed", "Restored", "Added"] as const;
 
 function verbOf({ before, after }: ReportedChange, report: FileReport): (typeof VERBS)[number] {
   if (!after) return "Deleted";
@@ -40,12 +42,20 @@ function verbOf({ before, after }: ReportedChange, report: FileReport): (typeof 
 }
 
 function groupsOf(report: FileReport) {
-  const { root, changes } = report;
+  const { root, changes, moves = [] } = report;
+  const ends = new Set(moves.flatMap(({ from, to }) => [from, to]));
+  const files = [
+    ...moves.map(({ from, to }) => ({
+      verb: "Moved",
+      name: `${labelOf(root, from)} to ${labelOf(root, to)}`,
+    })),
+    ...changes
+      .filter(({ path }) => !ends.has(path))
+      .map((change) => ({ verb: verbOf(change, report), name: labelOf(root, change.path) })),
+  ];
   const groups = VERBS.map((verb) => ({
     verb,
-    names: changes
-      .filter((each) => verbOf(each, report) === verb)
-      .map(({ path }) => labelOf(root, path)),
+    names: files.filter((file) => file.verb === verb).map(({ name }) => name),
   }));
   return groups.filter(({ names }) => names.length > 0);
 }

@@ -17,6 +17,10 @@ function newVersion(): string {
 
 const byId = (entry: Entry) => new Map(entry.hunks.map((hunk) => [hunk.id, hunk]));
 
+/** Such a file has its one hunk whatever the user writes in it. */
+const isOnlyRenamed = ({ oldPath, original, latest }: Entry) =>
+  oldPath !== undefined && original?.blob === latest?.blob;
+
 function kindOf({ hasOld, hasNew }: { hasOld: boolean; hasNew: boolean }): Listed["kind"] {
   if (!hasNew) return "delete";
   return hasOld ? "change" : "add";
@@ -63,15 +67,18 @@ export function createComparer(store: CheckpointStore) {
     path: string,
     before: Content | undefined,
     latest: FileState | undefined,
+    pathBefore = path,
   ): Promise<Entry | undefined> {
     const after = await read(latest);
-    if (isSame(before, after)) return undefined;
+    const oldPath = before && pathBefore !== path ? pathBefore : undefined;
+    if (isSame(before, after) && !oldPath) return undefined;
     const from = before ? textOf(before) : { lines: [], form: PLAIN };
     const to = textOf(after);
     const hunks = from && to ? hunksBetween(linesAs(from, to.form), to.lines) : [];
     const version = newVersion();
     return {
       path,
+      oldPath,
       version,
       latest,
       original: before?.state ?? (await intoStore(store, before)),
@@ -84,7 +91,7 @@ export function createComparer(store: CheckpointStore) {
   /** The places of the hunks that `file` still has. */
   async function placesIn(entry: Entry, file: Content | undefined): Promise<Place[]> {
     const latest = await read(entry.latest);
-    if (isSame(file, latest))
+    if (isSame(file, latest) || (file && entry.isWhole && isOnlyRenamed(entry)))
       return entry.hunks.map(({ id, row, count, own }) => ({ id, row, count, own }));
     const [text, current] = entry.isWhole ? [] : [textOf(latest), textOf(file)];
     if (!text || !current) return [];
@@ -118,7 +125,10 @@ export function createComparer(store: CheckpointStore) {
     const wanted = new Set(ids);
     const chosen = places.filter(({ id }) => wanted.has(id));
     if (chosen.length === 0) return file;
-    if (entry.isWhole) return read(entry.original);
+    if (entry.isWhole) {
+      const isEdited = !isSame(file, await read(entry.latest));
+      return isEdited ? asOriginal(entry, file) : read(entry.original);
+    }
     const hunks = byId(entry);
     const text = textOf(file);
     if (!file || !text) return file;

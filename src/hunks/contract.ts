@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+import { touched } from "../reload/contract";
 
 const lines = z.array(text);
 
@@ -93,10 +94,13 @@ export const savingLua = luaModule("hunks.saving", {
   /** Writes a buffer whose only unsaved edits are reverts. Gives the reason if it could not. */
   save: { takes: { path: text }, gives: text.optional() },
   /**
-   * Reloads the buffers of files that the host has changed. Gives those of the paths that have a
+   * Reloads the buffers of files that the host has changed or moved. Gives those of the paths that have a
    * buffer.
    */
-  reread: { takes: { root: text, paths: z.array(text) }, gives: z.array(text) },
+  reread: {
+    takes: { root: text, paths: z.array(text), moves: z.array(touched) },
+    gives: z.array(text),
+  },
 });
 
 /** A buffer was written, hidden or unloaded. `gone` are the hunks that its file no longer has. */

@@ -1,6 +1,6 @@
 // Codex's work that the user has not yet kept or reverted, for each workspace in use.
 import { fail, OK } from "../base/outcome";
-import type { ChangeFeed } from "../checkpoints/types";
+import type { ChangeFeed, MovingChanges } from "../checkpoints/types";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import { traceOf, type Log, type Reporter } from "../editor/log";
@@ -11,7 +11,7 @@ import { headOf } from "./commits";
 import { bufferLeft, buffersLua, requests } from "./contract";
 import { WorkspaceHunks } from "./workspace-hunks";
 import { createReverts } from "./revert";
-import { addChange, adopt, takeBack } from "./updates";
+import { addChange, adopt, takeBack, updatesOf } from "./updates";
 
 interface Needs {
   editor: Editor;
@@ -55,12 +55,22 @@ export function createHunks({ editor, log, dialogs, feed, conversations }: Needs
   for (const root of conversations.roots()) void workspaceOf(root);
   conversations.on("open", ({ root }) => void workspaceOf(root));
 
-  feed.onChange(({ root, cause, files, headBefore }) =>
-    inOrder(root, async (workspace) => {
-      if (cause === "undo") return workspace.eachFile(files, (file) => takeBack(workspace, file));
-      const head = headBefore ?? (await headOf(root));
-      await workspace.eachFile(files, (file) => addChange(workspace, file, head));
+  feed.onChange((change) =>
+    inOrder(change.root, async (workspace) => {
+      const updates = updatesOf(workspace, change.files, change.moves);
+      if (change.cause === "undo") {
+        const accepted: MovingChanges = { steps: [], moves: [] };
+        await workspace.eachFile(updates, (update) => takeBack(workspace, update, accepted));
+        return accepted;
+      }
+      const head = change.headBefore ?? (await headOf(change.root));
+      const madeEarlier = [...workspace.entries.values()].flatMap((each) => each.madeFolders ?? []);
+      const madeFolders = new Set([...madeEarlier, ...change.madeFolders]);
+      await workspace.eachFile(updates, (each) =>
+        addChange(workspace, each, { head, madeFolders }),
+      );
       await workspace.dropCommitted();
+      return undefined;
     }).catch((error: unknown) => log.write("error", traceOf(error))),
   );
 

@@ -28,6 +28,8 @@ interface Joining {
   after: FileState | undefined;
   /** Lines of `after` that the user wrote, though `before` lacks them. */
   own?: string[];
+  /** The name of `before`. A rename among the joined hunks of `last` goes further back. */
+  oldPath?: string;
 }
 
 /**
@@ -35,7 +37,8 @@ interface Joining {
  * hunk is not merged if the change has removed or rewritten the user's lines in it. Its lines then
  * count as old text, so that a revert gives the user's lines back.
  */
-export async function join(comparer: Comparer, { path, last, before, after, own = [] }: Joining) {
+export async function join(comparer: Comparer, change: Joining) {
+  const { path, last, before, after, own = [] } = change;
   const places = last ? await comparer.placesIn(last, before) : [];
   const hasOwn = own.length > 0 || places.some((place) => place.own);
   const lines = hasOwn ? linesIn(await comparer.read(after)) : [];
@@ -45,7 +48,9 @@ export async function join(comparer: Comparer, { path, last, before, after, own 
   );
   const joinedIds = idsOf(joining);
   const reference = last ? await comparer.without(last, before, places, joinedIds) : before;
-  const entry = await comparer.entryOf(path, reference, after);
+  const joinedPath = joining.length > 0 ? last?.oldPath : undefined;
+  const entry = await comparer.entryOf(path, reference, after, joinedPath ?? change.oldPath);
+  if (entry && joining.length > 0) entry.madeFolders = last?.madeFolders;
   if (entry && hasOwn) markOwn(entry, lines, [...own, ...ownLinesOf(joining)]);
   return { entry, joinedIds };
 }

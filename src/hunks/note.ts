@@ -1,5 +1,6 @@
 // Says in a few words what a file's hunk lines do not show, as in "new, link".
 import { constants } from "node:fs";
+import { labelOf } from "../diff/preview";
 import type { Comparer } from "./comparer";
 import { textOf, type Content } from "./content";
 import type { Entry } from "./records";
@@ -32,12 +33,17 @@ function modeAndFormChanges(original: Content, latest: Content): string[] {
   return notes;
 }
 
-export async function noteOn(comparer: Comparer, entry: Entry): Promise<string | undefined> {
+export async function noteOn(
+  comparer: Comparer,
+  root: string,
+  entry: Entry,
+): Promise<string | undefined> {
   // The user has accepted all that a note would name, along with a hunk.
   if (entry.isPartlyKept) return undefined;
   const original = await comparer.read(entry.original);
   const latest = await comparer.read(entry.latest);
   const notes: string[] = [];
+  if (entry.oldPath) notes.push(`renamed from ${labelOf(root, entry.oldPath)}`);
   if (!original) notes.push("new");
   if (!latest) notes.push("deleted");
   const sides = [original, latest].filter((side) => side !== undefined);

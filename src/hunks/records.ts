@@ -18,14 +18,18 @@ const entrySchema = z.object({
    */
   original: state.optional(),
   latest: state.optional(),
+  /** The name that `original` had, while the rename is yet to be kept or reverted. */
+  oldPath: z.string().optional(),
+  /** The folders above the file that Codex made. */
+  madeFolders: z.array(z.string()).optional(),
   hunks: z.array(hunkSchema),
   /**
-   * The file is deleted, binary, or changed only in mode or form. It then has one hunk, with no
+   * The file is deleted, binary, or changed only in name, mode or form. It then has one hunk, with no
    * lines.
    */
   isWhole: z.boolean(),
   isLatin1: z.boolean(),
-  /** The user has kept one of the hunks, and with it the file's new mode and form. */
+  /** The user has kept one of the hunks, and with it the file's new name, mode and form. */
   isPartlyKept: z.boolean().optional(),
   /** The commit that HEAD was at when the entry was last checked for committed hunks. */
   head: z.string().optional(),

@@ -1,11 +1,15 @@
 // Carries out a revert that the user has agreed to: in buffers, and in one batch on disk.
 import { isDeepStrictEqual } from "node:util";
 import { fail, messageOf, OK, type Outcome } from "../base/outcome";
-import type { FileChange } from "../checkpoints/types";
+import type { FileChange, Move } from "../checkpoints/types";
+import { labelOf } from "../diff/preview";
 import type { Editor } from "../editor/editor";
-import { isSame, onDisk, type Content } from "./content";
+import { reloadLua } from "../reload/contract";
+import { isSame, onDisk, valueOf, type Content } from "./content";
 import { buffersLua, savingLua } from "./contract";
+import { moveBack, type Writes } from "./names";
 import type { Place } from "./places";
+import type { Entry } from "./records";
 import type { WorkspaceHunks } from "./workspace-hunks";
 
 export interface Target {
@@ -18,6 +22,8 @@ export interface Target {
 
 export interface Done {
   changes: FileChange[];
+  /** The files that have their old names again. */
+  moves: Move[];
   /** Files that were reverted only in their buffers, which have other unsaved edits. */
   unsaved: string[];
   /** `why` completes a sentence that begins with the file's name. */
@@ -39,15 +45,28 @@ export async function revertFiles(
   const { comparer, entries, root, store } = workspace;
   const buffers = editor.module(buffersLua);
   const saving = editor.module(savingLua);
+  const reload = editor.module(reloadLua);
   const leftBefore = done.left.length;
-  const writes: FileChange[] = [];
+  const writes: Writes = new Map();
+  /** From each renamed file whose last hunk is reverted, to its old name. */
+  const waysBack: Move[] = [];
   const reverted: Target[] = [];
 
   async function write(path: string, file: Content | undefined, wanted: Content | undefined) {
     const entry = entries.get(path);
     if (!entry || isSame(file, wanted)) return;
     const before = await comparer.stateOf(entry, file);
-    writes.push({ path, before, after: await comparer.stateOf(entry, wanted) });
+    writes.set(path, { path, before, after: await comparer.stateOf(entry, wanted) });
+  }
+
+  /** Plans the way back to the file's old name, if it has one. */
+  async function renameBack({ path, oldPath }: Entry) {
+    if (!oldPath) return;
+    for (const end of [path, oldPath]) {
+      const state = valueOf(await store.capture(end));
+      if (!writes.has(end)) writes.set(end, { path: end, before: state, after: state });
+    }
+    waysBack.push({ from: path, to: oldPath });
   }
 
   /** Like `revertInBuffer`, gives the reason if the file was not reverted. */
@@ -62,6 +81,7 @@ export async function revertFiles(
     const isAgreed = chosen.every(({ id, own }) => !own || isDeepStrictEqual(own, agreed.get(id)));
     if (chosen.length < isChosen.size || !isAgreed) return CHANGED;
     await write(target.path, file, await comparer.without(entry, file, places, target.ids));
+    if (chosen.length === places.length) await renameBack(entry);
     reverted.push(target);
     return undefined;
   }
@@ -83,6 +103,7 @@ export async function revertFiles(
     const isLast = entry && present.length > 0 && places.length === 0;
     const wanted = isLast ? await comparer.asOriginal(entry, file) : file;
     await write(path, file, wanted);
+    if (isLast) await renameBack(entry);
     if (isSame(before, wanted)) done.unsaved.push(path);
     else if (entry && isSame(file, wanted))
       done.changes.push({ path, before: entry.latest, after: await comparer.stateOf(entry, file) });
@@ -110,6 +131,16 @@ export async function revertFiles(
       done.left.push({ path, why: "shows earlier hunks again, which were not reverted" });
   }
 
+  /** A file that could not get its old name back is left with its rename as its one hunk. */
+  async function leaveRenamed({ from: path, to: oldPath }: Move, isUnsaved: boolean) {
+    const state = writes.get(path)?.after;
+    const entry = await comparer.entryOf(path, await comparer.read(state), state, oldPath);
+    const { head, madeFolders } = entries.get(path) ?? {};
+    await workspace.set(path, entry && { ...entry, head, madeFolders });
+    const cause = isUnsaved ? "it has unsaved edits" : `${labelOf(root, oldPath)} exists`;
+    done.left.push({ path, why: `still has its new name, since ${cause}` });
+  }
+
   await workspace.eachFile(
     targets,
     async (target) => {
@@ -118,16 +149,41 @@ export async function revertFiles(
     },
     (error, { path }) => done.left.push({ path, why: `was not reverted: ${messageOf(error)}` }),
   );
-  const applied = writes.length > 0 ? await store.apply(writes) : OK;
-  const written = applied.ok ? writes : [];
-  const why = applied.ok ? "" : `could not be written. ${applied.reason.replace(/\.$/, "")}`;
-  for (const { path } of applied.ok ? [] : writes) done.left.push({ path, why });
-  done.changes = [...done.changes, ...written].sort((a, b) => (a.path < b.path ? -1 : 1));
-  const paths = written.map(({ path }) => path);
-  const loaded = new Set(paths.length > 0 ? await saving.reread({ root, paths }) : []);
-  const settled = reverted.filter(({ where }) => applied.ok || where !== "disk");
-  await workspace.eachFile(settled, (target) =>
-    settle(target, target.where !== "disk" || loaded.has(target.path)),
+  const renamed = waysBack.map(({ from }) => from);
+  const unsaved = new Set(renamed.length > 0 ? await reload.unsaved({ paths: renamed }) : []);
+  const moves = moveBack(
+    waysBack.filter(({ from }) => !unsaved.has(from)),
+    writes,
   );
+  const steps = [...writes.values()].filter(
+    ({ before, after }) => !isDeepStrictEqual(before, after),
+  );
+  const removed = steps.filter(({ after }) => !after);
+  const remove = new Set(removed.flatMap(({ path }) => entries.get(path)?.madeFolders ?? []));
+  const applied =
+    steps.length > 0 ? await store.apply(steps, { make: [], remove: [...remove] }) : OK;
+  if (!applied.ok) {
+    const why = `could not be written. ${applied.reason.replace(/\.$/, "")}`;
+    for (const { path } of steps) done.left.push({ path, why });
+    const inBuffers = reverted.filter(({ where }) => where !== "disk");
+    await workspace.eachFile(inBuffers, (target) => settle(target, true));
+    return PARTLY;
+  }
+
+  const changes = new Map([...done.changes, ...steps].map((change) => [change.path, change]));
+  done.changes = [...changes.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  done.moves = moves;
+  const moved = new Set(moves.map(({ from }) => from));
+  const paths = steps.map(({ path }) => path).filter((path) => !moved.has(path));
+  const loaded = new Set(steps.length > 0 ? await saving.reread({ root, paths, moves }) : []);
+  const wayBackOf = new Map(waysBack.map((move) => [move.from, move]));
+  await workspace.eachFile(reverted, (target) => {
+    const { path, where } = target;
+    // The buffer has gone to the old name, so `u` cannot bring the hunks back.
+    if (moved.has(path)) return settle(target, false);
+    const move = wayBackOf.get(path);
+    if (move) return leaveRenamed(move, unsaved.has(path));
+    return settle(target, where !== "disk" || loaded.has(path));
+  });
   return done.left.length > leftBefore ? PARTLY : OK;
 }

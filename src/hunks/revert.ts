@@ -105,7 +105,7 @@ export function createReverts(needs: {
    */
   async function tell(root: string, done: Done, { isAll }: { isAll: boolean }): Promise<Outcome> {
     const label = (path: string) => labelOf(root, path);
-    const { changes, left, unsaved } = done;
+    const { changes, moves, left, unsaved } = done;
     const problems = sentencesOf(root, left);
     const staged = await stagedAmong(
       root,
@@ -114,7 +114,10 @@ export function createReverts(needs: {
     const warnings = [...problems];
     if (staged.length > 0)
       warnings.push(`Git's index still has staged changes to ${someOf(staged.map(label))}.`);
-    const count = new Set([...changes.map(({ path }) => path), ...unsaved]).size;
+    const files = new Set([...changes.map(({ path }) => path), ...unsaved]);
+    for (const { to } of moves) files.delete(to);
+    for (const { from } of moves) files.add(from);
+    const count = files.size;
     const isNews = isAll || warnings.length > 0 || changes.some(({ after }) => !after);
     if (!isNews) return OK;
     const closing = changes.length > 0 ? [REDO_BRINGS_BACK] : [];
@@ -125,6 +128,7 @@ export function createReverts(needs: {
       root,
       headline: count > 0 ? `Reverted ${part}${counted(count)}.` : "No file was reverted.",
       changes,
+      moves,
       warnings,
       warningDetails: [
         ...left.map(({ path, why }) => `${label(path)} ${why}`),
@@ -152,12 +156,16 @@ export function createReverts(needs: {
     const agreed = await agree(root, planned);
     if (!agreed) return CANCELLED;
     const { targets } = agreed;
-    const done: Done = { changes: [], unsaved: [], left: agreed.left };
+    const done: Done = { changes: [], moves: [], unsaved: [], left: agreed.left };
     const paths = targets.map(({ path }) => path);
     const act = () => workspace.inOrder(() => revertFiles(editor, workspace, targets, done));
     if (paths.length > 0) {
+      const moves = paths.flatMap((from) => {
+        const to = workspace.entries.get(from)?.oldPath;
+        return to ? [{ from, to }] : [];
+      });
       const label = `Reverting ${counted(paths.length)}`;
-      const outcome = await withProgress(log, label, () => feed.revert(root, paths, act));
+      const outcome = await withProgress(log, label, () => feed.revert(root, paths, act, moves));
       if (!outcome.ok && outcome !== PARTLY) return outcome;
     }
     return tell(root, done, { isAll: !chosen });

@@ -35,7 +35,8 @@ export async function signsOf(comparer: Comparer, entry: Entry, file: Content | 
 export function narrowed(entry: Entry, ids: string[]): Entry {
   const dropped = new Set(ids);
   const hunks = entry.hunks.filter(({ id }) => !dropped.has(id));
-  return hunks.length < entry.hunks.length ? { ...entry, hunks, isPartlyKept: true } : entry;
+  if (hunks.length === entry.hunks.length) return entry;
+  return { ...entry, hunks, isPartlyKept: true, oldPath: undefined };
 }
 
 /**

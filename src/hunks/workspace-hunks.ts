@@ -196,8 +196,10 @@ export class WorkspaceHunks {
         before: await comparer.without(away, file, places, idsOf(back)),
         after: await comparer.stateOf(away, file),
         own: ownLinesOf(back),
+        oldPath: away.oldPath,
       });
-      await this.set(path, entry && { ...entry, head });
+      const madeFolders = entry?.madeFolders ?? away.madeFolders;
+      await this.set(path, entry && { ...entry, head, madeFolders });
       this.watchHead(await headFolders(root));
     }
     await shelf.set(path, waiting);
@@ -212,11 +214,16 @@ export class WorkspaceHunks {
     if (!head) return;
     const changes = new Map<string | undefined, Promise<Set<string>>>();
     const committed = new Map<Entry, string[]>();
+    /** A commit may have a rename and none of the hunks, as after `git mv`. */
+    const renamed = new Set<Entry>();
     const behind = [...this.entries.values()].filter((entry) => entry.head !== head);
     await this.eachFile(behind, async (entry) => {
       const changed = changes.get(entry.head) ?? changedBetween(root, entry.head, head);
       changes.set(entry.head, changed);
-      const isChanged = (await changed).has(entry.path);
+      // Git knows a file that was renamed and then deleted only by its old name.
+      const name = entry.latest ? entry.path : (entry.oldPath ?? entry.path);
+      const isChanged = (await changed).has(name);
+      if (isChanged && entry.oldPath && onDisk(root, entry.path)) renamed.add(entry);
       committed.set(entry, isChanged ? await committedIds(root, entry, head, this.comparer) : []);
     });
     const isAnyCommitted = [...committed.values()].some((ids) => ids.length > 0);
@@ -231,7 +238,8 @@ export class WorkspaceHunks {
       // hunks also go on the shelf.
       if (ids.length > 0 && stashed.has(path))
         await shelf.set(path, [...shelf.of(path), asAway(entry, ids)]);
-      await this.keep(path, ids);
+      if (ids.length > 0) await this.keep(path, ids);
+      else if (renamed.has(entry)) await this.set(path, { ...entry, oldPath: undefined });
     });
   }
 
@@ -287,7 +295,7 @@ export class WorkspaceHunks {
       listed: listing(entry, places, file),
       is_whole: entry.isWhole,
       is_latin1: entry.isLatin1,
-      note: await noteOn(this.comparer, entry),
+      note: await noteOn(this.comparer, this.root, entry),
       text: text && joined(text.lines),
     });
   }

@@ -80,7 +80,7 @@ for (const checkpoints of [true, false])
       );
       assert.equal(project.read("replaced"), "new\n");
       await nvim.command("CodexUndo");
-      await nvim.says(/Took back the turn "go": 10 files/);
+      await nvim.says(/Took back the turn "go": 9 files\. Moved sub\/there.sh to moved.sh/);
       assert.deepEqual(state(), before);
       assert.equal(project.has("sub/there.sh"), false);
     });

@@ -28,7 +28,7 @@ async function afterTwoTurns() {
 }
 
 describe("a workspace's hunks", () => {
-  it("go with an undo, and come back with a redo even if one was kept", async () => {
+  it("go with an undo, and come back with a redo unless they were kept", async () => {
     const world = await afterTwoTurns();
     const { nvim, project } = world;
     await nvim.command("11CodexKeep");
@@ -37,7 +37,9 @@ describe("a workspace's hunks", () => {
     await hasHunks(world, "a:3 change");
     await world.settled();
     await nvim.command("CodexRedo");
-    await hasHunks(world, "a:3 change", "a:11 add", "b:4 change", "b:8 change");
+    await becomes(() => project.read("a").endsWith("10\n"), true);
+    await world.settled();
+    await hasHunks(world, "a:3 change", "b:4 change", "b:8 change");
   });
 
   it("are reverted with no autocommand, and come back with u", async () => {

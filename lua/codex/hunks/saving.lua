@@ -142,8 +142,9 @@ end
 --- Reloads the buffers of files that the host has changed. The buffer of a removed file is emptied.
 ---@param root string
 ---@param paths string[]
+---@param moves codex.Touched[]
 ---@return string[] paths those that have a buffer
-function M.reread(root, paths)
+function M.reread(root, paths, moves)
   local buffers = reload.by_path()
   local touched = {}
   for index, path in ipairs(paths) do
@@ -167,7 +168,7 @@ function M.reread(root, paths)
       })
     end
   end
-  reload.refresh(root, touched)
+  reload.refresh(root, vim.list_extend(touched, moves))
   return vim.tbl_filter(function(path)
     return buffers[path] ~= nil
   end, paths)

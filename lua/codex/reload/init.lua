@@ -1,5 +1,6 @@
 --- Brings buffers up to date with their files. Never prompts, and never overwrites an edit.
 local compare = require("codex.reload.compare")
+local deletions = require("codex.reload.deletions")
 local fs = require("codex.base.fs")
 local is_midway = require("codex.editor.is_midway")
 local load = require("codex.reload.load")
@@ -163,7 +164,7 @@ local function reload(root, touched)
     compare.last_conflict = fates.conflict[1]
   end
   warn(fates.conflict, "%s changed on disk; your edits stay. See :CodexCompare.")
-  warn(fates.deleted, "%s was deleted. Its buffer stays; :write brings it back.")
+  deletions.warn(root, fates.deleted)
   warn(fates.unreadable, "%s changed on disk but could not be reloaded. Try :edit.")
   if next(changed) then
     local paths = vim.tbl_keys(changed)
