@@ -81,7 +81,8 @@ export function createLinkContainer(core: Core) {
     follower,
     conversations,
   });
-  const { summaries, rewind, goBack, endFinishedTurns, changesOfCommand } = changes;
+  const { summaries, rewind, goBack, endFinishedTurns, countChangedFiles, changesOfCommand } =
+    changes;
   const chats = createChats({
     editor,
     conversations,
@@ -95,7 +96,7 @@ export function createLinkContainer(core: Core) {
   const modes = createModes({ link, store });
   const views = createViewSwitch({ editor, sessions, router, link, store, follower, chats });
 
-  reportThreads({ conversations, store, status, endFinishedTurns });
+  reportThreads({ conversations, store, status, endFinishedTurns, countChangedFiles });
   mendMissedEvents({ link, store });
   reportStaleEnvironment({ link, log });
   trackTerminalThreads({ sessions, store, follower });

@@ -10,6 +10,7 @@ import { traceOf, type Log } from "../editor/log";
 import { noWork, type Progress, type Start, type TurnEntry, type TurnFacts } from "./entries";
 import type { Feed } from "./feed";
 import type { Journal } from "./journal";
+import { fileCountOf } from "./moves";
 import type { OtherEdits } from "./other-edits";
 import type { PatchedFile } from "./patched-files";
 import type { Run } from "./runs";
@@ -251,6 +252,13 @@ export function createLifecycle(needs: {
   return {
     /** Resolves once every turn that has ended so far is in the journal. */
     settled,
+
+    /** Waits for the record of a turn that has ended. A turn that is not recorded has no files. */
+    countChangedFiles: async (folder: string, turnId: string): Promise<number> => {
+      await settled();
+      const turn = await journal.turn(folder, turnId);
+      return turn ? fileCountOf(turn) : 0;
+    },
 
     isRunning: (turnId: string) =>
       [...open].some(({ turn, state }) => turn.id === turnId && state === "running"),

@@ -35,6 +35,7 @@ export function recordScreenTurns(needs: {
     recording.runs.set("turn", { kind: "command", from: seen.at, until: endedAt });
     void lifecycle.end(recording, { endedAt, isOurs: (turn) => isWorthRecording(seen, turn) });
     status.holdTurnEnd(seen.conversation, lifecycle.settled());
+    seen.changedFiles = lifecycle.countChangedFiles(recording.turn.folder, recording.turn.id);
   }
 
   screenTurns.running().forEach(begin);

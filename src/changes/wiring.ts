@@ -174,6 +174,7 @@ export function createChanges(needs: {
     summaries: createSummaries({ checkpoints, journal, workspacesFrom }),
     handlers: [...showing.handlers, ...undoHandlers],
     isAwaited: leftovers.isAwaited,
+    countChangedFiles: lifecycle.countChangedFiles,
     endFinishedTurns: linkTurns.endFinishedTurns,
 
     /** For a command or tool call that has ended: what the turn's commands changed since the last such call. */

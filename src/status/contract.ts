@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { luaClass, luaModule, text } from "../base/declare";
+import { viewSchema } from "../project/contract";
 
 const link = luaClass("Link", {
   kind: z.enum(["shared", "private"]).optional(),
@@ -7,6 +8,6 @@ const link = luaClass("Link", {
 });
 
 export const statusLua = luaModule("status", {
-  announce: { takes: { id: text, message: text } },
+  announce: { takes: { id: text, message: text, unless_shown: z.array(viewSchema) } },
   set_link: { takes: { link } },
 });

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { userEventsLua } from "../editor/contract";
 import type { Editor } from "../editor/editor";
-import { conversationsLua, type Facts } from "../project/contract";
+import { conversationsLua, type Facts, type ViewName } from "../project/contract";
 import type { Conversation } from "../project/conversations";
 import { statusLua } from "./contract";
 
@@ -15,6 +15,13 @@ type EventName = "TurnStart" | "TurnEnd" | "ApprovalRequested" | "ApprovalResolv
 /** The longest that a turn's end is held back for its record. */
 const HOLD_MS = 3000;
 const BY_URGENCY: State[] = ["waiting", "working", "starting", "idle"];
+
+interface EndedTurn {
+  isCompleted: boolean;
+  isInChat: boolean;
+  /** How many files it changed, once it is recorded. */
+  changedFiles: Promise<number> | undefined;
+}
 
 interface Sources {
   screen?: State;
@@ -50,6 +57,11 @@ export function createStatusPublisher(editor: Editor) {
     void editor.module(conversationsLua).set_facts({ id: conversation.id, facts });
   }
 
+  /** Notifies the user, unless one of the conversation's windows is in view. */
+  function announce({ id }: Conversation, message: string): void {
+    void lua.announce({ id, message, unless_shown: ["terminal", "chat"] });
+  }
+
   const holdOf = (conversation: Conversation) => byConversation.get(conversation)?.hold;
 
   return {
@@ -83,8 +95,21 @@ export function createStatusPublisher(editor: Editor) {
       });
     },
 
-    /** Notifies the user, unless one of the conversation's windows is in view. */
-    announce: ({ id }: Conversation, message: string) => void lua.announce({ id, message }),
+    announce,
+
+    /** Says how to review the turn's changes if it made any, and otherwise only that it is over. */
+    async announceEnd(conversation: Conversation, turn: EndedTurn): Promise<void> {
+      const count = conversation.task ? 0 : ((await turn.changedFiles) ?? 0);
+      if (count > 0) {
+        const files = count === 1 ? "1 file. Review it" : `${count} files. Review them`;
+        const message = `Codex changed ${files} with :CodexHunks.`;
+        // The chat ends each turn with a summary of its changes.
+        const unless_shown: ViewName[] = turn.isInChat ? ["chat"] : [];
+        void lua.announce({ id: conversation.id, message, unless_shown });
+      } else if (turn.isCompleted) {
+        announce(conversation, "Codex has finished.");
+      }
+    },
   };
 }
 

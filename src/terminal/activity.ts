@@ -34,10 +34,7 @@ export function followScreen(
     status.setScreen(conversation, state);
     if (state === "waiting") status.announce(conversation, "Codex needs you. Open it with :Codex.");
     if (state === "working" && !isInTurn) status.emit(conversation, "TurnStart");
-    if (isInTurn && (state === "idle" || state === "stopped")) {
-      status.emit(conversation, "TurnEnd");
-      if (state === "idle") status.announce(conversation, "Codex has finished.");
-    }
+    if (isInTurn && (state === "idle" || state === "stopped")) status.emit(conversation, "TurnEnd");
     isInTurn = state === "working" || (isInTurn && state === "waiting");
   }
 
@@ -71,9 +68,13 @@ export function followScreen(
     }
   }
 
-  const lookForTurn = needs.screenTurns.follow(session, (state) => {
+  const lookForTurn = needs.screenTurns.follow(session, (state, ended) => {
+    const isCompleted = isInTurn && !isLinked(session) && state === "idle";
     steady = state;
     report();
+    if (!ended) return;
+    const { changedFiles } = ended;
+    void status.announceEnd(conversation, { isCompleted, isInChat: false, changedFiles });
   });
 
   function look(): void {

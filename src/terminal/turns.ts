@@ -18,6 +18,8 @@ export interface ScreenTurn {
   at: number;
   /** False if no message has been typed in the terminal, as when Codex shows its spinner while it starts. */
   isPrompted: boolean;
+  /** How many files it changed. The listener of `end` that records the turn sets it. */
+  changedFiles?: Promise<number>;
 }
 
 /** Gives nothing while a picker or an editor hides whether a turn is running. */
@@ -48,7 +50,7 @@ export class ScreenTurns extends EventEmitter<{ begin: [ScreenTurn]; end: [Scree
    * flicker. At a turn's end it is called after the listeners of `end`, so the turn's last checkpoint
    * is under way before the user hears of the end.
    */
-  follow(session: Session, onSteady: (state: State) => void): () => void {
+  follow(session: Session, onSteady: (state: State, ended?: ScreenTurn) => void): () => void {
     const { conversation, screen } = session;
     let seen: State | undefined = "starting";
     let timer: NodeJS.Timeout | undefined;
@@ -79,11 +81,10 @@ export class ScreenTurns extends EventEmitter<{ begin: [ScreenTurn]; end: [Scree
 
     const settle = (state: State) => {
       const turn = this.turns.get(session);
-      if (turn && (state === "idle" || state === "stopped")) {
-        this.turns.delete(session);
-        this.emit("end", turn);
-      }
-      onSteady(state);
+      if (!turn || (state !== "idle" && state !== "stopped")) return onSteady(state);
+      this.turns.delete(session);
+      this.emit("end", turn);
+      onSteady(state, turn);
     };
 
     return () => {

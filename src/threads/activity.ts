@@ -15,6 +15,8 @@ export function reportThreads(parts: {
   status: StatusPublisher;
   /** Starts recording the turns that have ended, which holds back their status and events until done. */
   endFinishedTurns: () => void;
+  /** Waits for the record of a turn that has ended, and gives how many files it changed. */
+  countChangedFiles: (folder: string, turnId: string) => Promise<number>;
 }) {
   const { store, status: publisher } = parts;
 
@@ -44,11 +46,16 @@ export function reportThreads(parts: {
     if (owner && turnId) publisher.emit(owner, "TurnStart", { thread_id: id }, turnId);
   }
 
-  function onEnd({ owner, id }: Thread, { id: turnId, status, error }: Turn) {
+  function onEnd(thread: Thread, { id: turnId, status, error }: Turn) {
+    const { owner, id } = thread;
     if (!owner) return;
     publish(owner);
     publisher.emit(owner, "TurnEnd", { thread_id: id, status }, turnId);
-    if (status === "completed") publisher.announce(owner, "Codex has finished.");
+    void publisher.announceEnd(owner, {
+      isCompleted: status === "completed",
+      isInChat: owner.threadIds.chat === id,
+      changedFiles: parts.countChangedFiles(folderOf(thread), turnId),
+    });
     if (status === "failed")
       publisher.announce(owner, `Codex failed: ${error?.message ?? "no reason"}`);
   }

@@ -32,13 +32,14 @@ function M.list_tasks_with(lister)
   list_tasks = lister
 end
 
---- Notifies the user, unless one of the conversation's windows is in view.
+--- Notifies the user, unless one of these views of the conversation is on the screen.
 ---@param id string the conversation
 ---@param message string
-function M.announce(id, message)
+---@param unless_shown codex.View[]
+function M.announce(id, message, unless_shown)
   local record = conversations.get(id)
   local is_in_view = vim.iter(vim.fn.tabpagebuflist()):any(function(buf)
-    return vim.b[buf].codex_view ~= nil and vim.b[buf].codex_conversation == id
+    return vim.list_contains(unless_shown, vim.b[buf].codex_view) and vim.b[buf].codex_conversation == id
   end)
   if not record or is_in_view then
     return
