@@ -71,7 +71,7 @@ describe(`a kill or a full disk at any step (seed ${SEED})`, function () {
     const world = await start();
     await runTask(world, "first");
     await atEachStep(world, {
-      begin: (at) => world.nvim.command(`CodexTask job${at}x`),
+      begin: (at) => call(world, "task", `job${at}x`),
       async check(at) {
         const prompt = `job${at}x`;
         await eventually(async () => {
