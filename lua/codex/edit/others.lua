@@ -16,6 +16,22 @@ local function overlaps(one, row, count)
   return one.row < row + count and row < one.row + #one.old
 end
 
+--- The rows of a text that contain `part`, as the model was shown them.
+---@param text string
+---@param part string without a newline
+---@return integer[]
+local function rows_with(text, part)
+  local rows = {}
+  local row = 0
+  for line in vim.gsplit(utf8.repair(text), "\n", { plain = true }) do
+    if line:find(part, 1, true) then
+      table.insert(rows, row)
+    end
+    row = row + 1
+  end
+  return rows
+end
+
 --- Finds the text that a change names. Whole lines count before parts of lines.
 ---@param change codex.OtherChange
 ---@param text string the buffer when the edit was asked for
@@ -25,15 +41,19 @@ local function locate(change, text, excerpt_sent)
   if #change.old == 0 then
     return { row = 0, old = {}, new = change.new }
   end
-  local read, count = texts.reader(text)
+  local read = texts.reader(text)
   local wanted = table.concat(change.old, "\n")
   local whole = {}
   local partial = {}
-  for row = 0, count - #change.old do
+  for _, row in ipairs(rows_with(text, change.old[1])) do
     local found = { row = row, old = read(row, row + #change.old) }
     local shown = utf8.repair(table.concat(found.old, "\n"))
     local from, to = shown:find(wanted, 1, true)
-    if from and not overlaps(found, excerpt_sent.first - 1, #excerpt_sent.lines) then
+    if
+      from
+      and #found.old == #change.old
+      and not overlaps(found, excerpt_sent.first - 1, #excerpt_sent.lines)
+    then
       if shown == wanted then
         found.new = excerpt.with_stray_bytes(change.new, found.old)
         table.insert(whole, found)

@@ -19,6 +19,7 @@ local api = vim.api
 ---@field path string
 ---@field buf integer
 ---@field version string? of the text that was last read
+---@field text codex.ReviewedText? that text
 ---@field findings codex.FollowedFinding[]
 
 ---@type codex.ReviewedFile[]
@@ -105,8 +106,9 @@ function M.follow()
     if version ~= file.version then
       file.version = version
       local is_loaded = api.nvim_buf_is_loaded(file.buf)
-      local now = is_loaded and place.text_of(api.nvim_buf_get_lines(file.buf, 0, -1, false))
+      local now = is_loaded and place.text_of(api.nvim_buf_get_lines(file.buf, 0, -1, false), file.text)
         or text_on_disk(file)
+      file.text = now
       for _, finding in ipairs(file.findings) do
         follow(finding, now)
       end

@@ -19,11 +19,16 @@ local TELLING_CHARS = 24
 ---@field last integer
 
 ---@param lines string[]
+---@param previous codex.ReviewedText? of the same file, whose unchanged lines need no stripping again
 ---@return codex.ReviewedText
-function M.text_of(lines)
-  local bare = vim.tbl_map(function(line)
-    return (line:gsub("%s+", ""))
-  end, lines)
+function M.text_of(lines, previous)
+  local known = previous or { lines = {}, bare = {} }
+  local growth = #lines - #known.lines
+  local bare = {}
+  for index, line in ipairs(lines) do
+    local at = known.lines[index] == line and index or index - growth
+    bare[index] = known.lines[at] == line and known.bare[at] or line:gsub("%s+", "")
+  end
   local changes_from = setmetatable({}, { __mode = "k" })
   return { lines = lines, bare = bare, changes_from = changes_from }
 end
@@ -95,7 +100,7 @@ local function only_place(text, wanted)
   for first, line in ipairs(lines) do
     local last = first
     local length = #line
-    local is_start = line ~= "" and vim.startswith(wanted, line)
+    local is_start = line ~= "" and wanted:sub(1, #line) == line
     while is_start and length < #wanted and lines[last + 1] do
       last = last + 1
       is_start = wanted:sub(length + 1, length + #lines[last]) == lines[last]
