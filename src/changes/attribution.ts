@@ -12,6 +12,7 @@ const MOVED_IN = "moved here, and may be the only copy";
 const CHANGED_AFTER = "changed after the turn, before a checkpoint could be taken";
 const CHANGED_TOO = "another program changed it too";
 const IN_BACKGROUND = "changed while a command ran in the background";
+const UNANNOUNCED = "perhaps changed by a command that Codex's sandbox stopped";
 const WHILE_IDLE = "changed while Codex ran nothing";
 
 /** A write this long before a command was announced is unlikely to be its own, but not impossible. */
@@ -149,7 +150,8 @@ function doubtAbout({ since, lastWrite }: Piece, turn: TurnEvidence): string | u
   const isAfterTurn = lastWrite.from > turn.endedAt;
   if (during.some(({ kind }) => kind === "command"))
     return isAfterTurn ? CHANGED_AFTER : CHANGED_TOO;
-  if (during.length > 0) return IN_BACKGROUND;
+  if (during.some(({ kind }) => kind !== "unannounced")) return IN_BACKGROUND;
+  if (during.length > 0 && !isAfterTurn) return UNANNOUNCED;
   // A command can leave a process behind that Codex knows nothing of.
   const isNearCommand = turn.runs.some(({ from }) => from < lastWrite.until + NEAR_COMMAND_MS);
   return isNearCommand && !isAfterTurn ? WHILE_IDLE : undefined;

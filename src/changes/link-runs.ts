@@ -11,6 +11,11 @@ export function createLinkRuns(lifecycle: Lifecycle) {
   /** For each recording, the sub-agents whose own items it gets. */
   const followed = new WeakMap<Recording, Set<string>>();
 
+  /** When the last step of each recording's top thread ended, if that step had no run. */
+  const silentSteps = new WeakMap<Recording, number>();
+  /** How many runs each recording had when its last step ended. */
+  const runCounts = new WeakMap<Recording, number>();
+
   /** Until a sub-agent's own items are heard of, the sub-agent counts as one long command. */
   function noteAgent(recording: Recording, threadId: string, from: number): void {
     const key = agentKey(threadId);
@@ -51,6 +56,19 @@ export function createLinkRuns(lifecycle: Lifecycle) {
       } else {
         lifecycle.noteRun(recording, key, { ...run, id });
       }
+    },
+
+    /** A step is one answer of the model, with its tool calls. One that another follows had a call. */
+    noteStepEnd(recording: Recording): void {
+      const isSilent = recording.runs.size === (runCounts.get(recording) ?? 0);
+      const until = silentSteps.get(recording);
+      if (until !== undefined) {
+        const from = Math.max(until - ANNOUNCED_LATE_MS, recording.turn.at);
+        lifecycle.noteRun(recording, `step ${until}`, { kind: "unannounced", from, until });
+      }
+      runCounts.set(recording, recording.runs.size);
+      if (isSilent) silentSteps.set(recording, Date.now());
+      else silentSteps.delete(recording);
     },
 
     noteHook(recording: Recording, hook: { id: string; durationMs?: number | null }): void {

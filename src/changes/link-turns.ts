@@ -119,6 +119,12 @@ export function recordLinkTurns(needs: {
     if (recording) runs.noteHook(recording, run);
   });
 
+  needs.link.events.on("thread/tokenUsage/updated", ({ threadId }) => {
+    const thread = store.get(threadId);
+    const recording = thread && running.get(thread)?.recording;
+    if (recording) runs.noteStepEnd(recording);
+  });
+
   store.on("turnEnd", endFinishedTurns);
   store.on("change", endFinishedTurns);
   store.on("claimed", (top) => {

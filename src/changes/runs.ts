@@ -40,7 +40,16 @@ export interface BackgroundRun extends Span {
   id?: CommandId;
 }
 
-export type Run = CommandRun | PatchRun | BackgroundRun;
+/**
+ * The end of a tool call of which Codex told nothing. It tells nothing of a command that its sandbox
+ * stops at once, as in `sed -i … && git add`. A file that changes then is in doubt.
+ */
+export interface UnannouncedRun extends Span {
+  kind: "unannounced";
+  id?: undefined;
+}
+
+export type Run = CommandRun | PatchRun | BackgroundRun | UnannouncedRun;
 
 export const keyOf = ({ threadId, itemId }: CommandId): string => `${threadId} ${itemId}`;
 

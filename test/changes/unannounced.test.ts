@@ -1,0 +1,18 @@
+import assert from "node:assert/strict";
+import { run } from "../support/model";
+import { needsSharedServer } from "../support/sandbox";
+import { startWorld } from "../support/world";
+import { command } from "./support";
+
+describe("a command that Codex's sandbox stops at once", () => {
+  before(needsSharedServer);
+
+  it("has what it wrote taken back or named, and never passed over", async () => {
+    const toml = 'sandbox_mode = "workspace-write"\napproval_policy = "on-request"';
+    const world = await startWorld({ toml, files: { "a.txt": "1\n" }, setup: "{ view = 'chat' }" });
+    await world.turn(run("echo 2 >> a.txt; git add a.txt"));
+    assert.match(world.model.toolOutputs[0], /index\.lock/);
+    // On a busy machine the command lasts long enough for Codex to announce it.
+    assert.match(await command(world, "CodexUndo"), /Changed a\.txt|a\.txt.*sandbox stopped/);
+  });
+});
