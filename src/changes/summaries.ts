@@ -51,7 +51,13 @@ export function createSummaries(needs: {
     const recorded = new Set(changes.map(({ path }) => path));
     for (const { path, why } of unrecordedIn([turn])) {
       if (!recorded.has(path))
-        files.push({ path, added: 0, removed: 0, note: `not recorded: ${why}` });
+        files.push({
+          path,
+          added: 0,
+          removed: 0,
+          note: `not recorded: ${why}`,
+          isUnrecorded: true,
+        });
     }
     return files;
   }

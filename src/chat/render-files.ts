@@ -42,7 +42,9 @@ export function renderTurnFiles(root: string, turnId: string, summary: TurnSumma
   const title = `Changed ${counted(files.length, "file")}${lines && ` (${lines})`}`;
   const rows = renderFiles(root, files, isUndone ? undefined : turnId);
   if (isUndone) {
-    return [{ text: `${title} · taken back` }, ...rows].map((row) => ({
+    const staying = files.filter(({ isUnrecorded }) => isUnrecorded).length;
+    const fate = staying > 0 ? `undone, but for ${counted(staying, "file")}` : "taken back";
+    return [{ text: `${title} · ${fate}` }, ...rows].map((row) => ({
       ...row,
       style: "CodexMuted",
     }));

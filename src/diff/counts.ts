@@ -9,6 +9,8 @@ export interface FileCount {
   movedFrom?: string;
   /** What the counts do not say, such as `new` or `binary`. */
   note?: string;
+  /** An undo leaves the file as it is. */
+  isUnrecorded?: boolean;
 }
 
 export interface TurnSummary {

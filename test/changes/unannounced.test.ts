@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { run } from "../support/model";
-import { needsSharedServer } from "../support/sandbox";
+import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
 import { startWorld } from "../support/world";
 import { command } from "./support";
 
@@ -14,5 +14,17 @@ describe("a command that Codex's sandbox stops at once", () => {
     assert.match(world.model.toolOutputs[0], /index\.lock/);
     // On a busy machine the command lasts long enough for Codex to announce it.
     assert.match(await command(world, "CodexUndo"), /Changed a\.txt|a\.txt.*sandbox stopped/);
+  });
+});
+
+describe("the chat's summary of an undone turn", () => {
+  before(needsSharedServer);
+
+  it("does not call a file that stays taken back", async () => {
+    const files = { ".gitignore": "tmp/\n", "tmp/plan.md": "mine\n" };
+    const world = await startWorld({ toml: NEVER_ASK, files, setup: "{ view = 'chat' }" });
+    await world.turn(run("mv tmp/plan.md plan.md; echo 1 > made"));
+    await command(world, "CodexUndo");
+    await world.chat.shows(/Changed 2 files .*· undone, but for 1 file/);
   });
 });
