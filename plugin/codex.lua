@@ -29,6 +29,13 @@ vim.api.nvim_create_autocmd("User", {
   end,
 })
 
+vim.api.nvim_create_autocmd({ "FocusGained", "FocusLost" }, {
+  group = group,
+  callback = function(event)
+    require("codex.status.focus").has_focus = event.event == "FocusGained"
+  end,
+})
+
 -- Log this Neovim's saves, so that another Neovim that is recording a turn does not take them for Codex's.
 local saves = vim.api.nvim_create_augroup("codex.saves", {})
 vim.api.nvim_create_autocmd({ "BufWritePost", "FileWritePost", "FileAppendPost" }, {

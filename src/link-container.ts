@@ -120,6 +120,7 @@ export function createLinkContainer(core: Core) {
     neovim,
     log,
     settings,
+    status,
     dialogs,
     conversations,
     sessions,

@@ -112,9 +112,15 @@ export function presentApprovals(parts: {
   });
   approvals.on("requested", (approval) => {
     if (!isCounted(approval)) return;
-    const { conversation } = approval;
+    const { id, conversation, thread, prompt } = approval;
     status.emit(approval.conversation, "ApprovalRequested", eventOf(approval));
-    status.announce(conversation, `Codex needs you. ${approval.prompt.title} See :CodexApprovals.`);
+    status.announce(conversation, `Codex needs you. ${prompt.title} See :CodexApprovals.`);
+    status.callIfAway(conversation, {
+      kind: "request",
+      message: `Codex needs you. ${prompt.title}`,
+      id,
+      threadName: thread && store.topOf(thread).name,
+    });
     void offerOldest(conversation);
   });
   approvals.on("resolved", (approval) => {

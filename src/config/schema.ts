@@ -175,6 +175,12 @@ export const configSchema = section({
     .enum(["terminal", "chat"])
     .default("terminal")
     .describe("Where sends go until a view has been used."),
+  notify: z
+    .union([z.boolean(), luaFunction], "expected true, false or a function")
+    .default(true)
+    .describe(
+      "While Neovim lacks the focus, ring the bell and notify the desktop of a request or a turn's end. A function is called instead.",
+    ),
   launch,
   node: section({
     cmd: z

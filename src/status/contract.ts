@@ -11,3 +11,15 @@ export const statusLua = luaModule("status", {
   announce: { takes: { id: text, message: text, unless_shown: z.array(viewSchema) } },
   set_link: { takes: { link } },
 });
+
+const notification = luaClass("Notification", {
+  kind: z.enum(["request", "completed", "failed", "interrupted"]),
+  name: text.describe("the conversation's"),
+  message: text,
+  root: text,
+});
+export type Notification = z.infer<typeof notification>;
+
+export const awayLua = luaModule("status.away", {
+  call: { takes: { notification, id: text.optional() } },
+});

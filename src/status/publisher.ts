@@ -3,7 +3,8 @@ import { userEventsLua } from "../editor/contract";
 import type { Editor } from "../editor/editor";
 import { conversationsLua, type Facts, type ViewName } from "../project/contract";
 import type { Conversation } from "../project/conversations";
-import { statusLua } from "./contract";
+import { awayLua, statusLua } from "./contract";
+import { notificationOf, type Occasion } from "./notification";
 
 export type State = Facts["state"];
 
@@ -109,6 +110,12 @@ export function createStatusPublisher(editor: Editor) {
       } else if (turn.isCompleted) {
         announce(conversation, "Codex has finished.");
       }
+    },
+
+    /** Calls the user back, if Neovim lacks the focus. */
+    callIfAway(conversation: Conversation, occasion: Occasion): void {
+      const notification = notificationOf(conversation, occasion);
+      void editor.module(awayLua).call({ notification, id: occasion.id });
     },
   };
 }

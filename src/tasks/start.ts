@@ -8,6 +8,7 @@ import { connectLoggedIn } from "../chat/login";
 import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Settings } from "../host/settings";
+import type { StatusPublisher } from "../status/publisher";
 import type { FolderTrust } from "../threads/folder-trust";
 import type { FirstTurn } from "./first-turn";
 import type { Furnisher } from "./furnish";
@@ -26,6 +27,7 @@ export function createStarter(needs: {
   log: Log;
   neovim: () => Neovim;
   settings: Settings;
+  status: StatusPublisher;
   allow: FolderTrust;
   furnisher: Furnisher;
   firstTurn: FirstTurn;
@@ -155,7 +157,11 @@ export function createStarter(needs: {
       task.starting = undefined;
     }
     await states.publishNow(task);
-    if (!outcome.ok) return outcome;
+    if (!outcome.ok) {
+      const message = `The task ${task.record.name} did not start. ${outcome.reason}`;
+      needs.status.callIfAway(asked.from, { kind: "failed", message });
+      return outcome;
+    }
     log.notify("info", `Started the task ${task.record.name}. See :CodexTasks.`);
     if (link.kind === "private")
       warnOnce("Tasks stop when Neovim quits, since their server is private.");

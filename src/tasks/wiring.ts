@@ -9,6 +9,7 @@ import { traceOf, type Log, type Reporter } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Settings } from "../host/settings";
 import type { Conversation, Conversations } from "../project/conversations";
+import type { StatusPublisher } from "../status/publisher";
 import type { Sessions } from "../terminal/sessions";
 import type { FolderTrust } from "../threads/folder-trust";
 import type { Follower } from "../threads/follower";
@@ -41,6 +42,7 @@ export function createTasks(needs: {
   neovim: () => Neovim;
   log: Log & Reporter;
   settings: Settings;
+  status: StatusPublisher;
   dialogs: Dialogs;
   conversations: Conversations;
   sessions: Sessions;
@@ -81,6 +83,7 @@ export function createTasks(needs: {
     log,
     neovim,
     settings,
+    status: needs.status,
     allow,
     furnisher,
     firstTurn,

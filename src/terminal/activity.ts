@@ -1,6 +1,7 @@
 // Turns what a terminal's screen shows into status, `User` events and notices.
 import type { Editor } from "../editor/editor";
 import { fileWatchLua } from "../reload/contract";
+import { FINISHED, STOPPED } from "../status/notification";
 import type { State, StatusPublisher } from "../status/publisher";
 import type { Session } from "./sessions";
 import { isLinked, type ScreenTurns } from "./turns";
@@ -27,14 +28,29 @@ export function followScreen(
   let isInTurn = false;
   let isWatching = false;
   let hasQuestion = false;
+  let hasSeenComposer = false;
   let linkTimer: NodeJS.Timeout | undefined;
+
+  /** If an approval is the first thing that this host sees, an earlier host has called the user. */
+  function wasAskedBeforeRestart(): boolean {
+    const { view } = screen;
+    return !hasSeenComposer && view.kind === "dialog" && view.needsAnswer;
+  }
+
+  function askForUser(message: string): void {
+    status.announce(conversation, `${message} Open it with :Codex.`);
+    if (!wasAskedBeforeRestart()) status.callIfAway(conversation, { kind: "request", message });
+  }
 
   function show(state: State): void {
     shown = state;
     status.setScreen(conversation, state);
-    if (state === "waiting") status.announce(conversation, "Codex needs you. Open it with :Codex.");
+    if (state === "waiting") askForUser("Codex needs you.");
     if (state === "working" && !isInTurn) status.emit(conversation, "TurnStart");
-    if (isInTurn && (state === "idle" || state === "stopped")) status.emit(conversation, "TurnEnd");
+    if (isInTurn && (state === "idle" || state === "stopped")) {
+      status.emit(conversation, "TurnEnd");
+      status.callIfAway(conversation, state === "idle" ? FINISHED : STOPPED);
+    }
     isInTurn = state === "working" || (isInTurn && state === "waiting");
   }
 
@@ -63,9 +79,7 @@ export function followScreen(
     const { view } = screen;
     if (view.kind !== "composer" || view.hasQuestion === hasQuestion) return;
     hasQuestion = view.hasQuestion;
-    if (hasQuestion && !isLinked(session)) {
-      status.announce(conversation, "Codex has a question. Open it with :Codex.");
-    }
+    if (hasQuestion && !isLinked(session)) askForUser("Codex has a question.");
   }
 
   const lookForTurn = needs.screenTurns.follow(session, (state, ended) => {
@@ -78,6 +92,7 @@ export function followScreen(
   });
 
   function look(): void {
+    hasSeenComposer ||= screen.view.kind === "composer";
     watchFilesIfUnlinked();
     announceQuestion();
     lookForTurn();

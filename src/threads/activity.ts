@@ -3,10 +3,17 @@ import type { Conversation, Conversations } from "../project/conversations";
 import { folderOf } from "../project/folders";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
+import { FINISHED, STOPPED, type Occasion } from "../status/notification";
 import type { StatusPublisher } from "../status/publisher";
 
 /** A turn whose thread becomes ours this soon after its end is still reported. */
 const JUST_ENDED_MS = 1000;
+
+function endingOf({ status, error }: Turn): Occasion {
+  if (status === "completed") return FINISHED;
+  if (status !== "failed") return STOPPED;
+  return { kind: "failed", message: `Codex failed: ${error?.message ?? "no reason"}` };
+}
 
 /** Turns thread state into each conversation's status, `User` events and notices. */
 export function reportThreads(parts: {
@@ -46,9 +53,13 @@ export function reportThreads(parts: {
     if (owner && turnId) publisher.emit(owner, "TurnStart", { thread_id: id }, turnId);
   }
 
-  function onEnd(thread: Thread, { id: turnId, status, error }: Turn) {
-    const { owner, id } = thread;
+  function onEnd(thread: Thread, turn: Turn) {
+    const { id: turnId, status } = turn;
+    const { owner, id, name, isAside } = thread;
     if (!owner) return;
+    const ending = endingOf(turn);
+    publisher.callIfAway(owner, { ...ending, id: turnId, threadName: name });
+    if (isAside) return;
     publish(owner);
     publisher.emit(owner, "TurnEnd", { thread_id: id, status }, turnId);
     void publisher.announceEnd(owner, {
@@ -56,8 +67,7 @@ export function reportThreads(parts: {
       isInChat: owner.threadIds.chat === id,
       changedFiles: parts.countChangedFiles(folderOf(thread), turnId),
     });
-    if (status === "failed")
-      publisher.announce(owner, `Codex failed: ${error?.message ?? "no reason"}`);
+    if (status === "failed") publisher.announce(owner, ending.message);
   }
 
   // A terminal's turn can start, and even end, before its thread is known to be ours.
@@ -67,7 +77,7 @@ export function reportThreads(parts: {
   });
   store.on("turnEnd", (thread, turn) => {
     if (!thread.owner) unreported.set(thread, { turn, at: Date.now() });
-    else if (!thread.isAside) onEnd(thread, turn);
+    else onEnd(thread, turn);
   });
   store.on("claimed", (thread) => {
     const missed = unreported.get(thread);

@@ -1,6 +1,7 @@
 -- Generated from src/config/schema.ts by `npm run generate`.
 return {
   view = "terminal",
+  notify = true,
   launch = { cmd = "codex", args = {}, env = {}, auto_start = false },
   node = {},
   project = { markers = { ".hg", ".jj", "package.json", "pyproject.toml", "Cargo.toml", "go.mod" } },

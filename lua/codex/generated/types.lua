@@ -216,6 +216,12 @@
 ---@field is_unasked boolean?
 ---@field id string? a notifier plugin shows only the last notice with this id
 
+---@class codex.Notification
+---@field kind ("request"|"completed"|"failed"|"interrupted")
+---@field name string the conversation's
+---@field message string
+---@field root string
+
 ---@class codex.OtherChange
 ---@field old string[] none to insert at the top of the buffer
 ---@field new string[]
