@@ -65,3 +65,21 @@ export async function newFiles() {
   const many = median(await repeat(3, () => timeNewFiles(5000)));
   ratio("Neovim's processor time for 5,000 new files, against 500", many, few, 10);
 }
+
+const SHEET_FILES = 2000;
+
+export async function hunksBuffer() {
+  const names = Array.from({ length: SHEET_FILES }, (_, n) => `src/${n % 50}/file${n}.lua`);
+  const files = Object.fromEntries(names.map((name) => [name, "local a = 1\nreturn before\n"]));
+  const stalls = await inWorld({ toml: NEVER_ASK, files }, async (world) => {
+    await world.turn(run("sed -i.bak s/before/after/ src/*/*.lua; rm src/*/*.bak"));
+    await hasHunks(world, SHEET_FILES);
+    const isWhole = `vim.fn.line("$") > ${SHEET_FILES * 6}`;
+    const opening = await timed(world, 'vim.cmd("CodexHunks")', isWhole);
+    const isKept = `vim.fn.line("$") < ${SHEET_FILES * 6}`;
+    const key = await timed(world, 'vim.api.nvim_input("a")', isKept);
+    return { opening: opening.stall, key: key.stall };
+  });
+  limit(`The longest stall as :CodexHunks opens on ${SHEET_FILES} files`, stalls.opening, 16);
+  limit("The stall of a key that keeps a hunk there", stalls.key, 16);
+}

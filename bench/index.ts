@@ -1,7 +1,7 @@
 // `npm run bench [name…]`: prints every figure; docs/performance.md lists the main ones.
 import { checkpoints, checkpointsInEditor } from "./checkpoints";
 import { feedback } from "./feedback";
-import { keysAmongHunks, newFiles, revertAll } from "./hunks";
+import { hunksBuffer, keysAmongHunks, newFiles, revertAll } from "./hunks";
 import { idle, longRun, memory } from "./memory";
 import { heading } from "./report";
 import { patches, replies, selections, threads } from "./scale";
@@ -24,6 +24,7 @@ const benchmarks = {
   undo,
   revertAll,
   keysAmongHunks,
+  hunksBuffer,
   newFiles,
   tasks,
   streamingTasks,
