@@ -7,7 +7,7 @@ import { nameOf, parseLua, stringOf, walk } from "./lua-syntax";
 /** From the ground up. A room uses only itself and the rooms on lower floors. */
 export const FLOORS = [
   ["base", "generated"],
-  ["config"],
+  ["config", "markdown"],
   ["editor"],
   ["project"],
   ["host"],

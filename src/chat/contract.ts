@@ -1,13 +1,39 @@
 import * as z from "zod";
 import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+import { MARK_KINDS } from "../markdown/line";
 import { openFilesSchema, piecesSchema } from "../prompt/contract";
 
 /** A conversation's id. */
 const conversation = text;
 
+const cut = luaClass("Cut", {
+  column: integer.describe("in the shortened line"),
+  left: text.describe("the short text that the buffer has in its place"),
+  text: text.describe("the Markdown that was cut"),
+});
+
+/** Columns count bytes from 0, and a stretch is its start and its exclusive end. */
+const markup = luaClass("Markup", {
+  marks: z.array(z.tuple([integer, integer, z.enum(MARK_KINDS)])).optional(),
+  links: z.array(z.tuple([integer, integer, text])).optional(),
+  cuts: z.array(cut).optional(),
+  code: luaClass("CodeLine", {
+    part: z.enum(["opening", "text", "closing"]),
+    language: text,
+    from: integer.describe("where the code starts"),
+  }).optional(),
+  table: luaClass("TableLine", {
+    index: integer.describe("1 for the head, 2 for the dashes"),
+    from: integer.describe("where the row starts"),
+    cells: z.array(z.tuple([integer, integer])),
+  }).optional(),
+});
+export type Markup = z.infer<typeof markup>;
+
 const extra = luaClass("RowExtra", {
   row: integer.describe("counted from 1 among the rows of its edit"),
   summary: text.optional(),
+  markup: markup.optional(),
   action: z
     .object({ request: text, args: z.record(text, z.union([text, z.number(), z.boolean()])) })
     .optional(),

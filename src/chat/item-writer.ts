@@ -5,11 +5,12 @@ import type { Turn } from "../appserver/protocol";
 import { countPatches, type TurnSummaries } from "../diff/counts";
 import type { ThreadStore } from "../threads/store";
 import type { Phase } from "../threads/thread";
+import { MarkdownStream } from "./markdown-rows";
 import { explainError } from "./remedies";
 import { agentHeading, MOST_OUTPUT_CHARS } from "./render";
 import { isReading } from "./render-command";
 import { renderTurnFiles } from "./render-files";
-import { MarkdownStream, plain, type Row } from "./rows";
+import { plain, type Row } from "./rows";
 import { SubAgents } from "./sub-agents";
 import type { Transcript } from "./transcript";
 import { TurnLayout, type Block } from "./turn-layout";
@@ -25,10 +26,17 @@ export interface WriterParts {
   usage: Usage;
 }
 
+interface Stream {
+  markdown: MarkdownStream;
+  length: number;
+  /** The text that has come, and is not in the transcript yet. */
+  unread: string;
+}
+
 /** Writes one thread's items into the transcript as they happen. */
 export class ItemWriter {
   readonly agents: SubAgents;
-  private readonly streams = new Map<string, { markdown: MarkdownStream; length: number }>();
+  private readonly streams = new Map<string, Stream>();
   private readonly running = new Map<string, { item: Item; layout: TurnLayout }>();
   private layout: TurnLayout;
   /** By block key: the sub-agent that the block shows, and the rows that were last drawn, as JSON. */
@@ -66,6 +74,7 @@ export class ItemWriter {
     // During a review, the user message is Codex's own prompt to its reviewer.
     if (this.isReviewing && item.type === "userMessage") return;
     const streamed = this.streams.get(item.id);
+    this.catchUp(item.id);
     this.streams.delete(item.id);
     // A command that ran on in the background belongs to an earlier turn.
     const { layout = this.layout, item: started } = this.running.get(item.id) ?? {};
@@ -107,6 +116,7 @@ export class ItemWriter {
   }
 
   end(turn: Turn): void {
+    for (const id of this.streams.keys()) this.catchUp(id);
     this.streams.clear();
     this.isReviewing = false;
     for (const block of this.endingOf(turn, this.layout, this.parts.usage.reset())) {
@@ -147,6 +157,7 @@ export class ItemWriter {
   /** Writes nothing more, because the transcript now shows another thread. */
   stop(): void {
     this.isStopped = true;
+    this.streams.clear();
     this.running.clear();
   }
 
@@ -186,12 +197,22 @@ export class ItemWriter {
     const { id } = item;
     let stream = this.streams.get(id);
     if (!stream) {
-      stream = { markdown: new MarkdownStream(), length: 0 };
+      stream = { markdown: new MarkdownStream(), length: 0, unread: "" };
       this.streams.set(id, stream);
-      this.transcript.put(id, [agentHeading(item), ...stream.markdown.feed("")]);
+      this.transcript.put(id, [agentHeading(item), ...stream.markdown.feed("").rows]);
     }
     stream.length += text.length;
-    this.transcript.extend(id, 1, stream.markdown.feed(text));
+    // Text that comes while a long block is parsed is read in one go, so no backlog can grow.
+    if (stream.unread === "") setImmediate(() => this.catchUp(id));
+    stream.unread += text;
+  }
+
+  private catchUp(id: string): void {
+    const stream = this.streams.get(id);
+    if (!stream?.unread) return;
+    const { remove, rows } = stream.markdown.feed(stream.unread);
+    stream.unread = "";
+    this.transcript.extend(id, remove, rows);
   }
 
   private redraw(): void {

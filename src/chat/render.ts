@@ -6,10 +6,12 @@ import { summaryOf } from "../diff/preview";
 import { projectPath } from "../base/paths";
 import { readableReply } from "../appserver/questions";
 import { withShortPlaces } from "../appserver/findings";
+import { withoutMarkup } from "../markdown/lines";
+import { markdown } from "./markdown-rows";
 import { renderCommand } from "./render-command";
 import { counted, detail, heading, inWords, MESSAGE_ROWS, muted } from "./render-parts";
 import { agentName } from "./sub-agents";
-import { foldedAfter, markdown, plain, type Row } from "./rows";
+import { foldedAfter, plain, type Row } from "./rows";
 
 export const MOST_OUTPUT_CHARS = 100_000;
 
@@ -69,7 +71,8 @@ export function renderItem(root: string, item: Item): Row[] {
       return [...tool("Proposed plan"), ...markdown(item.text)];
     case "reasoning": {
       const thoughts = (item.summary.length > 0 ? item.summary : item.content).join("\n");
-      return thoughts === "" ? [] : [...heading("Thinking", "CodexMuted"), ...muted(thoughts)];
+      if (thoughts === "") return [];
+      return [...heading("Thinking", "CodexMuted"), ...muted(withoutMarkup(thoughts))];
     }
     case "commandExecution":
       return renderCommand(item);

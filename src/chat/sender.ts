@@ -96,7 +96,7 @@ export function createSender(parts: {
       chat.note(NOT_TAKEN);
       return QUEUED;
     }
-    const input = await inputOf(link, thread.root, text, message.prefix);
+    const { input, problems } = await inputOf(link, thread.root, text, message.prefix);
     if (!thread.turnId && store.isInTerminal(thread)) {
       await closePlanDialog(parts.sessions.alive(chat.conversation));
     }
@@ -106,6 +106,7 @@ export function createSender(parts: {
     tracker.sending(watch);
     const sent = await startOrSteer(link, thread, key, input);
     if (sent.ok) tracker.taken(watch, sent.value);
+    if (sent.ok) for (const problem of problems) chat.note(problem);
     if (sent.ok || !tracker.refused(watch)) return QUEUED;
     const next = sent.isDraining ? await link.nextServer() : sent;
     chat.endWaiting(key, { wasRead: false });

@@ -16,10 +16,8 @@ export const packed = ({ at, remove, rows }: Edit): PackedEdit => ({
     rows.map((row) => row.style),
     rows.map((row) => Number(row.isFolded ?? false)),
   ],
-  extras: rows.flatMap(({ summary, action }, index) =>
-    summary || action
-      ? [{ row: index + 1, ...(summary && { summary }), ...(action && { action }) }]
-      : [],
+  extras: rows.flatMap(({ summary, action, markup }, index) =>
+    summary || action || markup ? [{ row: index + 1, summary, action, markup }] : [],
   ),
 });
 

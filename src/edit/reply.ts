@@ -1,6 +1,7 @@
 // From the model's answer to buffer lines.
 import * as z from "zod";
 import { fail, succeed, type Result } from "../base/outcome";
+import { onlyCodeOf } from "../markdown/lines";
 import type { EditReply, OtherChange } from "./contract";
 
 const QUOTED_CHARS = 200;
@@ -30,7 +31,7 @@ const answerSchema = z.object({
 
 /** A provider that ignores the schema may put the JSON in a code block. */
 function parseAnswer(answer: string): z.infer<typeof answerSchema> | undefined {
-  const json = /^```\w*\r?\n([^]*)\n```$/.exec(answer.trim())?.[1] ?? answer;
+  const json = onlyCodeOf(answer) ?? answer;
   try {
     return answerSchema.parse(JSON.parse(json));
   } catch {

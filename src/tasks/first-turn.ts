@@ -3,6 +3,7 @@ import type { Link } from "../appserver/link";
 import { OK, type Outcome, type Result } from "../base/outcome";
 import { inputOf } from "../chat/message";
 import type { Checkpoints } from "../checkpoints/latest";
+import type { Log } from "../editor/log";
 import { forWorkspace, type Conversation } from "../project/conversations";
 import { recentTurns } from "../threads/history";
 import { tellModel } from "../threads/inject";
@@ -21,6 +22,7 @@ const FORK_NOTE =
 
 export function createFirstTurn(needs: {
   link: Link;
+  log: Log;
   checkpoints: Checkpoints;
   store: ThreadStore;
   opener: Opener;
@@ -58,10 +60,13 @@ export function createFirstTurn(needs: {
   async function send(task: Task, asked: NewTask, thread: Thread): Promise<Outcome> {
     const conversation = tasks.conversationOf(task);
     if (!conversation) return NOT_STARTED;
-    const input = await inputOf(link, conversation.root, forWorkspace(conversation, asked.prompt));
+    const prompt = forWorkspace(conversation, asked.prompt);
+    const { input, problems } = await inputOf(link, conversation.root, prompt);
     if (task.starting?.signal.aborted) return NOT_STARTED;
     const sent = await startOrSteer(link, thread, asked.id, input);
-    return sent.ok ? OK : sent;
+    if (!sent.ok) return sent;
+    for (const problem of problems) needs.log.notify("warn", problem);
+    return OK;
   }
 
   /** A host that died may have got as far as the first turn. */

@@ -77,7 +77,7 @@ export function createTasks(needs: {
     haveResolved,
   });
   const furnisher = createFurnisher({ log, approvals });
-  const firstTurn = createFirstTurn({ link, checkpoints, store, opener, tasks, states });
+  const firstTurn = createFirstTurn({ link, log, checkpoints, store, opener, tasks, states });
   const start = createStarter({
     link,
     log,

@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
+import { markdown } from "../../src/chat/markdown-rows";
+import { linesOf } from "../../src/markdown/lines";
 import { applyPatch, held, say } from "../support/model";
 import { realPlugin } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
@@ -88,7 +90,7 @@ describe("Markdown in the chat", () => {
 
   it("hides inline markers with no Tree-sitter parser, and only those", async () => {
     const lines = {
-      "***both*** *a **b** c* **a*b*c** __d__ _e_": "both a b c abc d e",
+      "***both*** *a **b** c* **a*b*c** __d d__ _e_": "both a b c a*b*c d d e",
       "snake_case_name, 2 * 3 * 4, *.ts or *.js, **open":
         "snake_case_name, 2 * 3 * 4, *.ts or *.js, **open",
       "``a ` b`` `_x_` ` C:\\dir \\_y\\_": "a ` b _x_ ` C:\\dir _y_",
@@ -98,9 +100,9 @@ describe("Markdown in the chat", () => {
     };
     const { nvim, model } = await startWorld();
     await nvim.lua("vim.treesitter.language.add = function() end");
-    model.script(say(Object.keys(lines).join("\n")));
+    model.script(say(Object.keys(lines).join("\n\n")));
     await nvim.command("CodexChat go");
-    await screenOf(nvim).shows(...Object.values(lines));
+    await screenOf(nvim).shows(...Object.values(lines).join("\n\n").split("\n"));
   });
 
   it("fits a table to the window while it streams", async () => {
@@ -140,22 +142,89 @@ describe("Markdown in the chat", () => {
     });
   }
 
-  it("is drawn all the same if render-markdown.nvim is missing, and loses nothing to a cut", async () => {
+  it("is drawn all the same if render-markdown.nvim is missing", async () => {
     const setup = `{ chat = { markdown = "render-markdown" } }`;
     const { nvim, screen } = await chatWith(say("- **drawn**"), { setup });
     await nvim.says(/render-markdown.nvim is not installed/);
     await comesToMatch(screen.text, /• drawn/);
+  });
 
+  it("loses nothing to a cut", async () => {
+    const { nvim } = await startWorld();
     const parts = ["[é]", "(a/long)", "(", ")", "`", "\\", "|", "   ", "-----", "…", LINK];
-    const lines = fc.sample(textOf(...parts), { seed: 1, numRuns: 500 });
+    const texts = fc
+      .sample(textOf(...parts), { seed: 1, numRuns: 500 })
+      .map((line) => `a   | b\n------|:--\n${line}`.trimEnd());
+    const rows = texts.flatMap(markdown);
     const restored = await nvim.lua(
-      `local cuts = require("codex.chat.cuts")
+      `return vim.tbl_map(function(row)
+        return require("codex.chat.cuts").restore(row[1], 0, row[2])
+      end, ...)`,
+      rows.map(({ text, markup }) => [text, markup?.cuts ?? []]),
+    );
+    assert.deepEqual(restored, texts.join("\n").split("\n"));
+  });
+
+  it("shows every cell of a table", async () => {
+    const { screen } = await chatWith(
+      say("| a | b |\n|---|---|\n| | x | y |\n| 1<br>2 | __init__ |"),
+    );
+    await screen.shows("  │ x | y", "1 │ __init__", "2 │");
+  });
+
+  it("yanks all of a block that holds an indented fence", async () => {
+    const code = 'def f():\n    """\n    ```\n    f()\n    ```\n    """\n    pass\n';
+    const { nvim, screen } = await chatWith(say(`\`\`\`python\n${code}\`\`\``));
+    await screen.shows("    pass");
+    await screen.goTo("def f");
+    await nvim.keys("gy");
+    await becomes(() => nvim.get("vim.fn.getreg()"), code);
+  });
+
+  for (const line of [
+    "问题在 `a b.txt:2`。",
+    "问题在a b.txt：2里",
+    "«a b.txt:2», voilà",
+    "at(a b.txt:2)",
+  ]) {
+    it(`opens the place in ${line} on Enter`, async () => {
+      const { nvim, chat, screen } = await chatWith(say(line));
+      await chat.shows(/b\.txt/);
+      await screen.goTo("b.txt");
+      await nvim.keys("<CR>");
+      await becomes(() => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')"), "a b.txt:2");
+    });
+  }
+
+  it("has the same code in the input as the parser finds", async () => {
+    const { nvim } = await startWorld();
+    const inner = fc.constantFrom("x", "", "    ```", "     ~~~~", "``", "``` y", "> ```", "- ```");
+    const block = fc
+      .tuple(
+        fc.constantFrom(["", ""], ["- ", "  "], ["1. ", "   "], ["> ", "> "]),
+        fc.constantFrom("```", "````", "~~~"),
+        fc.array(inner, { maxLength: 4 }),
+      )
+      .filter(([[first], , code]) => first === "" || !code.includes("> ```"))
+      .map(([[first, rest], signs, code]) => [
+        `${first}${signs}lua`,
+        ...[...code, signs].map((line) => rest + line),
+        "",
+        "prose ```",
+      ]);
+    const lines = fc.sample(block, { seed: 1, numRuns: 300 }).flat();
+    const isOpen = await nvim.lua(
+      `local open
       return vim.tbl_map(function(line)
-        local short, taken = cuts.shorten(line)
-        return cuts.restore(short, 0, taken)
+        open = require("codex.prompt.fences").after(line, open)
+        return open ~= nil
       end, ...)`,
       lines,
     );
-    assert.deepEqual(restored, lines);
+    const parsed = linesOf(lines.join("\n"));
+    assert.deepEqual(
+      isOpen,
+      parsed.map(({ code }) => code !== undefined && code.part !== "closing"),
+    );
   });
 });

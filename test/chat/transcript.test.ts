@@ -1,22 +1,49 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { itemSchema } from "../../src/appserver/items";
+import { MarkdownStream } from "../../src/chat/markdown-rows";
 import { renderItem, renderPlan } from "../../src/chat/render";
-import { MarkdownStream, plain } from "../../src/chat/rows";
+import { plain } from "../../src/chat/rows";
 import { Transcript } from "../../src/chat/transcript";
 import { becomes } from "../support/poll";
 import { holds, textOf } from "../support/property";
 
 describe("the transcript", () => {
   it("reads streamed Markdown the same however it is cut", () => {
+    const blocks = [
+      "```",
+      "~~~",
+      "\n",
+      "\n\n",
+      "\r",
+      " ",
+      "  ",
+      "- ",
+      "2. ",
+      "> ",
+      "# ",
+      "\n-|-",
+      "|",
+    ];
+    const text = textOf(...blocks, "é", "**", "[a](long)");
     holds(
-      fc.property(fc.array(textOf("```", "~~~", "lua", "\n", "\r\n", " ")), (deltas) => {
+      fc.property(text, fc.integer({ min: 1, max: 7 }), (whole, size) => {
         const stream = new MarkdownStream();
-        const rows = stream.feed("");
-        for (const delta of deltas) rows.splice(-1, 1, ...stream.feed(delta));
-        assert.deepEqual(rows, new MarkdownStream().feed(deltas.join("")));
+        const shown = stream.feed("").rows;
+        for (let at = 0; at < whole.length; at += size) {
+          const { remove, rows } = stream.feed(whole.slice(at, at + size));
+          shown.splice(shown.length - remove, remove, ...rows);
+        }
+        assert.deepEqual(shown, new MarkdownStream().feed(whole).rows);
       }),
+      2000,
     );
+  });
+
+  it("shows a reasoning's title without its signs", () => {
+    const item = itemSchema.parse({ type: "reasoning", id: "r", summary: ["**Reading `a_b`**"] });
+    const texts = renderItem("/", item).map((row) => row.text);
+    assert.deepEqual(texts, ["Thinking", "  Reading a_b"]);
   });
 
   it("sends edits that add up to its blocks, in bounded batches", async () => {

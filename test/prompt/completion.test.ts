@@ -131,6 +131,7 @@ describe("completion", () => {
       "a\n/mod": [],
       "/api/mod": [],
       "me@src": [],
+      "请看@src/": ["@src/deep.lua"],
       "(@src/": ["@src/deep.lua"],
       "@./s": ["@./src/"],
       "${fil": [],

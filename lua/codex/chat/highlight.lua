@@ -15,8 +15,7 @@ local MARGIN_LINES = 10
 ---@field buf integer
 ---@field win integer
 ---@field width integer
----@field styles string[]
----@field cuts (codex.Cut[]|false)[]
+---@field markup codex.Markup[]
 ---@field revealed integer[] the first and last line under the cursor or selected
 
 ---@class codex.Painter
@@ -71,7 +70,7 @@ local function survey(styles, taken, mark)
       line = vim.fn.foldclosedend(line)
     elseif not taken[line] then
       taken[line] = true
-      if style:sub(1, 2) ~= "md" then
+      if style ~= "md" then
         mark(line - 1, 0, { end_row = line, hl_group = style ~= "" and style or nil })
       elseif open and open[2] == line - 1 then
         open[2] = line
@@ -111,8 +110,7 @@ local function paint(buf)
       buf = buf,
       win = win,
       width = width,
-      styles = note.styles,
-      cuts = note.cuts,
+      markup = note.markup,
       revealed = revealed(win),
     }
     local stretches = vim.api.nvim_win_call(win, function()
@@ -121,7 +119,7 @@ local function paint(buf)
     vim.list_extend(all, stretches)
     for _, stretch in ipairs(stretches) do
       local lines = vim.api.nvim_buf_get_lines(buf, stretch[1] - 1, stretch[2], false)
-      markdown.addresses(view, stretch[1], lines, mark)
+      markdown.addresses(view, stretch[1], stretch[2], mark)
       if note.is_builtin then
         -- If the user's parser or query is broken, only this job's colours are lost.
         table.insert(jobs, function()
@@ -132,7 +130,7 @@ local function paint(buf)
   end
   if not note.is_builtin then
     table.insert(jobs, function()
-      render_markdown.draw(buf, note.styles, all)
+      render_markdown.draw(buf, note, all)
     end)
   end
   painter.state = "running"

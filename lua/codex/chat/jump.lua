@@ -6,12 +6,17 @@ local transcript = require("codex.chat.transcript")
 local M = {}
 
 local REACH = 300
+--- A path may hold spaces, so this many words on each side of the cursor are tried.
+local MOST_WORDS = 6
+--- Text in many languages has no spaces, so a path may also end at this many other places.
+local MOST_EDGES = 16
 
 ---@param text string
 ---@param root string
 ---@return { path: string, line: integer }?
 local function place_of(text, root)
   text = text:gsub("^[@%s`'\"(<%[*]+", ""):gsub("[%s`'\")>%].,;:*]+$", "")
+  text = text:gsub("：(%d)", ":%1")
   local name, line = text:match('^(.-)"?:(%d+)[%d:-]*$')
   if not name then
     name, line = text:match('^(.-)"?#L(%d+)[%dLC-]*$')
@@ -23,33 +28,45 @@ local function place_of(text, root)
   return stat and stat.type == "file" and { path = path, line = tonumber(line) or 1 } or nil
 end
 
---- A path may hold spaces, so the longest stretch of words around the cursor that names a file wins.
+--- How far a path may reach into the characters on one side of the cursor.
+---@param characters string[] nearest first
+---@return integer[] lengths in bytes, longest first
+local function reaches(characters)
+  local lengths = {}
+  local length = 0
+  local words = 0
+  local edges = 0
+  for _, character in ipairs(characters) do
+    local is_edge = #character > 1 or character:find("[`'\"()%[%]<>,;|*=]") ~= nil
+    if character:find("%s") and words < MOST_WORDS then
+      table.insert(lengths, 1, length)
+      words = words + 1
+    elseif is_edge and edges < MOST_EDGES then
+      table.insert(lengths, 1, length)
+      edges = edges + 1
+    end
+    length = length + #character
+  end
+  table.insert(lengths, 1, length)
+  return lengths
+end
+
+--- A link's target wins, and then the longest stretch around the cursor that names a file.
 ---@param root string
 ---@return { path: string, line: integer }?
 function M.under_cursor(root)
-  local line, column = transcript.source_at_cursor()
-  local from = math.max(1, column - REACH)
-  local text = line:sub(from, column + REACH)
-  local cursor = column - from + 1
-  for start, target, stop in text:gmatch("()%b[](%b())()") do
-    if start <= cursor and cursor < stop then
-      target = target:sub(2, -2):gsub(' ".*"$', "")
-      return place_of(target, root) or place_of(vim.uri_decode(target), root)
-    end
+  local target = transcript.link_at_cursor()
+  if target then
+    return place_of(target, root) or place_of(vim.uri_decode(target), root)
   end
-  local starts = {}
-  local stops = {}
-  for start, stop in text:gmatch("()%S+()") do
-    if start <= cursor then
-      table.insert(starts, start)
-    end
-    if stop > cursor then
-      table.insert(stops, 1, stop - 1)
-    end
-  end
-  for _, start in ipairs(vim.list_slice(starts, math.max(1, #starts - 5))) do
-    for _, stop in ipairs(vim.list_slice(stops, math.max(1, #stops - 5))) do
-      local place = place_of(text:sub(start, stop), root)
+  local line = vim.fn.getline(".")
+  local cursor = vim.fn.col(".")
+  local before = line:sub(math.max(1, cursor - REACH), cursor - 1)
+  local after = line:sub(cursor, cursor + REACH)
+  local rights = reaches(vim.fn.split(after, [[\zs]]))
+  for _, left in ipairs(reaches(vim.fn.reverse(vim.fn.split(before, [[\zs]])))) do
+    for _, right in ipairs(rights) do
+      local place = place_of(line:sub(cursor - left, cursor + right - 1), root)
       if place then
         return place
       end

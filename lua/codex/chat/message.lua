@@ -1,5 +1,6 @@
 --- Reads the chat's input. A slash command or a placeholder acts only if the user typed it there, since
 --- pasted code may hold the same characters.
+local fences = require("codex.prompt.fences")
 local placeholders = require("codex.prompt.placeholders")
 local slash_commands = require("codex.generated.slash_commands")
 local typed_spans = require("codex.prompt.typed_spans")
@@ -26,20 +27,6 @@ local function is_typed(spans, from, to)
   end)
 end
 
----@param line string
----@param open string? the code fence that is open before the line
----@return string? fence the code fence that is open after the line
-local function fence_after(line, open)
-  local run, rest = line:match("^%s*(```+)([^`]*)$")
-  if not run then
-    run, rest = line:match("^%s*(~~~+)(.*)$")
-  end
-  if run and open and vim.startswith(run, open) and not rest:find("%S") then
-    return nil
-  end
-  return open or run
-end
-
 ---@param uses codex.PlaceholderUse[] in order
 ---@param lines string[] of the text that the placeholders are in
 ---@return codex.PlaceholderUse[]
@@ -51,7 +38,7 @@ local function outside_fences(uses, lines)
     while line_end < use.from do
       row = row + 1
       line_end = line_end + #lines[row] + 1
-      fence = fence_after(lines[row], fence)
+      fence = fences.after(lines[row], fence)
     end
     return fence == nil
   end, uses)

@@ -34,15 +34,15 @@ function M.attach(buf)
 end
 
 ---@param buf integer
----@param styles string[]
+---@param note codex.Notes
 ---@param stretches integer[][] the first and last line of each piece of Markdown in view
-function M.draw(buf, styles, stretches)
+function M.draw(buf, note, stretches)
   local regions = {}
   for index, stretch in ipairs(stretches) do
     local first, last = unpack(stretch)
     local limit = index > 1 and stretches[index - 1][2] + 1 or 1
-    while first > limit and vim.startswith(styles[first - 1], "md") do
-      if first <= stretch[1] - REACH and styles[first] == "md" then
+    while first > limit and note.styles[first - 1] == "md" do
+      if first <= stretch[1] - REACH and not note.markup[first].code then
         break
       end
       first = first - 1

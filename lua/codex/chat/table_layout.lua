@@ -1,8 +1,6 @@
 --- Lays a Markdown table out for a width. Cells wrap; if the columns cannot fit even so, each row becomes
---- a list of names and values. It runs inside `slices.run`.
-local inline = require("codex.chat.inline")
-local memo = require("codex.editor.memo")
-local slices = require("codex.editor.slices")
+--- a list of names and values.
+local table_cells = require("codex.chat.table_cells")
 
 local width_of = vim.api.nvim_strwidth
 
@@ -13,62 +11,6 @@ local HEAD = "@markup.strong"
 local GAP = " │ "
 --- A column may be squeezed to this width, even if that breaks its longest word.
 local NARROWEST = 10
-
----@alias codex.Chunks { [1]: string, [2]: string|string[]|nil }[]
---- Text that stays together on one screen line.
----@alias codex.Word { chunks: codex.Chunks, width: integer, space: string[]?, is_break: boolean? }
----@alias codex.Cell { words: codex.Word[], width: integer, longest: integer }
-
----@param line string
----@return string[]
-function M.split(line)
-  local cells =
-    vim.split(vim.trim(line):gsub("\\|", "\1"):gsub("^|", ""):gsub("|$", ""), "|", { plain = true })
-  return vim.tbl_map(function(cell)
-    return (vim.trim(cell):gsub("\1", "|"):gsub("\t", " "))
-  end, cells)
-end
-
----@param text string
----@return codex.Cell
-local function read_cell(text)
-  local cell = { words = {}, width = 0, longest = 0 }
-  for index, part in ipairs(vim.split(text, "<br ?/?>")) do
-    local is_break = index > 1
-    local width = 0
-    local word, space
-    for _, chunk in ipairs(inline.chunks(part)) do
-      for blank, letters in chunk[1]:gmatch("( *)([^ ]*)") do
-        if blank ~= "" then
-          word = nil
-          space = chunk[2]
-          width = width + 1
-        end
-        if letters ~= "" then
-          if not word then
-            word = { chunks = {}, width = 0, space = space, is_break = is_break }
-            is_break = false
-            table.insert(cell.words, word)
-          end
-          table.insert(word.chunks, { letters, chunk[2] })
-          word.width = word.width + width_of(letters)
-          width = width + width_of(letters)
-          -- Chinese and Japanese have no spaces, and break anywhere.
-          local is_wide = width_of(letters) > 1.5 * vim.fn.strchars(letters)
-          cell.longest = math.max(cell.longest, is_wide and 2 or word.width)
-          cell.width = math.max(cell.width, width)
-        end
-      end
-    end
-  end
-  return cell
-end
-
----@type fun(line: string): codex.Cell[]
-local cells_of = memo(500, function(line)
-  slices.pause()
-  return vim.tbl_map(read_cell, M.split(line))
-end)
 
 ---@param cell codex.Cell?
 ---@param width integer
@@ -106,20 +48,20 @@ end
 
 --- Shares the width among the columns, one screen cell at a time to the narrowest column that wants more:
 --- first until no word breaks, then until no text wraps.
----@param lines string[]
+---@param rows codex.Cell[][]
 ---@param count integer
 ---@param room integer
 ---@return integer[]? widths nil if the columns do not fit
 ---@return boolean is_roomy whether no cell wraps
-local function share(lines, count, room)
+local function share(rows, count, room)
   local widths = {}
   local longest = {}
   local widest = {}
   for column = 1, count do
     longest[column] = 1
     widest[column] = 1
-    for _, line in ipairs(lines) do
-      local cell = cells_of(line)[column] or { longest = 0, width = 0 }
+    for _, cells in ipairs(rows) do
+      local cell = cells[column] or { longest = 0, width = 0 }
       longest[column] = math.max(longest[column], cell.longest)
       widest[column] = math.max(widest[column], cell.width)
     end
@@ -145,17 +87,17 @@ local function share(lines, count, room)
   return room >= 0 and widths or nil, vim.deep_equal(widths, widest)
 end
 
----@param line string
+---@param cells codex.Cell[]
 ---@param widths integer[]
 ---@param aligns string[] the cells of the row of dashes
 ---@param group string?
 ---@return codex.Chunks[]
-local function columns(line, widths, aligns, group)
+local function columns(cells, widths, aligns, group)
   local wrapped = {}
   local height = 1
   local rows = {}
   for column, width in ipairs(widths) do
-    wrapped[column] = wrap(cells_of(line)[column], width)
+    wrapped[column] = wrap(cells[column], width)
     height = math.max(height, #wrapped[column])
   end
   for index = 1, height do
@@ -179,12 +121,11 @@ local function columns(line, widths, aligns, group)
   return rows
 end
 
----@param line string
----@param head string
+---@param cells codex.Cell[]
+---@param names codex.Cell[]
 ---@param width integer
 ---@return codex.Chunks[]
-local function record(line, head, width)
-  local names = cells_of(head)
+local function record(cells, names, width)
   local label = 1
   local rows = {}
   for _, name in ipairs(names) do
@@ -192,7 +133,7 @@ local function record(line, head, width)
   end
   for column, name in ipairs(names) do
     local left = wrap(name, label)
-    local right = wrap(cells_of(line)[column], math.max(2, width - label - 2))
+    local right = wrap(cells[column], math.max(2, width - label - 2))
     for index = 1, math.max(#left, #right) do
       local row = {}
       local part = left[index] or { chunks = {}, width = 0 }
@@ -206,13 +147,12 @@ local function record(line, head, width)
   return rows
 end
 
----@param head string
----@param dashes string
----@param body string[] the rows that decide the columns' widths
+---@param head codex.Cell[]
+---@param aligns string[] the cells of the row of dashes
+---@param body codex.Cell[][] the rows that decide the columns' widths
 ---@param width integer
----@return fun(line: string, index: integer): codex.Chunks[] draws a row; the head's index is 1
-function M.plan(head, dashes, body, width)
-  local aligns = M.split(dashes)
+---@return fun(cells: codex.Cell[], index: integer): codex.Chunks[] draws a row; the head's index is 1
+function M.plan(head, aligns, body, width)
   local widths, is_roomy = share({ head, unpack(body) }, #aligns, width - (#aligns - 1) * width_of(GAP))
   local function rule(dash, cross)
     local parts = vim.tbl_map(function(each)
@@ -220,14 +160,14 @@ function M.plan(head, dashes, body, width)
     end, widths or { width })
     return { { table.concat(parts, dash .. cross .. dash), BORDER } }
   end
-  return function(line, index)
+  return function(cells, index)
     if index == 2 then
       return { rule("─", "┼") }
     elseif index == 1 then
-      local names = widths and line or table.concat(M.split(line), " · "):gsub("|", "\\|")
+      local names = widths and cells or { table_cells.joined(cells) }
       return columns(names, widths or { width }, widths and aligns or { "-" }, HEAD)
     end
-    local rows = widths and columns(line, widths, aligns) or record(line, head, width)
+    local rows = widths and columns(cells, widths, aligns) or record(cells, head, width)
     -- Where cells wrap, the rows need a rule between them to be told apart.
     if index > 3 and not (widths and is_roomy) then
       table.insert(rows, 1, rule("┄", "┼"))

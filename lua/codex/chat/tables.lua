@@ -1,6 +1,7 @@
---- Finds the tables in view, and draws each row over its source. It runs inside `slices.run`.
+--- Draws each row of the tables in view over its source. It runs inside `slices.run`.
 local layout = require("codex.chat.table_layout")
 local slices = require("codex.editor.slices")
+local table_cells = require("codex.chat.table_cells")
 
 local M = {}
 
@@ -8,41 +9,14 @@ local M = {}
 local MEASURED_ROWS = 100
 
 ---@param view codex.ChatView
+---@param head integer
 ---@param line integer
----@return string? text if the line could be a table's row
-local function row_at(view, line)
-  local text = view.styles[line] == "md" and vim.fn.getbufoneline(view.buf, line)
-  return text and text:find("|", 1, true) and text or nil
-end
-
----@param head string?
----@param dashes string?
----@return boolean
-local function starts_table(head, dashes)
-  if not (head and dashes and dashes:find("^[%s|:-]+$")) then
-    return false
-  end
-  local cells = layout.split(dashes)
-  return #cells == #layout.split(head)
-    and vim.iter(cells):all(function(cell)
-      return cell:find("^:?%-+:?$") ~= nil
-    end)
-end
-
----@param view codex.ChatView
----@param line integer
----@return integer? head the first line of the table that `line` is in
-function M.head_of(view, line)
-  local text = row_at(view, line)
-  local below = row_at(view, line + 1)
-  while text do
-    if starts_table(text, below) then
-      return line
-    end
-    slices.pause()
-    line = line - 1
-    below = text
-    text = row_at(view, line)
+---@return codex.Cell[]? cells if the line is a row of the table that starts at `head`
+local function row_at(view, head, line)
+  slices.pause()
+  local markup = view.markup[line]
+  if markup and markup.table and markup.table.index == line - head + 1 then
+    return table_cells.of(vim.fn.getbufoneline(view.buf, line), markup)
   end
 end
 
@@ -74,28 +48,36 @@ local function cover(view, line, rows, indent, mark)
 end
 
 ---@param view codex.ChatView
----@param head integer
----@param first integer
+---@param first integer the table's first line in view
 ---@param last integer the last line in view, which may be past the table
 ---@param mark codex.Marker
 ---@return integer after the first line that is not drawn
-function M.draw(view, head, first, last, mark)
-  local top = row_at(view, head)
-  local dashes = row_at(view, head + 1)
+function M.draw(view, first, last, mark)
+  local head = first - view.markup[first].table.index + 1
+  local names = row_at(view, head, head)
+  local dashes = row_at(view, head, head + 1)
+  if not (names and dashes) then
+    return first + 1
+  end
+  local aligns = vim.tbl_map(function(cell)
+    return cell.words[1].chunks[1][1]
+  end, dashes)
+  local indent = (" "):rep(view.markup[head].table.from)
   local body = {}
   local line = head + 2
-  while row_at(view, line) and (line <= last or #body < MEASURED_ROWS) do
-    table.insert(body, row_at(view, line))
+  local cells = row_at(view, head, line)
+  while cells and (line <= last or #body < MEASURED_ROWS) do
+    table.insert(body, cells)
     line = #body == MEASURED_ROWS and math.max(line + 1, first) or line + 1
+    cells = row_at(view, head, line)
   end
-  local indent = top:match("^ *")
-  local draw = layout.plan(top, dashes, body, view.width - #indent)
+  local draw = layout.plan(names, aligns, body, view.width - #indent)
   last = math.min(last, line - 1)
   for each = first, last do
-    slices.pause()
+    cells = row_at(view, head, each)
     -- A row with the cursor or the selection on it shows its source.
-    if each < view.revealed[1] or each > view.revealed[2] then
-      cover(view, each, draw(row_at(view, each), each - head + 1), indent, mark)
+    if cells and (each < view.revealed[1] or each > view.revealed[2]) then
+      cover(view, each, draw(cells, each - head + 1), indent, mark)
     end
   end
   return math.max(first, last) + 1

@@ -1,5 +1,4 @@
 --- The chat's read-only buffer. The host decides what it says.
-local cuts = require("codex.chat.cuts")
 local highlight = require("codex.chat.highlight")
 local markdown = require("codex.chat.markdown")
 local render_markdown = require("codex.chat.render_markdown")
@@ -13,8 +12,11 @@ local M = {}
 ---@field styles string[]
 ---@field folds integer[]
 ---@field extras (codex.RowExtra|false)[]
----@field cuts (codex.Cut[]|false)[]
+---@field markup codex.Markup[]
 ---@field is_builtin boolean whether this plugin draws the Markdown, and not render-markdown.nvim
+
+---@type codex.Markup
+local NO_MARKUP = {}
 
 ---@type table<integer, codex.Notes> by buffer
 local notes = {}
@@ -89,7 +91,7 @@ function M.create(root)
   vim.bo[buf].formatlistpat = markdown.HANGING
   vim.b[buf].codex_root = root
   scratch.name(buf, "chat")
-  local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, cuts = { false } }
+  local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, markup = { NO_MARKUP } }
   note.is_builtin = not render_markdown.attach(buf)
   notes[buf] = note
   highlight.attach(buf, note, function(change)
@@ -119,13 +121,17 @@ function M.yank_code()
   yank.code_block(notes[vim.api.nvim_get_current_buf()])
 end
 
---- The cursor's line as it was written, and the cursor's column in that.
----@return string line, integer column
-function M.source_at_cursor()
+--- The target of the link under the cursor.
+---@return string?
+function M.link_at_cursor()
   local note = notes[vim.api.nvim_get_current_buf()]
-  local text = vim.fn.getline(".")
-  local taken = note and note.cuts[vim.fn.line(".")] or false
-  return cuts.restore(text, 0, taken), #cuts.restore(text:sub(1, vim.fn.col(".") - 1), 0, taken) + 1
+  local line, column = unpack(vim.api.nvim_win_get_cursor(0))
+  for _, link in ipairs(note and note.markup[line].links or {}) do
+    local from, to, target = unpack(link)
+    if from <= column and column < to then
+      return target
+    end
+  end
 end
 
 -- With 'splitkeep' at "screen", a window that shrinks would hide the end of the reply.
@@ -188,19 +194,17 @@ function M.apply(buf, edits, is_rushing)
     splice(note.folds, edit.at, remove, edit.columns[3])
     local lines = edit.columns[1]
     local extras = {}
-    local taken = {}
-    for row, style in ipairs(edit.columns[2]) do
+    local markup = {}
+    for row = 1, #lines do
       extras[row] = false
-      taken[row] = false
-      if style == "md" then
-        lines[row], taken[row] = cuts.shorten(lines[row])
-      end
+      markup[row] = NO_MARKUP
     end
     for _, extra in ipairs(edit.extras) do
       extras[extra.row] = extra
+      markup[extra.row] = extra.markup or NO_MARKUP
     end
     splice(note.extras, edit.at, remove, extras)
-    splice(note.cuts, edit.at, remove, taken)
+    splice(note.markup, edit.at, remove, markup)
     highlight.forget(buf, edit.at, edit.at + remove)
     scratch.write(buf, edit.at, edit.at + remove, lines)
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do

@@ -1,7 +1,6 @@
 --- Yanking from the transcript gives the Markdown that was written.
 local cuts = require("codex.chat.cuts")
 local log = require("codex.editor.log")
-local markdown = require("codex.chat.markdown")
 
 local M = {}
 
@@ -20,7 +19,7 @@ local function store(name, lines, kind)
   vim.fn.setreg(is_unnamed and "0" or name, { regcontents = lines, regtype = kind, isunnamed = true })
 end
 
---- Puts the text that `cuts` removed back into what was just yanked. Call this on TextYankPost.
+--- Puts the text that was cut back into what was just yanked. Call this on TextYankPost.
 ---@param note codex.Notes
 function M.restore(note)
   local event = vim.v.event
@@ -31,13 +30,14 @@ function M.restore(note)
   for line = first, last do
     -- A register that is appended to has its earlier lines first.
     local index = #lines - (last - line)
-    local piece = note.cuts[line] and lines[index]
+    local taken = note.markup[line].cuts
+    local piece = taken and lines[index]
     if piece then
       local column = event.regtype == "v" and line == first and vim.fn.col("'[") - 1 or 0
       if event.regtype:byte() == 22 then
         column = (vim.fn.getline(line):find(piece, 1, true) or 1) - 1
       end
-      lines[index] = cuts.restore(piece, column, note.cuts[line])
+      lines[index] = cuts.restore(piece, column, taken)
       is_changed = is_changed or lines[index] ~= piece
     end
   end
@@ -49,26 +49,25 @@ end
 --- Yanks the code block under the cursor, without its fences and their indent.
 ---@param note codex.Notes
 function M.code_block(note)
-  local styles = note.styles
+  local function part_at(line)
+    local code = note.markup[line] and note.markup[line].code
+    return code and code.part
+  end
   local line = vim.fn.line(".")
-  line = styles[line] == "md" and line + 1 or line
-  local style = styles[line] or ""
-  if not style:find("^md.") then
+  if not part_at(line) then
     return log.notify("info", "There is no code block under the cursor.")
+  elseif part_at(line) == "opening" then
+    line = line + 1
+  else
+    while part_at(line - 1) == "text" do
+      line = line - 1
+    end
   end
-  local first = line
-  local last = line
-  while styles[first - 1] == style do
-    first = first - 1
+  local lines = {}
+  while part_at(line) == "text" do
+    table.insert(lines, vim.fn.getline(line):sub(note.markup[line].code.from + 1))
+    line = line + 1
   end
-  while styles[last + 1] == style do
-    last = last + 1
-  end
-  last = markdown.is_fence(vim.fn.getline(last), style:sub(3)) and last - 1 or last
-  local indent = "^" .. ("%s?"):rep(#vim.fn.getline(first - 1):match("^%s*"))
-  local lines = vim.tbl_map(function(text)
-    return (text:gsub(indent, ""))
-  end, vim.api.nvim_buf_get_lines(0, first - 1, last, false))
   store(vim.v.register, lines, "V")
   log.notify("info", ("Yanked %d line%s of code."):format(#lines, #lines == 1 and "" or "s"))
 end

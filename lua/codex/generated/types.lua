@@ -56,6 +56,11 @@
 ---@field label string
 ---@field preview string?
 
+---@class codex.CodeLine
+---@field part ("opening"|"text"|"closing")
+---@field language string
+---@field from integer where the code starts
+
 ---@class codex.CommandDefinition
 ---@field name string
 ---@field replacement string
@@ -65,6 +70,11 @@
 ---@field path string
 ---@field first integer
 ---@field last integer
+
+---@class codex.Cut
+---@field column integer in the shortened line
+---@field left string the short text that the buffer has in its place
+---@field text string the Markdown that was cut
 
 ---@class codex.EarlierEdits
 ---@field original string[] the lines before the first instruction
@@ -206,6 +216,13 @@
 ---@field shorter string[] forms for a narrow command line, the longest first
 ---@field details string[] the lines that :CodexLog shows below the message
 
+---@class codex.Markup
+---@field marks [integer, integer, ("hidden"|"strong"|"italic"|"struck"|"code"|"link"|"address"|"label"|"heading1"|"heading2"|"heading3"|"heading4"|"heading5"|"heading6"|"bullet"|"number"|"checked"|"unchecked"|"quote"|"quote_sign"|"rule"|"break")][]?
+---@field links [integer, integer, string][]?
+---@field cuts codex.Cut[]?
+---@field code codex.CodeLine?
+---@field table codex.TableLine?
+
 ---@class codex.Match
 ---@field word string
 ---@field kind ("file"|"folder"|"skill"|"command"|"placeholder")
@@ -277,6 +294,7 @@
 ---@class codex.RowExtra
 ---@field row integer counted from 1 among the rows of its edit
 ---@field summary string?
+---@field markup codex.Markup?
 ---@field action { request: string, args: table<string, string|number|boolean> }?
 
 ---@class codex.Save
@@ -355,6 +373,11 @@
 ---@field is_reverted boolean? the user reverted it, so it is not merely stashed or on another branch
 ---@field last_seen string[]? its lines as the user last edited them
 ---@field own string[]? those of its lines that the user wrote, before a later change
+
+---@class codex.TableLine
+---@field index integer 1 for the head, 2 for the dashes
+---@field from integer where the row starts
+---@field cells [integer, integer][]
 
 ---@class codex.TaskFacts
 ---@field id string

@@ -1,4 +1,6 @@
 --- Finds the word that is being completed. Columns count bytes, from 0.
+local fences = require("codex.prompt.fences")
+
 local M = {}
 
 ---@class codex.Word
@@ -15,12 +17,13 @@ local LONGEST = 500
 local FENCE_LINES = 5000
 
 --- Tried in order on the text before the cursor, with a space put in front. Each pattern captures the
---- word's start and its query.
+--- word's start and its query. A word may follow any character that is not ASCII, since many languages
+--- have no spaces.
 local SHAPES = {
   { trigger = "{", pattern = "[^$](){([%w_]*)$", closer = "}" },
-  { trigger = "@", pattern = '[%s(]()@"([^"]*)$', closer = '"' },
-  { trigger = "@", pattern = '[%s(]()@([^%s"]*)$' },
-  { trigger = "$", pattern = "%s()%$([%w_:-]*)$" },
+  { trigger = "@", pattern = '[%s(\128-\191]()@"([^"]*)$', closer = '"' },
+  { trigger = "@", pattern = '[%s(\128-\191]()@([^%s"]*)$' },
+  { trigger = "$", pattern = "[%s\128-\191]()%$([%w_:-]*)$" },
   { trigger = "/", pattern = "^ ()/([%w_-]*)$", is_first = true },
 }
 
@@ -30,15 +33,7 @@ local SHAPES = {
 local function is_in_fence(buf, row)
   local open
   for _, line in ipairs(row < FENCE_LINES and vim.api.nvim_buf_get_lines(buf, 0, row, false) or {}) do
-    local fence, rest = line:match("^%s*(```+)([^`]*)$")
-    if not fence then
-      fence, rest = line:match("^%s*(~~~+)(.*)$")
-    end
-    if fence and not open then
-      open = fence
-    elseif fence and vim.startswith(fence, open) and not rest:find("%S") then
-      open = nil
-    end
+    open = fences.after(line, open)
   end
   return open ~= nil
 end
