@@ -138,6 +138,22 @@ describe("a renamed file", () => {
     await hasHunks(world);
   });
 
+  it("with no changed line goes with a commit", async () => {
+    const world = await started();
+    await world.turn(run("git mv a b"));
+    await hasNotes(world, { b: "renamed from a" });
+    world.project.git("commit", "-qm", "rename");
+    await hasHunks(world);
+  });
+
+  it("is left under its old name alone if a stash has put that back", async () => {
+    const world = await afterRename();
+    world.project.git("stash", "-q");
+    await does(world, "CodexRevert!");
+    assert.deepEqual(filesIn(world, "a", "b"), { a: LINES });
+    await hasHunks(world);
+  });
+
   it("never replaces a file that has taken its old name", async () => {
     const world = await afterRename();
     world.project.write("a", "mine\n");

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { hasHunks } from "../support/hunks";
 import { run, runLater } from "../support/model";
 import { becomes } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
@@ -53,6 +54,18 @@ describe("landing a task", () => {
       (await world.nvim.codex("hunks()"))[0].map(({ first }) => first),
       [5],
     );
+  });
+
+  it("gives a file that it renamed as one, whose buffer follows", async () => {
+    const world = await start();
+    const task = await runTask(world, "job", FIVE(), run("mv a renamed"));
+    await world.nvim.command("edit a");
+    await call(world, "land", task.id);
+    await hasHunks(world, "renamed:5 change");
+    assert.equal(await world.nvim.get("vim.fn.expand('%:t')"), "renamed");
+    await world.nvim.command("5CodexRevert");
+    await world.settled();
+    assert.deepEqual([world.project.read("a"), world.project.has("renamed")], [LINES, false]);
   });
 
   it("brings what it has committed, and moves no branch of the user's", async () => {
