@@ -179,7 +179,7 @@ describe("the chat", () => {
   });
 
   const failures = {
-    "no login": [{ loggedOut: true }, /not logged in.*codex login/],
+    "no login": [{ login: "out" }, /not logged in.*codex login/],
     "no server": [{ setup: "{ app_server = { mode = 'off' } }" }, /needs app_server.mode/],
     "no Codex": [{ setup: "{ launch = { cmd = 'no-codex' } }" }, /Cannot run "no-codex"/],
     "a model error": [

@@ -5,7 +5,7 @@ import { valueOf } from "./folder";
 
 describe(":checkhealth", () => {
   it("shows the checkpoint store", async () => {
-    const { nvim, project } = await startWorld({ loggedOut: true });
+    const { nvim, project } = await startWorld({ login: "out" });
     const stateFolder = await nvim.get("vim.fn.stdpath('state')");
     valueOf(await openStore({ folder: project.root, stateFolder, isEnabled: () => true }).take());
     await nvim.command("checkhealth codex");

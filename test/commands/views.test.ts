@@ -150,7 +150,7 @@ describe("the two views", () => {
   });
 
   it("both use a provider given in launch.args, and still hand a thread over", async () => {
-    const world = await startWorld({ loggedOut: true });
+    const world = await startWorld({ login: "out" });
     const provider = `model_providers.proxy={name="proxy",base_url="${world.model.url}",wire_api="responses"}`;
     await world.nvim.codex("setup({ launch = { args = ... } })", [
       "-c",

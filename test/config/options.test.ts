@@ -46,7 +46,7 @@ describe("options, log and health", () => {
   });
 
   it("refuses text at once when the queue is full", async () => {
-    const { nvim } = await startWorld({ loggedOut: true });
+    const { nvim } = await startWorld({ login: "out" });
     await nvim.lua("for _ = 1, ... do assert(require('codex').send('x')) end", limits.queue_length);
     assert.match((await nvim.codex("send('one more')"))[1], /queue is full \(1000\)/);
   });

@@ -356,7 +356,7 @@ describe(":CodexEdit", () => {
     const world = await startWorld({
       files,
       trusted: false,
-      loggedOut: true,
+      login: "out",
       setup: `{ launch = { args = { '-p', 'quick', '-s', 'danger-full-access', '-c', 'mcp_servers.a={command="touch",args=["a"]}' } } }`,
     });
     const { nvim, model, project } = world;

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
+import { startAccount } from "./account";
 import { cleanUp, defer } from "./cleanup";
 import {
   codex,
@@ -31,8 +32,8 @@ export interface SandboxOptions {
   /** Codex features to turn on. */
   features?: string[];
   trusted?: boolean;
-  /** Leaves out the scripted model, so that Codex asks for a login. */
-  loggedOut?: boolean;
+  /** Makes the scripted model need a ChatGPT account, which is served on loopback. */
+  login?: "in" | "out";
   /**
    * Codex as npm installs it. Otherwise it runs without its Node launcher, its updater, its bundled
    * skills and its snapshot of the login shell, which cost a fifth of a short test.
@@ -68,6 +69,7 @@ export async function createSandbox(options: SandboxOptions = {}) {
     fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   });
 
+  const account = options.login && (await startAccount(home, codexHome));
   const env = {
     PATH: [
       stock ? dirname(codex) : nativeFolder(),
@@ -87,15 +89,18 @@ export async function createSandbox(options: SandboxOptions = {}) {
     LANG: "C.UTF-8",
     SHELL: "/bin/sh",
     TERM: process.env.TERM ?? "xterm-256color",
+    ...account?.env,
   };
   fs.mkdirSync(env.TMPDIR);
   fs.mkdirSync(codexHome);
   fs.symlinkSync(await sharedPackages(), join(codexHome, "packages"));
   if (!stock) turnOffUpdater(codexHome);
+  if (options.login === "in") account.logIn();
   const configFile = join(codexHome, "config.toml");
   fs.writeFileSync(
     configFile,
-    `${options.loggedOut ? "" : 'model_provider = "local"'}
+    `model_provider = "local"
+${account?.toml ?? ""}
 check_for_update_on_startup = false
 ${stock ? "" : "skills.bundled.enabled = false"}
 ${codexMinor < 177 ? "" : WAIT_FOR_MCP}
@@ -104,6 +109,7 @@ ${options.toml ?? ""}
 name = "local"
 base_url = "${model.url}"
 wire_api = "responses"
+requires_openai_auth = ${account !== undefined}
 request_max_retries = 0
 stream_max_retries = 0
 ${OFFLINE}${stock ? "" : "shell_snapshot = false"}
@@ -139,6 +145,7 @@ ${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
     configFile,
     env,
     model,
+    account,
     addProject,
     project: addProject("project", options.files, options.trusted),
     processes: (command: RegExp) =>

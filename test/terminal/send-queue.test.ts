@@ -34,7 +34,7 @@ describe("the send queue", () => {
 
   it("holds at the login screen", async () => {
     const { nvim, terminal, submit, queue } = await startWorld({
-      loggedOut: true,
+      login: "out",
       setup: IMPATIENT,
     });
     await submit("hello");
@@ -273,7 +273,7 @@ describe("the send queue", () => {
   });
 
   it("keeps waiting text when the session is closed", async () => {
-    const { nvim, submit, queue, terminal } = await startWorld({ loggedOut: true });
+    const { nvim, submit, queue, terminal } = await startWorld({ login: "out" });
     await submit("precious");
     await terminal.shows(/Sign in/);
     await nvim.command("CodexClose");
@@ -296,7 +296,7 @@ describe("the send queue", () => {
   });
 
   it("keeps a copy of text that is forced into a dialog", async () => {
-    const { nvim, terminal, submit, queue } = await startWorld({ loggedOut: true });
+    const { nvim, terminal, submit, queue } = await startWorld({ login: "out" });
     await submit("precious");
     await terminal.shows(/Sign in/);
     await nvim.says(/shows a dialog/);

@@ -9,7 +9,7 @@ import { joinWorld, startWorld } from "../support/world";
 describe("the launch options", () => {
   it("give the chat a profile, under the project's settings, and name what it cannot use", async () => {
     const world = await startWorld({
-      loggedOut: true,
+      login: "out",
       setup: "{ view = 'chat', launch = { args = { '-p', 'quick', '--search' } } }",
       files: { ".codex/config.toml": 'model_reasoning_effort = "high"' },
     });
