@@ -14,6 +14,7 @@ const draftSchema = luaClass("SeenDraft", {
    */
   row: integer,
   col: integer,
+  is_side: z.boolean().optional().describe("it is in the composer of a side chat"),
 });
 export type Draft = z.infer<typeof draftSchema>;
 

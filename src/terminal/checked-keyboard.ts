@@ -4,6 +4,7 @@ import { chooseStroke } from "./stroke";
 import { isPast, type Step } from "../host/progress";
 import {
   endsInPaste,
+  isSameComposer,
   isSameDraft,
   showsPaste,
   tailOf,
@@ -31,6 +32,10 @@ const UNSTEADY_MS = 1000;
  */
 const TURN_START_MS = 5000;
 const MOST_PADS = 20;
+const MOVED: Outcome = {
+  ...fail("The cursor moved to another of Codex's composers. Your text is still in its draft."),
+  delivered: true,
+};
 
 const asComposer = (view: View) => (view.kind === "composer" ? view : undefined);
 const asUp = (view: View) => (view.kind === "composer" && view.isUp ? view : undefined);
@@ -106,6 +111,8 @@ export class CheckedKeyboard implements Keyboard {
     let pads = 0;
     while (this.channel.progress()?.step !== "key") {
       const view = await this.steady();
+      const pastedInto = this.channel.progress()?.before;
+      if (pastedInto && !isSameComposer(pastedInto, view.draft)) return MOVED;
       if (view.isEmpty) return OK;
       const isMessage = key === "submit" && !view.startsWithSlash;
       isMessageInTurn = isMessage && view.isWorking;
@@ -258,12 +265,13 @@ export class CheckedKeyboard implements Keyboard {
         (view) => {
           const draft = asUp(view)?.draft;
           if (!draft) return "interrupted";
+          if (!isSameComposer(before, draft)) return "unknown";
           return showsPaste(before, draft, tail) ? "arrived" : undefined;
         },
         this.channel.signal,
         ECHO_MS + written.bytes * ECHO_MS_PER_BYTE,
       );
-      if (sign === "arrived") return sign;
+      if (sign === "arrived" || sign === "unknown") return sign;
       if (sign === "interrupted") wasInterrupted = true;
       else if (this.screen.frame === written.frame) await this.nextFrame(written.frame);
       else return judgeSilence(before, (await this.ready()).draft, tail, wasInterrupted);

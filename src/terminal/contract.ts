@@ -19,6 +19,12 @@ const cursor = luaClass("SeenCursor", {
 });
 export type Cursor = z.infer<typeof cursor>;
 
+const pane = luaClass("SeenPane", {
+  offset: integer.describe("how many screen columns lie to its left"),
+  rows: z.array(text),
+});
+export type SeenPane = z.infer<typeof pane>;
+
 /** Makes a write conditional. Neovim stores `progress` in the pending requests that `ids` names. */
 const guard = luaClass("Guard", {
   cursor: cursor.optional().describe("write only if the cursor still stands here"),
@@ -72,6 +78,7 @@ export const screenChanged = luaEvent(
   z.strictObject({
     buf,
     rows: z.array(text),
+    panes: z.array(pane).optional(),
     title: text,
     frame: integer,
     cursor: cursor.optional(),

@@ -1,7 +1,8 @@
-// Reads what Codex's terminal is showing. This file and screen-parts.ts hold everything that
-// depends on how Codex draws its screen.
+// Reads what Codex's terminal is showing. This file, panes.ts and screen-parts.ts hold everything
+// that depends on how Codex draws its screen.
 import type { Draft } from "../host/progress";
 import type { Cursor, Screen } from "./contract";
+import { activePanes, showsSideChat } from "./panes";
 import { hintsIn, paneIn } from "./screen-parts";
 
 export type { Draft, Screen };
@@ -15,6 +16,8 @@ export interface ComposerView {
   isEmpty: boolean;
   isShellMode: boolean;
   isPlanning: boolean;
+  /** So little usage is left that Codex may end the turn with an offer to switch models. */
+  isNearLimit: boolean;
   /** Codex's Vim mode is in Normal mode, where Backspace deletes nothing. */
   isVimNormal: boolean;
   /** The row that says what Codex is doing and for how long, if it shows. */
@@ -42,13 +45,16 @@ export type View =
 const GUTTER = 2;
 const PROMPT_ROW = /^[›»!](?: |$)/;
 const CONTINUATION_ROW = /^(?: {2}|\s*$)/;
-const PLACEHOLDER = "AskCodextodoanything";
-const DIALOG_HINT = /^(?:(?:Press )?enter\b|esc (?:to )?(?:close|back|go back|cancel|exit)\b)/;
+const PLACEHOLDERS = ["AskCodextodoanything", "Askafollow-upquestion"];
+const DIALOG_HINT =
+  /^(?:(?:Press )?enter\b|[Ee]sc (?:to )?(?:close|back|go back|cancel|exit)\b|esc$)/;
 const WORKING_HINT = /^(?:\S+ ){1,3}to (?:interrupt|queue(?: message)?)$/;
 const OFFLINE_HINT = /^(?:\^|⌃|ctrl ?\+ ?)c quit$/i;
 const VIM_NORMAL = / {2}(?:NORMAL|Vim: Normal)(?: ·|\s*$)/;
 const PLAN_MODE = /(?<!·) Plan mode(?: \(| ·|\s*$)/;
 const PLAN_DIALOG = /^[› ] 1\. Yes, implement this plan/;
+const NEAR_LIMIT = /^ +⚠ .*limit: (?:only )?<?(?:\d|10)% left/;
+const LIMIT_DIALOG = /^ {2}Approaching rate limits\s*$/;
 const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
@@ -109,6 +115,9 @@ export const showsKeymapDialog = ({ rows }: Screen): boolean =>
 export const showsPlanDialog = ({ rows }: Screen): boolean =>
   rows.some((row) => PLAN_DIALOG.test(row));
 
+export const showsLimitDialog = ({ rows }: Screen): boolean =>
+  rows.some((row) => LIMIT_DIALOG.test(row));
+
 /** The rows from the transcript's last entry down. Any dialog is within them. */
 const lastEntryOn = (rows: string[]): string[] =>
   rows.slice(
@@ -153,7 +162,8 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
   const left = withoutSparkles(cursor.left).slice(GUTTER);
   const head = squeeze(rows.slice(top, at).map(cells).join("") + left);
   const rest = squeeze(cells(rows[at] ?? "")).slice(squeeze(left).length);
-  const draft = { head, rest, row: at - top, col: cursor.col - GUTTER - 1 };
+  const col = cursor.col - GUTTER - 1;
+  const draft = { head, rest, row: at - top, col, is_side: showsSideChat(screen) };
   const isEmpty = draft.row === 0 && draft.col === 0 && isPlaceholder(rest);
   return {
     kind: "composer",
@@ -163,6 +173,7 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
     isEmpty,
     isShellMode: prompt.startsWith("!"),
     isPlanning: footer.some((row) => PLAN_MODE.test(row)),
+    isNearLimit: above.slice(-2).some((row) => NEAR_LIMIT.test(row)),
     isVimNormal: footer.some((row) => VIM_NORMAL.test(row)),
     statusRow,
     isWorking:
@@ -178,7 +189,8 @@ function readComposer(screen: Screen, { areMarksStill = false }): View | undefin
 }
 
 /** A narrow window cuts the placeholder short. */
-const isPlaceholder = (text: string): boolean => text.length >= 6 && PLACEHOLDER.startsWith(text);
+const isPlaceholder = (text: string): boolean =>
+  text.length >= 6 && PLACEHOLDERS.some((placeholder) => placeholder.startsWith(text));
 
 /**
  * The text that marks a running turn: the title's spinner or alert, and the status row. Real marks
@@ -189,7 +201,19 @@ export function marksOn({ title }: Screen, view: View): string {
   return (isMarked ? title : "") + (view.kind === "composer" ? view.statusRow : "");
 }
 
+/** The pane that has the keyboard. While the cursor is hidden, that is the one with a dialog. */
+export function focusedPane(screen: Screen): Screen {
+  const panes = activePanes(screen);
+  return panes.find(showsDialog) ?? panes[0] ?? screen;
+}
+
 export function readScreen(screen: Screen, { areMarksStill = false } = {}): View {
+  const view = readPane(focusedPane(screen), { areMarksStill });
+  // Neovim checks a write against the cursor's place on the whole screen.
+  return view.kind === "composer" && screen.cursor ? { ...view, cursor: screen.cursor } : view;
+}
+
+function readPane(screen: Screen, { areMarksStill = false }): View {
   const composer = readComposer(screen, { areMarksStill });
   // The title can still say "Action Required" after the server that asked has gone.
   if (composer?.kind === "offline") return composer;
@@ -200,16 +224,22 @@ export function readScreen(screen: Screen, { areMarksStill = false } = {}): View
   // dialog appears.
   if (TITLE_NEEDS_ANSWER.test(screen.title)) return { kind: "dialog", needsAnswer: true };
   if (composer) return composer;
+  return showsDialog(screen) ? { kind: "dialog", needsAnswer: false } : { kind: "unknown" };
+}
+
+function showsDialog(screen: Screen): boolean {
   const rows = lastEntryOn(screen.rows);
-  const hasDialog =
+  return (
     hintsIn(rows, { title: "" }).some((hint) => DIALOG_HINT.test(hint)) ||
-    rows.some((row) => CHOSEN_OPTION.test(row));
-  return hasDialog ? { kind: "dialog", needsAnswer: false } : { kind: "unknown" };
+    rows.some((row) => CHOSEN_OPTION.test(row))
+  );
 }
 
 /** The end of a paste, as `endsInPaste` will look for it. */
 export const tailOf = (text: string): string =>
   [...squeeze(text.trimEnd().slice(-20 * TAIL_LENGTH))].slice(-TAIL_LENGTH).join("");
+
+export const isSameComposer = (a: Draft, b: Draft): boolean => !a.is_side === !b.is_side;
 
 export const isSameDraft = (a: Draft, b: Draft): boolean =>
   a.head === b.head && a.rest === b.rest && a.row === b.row && a.col === b.col;

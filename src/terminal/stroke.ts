@@ -6,6 +6,8 @@
 // - Questions and MCP forms (which include a tool's approval) are not held back, so Backspace goes
 //   before the key. In such a dialog it deselects the option, leaving Enter nothing to confirm. In
 //   the composer it deletes a space that we pasted for this purpose.
+// - In Plan mode and near a usage limit, a turn can end in a picker that nothing holds back or
+//   deselects. Such a turn gets its messages with Tab.
 import { succeed, type Result } from "../base/outcome";
 import type { Keymap } from "./keymap";
 import { KEYS } from "./keys";
@@ -39,7 +41,8 @@ export function chooseStroke(
   // Padding in the middle of a draft is safe only if Backspace deletes the space again. It deletes
   // just one, and none in Vim's Normal mode.
   const cannotPad = view.draft.rest !== "" && (view.isVimNormal || (isPadded && isExposed));
-  const prefersTab = isTab && (!view.isWorking || cannotPad);
+  const mayEndInPicker = view.isPlanning || view.isNearLimit;
+  const prefersTab = isTab && (!view.isWorking || cannotPad || mayEndInPicker);
   const queues = isMessage && queue.ok && (isQueueing || !submit.ok || prefersTab);
   const key = queues ? queue : submit;
   if (!key.ok) return key;

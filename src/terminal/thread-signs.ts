@@ -1,4 +1,5 @@
 // What a terminal's screen says about which thread it shows.
+import { showsSideChat } from "./panes";
 import type { Screen, View } from "./screen";
 
 export interface ThreadSigns {
@@ -19,8 +20,10 @@ const PROMPT_CHARS = 200;
 
 const squeeze = (text: string) => text.replace(/[\s\p{Cf}]/gu, "");
 
-/** Undefined while a picker is open, since a picker lists the prompts of other threads. */
-export function threadSignsOn({ rows, title }: Screen, view: View): ThreadSigns | undefined {
+/** Undefined for a picker or a side chat, since they show the prompts of other threads. */
+export function threadSignsOn(screen: Screen, view: View): ThreadSigns | undefined {
+  if (showsSideChat(screen)) return undefined;
+  const { rows, title } = screen;
   const isAsking = view.kind === "dialog" && view.needsAnswer;
   if (view.kind !== "composer" && !isAsking) return undefined;
   const end = view.kind === "composer" ? view.cursor.row - 1 - view.draft.row : rows.length;

@@ -30,6 +30,8 @@ function stateOn({ screen, isAlive }: Session): State | undefined {
   if (upAt === undefined) return "starting";
   if (view.kind === "offline") return "idle";
   if (view.kind !== "composer") return undefined;
+  // An idle side chat does not tell whether the main thread's turn has ended.
+  if (view.draft.is_side && !view.isWorking) return undefined;
   return view.isWorking && !screen.isStartingServers ? "working" : "idle";
 }
 

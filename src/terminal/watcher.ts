@@ -1,8 +1,10 @@
 import {
+  focusedPane,
   hasOwnTitle,
   marksOn,
   readScreen,
   showsEmptyQueue,
+  showsLimitDialog,
   showsPausedQueue,
   showsWork,
   versionOn,
@@ -32,7 +34,7 @@ const EMPTY_QUEUE_MS = 2500;
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
   view: View = { kind: "unknown" };
-  /** What `view` was read from. */
+  /** The pane that `view` was read from. */
   raw: Screen | undefined;
   frame = 0;
   /** When Codex was first seen to be past its start-up, by `performance.now()`. */
@@ -45,10 +47,13 @@ export class ScreenWatcher {
   unsteadyAt = -Infinity;
   /** When a message was submitted whose turn is not on screen yet. */
   turnAskedAt = -Infinity;
+  private whole: Screen | undefined;
   private titleTimer: NodeJS.Timeout | undefined;
   private stillTimer: NodeJS.Timeout | undefined;
   private emptyQueueTimer: NodeJS.Timeout | undefined;
   private marks = "";
+  /** Codex makes that offer only once. */
+  private hasOfferedOtherModel = false;
   private areMarksStill = false;
   private reconnectedAt = -Infinity;
   private version: number | undefined;
@@ -65,9 +70,10 @@ export class ScreenWatcher {
 
   update(screen: Screen): void {
     const view = this.read(screen);
+    const pane = focusedPane(screen);
     // Read the version only at start-up: later, a message in the transcript could imitate the
     // banner.
-    if (this.upAt === undefined) this.version ??= versionOn(screen);
+    if (this.upAt === undefined) this.version ??= versionOn(pane);
     // Codex stays up once it was seen so, though a draft can push the footer out of a small window.
     if (view.kind === "composer" && view.isUp) this.upAt ??= performance.now();
     if (this.upAt === undefined && hasOwnTitle(screen)) {
@@ -76,8 +82,10 @@ export class ScreenWatcher {
     if (view.kind === "composer") {
       view.isUp = this.upAt !== undefined;
       view.version = this.version;
+      if (this.hasOfferedOtherModel) view.isNearLimit = false;
     }
-    this.followPause(screen, view);
+    if (view.kind === "dialog" && showsLimitDialog(pane)) this.hasOfferedOtherModel = true;
+    this.followPause(pane, view);
     if (view.kind === "dialog" || showsWork(view)) this.turnAskedAt = -Infinity;
     const { view: last } = this;
     if (
@@ -88,7 +96,8 @@ export class ScreenWatcher {
       this.unsteadyAt = performance.now();
     }
     this.view = view;
-    this.raw = screen;
+    this.raw = pane;
+    this.whole = screen;
     this.frame = screen.frame;
     this.tell();
   }
@@ -120,7 +129,7 @@ export class ScreenWatcher {
     clearTimeout(this.stillTimer);
     const readAgain = () => {
       this.areMarksStill = true;
-      this.update(this.raw ?? screen);
+      this.update(this.whole ?? screen);
     };
     if (marks !== "") this.stillTimer = setTimeout(readAgain, STILL_MS).unref();
     return view;

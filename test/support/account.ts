@@ -58,6 +58,15 @@ export async function startAccount(home: string, codexHome: string) {
   const state = { usedPercent: 10, isCodeEntered: false, offersCodes: true };
   const usage = () => ({
     plan_type: "plus",
+    credits: { has_credits: false, unlimited: false },
+    // The model that Codex offers to switch to near the limit.
+    additional_rate_limits: [
+      {
+        limit_name: "gpt-reserve",
+        metered_feature: "base_model_inference",
+        normal_model_slug: "gpt-6-luna",
+      },
+    ],
     rate_limit: {
       allowed: true,
       limit_reached: false,
@@ -80,7 +89,10 @@ export async function startAccount(home: string, codexHome: string) {
     if (path.endsWith("/oauth/token")) return tokens();
     if (path.endsWith("/usage")) return usage();
     if (path.endsWith("/accounts/check")) {
-      const routing = { workspace_backend_origin: backend, account_routing_override: "NO_CONSTRAINT" };
+      const routing = {
+        workspace_backend_origin: backend,
+        account_routing_override: "NO_CONSTRAINT",
+      };
       return { accounts: [{ id: ACCOUNT_ID, plan_type: "plus", ...routing }] };
     }
     return undefined;
@@ -88,7 +100,8 @@ export async function startAccount(home: string, codexHome: string) {
 
   function answer(request: IncomingMessage, response: ServerResponse): void {
     const body = bodyFor(new URL(request.url, issuer).pathname);
-    if (process.env.ZLOG) fs.appendFileSync("/tmp/login-probe.txt", `HTTP ${request.url} ${!!body}\n`);
+    if (process.env.ZLOG)
+      fs.appendFileSync("/tmp/login-probe.txt", `HTTP ${request.url} ${!!body}\n`);
     response.writeHead(body ? 200 : 404, { "content-type": "application/json" });
     response.end(JSON.stringify(body ?? {}));
   }

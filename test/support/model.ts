@@ -194,6 +194,8 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   }
 
   async function answer(request: IncomingMessage, response: ServerResponse) {
+    // With this status, Codex's own provider gives up on WebSocket at once.
+    if (request.headers.upgrade) return void response.writeHead(426).end();
     if (request.method !== "POST") return void response.writeHead(404).end();
     const body = (await json(request)) as ModelRequest;
     const last = body.input.at(-1);

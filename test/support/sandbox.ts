@@ -32,7 +32,7 @@ export interface SandboxOptions {
   /** Codex features to turn on. */
   features?: string[];
   trusted?: boolean;
-  /** Makes the scripted model need a ChatGPT account, which is served on loopback. */
+  /** Plays Codex's own provider, which needs a ChatGPT account. Both are served on loopback. */
   login?: "in" | "out";
   /**
    * Codex as npm installs it. Otherwise it runs without its Node launcher, its updater, its bundled
@@ -99,8 +99,7 @@ export async function createSandbox(options: SandboxOptions = {}) {
   const configFile = join(codexHome, "config.toml");
   fs.writeFileSync(
     configFile,
-    `model_provider = "local"
-${account?.toml ?? ""}
+    `${account ? `openai_base_url = "${model.url}"\n${account.toml}` : 'model_provider = "local"'}
 check_for_update_on_startup = false
 ${stock ? "" : "skills.bundled.enabled = false"}
 ${codexMinor < 177 ? "" : WAIT_FOR_MCP}
@@ -109,10 +108,10 @@ ${options.toml ?? ""}
 name = "local"
 base_url = "${model.url}"
 wire_api = "responses"
-requires_openai_auth = ${account !== undefined}
 request_max_retries = 0
 stream_max_retries = 0
 ${OFFLINE}${stock ? "" : "shell_snapshot = false"}
+${account ? "enable_request_compression = false" : ""}
 ${(options.features ?? []).map((name) => `${name} = true\n`).join("")}`,
   );
 

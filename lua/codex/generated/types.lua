@@ -319,6 +319,11 @@
 ---@field rest string
 ---@field row integer
 ---@field col integer
+---@field is_side boolean? it is in the composer of a side chat
+
+---@class codex.SeenPane
+---@field offset integer how many screen columns lie to its left
+---@field rows string[]
 
 ---@class codex.Selection
 ---@field text string
@@ -467,7 +472,7 @@
 ---| fun(event: "project.conversation_opened", payload: { id: string, root: string, project: string, since: integer })
 ---| fun(event: "project.conversation_closed", payload: string)
 ---| fun(event: "prompt.word_typed", payload: { ticket: integer, root: string, trigger: string, query: string })
----| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], title: string, frame: integer, cursor: codex.SeenCursor? })
+---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], panes: codex.SeenPane[]?, title: string, frame: integer, cursor: codex.SeenCursor? })
 ---| fun(event: "terminal.introduced", payload: { buf: integer, conversation: string, provider: string, alive: boolean, age_ms: integer?, is_queue_paused: boolean? })
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
 ---| fun(event: "terminal.hidden", payload: string)

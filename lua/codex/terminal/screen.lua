@@ -1,6 +1,7 @@
 --- Sends the host a terminal's screen when it changes. The host works out what the screen means.
 local channel = require("codex.editor.channel")
 local config = require("codex.config")
+local panes = require("codex.terminal.panes")
 local watch_resizes = require("codex.terminal.repaint")
 
 local M = {}
@@ -50,6 +51,7 @@ function M.report(terminal)
   channel.notify("terminal.screen", {
     buf = terminal.buf,
     rows = rows,
+    panes = panes.split(rows),
     title = vim.b[terminal.buf].term_title or "",
     frame = terminal.cursor.frame,
     cursor = M.cursor(terminal),
