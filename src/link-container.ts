@@ -182,7 +182,7 @@ export function createLinkContainer(core: Core) {
     ...createPlanHandlers({ editor, chats, modes }),
     ...createJobHandlers({ link, store, sessions, router, dialogs, log }),
     ...createToolHandlers({ editor, log, neovim, settings, store, follower, sessions, link }),
-    ...createThreadHandlers({ editor, dialogs, views, link, store, follower, opener, chats }),
+    ...createThreadHandlers({ editor, dialogs, views, link, store, follower, opener }),
     ...createReviewHandlers({
       link,
       store,

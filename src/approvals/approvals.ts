@@ -7,6 +7,7 @@ import type { Log } from "../editor/log";
 import type { Pending } from "../host/pending";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
+import { pauseGoal } from "../threads/interrupt";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { readable, type Choice, type Prompt } from "./prompt";
@@ -35,7 +36,7 @@ type OnThread = Omit<Approval, "conversation"> & { thread: Thread };
 const ownerSchema = z.object({ threadId: z.string(), turnId: z.string().nullish() });
 
 interface Parts {
-  link: Pick<Link, "on" | "events" | "kind">;
+  link: Pick<Link, "on" | "events" | "kind" | "request">;
   conversations: Conversations;
   store: ThreadStore;
   dialogs: Dialogs;
@@ -105,7 +106,9 @@ export class Approvals extends EventEmitter<{
     }
     approval.request.answer(result);
     this.drop((each) => each === approval);
-    return OK;
+    const { thread, prompt } = approval;
+    const stopsTurn = choice.role === "cancel" && prompt.kind !== "elicitation";
+    return thread && stopsTurn ? pauseGoal(this.parts.link, thread) : OK;
   }
 
   /**

@@ -39,6 +39,7 @@ export const knownItemSchema = z.discriminatedUnion("type", [
   item("commandExecution", {
     command: text,
     cwd: maybeText,
+    source: maybeText,
     durationMs: z.number().nullish(),
     status: text,
     aggregatedOutput: maybeText,

@@ -49,6 +49,17 @@ const thread = z.object({
 });
 export type ThreadInfo = z.infer<typeof thread>;
 
+const goal = z.object({
+  objective: text,
+  status: text,
+  tokenBudget: z.number().nullish(),
+  tokensUsed: z.number(),
+  createdAt: z.number(),
+});
+export type Goal = z.infer<typeof goal>;
+/** Codex takes a change of a goal as authorised only if it is marked as the user's. */
+const origin = z.literal("user");
+
 const modeInUse = z.object({ mode: text }).nullish();
 const collaborationMode = z.object({
   mode: z.enum(["plan", "default"]),
@@ -149,7 +160,13 @@ export const methods = {
     opened.extend({ collaborationMode: modeInUse, initialTurnsPage: page(turn).nullish() }),
   ],
   "thread/fork": [
-    onThread({ excludeTurns: z.boolean(), beforeTurnId: maybeText, cwd: maybeText, ...settings }),
+    onThread({
+      excludeTurns: z.boolean(),
+      beforeTurnId: maybeText,
+      cwd: maybeText,
+      deferGoalContinuation: z.boolean(),
+      ...settings,
+    }),
     opened,
   ],
   "thread/inject_items": [onThread({ items: z.array(z.unknown()) }), ignored],
@@ -157,6 +174,17 @@ export const methods = {
   "thread/archive": [onThread({}), ignored],
   "thread/name/set": [onThread({ name: text }), ignored],
   "thread/compact/start": [onThread({}), ignored],
+  "thread/goal/get": [onThread({}), z.object({ goal: goal.nullish() })],
+  "thread/goal/set": [
+    onThread({
+      origin,
+      objective: maybeText,
+      status: z.enum(["active", "paused"]).optional(),
+      tokenBudget: z.int().nullish(),
+    }),
+    z.object({ goal }),
+  ],
+  "thread/goal/clear": [onThread({ origin }), ignored],
   "thread/settings/update": [
     onThread({
       model: maybeText,
@@ -249,6 +277,10 @@ export const notifications = {
   "thread/status/changed": onThread({ status }),
   "thread/closed": onThread({}),
   "thread/archived": onThread({}),
+  "thread/deleted": onThread({}),
+  "thread/reverted": onThread({}),
+  "thread/goal/updated": onThread({ goal }),
+  "thread/goal/cleared": onThread({}),
   "thread/name/updated": onThread({ threadName: maybeText }),
   "thread/settings/updated": onThread({
     threadSettings: z.object({

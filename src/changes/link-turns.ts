@@ -5,6 +5,7 @@ import type { Log } from "../editor/log";
 import { folderOf } from "../project/folders";
 import type { StatusPublisher } from "../status/publisher";
 import type { Follower } from "../threads/follower";
+import { goalPromptOf } from "../threads/goal";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import type { TurnFacts } from "./entries";
@@ -53,6 +54,7 @@ export function recordLinkTurns(needs: {
     running.delete(top);
     const { recording, members } = ended;
     overlaps.end(recording);
+    recording.turn.prompt ??= goalPromptOf(top.goal, recording.turn.id)?.slice(0, PROMPT_CHARS);
     // Read now: an idle thread that no view shows loses its owner before its turn is worked out.
     const { owner } = top;
     const lastCheckpoint = lifecycle.end(recording, {

@@ -7,7 +7,7 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Reporter } from "../editor/log";
 import { withProgress } from "../editor/progress";
 import type { Conversation } from "../project/conversations";
-import { promptOf, recentTurns } from "../threads/history";
+import { isCompaction, promptOf, recentTurns } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import { MAY_WRITE, type Thread } from "../threads/thread";
 import { pathsOf, type TurnEntry, type Work } from "./entries";
@@ -29,6 +29,12 @@ export interface Rewound {
   /** Absent if no turn is left. */
   to?: Thread;
   prompt: string;
+}
+
+/** A goal's turn has no prompt, so it goes by Codex's last words in it. */
+function titleOf(turn: Turn): string {
+  const answer = turn.items.findLast((item) => item.type === "agentMessage");
+  return promptOf(turn) || `(no prompt) ${answer?.text ?? ""}`;
 }
 
 export function createRewind(needs: {
@@ -58,8 +64,8 @@ export function createRewind(needs: {
     const chosen = await needs.dialogs.select(
       "Rewind to before",
       turns,
-      (turn) => `${shortPrompt(promptOf(turn)) || "(no prompt)"}  ·  ${changed(turn)}`,
-      (turn) => `${promptOf(turn)}\n\n---\n\nChanged: ${changed(turn)}`,
+      (turn) => `${shortPrompt(titleOf(turn))}  ·  ${changed(turn)}`,
+      (turn) => `${titleOf(turn)}\n\n---\n\nChanged: ${changed(turn)}`,
     );
     return chosen && turns.indexOf(chosen) + 1;
   }
@@ -116,7 +122,7 @@ export function createRewind(needs: {
     if (!threadId) return NO_TURN;
     const read = await link.request("thread/read", { threadId });
     if (!read.ok) return read;
-    const history = await recentTurns(link, threadId, (given ?? OFFERED_TURNS) + 1);
+    const history = await recentTurns(link, threadId, (given ?? OFFERED_TURNS) + 1, isCompaction);
     if (!history.ok) return history;
     const turns = history.value;
     await needs.history.endLeftRunning(scope.roots, turns);
@@ -137,7 +143,7 @@ export function createRewind(needs: {
     const agreed = await undo.confirm(dropped);
     if (!agreed.ok) return agreed;
     // The user may have taken any time over the questions, and the thread may have gone on meanwhile.
-    const latest = await recentTurns(link, threadId, 1);
+    const latest = await recentTurns(link, threadId, 1, isCompaction);
     if (!latest.ok) return latest;
     if (latest.value[0]?.id !== turns[0]?.id) {
       return fail("Nothing was changed, because the thread has had another turn. Rewind again.");

@@ -1,4 +1,4 @@
-import type { Turn } from "../appserver/protocol";
+import type { Goal, Turn } from "../appserver/protocol";
 import type { Editor } from "../editor/editor";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { CLOSED, type Conversation } from "../project/conversations";
@@ -17,6 +17,7 @@ import { userMessage } from "./render";
 import { muted } from "./render-parts";
 import { plain, type Row } from "./rows";
 import { ItemWriter, type WriterParts } from "./item-writer";
+import { renderGoal } from "./render-goal";
 import { packed, Transcript } from "./transcript";
 import type { Warnings } from "./warnings";
 
@@ -52,6 +53,8 @@ export class Chat {
   private askedItem: string | undefined;
   /** The facts that Lua last got, as JSON. */
   private described = "";
+  /** The goal as the transcript last showed it. */
+  private shownGoal: Goal | undefined;
   private lastWork: Promise<unknown> = Promise.resolve();
   private unfinishedWork = 0;
   /**
@@ -200,12 +203,26 @@ export class Chat {
   /** Puts a line from the plugin at the end of the transcript. */
   note(text: string, style = "CodexMuted"): void {
     if (!this.thread) this.startOver(head("Codex is not ready."));
-    this.transcript.put(`note:${performance.now()}`, plain(text, style));
+    this.addRows(plain(text, style));
   }
 
   noteWithDetails(title: string, lines: string[]): void {
-    const rows = [...plain(title, "CodexWarning"), ...muted(lines.join("\n"))];
+    this.addRows([...plain(title, "CodexWarning"), ...muted(lines.join("\n"))]);
+  }
+
+  addRows(rows: Row[]): void {
     this.transcript.put(`note:${performance.now()}`, rows);
+  }
+
+  /** Shows the goal at the end of the transcript, if more than its count of tokens has changed. */
+  showGoal(): void {
+    const goal = this.thread?.goal;
+    const isSame = (["objective", "status", "tokenBudget"] as const).every(
+      (field) => goal?.[field] === this.shownGoal?.[field],
+    );
+    this.shownGoal = goal;
+    this.writer.setGoal(goal);
+    if (this.thread && !isSame) this.addRows(renderGoal(goal));
   }
 
   showWarnings(): void {
@@ -259,13 +276,11 @@ export class Chat {
     this.writer.stop();
     this.writer = new ItemWriter(this.root, this.transcript, this.parts);
     this.writer.withhold(this.askedItem);
+    this.shownGoal = undefined;
     this.startOver(this.head());
     this.writer.history(older.toReversed());
     for (const { key, rows } of this.parts.warnings.shown(thread)) this.transcript.put(key, rows);
-    for (const item of latest?.items ?? []) {
-      const isRunning = latest?.status === "inProgress" && !thread.completed.has(item.id);
-      this.writer.item(item, isRunning ? "started" : "completed");
-    }
+    if (latest) this.writer.replay(latest, ({ id }) => thread.completed.has(id));
     for (const [, item, phase] of news) this.writer.item(item, phase);
     if (latest && latest.status !== "inProgress") this.writer.end(latest);
     for (const [key, { threadId, rows }] of this.waiting) {

@@ -1,3 +1,4 @@
+import type { Outcome } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
 import { Chat, type ChatParts } from "./chat";
 import { chatGone } from "./contract";
@@ -13,6 +14,8 @@ const DELTAS = [
   "item/reasoning/summaryTextDelta",
   "item/commandExecution/outputDelta",
 ] as const;
+
+const REVERTED = "The thread went back to an earlier prompt. That did not change any file.";
 
 /** Each conversation's chat, fed with the events of the thread that it shows. */
 export function createChats(
@@ -42,6 +45,7 @@ export function createChats(
   }
 
   store.on("item", (...event) => chats.forEach((chat) => chat.onItem(...event)));
+  store.on("turnStart", ({ id, turnId }) => showing(id)?.writer.begin(turnId));
   store.on("turnEnd", ({ id }, turn) => showing(id)?.writer.end(turn));
   const chatsIn = (root: string) => [...chats.values()].filter((chat) => chat.root === root);
   store.on("turnEnd", ({ id, root }, turn) => {
@@ -50,6 +54,7 @@ export function createChats(
   store.on("change", (root) => {
     for (const chat of chatsIn(root)) {
       chat.describe();
+      chat.showGoal();
       chat.writer.redrawAgents();
     }
   });
@@ -68,6 +73,25 @@ export function createChats(
     const key = `retry:${store.get(threadId)?.turnId}`;
     if (willRetry) showing(threadId)?.transcript.put(key, plain(error.message, "CodexMuted"));
   });
+  /** Has the chat that shows the thread open it, or another, and then says why. */
+  function reopen(threadId: string, why: string, open: (chat: Chat) => Promise<Outcome>): void {
+    const chat = showing(threadId);
+    void chat?.inOrder(async () => {
+      if (chat.thread?.id !== threadId) return;
+      const opened = await open(chat);
+      if (opened.ok) chat.note(why);
+      else chat.note(`${why} ${opened.reason}`, "CodexError");
+    });
+  }
+  // Codex unloads a thread to revert it, so the store has a new one by now and `show` reads it anew.
+  link.events.on("thread/reverted", ({ threadId }) =>
+    reopen(threadId, REVERTED, (chat) => chat.show(threadId)),
+  );
+  for (const fate of ["deleted", "archived"] as const) {
+    link.events.on(`thread/${fate}`, ({ threadId }) =>
+      reopen(threadId, `The thread that was here has been ${fate}.`, (chat) => chat.startNew()),
+    );
+  }
   link.on("disconnected", () => {
     for (const chat of [...chats.values()].filter(({ thread }) => thread)) {
       chat.note("The Codex app server went away. Your next message reconnects.", "CodexError");

@@ -1,10 +1,12 @@
-// The chat's side of the commands that both views have: model, permissions, status and compact.
+// The chat's side of the commands that both views have: model, permissions, status, goal
+// and compact.
 import type { Link } from "../appserver/link";
 import type { Dialogs } from "../editor/dialogs";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { Thread } from "../threads/thread";
 import type { Chat } from "./chat";
 import { profileOf, PROFILES } from "./facts";
+import { createGoalCommand } from "./goal-command";
 import { describeLimit } from "./usage";
 
 type ChatCommand = (chat: Chat, thread: Thread, argument?: string) => Outcome | Promise<Outcome>;
@@ -116,6 +118,8 @@ export function createChatCommands({ link, dialogs }: { link: Link; dialogs: Dia
       chat.note(known.map(([label, value]) => `${label.padEnd(8)}${value}`).join("\n"));
       return OK;
     },
+
+    goal: createGoalCommand(link),
 
     compact: (_, thread) => link.request("thread/compact/start", { threadId: thread.id }),
   };

@@ -51,6 +51,11 @@ export type PackedEdit = z.infer<typeof edit>;
 
 const limit = luaClass("UsageLimit", { name: text, left: integer, resets_at: integer.optional() });
 
+const goal = luaClass("GoalFacts", {
+  state: text,
+  tokens: text.describe("how many it has used, and its budget: `40k/500k`"),
+});
+
 const facts = luaClass("ChatFacts", {
   thread_id: text.optional(),
   name: text.optional(),
@@ -60,6 +65,7 @@ const facts = luaClass("ChatFacts", {
   activity: z.enum(["idle", "working", "waiting"]).optional(),
   permissions: text.optional(),
   mode: text.optional(),
+  goal: goal.optional(),
   context_left: integer.optional().describe("in percent"),
   limits: z.array(limit).optional(),
   started_at: integer.optional().describe("of the running turn, in milliseconds since 1970"),

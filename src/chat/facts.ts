@@ -1,6 +1,7 @@
 // What the footer says of a thread.
 import { timeOfId } from "../appserver/ids";
 import type { Link } from "../appserver/link";
+import { stateOfGoal, tokensOfGoal } from "../threads/goal";
 import type { Thread } from "../threads/thread";
 import type { ChatFacts } from "./contract";
 import { inWords } from "./render-parts";
@@ -69,7 +70,7 @@ export function factsOf(
   defaultEffort: DefaultEffort,
 ): ChatFacts {
   if (!thread) return {};
-  const { id, model, mode, activity, name, hasTurns, cwd, turnId, sandbox } = thread;
+  const { id, model, mode, activity, name, hasTurns, cwd, turnId, sandbox, goal } = thread;
   const effort = thread.effort ?? defaultEffort(model);
   const profile = profileOf(thread);
   return {
@@ -83,6 +84,7 @@ export function factsOf(
     limits,
     permissions:
       PROFILES[profile ?? ""]?.name.toLowerCase() ?? profile ?? (sandbox && inWords(sandbox)),
+    goal: goal && { state: stateOfGoal(goal), tokens: tokensOfGoal(goal) },
     context_left: contextLeft(thread),
     started_at: turnId ? timeOfId(turnId) : undefined,
   };

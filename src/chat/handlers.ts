@@ -72,6 +72,7 @@ export function createChatHandlers(
     ),
 
     handle(requests.viewCommand, async ({ name, argument }, { conversation }) => {
+      if (name === "goal") parts.checkpoints.prepare(conversation.root);
       // With an argument no picker opens, so the command runs in order: the next message needs the
       // new setting.
       if (argument) {

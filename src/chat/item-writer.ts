@@ -1,8 +1,9 @@
 import { withShortPlaces } from "../appserver/findings";
 import type { Item, ItemOf } from "../appserver/items";
 import type { Link } from "../appserver/link";
-import type { Turn } from "../appserver/protocol";
+import type { Goal, Turn } from "../appserver/protocol";
 import { countPatches, type TurnSummaries } from "../diff/counts";
+import { goalPromptOf } from "../threads/goal";
 import type { ThreadStore } from "../threads/store";
 import type { Phase } from "../threads/thread";
 import { MarkdownStream } from "./markdown-rows";
@@ -10,6 +11,7 @@ import { explainError } from "./remedies";
 import { agentHeading, MOST_OUTPUT_CHARS } from "./render";
 import { isReading } from "./render-command";
 import { renderTurnFiles } from "./render-files";
+import { isPrompt, opensTurn, renderUnprompted } from "./render-goal";
 import { plain, type Row } from "./rows";
 import { SubAgents } from "./sub-agents";
 import type { Transcript } from "./transcript";
@@ -43,6 +45,11 @@ export class ItemWriter {
   private readonly agentBlocks = new Map<string, { threadId: string; drawn: string }>();
   private counting: Promise<unknown> = Promise.resolve();
   private withheld: string | undefined;
+  private goal: Goal | undefined;
+  /** The turn that has begun, until its first item tells whether it has a prompt. */
+  private opening: string | undefined;
+  /** The turns that have no prompt, and that no goal has been found for. */
+  private readonly unexplained = new Set<string>();
   private isReviewing = false;
   private isStopped = false;
   private readonly stale = new Set<string>();
@@ -61,13 +68,43 @@ export class ItemWriter {
     const blocksOf = (turn: Turn) => {
       const layout = this.newLayout();
       for (const item of turn.items) this.agents.meet(item);
-      return [...layout.blocksOf(turn.items), ...this.endingOf(turn, layout)];
+      const first = turn.items.find(opensTurn);
+      const heading = first ? this.headingOf(turn.id, first) : [];
+      return [...heading, ...layout.blocksOf(turn.items), ...this.endingOf(turn, layout)];
     };
     this.transcript.prepend(turns.flatMap(blocksOf));
     this.showRecorded(turns.map(({ id }) => id));
   }
 
+  begin(turnId: string | undefined): void {
+    this.opening = turnId;
+  }
+
+  /** Adds a turn that may still be running. `isComplete` says which of its items have ended. */
+  replay(turn: Turn, isComplete: (item: Item) => boolean): void {
+    this.begin(turn.id);
+    for (const item of turn.items) {
+      const isRunning = turn.status === "inProgress" && !isComplete(item);
+      this.item(item, isRunning ? "started" : "completed");
+    }
+  }
+
+  /** A thread's goal can become known after its turns have been drawn. */
+  setGoal(goal: Goal | undefined): void {
+    const isSame = goal?.createdAt === this.goal?.createdAt;
+    this.goal = goal;
+    for (const turnId of isSame ? [] : this.unexplained) {
+      if (!goalPromptOf(goal, turnId)) continue;
+      this.unexplained.delete(turnId);
+      this.put({ key: `start:${turnId}`, rows: renderUnprompted(goal, turnId) });
+    }
+  }
+
   item(item: Item, phase: Phase): void {
+    if (this.opening && opensTurn(item) && !this.running.has(item.id)) {
+      for (const block of this.headingOf(this.opening, item)) this.put(block);
+      this.opening = undefined;
+    }
     if (item.type === "enteredReviewMode" || item.type === "exitedReviewMode") {
       this.isReviewing = item.type === "enteredReviewMode";
     }
@@ -118,6 +155,7 @@ export class ItemWriter {
   end(turn: Turn): void {
     for (const id of this.streams.keys()) this.catchUp(id);
     this.streams.clear();
+    this.opening = undefined;
     this.isReviewing = false;
     for (const block of this.endingOf(turn, this.layout, this.parts.usage.reset())) {
       this.transcript.reserve(block.key);
@@ -182,6 +220,12 @@ export class ItemWriter {
     const rows = this.agents.render(threadId);
     this.agentBlocks.set(key, { threadId, drawn: JSON.stringify(rows) });
     return rows;
+  }
+
+  private headingOf(turnId: string, first: Item): Block[] {
+    if (isPrompt(first)) return [];
+    if (!goalPromptOf(this.goal, turnId)) this.unexplained.add(turnId);
+    return [{ key: `start:${turnId}`, rows: renderUnprompted(this.goal, turnId) }];
   }
 
   private endingOf({ id, status, error }: Turn, layout: TurnLayout, reset?: string): Block[] {

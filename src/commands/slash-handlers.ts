@@ -111,6 +111,7 @@ function commandsFor(
     permissions: view("permissions"),
     status: view("status"),
     compact: view("compact"),
+    goal: view("goal"),
     new: startNew,
     clear: startNew,
     async plan() {

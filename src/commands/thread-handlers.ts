@@ -2,7 +2,6 @@
 import { existsSync } from "node:fs";
 import type { Link } from "../appserver/link";
 import type { ThreadInfo } from "../appserver/protocol";
-import type { Chats } from "../chat/chats";
 import { handle, type Handler, type Handled, type Request } from "../host/request";
 import { projectPath, realPath } from "../base/paths";
 import { visible } from "../base/visible";
@@ -45,9 +44,8 @@ export function createThreadHandlers(parts: {
   store: ThreadStore;
   follower: Follower;
   opener: Opener;
-  chats: Chats;
 }): Handler[] {
-  const { link, chats, dialogs } = parts;
+  const { link, dialogs } = parts;
   const lua = parts.editor.module(commandsLua);
   const { inChat, inTerminal, switchView } = parts.views;
 
@@ -102,11 +100,7 @@ export function createThreadHandlers(parts: {
       const name = (await dialogs.input("Name:", { initial: old ?? undefined }))?.trim();
       return name ? link.request("thread/name/set", { threadId: id, name }) : OK;
     },
-    async Archive({ id }) {
-      const archived = await link.request("thread/archive", { threadId: id });
-      const chat = archived.ok && chats.showing(id);
-      return chat ? chat.inOrder(() => chat.startNew()) : archived;
-    },
+    Archive: ({ id }) => link.request("thread/archive", { threadId: id }),
   };
 
   return [

@@ -10,6 +10,11 @@ const table = [
   { name: "model", summary: "Choose the model and reasoning effort", argument: "model [effort]" },
   { name: "permissions", summary: "Choose what Codex may do without asking", argument: "profile" },
   { name: "plan", summary: "Toggle Plan mode, or plan what follows", argument: "prompt" },
+  {
+    name: "goal",
+    summary: "Have Codex work on until it reaches an objective",
+    argument: "objective | pause | resume | clear | budget TOKENS",
+  },
   { name: "new", summary: "Start a new thread", argument: "name" },
   { name: "clear", summary: "Start a new thread", argument: "name" },
   { name: "resume", summary: "Go to an earlier thread", argument: "name or id" },

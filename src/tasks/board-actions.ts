@@ -4,7 +4,7 @@ import { fail, OK, type Outcome } from "../base/outcome";
 import type { Editor } from "../editor/editor";
 import { interruptByKey, NO_TURN } from "../terminal/interrupt";
 import type { Sessions } from "../terminal/sessions";
-import { interruptThreads } from "../threads/interrupt";
+import { interruptThreads, isAtWork } from "../threads/interrupt";
 import type { ThreadStore } from "../threads/store";
 import type { Subject } from "./board";
 import type { Cleanup } from "./cleanup";
@@ -93,7 +93,7 @@ export function createBoardActions(needs: {
     }
     if (action === "stop") {
       if (!thread) return interruptByKey(needs.sessions.alive(conversation));
-      const busy = store.familyOf(thread).filter(({ activity }) => activity !== "idle");
+      const busy = store.familyOf(thread).filter(isAtWork);
       return busy.length > 0 ? interruptThreads(needs.link, busy) : NO_TURN;
     }
     if (action !== "message") return fail("That row is no task: it works in your own files.");

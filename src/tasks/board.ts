@@ -6,6 +6,8 @@ import { counted } from "../changes/wording";
 import type { Editor } from "../editor/editor";
 import type { Conversation, Conversations } from "../project/conversations";
 import type { Sessions } from "../terminal/sessions";
+import { isStuck, summaryOfGoal } from "../threads/goal";
+import { isAtWork } from "../threads/interrupt";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { boardLua, type BoardRow } from "./contract";
@@ -30,6 +32,15 @@ const seconds = (ms: number | undefined) => (ms === undefined ? undefined : Math
 
 const wantedBy = ({ prompt }: Approval) => firstLineOf(`${prompt.title} ${prompt.lines[0] ?? ""}`);
 
+/** Puts the thread's goal, if it has one, ahead of what its row says. */
+function withGoal(thread: Thread | undefined, note: string): string {
+  if (!thread?.goal) return note;
+  return `${summaryOfGoal(thread.goal)} · ${note || firstLineOf(thread.goal.objective)}`;
+}
+
+const hasStuckGoal = (thread: Thread | undefined): boolean =>
+  thread?.goal !== undefined && isStuck(thread.goal);
+
 export function createBoard(needs: {
   editor: Editor;
   conversations: Conversations;
@@ -53,6 +64,7 @@ export function createBoard(needs: {
     if (approval || state === "waiting" || state === "failed") return "Needs you";
     if (state === "starting" || state === "working") return "Working";
     if (state === "landed") return "Landed";
+    if (hasStuckGoal(tasks.threadOf(task))) return "Needs you";
     return task.record.isRead ? "Done" : "Done, unread";
   }
 
@@ -84,7 +96,7 @@ export function createBoard(needs: {
       name: record.name,
       at: seconds(record.droppedAt ?? record.activeAt),
       counts: outlook?.counts.files ? outlook.counts : undefined,
-      doing: approval ? wantedBy(approval) : noteOn(task, group),
+      doing: approval ? wantedBy(approval) : withGoal(tasks.threadOf(task), noteOn(task, group)),
       is_trouble: group === "Needs you" || hasConflicts,
       subject: { task, approval },
     };
@@ -97,16 +109,18 @@ export function createBoard(needs: {
       .of(conversation)
       .find((each) => each.thread && store.topOf(each.thread) === thread);
     let group: Group = unread.get(conversation)?.has(thread) ? "Done, unread" : "Done";
-    if (store.familyOf(thread).some(({ activity }) => activity !== "idle")) group = "Working";
+    if (hasStuckGoal(thread)) group = "Needs you";
+    if (store.familyOf(thread).some(isAtWork)) group = "Working";
     if (approval) group = "Needs you";
-    const title = thread.name ?? firstLineOf(thread.prompts.at(-1) ?? "new thread");
+    const title =
+      thread.name ?? firstLineOf(thread.prompts.at(-1) ?? thread.goal?.objective ?? "new thread");
     return {
       key: thread.id,
       group,
       name: views.length > 0 ? `${views.join(", ")}: ${title}` : title,
       at: seconds(timeOfId(thread.turnId ?? thread.endedTurnId ?? "")),
-      doing: approval ? wantedBy(approval) : (doing.get(thread) ?? ""),
-      is_trouble: approval !== undefined,
+      doing: approval ? wantedBy(approval) : withGoal(thread, doing.get(thread) ?? ""),
+      is_trouble: group === "Needs you",
       subject: { conversation, thread, approval },
     };
   }

@@ -3,6 +3,7 @@ import { EventEmitter } from "node:events";
 import { realPath } from "../base/paths";
 import type { Neovim } from "../host/contract";
 import type { Conversation, Conversations } from "../project/conversations";
+import { isAtWork } from "../threads/interrupt";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 import { ProjectTasks, type Task } from "./project-tasks";
@@ -67,7 +68,7 @@ export class TaskList extends EventEmitter<{ change: [Task]; gone: [Task] }> {
     const { root, threadId } = task.record;
     return store
       .all()
-      .filter(({ activity, turnId }) => activity !== "idle" || turnId !== undefined)
+      .filter((thread) => isAtWork(thread) || thread.turnId !== undefined)
       .filter((thread) => thread.root === root || store.topOf(thread).id === threadId);
   }
 }

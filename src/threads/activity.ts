@@ -1,15 +1,21 @@
-import type { Turn } from "../appserver/protocol";
+import type { Goal, Turn } from "../appserver/protocol";
 import type { Conversation, Conversations } from "../project/conversations";
 import { folderOf } from "../project/folders";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 import { FINISHED, STOPPED, type Occasion } from "../status/notification";
 import type { StatusPublisher } from "../status/publisher";
+import { hasActiveGoal, isStuck, stateOfGoal } from "./goal";
 
 /** A turn whose thread becomes ours this soon after its end is still reported. */
 const JUST_ENDED_MS = 1000;
 
-function endingOf({ status, error }: Turn): Occasion {
+/** `goal` is the one that the turn worked toward. */
+function endingOf({ status, error }: Turn, goal: Goal | undefined): Occasion {
+  if (status === "completed" && goal && goal.status !== "active") {
+    const kind = isStuck(goal) ? "failed" : "completed";
+    return { kind, message: `Codex's goal is ${stateOfGoal(goal)}.` };
+  }
   if (status === "completed") return FINISHED;
   if (status !== "failed") return STOPPED;
   return { kind: "failed", message: `Codex failed: ${error?.message ?? "no reason"}` };
@@ -53,26 +59,31 @@ export function reportThreads(parts: {
     if (owner && turnId) publisher.emit(owner, "TurnStart", { thread_id: id }, turnId);
   }
 
+  /** The threads whose latest turn began with an active goal. */
+  const onGoal = new WeakSet<Thread>();
   function onEnd(thread: Thread, turn: Turn) {
     const { id: turnId, status } = turn;
     const { owner, id, name, isAside } = thread;
     if (!owner) return;
-    const ending = endingOf(turn);
-    publisher.callIfAway(owner, { ...ending, id: turnId, threadName: name });
+    const ending = endingOf(turn, onGoal.has(thread) ? thread.goal : undefined);
+    const goesOn = status === "completed" && hasActiveGoal(thread);
+    if (!goesOn) publisher.callIfAway(owner, { ...ending, id: turnId, threadName: name });
     if (isAside) return;
     publish(owner);
     publisher.emit(owner, "TurnEnd", { thread_id: id, status }, turnId);
     void publisher.announceEnd(owner, {
-      isCompleted: status === "completed",
+      isCompleted: ending.kind === "completed" && !goesOn,
       isInChat: owner.threadIds.chat === id,
       changedFiles: parts.countChangedFiles(folderOf(thread), turnId),
     });
-    if (status === "failed") publisher.announce(owner, ending.message);
+    if (ending.kind === "failed") publisher.announce(owner, ending.message);
   }
 
   // A terminal's turn can start, and even end, before its thread is known to be ours.
   const unreported = new WeakMap<Thread, { turn: Turn; at: number }>();
   store.on("turnStart", (thread) => {
+    if (hasActiveGoal(thread)) onGoal.add(thread);
+    else onGoal.delete(thread);
     if (!thread.isAside) onStart(thread, thread.turnId);
   });
   store.on("turnEnd", (thread, turn) => {

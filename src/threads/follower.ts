@@ -8,6 +8,7 @@ import type { Result } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
 import { outerTurns } from "./history";
 import { workspaceOf, workspaceOfThread } from "../project/folders";
+import { hasActiveGoal } from "./goal";
 import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
@@ -57,9 +58,15 @@ export class Follower {
     link.events.on("thread/status/changed", ({ threadId, status }) => {
       void this.onStatus(threadId, status);
     });
-    for (const ending of ["thread/closed", "thread/archived"] as const) {
+    for (const ending of ["thread/closed", "thread/archived", "thread/deleted"] as const) {
       link.events.on(ending, ({ threadId }) => void this.onStatus(threadId, { type: "notLoaded" }));
     }
+    link.events.on("thread/deleted", ({ threadId }) => {
+      for (const conversation of parts.conversations.all()) {
+        const isLast = parts.saved.of(conversation).last === threadId;
+        if (isLast) parts.saved.set(conversation, { last: undefined });
+      }
+    });
     store.on("turnEnd", () => setImmediate(() => this.letGo()));
     store.on("current", () => setImmediate(() => this.letGo()));
     store.on("change", (root) => {
@@ -213,6 +220,7 @@ export class Follower {
   }
 
   private isBusy(thread: Thread): boolean {
+    if (thread.owner && hasActiveGoal(thread)) return true;
     const family = [thread, ...this.parts.store.familyOf(thread)];
     return family.some(({ activity, turnId }) => activity !== "idle" || turnId);
   }
@@ -284,6 +292,8 @@ export class Follower {
   private onActive(thread: Thread, at: number): void {
     const { link, store, saved } = this.parts;
     if (!link.ownTurns.delete(thread.id)) {
+      // A goal's turn is no sign of another client, nor of where the user is.
+      if (thread.owner && hasActiveGoal(thread) && !store.isInTerminal(thread)) return;
       thread.hasOtherClient = true;
       thread.promptedAt = at;
     }

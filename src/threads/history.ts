@@ -48,13 +48,19 @@ export async function newestThread(
   return listed.ok ? succeed(listed.value.data[0]) : listed;
 }
 
-/** The thread's latest `count` turns, newest first. */
+/** A turn that only compacted the thread. It has no prompt, and changed nothing. */
+export const isCompaction = ({ items }: Turn): boolean =>
+  items.length > 0 && items.every(({ type }) => type === "contextCompaction");
+
+/** The thread's latest `count` turns, newest first. Those that `isSkipped` names are left out. */
 export async function recentTurns(
   link: Link,
   threadId: string,
   count: number,
+  isSkipped: (turn: Turn) => boolean = () => false,
 ): Promise<Result<Turn[]>> {
   const turns: Turn[] = [];
+  const wanted = () => outerTurns(turns).filter((turn) => !isSkipped(turn));
   let cursor: string | undefined;
   do {
     const params = {
@@ -67,8 +73,8 @@ export async function recentTurns(
     if (!page.ok) return page;
     turns.push(...page.value.data);
     cursor = page.value.nextCursor ?? undefined;
-  } while (cursor && outerTurns(turns).length < count);
-  return succeed(outerTurns(turns).slice(0, count));
+  } while (cursor && wanted().length < count);
+  return succeed(wanted().slice(0, count));
 }
 
 /** What the user said in the turn, steering included. */

@@ -1,6 +1,7 @@
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Request } from "../host/request";
+import { hasActiveGoal } from "./goal";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
 
@@ -14,13 +15,17 @@ async function interruptOne(link: Link, { id, turnId }: Thread): Promise<Outcome
   return link.request("turn/interrupt", { threadId: id, turnId: actual });
 }
 
+/** Whether an interrupt has something to stop on the thread. */
+export const isAtWork = (thread: Thread): boolean =>
+  thread.activity !== "idle" || hasActiveGoal(thread);
+
 /**
  * Stops one of the conversation's running turns, with its sub-agents. The thread of the request's
  * view is preferred. Returns undefined if no turn is running.
  */
 export async function interrupt(link: Link, store: ThreadStore, request: Request) {
   const { conversation, context } = request;
-  const busy = store.ownedBy(conversation).filter(({ activity }) => activity !== "idle");
+  const busy = store.ownedBy(conversation).filter(isAtWork);
   const tops = busy.map((thread) => store.topOf(thread));
   const top = tops.find(({ id }) => id === conversation.threadIds[context.view]) ?? tops[0];
   if (!top) return undefined;
@@ -28,8 +33,23 @@ export async function interrupt(link: Link, store: ThreadStore, request: Request
   return interruptThreads(link, family);
 }
 
+/** An interrupt alone leaves a goal active, and the user's next prompt would set it going again. */
+export async function pauseGoal(link: Pick<Link, "request">, thread: Thread): Promise<Outcome> {
+  if (!hasActiveGoal(thread)) return OK;
+  return link.request("thread/goal/set", { threadId: thread.id, origin: "user", status: "paused" });
+}
+
+/** Pauses the goal first, so that no further turn starts behind the one that is stopped. */
+async function stop(link: Link, thread: Thread): Promise<Outcome> {
+  const paused = await pauseGoal(link, thread);
+  const isRunning = () => thread.activity !== "idle";
+  const stopped = isRunning() ? await interruptOne(link, thread) : OK;
+  // A failure does not matter if the turn has ended by itself meanwhile.
+  if (!stopped.ok && isRunning()) return stopped;
+  return paused.ok ? OK : fail(`The goal could not be paused. ${paused.reason}`);
+}
+
 export async function interruptThreads(link: Link, family: Thread[]): Promise<Outcome> {
-  const outcomes = await Promise.all(family.map((thread) => interruptOne(link, thread)));
-  // A failure does not matter if that thread's turn has ended by itself meanwhile.
-  return outcomes.find(({ ok }, index) => !ok && family[index]?.activity !== "idle") ?? OK;
+  const outcomes = await Promise.all(family.map((thread) => stop(link, thread)));
+  return outcomes.find(({ ok }) => !ok) ?? OK;
 }

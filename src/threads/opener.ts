@@ -92,6 +92,8 @@ export function createOpener(parts: {
         cwd: isMoved ? cwd : undefined,
         beforeTurnId,
         excludeTurns: true,
+        // The fork gets the goal too, but does not start on it. A task has a prompt of its own.
+        deferGoalContinuation: !isMoved,
         ...link.plan().thread,
         config: config.value,
       };

@@ -67,6 +67,18 @@ export class ThreadStore extends EventEmitter<Events> {
       }),
     );
     events.on(
+      "thread/goal/updated",
+      update((thread, { goal }) => {
+        thread.goal = goal;
+      }),
+    );
+    events.on(
+      "thread/goal/cleared",
+      update((thread) => {
+        thread.goal = undefined;
+      }),
+    );
+    events.on(
       "turn/started",
       update((thread, { turn }) => this.startTurn(thread, turn)),
     );

@@ -1,5 +1,5 @@
 import type { Item, ItemOf } from "../appserver/items";
-import type { ThreadStatus } from "../appserver/protocol";
+import type { Goal, ThreadStatus } from "../appserver/protocol";
 import type { Conversation } from "../project/conversations";
 
 export type Activity = "idle" | "working" | "waiting";
@@ -19,6 +19,8 @@ export interface Thread {
   /** The collaboration mode, such as `plan` or `default`. */
   mode?: string;
   context?: { used: number; window?: number };
+  /** Codex reports it at each change, and to each new subscriber. */
+  goal?: Goal;
   activity: Activity;
   /**
    * A sub-agent, a side chat or a separate review. It is followed, but never becomes a

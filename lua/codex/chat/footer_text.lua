@@ -43,6 +43,10 @@ local function parts_of(facts, view)
   elseif facts.activity == "waiting" then
     add({ "needs you", math.huge })
   end
+  if facts.goal then
+    local short = "goal " .. facts.goal.state
+    add({ ("%s %s"):format(short, facts.goal.tokens), 12 }, { short, 15 })
+  end
   if view.file then
     add({ view.file, 14 })
   end

@@ -3,6 +3,7 @@ return {
   "model",
   "permissions",
   "plan",
+  "goal",
   "new",
   "clear",
   "resume",

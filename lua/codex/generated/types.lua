@@ -48,6 +48,7 @@
 ---@field activity ("idle"|"working"|"waiting")?
 ---@field permissions string?
 ---@field mode string?
+---@field goal codex.GoalFacts?
 ---@field context_left integer? in percent
 ---@field limits codex.UsageLimit[]?
 ---@field started_at integer? of the running turn, in milliseconds since 1970
@@ -145,6 +146,10 @@
 ---@field title string
 ---@field text string
 ---@field severity ("ERROR"|"WARN")
+
+---@class codex.GoalFacts
+---@field state string
+---@field tokens string how many it has used, and its budget: `40k/500k`
 
 ---@class codex.Guard
 ---@field cursor codex.SeenCursor? write only if the cursor still stands here
