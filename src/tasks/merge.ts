@@ -75,7 +75,7 @@ export async function mergeOf(task: Task, sides: Sides): Promise<Merge> {
   const { tree, conflicts } = await trees.merge(checkout, sides);
   const changes = await trees.changes(sides.yours, tree);
   const unmarked = new Set(conflicts);
-  for (const { name } of changes) unmarked.delete(name);
+  for (const { name } of changes) unmarked.delete(withoutSide(name));
   const copies = await copiesOfTask(trees, tree, sides, unmarked);
   const hidden = behindLinks(changes);
   const blocked = changes

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, run, runLater } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
@@ -129,6 +129,17 @@ describe("a landing", () => {
     await choose(world, /markers/);
     await reaches(world, "job", "landed");
     assert.deepEqual(["a", "a~TASK"].map(world.project.read), ["user\0", "task\0"]);
+  });
+
+  it("with markers has one copy of a task's file where the user has made a link", async () => {
+    const world = await start();
+    await runTask(world, "job", FIVE());
+    rmSync(world.project.path("a"));
+    symlinkSync("b", world.project.path("a"));
+    await world.nvim.command("CodexLand job");
+    await choose(world, /markers/);
+    await reaches(world, "job", "landed");
+    assert.deepEqual(["a", "a~TASK"].map(world.project.read), [LINES, WITH_FIVE]);
   });
 
   it("still conflicts if a resolve has not chosen between two binary files", async () => {
