@@ -71,7 +71,7 @@ describe("what going back says", () => {
     assert.match(await command(world, "CodexChanges"), doubt);
     assert.match(await command(world, "CodexUndo"), doubt);
     await world.turn();
-    assert.match(await command(world, "CodexChanges"), /changed no file\.$/);
+    assert.match(await command(world, "CodexChanges"), /changed no file\. :CodexHunks/);
     assert.match(await command(world, "CodexUndo"), /changed no file\. :CodexUndo again/);
   });
 });

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import {
   appendFileSync,
   cpSync,
@@ -14,19 +13,14 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { say } from "../support/model";
+import { run as runCommand, say } from "../support/model";
 import { realPlugin } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
-import { checkout, createSandbox, type Sandbox } from "../support/sandbox";
+import { checkout, createSandbox, NEVER_ASK, type Sandbox } from "../support/sandbox";
 import { joinWorld, type World } from "../support/world";
+import { call, runTask } from "../tasks/support";
 import { callNeovim, setTools } from "../tools/support";
-
-const FROM_CACHE = { npm_config_prefer_offline: "true" };
-
-const run = async (cwd: string, program: string, ...args: string[]) =>
-  (await promisify(execFile)(program, args, { cwd, env: { ...process.env, ...FROM_CACHE } }))
-    .stdout;
+import { FROM_CACHE, run, unpackRelease } from "./support";
 
 /** A build in the sandbox needs the registry that this machine's npm uses. */
 const npmEnv = {
@@ -75,11 +69,7 @@ function commit({ git }: Repository) {
  * Commits the first release to the repository. Returns false if this checkout lacks that commit.
  */
 async function publishRelease(repository: Repository) {
-  const archive = `${repository.root}.tar`;
-  if ((await run(checkout, "git", "archive", "-o", archive, RELEASED).catch(() => null)) === null) {
-    return false;
-  }
-  await run(repository.root, "tar", "xf", archive);
+  if (!(await unpackRelease(RELEASED, repository.root))) return false;
   commit(repository);
   return true;
 }
@@ -104,9 +94,20 @@ async function chatsWithATool(world: World) {
   assert.match(JSON.stringify(world.model.requests.at(-1).input), /1\\thello/);
 }
 
+async function landsATask(world: World) {
+  const task = await runTask(world, "greet", runCommand("echo world >>a.txt"), say("Done."));
+  assert.equal(await call(world, "land", task.id), true);
+  assert.equal(world.project.read("a.txt"), "hello\nworld\n");
+}
+
 describe("installation", () => {
   async function prepare() {
-    const sandbox = await createSandbox({ files: { "a.txt": "hello\n" }, stock: true });
+    const sandbox = await createSandbox({
+      files: { "a.txt": "hello\n" },
+      toml: NEVER_ASK,
+      stock: true,
+    });
+    sandbox.project.git("commit", "--quiet", "--allow-empty", "--message", "first");
     return { sandbox, source: sandbox.addProject("the source/codex.nvim") };
   }
 
@@ -152,6 +153,7 @@ describe("installation", () => {
     assert.equal(packed, tags());
     await sendsASelection(world);
     await chatsWithATool(world);
+    await landsATask(world);
   });
 
   it("works with vim.pack, as the manual says", async function () {
@@ -163,6 +165,8 @@ describe("installation", () => {
     await world.nvim.lua(`vim.fn.confirm = function() return 1 end
       ${snippet.replace("<git URL>", `file://${source.root}`)}`);
     await sendsASelection(world);
+    await chatsWithATool(world);
+    await landsATask(world);
   });
 
   it("works with lazy.nvim through an update from the first release, with its spec and today's", async function () {
@@ -211,6 +215,7 @@ describe("installation", () => {
     await nvim.command("bwipeout");
     await sendsASelection(world, ",asiw");
     await chatsWithATool(world);
+    await landsATask(world);
   });
 
   it("shows a send, its review and a landed task on npm start with no terminal", async () => {

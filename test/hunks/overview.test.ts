@@ -42,8 +42,18 @@ describe(":CodexHunks", () => {
       await world.nvim.command(`set columns=${columns} lines=30 | CodexHunks`);
       await screenOf(world.nvim, "codex_hunks").shows(
         "3 hunks left · a keep · r revert · Enter go · g? keys",
-        ...["a +1 -1", "@@ line 2", "  1", "- 2", "+ two", "  3", "  4", ""],
-        ...["c +1 (new)", "@@ line 1", "+ new", ""],
+        "a +1 -1",
+        "@@ line 2",
+        "  1",
+        "- 2",
+        "+ two",
+        "  3",
+        "  4",
+        "",
+        "c +1 (new)",
+        "@@ line 1",
+        "+ new",
+        "",
         "gone (deleted)",
       );
     });
