@@ -1,6 +1,6 @@
 const HOUR = 3_600_000;
 
-/** docs/checkpoints.md states these. */
+/** docs/checkpoints.md and docs/storage.md state these. */
 export const LIMITS = {
   files: 100_000,
   fileBytes: 50 * 2 ** 20,
