@@ -3,33 +3,22 @@ import { existsSync } from "node:fs";
 import type { Link } from "../appserver/link";
 import type { ThreadInfo } from "../appserver/protocol";
 import { handle, type Handler, type Handled, type Request } from "../host/request";
-import { projectPath, realPath } from "../base/paths";
+import { realPath } from "../base/paths";
 import { visible } from "../base/visible";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import { requests, commandsLua } from "./contract";
 import { fail, OK, succeed, type Result } from "../base/outcome";
 import type { Follower } from "../threads/follower";
+import { threadLabel, timeOf, titleOf } from "./thread-label";
 import type { ViewSwitch } from "./view-switch";
 import { listThreads } from "../threads/history";
 import type { Opener } from "../threads/opener";
 import type { ThreadStore } from "../threads/store";
 
 const PAGE = 50;
-const LABEL_CHARS = 60;
 const PREVIEW_CHARS = 2000;
 const MORE = Symbol("more");
-
-const clip = (text: string) =>
-  text
-    .slice(0, 10 * LABEL_CHARS)
-    .replace(/\s+/g, " ")
-    .slice(0, LABEL_CHARS);
-
-function timeOf({ updatedAt }: ThreadInfo): string {
-  const local = updatedAt * 1000 - new Date(updatedAt * 1000).getTimezoneOffset() * 60_000;
-  return new Date(local).toISOString().slice(0, 16).replace("T", " ");
-}
 
 const previewOf = (thread: ThreadInfo): string =>
   visible(
@@ -52,16 +41,7 @@ export function createThreadHandlers(parts: {
   async function pick(root: string, isAll: boolean): Promise<Result<ThreadInfo | undefined>> {
     const threads: ThreadInfo[] = [];
     const label = (each: ThreadInfo | typeof MORE) =>
-      each === MORE
-        ? "More threads…"
-        : [
-            timeOf(each),
-            (isAll || each.cwd !== root) && projectPath(root, each.cwd),
-            each.name,
-            clip(each.preview),
-          ]
-            .filter(Boolean)
-            .join("  ");
+      each === MORE ? "More threads…" : threadLabel(each, root, { isAll });
     for (let cursor: string | undefined; ;) {
       const page = await listThreads(link, { root: isAll ? undefined : root, least: PAGE, cursor });
       if (!page.ok) return page;
@@ -109,7 +89,7 @@ export function createThreadHandlers(parts: {
       const picked = linked.ok ? await pick(request.context.root, all) : linked;
       if (!picked.ok || !picked.value) return picked;
       if (open_in) return open(picked.value, open_in, request);
-      const title = picked.value.name ?? clip(picked.value.preview);
+      const title = titleOf(picked.value);
       const verb = await dialogs.select(title, Object.entries(verbs), ([name]) => name);
       return verb ? verb[1](picked.value, request) : OK;
     }),

@@ -100,7 +100,7 @@ describe("threads", () => {
     await world.nvim.command("CodexThreads");
     const labels = async () =>
       (await world.nvim.get("T.picker and T.picker.labels or {}")).join("|");
-    await comesToMatch(labels, /^[^|]* sub [^|]*from below$/);
+    await comesToMatch(labels, /^[^|]* from below {2}\(in sub\)$/);
   });
 
   it("of other projects are listed with the bang", async () => {
@@ -109,7 +109,7 @@ describe("threads", () => {
     await world.nvim.command(`tabnew | tcd ${world.addProject("other").root} | CodexThreads`);
     await world.nvim.says(/no threads yet/);
     await world.nvim.command("CodexThreads!");
-    await world.nvim.pick(/project .*here/);
+    await world.nvim.pick(/here {2}\(in project\)/);
     await world.nvim.pick(/in the chat/);
     await becomes(
       () => world.nvim.get("{ vim.b.codex_root, vim.fn.tabpagenr() }"),
