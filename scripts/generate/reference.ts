@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { commandGroups, type Command } from "../../src/commands/table";
+import { commandGroups, commands, dailyCommands, type Command } from "../../src/commands/table";
 import { configSchema } from "../../src/config/schema";
 import { toLua } from "./lua";
 
@@ -19,18 +19,20 @@ const commandEntry = ({ name, summary, bang, argument, selects }: Command): Entr
 export const commandSections = () =>
   commandGroups.map(({ title, commands }) => ({ title, entries: commands.map(commandEntry) }));
 
+const rankOf = ({ name }: Command) =>
+  dailyCommands.includes(name) ? dailyCommands.indexOf(name) : dailyCommands.length;
+
 export const menuItems = () =>
-  commandGroups.flatMap(({ word, commands }) =>
-    commands
-      .filter(({ name }) => name !== "CodexMenu")
-      .map(({ name, summary, argument, selects }) => ({
-        task: word,
-        name,
-        text: summary.replace(/\.( .*)?$/, "").replaceAll("`", ""),
-        takes_range: selects && true,
-        needs_argument: argument?.isNeeded,
-      })),
-  );
+  commands
+    .filter(({ name }) => name !== "CodexMenu")
+    .sort((a, b) => rankOf(a) - rankOf(b))
+    .map(({ name, summary, needs, argument, selects }) => ({
+      name,
+      text: summary.replace(/\.( .*)?$/, "").replaceAll("`", ""),
+      needs,
+      takes_range: selects && true,
+      needs_argument: argument?.isNeeded,
+    }));
 
 type Node = z.core.JSONSchema.JSONSchema & { luaType?: string };
 

@@ -12,10 +12,26 @@ export interface Invocation {
   bang: boolean;
 }
 
+type Need =
+  | "approval"
+  | "conversation"
+  | "file"
+  | "finding"
+  | "git"
+  | "hunk"
+  | "modifiable"
+  | "queue"
+  | "task"
+  | "terminal"
+  | "turn"
+  | "unsaved";
+
 interface Described {
   name: string;
-  /** :CodexMenu shows the first sentence. */
+  /** :CodexMenu shows the first sentence, which must set the command apart from those like it. */
   summary: string;
+  /** :CodexMenu leaves the command out while this is missing. See lua/codex/commands/needs.lua. */
+  needs?: Need;
   /** What the bang does. A command without this field takes no bang. */
   bang?: string;
   argument?: {
@@ -46,15 +62,14 @@ const asks = <Args extends z.ZodRawShape>(
   args?: (invocation: Invocation) => z.input<z.ZodObject<Args>>,
 ) => ({ request, args });
 
-const api = (name: string, command: string, summary: string): Command => ({
+const api = (name: string, command: string, summary: string, needs?: Need): Command => ({
   name,
   summary,
+  needs,
   lua: ["init", command],
 });
 
 interface CommandGroup {
-  /** :CodexMenu shows this word before each command of the group. */
-  word: string;
   /** The group's heading in the reference. */
   title: string;
   commands: Command[];
@@ -62,18 +77,18 @@ interface CommandGroup {
 
 export const commandGroups: CommandGroup[] = [
   {
-    word: "Open",
     title: "Open a view",
     commands: [
       {
         name: "Codex",
-        summary: "Toggle the Codex terminal. Hiding it keeps Codex running.",
+        summary: "Show or hide Codex's own terminal. Hiding it leaves Codex running.",
         bang: "open and focus it",
         lua: ["commands", "toggle"],
       },
       {
         name: "CodexChat",
-        summary: "Toggle the chat. With text, open it and send the text.",
+        summary:
+          "Show or hide the chat: Codex in a Neovim buffer. With text, open it and send the text.",
         argument: { label: "text" },
         selects: "if_given",
         lua: ["chat.command", "open"],
@@ -81,35 +96,37 @@ export const commandGroups: CommandGroup[] = [
       {
         name: "CodexSwitch",
         summary: "Move the thread between chat and terminal.",
+        needs: "conversation",
         ...asks(requests.switchView),
       },
-      api("CodexFocus", "focus", "Open the terminal and focus it."),
+      api("CodexFocus", "focus", "Go to the terminal, and never hide it."),
       {
         name: "CodexClose",
-        summary: "End this project's Codex terminal.",
+        summary: "Quit Codex in this project's terminal.",
+        needs: "terminal",
         ...asks(requests.close),
       },
       {
         name: "CodexFollow",
-        summary: "Follow a Codex that runs in another terminal. None opens here.",
+        summary: "Track the changes of a Codex run outside Neovim. No terminal opens here.",
         ...asks(requests.follow),
       },
       {
         name: "CodexMenu",
-        summary: "Pick one of these commands, and run it. A range or selection goes with it.",
+        summary:
+          "Pick a command, and run it. Those of daily use come first, and those with nothing to act on are left out. A range or selection goes with it.",
         selects: "if_given",
         lua: ["commands.menu", "open"],
       },
     ],
   },
   {
-    word: "Ask",
     title: "Ask for something",
     commands: [
       {
         name: "CodexAsk",
         summary:
-          "Submit a prompt. Placeholders expand, and a selection goes with it. With no text it asks.",
+          "Send a one-line prompt now, with any selection. Placeholders expand. With no text it asks.",
         argument: { label: "text", complete: "placeholder" },
         selects: "if_given",
         lua: ["prompt.ask", "command"],
@@ -117,6 +134,7 @@ export const commandGroups: CommandGroup[] = [
       {
         name: "CodexEdit",
         summary: "Rewrite the selection or line in place. With no instruction it asks.",
+        needs: "modifiable",
         bang: "cancel the running edits",
         argument: { label: "instruction", complete: "placeholder" },
         selects: "if_given",
@@ -124,25 +142,28 @@ export const commandGroups: CommandGroup[] = [
       },
       {
         name: "CodexPrompt",
-        summary: "Run a prompt from the library, or pick one.",
+        summary:
+          "Send a ready-made prompt, such as explain or fix. With no name, pick one from the library.",
         argument: { label: "name", complete: "prompt" },
         selects: "if_given",
         lua: ["prompt.library", "command"],
       },
       {
         name: "CodexCompose",
-        summary: "Write a prompt in a Markdown buffer.",
+        summary: "Write a long prompt in a Markdown buffer.",
         selects: "if_given",
         lua: ["prompt.compose", "command"],
       },
       {
         name: "CodexHistory",
-        summary: "Pick an earlier prompt into `:CodexCompose`.",
+        summary: "Pick an earlier prompt to edit and send again. It opens in `:CodexCompose`.",
         ...asks(requests.history),
       },
       {
         name: "CodexComment",
-        summary: "Pin a remark to the lines, or edit theirs. `{comments}` sends them all.",
+        summary:
+          "Pin a remark to these lines, to send later. On a remark, edit it. `{comments}` sends them all.",
+        needs: "file",
         bang: "drop the project's remarks, or those in the range",
         argument: { label: "text" },
         selects: "if_given",
@@ -151,44 +172,44 @@ export const commandGroups: CommandGroup[] = [
     ],
   },
   {
-    word: "Tasks",
     title: "Run tasks side by side",
     commands: [
       {
         name: "CodexTask",
         summary:
-          "Start a task in a worktree of its own. Placeholders and a selection work as in `:CodexAsk`.",
+          "Start Codex on a task, in its own copy of the files. The copy is a git worktree. Placeholders and a selection work as in `:CodexAsk`.",
+        needs: "git",
         argument: { label: "prompt", complete: "placeholder" },
         selects: "if_given",
         lua: ["tasks", "start_command"],
       },
       {
         name: "CodexTasks",
-        summary: "Open the board of the project's tasks and conversations.",
+        summary: "See every task and conversation on one board.",
         lua: ["tasks.board", "open"],
       },
       {
         name: "CodexLand",
         summary: "Merge a task's work into your files, as hunks.",
+        needs: "task",
         argument: { label: "name", complete: "task" },
         lua: ["tasks", "land_command"],
       },
     ],
   },
   {
-    word: "Draft",
     title: "Build the draft",
     commands: [
       {
         name: "CodexSend",
-        summary: "Add the selection or current line to the draft.",
+        summary: "Add the selection or line to the draft, unsent.",
         selects: "always",
         ...asks(requests.sendSelection),
       },
       {
         name: "CodexMentionFile",
         summary:
-          "Add a file's path to the draft. By default the current one; in an explorer, the marked entries, or the one under the cursor.",
+          "Add a file's path to the draft, and stay here. By default the current file; in an explorer, the marked entries, or the one under the cursor.",
         argument: { label: "path", complete: "file" },
         selects: "entries",
         lua: ["prompt.mention", "file_command"],
@@ -203,6 +224,7 @@ export const commandGroups: CommandGroup[] = [
       {
         name: "CodexAddBuffer",
         summary: "Add this file's path, and go to the draft.",
+        needs: "file",
         ...asks(requests.mention, () => ({ kind: "file" as const, focus: true })),
       },
       {
@@ -211,105 +233,127 @@ export const commandGroups: CommandGroup[] = [
         argument: { label: "path", complete: "file", isNeeded: true },
         lua: ["chat.command", "attach_image"],
       },
-      api("CodexClearInput", "clear_input", "Clear the draft. Up in Codex brings it back."),
+      api(
+        "CodexClearInput",
+        "clear_input",
+        "Clear the draft. Up in Codex brings it back.",
+        "conversation",
+      ),
       {
         name: "CodexQueue",
-        summary: "List waiting and undelivered text. You can resend, yank, drop or force it.",
+        summary:
+          "List your text that has not reached Codex. You can resend, yank, drop or force it.",
+        needs: "queue",
         lua: ["commands.queue_picker", "pick"],
       },
     ],
   },
   {
-    word: "Turn",
     title: "Answer or stop a turn",
     commands: [
       {
         name: "CodexApprovals",
-        summary: "Open the pending approval or question.",
+        summary: "Read and answer what Codex is asking you.",
+        needs: "approval",
         ...asks(approvals.open),
       },
       {
         name: "CodexAccept",
-        summary: "Accept the pending request.",
+        summary: "Say yes to the command or patch that Codex asks about.",
+        needs: "approval",
         bang: "for the rest of the session",
         ...asks(approvals.answer, ({ bang }) => ({ choice: bang ? "session" : "accept" })),
       },
       {
         name: "CodexReject",
-        summary: "Reject the pending request.",
+        summary: "Say no to the command or patch that Codex asks about.",
+        needs: "approval",
         ...asks(approvals.answer, () => ({ choice: "decline" })),
       },
-      { name: "CodexInterrupt", summary: "Stop the running turn.", ...asks(requests.interrupt) },
+      {
+        name: "CodexInterrupt",
+        summary: "Stop the running turn.",
+        needs: "turn",
+        ...asks(requests.interrupt),
+      },
       {
         name: "CodexJobs",
         summary: "Stop a command that Codex left running. It lists them to pick from.",
+        needs: "conversation",
         bang: "stop them all",
         ...asks(requests.jobs, ({ bang }) => ({ stop_all: bang })),
       },
     ],
   },
   {
-    word: "Changes",
     title: "Keep or take back changes",
     commands: [
       {
         name: "CodexHunks",
-        summary: "Show every hunk that is left to judge, in one buffer.",
+        summary:
+          "Keep or revert Codex's changes, hunk by hunk. One buffer shows all that are left, from every turn.",
+        needs: "hunk",
         bang: "fill the quickfix list instead",
         lua: ["hunks.overview", "command"],
       },
       {
         name: "CodexKeep",
         summary: "Keep the hunk at the cursor. With a range, those in it.",
+        needs: "hunk",
         bang: "all in the project",
         selects: "if_given",
         lua: ["hunks", "keep_command"],
       },
       {
         name: "CodexRevert",
-        summary: "Revert the hunk at the cursor. With a range, those in it. `u` brings it back.",
+        summary:
+          "Take back one hunk: the one at the cursor. With a range, those in it. `u` brings it back.",
+        needs: "hunk",
         bang: "all in the project",
         selects: "if_given",
         lua: ["hunks", "revert_command"],
       },
       {
         name: "CodexChanges",
-        summary: "Show the last turn's changes as diffs. They also fill the quickfix list.",
+        summary:
+          "Show what the last turn changed, side by side. The files also fill the quickfix list.",
         bang: "only fill the list",
         ...asks(changes.changes, ({ bang }) => ({ only_list: bang })),
       },
       {
         name: "CodexUndo",
         summary:
-          "Take back Codex's last turn or edit in place, and name the files. Again for the one before.",
+          "Take back the last turn's files, but not its messages. It also takes back an edit in place or a landing. Again for the one before.",
         ...asks(changes.undo),
       },
       {
         name: "CodexRedo",
-        summary: "Bring back the last undo, revert or rewind. Only files come back.",
+        summary: "Bring back the files of an undo, revert or rewind. Messages do not come back.",
         ...asks(changes.redo),
       },
       {
         name: "CodexRewind",
         summary:
-          "Take back turns, files and conversation. The first dropped prompt returns to the draft. With no count, pick the prompt.",
+          "Go back to an earlier prompt: files and messages. That prompt returns to the draft. With no count of turns, pick the prompt.",
         argument: { label: "count" },
         ...asks(requests.rewind, ({ text }) => ({ count: text?.trim() })),
       },
       {
         name: "CodexCompare",
-        summary: "Compare unsaved edits with what Codex wrote.",
+        summary:
+          "Compare your unsaved buffer with the file on disk. Use it when Codex wrote to a file that you were editing.",
+        needs: "unsaved",
         lua: ["reload.compare", "open"],
       },
     ],
   },
   {
-    word: "Review",
     title: "Review code",
     commands: [
       {
         name: "CodexReview",
-        summary: "Review the uncommitted changes. With an argument, review what it names.",
+        summary:
+          "Have Codex look for bugs in the uncommitted changes. With an argument, it reviews what that names.",
         bang: "on a thread of its own",
         argument: {
           label: "--base BRANCH | --commit SHA | instructions",
@@ -321,38 +365,46 @@ export const commandGroups: CommandGroup[] = [
       {
         name: "CodexFix",
         summary:
-          "Have Codex fix the finding under the cursor. It works in code and in the quickfix list.",
+          "Have Codex fix the review finding under the cursor. It works in code and in the quickfix list.",
+        needs: "finding",
         bang: "all open findings",
         lua: ["review", "fix"],
       },
       {
         name: "CodexDismiss",
-        summary: "Dismiss the finding under the cursor. It works in code and in the quickfix list.",
+        summary:
+          "Dismiss the review finding under the cursor. It works in code and in the quickfix list.",
+        needs: "finding",
         bang: "all findings",
         lua: ["review", "dismiss"],
       },
-      api("CodexDiff", "show_diff", "Show the git diff, untracked files included."),
+      api(
+        "CodexDiff",
+        "show_diff",
+        "Show all that is uncommitted, yours and Codex's. Untracked files are included.",
+        "git",
+      ),
     ],
   },
   {
-    word: "Threads",
     title: "Manage threads",
     commands: [
       {
         name: "CodexThreads",
-        summary: "Open, fork, rename or archive a thread. It lists this project's.",
+        summary: "Open, fork, rename or archive an earlier thread. It lists this project's.",
         bang: "from all projects",
         ...asks(requests.threads, ({ bang }) => ({ all: bang })),
       },
       {
         name: "CodexNew",
-        summary: "Start a new thread in the view in use.",
+        summary:
+          "Start a new thread, with none of the earlier messages. It opens in the view in use.",
         ...asks(requests.newThread),
       },
       {
         name: "CodexResume",
         summary:
-          "Pick an earlier thread in the terminal. That is `/resume` if Codex is running, else `codex resume`.",
+          "Pick a thread from Codex's own list, in the terminal. That is `/resume` if Codex is running, else `codex resume`.",
         bang: "start with the last thread (`--last`)",
         ...asks(requests.resume, ({ bang }) => ({ last: bang })),
       },
@@ -360,23 +412,42 @@ export const commandGroups: CommandGroup[] = [
     ],
   },
   {
-    word: "Settings",
     title: "Set and inspect",
     commands: [
       api("CodexModel", "set_model", "Choose the model and reasoning effort."),
       api("CodexPermissions", "show_permissions", "Choose what Codex may do without asking."),
-      api("CodexPlan", "toggle_plan", "Toggle Plan mode in the view in use."),
+      api(
+        "CodexPlan",
+        "toggle_plan",
+        "Toggle Plan mode, where Codex plans before it edits. It applies to the view in use.",
+      ),
       {
         name: "CodexTools",
         summary:
-          "Give Codex tools to read the editor. They reach its language servers and buffers; `off` takes them away. With no argument, show the state.",
+          "Let Codex read your buffers and language servers. `off` takes these tools away. With no argument, show the state.",
         argument: { label: "on | off", complete: "on_off", isNeeded: true },
         ...asks(tools.tools, ({ text }) => ({ setting: text?.trim() })),
       },
-      api("CodexStatus", "show_status", "Show the session's status."),
+      api("CodexStatus", "show_status", "Show the model, permissions and usage."),
       { name: "CodexLog", summary: "Show the plugin's log.", lua: ["editor.log_window", "show"] },
     ],
   },
+];
+
+/** The commands of daily use, in the order in which :CodexMenu leads with them. */
+export const dailyCommands = [
+  "CodexApprovals",
+  "CodexInterrupt",
+  "CodexHunks",
+  "Codex",
+  "CodexChat",
+  "CodexAsk",
+  "CodexEdit",
+  "CodexSend",
+  "CodexTask",
+  "CodexTasks",
+  "CodexUndo",
+  "CodexThreads",
 ];
 
 export const commands = commandGroups.flatMap((group) => group.commands);

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
-import { commands } from "../../src/commands/table";
-import { realPlugin } from "../support/neovim";
+import { menuItems } from "../../scripts/generate/reference";
+import { commands, dailyCommands } from "../../src/commands/table";
+import { askToRun } from "../support/model";
+import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
 import { becomes } from "../support/poll";
+import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
 import { screenOf } from "../support/screen";
 import { startWorld } from "../support/world";
 
@@ -15,27 +18,72 @@ async function start() {
   return { ...world, sent };
 }
 
+async function offered(nvim: Neovim): Promise<string[]> {
+  await nvim.command("CodexMenu");
+  const labels: string[] = await nvim.get("T.picker.labels");
+  await nvim.lua("T.picker.choose()");
+  return labels.map((label) => label.slice(1, label.indexOf(" ")));
+}
+
 describe(":CodexMenu", () => {
-  it("lists every other command by task, with one line on what it does", async () => {
+  it("leads with the commands of daily use, and opens nothing if none is chosen", async () => {
     const { nvim } = await start();
-    await nvim.command("CodexMenu");
-    const labels: string[] = await nvim.get("T.picker.labels");
-    assert.deepEqual(
-      labels.map((label) => /^\w+ +:(\w+) +[A-Z][^.`]+$/.exec(label)?.[1]),
-      commands.map(({ name }) => name).filter((name) => name !== "CodexMenu"),
-    );
-    assert.match(labels.join("\n"), /^Changes +:CodexUndo +Take back Codex's last turn/m);
-    await nvim.lua("T.picker.choose()");
+    const names = await offered(nvim);
+    const daily = dailyCommands.filter((name) => names.includes(name));
+    assert.equal(daily.length, 9);
+    assert.deepEqual(names.slice(0, daily.length), daily);
     assert.deepEqual([await nvim.messages(), await nvim.windows()], [[], ["text"]]);
+  });
+
+  it("has a row for every other command, each different and within 80 columns", () => {
+    const rows = menuItems().map(({ name, text }) => `99: :${name.padEnd(16)}  ${text}`);
+    assert.equal(new Set(menuItems().map(({ text }) => text)).size, commands.length - 1);
+    assert.deepEqual(
+      rows.filter((row) => row.length > 80),
+      [],
+    );
+  });
+
+  it("can check everything that a command needs", async () => {
+    const { nvim } = await start();
+    const known: string[] = await nvim.get("vim.tbl_keys(require('codex.commands.needs')())");
+    assert.deepEqual(new Set(known), new Set(commands.flatMap(({ needs }) => needs ?? [])));
+  });
+
+  it("offers :CodexCompare and :CodexQueue once they have something to show", async () => {
+    const { nvim, sent } = await start();
+    const before = await offered(nvim);
+    await nvim.command("normal! x");
+    await nvim.command("CodexSend");
+    await sent("ne two");
+    const added = (await offered(nvim)).filter((name) => !before.includes(name));
+    assert.ok(added.includes("CodexCompare") && added.includes("CodexQueue"), String(added));
+  });
+
+  it("offers the commands for an approval, a turn and hunks only while there is one", async function () {
+    needsSharedServer.call(this);
+    const world = await startWorld({ files, toml: ASK_FIRST });
+    const passing = ["CodexApprovals", "CodexInterrupt", "CodexHunks"];
+    const now = async (nvim: Neovim) =>
+      (await offered(nvim)).filter((name) => passing.includes(name));
+    assert.deepEqual(await now(world.nvim), []);
+    await world.startTurn(() => world.submit("go"), askToRun("echo more >> b.txt"));
+    await becomes(async () => (await world.status()).approvals, 1);
+    assert.deepEqual(await now(world.nvim), ["CodexApprovals", "CodexInterrupt"]);
+    await world.nvim.command("CodexAccept");
+    await becomes(() => now(world.nvim), ["CodexHunks"]);
+    const next = await startNeovim(world.sandbox);
+    await becomes(() => now(next), ["CodexHunks"]);
   });
 
   it("opens in snacks' picker on a low screen", async function () {
     const { nvim } = await startWorld({ plugins: [realPlugin(this, "snacks.nvim")] });
+    const { length } = await offered(nvim);
     await nvim.lua(`vim.o.lines = 16
       require("snacks").setup({ picker = { enabled = true } })
       vim.ui.select = Snacks.picker.select
       vim.cmd.CodexMenu()`);
-    await becomes(() => nvim.get("Snacks.picker.get()[1].list:count()"), commands.length - 1);
+    await becomes(() => nvim.get("Snacks.picker.get()[1].list:count()"), length);
     await becomes(() => nvim.get("vim.bo.filetype"), "snacks_picker_input");
     assert.deepEqual([await nvim.messages(), await nvim.get("vim.v.errmsg")], [[], ""]);
   });

@@ -1,15 +1,17 @@
---- :CodexMenu lists the commands by group. A chosen one runs as if it had been typed where the menu opened.
+--- :CodexMenu lists the commands that apply now, those of daily use first. A chosen one runs as if it had
+--- been typed where the menu opened.
 local invocation = require("codex.editor.invocation")
 local log = require("codex.editor.log")
+local needs = require("codex.commands.needs")
 local selection = require("codex.editor.selection")
 local ui_select = require("codex.editor.ui_select")
 
 local M = {}
 
 ---@class codex.MenuItem
----@field task string
 ---@field name string
 ---@field text string
+---@field needs string?
 ---@field takes_range boolean?
 ---@field needs_argument boolean?
 
@@ -19,7 +21,7 @@ local items = require("codex.generated.menu")
 ---@param item codex.MenuItem
 ---@return string
 local function label(item)
-  return ("%-8s  :%-16s  %s"):format(item.task, item.name, item.text)
+  return (":%-16s  %s"):format(item.name, item.text)
 end
 
 --- The range that the menu was opened with. This ends Visual mode, to set the marks '< and '>.
@@ -57,6 +59,10 @@ function M.open(call)
   local win = vim.api.nvim_get_current_win()
   local buf = vim.api.nvim_get_current_buf()
   local range = range_of(call)
+  local is_met = needs()
+  local offered = vim.tbl_filter(function(item)
+    return not item.needs or is_met[item.needs]
+  end, items)
   local options = { prompt = "Codex commands", format_item = label, kind = "codex.menu" }
   -- Some pickers cannot open while the previous one is closing, and some leave another window current.
   local on_choice = vim.schedule_wrap(function(item)
@@ -72,7 +78,7 @@ function M.open(call)
     end
     run(item, range)
   end)
-  ui_select(items, options, on_choice)
+  ui_select(offered, options, on_choice)
 end
 
 return M

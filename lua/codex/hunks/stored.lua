@@ -5,6 +5,7 @@ local fs = require("codex.base.fs")
 local M = {}
 
 local FOLDERS = { "hunks-v1", "hunks-away-v1" }
+local STORES = vim.fn.stdpath("state") .. "/codex-checkpoints"
 local WORD = 2 ^ 32
 
 --- The same as `hashOf` in src/base/paths.ts: FNV-1a, with its 64 bits in two halves.
@@ -60,9 +61,8 @@ end
 ---@param buf integer
 ---@return string? root of the workspace that has hunks in the buffer's file
 function M.root_of(buf)
-  local stores = vim.fn.stdpath("state") .. "/codex-checkpoints"
   local name = vim.api.nvim_buf_is_loaded(buf) and fs.file_of(buf)
-  local listing = name and vim.uv.fs_scandir(stores)
+  local listing = name and vim.uv.fs_scandir(STORES)
   if not listing then
     return nil
   end
@@ -70,15 +70,29 @@ function M.root_of(buf)
   -- A file can have hunks in a workspace that it lies outside of, so every workspace's store is searched.
   for store in vim.uv.fs_scandir_next, listing do
     for _, folder in ipairs(FOLDERS) do
-      local record = read_json(("%s/%s/data/%s/%s.json"):format(stores, store, folder, hash))
+      local record = read_json(("%s/%s/data/%s/%s.json"):format(STORES, store, folder, hash))
       local about = record
         and is_pending(record, buf)
-        and read_json(("%s/%s/store.json"):format(stores, store))
+        and read_json(("%s/%s/store.json"):format(STORES, store))
       if about and type(about.folder) == "string" and vim.uv.fs_stat(about.folder) then
         return about.folder
       end
     end
   end
+end
+
+--- Whether hunks are stored for a workspace, whose files may not have been opened yet.
+---@param root string
+---@return boolean
+function M.has_any(root)
+  for store in vim.fs.dir(STORES) do
+    local about = read_json(("%s/%s/store.json"):format(STORES, store))
+    if about and about.folder == root then
+      local records = vim.uv.fs_scandir(("%s/%s/data/%s"):format(STORES, store, FOLDERS[1]))
+      return records ~= nil and vim.uv.fs_scandir_next(records) ~= nil
+    end
+  end
+  return false
 end
 
 return M

@@ -18,9 +18,18 @@ local function unsaved_file(buf)
   return file and vim.uv.fs_stat(file) and file or nil
 end
 
+---@return integer? buf what there is to compare
+function M.buffer()
+  if unsaved_file(0) then
+    return vim.api.nvim_get_current_buf()
+  elseif unsaved_file(M.last_conflict) then
+    return M.last_conflict
+  end
+end
+
 function M.open()
-  local buf = unsaved_file(0) and vim.api.nvim_get_current_buf() or M.last_conflict
-  if not unsaved_file(buf) then
+  local buf = M.buffer()
+  if not buf then
     return log.notify("info", "Nothing to compare: this buffer has no unsaved edits.")
   end
   local origin = vim.api.nvim_get_current_win()
