@@ -74,17 +74,27 @@ for _, buf in ipairs(vim.api.nvim_list_bufs()) do
   end
 end
 
--- Tasks run on without Neovim, so a project's tasks are looked for with no command.
-local function load_stored_tasks()
-  if vim.uv.fs_stat(vim.fn.stdpath("data") .. "/codex-tasks") then
+---@param path string
+---@return boolean
+local function has_files(path)
+  local folder = vim.uv.fs_scandir(path)
+  return folder ~= nil and vim.uv.fs_scandir_next(folder) ~= nil
+end
+
+-- Tasks and turns run on without Neovim, so a project's are looked for with no command.
+local function load_earlier_work()
+  if has_files(vim.fn.stdpath("data") .. "/codex-tasks") then
     require("codex.tasks").load({ is_asked = false })
+  end
+  if has_files(vim.fn.stdpath("state") .. "/codex-running") then
+    require("codex.threads.running").load()
   end
 end
 vim.api.nvim_create_autocmd({ "BufReadPost", "DirChanged", "FocusGained" }, {
   group = group,
-  callback = vim.schedule_wrap(load_stored_tasks),
+  callback = vim.schedule_wrap(load_earlier_work),
 })
-vim.defer_fn(load_stored_tasks, 100)
+vim.defer_fn(load_earlier_work, 100)
 
 local function after_session()
   -- SessionLoadPost comes once for each buffer, in a window that may be a temporary one.
@@ -108,8 +118,7 @@ end
 -- Announce unsent text from an earlier Neovim without waiting for the first command. The delay lets a
 -- notifier plugin load first.
 vim.defer_fn(function()
-  local folder = vim.uv.fs_scandir(vim.fn.stdpath("state") .. "/codex-unsent")
-  if folder and vim.uv.fs_scandir_next(folder) then
+  if has_files(vim.fn.stdpath("state") .. "/codex-unsent") then
     require("codex.host.pending")
   end
 end, 500)

@@ -36,6 +36,7 @@ import { Follower } from "./threads/follower";
 import { mendMissedEvents } from "./threads/missed-events";
 import { createModes } from "./threads/mode";
 import { createOpener } from "./threads/opener";
+import { createRunningThreads } from "./threads/running";
 import { createSavedThreads } from "./threads/saved";
 import { ThreadStore } from "./threads/store";
 import { trackTerminalThreads } from "./threads/terminal-thread";
@@ -56,7 +57,16 @@ export function createLinkContainer(core: Core) {
     changes.isAwaited(thread) ||
     (thread.owner !== undefined && hasTerminal(thread.owner) && store.isInTerminal(thread));
   const saved = createSavedThreads(neovim);
-  const follower = new Follower({ link, store, saved, conversations, isInUse, hasTerminal });
+  const running = createRunningThreads(neovim);
+  const follower = new Follower({
+    link,
+    store,
+    saved,
+    running,
+    conversations,
+    isInUse,
+    hasTerminal,
+  });
   const allow = createFolderTrust({
     link,
     askTrust: (question) => approvals.ask(question.conversation, trustPrompt(question)),

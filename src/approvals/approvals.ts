@@ -76,13 +76,13 @@ export class Approvals extends EventEmitter<{
     });
   }
 
-  /**
-   * The conversation's approvals: first those that block a turn, then the rest, each oldest first.
-   */
+  /** First the approvals that block a turn, then the rest, each oldest first. */
+  all(): Approval[] {
+    return [...this.pending.values()].sort((a, b) => Number(!!a.deliver) - Number(!!b.deliver));
+  }
+
   of(conversation: Conversation): Approval[] {
-    return [...this.pending.values()]
-      .filter((approval) => approval.conversation === conversation)
-      .sort((a, b) => Number(!!a.deliver) - Number(!!b.deliver));
+    return this.all().filter((approval) => approval.conversation === conversation);
   }
 
   get(id: string): Approval | undefined {

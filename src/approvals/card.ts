@@ -17,6 +17,8 @@ const KEYS: Partial<Record<Choice["role"], string>> = {
   cancel: "gx",
 };
 
+const THREAD_NAME_CHARS = 60;
+
 /** Which task asks, and whether it wants to leave its worktree for the user's own files. */
 function aboutTask({ conversation, prompt }: Approval): string[] {
   const { task } = conversation;
@@ -38,8 +40,16 @@ function withWorktreeNamed({ conversation, prompt }: Approval): string[] {
   return prompt.lines.map((line) => (line === own ? "Folder: the task's worktree" : line));
 }
 
+/** Names the thread if the user has gone on to another, as with /new. */
+function aboutThread({ conversation, thread }: Approval): string[] {
+  if (!thread || thread.isAside || conversation.threadIds.current === thread.id) return [];
+  const name = thread.name ?? thread.prompts.at(-1)?.slice(0, THREAD_NAME_CHARS);
+  return name ? [`Thread: ${unambiguousLine(name)}`] : [];
+}
+
 export function cardOf(approval: Approval): Card {
-  return cardWith(approval, approval.prompt.changes ?? []);
+  const card = cardWith(approval, approval.prompt.changes ?? []);
+  return { ...card, lines: [...aboutThread(approval), ...card.lines] };
 }
 
 /** `changes` get one line each. */

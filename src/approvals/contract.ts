@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
+import { integer, luaClass, luaEvent, luaModule, luaRequest, text } from "../base/declare";
 import { fileViewSchema } from "../editor/contract";
 
 const choices = z.array(z.object({ key: text, label: text }));
@@ -17,6 +17,8 @@ export type Card = z.infer<typeof approval>;
 const reply = { thread_id: text, key: text, message: text };
 
 export const approvalsLua = luaModule("approvals", {
+  /** The approvals have changed, and this many are pending. */
+  set_count: { takes: { count: integer } },
   /** Shows the card without entering it. */
   offer: { takes: { approval } },
   open: { takes: { approval } },
@@ -44,8 +46,8 @@ export const inChatLua = luaModule("approvals.in_chat", {
   is_open: { takes: { conversation: text }, gives: z.boolean() },
 });
 
-/** A chat that has an approval came into view, or left it. The payload is its conversation. */
-export const chatViewChanged = luaEvent("approvals.chat_view_changed", text);
+/** While an approval is pending: a terminal, chat or board came into view or left it. */
+export const viewsChanged = luaEvent("approvals.views_changed", z.boolean());
 
 export const requests = {
   open: luaRequest("approvals", { id: text.optional() }),

@@ -20,6 +20,8 @@ export function showInChats(parts: {
   approvals: Approvals;
   store: ThreadStore;
   chatOf: ChatOf;
+  /** A chat shows another approval, or none, as when it has moved to another thread. */
+  onChange(): void;
 }) {
   const { approvals, store, chatOf } = parts;
   const lua = parts.editor.module(inChatLua);
@@ -35,6 +37,7 @@ export function showInChats(parts: {
     const last = shown.get(conversation);
     if (last?.approval === approval && (last?.others ?? 0) === others.length) return;
     shown.set(conversation, { approval, others: others.length });
+    parts.onChange();
     const lines = approval ? linesOf(approval, others.length) : [];
     const action = { request: requests.open.name, args: { id: approval?.id ?? "" } };
     chat.showApproval(

@@ -9,9 +9,9 @@ import type { View } from "../terminal/screen";
 import type { Sessions } from "../terminal/sessions";
 import type { ThreadStore } from "../threads/store";
 import type { Approval, Approvals } from "./approvals";
-import { terminalHidden, windowLua } from "../terminal/contract";
+import { windowLua } from "../terminal/contract";
 import { cardOf } from "./card";
-import { approvalsLua, chatViewChanged, requests } from "./contract";
+import { approvalsLua, requests, viewsChanged } from "./contract";
 import { showInChats, type ChatOf } from "./in-chat";
 
 /** How long to wait for the terminal's own dialog, which Codex delays by a second after typing. */
@@ -35,7 +35,14 @@ export function presentApprovals(parts: {
   void lua.close({});
 
   const { editor, conversations, chatOf } = parts;
-  const chatShows = showInChats({ editor, conversations, approvals, store, chatOf });
+  const chatShows = showInChats({
+    editor,
+    conversations,
+    approvals,
+    store,
+    chatOf,
+    onChange: onViewsChanged,
+  });
   /**
    * A proposed plan is offered only in the chat, and gets no card, count or event: the host cannot
    * tell when the user has declined it in the terminal.
@@ -54,32 +61,34 @@ export function presentApprovals(parts: {
     return (await session.screen.within(TERMINAL_DIALOG_MS, look)) ?? false;
   }
 
-  async function isShownElsewhere(conversation: Conversation, oldest: Approval): Promise<boolean> {
-    if (await chatShows(oldest)) return true;
-    // Show no card while the terminal shows any approval's dialog. The card could cover that
+  /** Of each conversation only the first approval is offered, since commands answer that one. */
+  async function approvalForCard(): Promise<Approval | undefined> {
+    const counted = approvals.all().filter(isCounted);
+    const firsts = counted.filter((each) => countedOf(each.conversation)[0] === each);
+    const isInChat = await Promise.all(firsts.map(chatShows));
+    const unseen = firsts.find((_, index) => !isInChat[index]);
+    if (!unseen) return undefined;
+    // Show no card while a terminal shows any approval's dialog. The card could cover that
     // dialog, and Enter would then answer an approval that the user cannot see.
-    const shown = await Promise.all(
-      countedOf(conversation)
-        .filter((each) => !each.deliver || each === oldest)
-        .map(terminalShows),
+    const isInTerminal = await Promise.all(
+      counted.filter((each) => !each.deliver || each === unseen).map(terminalShows),
     );
-    return shown.includes(true) || chatShows(oldest);
+    return isInTerminal.includes(true) ? undefined : unseen;
   }
 
-  /**
-   * `offerOldest` can wait for the terminal's screen. Only its latest call for a conversation may
-   * show or close the card.
-   */
-  const latestCalls = new WeakMap<Conversation, symbol>();
+  /** `updateCard` can wait for a terminal's screen. Only its latest call may show or close the card. */
+  let latestCall: symbol | undefined;
 
-  async function offerOldest(conversation: Conversation) {
+  async function updateCard(): Promise<void> {
     const call = Symbol();
-    latestCalls.set(conversation, call);
-    const [oldest] = countedOf(conversation);
-    if (!oldest) return;
-    const isShown = await isShownElsewhere(conversation, oldest);
-    if (latestCalls.get(conversation) !== call) return;
-    await (isShown ? lua.withdraw() : lua.offer({ approval: cardOf(oldest) }));
+    latestCall = call;
+    const approval = await approvalForCard();
+    if (latestCall !== call) return;
+    await (approval ? lua.offer({ approval: cardOf(approval) }) : lua.withdraw());
+  }
+
+  function onViewsChanged(): void {
+    if (approvals.all().length > 0) void updateCard();
   }
 
   /** Codex's terminal leaves a sub-agent's dialog open when another client has answered it. */
@@ -109,6 +118,8 @@ export function presentApprovals(parts: {
       ids: open.map(({ id }) => id),
       isWaiting: open.some(({ deliver }) => !deliver),
     });
+    void lua.set_count({ count: approvals.all().length });
+    void updateCard();
   });
   approvals.on("requested", (approval) => {
     if (!isCounted(approval)) return;
@@ -121,7 +132,6 @@ export function presentApprovals(parts: {
       id,
       threadName: thread && store.topOf(thread).name,
     });
-    void offerOldest(conversation);
   });
   approvals.on("resolved", (approval) => {
     void lua.close({ id: approval.id });
@@ -132,15 +142,11 @@ export function presentApprovals(parts: {
     if (screen && !approval.deliver) screen.unsteadyAt = performance.now();
     void reportDeadDialog(approval);
     status.emit(approval.conversation, "ApprovalResolved", eventOf(approval));
-    void offerOldest(approval.conversation);
   });
 
-  function onViewChanged(id: string): void {
-    const conversation = parts.conversations.get(id);
-    if (conversation) void offerOldest(conversation);
-  }
-  parts.editor.on(terminalHidden, onViewChanged);
-  parts.editor.on(chatViewChanged, onViewChanged);
+  editor.on(viewsChanged, onViewsChanged);
+  store.on("terminal", onViewsChanged);
+  sessions.on("close", onViewsChanged);
 
   const NONE = fail("Codex is not waiting for an answer.");
   return [

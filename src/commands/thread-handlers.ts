@@ -9,6 +9,7 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import { requests, commandsLua } from "./contract";
 import { fail, OK, succeed, type Result } from "../base/outcome";
+import { requests as threadRequests } from "../threads/contract";
 import type { Follower } from "../threads/follower";
 import { threadLabel, timeOf, titleOf } from "./thread-label";
 import type { ViewSwitch } from "./view-switch";
@@ -105,6 +106,11 @@ export function createThreadHandlers(parts: {
         ? inChat(request.conversation, (chat) => chat.startNew())
         : inTerminal(request, undefined),
     ),
+
+    handle(threadRequests.takeBack, () => {
+      parts.follower.takeBackTurns();
+      return OK;
+    }),
 
     handle(requests.switchView, (_, request) => switchView(request)),
   ];

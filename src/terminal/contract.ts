@@ -102,7 +102,6 @@ export const terminalExited = luaEvent(
   "terminal.exited",
   z.strictObject({ buf, code: integer, closed: z.boolean(), rows: z.array(text) }),
 );
-export const terminalHidden = luaEvent("terminal.hidden", conversation);
 /** Codex has handed its draft to the external editor, for the request with this id. */
 export const draftCaptured = luaEvent(
   "terminal.draft_captured",

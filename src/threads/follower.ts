@@ -9,6 +9,7 @@ import type { Conversation, Conversations } from "../project/conversations";
 import { outerTurns } from "./history";
 import { workspaceOf, workspaceOfThread } from "../project/folders";
 import { hasActiveGoal } from "./goal";
+import type { RunningThreads } from "./running";
 import type { SavedThreads } from "./saved";
 import type { ThreadStore } from "./store";
 import { activityOf, type Thread } from "./thread";
@@ -22,6 +23,7 @@ interface Parts {
   link: Link;
   store: ThreadStore;
   saved: SavedThreads;
+  running: RunningThreads;
   conversations: Conversations;
   /** Whether a view shows the thread, or a message to it is on its way. */
   isInUse(thread: Thread): boolean;
@@ -74,6 +76,7 @@ export class Follower {
         const current = store.current(conversation);
         if (current?.hasTurns) parts.saved.set(conversation, { last: current.id });
       }
+      parts.running.set(store.all().filter((thread) => this.outlastsHost(thread)));
     });
     parts.conversations.on("close", (conversation) => {
       for (const thread of store.all()) if (thread.owner === conversation) store.release(thread);
@@ -101,7 +104,20 @@ export class Follower {
       }
       if (thread.hasTurns || thread.activity !== "idle") await this.subscribe(thread);
     }
+    if (loaded.ok) this.takeBackTurns();
     this.letGo();
+  }
+
+  /** Claims the threads that an ended Neovim or host left in a turn, if they are still in one. */
+  takeBackTurns(): void {
+    const { conversations, store, running } = this.parts;
+    for (const { root, threadId } of running.takeLeft(conversations.roots())) {
+      const thread = store.get(threadId);
+      const [conversation] = conversations.inWorkspace(root);
+      if (!thread || !conversation || thread.owner || !this.isBusy(thread)) continue;
+      store.claim(conversation, thread);
+      if (!store.current(conversation)) store.makeCurrent(conversation, thread);
+    }
   }
 
   /**
@@ -217,6 +233,12 @@ export class Follower {
   lastOwnerOf({ root, id }: Thread): Conversation | undefined {
     const { conversations, saved } = this.parts;
     return conversations.inWorkspace(root).find((each) => saved.of(each).last === id);
+  }
+
+  /** A task's turn does too, but the task's own record brings that one back. */
+  private outlastsHost(thread: Thread): boolean {
+    const { owner } = thread;
+    return !!owner && !owner.task && this.parts.link.kind === "shared" && this.isBusy(thread);
   }
 
   private isBusy(thread: Thread): boolean {

@@ -1,5 +1,4 @@
 --- Maps the keys that answer the approval at the end of a chat's transcript, for as long as it is there.
-local channel = require("codex.editor.channel")
 local chat_view = require("codex.approvals.chat_view")
 local guard = require("codex.approvals.guard")
 local log = require("codex.editor.log")
@@ -12,7 +11,6 @@ local M = {}
 ---@field guard codex.Guard
 ---@field group integer
 ---@field replaced table<integer, table<string, table>> by buffer and key: the mapping that ours replaced
----@field is_open boolean
 ---@field has_arrived boolean? the transcript has shown the approval
 ---@field typing_at integer[]? where the user left Insert mode to answer
 
@@ -115,10 +113,6 @@ local function look(shown)
     end
   end
   shown.guard.look()
-  if shown.is_open ~= M.is_open(conversation) then
-    shown.is_open = not shown.is_open
-    channel.notify("approvals.chat_view_changed", conversation)
-  end
 end
 
 ---@param conversation string?
@@ -147,7 +141,6 @@ function M.show(approval)
     approval = approval,
     group = vim.api.nvim_create_augroup("codex.approvals." .. conversation, {}),
     replaced = {},
-    is_open = false,
     typing_at = last and last.typing_at,
     guard = guard.start(function()
       return by_conversation[conversation] ~= nil and chat_view.shows(by_conversation[conversation].approval)

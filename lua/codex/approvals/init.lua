@@ -10,16 +10,21 @@ local pending = require("codex.host.pending")
 local request = require("codex.host.request")
 local reserve = require("codex.editor.reserve_window")
 local scratch = require("codex.editor.scratch")
+local views = require("codex.approvals.views")
 
 local M = {}
 
 local MAX_WIDTH = 90
 
----@type { id: string, conversation: string?, is_offer: boolean?, close: fun() }?
+---@type { id: string, is_offer: boolean?, tab: integer?, close: fun() }?
 local shown
+
+--- The user has closed the card. It stays away until the approvals change or a view has shown them.
+local is_dismissed = false
 
 local function on_dismiss()
   shown = nil
+  is_dismissed = true
   log.notify("info", "The request is still pending. Return to it with :CodexApprovals.")
 end
 
@@ -94,8 +99,8 @@ local function open_float(approval, options)
 
   local this = {
     id = approval.id,
-    conversation = approval.conversation,
     is_offer = not options.enter,
+    tab = vim.api.nvim_get_current_tabpage(),
     close = function()
       pcall(vim.api.nvim_win_close, win, true)
     end,
@@ -126,17 +131,28 @@ local function is_listed_in_view(approval)
   end)
 end
 
+---@param count integer
+function M.set_count(count)
+  is_dismissed = false
+  views.watch(count > 0)
+end
+
 ---@param approval codex.Approval
 function M.offer(approval)
-  if shown and shown.id ~= approval.id and shown.conversation == approval.conversation then
+  if in_cmdwin() then
+    return
+  elseif is_listed_in_view(approval) then
+    return M.withdraw()
+  elseif shown and (shown.id ~= approval.id or shown.tab ~= vim.api.nvim_get_current_tabpage()) then
     M.withdraw()
   end
-  if not shown and not in_cmdwin() and not is_listed_in_view(approval) then
+  if not shown and not is_dismissed then
     open_float(approval, { enter = false })
   end
 end
 
 function M.withdraw()
+  is_dismissed = false
   if shown and shown.is_offer then
     M.close()
   end

@@ -461,7 +461,7 @@
 ---@field resets_at integer?
 
 ---@alias codex.Notify
----| fun(event: "approvals.chat_view_changed", payload: string)
+---| fun(event: "approvals.views_changed", payload: boolean)
 ---| fun(event: "chat.gone", payload: string)
 ---| fun(event: "config.changed", payload: any)
 ---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, more: ("yes"|"perhaps"|"no") })
@@ -480,7 +480,6 @@
 ---| fun(event: "terminal.screen", payload: { buf: integer, rows: string[], panes: codex.SeenPane[]?, title: string, frame: integer, cursor: codex.SeenCursor? })
 ---| fun(event: "terminal.introduced", payload: { buf: integer, conversation: string, provider: string, alive: boolean, age_ms: integer?, is_queue_paused: boolean? })
 ---| fun(event: "terminal.exited", payload: { buf: integer, code: integer, closed: boolean, rows: string[] })
----| fun(event: "terminal.hidden", payload: string)
 ---| fun(event: "terminal.draft_captured", payload: { id: integer, captured: codex.CapturedDraft })
 ---| fun(event: "tools.answered", payload: { id: string, findings: codex.ToolFindings })
 
@@ -537,4 +536,5 @@
 ---| fun(action: "tasks_load", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "tasks_board", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "tasks_act", args: { key: string, action: ("chat"|"terminal"|"answer"|"message"|"stop"|"changes"|"land"|"drop"|"restore"), text: string? }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "take_back_turns", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "tools", args: { setting: string? }?, opts: codex.RequestOpts?): boolean, string?

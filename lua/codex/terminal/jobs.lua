@@ -77,9 +77,6 @@ local function watch_buffer(terminal)
     buffer = terminal.buf,
     callback = function()
       screen.measure(terminal)
-      vim.schedule(function()
-        channel.notify("terminal.hidden", terminal.conversation)
-      end)
     end,
   })
   vim.api.nvim_create_autocmd("BufUnload", {
