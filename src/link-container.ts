@@ -12,6 +12,7 @@ import { reloadAfterChanges } from "./changes/reloads";
 import { createChanges } from "./changes/wiring";
 import { createChats } from "./chat/chats";
 import { createChatHandlers } from "./chat/handlers";
+import { Login } from "./chat/login";
 import { createMessageTracker } from "./chat/message-tracker";
 import { createJobHandlers } from "./commands/job-handlers";
 import { createPlanHandlers } from "./commands/plan-handlers";
@@ -47,6 +48,7 @@ export function createLinkContainer(core: Core) {
   const { editor, conversations, neovim, log, settings, pending, status } = core;
   const { dialogs, sessions, screenTurns, checkpoints, router } = core;
   const link = new Link(() => planOf(settings()), log);
+  const login = new Login({ editor, link, dialogs, log, sessions });
   const store = new ThreadStore(link);
   const approvals = new Approvals({ link, conversations, store, dialogs, log, pending });
   const tracker = createMessageTracker(link, store);
@@ -94,6 +96,7 @@ export function createLinkContainer(core: Core) {
   const { summaries, rewind, goBack, endFinishedTurns, countChangedFiles, changesOfCommand } =
     changes;
   const chats = createChats({
+    login,
     editor,
     conversations,
     link,
@@ -126,6 +129,7 @@ export function createLinkContainer(core: Core) {
     threadOfChat: (conversation) => chats.find(conversation)?.thread,
   });
   const tasks = createTasks({
+    login,
     editor,
     neovim,
     log,
@@ -157,7 +161,7 @@ export function createLinkContainer(core: Core) {
       chatOf: chats.find,
     }),
     createReplyHandler({ link, store, opener, pending, tracker }),
-    createEditHandler({ editor, link, log, settings, opener }),
+    createEditHandler({ editor, link, login, log, settings, opener }),
     ...changes.handlers,
     ...createHunks({ editor, log, dialogs, conversations, feed: changes.feed }),
     ...createRewindHandlers({
@@ -172,6 +176,7 @@ export function createLinkContainer(core: Core) {
       goBack,
     }),
     ...createChatHandlers({
+      login,
       editor,
       link,
       follower,

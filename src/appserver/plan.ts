@@ -9,6 +9,8 @@ export interface Plan {
   /** The Codex program, with the arguments of a wrapper such as `npx`. */
   program: [string, ...string[]];
   env: Record<string, string>;
+  /** $CODEX_HOME. */
+  home: string;
   /** Where the shared server listens, unless Codex says otherwise. */
   socket: string;
   /** The arguments that a private server needs to match the terminal. */
@@ -48,6 +50,7 @@ export function planOf({ launch, app_server: { mode } }: Config): Plan {
     mode,
     program: [codexProgram(launch), ...(isWrapped ? args.slice(0, own < 0 ? undefined : own) : [])],
     env: launch.env,
+    home: codexHome(launch),
     socket: join(codexHome(launch), "app-server-control", "app-server-control.sock"),
     overrides: overrides.flat(),
     profile: profile && join(codexHome(launch), `${profile}.config.toml`),

@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { homedir } from "node:os";
 import * as z from "zod";
 import { cannotRun } from "../config/program";
-import { fail, succeed, type Result } from "../base/outcome";
+import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import type { Plan } from "./plan";
 import { lineSplitter, type Transport } from "./transport";
 
@@ -14,17 +14,30 @@ const STDERR_CHARS = 4000;
 
 const causeIn = (stderr: string): string => /^error:.*/im.exec(stderr)?.[0] ?? stderr.trim();
 
-/** Starts the shared server, as plain `codex` would, and returns its socket. */
-export async function startSharedServer({ program, env }: Plan): Promise<Result<string>> {
+function runCodex({ program, env }: Plan, args: string[]) {
   const [file, ...wrapped] = program;
-  const daemon = (verb: string) =>
-    execa(file, [...wrapped, "app-server", "daemon", verb], {
-      env,
-      cwd: homedir(),
-      timeout: START_MS,
-      stdin: "ignore",
-      reject: false,
-    } as const);
+  return execa(file, [...wrapped, ...args], {
+    env,
+    cwd: homedir(),
+    timeout: START_MS,
+    stdin: "ignore",
+    reject: false,
+  });
+}
+
+/** Codex is asked, since it may store the login in the system's keyring. */
+export const hasStoredLogin = async (plan: Plan): Promise<boolean> =>
+  (await runCodex(plan, [...plan.overrides, "login", "status"])).exitCode === 0;
+
+export async function restartSharedServer(plan: Plan): Promise<Outcome> {
+  const { failed, stderr } = await runCodex(plan, ["app-server", "daemon", "restart"]);
+  return failed ? fail(`Codex's shared server did not restart. ${causeIn(stderr)}`) : OK;
+}
+
+/** Starts the shared server, as plain `codex` would, and returns its socket. */
+export async function startSharedServer(plan: Plan): Promise<Result<string>> {
+  const [file] = plan.program;
+  const daemon = (verb: string) => runCodex(plan, ["app-server", "daemon", verb]);
   const started = await daemon("start");
   if (started.code === "ENOENT") return fail(cannotRun(file));
   const { stdout } = started.stdout.includes("socketPath") ? started : await daemon("version");

@@ -113,7 +113,23 @@ export const methods = {
     }),
     ignored,
   ],
-  "account/read": [ignored, z.object({ account: z.unknown(), requiresOpenaiAuth: z.boolean() })],
+  "account/read": [
+    ignored,
+    z.object({
+      account: z.object({ type: text, email: maybeText }).nullish(),
+      requiresOpenaiAuth: z.boolean(),
+    }),
+  ],
+  "account/login/start": [
+    z.object({ type: z.enum(["chatgpt", "chatgptDeviceCode"]) }),
+    z.object({
+      loginId: text,
+      authUrl: text.optional(),
+      verificationUrl: text.optional(),
+      userCode: text.optional(),
+    }),
+  ],
+  "account/login/cancel": [z.object({ loginId: text }), ignored],
   "account/rateLimits/read": [ignored, usageSchema],
   "config/read": [
     z.object({ cwd: text, includeLayers: z.boolean() }),
@@ -272,6 +288,13 @@ export const requestIdSchema = z.union([text, z.number()]);
 
 export const notifications = {
   ...warningNotifications,
+  "account/login/completed": z.object({
+    loginId: maybeText,
+    success: z.boolean(),
+    error: maybeText,
+  }),
+  /** With a `reason`, the account is the same as before. */
+  "account/updated": z.object({ authMode: maybeText, reason: maybeText }),
   "account/rateLimits/updated": usageSchema,
   "thread/started": z.object({ thread }),
   "thread/status/changed": onThread({ status }),

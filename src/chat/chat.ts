@@ -11,7 +11,7 @@ import type { SavedThreads } from "../threads/saved";
 import type { ItemEvent, Thread } from "../threads/thread";
 import { chatLua, type Written } from "./contract";
 import { factsOf, type DefaultEffort } from "./facts";
-import { connectLoggedIn } from "./login";
+import type { Login } from "./login";
 import { LOCKED, openFirstThread } from "./first-thread";
 import { userMessage } from "./render";
 import { muted } from "./render-parts";
@@ -29,6 +29,7 @@ export interface ChatParts extends WriterParts {
   warnings: Warnings;
   defaultEffort: DefaultEffort;
   follower: Follower;
+  login: Login;
   opener: Opener;
   saved: SavedThreads;
 }
@@ -106,8 +107,8 @@ export class Chat {
   }
 
   private async choose(): Promise<Result<Thread>> {
-    const { link, store } = this.parts;
-    const usable = await connectLoggedIn(link);
+    const { login, store } = this.parts;
+    const usable = await login.check();
     if (!usable.ok) return usable;
     const { thread } = this;
     const isLive = thread && store.get(thread.id) === thread;
@@ -130,7 +131,7 @@ export class Chat {
   async show(threadId: string): Promise<Result<Thread>> {
     if (this.isRefused) return NOT_TRUSTED;
     const { store, opener } = this.parts;
-    const usable = await connectLoggedIn(this.parts.link);
+    const usable = await this.parts.login.check();
     if (!usable.ok) return usable;
     const known = store.get(threadId);
     const { owner = this.conversation } = known ?? {};
@@ -164,7 +165,7 @@ export class Chat {
   }
 
   async startNew(): Promise<Result<Thread>> {
-    const usable = await connectLoggedIn(this.parts.link);
+    const usable = await this.parts.login.check();
     const thread = usable.ok ? await this.parts.opener.start(this.conversation) : usable;
     return thread.ok ? succeed(this.adopt(thread.value, [])) : thread;
   }

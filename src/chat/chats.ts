@@ -24,7 +24,7 @@ export function createChats(
   const { editor, link, store, follower } = needs;
   const chats = needs.conversations.newMap<Chat>((chat) => chat.release());
   const describeAll = () => chats.forEach((chat) => chat.describe());
-  const usage = watchUsage(link, describeAll);
+  const usage = watchUsage(link, needs.login, describeAll);
   const defaultEffort = defaultEfforts(link, describeAll);
   const warnings = watchWarnings(link, store, () => chats.forEach((chat) => chat.showWarnings()));
   const parts: ChatParts = {
@@ -32,6 +32,7 @@ export function createChats(
     link,
     store,
     follower,
+    login: needs.login,
     opener: needs.opener,
     saved: needs.saved,
     summaries: needs.summaries,
@@ -103,6 +104,14 @@ export function createChats(
       if (id) void chat.inOrder(async () => chat.thread?.id === id && chat.show(id));
     }
   });
+  needs.login.on("change", ({ isLoggedIn }) => {
+    for (const chat of chats.values()) {
+      if (!isLoggedIn) chat.note("You have been logged out of Codex. :CodexLogin logs you in.");
+      // A chat that was opened before the login has no thread yet.
+      else if (!chat.thread) void chat.inOrder(async () => chat.isBufferBehind || chat.ready());
+    }
+  });
+
   editor.on(chatGone, (id) => {
     // The Chat object outlasts its buffers, so that messages on their way stay ahead of later ones.
     const conversation = needs.conversations.get(id);

@@ -96,6 +96,20 @@ export const chatLua = luaModule("chat", {
 /** The user has wiped the buffers of a conversation's chat. */
 export const chatGone = luaEvent("chat.gone", conversation);
 
+const loginPage = luaClass("LoginPage", {
+  id: text,
+  url: text,
+  code: text.optional().describe("to enter on that page; without it, the browser is opened"),
+});
+
+export const loginLua = luaModule("chat.login", {
+  show: { takes: { page: loginPage } },
+  close: { takes: {} },
+});
+
+/** The user has closed the window of the login with this id. */
+export const loginClosed = luaEvent("chat.login_closed", text);
+
 export const recallLua = luaModule("chat.recall", {
   offer: { takes: { buf: integer, prompts: z.array(text) } },
 });
@@ -124,6 +138,7 @@ export const requests = {
     after_turn: z.boolean().describe("it was sent with the key that queues a message"),
   }),
   recall: luaRequest("chat_recall", { buf: integer }),
+  logIn: luaRequest("log_in", {}),
   earlier: luaRequest("chat_earlier", {}),
   /**
    * A command that both views have, such as `model`. In the terminal it is typed as a slash

@@ -1,7 +1,7 @@
-import { handle, QUEUED, type Handler, type Handled } from "../host/request";
+import { handle, QUEUED, type Handler, type Handled, type Request } from "../host/request";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Dialogs } from "../editor/dialogs";
-import { OK, type Outcome } from "../base/outcome";
+import { OK, type Failure, type Outcome } from "../base/outcome";
 import type { Conversation } from "../project/conversations";
 import type { Chat, ChatParts } from "./chat";
 import type { Chats } from "./chats";
@@ -37,6 +37,27 @@ export function createChatHandlers(
     return { ...outcome, isShown: true };
   }
 
+  const returning = parts.conversations.newMap<Request[]>();
+
+  /**
+   * Fails a message together with those behind it that fail too. The newest goes first, because
+   * each text goes back to the front of the input.
+   */
+  function giveBack(chat: Chat, request: Request, failure: Failure): Handled {
+    const failed = returning.get(chat.conversation) ?? [];
+    returning.set(chat.conversation, failed);
+    failed.unshift(request);
+    void chat.inOrder(() => {
+      if (failed.length === 0) return;
+      chat.note(failure.reason, "CodexError");
+      parts.pending.settle(
+        failed.splice(0).map(({ id }) => ({ id })),
+        { ...failure, isShown: true },
+      );
+    });
+    return QUEUED;
+  }
+
   /**
    * Chooses the thread of a chat that is being opened. If the conversation has moved on to another
    * thread with a turn, as in the terminal, the chat follows. A chat that stays open never switches
@@ -64,8 +85,16 @@ export function createChatHandlers(
 
     handle(requests.send, (written, request) => {
       parts.checkpoints.prepare(request.conversation.root);
-      return inChat(request.conversation, submit(chats.of(request.conversation), written, request));
+      const send = submit(chats.of(request.conversation), written, request);
+      // This starts outside the chat's order, so that all waiting messages share one answer.
+      const login = parts.login.ensure();
+      return inChat(request.conversation, async (chat) => {
+        const loggedIn = await login;
+        return loggedIn.ok ? send() : giveBack(chat, request, loggedIn);
+      });
     }),
+
+    handle(requests.logIn, () => parts.login.logIn()),
 
     handle(requests.earlier, (_, { conversation }) =>
       inChat(conversation, (chat) => chat.loadEarlier()),

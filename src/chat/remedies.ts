@@ -1,7 +1,7 @@
 // What to do about each kind of error that ends a turn.
 import type { TurnError } from "../appserver/protocol";
 
-export const LOG_IN = "Run `codex login`, or log in through :Codex, then send again.";
+export const LOG_IN = "Log in with :CodexLogin or `codex login`, then send again.";
 const OTHER_MODEL = "Wait, or choose another model with :CodexModel, then send again.";
 const CONNECTION = "Check your connection and Codex's provider, then send again.";
 const PROVIDER = "The provider had a fault. Send again in a moment.";
@@ -50,6 +50,9 @@ function remedyOf(info: unknown): string {
   if (status === 429) return OTHER_MODEL;
   return status >= 500 ? PROVIDER : (REMEDIES[kind ?? "other"] ?? UNKNOWN);
 }
+
+export const isUnauthorized = ({ codexErrorInfo }: TurnError): boolean =>
+  remedyOf(codexErrorInfo) === LOG_IN;
 
 /** `reset` is when the usage limit that has been reached resets, in words. */
 export function explainError(error: TurnError, reset?: string): string {

@@ -2,6 +2,7 @@
 import type { Link } from "../appserver/link";
 import type { Notifications } from "../appserver/protocol";
 import type { UsageWindow } from "../appserver/warnings";
+import type { Login } from "./login";
 
 const HOUR = 60;
 const DAY = 24 * HOUR;
@@ -33,7 +34,7 @@ export function resetOf({ resets_at }: Pick<Limit, "resets_at">): string | undef
 export const describeLimit = (limit: Limit): string =>
   `${limit.name} limit: ${limit.left}% left${limit.resets_at ? `, resets ${resetOf(limit)}` : ""}`;
 
-export function watchUsage(link: Link, onChange: () => void) {
+export function watchUsage(link: Link, login: Login, onChange: () => void) {
   const windows: { primary?: UsageWindow; secondary?: UsageWindow } = {};
   let isRead = false;
 
@@ -50,6 +51,22 @@ export function watchUsage(link: Link, onChange: () => void) {
   link.events.on("account/rateLimits/updated", take);
   link.on("disconnected", () => {
     isRead = false;
+  });
+
+  /** Asks each server for an account's limits once. The server refuses if the account has none. */
+  async function read(): Promise<void> {
+    if (isRead) return;
+    isRead = true;
+    const reply = await link.request("account/rateLimits/read", {});
+    if (reply.ok) take(reply.value);
+  }
+
+  login.on("change", ({ isLoggedIn }) => {
+    windows.primary = undefined;
+    windows.secondary = undefined;
+    isRead = false;
+    onChange();
+    if (isLoggedIn) void read();
   });
 
   const limits = (): Limit[] =>
@@ -69,13 +86,7 @@ export function watchUsage(link: Link, onChange: () => void) {
       const spent = limits().filter(({ left }) => left === 0);
       return resetOf({ resets_at: Math.max(0, ...spent.map((each) => each.resets_at ?? 0)) });
     },
-    /** Asks each server for the limits once. The server refuses if the account has none. */
-    async read(): Promise<void> {
-      if (isRead) return;
-      isRead = true;
-      const reply = await link.request("account/rateLimits/read", {});
-      if (reply.ok) take(reply.value);
-    },
+    read,
   };
 }
 

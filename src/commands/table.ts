@@ -2,6 +2,7 @@ import type * as z from "zod";
 import { requests as approvals } from "../approvals/contract";
 import type { LuaRequest } from "../base/declare";
 import { requests as changes } from "../changes/contract";
+import { requests as chat } from "../chat/contract";
 import { requests as review } from "../review/contract";
 import { requests as tools } from "../tools/contract";
 import { requests } from "./contract";
@@ -429,6 +430,11 @@ export const commandGroups: CommandGroup[] = [
         ...asks(tools.tools, ({ text }) => ({ setting: text?.trim() })),
       },
       api("CodexStatus", "show_status", "Show the model, permissions and usage."),
+      {
+        name: "CodexLogin",
+        summary: "Log in to Codex, in a browser or by a device code.",
+        ...asks(chat.logIn),
+      },
       { name: "CodexLog", summary: "Show the plugin's log.", lua: ["editor.log_window", "show"] },
     ],
   },

@@ -1,7 +1,7 @@
 // :CodexEdit. Neovim holds each edit until it has a result, so a new host simply runs it again.
 import { randomUUID } from "node:crypto";
 import type { Link } from "../appserver/link";
-import { connectLoggedIn } from "../chat/login";
+import type { Login } from "../chat/login";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import { requestDropped } from "../host/contract";
@@ -16,6 +16,7 @@ import { runTurn, stopTurn } from "./turn";
 export function createEditHandler(needs: {
   editor: Editor;
   link: Link;
+  login: Login;
   log: Log;
   settings: Settings;
   opener: Pick<Opener, "startEphemeral">;
@@ -62,7 +63,7 @@ export function createEditHandler(needs: {
   }
 
   return handle(requests.edit, async (args, { id, conversation, context }) => {
-    const linked = await connectLoggedIn(link);
+    const linked = await needs.login.ensure();
     if (!linked.ok) return linked;
     const orphan = await lua.swap_turn({ id });
     if (orphan) void stopTurn(link, orphan);

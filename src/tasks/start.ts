@@ -4,7 +4,7 @@ import type { Link } from "../appserver/link";
 import { oneAtATime } from "../base/one-at-a-time";
 import { fail, messageOf, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { isInside } from "../base/paths";
-import { connectLoggedIn } from "../chat/login";
+import type { Login } from "../chat/login";
 import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Settings } from "../host/settings";
@@ -24,6 +24,7 @@ const KEPT_PROMPT_CHARS = 10_000;
 
 export function createStarter(needs: {
   link: Link;
+  login: Login;
   log: Log;
   neovim: () => Neovim;
   settings: Settings;
@@ -127,7 +128,7 @@ export function createStarter(needs: {
     if (isInside(source.value.top, project.home)) {
       return fail("This repository holds Neovim's data folder, where tasks go. Use a smaller one.");
     }
-    const linked = await connectLoggedIn(link);
+    const linked = await needs.login.ensure();
     const allowed = linked.ok ? await needs.allow(asked.from, asked.root) : linked;
     return allowed.ok ? source : allowed;
   }

@@ -2,6 +2,7 @@
 import type { Approvals } from "../approvals/approvals";
 import type { Link } from "../appserver/link";
 import type { Landings } from "../changes/landings";
+import type { Login } from "../chat/login";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
@@ -48,6 +49,7 @@ export function createTasks(needs: {
   sessions: Sessions;
   checkpoints: Checkpoints;
   link: Link;
+  login: Login;
   store: ThreadStore;
   saved: SavedThreads;
   follower: Follower;
@@ -80,6 +82,7 @@ export function createTasks(needs: {
   const firstTurn = createFirstTurn({ link, log, checkpoints, store, opener, tasks, states });
   const start = createStarter({
     link,
+    login: needs.login,
     log,
     neovim,
     settings,

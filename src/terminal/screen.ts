@@ -55,6 +55,7 @@ const PLAN_MODE = /(?<!·) Plan mode(?: \(| ·|\s*$)/;
 const PLAN_DIALOG = /^[› ] 1\. Yes, implement this plan/;
 const NEAR_LIMIT = /^ +⚠ .*limit: (?:only )?<?(?:\d|10)% left/;
 const LIMIT_DIALOG = /^ {2}Approaching rate limits\s*$/;
+const SIGN_IN = /^[> ] 1\. Sign in with ChatGPT/;
 const HISTORY_SEARCH = /^\s*reverse-i-search:/;
 const CHOSEN_OPTION = /^\s*[›>] \d+\. /;
 const SESSION_FOOTER = /[·…]|context left/;
@@ -117,6 +118,8 @@ export const showsPlanDialog = ({ rows }: Screen): boolean =>
 
 export const showsLimitDialog = ({ rows }: Screen): boolean =>
   rows.some((row) => LIMIT_DIALOG.test(row));
+
+export const showsSignIn = ({ rows }: Screen): boolean => rows.some((row) => SIGN_IN.test(row));
 
 /** The rows from the transcript's last entry down. Any dialog is within them. */
 const lastEntryOn = (rows: string[]): string[] =>

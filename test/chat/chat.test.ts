@@ -179,7 +179,6 @@ describe("the chat", () => {
   });
 
   const failures = {
-    "no login": [{ login: "out" }, /not logged in.*codex login/],
     "no server": [{ setup: "{ app_server = { mode = 'off' } }" }, /needs app_server.mode/],
     "no Codex": [{ setup: "{ launch = { cmd = 'no-codex' } }" }, /Cannot run "no-codex"/],
     "a model error": [

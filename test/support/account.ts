@@ -100,8 +100,6 @@ export async function startAccount(home: string, codexHome: string) {
 
   function answer(request: IncomingMessage, response: ServerResponse): void {
     const body = bodyFor(new URL(request.url, issuer).pathname);
-    if (process.env.ZLOG)
-      fs.appendFileSync("/tmp/login-probe.txt", `HTTP ${request.url} ${!!body}\n`);
     response.writeHead(body ? 200 : 404, { "content-type": "application/json" });
     response.end(JSON.stringify(body ?? {}));
   }

@@ -173,9 +173,12 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   const replies: Reply[] = [];
   const agentReplies = new Map<string, Reply[]>();
   const requests: ModelRequest[] = [];
+  /** The client that Codex named in each of `requests`. */
+  const originators: string[] = [];
   const prompts: string[] = [];
   const toolOutputs: string[] = [];
   const seenMessages = new Set<string>();
+  let refusedKey: string | undefined;
 
   /**
    * The user's messages that this request is the first to carry. Messages sent during a turn arrive
@@ -197,6 +200,11 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     // With this status, Codex's own provider gives up on WebSocket at once.
     if (request.headers.upgrade) return void response.writeHead(426).end();
     if (request.method !== "POST") return void response.writeHead(404).end();
+    if (refusedKey && request.headers.authorization === `Bearer ${refusedKey}`) {
+      return stream(response, {
+        failure: { status: 401, body: { error: { message: "Bad key" } } },
+      });
+    }
     const body = (await json(request)) as ModelRequest;
     const last = body.input.at(-1);
     if (textOf(last).startsWith("Generate a concise")) {
@@ -205,6 +213,7 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
     const agent = agentOf(body);
     if (agent) return play(response, agentReplies.get(agent)?.shift() ?? say("Done."));
     requests.push(body);
+    originators.push(String(request.headers.originator));
     if (last?.role === "user") {
       prompts.push(...newMessages(body).filter((text) => !CODEX_NOTE.test(text)));
     } else {
@@ -226,9 +235,13 @@ export async function startModel(fallback: (prompt: string) => Reply = () => say
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`,
     requests,
+    originators,
     prompts,
     toolOutputs,
     script: (...next: Reply[]) => void replies.push(...next),
+    refuse(key: string) {
+      refusedKey = key;
+    },
     stop() {
       server.closeAllConnections();
       server.close();

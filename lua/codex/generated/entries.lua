@@ -50,6 +50,7 @@ return {
     { name = "CodexPlan", replacement = "call v:lua.require'codex'.toggle_plan()", attributes = { desc = "Toggle Plan mode, where Codex plans before it edits. It applies to the view in use.", bar = true } },
     { name = "CodexTools", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexTools', 'text': <q-args>})", attributes = { desc = "Let Codex read your buffers and language servers. `off` takes these tools away. With no argument, show the state.", nargs = "?", complete = "customlist,v:lua.require'codex.commands.arguments'.on_off" } },
     { name = "CodexStatus", replacement = "call v:lua.require'codex'.show_status()", attributes = { desc = "Show the model, permissions and usage.", bar = true } },
+    { name = "CodexLogin", replacement = "call v:lua.require'codex.commands'.run({'name': 'CodexLogin'})", attributes = { desc = "Log in to Codex, in a browser or by a device code.", bar = true } },
     { name = "CodexLog", replacement = "call v:lua.require'codex.editor.log_window'.show()", attributes = { desc = "Show the plugin's log.", bar = true } },
   },
   plugs = {

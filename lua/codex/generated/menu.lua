@@ -48,5 +48,6 @@ return {
   { name = "CodexPlan", text = "Toggle Plan mode, where Codex plans before it edits" },
   { name = "CodexTools", text = "Let Codex read your buffers and language servers", needs_argument = true },
   { name = "CodexStatus", text = "Show the model, permissions and usage" },
+  { name = "CodexLogin", text = "Log in to Codex, in a browser or by a device code" },
   { name = "CodexLog", text = "Show the plugin's log" },
 }

@@ -221,6 +221,11 @@
 ---@field shorter string[] forms for a narrow command line, the longest first
 ---@field details string[] the lines that :CodexLog shows below the message
 
+---@class codex.LoginPage
+---@field id string
+---@field url string
+---@field code string? to enter on that page; without it, the browser is opened
+
 ---@class codex.Markup
 ---@field marks [integer, integer, ("hidden"|"strong"|"italic"|"struck"|"code"|"link"|"address"|"label"|"heading1"|"heading2"|"heading3"|"heading4"|"heading5"|"heading6"|"bullet"|"number"|"checked"|"unchecked"|"quote"|"quote_sign"|"rule"|"break")][]?
 ---@field links [integer, integer, string][]?
@@ -463,6 +468,7 @@
 ---@alias codex.Notify
 ---| fun(event: "approvals.views_changed", payload: boolean)
 ---| fun(event: "chat.gone", payload: string)
+---| fun(event: "chat.login_closed", payload: string)
 ---| fun(event: "config.changed", payload: any)
 ---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, more: ("yes"|"perhaps"|"no") })
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
@@ -495,6 +501,7 @@
 ---| fun(action: "chat_send", args: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? }, queued_at: integer? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? } }, after_turn: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_recall", args: { buf: integer }?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "log_in", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "view_command", args: { name: string, argument: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "command", args: { name: string, text: string, bang: boolean }?, opts: codex.RequestOpts?): boolean, string?
