@@ -8,7 +8,6 @@ const ADVICE =
 
 export function watchOverlaps(log: Log) {
   const neighbours = new WeakMap<Recording, Recording[]>();
-  let hasAdvised = false;
 
   return {
     /** `others` are the turns that are running as this one begins. */
@@ -16,9 +15,7 @@ export function watchOverlaps(log: Log) {
       const here = others.filter(({ turn }) => turn.folder === recording.turn.folder);
       neighbours.set(recording, here);
       for (const other of here) neighbours.get(other)?.push(recording);
-      if (here.length === 0 || !isAnyOurs || hasAdvised) return;
-      hasAdvised = true;
-      log.notify("info", ADVICE);
+      if (here.length > 0 && isAnyOurs) log.notify("info", ADVICE, { once: "overlapping turns" });
     },
 
     /** A command does not say what it writes, so one thread's can pass for another's. */

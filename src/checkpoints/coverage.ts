@@ -6,12 +6,12 @@ import { holderOf, nameOf, parentsOf, placeOf, Refusal, statOf, textOf } from ".
 import { findRecord, readRecord, type CheckpointRecord } from "./record";
 import { repositoryOf } from "./repository";
 import type { Site } from "./survey";
-import type { FileTimes } from "./types";
+import { PATCHES_ONLY, type FileTimes } from "./types";
 
 export function checkFolder(folder: string) {
   if (isInside(realPath(folder), realPath(homedir()))) {
     throw new Refusal(
-      `Only patches are covered in ${folder}, since checkpoints never record the home folder or one above it.`,
+      `${PATCHES_ONLY} in ${folder}, since checkpoints never record the home folder or one above it. Work in a project's folder.`,
     );
   }
   if (!statOf(`${folder}/`)) throw new Refusal(`No checkpoint was taken, since ${folder} is gone.`);

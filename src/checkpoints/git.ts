@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { codeOf, Refusal } from "./disk";
+import { PATCHES_ONLY } from "./types";
 
 const TIMEOUT_MS = 600_000;
 
@@ -14,7 +15,7 @@ export interface GitCall {
 
 export class NoGit extends Refusal {
   constructor() {
-    super("Only patches are covered, since checkpoints need git and it is not on PATH.");
+    super(`${PATCHES_ONLY}, since checkpoints need git and it is not on PATH. Install git.`);
   }
 }
 

@@ -3,7 +3,7 @@ import { messageOf, type Result } from "../base/outcome";
 import type { Log } from "../editor/log";
 import type { Neovim } from "../host/contract";
 import type { Settings } from "../host/settings";
-import type { Checkpoint, CheckpointStore } from "./types";
+import { PATCHES_ONLY, type Checkpoint, type CheckpointStore } from "./types";
 
 /** An older checkpoint says too little about what a file held when a turn began. */
 const RECENT_MS = 10_000;
@@ -61,7 +61,9 @@ export function createCheckpoints(needs: { neovim: () => Neovim; settings: Setti
     async take(folder: string): Promise<Checkpoint | undefined> {
       const taken = await start(folder);
       if (taken.ok) return taken.value;
-      if (isEnabled() && !told.has(taken.reason)) needs.log.notify("warn", taken.reason);
+      // A folder that gets no checkpoints stays so, and each undo there says what it missed.
+      const once = taken.reason.startsWith(PATCHES_ONLY) ? taken.reason : undefined;
+      if (isEnabled() && !told.has(taken.reason)) needs.log.notify("warn", taken.reason, { once });
       told.add(taken.reason);
       return undefined;
     },

@@ -17,7 +17,7 @@ import { readRecord, type CheckpointRecord } from "./record";
 import { isMisspelled } from "./spelling";
 import { TooLarge } from "./survey";
 import { take } from "./take";
-import type { CheckpointStore, FileState } from "./types";
+import { PATCHES_ONLY, type CheckpointStore, type FileState } from "./types";
 
 export interface StoreOptions {
   /** A real path. */
@@ -160,7 +160,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
   }
 
   function refusal(): string | undefined {
-    if (!isEnabled()) return "Only patches are covered, since changes.checkpoints is off.";
+    if (!isEnabled()) return `${PATCHES_ONLY}, since changes.checkpoints is off.`;
     try {
       checkFolder(folder);
       return undefined;

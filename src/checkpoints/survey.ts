@@ -18,6 +18,7 @@ import { megabytes, type Limits } from "./limits";
 import type { CheckpointRecord, Omission } from "./record";
 import type { Repository } from "./repository";
 import { existsInOtherCase, isMisspelled } from "./spelling";
+import { PATCHES_ONLY } from "./types";
 
 export interface Site {
   /** The store's own folder. */
@@ -226,7 +227,7 @@ export class Survey {
     else if (this.bytes > limits.newBytes) excess = `${megabytes(limits.newBytes)} of new files`;
     if (!excess) return true;
     throw new TooLarge(
-      `Only patches are covered, since ${folder} has over ${excess} that git does not ignore.`,
+      `${PATCHES_ONLY}, since ${folder} has over ${excess} that git does not ignore. Add some to .gitignore.`,
     );
   }
 

@@ -164,3 +164,6 @@ export interface ChangeFeed {
   stopLeftovers(root: string): Promise<Outcome>;
   storeOf(root: string): Promise<CheckpointStore>;
 }
+
+/** How a reason begins if the folder gets no checkpoints at all. */
+export const PATCHES_ONLY = "Undo misses what Codex's commands change";

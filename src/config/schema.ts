@@ -208,7 +208,7 @@ export const configSchema = section({
       .boolean()
       .default(true)
       .describe(
-        "Record the project's files around each turn. Without this only patches are covered.",
+        "Record the project's files around each turn. Without this, undo misses what Codex's commands change.",
       ),
     show: z
       .enum(["inline", "signs", "off"])

@@ -53,7 +53,9 @@ export function warnOffLink(needs: {
     const hasServers = await earlier.prepare({ root: conversation.root });
     if (!hasServers || !isDue()) return;
     isSaid = true;
-    needs.log.notify("warn", "This terminal is not told of new errors. See :checkhealth codex.");
+    needs.log.notify("warn", "This terminal is not told of new errors. See :checkhealth codex.", {
+      once: "errors off the link",
+    });
   }
 
   // The link recognises a new thread only during its first turn, so it gets until that turn's end.

@@ -15,6 +15,9 @@ export type Report = z.infer<typeof report>;
 const noticeOpts = luaClass("NoticeOpts", {
   is_unasked: z.boolean().optional(),
   id: text.optional().describe("a notifier plugin shows only the last notice with this id"),
+  once: text
+    .optional()
+    .describe("of the notices with this subject, in any Neovim, only the first shows"),
 });
 
 export const logLua = luaModule("editor.log", {

@@ -6,8 +6,10 @@ export interface Log {
   write(level: Level, message: string): void;
   /**
    * Records in `:CodexLog` and tells the user. A message longer than one short line is cut to fit.
+   * A tip, or a warning that would come at every start, names its subject in `once`: only the first
+   * notice about a subject shows, in any Neovim.
    */
-  notify(level: Level, message: string): void;
+  notify(level: Level, message: string, options?: { once?: string }): void;
 }
 
 /** Shows the progress and the result of a command that the user has just given. */
@@ -28,7 +30,9 @@ export function createLog(editor: Editor): Log & Reporter {
     report: (report) => void lua.report({ report }).catch(nowhereToReport),
     progress: (message) => void lua.progress({ message }).catch(nowhereToReport),
     write: (level, message) => void lua.write({ level, message }).catch(nowhereToReport),
-    notify: (level, message) =>
-      void lua.notify({ level, message, options: { is_unasked: true } }).catch(nowhereToReport),
+    notify: (level, message, { once } = {}) =>
+      void lua
+        .notify({ level, message, options: { is_unasked: true, once } })
+        .catch(nowhereToReport),
   };
 }

@@ -7,14 +7,16 @@ import { OK, succeed, type Result } from "../base/outcome";
 import { someOf } from "../diff/file-report";
 import type { Log } from "../editor/log";
 import type { Conversation } from "../project/conversations";
-import { NOT_STARTED, setDoing, warnerOf, type NewTask } from "./new-task";
+import { NOT_STARTED, setDoing, type NewTask } from "./new-task";
 import type { Task } from "./project-tasks";
 import * as repositories from "./repository";
 import * as setups from "./setup";
 
 export function createFurnisher({ log, approvals }: { log: Log; approvals: Approvals }) {
   const inOrder = oneAtATime();
-  const warnOnce = warnerOf(log);
+  /** Every task of the checkout `top` would have the same warning. */
+  const warnOnce = (top: string, message: string) =>
+    log.notify("warn", message, { once: `${top} ${message}` });
 
   /** Nothing, if there is no script or the user wants none. */
   async function agreedSetup(task: Task, from: Conversation, setup: setups.Setup | undefined) {
@@ -43,7 +45,7 @@ export function createFurnisher({ log, approvals }: { log: Log; approvals: Appro
         repositories.addWorktree(source.top, worktree, source.head, source),
       ]);
     });
-    if (skipped) warnOnce(`The task lacks a file of yours. Git said: ${skipped}.`);
+    if (skipped) warnOnce(source.top, `The task lacks a file of yours. Git said: ${skipped}.`);
     await project.trees.checkOut({ folder: worktree, index: id }, tree);
     await repositories.copyIncluded(source.top, worktree);
     await mkdir(root, { recursive: true });
@@ -73,6 +75,7 @@ export function createFurnisher({ log, approvals }: { log: Log; approvals: Appro
       : await repositories.ignoredDependencies(top);
     if (lacking.length === 0) return;
     warnOnce(
+      top,
       `Tasks lack the ignored ${someOf(lacking)}. Name them in .worktreeinclude, or add a set-up script to ${setups.SETUP_FILE}.`,
     );
   }

@@ -1,6 +1,5 @@
 // What the steps of a task's start have in common.
 import { fail } from "../base/outcome";
-import type { Log } from "../editor/log";
 import type { Conversation } from "../project/conversations";
 import type { Thread } from "../threads/thread";
 import type { Task } from "./project-tasks";
@@ -22,13 +21,4 @@ export interface NewTask {
 export function setDoing(task: Task, doing: string): void {
   task.doing = doing;
   task.project.emit("change", task);
-}
-
-/** Gives each warning once, since every task of a project would have the same one. */
-export function warnerOf(log: Log) {
-  const said = new Set<string>();
-  return (message: string): void => {
-    if (!said.has(message)) log.notify("warn", message);
-    said.add(message);
-  };
 }

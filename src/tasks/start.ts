@@ -13,7 +13,7 @@ import type { FolderTrust } from "../threads/folder-trust";
 import type { FirstTurn } from "./first-turn";
 import type { Furnisher } from "./furnish";
 import { nameFor } from "./naming";
-import { NOT_STARTED, warnerOf, type NewTask } from "./new-task";
+import { NOT_STARTED, type NewTask } from "./new-task";
 import type { ProjectTasks, Task } from "./project-tasks";
 import { baseOf, onceThereIsRoom, type TaskRecord } from "./records";
 import * as repositories from "./repository";
@@ -37,7 +37,6 @@ export function createStarter(needs: {
 }) {
   const { link, log, furnisher, firstTurn, tasks, states } = needs;
   const inOrder = oneAtATime();
-  const warnOnce = warnerOf(log);
 
   async function addRecord(project: ProjectTasks, asked: NewTask, source: repositories.Repository) {
     const { limit } = needs.settings().tasks;
@@ -165,7 +164,9 @@ export function createStarter(needs: {
     }
     log.notify("info", `Started the task ${task.record.name}. See :CodexTasks.`);
     if (link.kind === "private")
-      warnOnce("Tasks stop when Neovim quits, since their server is private.");
+      log.notify("warn", "Tasks stop when Neovim quits, since their server is private.", {
+        once: "tasks on a private server",
+      });
     return OK;
   };
 }

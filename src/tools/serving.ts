@@ -33,7 +33,6 @@ export function createServing(needs: ServingNeeds) {
   let serving: { home: string; close(): void } | undefined;
   let configStamp: string | undefined;
   const inOrder = oneAtATime();
-  let hasWarned = false;
 
   async function reply(question: Question) {
     if (question.call) {
@@ -46,8 +45,7 @@ export function createServing(needs: ServingNeeds) {
     const root = claim === "none" ? follower.rootOf(question.cwd) : undefined;
     const terminals = root === undefined ? [] : needs.sessions.runningIn(root);
     if (!terminals.some(({ conversation }) => conversation.link === "screen")) return { claim };
-    if (!hasWarned) log.notify("warn", OFF_LINK);
-    hasWarned = true;
+    log.notify("warn", OFF_LINK, { once: "tools off the link" });
     return refusal(`${NO_NEOVIM.text} (The terminal in Neovim is off Codex's shared server.)`);
   }
 

@@ -192,7 +192,7 @@ describe("what checkpoints cover", () => {
     async function check(options: Parameters<typeof open>[0], reason: RegExp) {
       const { store } = open(options);
       assert.match(reasonOf(await store.take()), reason);
-      assert.match(reasonOf(await store.take()), /^Only patches are covered/);
+      assert.match(reasonOf(await store.take()), /^Undo misses what Codex's commands change/);
       assert.deepEqual(await store.notCovered([path("a")]), [path("a")]);
       write("a", "1");
       const before = valueOf(await store.capture(path("a")));

@@ -1,4 +1,6 @@
-import { realPlugin } from "../support/neovim";
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
 import { becomes } from "../support/poll";
 import { startWorld } from "../support/world";
 
@@ -18,5 +20,32 @@ describe("a long notice", () => {
       return vim.tbl_filter(function(line) return vim.fn.strdisplaywidth(line) <= room end, vim.fn.getbufline(buf, 1, "$"))
     end):flatten():join(""):gsub(" ", "") .. ""`;
     await becomes(() => nvim.get(inView), message.replaceAll(" ", ""));
+  });
+});
+
+describe("a tip", () => {
+  const TIP = "Send your remarks with :CodexAsk {comments}.";
+  const files = { "a.txt": "one\ntwo\n" };
+
+  async function pinTwoRemarks(nvim: Neovim): Promise<string[]> {
+    await nvim.command("edit a.txt");
+    await nvim.command("1CodexComment first");
+    await nvim.command("2CodexComment second");
+    await nvim.lua(`require("codex.editor.log").notify("info", "last")`);
+    await nvim.says(/^last$/m);
+    return (await nvim.messages()).filter((message) => message === TIP);
+  }
+
+  it("shows in the first Neovim, and in no later one", async () => {
+    const { nvim, sandbox } = await startWorld({ files });
+    assert.deepEqual(await pinTwoRemarks(nvim), [TIP]);
+    assert.deepEqual(await pinTwoRemarks(await startNeovim(sandbox)), []);
+  });
+
+  it("shows once in a Neovim that cannot note it on disk", async () => {
+    const { nvim } = await startWorld({ files });
+    await nvim.lua(`vim.fn.mkdir(vim.fn.stdpath("state"), "p")`);
+    writeFileSync(`${await nvim.get('vim.fn.stdpath("state")')}/codex-notices`, "");
+    assert.deepEqual(await pinTwoRemarks(nvim), [TIP]);
   });
 });

@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { startNeovim, type Neovim } from "../support/neovim";
 import { becomes, comesToMatch } from "../support/poll";
-import { startWorld, type World } from "../support/world";
+import { joinWorld, startWorld, type World } from "../support/world";
 
 const folderOf = ({ home }: World) => join(home, ".local", "state", "nvim", "codex-unsent");
 const filesOf = (world: World) =>
@@ -59,7 +59,18 @@ describe("unsent text", () => {
     await second.command("CodexQueue");
     await second.command("CodexQueue");
     assert.deepEqual(await offered(second), ["queued", "half a thought"]);
-    await becomes(second.messages, ["2 text(s) left from last time are in :CodexQueue."]);
+    await becomes(second.messages, [":CodexQueue has 2 unsent messages left from last time."]);
+  });
+
+  it("is announced by the next Neovim, and only listed by those after it", async () => {
+    const world = await withTwoTexts();
+    await kill(world.nvim);
+    const second = await joinWorld(world.sandbox);
+    await second.nvim.says(/2 unsent messages/);
+    await second.quit();
+    const third = await startNeovim(world.sandbox);
+    assert.deepEqual(await offered(third), ["queued", "half a thought"]);
+    assert.deepEqual(await third.messages(), []);
   });
 
   it("survives a second kill, and goes to only one of several Neovims", async () => {

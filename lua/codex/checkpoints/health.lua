@@ -32,11 +32,11 @@ function M.check()
   vim.health.start("codex.nvim: checkpoints")
   local git = output_of({ "git", "--version" })
   if config.get().changes.checkpoints == false then
-    vim.health.info("Off (changes.checkpoints), so only patches are covered")
+    vim.health.info("Off (changes.checkpoints), so undo misses what Codex's commands change")
   elseif git then
     vim.health.ok("On, with " .. git)
   else
-    vim.health.warn("git is not on PATH, so only patches are covered.", "Install git.")
+    vim.health.warn("git is not on PATH, so undo misses what Codex's commands change.", "Install git.")
   end
   local stores = vim.fs.joinpath(vim.fn.stdpath("state") --[[@as string]], "codex-checkpoints")
   if not vim.uv.fs_stat(stores) then

@@ -156,6 +156,9 @@ end
 ---@param options codex.NoticeOpts?
 function M.notify(level, message, options)
   M.write(level, message)
+  if options and options.once and not require("codex.editor.first_time")(options.once) then
+    return
+  end
   -- Scheduled, because an error shown during an RPC call would fail that call instead.
   vim.schedule(function()
     local shown = form_to_show(level, { message }, options and options.is_unasked)

@@ -242,6 +242,7 @@
 ---@class codex.NoticeOpts
 ---@field is_unasked boolean?
 ---@field id string? a notifier plugin shows only the last notice with this id
+---@field once string? of the notices with this subject, in any Neovim, only the first shows
 
 ---@class codex.Notification
 ---@field kind ("request"|"completed"|"failed"|"interrupted")

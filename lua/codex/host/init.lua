@@ -80,7 +80,7 @@ function M.start()
     return true
   end
   if vim.fn.has("win32") == 1 then
-    vim.notify_once(M.WINDOWS, vim.log.levels.WARN)
+    log.notify("warn", M.WINDOWS, { once = "Windows" })
   end
   local stderr = ""
   local commands = node.commands()

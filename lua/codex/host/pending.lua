@@ -22,6 +22,7 @@ local SET_ASIDE = "your draft, set aside for a slash command"
 ---@field resend fun()? makes a new request and drops this entry, for a request that would be out of date
 ---@field kept string? why it was not delivered
 ---@field draft_of string? the purpose of the buffer that a kept text was written in, and goes back to
+---@field is_announced boolean? some Neovim has said that this text was left from an earlier one
 
 ---@type table<integer, codex.Entry>
 local entries = {}
@@ -257,21 +258,27 @@ function M.replay()
   end
 end
 
---- Takes over the texts of Neovims that have ended.
+--- Takes over the texts of Neovims that have ended. Each is announced once; the statusline counts it on.
 function M.recover()
   local first = last_id + 1
   for _, each in ipairs(backup.recover()) do
     M.keep(each.text, each.root, each.reason, each.draft_of)
+    entries[last_id].is_announced = each.is_announced
   end
   local last = last_id
   -- Count later: the command that loaded this module may be about to restore one of them as its draft.
   vim.schedule(function()
     local left = 0
     for id = first, last do
-      left = left + (entries[id] and 1 or 0)
+      if entries[id] and not entries[id].is_announced then
+        entries[id].is_announced = true
+        left = left + 1
+      end
     end
     if left > 0 then
-      log.notify("info", left .. " text(s) left from last time are in :CodexQueue.")
+      backup.changed()
+      local count_of_texts = left == 1 and "1 unsent message" or left .. " unsent messages"
+      log.notify("info", (":CodexQueue has %s left from last time."):format(count_of_texts))
     end
   end)
 end
@@ -287,7 +294,13 @@ backup.track(function()
     if entry.text then
       table.insert(
         texts,
-        { root = root, text = entry.text, reason = entry.kept or reason, draft_of = entry.draft_of }
+        {
+          root = root,
+          text = entry.text,
+          reason = entry.kept or reason,
+          draft_of = entry.draft_of,
+          is_announced = entry.is_announced,
+        }
       )
     end
     if request.draft then

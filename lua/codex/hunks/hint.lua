@@ -1,9 +1,8 @@
---- The hint that names the keys for hunks. It is shown once, with the first hunks that are drawn.
+--- The hint that names the keys for hunks. It is shown once, with the first hunks that the user ever gets.
+local first_time = require("codex.editor.first_time")
 local log = require("codex.editor.log")
 
 local M = {}
-
-local is_shown = false
 
 ---@param plug string
 ---@param command string
@@ -20,8 +19,7 @@ local function way_to(plug, command)
 end
 
 function M.show_once()
-  if not is_shown then
-    is_shown = true
+  if first_time("keys for hunks") then
     local keep = way_to("(codex-keep", "CodexKeep")
     local revert = way_to("(codex-revert", "CodexRevert")
     local list = way_to("(codex-hunks)", "CodexHunks")

@@ -40,8 +40,9 @@ local function encode(texts, format)
   encoded = {}
   for index, each in ipairs(texts) do
     encoded[each.text] = encoded[each.text] or known[each.text] or vim.json.encode(each.text)
-    local head =
-      vim.json.encode({ root = each.root, reason = each.reason, draft_of = each.draft_of }):sub(1, -2)
+    local head = vim.json
+      .encode({ root = each.root, reason = each.reason, draft_of = each.draft_of, is_announced = each.is_announced })
+      :sub(1, -2)
     vim.list_extend(pieces, { head .. ',"text":', encoded[each.text], index < #texts and "}," or "}" })
   end
   table.insert(pieces, "]}")
@@ -168,7 +169,13 @@ local function read(path)
     assert(type(each.root) == "string" and type(each.text) == "string")
     local reason = type(each.reason) == "string" and each.reason or "unsent when Neovim quit"
     local draft_of = type(each.draft_of) == "string" and each.draft_of or nil
-    return { root = each.root, text = utf8.repair(each.text), reason = reason, draft_of = draft_of }
+    return {
+      root = each.root,
+      text = utf8.repair(each.text),
+      reason = reason,
+      draft_of = draft_of,
+      is_announced = each.is_announced == true,
+    }
   end, saved.texts)
 end
 

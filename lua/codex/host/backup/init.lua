@@ -9,7 +9,7 @@ local M = {}
 local SOON_MS = 10
 local TYPING_MS = 250
 
----@alias codex.Unsent { root: string, text: string, reason: string, draft_of: string? }
+---@alias codex.Unsent { root: string, text: string, reason: string, draft_of: string?, is_announced: boolean? }
 --- A source is called in a fast event, so it must not use Neovim's API.
 ---@alias codex.UnsentSource fun(): codex.Unsent[]
 
@@ -120,7 +120,8 @@ function M.recover()
   local texts, damaged = files.take()
   if #damaged > 0 then
     local message = "Cannot read the unsent Codex text in %s. Copy what you need from it, and delete it."
-    log.notify("warn", message:format(table.concat(damaged, ", ")), { is_unasked = true })
+    local paths = table.concat(damaged, ", ")
+    log.notify("warn", message:format(paths), { is_unasked = true, once = "damaged " .. paths })
   end
   saved = nil
   M.changed()

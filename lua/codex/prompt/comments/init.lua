@@ -12,8 +12,6 @@ local utf8 = require("codex.base.utf8")
 
 local M = {}
 
-local has_hinted = false
-
 ---@param range codex.PinnedRange
 ---@param buf integer
 ---@return codex.Remark[] the buffer's remarks that share a line with `range`
@@ -90,10 +88,7 @@ function M.run(text, selection)
       return store.remove(new)
     end
     store.set_text(new, answer)
-    if not has_hinted then
-      has_hinted = true
-      log.notify("info", "Send your remarks with :CodexAsk {comments}.")
-    end
+    log.notify("info", "Send your remarks with :CodexAsk {comments}.", { once = "sending remarks" })
   end
 
   if text then
