@@ -154,7 +154,10 @@ export class Approvals extends EventEmitter<{
     const { link, store, log } = this.parts;
     const owner = ownerSchema.safeParse(request.params).data;
     const thread = store.get(owner?.threadId ?? "");
-    const patchOf = (itemId: string) => thread?.patches.get(itemId)?.changes;
+    const patchOf = (itemId: string) => {
+      const item = thread?.running.get(itemId);
+      return item?.type === "fileChange" ? item.changes : undefined;
+    };
     const prompt = promptOf(request.method, request.params, patchOf);
     // A sub-agent can ask before the store knows its thread. The server sends the approval again
     // once the host subscribes to that thread.

@@ -109,7 +109,7 @@ export const methods = {
   initialize: [
     z.object({
       clientInfo: z.object({ name: text, version: text }),
-      capabilities: z.object({ experimentalApi: z.boolean() }),
+      capabilities: z.object({ experimentalApi: z.boolean(), requiredHumanApproval: z.boolean() }),
     }),
     ignored,
   ],

@@ -1,19 +1,14 @@
 import type { Outcome } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
+import { createAgentViews } from "./agent-views";
 import { Chat, type ChatParts } from "./chat";
 import { chatGone } from "./contract";
 import { defaultEfforts } from "./facts";
+import { DELTAS } from "./item-writer";
 import { renderPlan } from "./render";
 import { plain } from "./rows";
 import { watchUsage } from "./usage";
 import { watchWarnings } from "./warnings";
-
-const DELTAS = [
-  "item/agentMessage/delta",
-  "item/plan/delta",
-  "item/reasoning/summaryTextDelta",
-  "item/commandExecution/outputDelta",
-] as const;
 
 const REVERTED = "The thread went back to an earlier prompt. That did not change any file.";
 
@@ -127,6 +122,7 @@ export function createChats(
 
   return {
     showing,
+    showAgent: createAgentViews(editor, needs.conversations, parts),
     find: (conversation: Conversation) => chats.get(conversation),
     of(conversation: Conversation): Chat {
       const chat = chats.get(conversation) ?? new Chat(conversation, parts);

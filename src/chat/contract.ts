@@ -93,6 +93,16 @@ export const chatLua = luaModule("chat", {
   give_back: { takes: { conversation, text } },
 });
 
+export const agentLua = luaModule("chat.agent", {
+  /** Gives the window's buffer. */
+  open: { takes: { conversation, title: text }, gives: integer },
+  /** Gives false if the window has been closed. */
+  edit: {
+    takes: { buf: integer, edits: z.array(edit), is_rushing: z.boolean() },
+    gives: z.boolean(),
+  },
+});
+
 /** The user has wiped the buffers of a conversation's chat. */
 export const chatGone = luaEvent("chat.gone", conversation);
 
@@ -139,6 +149,7 @@ export const requests = {
   }),
   recall: luaRequest("chat_recall", { buf: integer }),
   logIn: luaRequest("log_in", {}),
+  agent: luaRequest("chat_agent", { thread_id: text, name: text }),
   earlier: luaRequest("chat_earlier", {}),
   /**
    * A command that both views have, such as `model`. In the terminal it is typed as a slash

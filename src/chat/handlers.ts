@@ -100,6 +100,10 @@ export function createChatHandlers(
       inChat(conversation, (chat) => chat.loadEarlier()),
     ),
 
+    handle(requests.agent, ({ thread_id, name }, { conversation }) =>
+      chats.showAgent(conversation, { threadId: thread_id, name }),
+    ),
+
     handle(requests.viewCommand, async ({ name, argument }, { conversation }) => {
       if (name === "goal") parts.checkpoints.prepare(conversation.root);
       // With an argument no picker opens, so the command runs in order: the next message needs the

@@ -21,6 +21,14 @@ import type { Usage } from "./usage";
 /** Command output and reasoning are drawn whole each time, so at most this often. */
 const REDRAW_MS = 100;
 
+/** The notifications whose text goes to `ItemWriter.delta`. */
+export const DELTAS = [
+  "item/agentMessage/delta",
+  "item/plan/delta",
+  "item/reasoning/summaryTextDelta",
+  "item/commandExecution/outputDelta",
+] as const;
+
 export interface WriterParts {
   link: Link;
   store: ThreadStore;
@@ -58,6 +66,8 @@ export class ItemWriter {
     private readonly root: string,
     private readonly transcript: Transcript,
     private readonly parts: WriterParts,
+    /** A sub-agent's turns have no prompt of the user's, and its changes count as its parent's. */
+    private readonly subject: "thread" | "agent" = "thread",
   ) {
     this.agents = new SubAgents(root, parts, () => this.redrawAgents());
     this.layout = this.newLayout();
@@ -223,18 +233,19 @@ export class ItemWriter {
   }
 
   private headingOf(turnId: string, first: Item): Block[] {
-    if (isPrompt(first)) return [];
+    if (this.subject === "agent" || isPrompt(first)) return [];
     if (!goalPromptOf(this.goal, turnId)) this.unexplained.add(turnId);
     return [{ key: `start:${turnId}`, rows: renderUnprompted(this.goal, turnId) }];
   }
 
   private endingOf({ id, status, error }: Turn, layout: TurnLayout, reset?: string): Block[] {
     const stopped = status === "interrupted" ? plain("Interrupted", "CodexMuted") : [];
+    const rows = error ? plain(explainError(error, reset), "CodexError") : stopped;
+    const ending = { key: `end:${id}`, rows };
+    if (this.subject === "agent") return [ending];
     const files = countPatches([...layout.patches.values()].flat());
-    return [
-      { key: `end:${id}`, rows: error ? plain(explainError(error, reset), "CodexError") : stopped },
-      { key: `files:${id}`, rows: renderTurnFiles(this.root, id, { files, isUndone: false }) },
-    ];
+    const changed = renderTurnFiles(this.root, id, { files, isUndone: false });
+    return [ending, { key: `files:${id}`, rows: changed }];
   }
 
   private stream(item: ItemOf<"agentMessage">, text: string): void {

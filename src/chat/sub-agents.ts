@@ -4,6 +4,7 @@ import { timeOfId } from "../appserver/ids";
 import type { FileChange, Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
+import { succeed, type Result } from "../base/outcome";
 import { unambiguousLine } from "../base/visible";
 import { countPatches } from "../diff/counts";
 import { recentTurns } from "../threads/history";
@@ -37,6 +38,13 @@ export function agentsIn(item: Item): string[] {
 }
 
 export const agentName = (path: string): string => path.replace(/^\/root\//, "");
+
+/** Newest first. A forked agent's history begins with its parent's turns, which are left out. */
+export async function ownTurnsOf(link: Link, threadId: string): Promise<Result<Turn[]>> {
+  const history = await recentTurns(link, threadId, READ_TURNS);
+  const isOwn = ({ id }: Turn) => (timeOfId(id) ?? Infinity) >= (timeOfId(threadId) ?? 0);
+  return history.ok ? succeed(history.value.filter(isOwn)) : history;
+}
 
 /** The sub-agents of one thread. */
 export class SubAgents {
@@ -78,12 +86,14 @@ export class SubAgents {
     const agent = this.agents.get(id);
     if (!agent) return [];
     const state = this.stateOf(id, agent);
-    const text = ["Agent", unambiguousLine(agent.name ?? ""), state && `· ${state}`];
+    const name = unambiguousLine(agent.name ?? "");
+    const text = ["Agent", name, state && `· ${state}`];
     const below = [...agent.children].flatMap((child) => this.render(child));
     return [
       {
         text: text.filter(Boolean).join(" "),
         style: state === "failed" ? "CodexError" : "CodexTool",
+        action: { request: "chat_agent", args: { thread_id: id, name } },
       },
       ...(state === "failed" ? detail(agent.last?.error?.message) : []),
       ...renderFiles(this.root, countPatches([...agent.patches.values()].flat())),
@@ -118,10 +128,8 @@ export class SubAgents {
     const { link } = this.parts;
     const info = agent.name ? undefined : await link.request("thread/read", { threadId });
     if (info?.ok) agent.name ??= info.value.thread.agentNickname ?? undefined;
-    const history = await recentTurns(link, threadId, READ_TURNS);
-    // A forked agent's history begins with its parent's turns.
-    const isOwn = ({ id }: Turn) => (timeOfId(id) ?? Infinity) >= (timeOfId(threadId) ?? 0);
-    const turns = history.ok ? history.value.filter(isOwn) : [];
+    const history = await ownTurnsOf(link, threadId);
+    const turns = history.ok ? history.value : [];
     const heard = agent.patches;
     const [last] = turns;
     agent.patches = new Map();

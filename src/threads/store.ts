@@ -86,8 +86,11 @@ export class ThreadStore extends EventEmitter<Events> {
       "turn/completed",
       update((thread, { turn }) => this.endTurn(thread, turn)),
     );
-    for (const phase of ["started", "completed"] as const) {
-      events.on(`item/${phase}`, ({ threadId, item }) => {
+    for (const [name, phase] of [
+      ["item/started", "started"],
+      ["item/completed", "completed"],
+    ] as const) {
+      events.on(name, ({ threadId, item }) => {
         const thread = this.threads.get(threadId);
         if (thread) this.report(thread, item, phase);
       });
@@ -199,7 +202,7 @@ export class ThreadStore extends EventEmitter<Events> {
       prompts: info.preview ? [info.preview.slice(0, PROMPT_CHARS)] : [],
       agentName: agentSchema.safeParse(info.source).data?.subAgent.thread_spawn.agent_path,
       completed: new Set(),
-      patches: new Map(),
+      running: new Map(),
     };
     this.threads.set(info.id, thread);
     thread.hasTurns ||= info.preview !== "";
@@ -257,7 +260,7 @@ export class ThreadStore extends EventEmitter<Events> {
     thread.endedTurnId = turn.id;
     thread.endedAs = turn.status;
     thread.completed.clear();
-    thread.patches.clear();
+    thread.running.clear();
     this.emit("turnEnd", thread, turn);
   }
 
@@ -265,8 +268,8 @@ export class ThreadStore extends EventEmitter<Events> {
     if (thread.completed.has(item.id)) return;
     if (phase === "completed") {
       thread.completed.add(item.id);
-      thread.patches.delete(item.id);
-    } else if (item.type === "fileChange") thread.patches.set(item.id, item);
+      thread.running.delete(item.id);
+    } else thread.running.set(item.id, item);
     if (phase === "completed") this.notePrompt(thread, item);
     this.emit("item", thread, item, phase);
   }

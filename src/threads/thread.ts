@@ -1,4 +1,4 @@
-import type { Item, ItemOf } from "../appserver/items";
+import type { Item } from "../appserver/items";
 import type { Goal, ThreadStatus } from "../appserver/protocol";
 import type { Conversation } from "../project/conversations";
 
@@ -53,8 +53,8 @@ export interface Thread {
   endedAs?: string;
   /** Items of the running turn that were reported as complete. */
   completed: Set<string>;
-  /** Patches that have started and may await approval. */
-  patches: Map<string, ItemOf<"fileChange">>;
+  /** Items of the running turn that have started and not ended. The history lacks those. */
+  running: Map<string, Item>;
 }
 
 export function activityOf({ type, activeFlags }: ThreadStatus): Activity {

@@ -1,11 +1,15 @@
 // Our schemas against the JSON Schema that the installed Codex generates.
 import Ajv from "ajv";
 import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import * as z from "zod";
 import { promptOf } from "../../src/approvals/wording";
 import { methods, notifications } from "../../src/appserver/protocol";
 import { serverRequests } from "../../src/appserver/requests";
+import { WORDING } from "../../src/chat/warnings";
 import { alternatives, generateSchemas } from "../support/schema";
+import { IGNORED_NOTIFICATIONS, IGNORED_REQUESTS } from "./ignored";
 
 /** Fields that older Codex releases do not send, and that we can do without. */
 const NEWER = /\.(?:model|rootTurnId|threadSource|parentThreadId|attachedToThreadId|allowed|kind)$/;
@@ -84,6 +88,33 @@ describe("the protocol", () => {
     );
     const wrong = { "turn/interrupt": [z.object({ threadId: z.number(), turn: z.string() })] };
     assert.equal(check("ClientRequest", wrong, true).length, 3);
+  });
+
+  it("has no notification or request that we neither handle nor ignore for a reason", async () => {
+    const load = await generateSchemas();
+    for (const [name, handled, ignored] of [
+      ["ServerNotification", notifications, IGNORED_NOTIFICATIONS],
+      ["ServerRequest", serverRequests, IGNORED_REQUESTS],
+    ] as const) {
+      const theirs = load(name).oneOf.flatMap((each) => each.properties.method.enum);
+      const ours = [...Object.keys(handled), ...Object.values(ignored).flat()];
+      // An older Codex lacks some of them.
+      const expected = ours.filter((each) => !process.env.CODEX_VERSION || theirs.includes(each));
+      assert.deepEqual(theirs.sort(), expected.sort());
+    }
+  });
+
+  it("has no notification that we parse and nothing listens to", () => {
+    const folder = join(__dirname, "../../src");
+    const source = readdirSync(folder, { recursive: true, encoding: "utf8" })
+      .filter((path) => path.endsWith(".ts") && !/^appserver\/(protocol|warnings)/.test(path))
+      .map((path) => readFileSync(join(folder, path), "utf8"))
+      .join();
+    const isHeard = (name: string) => name in WORDING || source.includes(`"${name}"`);
+    assert.deepEqual(
+      Object.keys(notifications).filter((name) => !isHeard(name)),
+      [],
+    );
   });
 
   it("accepts every answer that we offer", async () => {

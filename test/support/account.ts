@@ -13,12 +13,12 @@ export const EMAIL = "ada@example.invalid";
 export const USER_CODE = "ABCD-12345";
 const ACCOUNT_ID = "account-1";
 
-function tokens() {
+function tokens(plan: string) {
   const claims = {
     email: EMAIL,
     exp: Math.floor(Date.now() / 1000) + 24 * 3600,
     "https://api.openai.com/auth": {
-      chatgpt_plan_type: "plus",
+      chatgpt_plan_type: plan,
       chatgpt_account_id: ACCOUNT_ID,
       chatgpt_user_id: "user-1",
     },
@@ -54,10 +54,12 @@ async function listen(server: Server): Promise<string> {
   return `127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-export async function startAccount(home: string, codexHome: string) {
+/** With `requirements`, it belongs to an organisation that enforces that TOML. */
+export async function startAccount(home: string, codexHome: string, requirements?: string) {
+  const plan = requirements ? "enterprise" : "plus";
   const state = { usedPercent: 10, isCodeEntered: false, offersCodes: true };
   const usage = () => ({
-    plan_type: "plus",
+    plan_type: plan,
     credits: { has_credits: false, unlimited: false },
     // The model that Codex offers to switch to near the limit.
     additional_rate_limits: [
@@ -86,14 +88,18 @@ export async function startAccount(home: string, codexHome: string) {
     if (path.endsWith("/deviceauth/token") && state.isCodeEntered) {
       return { authorization_code: "code", code_challenge: "challenge", code_verifier: "verifier" };
     }
-    if (path.endsWith("/oauth/token")) return tokens();
+    if (path.endsWith("/config/bundle")) {
+      const policy = { id: "policy-1", name: "Policy", contents: requirements };
+      return { requirements_toml: { enterprise_managed: [policy] } };
+    }
+    if (path.endsWith("/oauth/token")) return tokens(plan);
     if (path.endsWith("/usage")) return usage();
     if (path.endsWith("/accounts/check")) {
       const routing = {
         workspace_backend_origin: backend,
         account_routing_override: "NO_CONSTRAINT",
       };
-      return { accounts: [{ id: ACCOUNT_ID, plan_type: "plus", ...routing }] };
+      return { accounts: [{ id: ACCOUNT_ID, plan_type: plan, ...routing }] };
     }
     return undefined;
   }
@@ -124,7 +130,7 @@ export async function startAccount(home: string, codexHome: string) {
     logIn() {
       const stored = {
         auth_mode: "chatgpt",
-        tokens: { ...tokens(), account_id: ACCOUNT_ID },
+        tokens: { ...tokens(plan), account_id: ACCOUNT_ID },
         last_refresh: new Date().toISOString(),
       };
       fs.writeFileSync(join(codexHome, "auth.json"), JSON.stringify(stored));

@@ -34,6 +34,8 @@ export interface SandboxOptions {
   trusted?: boolean;
   /** Plays Codex's own provider, which needs a ChatGPT account. Both are served on loopback. */
   login?: "in" | "out";
+  /** What that account's organisation enforces, as in `requirements.toml`. */
+  requirements?: string;
   /**
    * Codex as npm installs it. Otherwise it runs without its Node launcher, its updater, its bundled
    * skills and its snapshot of the login shell, which cost a fifth of a short test.
@@ -69,7 +71,7 @@ export async function createSandbox(options: SandboxOptions = {}) {
     fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   });
 
-  const account = options.login && (await startAccount(home, codexHome));
+  const account = options.login && (await startAccount(home, codexHome, options.requirements));
   const env = {
     PATH: [
       stock ? dirname(codex) : nativeFolder(),

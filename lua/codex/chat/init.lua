@@ -65,7 +65,7 @@ local function create(conversation)
   local chat = {
     conversation = conversation,
     root = root,
-    transcript = transcript.create(root),
+    transcript = transcript.create(root, "chat"),
     input = draft.create(conversation, "chat", input.hint(keys)),
     wins = {},
     facts = {},

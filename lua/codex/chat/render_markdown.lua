@@ -24,7 +24,7 @@ function M.attach(buf)
     log.notify("warn", 'Neovim has no markdown parser. Install it, or set chat.markdown = "builtin".')
     return false
   end
-  vim.treesitter.language.register("markdown", "codex_chat")
+  vim.treesitter.language.register("markdown", { "codex_chat", "codex_agent" })
   vim.treesitter.get_parser(buf, "markdown"):set_included_regions({})
   -- Scheduled, because the filetype is set next, and that would start Vim's syntax as well.
   vim.schedule(function()

@@ -84,13 +84,14 @@ local function show_end()
 end
 
 ---@param root string
+---@param purpose string for the buffer's name
 ---@return integer buf
-function M.create(root)
+function M.create(root, purpose)
   local buf = scratch.create({ "Preparing…" })
   vim.bo[buf].bufhidden = "hide"
   vim.bo[buf].formatlistpat = markdown.HANGING
   vim.b[buf].codex_root = root
-  scratch.name(buf, "chat")
+  scratch.name(buf, purpose)
   local note = { styles = { "CodexMuted" }, folds = { 0 }, extras = { false }, markup = { NO_MARKUP } }
   note.is_builtin = not render_markdown.attach(buf)
   notes[buf] = note

@@ -503,6 +503,7 @@
 ---| fun(action: "chat_command", args: { name: string, message: { key: string, text: string, pieces: codex.Piece[], with_context: boolean, with_ide: boolean, open_files: { files: { path: string }[], active: { path: string, cursor: { line: integer, column: integer }, selection: { text: string, first: { line: integer, column: integer }, last: { line: integer, column: integer }, is_cut: boolean }? }? } }, after_turn: boolean }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_recall", args: { buf: integer }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "log_in", args: table?, opts: codex.RequestOpts?): boolean, string?
+---| fun(action: "chat_agent", args: { thread_id: string, name: string }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "chat_earlier", args: table?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "view_command", args: { name: string, argument: string? }?, opts: codex.RequestOpts?): boolean, string?
 ---| fun(action: "command", args: { name: string, text: string, bang: boolean }?, opts: codex.RequestOpts?): boolean, string?
