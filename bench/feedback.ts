@@ -38,7 +38,7 @@ const PAUSE = "await new Promise((done) => setTimeout(done, 400));";
 const SERVERS = [
   ["Pyright, pulled", "pyright", "py", false],
   ["Pyright, pushed", "pyright", "py", true],
-  ["typescript-language-server", "typescript", "ts", true],
+  ["typescript-language-server", "ts_ls", "ts", true],
 ] as const;
 
 export async function feedback() {

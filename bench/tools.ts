@@ -8,7 +8,7 @@ import { inWorld } from "./setting";
 const USES = 1000;
 const PROJECTS = {
   pyright: { file: "a.py", head: "def total(): ...\n", character: 4 },
-  typescript: { file: "a.ts", head: "export function total() {}\n", character: 16 },
+  ts_ls: { file: "a.ts", head: "export function total() {}\n", character: 16 },
 };
 
 const ASK_DIRECTLY = `local method, character = ...
@@ -26,7 +26,7 @@ async function msOf(work: () => Promise<unknown>) {
 }
 
 export async function tools() {
-  for (const name of ["pyright", "typescript"] as const) {
+  for (const name of ["pyright", "ts_ls"] as const) {
     const { file, head, character } = PROJECTS[name];
     await inWorld({ files: { [file]: head + "total()\n".repeat(USES) } }, async (world) => {
       await startLanguageServer(world.nvim, name, file);

@@ -7,6 +7,8 @@ import { isBuilt } from "../rplugin/codex/stamp.js";
 export const root = join(import.meta.dirname, "..");
 const tools = join(root, ".tools");
 const TESTED_CODEX = "0.177.3";
+const SERVERS = ["clang-tools=22", "gopls=0.20", "go-nocgo=1.26", "lua-language-server=3.17"];
+const CONDA_FORGE = ["--override-channels", "--channel", "conda-forge"];
 const QUIET = ["--no-audit", "--no-fund", "--loglevel=error"];
 
 function fail(message) {
@@ -63,6 +65,21 @@ function ensurePlugins() {
   return folder;
 }
 
+/** Tests of a language server that is neither in this folder nor on PATH are skipped, except in CI. */
+function ensureLanguageServers() {
+  const folder = join(tools, "servers");
+  const programs = join(folder, "bin");
+  if (existsSync(programs)) return programs;
+  const args = ["create", "--yes", "--quiet", "--prefix", folder, ...CONDA_FORGE, ...SERVERS];
+  const canInstall = spawnSync("micromamba", ["--version"]).status === 0;
+  const isInstalled =
+    canInstall && step("Installing language servers from conda-forge", "micromamba", args);
+  if (!isInstalled && process.env.CI) {
+    fail("Could not install the language servers. That needs micromamba on PATH.");
+  }
+  return programs;
+}
+
 function ensureCodex() {
   const version = process.env.CODEX_VERSION || TESTED_CODEX;
   const folder = join(tools, `codex-${version}`);
@@ -77,7 +94,7 @@ function ensureCodex() {
 }
 
 /** Returns the variables that tell tests and scripts where the real programs are. */
-export function prepare({ withPlugins }) {
+export function prepare({ isForTests }) {
   ensureDependencies();
   if (!isBuilt() && !step("Building the host", process.execPath, ["scripts/build.mjs"])) {
     fail("The build failed; see its output above.");
@@ -85,6 +102,9 @@ export function prepare({ withPlugins }) {
   return {
     TEST_NVIM: ensureNeovim(),
     TEST_CODEX: ensureCodex(),
-    ...(withPlugins && { TEST_PLUGINS: process.env.TEST_PLUGINS || ensurePlugins() }),
+    ...(isForTests && {
+      TEST_PLUGINS: process.env.TEST_PLUGINS || ensurePlugins(),
+      TEST_SERVERS: ensureLanguageServers(),
+    }),
   };
 }

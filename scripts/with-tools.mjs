@@ -2,8 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { prepare, root } from "./toolchain.mjs";
 
-const withPlugins = process.env.npm_lifecycle_event === "test";
-const env = { ...process.env, ...prepare({ withPlugins }) };
+const isForTests = process.env.npm_lifecycle_event === "test";
+const env = { ...process.env, ...prepare({ isForTests }) };
 const { status } = spawnSync(process.execPath, process.argv.slice(2), {
   cwd: root,
   env,

@@ -26,6 +26,7 @@ import { createEditHandler } from "./edit/handler";
 import { createEditHistory } from "./edit/history";
 import { giveFeedback } from "./diagnostics/feedback";
 import { createReportShower, warnOffLink } from "./diagnostics/notices";
+import { followWrites } from "./diagnostics/writes";
 import { createHunks } from "./hunks/hunks";
 import type { Conversation } from "./project/conversations";
 import { createReviewHandlers } from "./review/handlers";
@@ -116,8 +117,9 @@ export function createLinkContainer(core: Core) {
   showReviews({ editor, store, log });
   raiseQuestions({ editor, store, approvals });
   const show = createReportShower({ editor, log, store, status, chatOf: chats.showing });
-  const feedback = giveFeedback({ editor, link, store, settings, log, changesOfCommand, show });
-  reloadAfterChanges({ editor, store, beforeReload: feedback.beforeReload });
+  const writes = followWrites({ editor, store, settings, log, changesOfCommand });
+  giveFeedback({ editor, link, store, settings, log, writes, show });
+  reloadAfterChanges({ editor, store, beforeReload: writes.beforeReload });
   warnOffLink({ editor, log, settings, screenTurns, mayLink: () => link.kind === "shared" });
   offerPlans({
     conversations,
@@ -196,7 +198,7 @@ export function createLinkContainer(core: Core) {
     }),
     ...createPlanHandlers({ editor, chats, modes }),
     ...createJobHandlers({ link, store, sessions, router, dialogs, log }),
-    ...createToolHandlers({ editor, log, neovim, settings, store, follower, sessions, link }),
+    ...createToolHandlers({ writesAnnounced: writes.announced, editor, log, neovim, settings, store, follower, sessions, link }),
     ...createThreadHandlers({ editor, dialogs, views, link, store, follower, opener }),
     ...createReviewHandlers({
       link,

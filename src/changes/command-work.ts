@@ -30,10 +30,11 @@ export function createCommandWork(needs: {
     const taken = takenLegs.get(recording) ?? 0;
     takenLegs.set(recording, Math.max(taken, allLegs.length));
     const legs = allLegs.slice(taken);
+    const late = taken === 0 ? ((await recording.start)?.late.slice(0, MAX_FILES) ?? []) : [];
     const first = legs.at(0);
     const last = legs.at(-1);
     if (!first || !last || legs.every(({ files }) => files.length === 0))
-      return { store, files: [] };
+      return { store, files: [], late };
 
     const runs = [...recording.runs.values()].filter(({ kind }) => kind !== "patch");
     const transfers = await transfersIn(store, [...recording.runs.values()]);
@@ -63,6 +64,6 @@ export function createCommandWork(needs: {
       const file = { change, others: others.get(path) ?? [], sightings, patches: [] };
       files.push(...(await codexPartOf(file, evidence)).steps);
     }
-    return { store, files };
+    return { store, files, late };
   };
 }

@@ -124,6 +124,8 @@ export interface CommandChanges {
   /** Has the contents. */
   store: CheckpointStore;
   files: FileChange[];
+  /** Files that changed after the turn began, but before its first checkpoint. Nobody knows who wrote them. */
+  late: string[];
 }
 
 /** What Codex's turns, and taking them back, do to files. */

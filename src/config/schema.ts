@@ -236,6 +236,11 @@ export const configSchema = section({
       .boolean()
       .default(true)
       .describe("Tell the model of the language-server errors that its changes introduce."),
+    told_of_writes: luaList(z.string().min(1))
+      .default(["basedpyright", "clangd", "gopls", "lua_ls", "pyright", "ts_ls", "vtsls"])
+      .describe(
+        "The language servers that are told when Codex saves a file. One that then builds, as `rust_analyzer` does, runs the project's code outside the sandbox.",
+      ),
   }),
   prompts: luaMap(z.union([z.string().min(1), z.literal(false)], "expected a string or false"))
     .default({})

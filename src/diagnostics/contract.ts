@@ -25,27 +25,53 @@ const list = luaClass("ErrorList", {
 });
 export type ErrorList = z.infer<typeof list>;
 
-const changed = luaClass("ChangedFile", {
+const written = luaClass("WrittenFile", {
   path: text,
   kind: z.enum(["created", "changed", "deleted"]),
 });
-export type ChangedFile = z.infer<typeof changed>;
+export type WrittenFile = z.infer<typeof written>;
+
+const span = luaClass("LineSpan", { first: integer.describe("from 1"), last: integer });
+export type LineSpan = z.infer<typeof span>;
+
+const checked = luaClass("CheckedFile", {
+  path: text,
+  spans: z.array(span).describe("where it changed, for finding its callers"),
+});
+export type CheckedFile = z.infer<typeof checked>;
+
+const reference = luaClass("Reference", { path: text, line: integer });
+export type Reference = z.infer<typeof reference>;
 
 export const earlierLua = luaModule("diagnostics.earlier", {
   prepare: { takes: { root: text }, gives: z.boolean() },
-  lists: { takes: { root: text }, gives: z.array(list).optional() },
+  lists: { takes: { root: text, since: z.number() }, gives: z.array(list).optional() },
+});
+
+export const writesLua = luaModule("diagnostics.writes", {
+  announce: { takes: { files: z.array(written), told: z.array(text) } },
 });
 
 export const checkLua = luaModule("diagnostics.check", {
   open_ahead: { takes: { paths: z.array(text) } },
-  start: { takes: { thread_id: text, id: integer, root: text, files: z.array(changed) } },
+  start: {
+    takes: { thread_id: text, id: integer, root: text, files: z.array(checked), since: z.number() },
+  },
+  add_callers: { takes: { thread_id: text, id: integer, paths: z.array(text) } },
 });
-
-/** Whether other lists of the check follow. A server that pushes may always send one. */
-const more = z.enum(["yes", "perhaps", "no"]);
-export type More = z.infer<typeof more>;
 
 export const errorsListed = luaEvent(
   "diagnostics.listed",
-  z.strictObject({ thread_id: text, id: integer, list, more }),
+  z.strictObject({
+    thread_id: text,
+    id: integer,
+    list,
+    before: list.optional().describe("for a file that is not open, its list before the change"),
+    is_more_due: z.boolean().describe("whether other lists of the check are sure to follow"),
+  }),
+);
+
+export const linesReferred = luaEvent(
+  "diagnostics.referred",
+  z.strictObject({ thread_id: text, id: integer, references: z.array(reference) }),
 );

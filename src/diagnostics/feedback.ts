@@ -1,8 +1,7 @@
 // Gives each of our threads the errors that its changes introduce.
-import { timeOfId } from "../appserver/ids";
 import type { Item } from "../appserver/items";
 import type { Link } from "../appserver/link";
-import type { CommandChanges } from "../checkpoints/types";
+import { isInside } from "../base/paths";
 import type { Editor } from "../editor/editor";
 import { traceOf, type Log } from "../editor/log";
 import type { Settings } from "../host/settings";
@@ -10,12 +9,12 @@ import { folderOf } from "../project/folders";
 import { tellModel } from "../threads/inject";
 import type { ThreadStore } from "../threads/store";
 import { MAY_WRITE, type Phase, type Thread } from "../threads/thread";
-import { changeBetween, changesOfPatch, type Change } from "./changed-files";
-import { checkLua, earlierLua, errorsListed } from "./contract";
-import { likelyWritten } from "./likely-written";
+import { checkLua, earlierLua, errorsListed, linesReferred } from "./contract";
+import { filesMentioning } from "./mentions";
 import type { Found } from "./new-errors";
 import { ThreadFeedback } from "./thread-feedback";
 import { reportOf, type Report } from "./wording";
+import type { Write, Writes } from "./writes";
 
 /** The model is asked again after these items, as it is after those that may write. */
 const GO_ON = ["userMessage", "collabAgentToolCall"];
@@ -29,7 +28,7 @@ export function giveFeedback(needs: {
   store: ThreadStore;
   settings: Settings;
   log: Log;
-  changesOfCommand: (item: Item) => Promise<CommandChanges | undefined>;
+  writes: Writes;
   show: (thread: Thread, report: Report) => Promise<void>;
 }) {
   const { editor, store, log } = needs;
@@ -37,8 +36,8 @@ export function giveFeedback(needs: {
   const checks = editor.module(checkLua);
   /** By thread id, the most recently used last. */
   const states = new Map<string, ThreadFeedback>();
-  /** By thread: when each item of its turn began. */
-  const startTimes = new WeakMap<Thread, Map<string, number>>();
+  /** By thread: the items of its turn that were heard to start. */
+  const startedItems = new WeakMap<Thread, Set<string>>();
   let lastCheckId = 0;
   const isOn = (thread: Thread) => needs.settings().diagnostics.feedback && store.isOurs(thread);
   const logged = (work: Promise<unknown>) =>
@@ -67,32 +66,20 @@ export function giveFeedback(needs: {
     return state;
   }
 
-  function check(thread: Thread, state: ThreadFeedback) {
+  /** `since` is when the last change began. */
+  async function check(thread: Thread, state: ThreadFeedback, since: number): Promise<void> {
     lastCheckId++;
-    state.startCheck(lastCheckId);
-    const files = state.errors.takeFiles();
-    return checks.start({ thread_id: thread.id, id: lastCheckId, root: folderOf(thread), files });
+    const id = lastCheckId;
+    const root = folderOf(thread);
+    state.startCheck(id);
+    logged(
+      checks.start({ thread_id: thread.id, id, root, files: state.errors.takeFiles(), since }),
+    );
+    const paths = await filesMentioning(root, state.errors.goneNames);
+    if (paths.length > 0) await checks.add_callers({ thread_id: thread.id, id, paths });
   }
 
-  async function changesOfCommand(item: Item): Promise<Change[]> {
-    const found = await needs.changesOfCommand(item);
-    if (!found) return [];
-    return Promise.all(found.files.map((file) => changeBetween(found.store, file, found.files)));
-  }
-
-  async function afterWrite(thread: Thread, item: Item): Promise<void> {
-    const folder = folderOf(thread);
-    const startedAt = startTimes.get(thread)?.get(item.id) ?? timeOfId(thread.turnId ?? "") ?? 0;
-    const before = await earlier.lists({ root: folder });
-    if (!before) return;
-    if (item.type === "commandExecution") {
-      const paths = likelyWritten(item.command, thread.cwd, folder, startedAt);
-      logged(checks.open_ahead({ paths }));
-    }
-    let changes: Change[] = [];
-    if (item.type !== "fileChange") changes = await changesOfCommand(item);
-    else if (item.status === "completed") changes = item.changes.flatMap(changesOfPatch);
-    if (changes.length === 0) return;
+  function afterWrite(thread: Thread, { changes, before, since }: Write): void {
     const listener = listenerOf(thread);
     const state = stateOf(listener);
     for (const other of store.all(thread.root).filter((each) => each !== listener)) {
@@ -113,24 +100,30 @@ export function giveFeedback(needs: {
     );
     state.errors.noteChanges(changes, lists);
     state.changedAt = Date.now();
-    await check(listener, state);
+    logged(check(listener, state, since));
   }
 
-  const prepare = (thread: Thread) => logged(earlier.prepare({ root: folderOf(thread) }));
+  needs.writes.onEach((thread, write) => {
+    if (!isOn(thread)) return;
+    const checked = write.then((found) => found && afterWrite(thread, found));
+    logged(stateOf(listenerOf(thread)).during(checked));
+  });
+
+  /** Also for a thread that is not ours, since a terminal's thread is recognised only during its first turn. */
+  function prepare(thread: Thread): void {
+    if (needs.settings().diagnostics.feedback) logged(earlier.prepare({ root: folderOf(thread) }));
+  }
 
   store.on("turnStart", (thread) => {
-    startTimes.set(thread, new Map());
+    startedItems.set(thread, new Set());
     if (listenerOf(thread) !== thread) return;
     const state = stateOf(thread);
     if (Date.now() - state.changedAt > OWN_FOR_MS) state.errors.isOnlyWriter = false;
     const isOwed = state.startTurn();
-    if (!isOn(thread)) return;
     prepare(thread);
-    if (isOwed) logged(check(thread, state));
+    if (!isOn(thread)) return;
+    if (isOwed) logged(check(thread, state, Date.now()));
     state.setListening(thread.parentId !== undefined);
-  });
-  store.on("claimed", (thread) => {
-    if (thread.turnId && isOn(thread)) prepare(thread);
   });
   store.on("turnEnd", ({ id }) => states.get(id)?.setListening(false));
 
@@ -140,7 +133,7 @@ export function giveFeedback(needs: {
     if (item.type === "agentMessage") return item.phase === "commentary" || !!item.questions;
     if (item.type === "plan") return false;
     // A command can end while the answer is under way, so only its start counts.
-    const isFirstHeard = phase === "started" || !startTimes.get(thread)?.has(item.id);
+    const isFirstHeard = phase === "started" || !startedItems.get(thread)?.has(item.id);
     const goesOn = MAY_WRITE.includes(item.type) || GO_ON.includes(item.type);
     return goesOn && isFirstHeard && thread.turnId ? true : undefined;
   }
@@ -150,19 +143,22 @@ export function giveFeedback(needs: {
     const listens = listener === thread ? listensAfter(thread, item, phase) : undefined;
     if (listens !== undefined) stateOf(thread).setListening(listens);
     if (phase !== "started") return;
-    startTimes.get(thread)?.set(item.id, Date.now());
-    if (isOn(thread)) prepare(thread);
+    startedItems.get(thread)?.add(item.id);
+    prepare(thread);
   });
 
-  editor.on(errorsListed, ({ thread_id, id, list, more }) => {
+  editor.on(errorsListed, ({ thread_id, id, list, before, is_more_due }) => {
     const state = states.get(thread_id);
-    if (state?.checkId === id) state.onList(list, more);
+    if (state?.checkId === id) state.onList(list, { before, isMoreDue: is_more_due });
   });
 
-  return {
-    /** For an item that may have written files. The errors that the buffers have now count as old. */
-    beforeReload: (thread: Thread, item: Item): void => {
-      if (isOn(thread)) logged(stateOf(listenerOf(thread)).during(afterWrite(thread, item)));
-    },
-  };
+  editor.on(linesReferred, ({ thread_id, id, references }) => {
+    const state = states.get(thread_id);
+    const thread = store.get(thread_id);
+    if (state?.checkId !== id || !thread) return;
+    const inside = references.filter(({ path }) => isInside(folderOf(thread), path));
+    state.onReferences(inside);
+    const paths = [...new Set(inside.map(({ path }) => path))];
+    logged(checks.add_callers({ thread_id, id, paths }));
+  });
 }

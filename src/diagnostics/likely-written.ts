@@ -3,8 +3,6 @@ import { resolve } from "node:path";
 import { isInside, realPath } from "../base/paths";
 import { changeTimeOf } from "./changed-files";
 
-/** A quick command has written its files before the host hears that it started. */
-const HEARD_LATE_MS = 1000;
 const MAX_WORDS = 200;
 const MAX_GUESSES = 3;
 
@@ -17,7 +15,7 @@ export function likelyWritten(
 ): string[] {
   const words = command.split(/[\s'"<>;|&()=]+/, MAX_WORDS).filter((word) => /\.\w+$/.test(word));
   return [...new Set(words.map((word) => resolve(cwd, word)))]
-    .filter((path) => (changeTimeOf(path) ?? 0) >= startedAt - HEARD_LATE_MS)
+    .filter((path) => (changeTimeOf(path) ?? 0) >= startedAt)
     .map(realPath)
     .filter((path) => isInside(folder, path))
     .slice(0, MAX_GUESSES);

@@ -1,6 +1,6 @@
 // When one thread is told of its errors, and of how many.
 import { NewErrors, type Found } from "./new-errors";
-import type { ErrorList, More } from "./contract";
+import type { ErrorList, Reference } from "./contract";
 
 const ERRORS_A_ROUND = 20;
 const ROUNDS_A_TURN = 3;
@@ -20,6 +20,8 @@ export class ThreadFeedback {
   private rounds = 0;
   /** A round is what follows one check, in one note or, if servers are slow, in several. */
   private sentInRound = 0;
+  /** Whether a round that was full already has said how many more errors came. */
+  private hasSaidRest = false;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly tell: (errors: Found[], more: number) => void) {}
@@ -34,6 +36,7 @@ export class ThreadFeedback {
   startCheck(id: number): void {
     this.checkId = id;
     this.sentInRound = 0;
+    this.hasSaidRest = false;
   }
 
   /** A thread does not listen during its final answer, since a note then would cost one more request. */
@@ -54,10 +57,15 @@ export class ThreadFeedback {
     this.sendIn(GATHER_MS);
   }
 
-  onList(list: ErrorList, more: More): void {
-    this.errors.noteList(list);
-    if (more !== "yes" && this.sentInRound === 0) this.sendIn(more === "no" ? 0 : GATHER_MS);
+  onList(list: ErrorList, { before, isMoreDue }: { before?: ErrorList; isMoreDue: boolean }): void {
+    this.errors.noteList(list, before);
+    if (!isMoreDue && this.sentInRound === 0) this.sendIn(GATHER_MS);
     else if (!this.timer) this.sendIn(STRAGGLERS_MS);
+  }
+
+  onReferences(references: Reference[]): void {
+    this.errors.noteReferences(references);
+    if (!this.timer) this.sendIn(STRAGGLERS_MS);
   }
 
   private sendIn(ms: number): void {
@@ -73,10 +81,13 @@ export class ThreadFeedback {
     if (isNewRound && this.rounds === ROUNDS_A_TURN) return;
     const unsent = this.errors.unsent();
     const errors = unsent.slice(0, ERRORS_A_ROUND - this.sentInRound);
-    if (errors.length === 0) return;
+    if (errors.length === 0) {
+      if (this.hasSaidRest || this.errors.uncounted().length === 0) return;
+      this.hasSaidRest = true;
+    }
     this.rounds += Number(isNewRound);
     this.sentInRound += errors.length;
-    this.errors.markSent(errors);
+    this.errors.markTold(errors);
     this.tell(errors, unsent.length - errors.length);
   }
 }

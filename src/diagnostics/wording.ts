@@ -22,7 +22,8 @@ function lineOf(folder: string, error: Found, write: typeof quoted): string {
   const { path, line, column, message, server, code } = error;
   const place = `${bare(displayPath(folder, path), MESSAGE_CHARS)}:${line}:${column}`;
   const source = [server, code].filter(Boolean).map((each) => bare(each, NAME_CHARS));
-  return `${place} ${write(message, MESSAGE_CHARS)} (${source.join(" ")})`;
+  const doubt = error.mayBeOld ? " [uses what changed, but may be older]" : "";
+  return `${place} ${write(message, MESSAGE_CHARS)} (${source.join(" ")})${doubt}`;
 }
 
 export interface Report {
@@ -36,7 +37,9 @@ export interface Report {
 export function reportOf(folder: string, errors: Found[], more: number): Report {
   const list = (write: typeof quoted) => [
     ...errors.map((each) => lineOf(folder, each, write)),
-    ...(more > 0 ? [`…and ${more} more.`] : []),
+    ...(more > 0
+      ? [errors.length > 0 ? `…and ${more} more.` : `${more} more than those listed so far.`]
+      : []),
   ];
   const note = [
     "<editor_diagnostics>",
@@ -45,6 +48,7 @@ export function reportOf(folder: string, errors: Found[], more: number): Report 
     ...list(quoted),
     "</editor_diagnostics>",
   ].join("\n");
-  const summary = `Told Codex of ${errors.length} new error${errors.length > 1 ? "s" : ""}`;
+  const count = errors.length || more;
+  const summary = `Told Codex of ${count} ${errors.length > 0 ? "new" : "more"} error${count > 1 ? "s" : ""}`;
   return { note, summary, lines: list(oneLine) };
 }

@@ -4,20 +4,23 @@ import { resolve } from "node:path";
 import * as z from "zod";
 import { displayPath, isInside, realPath } from "../base/paths";
 import type { Editor } from "../editor/editor";
+import type { Settings } from "../host/settings";
 import { refusal, TOOLS, WAIT_MS, type Answer, type Input, type ToolName } from "./calls";
 import { toolAnswered, toolsLua, type Findings, type Query } from "./contract";
-import { bounded, listOf, stateOf, textOf, type Scope } from "./wording";
+import { bounded, doubtsAbout, listOf, stateOf, textOf, type Scope } from "./wording";
 
 const BUSY = "Neovim is busy or waits for a key, and did not answer. Try again later.";
+const NONE_REPORTED = "No diagnostics were reported, which does not prove the file clean.";
+const STILL_WRITING = "The language servers have not yet been told of your last writes. Try again.";
 const NONE_SO_FAR = "No diagnostics so far. Give a file's path to check one that is not open.";
 
 /** Thrown to end a tool call. Its message goes to the model as the answer. */
 class Refused extends Error {}
 
-async function within<T>(ms: number, work: Promise<T>): Promise<T> {
+async function within<T>(ms: number, work: Promise<T>, reason = BUSY): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Refused(BUSY)), ms);
+    timer = setTimeout(() => reject(new Refused(reason)), ms);
   });
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
@@ -38,7 +41,12 @@ function explain({ problem, detail }: Findings, query: Query, name = "this proje
   return problem && reasons[problem];
 }
 
-export function createAnswers(editor: Editor) {
+export function createAnswers(needs: {
+  editor: Editor;
+  settings: Settings;
+  writesAnnounced: () => Promise<unknown>;
+}) {
+  const { editor, settings } = needs;
   const lua = editor.module(toolsLua);
   const waiting = new Map<string, (findings: Findings) => void>();
   let count = 0;
@@ -56,9 +64,12 @@ export function createAnswers(editor: Editor) {
     const { places, hover, line = query.line } = findings;
     const problem = explain(findings, query, path && displayPath(scope.cwd, path));
     if (problem && !places?.total) throw new Refused(problem);
+    const doubts = doubtsAbout(findings.servers ?? [], settings().diagnostics.told_of_writes);
+    if (doubts.length > 0 && path) none = NONE_REPORTED;
     return [
       ...(line === query.line ? [] : [`[found on line ${line}, not ${query.line}]`]),
       places ? await listOf(scope, places, none) : bounded(hover || none),
+      ...doubts,
       ...(problem ? [`[perhaps incomplete] ${problem}`] : []),
     ].join("\n");
   }
@@ -71,6 +82,7 @@ export function createAnswers(editor: Editor) {
   const tools: { [Name in ToolName]: (scope: Scope, input: Input<Name>) => Promise<string> } = {
     async diagnostics(scope, { path }) {
       const target = path ? inProject(scope, path) : scope.root;
+      await within(WAIT_MS.editor, needs.writesAnnounced(), STILL_WRITING);
       const stats = await stat(target).catch(() => undefined);
       return stats?.isDirectory()
         ? find(scope, { tool: "diagnostics", folder: target }, NONE_SO_FAR)

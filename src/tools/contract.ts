@@ -29,12 +29,20 @@ const querySchema = luaClass("ToolQuery", {
 });
 export type Query = z.infer<typeof querySchema>;
 
+const serverSchema = luaClass("ToolServer", {
+  name: text,
+  hears_saves: z.boolean().describe("whether it has asked to be told of saves"),
+  is_silent: z.boolean().optional().describe("whether it has given no list since the last change"),
+});
+export type Server = z.infer<typeof serverSchema>;
+
 const findingsSchema = luaClass("ToolFindings", {
   problem: z.enum(["no_server", "no_symbol", "slow", "failed"]).optional(),
   detail: text.optional(),
   line: integer.optional().describe("where the symbol was found"),
   places: placesSchema.optional(),
   hover: text.optional(),
+  servers: z.array(serverSchema).optional().describe("for diagnostics, where they come from"),
 });
 export type Findings = z.infer<typeof findingsSchema>;
 

@@ -20,6 +20,8 @@ export interface ServingNeeds extends OwnershipNeeds {
   log: Log;
   neovim: () => Neovim;
   settings: Settings;
+  /** Resolves once the language servers have been told of what Codex has written so far. */
+  writesAnnounced: () => Promise<unknown>;
 }
 
 export const OFF_LINK =
@@ -29,7 +31,7 @@ export function createServing(needs: ServingNeeds) {
   const { editor, log, neovim, settings, store, follower, link } = needs;
   const status = editor.module(toolsStatusLua);
   const ownership = createOwnership(needs);
-  const answer = createAnswers(editor);
+  const answer = createAnswers({ editor, settings, writesAnnounced: needs.writesAnnounced });
   let serving: { home: string; close(): void } | undefined;
   let configStamp: string | undefined;
   const inOrder = oneAtATime();

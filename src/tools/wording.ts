@@ -1,7 +1,7 @@
 // Answers as the model reads them. Each is bounded, and says where it was cut.
 import { readFile, stat } from "node:fs/promises";
 import { displayPath, isInside } from "../base/paths";
-import type { BufferText, Place, Places, State } from "./contract";
+import type { BufferText, Place, Places, Server, State } from "./contract";
 
 const MOST = { line: 200, label: 400, text: 4000, list: 12_000, fileBytes: 4_000_000 };
 
@@ -77,6 +77,24 @@ export async function listOf({ root, cwd }: Scope, places: Places, none: string)
     ...(rows.length < places.total ? [`[cut: ${rows.length} of ${places.total} shown]`] : []),
     ...(places.outside > 0 ? [`[${places.outside} outside the project left out]`] : []),
   ].join("\n");
+}
+
+/** Why the servers' diagnostics may not be the whole truth. `told` are the servers that hear of Codex's writes. */
+export function doubtsAbout(servers: Server[], told: string[]): string[] {
+  const doubts = new Set<string>();
+  for (const { name, hears_saves, is_silent } of servers) {
+    if (is_silent) {
+      doubts.add(
+        `[${name} has sent no list for this file since the last change. Some servers send none if a file is clean, or its list stays the same.]`,
+      );
+    }
+    if (hears_saves && !told.includes(name)) {
+      doubts.add(
+        `[${name} is not told of your writes, so its checks on save did not run for them, and what those found earlier may be mended. Run the project's own build or checks.]`,
+      );
+    }
+  }
+  return [...doubts];
 }
 
 export function stateOf(

@@ -1,62 +1,16 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { startLanguageServer } from "../support/language-servers";
-import {
-  applyPatch,
-  held,
-  run,
-  runLater,
-  say,
-  spawnAgent,
-  textOf,
-  waitForAgent,
-  type Reply,
-} from "../support/model";
+import { applyPatch, held, run, runLater, say, spawnAgent, waitForAgent } from "../support/model";
 import { becomes, comesToMatch, eventually } from "../support/poll";
 import { suspend } from "../support/processes";
 import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
 import { startWorld, type World } from "../support/world";
+import { errorsOf, expectAfter, logOf, places, told } from "./support";
 
 const CHAT = '{ view = "chat" }';
 const EVENTS = `FileType BufReadPre BufReadPost BufNew BufAdd BufUnload BufWipeout BufWritePost
   LspAttach LspDetach LspNotify LspRequest DiagnosticChanged`.split(/\s+/);
-
-const logOf = async ({ nvim }: World): Promise<string> =>
-  (await nvim.get('require("codex.editor.log").entries()')).map((each) => each.message).join("\n");
-const places = (text: string) => text.match(/^[\w/]+\.\w+:\d+/gm) ?? [];
-/** What the model has been told, by its last request. */
-const told = ({ model }: World) =>
-  places(
-    model.requests
-      .at(-1)
-      .input.map(textOf)
-      .filter((text) => text.startsWith("<editor_diag"))
-      .join("\n"),
-  );
-/** Neovim's own request can get lost while Pyright registers anew, and 0.11 makes none. */
-const errorsOf = ({ nvim }: World, file: string) =>
-  nvim.lua(
-    `local buf = vim.fn.bufnr(...)
-    local client = vim.lsp.get_clients({ bufnr = buf })[1]
-    if client and #require("codex.lsp.servers").pulls(client) > 0 then
-      local params = { textDocument = { uri = vim.uri_from_bufnr(buf) } }
-      local reply = client:request_sync("textDocument/diagnostic", params, 5000, buf)
-      local items = vim.tbl_get(reply or {}, "result", "items") or {}
-      return #vim.tbl_filter(function(each) return each.severity == 1 end, items)
-    end
-    return #vim.diagnostic.get(buf, { severity = 1 })`,
-    file,
-  );
-
-/** Runs `steps`, and holds the turn open until `expected` is all that has been sent. */
-async function expectAfter(world: World, steps: Reply[], expected: string[]) {
-  const gate = runLater(world.home, "true");
-  const ended = world.turn(...steps, gate, say("Done."));
-  ended.catch(() => {});
-  await becomes(async () => places(await logOf(world)).sort(), expected.toSorted());
-  gate.release();
-  await ended;
-}
 
 const LANGUAGES = {
   py: {
@@ -84,7 +38,7 @@ async function startProject(ext: "py" | "ts", { pushes = false, setup = CHAT, fi
     toml: NEVER_ASK,
     files: { [`lib.${ext}`]: lib, [`main.${ext}`]: main, [`closed.${ext}`]: closed, ...files },
   });
-  await startLanguageServer(world.nvim, ext === "py" ? "pyright" : "typescript", `main.${ext}`, {
+  await startLanguageServer(world.nvim, ext === "py" ? "pyright" : "ts_ls", `main.${ext}`, {
     pushes,
   });
   await becomes(() => errorsOf(world, `main.${ext}`), 1);
@@ -187,14 +141,14 @@ describe("new errors", () => {
   it("are not the old ones that a server finds late, as it loads", async () => {
     const files = { "main.ts": LANGUAGES.ts.closed };
     const world = await startWorld({ setup: CHAT, toml: NEVER_ASK, files });
-    await startLanguageServer(world.nvim, "typescript", "main.ts");
+    await startLanguageServer(world.nvim, "ts_ls", "main.ts");
     const [server] = world.processes(/tsserver\.js/);
     await suspend(server.pid);
     const patch = applyPatch("*** Update File: main.ts", "@@", "+nowhere;");
     const done = expectAfter(world, [patch], ["main.ts:3"]);
     await comesToMatch(() => world.nvim.get("T.text(vim.fn.bufnr('main.ts'))"), /nowhere/);
     const isSlow =
-      '(require("codex.diagnostics.loading").state_of(vim.lsp.get_clients({ name = "typescript" })[1]))';
+      '(require("codex.diagnostics.loading").state_of(vim.lsp.get_clients({ name = "ts_ls" })[1]))';
     await becomes(() => world.nvim.get(isSlow), true);
     process.kill(server.pid, "SIGCONT");
     await done;
@@ -217,7 +171,8 @@ describe("new errors", () => {
     await startLanguageServer(nvim, "pyright", "a.py");
     await nvim.command("edit b.txt | edit c.txt");
     await world.turn();
-    const isKnown = 'require("codex.diagnostics.earlier").lists(...)[1].is_settled';
+    const isKnown =
+      'require("codex.diagnostics.earlier").lists(..., os.time() * 1000)[1].is_settled';
     await becomes(() => nvim.get(isKnown, project.root), true);
     await nvim.lua(`T.fired = {}
       vim.api.nvim_create_autocmd({ "BufReadPost", "FileType" }, { callback = function(event)
@@ -298,6 +253,13 @@ describe("new errors", () => {
     assert.deepEqual(told(world), ["made.py:1"]);
   });
 
+  it("are not the old ones in a file that a command moved and changed", async () => {
+    const world = await startProject("py", { files: { "long.py": "old\na = 1\nb = 2\nc = 3\n" } });
+    const move = run("mv long.py moved.py && sed -i.bak s/3/nowhere/ moved.py && rm moved.py.bak");
+    await expectAfter(world, [move], ["moved.py:4"]);
+    assert.deepEqual(told(world), ["moved.py:4"]);
+  });
+
   it("go to the parent of a sub-agent that made the change", async () => {
     const world = await startProject("py");
     const agent = spawnAgent("helper", addBad("theirs"), say("Did it."));
@@ -331,6 +293,18 @@ describe("new errors", () => {
       await world.nvim.says(/Told Codex of 1 new error\. See :CodexLog\./);
       assert.doesNotMatch((await world.nvim.messages()).join(), /not told/);
     });
+
+    for (const view of ["terminal", "chat"]) {
+      it(`come from a command that is the first thing after a cold start: ${view}`, async () => {
+        const world = await startProject("ts", { setup: `{ view = "${view}" }` });
+        const gate = runLater(world.home, "true");
+        // Unlike in `world.turn`, nothing keeps the command from outrunning the host.
+        world.model.script(run("sed -i.bak s/size/length/ lib.ts"), gate, say("Done."));
+        await world.submit("go");
+        await becomes(async () => places(await logOf(world)), ["main.ts:1"]);
+        gate.release();
+      });
+    }
 
     it("have their servers named by :checkhealth", async () => {
       const world = await startProject("py", { setup: "{}" });

@@ -23,16 +23,20 @@ const listOf = (errors: ServerError[], edits = ""): ErrorList => ({
 
 function start(before: ServerError[] = []) {
   const notes: number[][] = [];
-  const state = new ThreadFeedback((errors) => notes.push(errors.map(({ line }) => line)));
+  const rests: number[] = [];
+  const state = new ThreadFeedback((errors, more) => {
+    notes.push(errors.map(({ line }) => line));
+    rests.push(more);
+  });
   state.setListening(true);
   function change(after: ServerError[], lines = [], edits = "") {
     state.errors.noteChanges([{ path, kind: "changed", lines }], [listOf(before)]);
     state.startCheck(0);
     before = after;
-    state.onList(listOf(after, edits), "perhaps");
+    state.onList(listOf(after, edits), { isMoreDue: false });
     mock.timers.tick(1000);
   }
-  return { notes, state, change };
+  return { notes, rests, state, change };
 }
 
 describe("rounds of new errors", () => {
@@ -40,7 +44,7 @@ describe("rounds of new errors", () => {
   afterEach(() => mock.timers.reset());
 
   it("have 20 errors, each once, and are three a turn", () => {
-    const { notes, state, change } = start();
+    const { notes, change } = start();
     const errors = Array.from({ length: 70 }, (_, index) => error(index + 1));
     for (let round = 0; round < 5; round++) change(errors);
     assert.deepEqual(
@@ -51,12 +55,27 @@ describe("rounds of new errors", () => {
         [41, 20],
       ],
     );
-    assert.ok(state.startTurn());
+  });
+
+  it("say once how large a backlog is, and do not deal it out over later turns", () => {
+    const { notes, rests, state, change } = start();
+    const errors = Array.from({ length: 200 }, (_, index) => error(index + 1));
     change(errors);
-    assert.deepEqual(
-      notes.slice(3).map((note) => [note[0], note.length]),
-      [[61, 10]],
-    );
+    assert.deepEqual(rests, [180]);
+    assert.equal(state.startTurn(), false);
+    change([...errors, error(201)]);
+    assert.deepEqual(notes.slice(1), [[201]]);
+  });
+
+  it("count the errors that come after a round is full", () => {
+    const { notes, rests, state, change } = start();
+    const errors = Array.from({ length: 50 }, (_, index) => error(index + 1));
+    change(errors.slice(0, 20));
+    state.onList(listOf(errors), { isMoreDue: false });
+    mock.timers.tick(1000);
+    assert.deepEqual(rests, [0, 30]);
+    assert.deepEqual(notes[1], []);
+    assert.equal(state.startTurn(), false);
   });
 
   it("leave out an old error that moved, and tell it from a new one that reads the same", () => {
@@ -87,7 +106,7 @@ describe("rounds of new errors", () => {
     const { notes, state, change } = start();
     change([error(1)]);
     state.startCheck(1);
-    state.onList({ ...listOf([error(2)]), is_partial: true }, "perhaps");
+    state.onList({ ...listOf([error(2)]), is_partial: true }, { isMoreDue: false });
     mock.timers.tick(1000);
     state.startTurn();
     change([error(1), error(2)]);

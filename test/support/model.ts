@@ -86,14 +86,17 @@ export const run = (cmd: string) => useTool("exec_command", { cmd });
 
 /**
  * A command that runs only after `release`. `Reply.hold` cannot delay a command, since Codex runs a
- * call as soon as it has received it.
+ * call as soon as it has received it. `first` runs at once, as part of the same command.
  */
-export function runLater(folder: string, cmd: string) {
+export function runLater(folder: string, cmd: string, { first = "" } = {}) {
   const gate = join(folder, `gate-${newId()}`);
   // By default, Codex stops waiting for a command after ten seconds.
   const patient = { yield_time_ms: 30_000 };
   const waits = `until [ -e '${gate}' ]; do sleep 0.02; done; ${cmd}`;
-  const { code } = useTool("exec_command", { cmd: waits, ...patient });
+  const { code } = useTool("exec_command", {
+    cmd: first ? `${first}; ${waits}` : waits,
+    ...patient,
+  });
   const reply = { ...exec(`// @exec: ${JSON.stringify(patient)}\n${code}`), code };
   return { ...reply, release: () => writeFileSync(gate, "") };
 }

@@ -12,7 +12,7 @@ const PROJECTS = {
     "lib.py": '_ = "é😀"; total: int = 1\n',
     "use.py": '\ufefffrom lib import total\r\nprint("😀 total", total)\r\nwrong: str = total\r\n',
   },
-  typescript: {
+  ts_ls: {
     "lib.ts": '"é😀"; export const total: number = 1;\n',
     "use.ts":
       '\ufeffimport { total } from "./lib";\r\nisNaN("😀 total".length + total);\r\nconst wrong: string = total;\r\n',
@@ -62,7 +62,7 @@ async function startWithBuffers() {
 describe("The answers of Neovim's tools", () => {
   before(needsSharedServer);
 
-  for (const name of ["pyright", "typescript"] as const) {
+  for (const name of ["pyright", "ts_ls"] as const) {
     it(`come from ${name}, also for a file that is not open, and leave no trace`, async () => {
       const [lib, use] = Object.keys(PROJECTS[name]);
       const world = await startWorld({ files: PROJECTS[name] });

@@ -19,7 +19,22 @@ local function short(value)
   return is_plain and utf8.repair(tostring(value):sub(1, MAX_BYTES)) or ""
 end
 
----@param document codex.Document
+---@param diagnostic lsp.Diagnostic
+---@return boolean
+function M.is_error(diagnostic)
+  return diagnostic.severity == 1 or type(diagnostic.severity) ~= "number"
+end
+
+---@param client vim.lsp.Client
+---@return { edits: string, is_settled: boolean } as in a list of this server
+function M.state_of(client)
+  local edits, is_settled = user_edits.of(client)
+  -- A list from before the server had loaded counts as outdated, like one from before an edit.
+  local was_slow, is_loading = loading.state_of(client)
+  return { edits = edits .. (was_slow and " loaded" or ""), is_settled = is_settled and not is_loading }
+end
+
+---@param document { path: string, lines: string[] }
 ---@param client vim.lsp.Client
 ---@param diagnostics lsp.Diagnostic[]
 ---@return codex.ErrorList
@@ -29,8 +44,12 @@ function M.of(document, client, diagnostics)
   for _, each in ipairs(diagnostics) do
     local row = vim.tbl_get(each, "range", "start", "line")
     local character = vim.tbl_get(each, "range", "start", "character")
-    local is_error = each.severity == 1 or type(each.severity) ~= "number"
-    if is_error and type(row) == "number" and type(character) == "number" and #errors < MAX_ERRORS then
+    if
+      M.is_error(each)
+      and type(row) == "number"
+      and type(character) == "number"
+      and #errors < MAX_ERRORS
+    then
       row = math.max(0, math.min(math.floor(row), #document.lines - 1))
       local line = document.lines[row + 1] or ""
       twins[line] = 0
@@ -50,17 +69,13 @@ function M.of(document, client, diagnostics)
     each.twins = twins[each.text]
     each.text = short(each.text)
   end
-  local edits, is_settled = user_edits.of(client)
-  -- A list from before the server had loaded counts as outdated, like one from before an edit.
-  local was_slow, is_loading = loading.state_of(client)
-  edits = edits .. (was_slow and " loaded" or "")
-  is_settled = is_settled and not is_loading
+  local state = M.state_of(client)
   return {
     path = document.path,
     server = client.name,
     errors = errors,
-    edits = edits,
-    is_settled = is_settled,
+    edits = state.edits,
+    is_settled = state.is_settled,
   }
 end
 

@@ -25,14 +25,15 @@ function M.probe(served)
 end
 
 ---@param client vim.lsp.Client
+---@param time number? by `vim.uv.now()`, and now by default
 ---@return boolean was_slow
----@return boolean is_loading
-function M.state_of(client)
+---@return boolean is_loading at that time
+function M.state_of(client, time)
   local probe = probes[client]
   local now = vim.uv.now()
   local answered_at = probe and probe.answered_at or now
   local was_slow = probe ~= nil and answered_at - probe.asked_at > SLOW_MS
-  return was_slow, was_slow and now - answered_at < FIRST_CHECK_MS
+  return was_slow, was_slow and (time or now) - answered_at < FIRST_CHECK_MS
 end
 
 return M

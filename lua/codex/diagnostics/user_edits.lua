@@ -42,4 +42,15 @@ function M.of(client)
   return table.concat(edits, " "), is_settled
 end
 
+---@param client vim.lsp.Client
+---@param time number by `vim.uv.now()`
+---@return boolean whether the errors of an edit may have been published after that time
+function M.has_any_near(client, time)
+  return vim.iter(servers.buffers_of(client)):any(function(buf)
+    local typed_at = vim.bo[buf].modified and traffic.of(client, vim.uri_from_bufnr(buf)).changed_at
+    local edited_at = typed_at or saved_at[buf]
+    return edited_at ~= nil and edited_at + ANSWER_MS > time
+  end)
+end
+
 return M

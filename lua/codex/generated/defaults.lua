@@ -11,7 +11,7 @@ return {
   changes = { checkpoints = true, show = "inline" },
   tasks = { limit = 30, remove_landed_after_hours = 24 },
   edit = {},
-  diagnostics = { feedback = true },
+  diagnostics = { feedback = true, told_of_writes = { "basedpyright", "clangd", "gopls", "lua_ls", "pyright", "ts_ls", "vtsls" } },
   prompts = {},
   placeholders = {},
   mention = { write = false },

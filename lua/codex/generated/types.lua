@@ -28,10 +28,6 @@
 ---@field text string
 ---@field taken boolean
 
----@class codex.ChangedFile
----@field path string
----@field kind ("created"|"changed"|"deleted")
-
 ---@class codex.ChatApproval
 ---@field id string
 ---@field conversation string
@@ -52,6 +48,10 @@
 ---@field context_left integer? in percent
 ---@field limits codex.UsageLimit[]?
 ---@field started_at integer? of the running turn, in milliseconds since 1970
+
+---@class codex.CheckedFile
+---@field path string
+---@field spans codex.LineSpan[] where it changed, for finding its callers
 
 ---@class codex.Choice
 ---@field label string
@@ -199,6 +199,10 @@
 ---@field env table<string, string>
 ---@field focus boolean
 
+---@class codex.LineSpan
+---@field first integer from 1
+---@field last integer
+
 ---@class codex.Link
 ---@field kind ("shared"|"private")?
 ---@field problem string?
@@ -288,6 +292,10 @@
 ---@field lnum integer?
 ---@field text string
 ---@field user_data integer?
+
+---@class codex.Reference
+---@field path string
+---@field line integer
 
 ---@class codex.Reply
 ---@field thread_id string
@@ -424,6 +432,7 @@
 ---@field line integer? where the symbol was found
 ---@field places codex.ToolPlaces?
 ---@field hover string?
+---@field servers codex.ToolServer[]? for diagnostics, where they come from
 
 ---@class codex.ToolPlace
 ---@field path string real and absolute
@@ -447,6 +456,11 @@
 ---@field name string?
 ---@field wait_ms integer
 
+---@class codex.ToolServer
+---@field name string
+---@field hears_saves boolean whether it has asked to be told of saves
+---@field is_silent boolean? whether it has given no list since the last change
+
 ---@class codex.ToolState
 ---@field files { path: string, unsaved: boolean }[]
 ---@field has_more_files boolean
@@ -466,12 +480,17 @@
 ---@field left integer
 ---@field resets_at integer?
 
+---@class codex.WrittenFile
+---@field path string
+---@field kind ("created"|"changed"|"deleted")
+
 ---@alias codex.Notify
 ---| fun(event: "approvals.views_changed", payload: boolean)
 ---| fun(event: "chat.gone", payload: string)
 ---| fun(event: "chat.login_closed", payload: string)
 ---| fun(event: "config.changed", payload: any)
----| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, more: ("yes"|"perhaps"|"no") })
+---| fun(event: "diagnostics.listed", payload: { thread_id: string, id: integer, list: codex.ErrorList, before: codex.ErrorList?, is_more_due: boolean })
+---| fun(event: "diagnostics.referred", payload: { thread_id: string, id: integer, references: codex.Reference[] })
 ---| fun(event: "editor.dialog_answered", payload: { id: string, index: integer?, text: string? })
 ---| fun(event: "host.neovim", payload: { pid: integer, started: integer, state_folder: string, data_folder: string })
 ---| fun(event: "host.restarted", payload: true)

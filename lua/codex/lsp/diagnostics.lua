@@ -1,4 +1,5 @@
---- A document's diagnostics for the text that it has now, whether its servers push them or are asked.
+--- A document's diagnostics for the text that it has now, whether its servers push them, are asked,
+--- or both.
 local documents = require("codex.lsp.documents")
 local servers = require("codex.lsp.servers")
 local traffic = require("codex.lsp.traffic")
@@ -10,6 +11,9 @@ local M = {}
 local DOUBT_MS = 1500
 local RETRY_MS = 50
 local RETRIES = 5
+--- How long a server may take to report the work that a save has started.
+local SAVE_START_MS = 1000
+local WORKING_POLL_MS = 100
 
 --- `is_partial` is true if a fuller list will follow.
 ---@alias codex.OnList fun(list: lsp.Diagnostic[], is_partial: boolean?)
@@ -19,6 +23,42 @@ local RETRIES = 5
 local function identity_of(diagnostic)
   local start = diagnostic.range.start
   return ("%s:%s:%s"):format(start.line, start.character, diagnostic.message)
+end
+
+---@param first lsp.Diagnostic[]
+---@param second lsp.Diagnostic[]
+---@return lsp.Diagnostic[] those of `first` that `second` lacks
+function M.without(first, second)
+  local known = {}
+  for _, each in ipairs(second) do
+    known[identity_of(each)] = true
+  end
+  return vim.tbl_filter(function(each)
+    return not known[identity_of(each)]
+  end, first)
+end
+
+---@param first lsp.Diagnostic[]
+---@param second lsp.Diagnostic[]
+---@return lsp.Diagnostic[] with each diagnostic that both have once
+function M.merged(first, second)
+  return vim.list_extend(vim.list_slice(first), M.without(second, first))
+end
+
+--- A server that can be asked may push the results of other checks, such as a compiler's, which only a save
+--- starts.
+---@param client vim.lsp.Client
+---@return boolean whether its files have changed since then
+function M.are_pushes_outdated(client)
+  local server = traffic.of_server(client)
+  return #servers.pulls(client) > 0 and server.changed_at > server.saved_at
+end
+
+---@param client vim.lsp.Client
+---@return boolean whether it is busy, or may be about to become so
+function M.is_working(client)
+  local saved_at = traffic.of_server(client).saved_at
+  return servers.is_busy(client) or vim.uv.now() < saved_at + SAVE_START_MS
 end
 
 ---@param served codex.Served
@@ -75,14 +115,8 @@ local function listen(document, served, on_list)
       return on_list(list())
     end
     -- typescript-language-server repeats the old type errors while it works out the new ones.
-    local old = {}
-    for _, each in ipairs(repeated) do
-      old[identity_of(each)] = true
-    end
     local all = list()
-    local news = vim.tbl_filter(function(each)
-      return not old[identity_of(each)]
-    end, all)
+    local news = M.without(all, repeated)
     if not file.is_overtaken and #news == #all then
       return on_list(all)
     elseif not file.is_overtaken and #news > 0 then
@@ -99,6 +133,56 @@ local function listen(document, served, on_list)
   end
 end
 
+--- Asks the server, and adds what it pushes unless that is outdated.
+---@param document codex.Document
+---@param served codex.Served
+---@param on_list codex.OnList
+---@return fun() stop
+local function pull_and_listen(document, served, on_list)
+  local client = served.client
+  local file = traffic.of(client, served.uri)
+  local pulled = nil
+  local is_stopped = false
+  local is_report_due = false
+  local has_reported = false
+  local function report()
+    is_report_due = false
+    if is_stopped or not pulled or (document.buf and not vim.api.nvim_buf_is_loaded(document.buf)) then
+      return
+    end
+    local pushed = traffic.pushed(client, served.uri, document.buf)
+    local is_from_before_save = (file.published_at or 0) <= traffic.of_server(client).saved_at
+    if #pushed == 0 or M.are_pushes_outdated(client) then
+      on_list(pulled)
+    elseif is_from_before_save and M.is_working(client) then
+      is_report_due = true
+      vim.defer_fn(report, WORKING_POLL_MS)
+      if not has_reported then
+        on_list(pulled, true)
+      end
+    else
+      on_list(M.merged(pulled, pushed))
+    end
+    has_reported = true
+  end
+  local function listener()
+    if not is_report_due then
+      is_report_due = true
+      vim.schedule(report)
+    end
+  end
+  file.listeners[listener] = true
+  local cancel = M.pull(served, function(list)
+    pulled = list
+    report()
+  end)
+  return function()
+    is_stopped = true
+    file.listeners[listener] = nil
+    cancel()
+  end
+end
+
 --- Calls `on_list` with each list that comes from now on. A server that pushes may give several,
 --- or none if it has nothing new to say.
 ---@param document codex.Document
@@ -107,7 +191,7 @@ end
 ---@return fun() stop
 function M.watch(document, served, on_list)
   if #servers.pulls(served.client) > 0 then
-    return M.pull(served, on_list)
+    return pull_and_listen(document, served, on_list)
   end
   return listen(document, served, on_list)
 end

@@ -1,13 +1,14 @@
 --- A file as the running servers know it. One that is not open gets no buffer: its text goes
 --- straight to the servers, so no autocommand, modeline or swap file is involved.
 local fs = require("codex.base.fs")
+local hidden_files = require("codex.lsp.hidden")
 local servers = require("codex.lsp.servers")
 local text = require("codex.lsp.text")
 local traffic = require("codex.lsp.traffic")
 
 local M = {}
 
-M.MAX_HIDDEN = 20
+local MAX_HIDDEN = 40
 ---@type table<fun(), integer> how to close each hidden document, and when it was opened
 local hidden = {}
 
@@ -90,12 +91,12 @@ function M.open(path)
   if not content then
     return nil, "The file is missing, binary or over 1 MB."
   end
-  local lines = vim.split(content:gsub("\n$", ""), "\n", { plain = true })
+  local lines = text.lines_of(content)
   local filetype = M.filetype_of(path, vim.list_slice(lines, 1, 100))
   local served = filetype ~= "" and servers.fitting(path, filetype) or {}
   if #served == 0 then
     return nil, "No language server is running for this file."
-  elseif vim.tbl_count(hidden) >= M.MAX_HIDDEN then
+  elseif vim.tbl_count(hidden) >= MAX_HIDDEN then
     local oldest = vim.tbl_keys(hidden)
     table.sort(oldest, function(a, b)
       return hidden[a] < hidden[b]
@@ -104,7 +105,7 @@ function M.open(path)
   end
   local closers = vim.tbl_map(function(each)
     M.flush(each.client)
-    return traffic.open_hidden(each.client, each.uri, language_of(each.client, filetype), content)
+    return hidden_files.open(each.client, each.uri, language_of(each.client, filetype), content)
   end, served)
   local function close()
     hidden[close] = nil

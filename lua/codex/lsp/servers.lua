@@ -103,4 +103,21 @@ function M.pulls(client)
   end, vim.tbl_keys(found))
 end
 
+---@param client vim.lsp.Client
+---@return lsp.SaveOptions? nothing if the server does not want to hear of saves
+function M.save_options(client)
+  local save = vim.tbl_get(client.server_capabilities, "textDocumentSync", "save")
+  if type(save) == "table" then
+    return save
+  elseif save == true then
+    return {}
+  end
+end
+
+---@param client vim.lsp.Client
+---@return boolean whether it has reported work that it has not finished
+function M.is_busy(client)
+  return next(client.progress.pending) ~= nil
+end
+
 return M

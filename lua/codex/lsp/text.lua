@@ -27,6 +27,12 @@ function M.read(path)
   return (bytes:gsub("^\239\187\191", ""):gsub("\r\n", "\n"))
 end
 
+---@param content string
+---@return string[]
+function M.lines_of(content)
+  return vim.split((content:gsub("\n$", "")), "\n", { plain = true })
+end
+
 ---@param client vim.lsp.Client
 ---@param line string
 ---@param byte integer from 0

@@ -2,33 +2,48 @@
 --- has.
 local diagnostics = require("codex.lsp.diagnostics")
 local fs = require("codex.base.fs")
+local in_slices = require("codex.lsp.in_slices")
 local jobs = require("codex.tools.job")
 local places = require("codex.tools.places")
 local servers = require("codex.lsp.servers")
-local traffic = require("codex.lsp.traffic")
+local verdicts = require("codex.tools.verdict")
 
 local M = {}
 
 local SEVERITIES = { "error", "warning", "info", "hint" }
---- After an empty list, wait this long for another: a server that pushes may clear a file's list before it
---- has checked the file.
-local EMPTY_MS = 1000
---- For an open file, give up after this long: a server that pushes may say nothing when an edit changes no
---- diagnostic.
-local OPEN_MS = 3000
+local POLL_MS = 100
 
 ---@param found codex.tools.Found
 ---@param diagnostic vim.Diagnostic|lsp.Diagnostic
+---@param is_outdated boolean?
 ---@return codex.tools.Found
-local function labelled(found, diagnostic)
+local function labelled(found, diagnostic, is_outdated)
   local code = diagnostic.code ~= vim.NIL and diagnostic.code
   found.rank = SEVERITIES[diagnostic.severity] and diagnostic.severity or 1
-  found.label = ("%s: %s%s"):format(
+  found.label = ("%s%s: %s%s"):format(
     SEVERITIES[found.rank],
+    is_outdated and " (from before the last change, so perhaps mended)" or "",
     diagnostic.message,
     code and (" [%s]"):format(code) or ""
   )
   return found
+end
+
+---@param client vim.lsp.Client
+---@return codex.ToolServer
+local function described(client)
+  return { name = client.name, hears_saves = servers.save_options(client) ~= nil }
+end
+
+---@param diagnostic vim.Diagnostic
+---@return boolean
+local function is_outdated_push(diagnostic)
+  for _, client in ipairs(servers.running()) do
+    if diagnostic.namespace == vim.lsp.diagnostic.get_namespace(client.id) then
+      return diagnostics.are_pushes_outdated(client)
+    end
+  end
+  return false
 end
 
 ---@param buf integer
@@ -37,7 +52,11 @@ end
 local function found_in(buf, held)
   local file = vim.api.nvim_buf_get_name(buf)
   return vim.tbl_map(function(each)
-    return labelled({ file = file, line = each.lnum + 1, offset = each.col, encoding = "utf-8" }, each)
+    return labelled(
+      { file = file, line = each.lnum + 1, offset = each.col, encoding = "utf-8" },
+      each,
+      is_outdated_push(each)
+    )
   end, held)
 end
 
@@ -86,6 +105,7 @@ local function of_folder(job)
   end
   local findings = worst_first(root, found)
   findings.places.total = findings.places.total + unread
+  findings.servers = vim.tbl_map(described, servers.of_project(root))
   job.finish(findings)
 end
 
@@ -106,49 +126,46 @@ local function of_file(job)
       #linted > 0 and worst_first(root, linted) or { problem = "no_server", detail = why_not }
     )
   end
-  local lists = {}
-  local due = {}
+  local followed = {}
   function job.so_far()
     local found = vim.list_slice(linted)
-    for _, served in ipairs(document.servers) do
-      for _, each in ipairs(lists[served] or traffic.in_editor(served.client, served.uri, document.buf)) do
-        table.insert(found, labelled(places.from_server(served.client, document.path, each.range), each))
+    local asked = {}
+    for _, verdict in ipairs(followed) do
+      local client = verdict.served.client
+      local current, outdated = verdicts.lists_of(verdict)
+      for _, each in ipairs(current) do
+        table.insert(found, labelled(places.from_server(client, document.path, each.range), each))
       end
+      for _, each in ipairs(outdated) do
+        table.insert(found, labelled(places.from_server(client, document.path, each.range), each, true))
+      end
+      local server = described(client)
+      server.is_silent = verdict.list == nil
+      table.insert(asked, server)
     end
-    return worst_first(root, found)
+    local findings = worst_first(root, found)
+    findings.servers = asked
+    return findings
   end
-  local function settle(served)
-    due[served] = nil
-    return next(due) == nil and job.finish(job.so_far())
+  local function finish_if_final()
+    if #followed == #document.servers and vim.iter(followed):all(verdicts.is_final) then
+      job.finish(job.so_far())
+    end
   end
   for _, served in ipairs(document.servers) do
-    lists[served] = diagnostics.known(document, served)
-    if not lists[served] then
-      due[served] = true
-    end
+    table.insert(followed, verdicts.follow(job, document, served, jobs.guarded(job, finish_if_final)))
   end
-  for _, served in ipairs(vim.tbl_keys(due)) do
-    local pushes = #servers.pulls(served.client) == 0
-    local function on_list(list)
-      lists[served] = list
-      if pushes and #list == 0 then
-        return jobs.after(job, EMPTY_MS, function()
-          settle(served)
-        end)
-      end
-      settle(served)
-    end
-    job.hold(diagnostics.watch(document, served, jobs.guarded(job, on_list)))
-    if pushes and document.buf then
-      jobs.give_up_after(job, OPEN_MS)
-    end
-  end
-  return next(due) == nil and job.finish(job.so_far())
+  jobs.every(job, POLL_MS, finish_if_final)
+  finish_if_final()
 end
 
+--- Waits until the servers have been told of Codex's last writes.
 ---@param job codex.tools.Job
 function M.run(job)
-  return (job.query.path and of_file or of_folder)(job)
+  local list = jobs.guarded(job, job.query.path and of_file or of_folder)
+  in_slices.run(function()
+    list(job)
+  end)
 end
 
 return M

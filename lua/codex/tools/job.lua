@@ -25,18 +25,11 @@ end
 ---@param job codex.tools.Job
 ---@param ms integer
 ---@param work fun()
-function M.after(job, ms, work)
-  local timer = vim.defer_fn(M.guarded(job, work), ms)
+function M.every(job, ms, work)
+  local timer = assert(vim.uv.new_timer())
+  timer:start(ms, ms, vim.schedule_wrap(M.guarded(job, work)))
   job.hold(function()
-    return timer:is_closing() or timer:close()
-  end)
-end
-
----@param job codex.tools.Job
----@param ms integer
-function M.give_up_after(job, ms)
-  M.after(job, ms, function()
-    job.finish(vim.tbl_extend("force", job.so_far(), { problem = "slow" }))
+    timer:close()
   end)
 end
 
@@ -48,7 +41,11 @@ function M.new(query, on_done)
   local is_over = false
   local job = { query = query, so_far = vim.empty_dict }
   function job.hold(release)
-    return is_over and release() or table.insert(releases, 1, release)
+    if is_over then
+      release()
+    else
+      table.insert(releases, 1, release)
+    end
   end
   function job.finish(findings)
     if not is_over then
@@ -57,7 +54,9 @@ function M.new(query, on_done)
       vim.tbl_map(pcall, releases)
     end
   end
-  M.give_up_after(job, query.wait_ms)
+  M.every(job, query.wait_ms, function()
+    job.finish(vim.tbl_extend("force", job.so_far(), { problem = "slow" }))
+  end)
   return job
 end
 
