@@ -206,6 +206,7 @@ export function createLinkContainer(core: Core) {
       opener,
       sessions,
       log,
+      ensureLogin: () => login.ensure(),
       threadOfChat: views.threadOfChat,
       runSlashCommand: router.slash,
     }),

@@ -98,6 +98,12 @@ export class Chat {
     return done;
   }
 
+  /** Offers a login to a user who has none, and holds the chat's later work until they have answered. */
+  waitForLogin(): void {
+    const login = this.parts.login.ensure();
+    void this.inOrder(() => login);
+  }
+
   /** The thread to send on. That is the one shown, or else the one that `openFirstThread` chooses. */
   async ready(): Promise<Result<Thread>> {
     if (this.conversation.isClosed) return CLOSED;

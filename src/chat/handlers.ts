@@ -105,7 +105,10 @@ export function createChatHandlers(
     ),
 
     handle(requests.viewCommand, async ({ name, argument }, { conversation }) => {
-      if (name === "goal") parts.checkpoints.prepare(conversation.root);
+      if (name === "goal" && argument) {
+        parts.checkpoints.prepare(conversation.root);
+        chats.of(conversation).waitForLogin();
+      }
       // With an argument no picker opens, so the command runs in order: the next message needs the
       // new setting.
       if (argument) {

@@ -115,6 +115,7 @@ function commandsFor(
     new: startNew,
     clear: startNew,
     async plan() {
+      if (argument) chat.waitForLogin();
       const set = await ask(requests.plan, { on: argument ? true : undefined });
       return argument && set !== QUEUED && set.ok ? ask(chatRequests.send, message) : set;
     },
@@ -132,6 +133,7 @@ function commandsFor(
         return setName(shown.value, argument);
       }),
     async task() {
+      chat.waitForLogin();
       const ready = await chat.inOrder(() => chat.ready());
       if (!ready.ok) return ready;
       const fork = ready.value.hasTurns ? ready.value : undefined;

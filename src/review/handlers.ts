@@ -36,6 +36,8 @@ export function createReviewHandlers(needs: {
   opener: Opener;
   sessions: Sessions;
   log: Log;
+  /** Connects to the app server, and waits while a user who is logged out logs in. */
+  ensureLogin(): Promise<Outcome>;
   /** Shows the chat, and gives its thread. */
   threadOfChat(conversation: Conversation): Promise<Result<Thread>>;
   runSlashCommand(request: Request, text: string): Promise<Handled>;
@@ -49,8 +51,8 @@ export function createReviewHandlers(needs: {
   }
 
   async function reviewApart(conversation: Conversation, target: ReviewTarget): Promise<Outcome> {
-    const linked = await link.ensure();
-    const thread = linked.ok ? await opener.start(conversation, { isAside: true }) : linked;
+    const loggedIn = await needs.ensureLogin();
+    const thread = loggedIn.ok ? await opener.start(conversation, { isAside: true }) : loggedIn;
     const started = thread.ok ? await start(thread.value, target) : thread;
     if (started.ok)
       log.notify("info", "The review has started. Its findings go to the quickfix list.");
@@ -68,7 +70,8 @@ export function createReviewHandlers(needs: {
       if (!known.ok) return known;
       if (args.apart) return reviewApart(conversation, target);
       if (view === "chat") {
-        const thread = await needs.threadOfChat(conversation);
+        const loggedIn = await needs.ensureLogin();
+        const thread = loggedIn.ok ? await needs.threadOfChat(conversation) : loggedIn;
         return thread.ok ? start(thread.value, target) : thread;
       }
       const thread = store.ofTerminal(conversation);

@@ -123,6 +123,21 @@ describe("logging in", () => {
     assert.equal(await page(), "");
   });
 
+  for (const command of ["goal", "plan", "task", "review"]) {
+    it(`holds /${command} until the user has logged in`, async () => {
+      const world = await start();
+      const { nvim, chat, model, project } = world;
+      project.git("commit", "--allow-empty", "-qm", "first");
+      model.script(held("Working"));
+      await nvim.command("CodexChat");
+      await chat.shows(/not logged in/);
+      await nvim.keys(`/${command} tidy the helpers<Esc><CR>`);
+      await world.showCode();
+      world.enterCode();
+      await comesToMatch(() => JSON.stringify(model.requests), /tidy the helpers/);
+    });
+  }
+
   it("gives all text back after one refusal", async () => {
     const world = await start();
     const { nvim, chat } = world;
