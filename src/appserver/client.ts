@@ -157,7 +157,7 @@ export async function connectClient(
   };
   const greeted = await client.request("initialize", {
     clientInfo: { name: "codex_nvim", version: "0.1.0" },
-    capabilities: { experimentalApi: true, requiredHumanApproval: false },
+    capabilities: { experimentalApi: true, requiredHumanApproval: true },
   });
   if (greeted.ok) void connection.sendNotification("initialized");
   else transport.close();

@@ -121,7 +121,10 @@ export const methods = {
     }),
   ],
   "account/login/start": [
-    z.object({ type: z.enum(["chatgpt", "chatgptDeviceCode"]) }),
+    z.union([
+      z.object({ type: z.literal("chatgpt") }),
+      z.object({ type: z.literal("chatgptDeviceCode") }),
+    ]),
     z.object({
       loginId: text,
       authUrl: text.optional(),

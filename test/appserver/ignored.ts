@@ -12,8 +12,6 @@ export const IGNORED_NOTIFICATIONS: Record<string, string[]> = {
     "fuzzyFileSearch/sessionCompleted",
     "thread/search/partial",
     "thread/sample/textDelta",
-    "rawResponse/completed",
-    "rawResponseItem/completed",
     "mcpServer/event/stream/notification",
     "externalAgentConfig/import/progress",
     "externalAgentConfig/import/completed",

@@ -17,7 +17,8 @@ describe("Enter on a sub-agent's row", () => {
     model.script(spawnAgent("fixer", edit, slow, answer), waitForAgent(), say("Finished."));
     await nvim.command("CodexChat go");
     await chat.shows(/Agent fixer · working …\n {2}a.txt/);
-    await nvim.keys("<Esc><C-w>kgg/^Agent fixer<CR><CR>");
+    await nvim.lua(`vim.api.nvim_set_current_win(vim.fn.bufwinid(T.buffers("codex_chat")[1]))`);
+    await nvim.keys("<Esc>gg/^Agent fixer<CR><CR>");
     await shows(world, /^codex_agent\nAgent fixer\n[^]*\+fixed[^]*echo checked/);
     slow.release();
     await shows(world, /\+fixed[^]*\n {2}checked[^]*All is well/);
