@@ -198,7 +198,17 @@ export function createLinkContainer(core: Core) {
     }),
     ...createPlanHandlers({ editor, chats, modes }),
     ...createJobHandlers({ link, store, sessions, router, dialogs, log }),
-    ...createToolHandlers({ writesAnnounced: writes.announced, editor, log, neovim, settings, store, follower, sessions, link }),
+    ...createToolHandlers({
+      writesAnnounced: writes.announced,
+      editor,
+      log,
+      neovim,
+      settings,
+      store,
+      follower,
+      sessions,
+      link,
+    }),
     ...createThreadHandlers({ editor, dialogs, views, link, store, follower, opener }),
     ...createReviewHandlers({
       link,

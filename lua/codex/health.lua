@@ -1,3 +1,5 @@
+local counted = require("codex.base.counted")
+
 local M = {}
 
 local TIMEOUT_MS = 10000
@@ -30,18 +32,20 @@ local function check_host()
   if not working then
     return vim.health.error(problem)
   end
-  vim.health.ok("The host is built, and " .. working[1] .. " can run it")
+  vim.health.ok("The plugin is built, and " .. working[1] .. " can run it")
   if not vim.list_contains(working, "--snapshot-blob") then
     vim.health.info("It starts faster with the Node that built it: npm run setup --prefix " .. node.root)
   end
   local pid = host.pid()
-  vim.health.info(pid and "The host is running as process " .. pid or "The host starts on first use")
+  vim.health.info(
+    pid and "Its Node process is running, with pid " .. pid or "Its Node process starts on first use"
+  )
 end
 
 local function check_options()
   local problems = require("codex.config").problems
   if not problems then
-    return vim.health.info("The options are checked when the host starts")
+    return vim.health.info("The options are checked on first use")
   elseif #problems == 0 then
     return vim.health.ok("The options are valid")
   end
@@ -76,18 +80,24 @@ local function check_terminals()
   end
   local texts = #require("codex.commands.queue_picker").texts()
   if texts > 0 then
-    vim.health.warn(texts .. " text(s) have not reached Codex.", "See :CodexQueue.")
+    vim.health.warn(
+      counted(texts, "message has", "messages have") .. " not reached Codex.",
+      "See :CodexQueue."
+    )
   end
 end
 
 local function check_link()
   local link = require("codex.status").link
   if not link then
-    vim.health.info("The link to Codex's app server is made on first use")
+    vim.health.info("Neovim connects to Codex's app server on first use")
   elseif link.problem then
     vim.health.warn(
-      "The terminal is not linked to the editor: " .. require("codex.editor.log").redact(link.problem),
-      "It works in full. State and reloads follow its screen and the file system; answer approvals in it."
+      "Neovim has no link to the terminal's server: " .. require("codex.editor.log").redact(link.problem),
+      {
+        "Sending works. Answer approvals in the terminal, which has no error feedback, tools or rewind.",
+        'See "The shared server" in docs/troubleshooting.md.',
+      }
     )
   end
   if link and link.kind then

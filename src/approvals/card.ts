@@ -1,5 +1,6 @@
 // Turns an approval into what Neovim shows: a card, or lines at the end of a chat.
 import type { FileChange } from "../appserver/items";
+import { counted } from "../base/counted";
 import { realPath } from "../base/paths";
 import { unambiguous, unambiguousLine } from "../base/visible";
 import { diffOf } from "../diff/patch";
@@ -100,7 +101,7 @@ function patchLines({ conversation, prompt }: Approval): Line[] {
   });
   const omitted = lines.splice(MOST_PATCH_ROWS).length;
   const rest = {
-    text: `… ${omitted} more lines. Read them with :CodexApprovals.`,
+    text: `… ${counted(omitted, "more line")}. Read all with :CodexApprovals.`,
     style: "CodexError",
   };
   return omitted > 0 ? [...lines, rest] : lines;

@@ -20,3 +20,11 @@ export const fail = (reason: string): Failure => ({ ok: false, reason });
 
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
+
+/** Git and Node each have their own words for it. */
+export const isDiskFull = (error: unknown): boolean =>
+  /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
+
+/** Ends a sentence for the user, after a colon. It has the remedy, if one is known. */
+export const causeOf = (error: unknown): string =>
+  isDiskFull(error) ? "the disk is full. Free some space" : messageOf(error).replace(/\.$/, "");

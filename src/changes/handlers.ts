@@ -1,4 +1,5 @@
 // :CodexUndo and :CodexRedo.
+import { counted } from "../base/counted";
 import { oneAtATime } from "../base/one-at-a-time";
 import { fail, OK, type Outcome } from "../base/outcome";
 import { REDO_BRINGS_BACK, reportFiles } from "../diff/file-report";
@@ -16,7 +17,7 @@ import type { Notes } from "./notes";
 import { reportTakenBack } from "./report";
 import type { Scope, ScopeOf } from "./scope";
 import { BUSY, type Undo } from "./undo";
-import { againFor, changedNoFile, counted, gapsIn, nameOf } from "./wording";
+import { againFor, changedNoFile, gapsIn, nameOf } from "./wording";
 
 const hasWork = ({ steps, madeFolders, removedFolders }: TurnEntry) =>
   steps.length + madeFolders.length + removedFolders.length > 0;

@@ -153,7 +153,7 @@ export function createHistoryTurns(needs: {
       const recorded = await recordAll(scope, [last]);
       if (recorded.ok) return OK;
       return fail(
-        `No checkpoint has the last turn, and its patch to ${recorded.reason} no longer fits.`,
+        `The last turn was not recorded, and its patch to ${recorded.reason} no longer fits.`,
       );
     }
     const next = ours.findLast(({ isUndone }) => !isUndone);
@@ -190,7 +190,7 @@ export function createHistoryTurns(needs: {
       const count = history.value.findIndex(({ id }) => id === turnId) + 1;
       const recorded = await recordAll(scope, history.value.slice(0, count));
       if (recorded.ok || recorded === BUSY) return recorded;
-      return fail(`No checkpoint has that turn, and a patch to ${recorded.reason} no longer fits.`);
+      return fail(`That turn was not recorded, and a patch to ${recorded.reason} no longer fits.`);
     },
 
     /** Ends a thread's turn that outlasted an earlier Neovim. Starts a server only if there is such a turn. */

@@ -1,7 +1,8 @@
 // Writes a task's work into the user's files. The journal has it like a turn, so it gives hunks and can be undone.
-import type { Outcome } from "../base/outcome";
+import { succeed, type Outcome, type Result } from "../base/outcome";
 import { isAs } from "../checkpoints/apply-plan";
 import type { Checkpoints } from "../checkpoints/latest";
+import type { Move } from "../checkpoints/types";
 import type { Editor } from "../editor/editor";
 import { reloadLua } from "../reload/contract";
 import { pathsOf, type TurnEntry, type Work } from "./entries";
@@ -62,8 +63,8 @@ export function createLandings(needs: {
   }
 
   return {
-    /** All files change or none does. */
-    async land(root: string, landing: Landing): Promise<Outcome> {
+    /** All files change or none does. Gives the moves among them. */
+    async land(root: string, landing: Landing): Promise<Result<Move[]>> {
       const at = Date.now();
       const entry: TurnEntry = {
         ...needs.lifecycle.newTurn({ id: landing.id, at, folder: root }),
@@ -76,7 +77,7 @@ export function createLandings(needs: {
       const saved = await journal.save(entry);
       const written = saved.ok ? await feed.writing(() => write(entry, landing)) : saved;
       if (!written.ok) await journal.remove(entry);
-      return written;
+      return written.ok ? succeed(entry.moves) : written;
     },
 
     /** For a landing that a kill or a fault cut short. Gives whether its files were written. */

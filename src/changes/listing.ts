@@ -56,7 +56,7 @@ function noteOn(root: string, { before, after, movedFrom, isStuck }: ShownChange
 export async function textsOf(store: CheckpointStore, { before, after }: FileChange) {
   const old = await contentOf(store, before);
   const fresh = await contentOf(store, after);
-  if (!old.ok || !fresh.ok) return "no longer in the store";
+  if (!old.ok || !fresh.ok) return "its recorded copy is gone";
   const sides: [Bytes, Bytes] = [old.value ?? "", fresh.value ?? ""];
   if (sides.some((side) => side.length > limits.diff_bytes)) return TOO_LARGE;
   if (sides.some(isBinary)) return "binary";

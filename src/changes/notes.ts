@@ -94,7 +94,7 @@ export function createNotes(needs: {
     hasSaidWhyNot = true;
     needs.log.notify(
       "warn",
-      "The terminal is off the link, so Codex does not hear which files go back. Tell it yourself.",
+      "With no connection to the terminal's server, Codex does not hear which files go back. Tell it yourself.",
     );
   }
 

@@ -27,7 +27,7 @@ async function withoutStep(
   const contents: string[] = [];
   for (const state of [before, after, now]) {
     const content = await contentOf(store, state);
-    if (!content.ok) return fail("no longer in the store");
+    if (!content.ok) return fail("its recorded copy is gone");
     contents.push(content.value ?? "");
   }
   const [old = "", fresh = "", current = ""] = contents;

@@ -1,6 +1,7 @@
 // Takes back turns from the files and from the thread together. The thread is forked, so the longer one stays.
 import type { Link } from "../appserver/link";
 import type { Turn } from "../appserver/protocol";
+import { counted } from "../base/counted";
 import { fail, succeed, type Result } from "../base/outcome";
 import { labelOf } from "../diff/preview";
 import type { Dialogs } from "../editor/dialogs";
@@ -20,7 +21,7 @@ import { reportTakenBack } from "./report";
 import type { Reversal } from "./reversal";
 import type { Scope } from "./scope";
 import { BUSY, CANCELLED, type Undo } from "./undo";
-import { counted, gapsIn, listed, shortPrompt, unrecordedIn } from "./wording";
+import { gapsIn, listed, shortPrompt, unrecordedIn } from "./wording";
 
 const OFFERED_TURNS = 50;
 
@@ -114,7 +115,7 @@ export function createRewind(needs: {
     const { threadId, folder: root } = scope;
     if (needs.isOffLink(conversation.root)) {
       return fail(
-        "Rewinding needs the link, and the terminal is off it: see :checkhealth codex. :CodexUndo takes the files back.",
+        "Rewinding needs a connection to the terminal's server: see :checkhealth codex. :CodexUndo takes the files back.",
       );
     }
     const linked = await link.ensure();

@@ -66,7 +66,7 @@ export function createShowing(needs: {
       if (!recovered.ok) return recovered;
       turn = recovered.value.find((each) => each.id === id);
     }
-    if (!turn) return fail("No checkpoint has that turn.");
+    if (!turn) return fail("That turn's changes were not recorded.");
     return turn.isUndone ? TAKEN_BACK : succeed(turn);
   }
 

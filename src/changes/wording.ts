@@ -9,8 +9,6 @@ const NAMED = 8;
 const PROMPT_CHARS = 50;
 const NO_COPY = "ignored, so no checkpoint has a copy";
 
-export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 export const listed = (names: string[]): string => someOf(names, NAMED);
 
 const withReason = (root: string, { path, why }: LeftOut) => `${labelOf(root, path)} (${why})`;

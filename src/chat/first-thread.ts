@@ -10,9 +10,7 @@ import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
 
 /** Only one server at a time can have a thread open. */
-export const LOCKED = fail(
-  "A Codex that is not on this server has the thread open. End it, or use :CodexNew.",
-);
+export const LOCKED = fail("Another Codex process has the thread open. Quit it, or use :CodexNew.");
 
 interface EmptyChat {
   conversation: Conversation;

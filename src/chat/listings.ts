@@ -1,5 +1,6 @@
 // What `/mcp` and `/skills` print.
 import type { Link } from "../appserver/link";
+import { counted } from "../base/counted";
 import { succeed, type Result } from "../base/outcome";
 import { skillsOf } from "../prompt/skills";
 
@@ -16,7 +17,7 @@ export async function listMcpServers(
     for (const { name, runtimeStatus, toolsError, tools } of page.value.data) {
       const names = Object.keys(tools).sort();
       const state = runtimeStatus?.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-      const facts = [state, toolsError ?? `${names.length} tool${names.length === 1 ? "" : "s"}`];
+      const facts = [state, toolsError ?? counted(names.length, "tool")];
       lines.push(`  ${name}: ${facts.filter(Boolean).join(", ")}`);
       if (withTools) lines.push(...names.map((tool) => `    ${tool}`));
     }

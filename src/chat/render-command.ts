@@ -1,9 +1,10 @@
 // How commands read in the transcript.
 import { stripVTControlCharacters } from "node:util";
 import type { Item, ItemOf } from "../appserver/items";
+import { counted } from "../base/counted";
 import { asTyped } from "../base/shell-command";
 import { unambiguousLine } from "../base/visible";
-import { counted, detail, foldedAs, heading, MESSAGE_ROWS, muted } from "./render-parts";
+import { detail, foldedAs, heading, MESSAGE_ROWS, muted } from "./render-parts";
 import { BLANK, foldedAfter, plain, type Row } from "./rows";
 
 type Command = ItemOf<"commandExecution">;
@@ -32,7 +33,7 @@ const hasFailed = ({ status, exitCode }: Command): boolean =>
 function endOf(output: string): Row[] {
   const rows = detail(output, () => "");
   const earlier = rows.length > FAILURE_ROWS + 2 ? rows.splice(0, rows.length - FAILURE_ROWS) : [];
-  return [...foldedAs(`  … ${earlier.length} earlier lines`, earlier), ...rows];
+  return [...foldedAs(`  … ${counted(earlier.length, "earlier line")}`, earlier), ...rows];
 }
 
 /** Codex gives -1 for a command that was killed. */

@@ -1,4 +1,5 @@
 // The rows that items are made of.
+import { counted } from "../base/counted";
 import { foldedAfter, plain, type Row } from "./rows";
 
 export const MESSAGE_ROWS = 12;
@@ -12,7 +13,7 @@ export function detail(
   if (!text?.trim()) return [];
   const lines = text.trimEnd().split("\n");
   const omitted = lines.splice(0, lines.length - MOST_DETAIL_ROWS).length;
-  if (omitted > 0) lines.unshift(`… ${omitted} earlier lines`);
+  if (omitted > 0) lines.unshift(`… ${counted(omitted, "earlier line")}`);
   return lines.flatMap((line) => plain(`  ${line.replace(/\r$/, "")}`, styleOf(line)));
 }
 
@@ -26,9 +27,6 @@ export function heading(text: string, style: string, status = "completed"): Row[
 /** Puts all the rows in one fold, which reads `summary` while it is closed. */
 export const foldedAs = (summary: string, rows: Row[]): Row[] =>
   rows.map((row, index) => ({ ...row, isFolded: true, ...(index === 0 && { summary }) }));
-
-export const counted = (count: number, noun: string): string =>
-  `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** One of Codex's camel-case names, in words. */
 export const inWords = (name: string): string =>

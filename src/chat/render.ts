@@ -1,6 +1,7 @@
 // How each kind of item reads in the transcript.
 import type { FileChange, Item, ItemOf } from "../appserver/items";
 import type { Notifications } from "../appserver/protocol";
+import { counted } from "../base/counted";
 import { diffOf } from "../diff/patch";
 import { summaryOf } from "../diff/preview";
 import { projectPath } from "../base/paths";
@@ -9,7 +10,7 @@ import { withShortPlaces } from "../appserver/findings";
 import { withoutMarkup } from "../markdown/lines";
 import { markdown } from "./markdown-rows";
 import { renderCommand } from "./render-command";
-import { counted, detail, heading, inWords, MESSAGE_ROWS, muted } from "./render-parts";
+import { detail, heading, inWords, MESSAGE_ROWS, muted } from "./render-parts";
 import { agentName } from "./sub-agents";
 import { foldedAfter, plain, type Row } from "./rows";
 

@@ -138,7 +138,8 @@ async function place(folder: string, plan: ApplyPlan, found: Map<string, fs.Stat
   await inSlices(plan.remove, ([path]) => removeIfEmpty(path));
   const makeFolder = remembering((path) => fs.mkdirSync(path, { recursive: true }));
   await inSlices(plan.make, (path) => {
-    if (isMisspelled(folder, path)) throw refuse(folder, path, "is there in another case");
+    if (isMisspelled(folder, path))
+      throw refuse(folder, path, "exists with other upper or lower case");
     makeFolder(path);
   });
   await inSlices(plan.steps, ({ path, before, after, staged }) => {

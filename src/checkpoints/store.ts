@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { fail, messageOf, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { causeOf, fail, isDiskFull, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { hashOf } from "../base/paths";
 import { apply } from "./apply";
 import { blobOf, contentOf, modeOf, presentAmong, readBlob, writeBlob } from "./blobs";
@@ -47,9 +47,6 @@ interface Source {
   failure: string;
   read: () => Content | undefined;
 }
-
-const isDiskFull = (error: unknown) =>
-  /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
 
 const outcomeOf = (result: Result<unknown>): Outcome => (result.ok ? OK : result);
 
@@ -110,8 +107,7 @@ export function openStore(options: StoreOptions): CheckpointStore & { settled():
       return succeed(await work());
     } catch (error) {
       if (error instanceof Refusal) return fail(error.message);
-      if (isDiskFull(error)) return fail(`${failure}: the disk is full. Free some space.`);
-      return fail(`${failure}: ${messageOf(error).replace(/\.$/, "")}.`);
+      return fail(`${failure}: ${causeOf(error)}.`);
     }
   }
 

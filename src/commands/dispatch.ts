@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { fail, messageOf } from "../base/outcome";
+import { causeOf, fail, messageOf } from "../base/outcome";
 import { requests as chat } from "../chat/contract";
 import type { Editor } from "../editor/editor";
 import { traceOf, type Log } from "../editor/log";
@@ -53,7 +53,7 @@ export function dispatchRequests(needs: Needs): void {
       handled = await run();
     } catch (error) {
       log.write("error", traceOf(error));
-      const cause = /E\d+: .*/.exec(messageOf(error))?.[0] ?? messageOf(error).split("\n")[0];
+      const cause = /E\d+: .*/.exec(messageOf(error))?.[0] ?? causeOf(error).split("\n")[0];
       handled = fail(`codex.nvim could not do that: ${cause}.`);
     }
     if (handled !== QUEUED) pending.settle([{ id }], handled);

@@ -1,5 +1,6 @@
 // :CodexJobs: the commands that Codex left running.
 import type { Link } from "../appserver/link";
+import { counted } from "../base/counted";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { projectPath } from "../base/paths";
 import type { Dialogs } from "../editor/dialogs";
@@ -45,7 +46,7 @@ export function createJobHandlers(parts: {
     if (!stopped.ok) return stopped;
     const count = stopped.value;
     if (count === 0) return fail("That command had already ended.");
-    log.notify("info", `Stopped ${count} background command${count === 1 ? "" : "s"}.`);
+    log.notify("info", `Stopped ${counted(count, "background command")}.`);
     return OK;
   }
 

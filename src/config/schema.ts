@@ -51,7 +51,7 @@ const startup = section({
     .enum(["screen", "grace"])
     .default("screen")
     .describe(
-      "`screen` types only when it sees the composer. `grace` types blindly after `grace_ms`, for a Codex whose screen cannot be read; its Enter can answer a dialog.",
+      "`screen` types only when it sees Codex's input box. `grace` types blindly after `grace_ms`, for a Codex whose screen cannot be read; its Enter can answer a dialog.",
     ),
   timeout_ms: milliseconds(15_000, "Warn when text has waited this long. It keeps waiting."),
   retry_interval_ms: milliseconds(50, "The pause between looks at a changing screen."),
@@ -190,7 +190,7 @@ export const configSchema = section({
       )
       .optional()
       .describe(
-        "The Node that runs the host. Default: the one that built it, else `node` on PATH.",
+        "The Node that runs the plugin. Default: the one that built it, else `node` on PATH.",
       ),
   }),
   project,

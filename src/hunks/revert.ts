@@ -1,4 +1,5 @@
 // Reverting hunks: which ones, whether the user must be asked first, and what they are told.
+import { counted } from "../base/counted";
 import { fail, messageOf, OK, type Outcome } from "../base/outcome";
 import { stagedAmong } from "../checkpoints/staged";
 import type { ChangeFeed } from "../checkpoints/types";
@@ -23,8 +24,6 @@ interface Chosen {
   ids: string[];
   in_buffer: boolean;
 }
-
-const counted = (count: number) => `${count} ${count === 1 ? "file" : "files"}`;
 
 /** One sentence for each reason, with a few of its files. */
 function sentencesOf(root: string, left: Done["left"]): string[] {
@@ -126,7 +125,7 @@ export function createReverts(needs: {
     const part = left.length > 0 ? "only part: " : "";
     reportFiles(log, {
       root,
-      headline: count > 0 ? `Reverted ${part}${counted(count)}.` : "No file was reverted.",
+      headline: count > 0 ? `Reverted ${part}${counted(count, "file")}.` : "No file was reverted.",
       changes,
       moves,
       warnings,
@@ -164,7 +163,7 @@ export function createReverts(needs: {
         const to = workspace.entries.get(from)?.oldPath;
         return to ? [{ from, to }] : [];
       });
-      const label = `Reverting ${counted(paths.length)}`;
+      const label = `Reverting ${counted(paths.length, "file")}`;
       const outcome = await withProgress(log, label, () => feed.revert(root, paths, act, moves));
       if (!outcome.ok && outcome !== PARTLY) return outcome;
     }

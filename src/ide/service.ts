@@ -34,7 +34,7 @@ export function createIde(needs: { editor: Editor; settings: Settings; log: Log 
   function report(standing?: Standing) {
     const problem = standing?.problem;
     if (problem && problem !== told)
-      needs.log.notify("warn", `/ide is not served: ${problem}.`, { once: problem });
+      needs.log.notify("warn", `/ide cannot reach Neovim: ${problem}.`, { once: problem });
     told = problem;
     void lua.set_standing({ standing });
   }

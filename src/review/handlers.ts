@@ -46,7 +46,7 @@ export function createReviewHandlers(needs: {
 
   async function start(thread: Thread, target: ReviewTarget): Promise<Outcome> {
     if (thread.activity !== "idle")
-      return fail("Codex is busy. Wait, or review apart with :CodexReview!");
+      return fail("Codex is busy. Wait, or review on another thread with :CodexReview!");
     return link.request("review/start", { threadId: thread.id, target });
   }
 

@@ -1,4 +1,5 @@
 import { parseReview } from "../appserver/findings";
+import { counted } from "../base/counted";
 import type { Editor } from "../editor/editor";
 import type { Log } from "../editor/log";
 import type { ThreadStore } from "../threads/store";
@@ -40,7 +41,7 @@ export function showReviews({
     log.notify(
       "info",
       places.length > 0
-        ? `The review has ${places.length} finding(s). :CodexFix sends one back.`
+        ? `The review has ${counted(places.length, "finding")}. :CodexFix has Codex fix one.`
         : "The review has no findings on any line. Its text is in the quickfix list.",
     );
   }
@@ -57,6 +58,9 @@ export function showReviews({
     if (!verdicts.delete(thread) || verdict === undefined || !store.isOurs(thread)) return;
     if (status === "completed" && !error) show(thread, verdict);
     else if (thread.isAside)
-      log.notify("warn", `The review did not finish. ${error?.message ?? ""}`);
+      log.notify(
+        "warn",
+        `The review did not finish. ${error?.message ?? "Run :CodexReview! again."}`,
+      );
   });
 }

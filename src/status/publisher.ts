@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { counted } from "../base/counted";
 import { userEventsLua } from "../editor/contract";
 import type { Editor } from "../editor/editor";
 import { conversationsLua, type Facts, type ViewName } from "../project/contract";
@@ -102,8 +103,8 @@ export function createStatusPublisher(editor: Editor) {
     async announceEnd(conversation: Conversation, turn: EndedTurn): Promise<void> {
       const count = conversation.task ? 0 : ((await turn.changedFiles) ?? 0);
       if (count > 0) {
-        const files = count === 1 ? "1 file. Review it" : `${count} files. Review them`;
-        const message = `Codex changed ${files} with :CodexHunks.`;
+        const them = count === 1 ? "it" : "them";
+        const message = `Codex changed ${counted(count, "file")}. Review ${them} with :CodexHunks.`;
         // The chat ends each turn with a summary of its changes.
         const unless_shown: ViewName[] = turn.isInChat ? ["chat"] : [];
         void lua.announce({ id: conversation.id, message, unless_shown });

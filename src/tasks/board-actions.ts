@@ -96,7 +96,7 @@ export function createBoardActions(needs: {
       const busy = store.familyOf(thread).filter(isAtWork);
       return busy.length > 0 ? interruptThreads(needs.link, busy) : NO_TURN;
     }
-    if (action !== "message") return fail("That row is no task: it works in your own files.");
+    if (action !== "message") return fail("That row is not a task: it works in your own files.");
     if (!thread?.hasTurns) return fail("That row has had no turn here. Open it, and write there.");
     return messenger.sendTo(conversation, thread.id, text);
   };

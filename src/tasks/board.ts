@@ -1,8 +1,8 @@
 // The rows of :CodexTasks: a project's tasks, and the threads of its terminals and chats.
 import type { Approval, Approvals } from "../approvals/approvals";
 import { timeOfId } from "../appserver/ids";
+import { counted } from "../base/counted";
 import { unambiguousLine } from "../base/visible";
-import { counted } from "../changes/wording";
 import type { Editor } from "../editor/editor";
 import type { Conversation, Conversations } from "../project/conversations";
 import type { Sessions } from "../terminal/sessions";

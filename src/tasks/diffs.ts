@@ -1,6 +1,6 @@
 // A task's work that has not landed, as hunks to read in one buffer.
+import { counted } from "../base/counted";
 import { fail, OK, type Outcome } from "../base/outcome";
-import { counted } from "../changes/wording";
 import { displayLines } from "../diff/bytes";
 import { changedRuns } from "../diff/lines";
 import { labelOf } from "../diff/preview";

@@ -1,7 +1,9 @@
 // Merges a task's work into the user's files, as one piece of work that gives hunks and can be undone.
+import { counted } from "../base/counted";
 import { fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { newLandingId, type Landings } from "../changes/landings";
-import { counted, listed } from "../changes/wording";
+import { fileCountOf } from "../changes/moves";
+import { listed } from "../changes/wording";
 import type { Checkpoints } from "../checkpoints/latest";
 import { reportFiles } from "../diff/file-report";
 import { labelOf } from "../diff/preview";
@@ -94,10 +96,12 @@ export function createLanding(needs: {
       warnings.push(`Not landed: ${listed(nested)} (a repository of its own).`);
     const loss = lossOf(task.record);
     if (loss) warnings.push(loss);
+    const moves = landed.value;
     reportFiles(log, {
       root: origin,
-      headline: `Landed ${name}: ${counted(steps.length, "file")}.`,
+      headline: `Landed ${name}: ${counted(fileCountOf({ steps, moves }), "file")}.`,
       changes: steps,
+      moves,
       newFilesAre: "Added",
       warnings,
       closing: ":CodexUndo takes it back.",

@@ -1,7 +1,7 @@
 // What a landing and a resolve share: the task's lock, its base as it stands, and the merge from there.
 import type { Link } from "../appserver/link";
 import { oneAtATime } from "../base/one-at-a-time";
-import { fail, messageOf, succeed, type Result } from "../base/outcome";
+import { causeOf, fail, succeed, type Result } from "../base/outcome";
 import type { Landings } from "../changes/landings";
 import type { Checkpoints } from "../checkpoints/latest";
 import type { Editor } from "../editor/editor";
@@ -96,7 +96,7 @@ export function createMerging(needs: {
       try {
         return await inOrder(() => withProgress(log, `Merging ${name}`, locked));
       } catch (error) {
-        return fail(`The merge of ${name} stopped: ${messageOf(error)}. Its work is still there.`);
+        return fail(`The merge of ${name} stopped: ${causeOf(error)}. Its work is still there.`);
       }
     },
 

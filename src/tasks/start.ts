@@ -1,8 +1,9 @@
 // Starts a task: checks that it can start, makes its record, and notes there how the start went.
 import { basename, join, relative } from "node:path";
 import type { Link } from "../appserver/link";
+import { counted } from "../base/counted";
 import { oneAtATime } from "../base/one-at-a-time";
-import { fail, messageOf, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import { causeOf, fail, OK, succeed, type Outcome, type Result } from "../base/outcome";
 import { isInside } from "../base/paths";
 import type { Login } from "../chat/login";
 import type { Log } from "../editor/log";
@@ -46,7 +47,7 @@ export function createStarter(needs: {
     );
     if (held.length >= limit) {
       return fail(
-        `This project has ${limit} tasks, its limit. Drop one in :CodexTasks, or raise tasks.limit.`,
+        `This project has ${counted(limit, "task")}, its limit. Drop one in :CodexTasks, or raise tasks.limit.`,
       );
     }
     // A task that is started inside another lands where that one does.
@@ -125,7 +126,9 @@ export function createStarter(needs: {
     const source = await repositories.inspect(asked.root);
     if (!source.ok) return source;
     if (isInside(source.value.top, project.home)) {
-      return fail("This repository holds Neovim's data folder, where tasks go. Use a smaller one.");
+      return fail(
+        "This repository holds Neovim's data folder, where tasks go. Work in one that does not.",
+      );
     }
     const linked = await needs.login.ensure();
     const allowed = linked.ok ? await needs.allow(asked.from, asked.root) : linked;
@@ -149,7 +152,7 @@ export function createStarter(needs: {
     const task = added.value;
     task.starting = new AbortController();
     const outcome = await build(task, asked, source.value, task.starting.signal).catch((error) =>
-      fail(`The task could not start: ${messageOf(error)}.`),
+      fail(`The task could not start: ${causeOf(error)}.`),
     );
     try {
       await onceThereIsRoom(() => noteOutcome(task, outcome));
@@ -164,9 +167,13 @@ export function createStarter(needs: {
     }
     log.notify("info", `Started the task ${task.record.name}. See :CodexTasks.`);
     if (link.kind === "private")
-      log.notify("warn", "Tasks stop when Neovim quits, since their server is private.", {
-        once: "tasks on a private server",
-      });
+      log.notify(
+        "warn",
+        "Tasks stop when Neovim quits, since they are not on Codex's shared server.",
+        {
+          once: "tasks on a private server",
+        },
+      );
     return OK;
   };
 }

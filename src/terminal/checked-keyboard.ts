@@ -33,7 +33,7 @@ const UNSTEADY_MS = 1000;
 const TURN_START_MS = 5000;
 const MOST_PADS = 20;
 const MOVED: Outcome = {
-  ...fail("The cursor moved to another of Codex's composers. Your text is still in its draft."),
+  ...fail("The cursor moved to another of Codex's input boxes. Your text is still in its draft."),
   delivered: true,
 };
 
@@ -99,7 +99,8 @@ export class CheckedKeyboard implements Keyboard {
       }
       const fate = await this.fateOfPaste(written);
       if (fate === "arrived") return OK;
-      if (fate === "unknown") return fail("Could not see the text arrive in Codex.");
+      if (fate === "unknown")
+        return fail("Could not see the text arrive in Codex. Look at its draft before you resend.");
       written = undefined;
     }
   }
@@ -151,7 +152,10 @@ export class CheckedKeyboard implements Keyboard {
     const fate = await this.fateOfKey({ isMessageInTurn });
     if (fate === "taken") return OK;
     if (fate === "ignored" && !(key === "submit" && this.hasNewKeys())) {
-      return { ...fail("Codex did not take the draft; it is still there."), delivered: true };
+      return {
+        ...fail("Codex did not take the draft; it is still there. Send it from the terminal."),
+        delivered: true,
+      };
     }
     this.padded = undefined;
     return (await this.channel.write("", { step: "pad" }))

@@ -65,7 +65,10 @@ export async function deliverText(
   if (!pasted.ok || !parts.at(-1)?.submit) return pasted;
   const view = isPast(channel.progress(), "paste") ? undefined : await keyboard.ready();
   if (view?.startsWithSlash || view?.isShellMode) {
-    return { ...fail("Not submitted: your draft would run as a command."), delivered: true };
+    return {
+      ...fail("Not submitted: your draft would run as a command. Check it in the terminal."),
+      delivered: true,
+    };
   }
   return keyboard.press("submit");
 }
@@ -116,7 +119,8 @@ async function runSlashCommand(command: string, composer: Composer): Promise<Out
   const view = isPast(channel.progress(), "paste") ? undefined : await keyboard.ready();
   // If the user has typed meanwhile, the line may no longer be a command, and would go to the
   // model.
-  if (view && !view.startsWithSlash) return fail("The draft changed, so the command did not run.");
+  if (view && !view.startsWithSlash)
+    return fail("The draft changed, so the command did not run. Try again.");
   let outcome = await keyboard.press("submit");
   if (outcome.ok) {
     const after = await keyboard.rest({ isBrief: ONLY_A_DIALOG.test(command) });

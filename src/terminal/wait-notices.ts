@@ -27,7 +27,8 @@ export function reportWaits(
       held = job;
       hasTold = false;
       clearTimeout(timer);
-      const warn = () => log.notify("warn", "Still waiting for Codex's composer. See :CodexQueue.");
+      const warn = () =>
+        log.notify("warn", "Still waiting for Codex's input box. See :CodexQueue.");
       if (job) timer = setTimeout(warn, timeout_ms);
     }
     const cause = job && causeOf(screen.view, job);

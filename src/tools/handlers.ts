@@ -28,10 +28,12 @@ export function createToolHandlers(needs: ServingNeeds): Handler[] {
       );
     }
     if (rival)
-      return succeed(`Neovim's tools are on, but clash with the "neovim" server in ${rival}.`);
+      return succeed(
+        `Neovim's tools are on, but clash with the "neovim" server in ${rival}. Rename that one.`,
+      );
     if (isDisabledFor(launch, root)) {
       return succeed(
-        "Neovim's tools are registered, but Codex's config has enabled = false for them.",
+        "Neovim's tools are registered, but Codex's config has enabled = false for them. Remove that line.",
       );
     }
     return succeed(`Neovim's tools are on.${isOffLink(root) ? ` ${OFF_LINK}` : ""}`);

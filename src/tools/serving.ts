@@ -25,7 +25,7 @@ export interface ServingNeeds extends OwnershipNeeds {
 }
 
 export const OFF_LINK =
-  "Neovim's tools need the link, and this terminal is off it. See :checkhealth codex.";
+  "Neovim's tools need a connection to the terminal's server. See :checkhealth codex.";
 
 export function createServing(needs: ServingNeeds) {
   const { editor, log, neovim, settings, store, follower, link } = needs;

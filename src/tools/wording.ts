@@ -1,5 +1,6 @@
 // Answers as the model reads them. Each is bounded, and says where it was cut.
 import { readFile, stat } from "node:fs/promises";
+import { counted } from "../base/counted";
 import { displayPath, isInside } from "../base/paths";
 import type { BufferText, Place, Places, Server, State } from "./contract";
 
@@ -123,7 +124,7 @@ export function textOf(name: string, from: number, buffer: BufferText): string {
   const { lines, total, unsaved, is_line_cut } = buffer;
   const last = from + lines.length - 1;
   return [
-    `${name} (${unsaved ? "unsaved changes" : "no unsaved changes"}, ${total} line${total === 1 ? "" : "s"})`,
+    `${name} (${unsaved ? "unsaved changes" : "no unsaved changes"}, ${counted(total, "line")})`,
     ...lines.map((line, index) => `${from + index}\t${line}`),
     ...(from > total ? [`[from_line ${from} is past the end]`] : []),
     ...(is_line_cut ? [`[cut: line ${last} is longer]`] : []),

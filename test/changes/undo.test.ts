@@ -281,6 +281,9 @@ describe("going back", () => {
   it("refuses to rewind a terminal that is off the link", async () => {
     const world = await startWorld({ toml, setup: "{ app_server = { mode = 'off' } }" });
     await world.turn();
-    assert.match(await command(world, "CodexRewind 1"), /needs the link/);
+    assert.match(
+      await command(world, "CodexRewind 1"),
+      /needs a connection to the terminal's server/,
+    );
   });
 });

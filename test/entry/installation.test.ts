@@ -211,7 +211,7 @@ describe("installation", () => {
     }
     assert.equal(await world.hostPid(), null);
     for (const command of ["help codex", "close", "checkhealth codex"]) await nvim.command(command);
-    await comesToMatch(() => nvim.get("T.text(0)"), /OK The host is built/);
+    await comesToMatch(() => nvim.get("T.text(0)"), /OK The plugin is built/);
     await nvim.command("bwipeout");
     await sendsASelection(world, ",asiw");
     await chatsWithATool(world);

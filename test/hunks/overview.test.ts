@@ -137,7 +137,7 @@ describe("judging and going on", () => {
     await world.nvim.says(/2 of 3\n3 of 3/);
     await world.nvim.keys("U");
     await becomes(() => world.project.read("b.lua"), files["b.lua"]);
-    await world.nvim.says(/Judged all 3/);
+    await world.nvim.says(/No hunks left: 3 done/);
   });
 
   it("judges nothing away from a hunk, and goes to the next", async () => {
@@ -166,12 +166,15 @@ describe("the review keys in :CodexChanges", () => {
   it("judge the real hunks and stay in the diffs, whose list shows what is judged", async () => {
     const world = await changed();
     await command(world, "CodexChanges");
-    await comesToMatch(() => list(world), /a \+2 -2 · 2 to judge\n {2}b\.lua \+1 -1 · 1 to judge/);
+    await comesToMatch(
+      () => list(world),
+      /a \+2 -2 · 2 hunks left\n {2}b\.lua \+1 -1 · 1 hunk left/,
+    );
     await world.nvim.keys("KK");
     await becomes(() => here(world), "after: local x = 2");
     assert.equal(await world.nvim.get("vim.fn.winnr('$')"), 3);
     await world.nvim.command("CodexRevert");
-    await comesToMatch(() => list(world), /b\.lua · reverted\n. a \+2 -2 · judged/);
+    await comesToMatch(() => list(world), /b\.lua · reverted\n. a \+2 -2 · no hunks left/);
   });
 
   it("open at the file that was chosen in the chat's summary", async () => {

@@ -187,7 +187,7 @@ describe("/ide", () => {
       assert.deepEqual(editors[index]!.received, []);
       editors[index]!.quit();
     }
-    await comesToMatch(() => health(world), /Served at/);
+    await comesToMatch(() => health(world), /codex\.nvim: \/ide.*\s+-.*OK On, at /);
     await world.nvim.codex("setup({})");
     await becomes(() => fs.readdirSync(dirname(socket)), []);
   });
@@ -198,7 +198,7 @@ describe("/ide", () => {
     fs.mkdirSync(dirname(socket));
     fs.chmodSync(dirname(socket), 0o777);
     await world.nvim.codex(`setup(${setup})`);
-    await world.nvim.says(/\/ide is not served: .*chmod 700/);
+    await world.nvim.says(/\/ide cannot reach Neovim: .*chmod 700/);
     assert.deepEqual(fs.readdirSync(dirname(socket)), []);
   });
 

@@ -85,6 +85,17 @@ describe(`a kill or a full disk at any step (seed ${SEED})`, function () {
     });
   });
 
+  it("of a start says what to do about a full disk", async () => {
+    const world = await start();
+    await runTask(world, "first");
+    // The first write makes the task's record, and the later ones its worktree.
+    for (const at of [1, 2]) {
+      writeFileSync(join(world.home, "fault.json"), JSON.stringify({ kind: "full disk", at }));
+      const outcome = await call(world, "task", `job${at}x`);
+      assert.match(String(outcome), /: the disk is full\. Free some space\.$/);
+    }
+  });
+
   it("of a landing leaves all of it or none, and one :CodexUndo takes it back", async () => {
     const world = await start();
     const { root } = world.project;

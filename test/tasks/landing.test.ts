@@ -61,6 +61,7 @@ describe("landing a task", () => {
     const task = await runTask(world, "job", FIVE(), run("mv a renamed"));
     await world.nvim.command("edit a");
     await call(world, "land", task.id);
+    await world.nvim.says(/^Landed job: 1 file\. Moved a to renamed\. :CodexUndo/m);
     await hasHunks(world, "renamed:5 change");
     assert.equal(await world.nvim.get("vim.fn.expand('%:t')"), "renamed");
     await world.nvim.command("5CodexRevert");

@@ -114,7 +114,7 @@ describe("a task outside the board", () => {
     const world = await startProject({ files: { a: LINES } });
     const { folder } = await runTask(world, "job", say("Done."));
     await world.nvim.lua("vim.cmd.edit(...)", `${folder}/a`);
-    await world.nvim.says(/This file is the copy of the task job/);
+    await world.nvim.says(/This is the task job's copy of the file/);
     assert.match(await statusline(world), /in task job/);
   });
 

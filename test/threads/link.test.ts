@@ -161,7 +161,10 @@ describe("the link", () => {
       await reaches(world, "idle");
       await becomes(() => world.eventCount("TurnEnd"), 1);
       await nvim.command("checkhealth codex");
-      assert.match(await nvim.get("T.text(0)"), new RegExp(`not linked.*${cause}`));
+      assert.match(
+        await nvim.get("T.text(0)"),
+        new RegExp(`no link to the terminal's server.*${cause}`),
+      );
     });
   }
 

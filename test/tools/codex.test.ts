@@ -183,7 +183,7 @@ describe("Neovim's tools in Codex", () => {
     await world.turn(together(callNeovim("editor_state"), callNeovim("editor_state")));
     assert.match(lastOutput(world), /No Neovim.*off Codex's shared server/);
     const warnings = (await world.nvim.messages()).filter((each) =>
-      each.includes("tools need the link"),
+      each.includes("tools need a connection"),
     );
     assert.equal(warnings.length, 1);
   });

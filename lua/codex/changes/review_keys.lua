@@ -1,4 +1,5 @@
 --- Makes the review commands work in the diffs of :CodexChanges, on the hunks of the real files.
+local counted = require("codex.base.counted")
 local files = require("codex.hunks.files")
 
 local M = {}
@@ -13,7 +14,7 @@ end
 ---@return string
 function M.note_on(file)
   local count = #pending_in(file.path)
-  return count == 0 and " · judged" or (" · %d to judge"):format(count)
+  return count == 0 and " · no hunks left" or (" · %s left"):format(counted(count, "hunk"))
 end
 
 --- In the list a row stands for its whole file. Both sides of the diff stand for the lines after the turn.

@@ -1,4 +1,5 @@
 --- Yanking from the transcript gives the Markdown that was written.
+local counted = require("codex.base.counted")
 local cuts = require("codex.chat.cuts")
 local log = require("codex.editor.log")
 
@@ -69,7 +70,7 @@ function M.code_block(note)
     line = line + 1
   end
   store(vim.v.register, lines, "V")
-  log.notify("info", ("Yanked %d line%s of code."):format(#lines, #lines == 1 and "" or "s"))
+  log.notify("info", ("Yanked %s of code."):format(counted(#lines, "line")))
 end
 
 return M

@@ -29,7 +29,7 @@ function M.size_of(path)
 end
 
 function M.check()
-  vim.health.start("codex.nvim: checkpoints")
+  vim.health.start("codex.nvim: checkpoints for undo")
   local git = output_of({ "git", "--version" })
   if config.get().changes.checkpoints == false then
     vim.health.info("Off (changes.checkpoints), so undo misses what Codex's commands change")
@@ -40,7 +40,7 @@ function M.check()
   end
   local stores = vim.fs.joinpath(vim.fn.stdpath("state") --[[@as string]], "codex-checkpoints")
   if not vim.uv.fs_stat(stores) then
-    return vim.health.info("The first checkpoint makes " .. stores)
+    return vim.health.info("None taken yet. They will be kept in " .. stores)
   end
   vim.health.info(("Kept in %s: %s"):format(stores, M.size_of(stores)))
   for name in vim.fs.dir(stores) do

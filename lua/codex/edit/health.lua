@@ -1,4 +1,5 @@
 local config = require("codex.config")
+local counted = require("codex.base.counted")
 local jobs = require("codex.edit.jobs")
 
 local M = {}
@@ -13,7 +14,7 @@ function M.check()
   vim.health.ok((":CodexEdit uses %s, with %s effort"):format(model or "Codex's model", effort or "Codex's"))
   local running = #jobs.running()
   if running > 0 then
-    vim.health.info(running .. " edit(s) are running. :CodexEdit! cancels them.")
+    vim.health.info(counted(running, "edit is", "edits are") .. " running. Cancel with :CodexEdit!")
   end
 end
 

@@ -2,6 +2,7 @@
 local Range = require("codex.edit.range")
 local Tracker = require("codex.hunks.tracker")
 local ask = require("codex.prompt.ask")
+local counted = require("codex.base.counted")
 local dot = require("codex.edit.dot")
 local excerpt = require("codex.edit.excerpt")
 local invocation = require("codex.editor.invocation")
@@ -161,7 +162,7 @@ function M.cancel()
   for _, id in ipairs(running) do
     pending.drop(id)
   end
-  local count = #running == 1 and "1 edit" or #running .. " edits"
+  local count = counted(#running, "edit")
   log.notify("info", running[1] and ("Cancelled %s."):format(count) or "No edit is running.")
   return #running
 end

@@ -1,6 +1,7 @@
 --- Puts an edit's result into its buffer, or else into a register.
 local Tracker = require("codex.hunks.tracker")
 local apply = require("codex.edit.apply")
+local counted = require("codex.base.counted")
 local excerpt = require("codex.edit.excerpt")
 local history = require("codex.edit.history")
 local is_midway = require("codex.editor.is_midway")
@@ -46,9 +47,9 @@ local function store_others(changes)
   for _, change in ipairs(changes) do
     vim.list_extend(lines, change.new)
   end
-  local count = #changes == 1 and "1 other change was" or #changes .. " other changes were"
+  local count = counted(#changes, "other change was", "other changes were")
   return lines[1] and ("%s not made: see %s."):format(count, store(lines))
-    or count .. " not made, to delete lines."
+    or count .. " not made, which would only delete lines."
 end
 
 ---@param reply codex.EditReply
@@ -125,10 +126,7 @@ local function note_landing(job, main, made)
     log.notify("info", ("Codex has edited %s at line %d, unsaved."):format(name, row + 1))
   elseif #made > 1 or made[1] ~= main then
     local count = #made - (made[#made] == main and 1 or 0)
-    log.notify(
-      "info",
-      ("Codex's edit also changed %s."):format(count == 1 and "1 other place" or count .. " other places")
-    )
+    log.notify("info", ("Codex's edit also changed %s."):format(counted(count, "other place")))
   end
 end
 

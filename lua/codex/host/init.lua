@@ -59,7 +59,7 @@ local function on_exit(code, stderr)
     log.write("warn", ("The host exited with code %d and restarts.\n%s"):format(code, stderr))
     problem = select(2, M.start())
   elseif not problem then
-    problem = ("The codex.nvim host keeps exiting (code %d). The next command tries again.\n%s"):format(
+    problem = ("codex.nvim's Node process keeps exiting (code %d). The next command tries again.\n%s"):format(
       code,
       log.redact(stderr)
     )

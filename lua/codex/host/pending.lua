@@ -2,6 +2,7 @@
 --- could not be delivered stays on as kept text, which :CodexQueue lists.
 local backup = require("codex.host.backup")
 local channel = require("codex.editor.channel")
+local counted = require("codex.base.counted")
 local limits = require("codex.generated.limits")
 local log = require("codex.editor.log")
 
@@ -277,8 +278,7 @@ function M.recover()
     end
     if left > 0 then
       backup.changed()
-      local count_of_texts = left == 1 and "1 unsent message" or left .. " unsent messages"
-      log.notify("info", (":CodexQueue has %s left from last time."):format(count_of_texts))
+      log.notify("info", (":CodexQueue has %s left from last time."):format(counted(left, "unsent message")))
     end
   end)
 end
@@ -292,16 +292,13 @@ backup.track(function()
     local has_gone_out = progress and (progress.step == "key" or vim.startswith(request.action, "chat_"))
     local reason = has_gone_out and "perhaps sent, just as Neovim ended" or "unsent when Neovim ended"
     if entry.text then
-      table.insert(
-        texts,
-        {
-          root = root,
-          text = entry.text,
-          reason = entry.kept or reason,
-          draft_of = entry.draft_of,
-          is_announced = entry.is_announced,
-        }
-      )
+      table.insert(texts, {
+        root = root,
+        text = entry.text,
+        reason = entry.kept or reason,
+        draft_of = entry.draft_of,
+        is_announced = entry.is_announced,
+      })
     end
     if request.draft then
       table.insert(texts, { root = root, text = request.draft, reason = SET_ASIDE })

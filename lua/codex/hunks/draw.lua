@@ -1,5 +1,6 @@
 --- Shows a buffer's hunks. Only those near a window's view are drawn, so their number does not matter.
 local config = require("codex.config")
+local counted = require("codex.base.counted")
 local words = require("codex.hunks.words")
 require("codex.hunks.shades")
 
@@ -77,7 +78,7 @@ local function look_of(buf, place)
       lines[index] = old_line(old[index], old_words[index] or {}, tabstop)
     end
     if #old > MAX_OLD_LINES then
-      lines[#lines + 1] = { { ("… %d more old lines"):format(#old - MAX_OLD_LINES), "CodexMuted" } }
+      lines[#lines + 1] = { { "… " .. counted(#old - MAX_OLD_LINES, "more old line"), "CodexMuted" } }
     end
     looks[place.hunk] = { key = key, old_lines = lines, new_words = new_words }
   end

@@ -317,7 +317,8 @@ local function go_on_from_here(verdict, root)
   if total == 0 then
     return M.decline(buffers.why_none(root))
   end
-  local message = done < total and ("%d of %d"):format(done + 1, total) or ("Judged all %d."):format(total)
+  local message = done < total and ("%d of %d"):format(done + 1, total)
+    or ("No hunks left: %d done."):format(total)
   log.notify("info", message, { id = "codex.review" })
   return true
 end

@@ -2,6 +2,7 @@
 local Sheet = require("codex.hunks.sheet")
 local buffers = require("codex.hunks.buffers")
 local comments = require("codex.prompt.comments")
+local counted = require("codex.base.counted")
 local files = require("codex.hunks.files")
 local judging = require("codex.hunks.judging")
 local log = require("codex.editor.log")
@@ -116,7 +117,7 @@ local function create(root)
     end,
     title = function()
       local count = files.count_in(root)
-      return ("%d %s left · %s"):format(count, count == 1 and "hunk" or "hunks", HINT)
+      return ("%s left · %s"):format(counted(count, "hunk"), HINT)
     end,
   })
   vim.b[sheet.buf].codex_root = root

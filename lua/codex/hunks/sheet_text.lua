@@ -1,4 +1,6 @@
 --- The lines of one file in a sheet, and what each of them stands for. See sheet.lua.
+local counted = require("codex.base.counted")
+
 local M = {}
 
 --- A longer side of a hunk is cut, since the sheet is for judging and the file is one key away.
@@ -54,7 +56,7 @@ local function add_hunk(lines, hunk)
       table.insert(lines, PREFIXES[kind] .. text)
     end
     if total > #texts then
-      table.insert(lines, ("%s… %d more lines"):format(PREFIXES[kind], total - #texts))
+      table.insert(lines, PREFIXES[kind] .. "… " .. counted(total - #texts, "more line"))
     end
   end
   table.insert(lines, "@@ line " .. hunk.line)
@@ -82,7 +84,7 @@ function M.layout_of(file)
     parts[index] = add_hunk(lines, hunk)
   end
   if file.more_hunks > 0 then
-    table.insert(lines, ("… %d more hunks"):format(file.more_hunks))
+    table.insert(lines, "… " .. counted(file.more_hunks, "more hunk"))
   end
   table.insert(lines, "")
   return { lines = lines, heading_marks = marks, parts = parts }

@@ -8,18 +8,21 @@ function M.check()
   if not ide.is_enabled() then
     vim.health.info("Off for the terminal (ide.enabled). The chat's /ide needs no option")
   elseif not standing then
-    vim.health.info("On, once the host has started")
+    vim.health.info("On, once Codex is first used")
   elseif standing.problem then
-    vim.health.warn("Not served: " .. standing.problem .. ".", "Then restart Neovim, or call setup() again.")
+    vim.health.warn(
+      "/ide cannot reach Neovim: " .. standing.problem .. ".",
+      "Then restart Neovim, or call setup() again."
+    )
   elseif standing.holder == "other" then
     vim.health.warn(
       ("Another editor has %s, so /ide asks that one."):format(standing.socket),
       "Neovim takes over when that editor quits."
     )
   elseif standing.holder == "neovim" then
-    vim.health.ok("Served through another Neovim, which has " .. standing.socket)
+    vim.health.ok("On, through another Neovim, which has " .. standing.socket)
   else
-    vim.health.ok("Served at " .. standing.socket)
+    vim.health.ok("On, at " .. standing.socket)
   end
 end
 

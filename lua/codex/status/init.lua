@@ -1,5 +1,6 @@
 --- The current conversation's state, for statuslines.
 local conversations = require("codex.project.conversations")
+local counted = require("codex.base.counted")
 local log = require("codex.editor.log")
 local pending = require("codex.host.pending")
 local project = require("codex.project")
@@ -88,12 +89,12 @@ local function words_for_tasks(status)
   end
   local notes = {}
   if status.tasks_waiting > 0 then
-    table.insert(notes, status.tasks_waiting .. (status.tasks_waiting == 1 and " needs you" or " need you"))
+    table.insert(notes, counted(status.tasks_waiting, "needs you", "need you"))
   end
   if status.tasks_done > 0 then
     table.insert(notes, status.tasks_done .. " done")
   end
-  local words = status.tasks == 1 and "1 task" or status.tasks .. " tasks"
+  local words = counted(status.tasks, "task")
   return #notes > 0 and ("%s (%s)"):format(words, table.concat(notes, ", ")) or words
 end
 
@@ -151,11 +152,13 @@ function M.line()
     { status.approvals, "to answer" },
     { status.queued, "queued" },
     { status.kept, "kept" },
-    { status.hunks, status.hunks == 1 and "hunk" or "hunks" },
   }) do
     if count[1] > 0 then
       parts[#parts + 1] = count[1] .. " " .. count[2]
     end
+  end
+  if status.hunks > 0 then
+    parts[#parts + 1] = counted(status.hunks, "hunk")
   end
   parts[#parts + 1] = words_for_tasks(status)
   parts[#parts + 1] = status.model

@@ -1,4 +1,6 @@
 --- Lays out the rows of the board as lines with highlights.
+local counted = require("codex.base.counted")
+
 local M = {}
 
 local MOST_NAME_CELLS = 34
@@ -46,7 +48,7 @@ local function columns_of(row, name_width)
   return {
     { cut(row.name, name_width) },
     { age_of(row.at), "CodexMuted" },
-    { counts and (counts.files == 1 and "1 file" or counts.files .. " files") or "" },
+    { counts and counted(counts.files, "file") or "" },
     { counts and "+" .. counts.added or "", "CodexAdded" },
     { counts and "-" .. counts.removed or "", "CodexRemoved" },
   }

@@ -1,3 +1,4 @@
+local counted = require("codex.base.counted")
 local disk_use = require("codex.checkpoints.health").size_of
 local stored = require("codex.tasks.stored")
 
@@ -12,14 +13,17 @@ local function check_project(home)
     return record.format == FORMAT and type(record.task) == "table"
   end, records)
   if #readable > 0 then
-    local line = "%s: %d tasks, %s, format %d, in %s"
+    local line = "%s: %s, %s, format %d, in %s"
     local checkout = tostring(readable[1].task.checkout)
-    vim.health.info(line:format(checkout, #readable, disk_use(home), FORMAT, vim.fs.basename(home)))
+    vim.health.info(
+      line:format(checkout, counted(#readable, "task"), disk_use(home), FORMAT, vim.fs.basename(home))
+    )
   end
   if #readable < #records then
+    local tasks = counted(#records - #readable, "task is", "tasks are")
     vim.health.warn(
-      ("%d tasks in %s are damaged, or of a later format."):format(#records - #readable, home),
-      "Update codex.nvim. Their worktrees are left as they are."
+      ("%s damaged, or of a later format, in %s."):format(tasks, home),
+      "Update codex.nvim. The worktrees are left as they are."
     )
   end
 end
@@ -27,7 +31,7 @@ end
 function M.check()
   vim.health.start("codex.nvim: tasks")
   if not vim.uv.fs_stat(stored.folder) then
-    return vim.health.info("The first task makes " .. stored.folder)
+    return vim.health.info("None started yet. They will be stored in " .. stored.folder)
   end
   vim.health.info(("Stored in %s: %s"):format(stored.folder, disk_use(stored.folder)))
   for name in vim.fs.dir(stored.folder) do

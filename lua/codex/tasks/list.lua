@@ -101,7 +101,7 @@ vim.api.nvim_create_autocmd("BufWinEnter", {
     for id, task in pairs(by_id) do
       if path and not visited[id] and fs.contains(task.worktree, path) then
         visited[id] = true
-        local message = "This file is the copy of the task %s. Yours changes only with :CodexLand."
+        local message = "This is the task %s's copy of the file. Yours changes only with :CodexLand."
         log.notify("info", message:format(task.name))
       end
     end

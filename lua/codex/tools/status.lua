@@ -27,7 +27,7 @@ vim.api.nvim_create_autocmd("VimLeavePre", {
 function M.check()
   vim.health.start("codex.nvim: tools")
   if not known then
-    vim.health.info("Not looked at before Codex is first used. :CodexTools shows the state")
+    vim.health.info("Not checked until Codex is first used. :CodexTools shows the state")
   elseif known.problem then
     vim.health.error(known.problem, "Then run :CodexTools on.")
   elseif not known.socket then
@@ -35,7 +35,10 @@ function M.check()
   elseif not vim.uv.fs_stat(known.socket) then
     vim.health.warn("On, but the socket is gone: " .. known.socket, "Run :CodexTools on.")
   elseif link.link and link.link.problem then
-    vim.health.warn("On, but the terminal is off the link, so its calls find no Neovim.")
+    vim.health.warn(
+      "On, but not in the terminal, since Neovim has no link to its server.",
+      "See the cause above."
+    )
   else
     vim.health.ok("On, at " .. known.socket)
   end

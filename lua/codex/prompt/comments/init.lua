@@ -1,4 +1,5 @@
 --- :CodexComment: pins, edits and drops the remarks that `{comments}` sends.
+local counted = require("codex.base.counted")
 local fs = require("codex.base.fs")
 local invocation = require("codex.editor.invocation")
 local log = require("codex.editor.log")
@@ -113,10 +114,7 @@ function M.drop(selection)
   end
   vim.tbl_map(store.remove, remarks)
   local none = selection and "These lines have no remarks." or "This project has no remarks."
-  log.notify(
-    "info",
-    #remarks == 0 and none or ("Dropped %d remark%s."):format(#remarks, #remarks == 1 and "" or "s")
-  )
+  log.notify("info", #remarks == 0 and none or ("Dropped %s."):format(counted(#remarks, "remark")))
   return true
 end
 
