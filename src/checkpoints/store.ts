@@ -1,7 +1,16 @@
 import { mkdirSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { causeOf, fail, isDiskFull, OK, succeed, type Outcome, type Result } from "../base/outcome";
+import {
+  causeOf,
+  fail,
+  isDiskFull,
+  messageOf,
+  OK,
+  succeed,
+  type Outcome,
+  type Result,
+} from "../base/outcome";
 import { hashOf } from "../base/paths";
 import { apply } from "./apply";
 import { blobOf, contentOf, modeOf, presentAmong, readBlob, writeBlob } from "./blobs";

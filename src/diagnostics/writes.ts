@@ -123,7 +123,7 @@ export function followWrites(needs: {
     announced: (): Promise<unknown> => Promise.all(underWay),
 
     /** For an item that may have written files, while the buffers still have their old text. */
-    beforeReload(thread: Thread, item: Item): void {
+    beforeReload: (thread: Thread, item: Item): void => {
       const startedAt = startOf(thread, item);
       const since = isAloneSince(thread, startedAt) ? startedAt : Date.now();
       const before = earlier.lists({ root: folderOf(thread), since }).catch(logFailure);

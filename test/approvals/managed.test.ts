@@ -15,7 +15,7 @@ describe("a command that the user's organisation wants a person to approve", () 
     const { nvim, chat, model, project } = await joinWorld(sandbox);
     model.script(run("touch one"), run("touch two"));
     await nvim.command("CodexChat go");
-    await chat.shows(/Run this command\?[^]*touch one[^]*requires a one-time human approval/);
+    await chat.shows(/Run this command\?[^]*touch one[^]*requires human approval by policy/);
     assert.doesNotMatch(await chat.text(), /session|Always/);
     await nvim.command("CodexAccept");
     await chat.shows(/Run this command\?[^]*touch two/);

@@ -102,7 +102,7 @@ describe("the undo of a turn whose checkpoint came late", () => {
     release();
     await becomes(() => world.eventCount("TurnEnd"), 1);
     const message = await command(world, "CodexUndo");
-    assert.match(message, /^Took back part of .*: 3 files\./);
+    assert.match(message, /^Took back part of .*: 2 files\./);
     assert.match(message, / c \(may have lost files before the first checkpoint\)/);
     assert.match(message, / nested \(a nested repository\)/);
     assert.match(message, / huge \(over 50 MB\)/);

@@ -5,7 +5,7 @@ import { applyPatch, held, run, runLater, say, spawnAgent, waitForAgent } from "
 import { becomes, comesToMatch, eventually } from "../support/poll";
 import { suspend } from "../support/processes";
 import { needsSharedServer, NEVER_ASK } from "../support/sandbox";
-import { startWorld, type World } from "../support/world";
+import { startWorld } from "../support/world";
 import { errorsOf, expectAfter, logOf, places, told } from "./support";
 
 const CHAT = '{ view = "chat" }';

@@ -17,8 +17,14 @@ export async function startTui(
   const command = [
     ...(options.launcher ?? []),
     nvimProgram,
-    ...["-i", "NONE", "-u", join(__dirname, "init.lua"), "--listen", socket],
-    ...["--cmd", `lua vim.opt.runtimepath:prepend(${JSON.stringify(checkout)})`],
+    "-i",
+    "NONE",
+    "-u",
+    join(__dirname, "init.lua"),
+    "--listen",
+    socket,
+    "--cmd",
+    `lua vim.opt.runtimepath:prepend(${JSON.stringify(checkout)})`,
   ];
   await holder.lua(
     `local command, env = ...
