@@ -105,14 +105,14 @@ function moduleProblems(sources: Sources, { name, calls }: LuaModule): string[] 
   });
 }
 
-/** `fromCommands` are the requests that the command table makes. */
+/** `namedByHost` are the requests whose names Lua takes from the command table or from a row. */
 export function checkContract(
   sources: Sources,
   declarations: Declaration[],
-  fromCommands: string[],
+  namedByHost: string[],
 ): string[] {
   const problems: string[] = [];
-  const sent = new Set(fromCommands.map((name) => `request ${name}`));
+  const sent = new Set(namedByHost.map((name) => `request ${name}`));
   for (const [path, source] of sources) {
     if (!/^(?:lua|plugin)\//.test(path)) continue;
     walk(parseLua(source), (node) => {

@@ -1,5 +1,6 @@
 --- A bounded in-memory log. It is in Lua so that it outlasts a crash of the host.
 local config = require("codex.config")
+local first_time = require("codex.editor.first_time")
 local limits = require("codex.generated.limits")
 
 local M = {}
@@ -156,7 +157,7 @@ end
 ---@param options codex.NoticeOpts?
 function M.notify(level, message, options)
   M.write(level, message)
-  if options and options.once and not require("codex.editor.first_time")(options.once) then
+  if options and options.once and not first_time(options.once) then
     return
   end
   -- Scheduled, because an error shown during an RPC call would fail that call instead.
