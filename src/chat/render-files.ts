@@ -8,12 +8,12 @@ const SHOWN_FILES = 8;
 const MOST_FILES = 500;
 /** A row is padded only within this width, so that padding never wraps it in a narrow chat. */
 const PADDED_WIDTH = 40;
-/** A longer name sticks out of the column, and does not push every row's counts away. */
-const WIDEST_COLUMN = 24;
 const GAP = "  ";
 
 const linesOf = ({ added, removed }: Pick<FileCount, "added" | "removed">): string =>
   [added > 0 && `+${added}`, removed > 0 && `-${removed}`].filter(Boolean).join(" ");
+
+const roomBeside = (facts: string): number => PADDED_WIDTH - 2 * GAP.length - facts.length;
 
 /** With `turnId`, Enter on a file shows its diff in that turn. */
 export function renderFiles(root: string, files: FileCount[], turnId?: string): Row[] {
@@ -21,13 +21,14 @@ export function renderFiles(root: string, files: FileCount[], turnId?: string): 
     .map((file) => ({ ...file, name: labelOf(root, file.path) }))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
   const more = named.splice(MOST_FILES).length;
-  const lengths = named.map(({ name }) => name.length).filter((each) => each <= WIDEST_COLUMN);
-  const column = Math.max(0, ...lengths);
+  // A longer name sticks out of the column, and does not push every row's counts away.
+  const fitting = named.filter((file) => file.name.length <= roomBeside(linesOf(file)));
+  const column = Math.max(0, ...fitting.map(({ name }) => name.length));
   const rows = named.map((file): Row => {
     const note = file.movedFrom ? `moved from ${labelOf(root, file.movedFrom)}` : file.note;
     const facts = [linesOf(file), note && `(${note})`].filter(Boolean).join(" ");
     const style = { new: "CodexAdded", deleted: "CodexRemoved" }[file.note ?? ""] ?? "CodexChanged";
-    const width = Math.min(column, PADDED_WIDTH - 2 * GAP.length - facts.length);
+    const width = Math.min(column, roomBeside(facts));
     const text = `${GAP}${file.name.padEnd(width)}${GAP}${facts}`.trimEnd();
     if (!turnId) return { text, style };
     return {

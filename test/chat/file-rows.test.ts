@@ -9,9 +9,9 @@ function rows(...files: [name: string, note?: string][]): string[] {
 describe("the rows of a turn's files", () => {
   it("line their counts up, except for a long name", () => {
     const long = "src/components/checkout/summary-table.tsx";
-    assert.deepEqual(rows(["a.ts"], ["lib/b.ts"], [long]), [
-      "  a.ts      -12",
-      "  lib/b.ts  -12",
+    assert.deepEqual(rows(["a.ts"], ["lib/checkout/history-turns.ts"], [long]), [
+      "  a.ts                           -12",
+      "  lib/checkout/history-turns.ts  -12",
       `  ${long}  -12`,
     ]);
   });

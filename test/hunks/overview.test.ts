@@ -66,6 +66,15 @@ describe(":CodexHunks", () => {
     await comesToMatch(async () => (await world.nvim.get(groups)).join(), /@keyword\.lua/);
   });
 
+  it("lets no syntax colour paint the background of a changed line", async () => {
+    const world = await opened(`${EDITS}; echo 'const x = f(1);' >c.ts`);
+    const groups = `vim.tbl_map(function(mark)
+      return vim.fn.synIDattr(vim.fn.synIDtrans(vim.fn.hlID(mark[4].hl_group or "")), "name")
+    end, vim.api.nvim_buf_get_extmarks(0, -1, { vim.fn.search("const x", "nw") - 1, 0 }, -1, { details = true }))`;
+    await comesToMatch(async () => (await world.nvim.get(groups)).join(), /Constant/);
+    assert.doesNotMatch((await world.nvim.get(groups)).join(), /Normal/);
+  });
+
   it("judges one hunk with each key, and shrinks", async () => {
     const world = await opened();
     await world.nvim.keys("ara");

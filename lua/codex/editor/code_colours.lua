@@ -69,7 +69,8 @@ local function read_line(spans, row, line)
       span.end_column = after - 1
     else
       span = { row = row, column = column - 1, end_column = after - 1, group = group }
-      if group > 0 then
+      -- Some syntax files link brackets to Normal, whose background would hide the shade of a changed line.
+      if group > 0 and vim.fn.synIDattr(vim.fn.synIDtrans(group), "name") ~= "Normal" then
         table.insert(spans, span)
       end
     end
