@@ -1,6 +1,7 @@
 --- Makes the review commands work in the diffs of :CodexChanges, on the hunks of the real files.
 local counted = require("codex.base.counted")
 local files = require("codex.hunks.files")
+local skip_animation = require("codex.editor.skip_animation")
 
 local M = {}
 
@@ -60,6 +61,7 @@ local function step(view, steps)
     local stop = stops[((steps > 0 and reached or before + 1) + steps - 1) % #stops + 1]
     view:go(stop.index, stop.line)
     vim.api.nvim_set_current_win(view.wins.after)
+    skip_animation()
   end
   return #stops > 0
 end

@@ -2,6 +2,7 @@
 local buffers = require("codex.hunks.buffers")
 local files = require("codex.hunks.files")
 local layout = require("codex.editor.layout")
+local skip_animation = require("codex.editor.skip_animation")
 
 local M = {}
 
@@ -104,6 +105,7 @@ function M.go_to(stop)
   vim.api.nvim_win_set_cursor(0, { math.min(hunk and hunk.first or 1, vim.fn.line("$")), 0 })
   -- The hunk is centred, so that its old lines are in view too.
   vim.cmd("normal! ^zvzz")
+  skip_animation()
   return true
 end
 

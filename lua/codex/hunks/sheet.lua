@@ -8,6 +8,7 @@ local reserve = require("codex.editor.reserve_window")
 local scratch = require("codex.editor.scratch")
 local session = require("codex.editor.session_file")
 local sheet_text = require("codex.hunks.sheet_text")
+local skip_animation = require("codex.editor.skip_animation")
 local slices = require("codex.editor.slices")
 
 --- One file of a sheet. Its block is made again, with `build`, when `version` is no longer the same value.
@@ -122,6 +123,7 @@ local function go_to(stop)
   if stop.first - 1 < vim.fn.line("w0") or stop.last > vim.fn.line("w$") then
     vim.fn.winrestview({ topline = math.max(1, stop.first - 1), lnum = stop.line })
   end
+  skip_animation()
 end
 
 --- Moves the cursor by hunks, and round again at either end.
@@ -327,6 +329,7 @@ function Sheet:open_file(path, line, buf)
     vim.api.nvim_set_current_win(win)
     vim.fn.cursor(math.max(1, math.min(line, vim.fn.line("$"))), 1)
     vim.cmd("normal! ^zvzz")
+    skip_animation()
   end
 end
 
