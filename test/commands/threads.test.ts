@@ -54,7 +54,10 @@ describe("threads", () => {
   it("leave the chat and the list when archived", async () => {
     const world = await twoThreads();
     await act(world, /newer/, /Archive/);
-    await becomes(world.chat.text, "Start of the thread");
+    await becomes(
+      world.chat.text,
+      "Start of the thread\n\nThe thread that was here has been archived.",
+    );
     await world.nvim.command("CodexThreads");
     await becomes(() => world.nvim.get("T.picker and #T.picker.labels"), 1);
   });
@@ -100,7 +103,7 @@ describe("threads", () => {
     await world.nvim.command("CodexThreads");
     const labels = async () =>
       (await world.nvim.get("T.picker and T.picker.labels or {}")).join("|");
-    await comesToMatch(labels, /^[^|]* from below {2}\(in sub\)$/);
+    await comesToMatch(labels, /^[^|]* \(in sub\) {2}from below$/);
   });
 
   it("of other projects are listed with the bang", async () => {

@@ -142,7 +142,8 @@ export const PROJECTS: Record<ServerName, Project> = {
     parts: {
       lib: [
         "lib.lua",
-        "local M = {}",
+        // Only a class can lack a field.
+        "local M = {} ---@class Lib",
         ...["size", "width", "depth"].map((name) => `function M.${name}(_unit) end`),
         "return M",
       ],

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { needsServer, type ServerName } from "../support/language-servers";
+import { needsDeepWatching, needsServer, type ServerName } from "../support/language-servers";
 import { applyPatch, run, runLater, say, type Reply } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
@@ -132,7 +132,10 @@ describe("every language server", () => {
 
   for (const name of ["ts_ls", "gopls"] as const) {
     it(`may report an error while the command that caused it still runs: ${name}`, async function () {
-      if (name === "gopls") needsServer(this, name);
+      if (name === "gopls") {
+        needsServer(this, name);
+        needsDeepWatching(this);
+      }
       const project = PROJECTS[name];
       const world = await openProject(name, { watches: true });
       await world.turn();
@@ -152,6 +155,11 @@ describe("every language server", () => {
     needsServer(this, "gopls");
     const world = await openProject("gopls");
     await world.turn();
+    const mayBeNew = 'require("codex.diagnostics.loading").may_be_new';
+    await becomes(
+      () => world.nvim.get(`${mayBeNew}(vim.lsp.get_clients({ name = "gopls" })[1], vim.uv.now())`),
+      false,
+    );
     const twin = applyPatch("*** Add File: clean/added.go", "+package clean", "+var Fine int = 1");
     await duringTurn(world, twin, () =>
       comesToMatch(() => logOf(world), /^clean\/clean\.go:2:5 "Fine redeclared/m),

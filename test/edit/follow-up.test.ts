@@ -56,6 +56,27 @@ describe("a second :CodexEdit", () => {
   }
 });
 
+describe("two edits that land together", () => {
+  it("keep their hunks while the host catches up with the first", async () => {
+    const world = await start();
+    await edit(world, "3CodexEdit louder", json("ONE"));
+    await world.settled();
+    await world.nvim.lua(`local files = require("codex.hunks.files")
+      local update = files.update
+      T.counts = {}
+      function files.update(...)
+        update(...)
+        table.insert(T.counts, #require("codex").hunks())
+      end
+      for _, line in ipairs({ 5, 8 }) do
+        require("codex.hunks.edit").at_once(0, function() vim.fn.setline(line, "new") end)
+      end`);
+    await world.settled();
+    await becomes(() => world.nvim.get("#T.counts >= 2"), true);
+    assert.deepEqual([...new Set(await world.nvim.get("T.counts"))], [3]);
+  });
+});
+
 describe("an edit's other changes", () => {
   it("are hunks in the same undo step", async () => {
     const world = await start();

@@ -10,7 +10,7 @@ const CARD = `lua require("codex.approvals").open({ id = "1", conversation = req
 const CHANGES = `lua local function file(name)
     return { path = vim.fn.getcwd() .. "/" .. name, label = name, before = { "old " .. name }, after = vim.fn.readfile(name) }
   end
-  require("codex.changes").show({ root = vim.fn.getcwd(), files = { file("a"), file("b") }, entries = {
+  require("codex.changes").show({ root = vim.fn.getcwd(), files = { file("a"), file("b") }, reverted = {}, entries = {
     { filename = "a", lnum = 1 }, { filename = "a", lnum = 4 }, { filename = "b", lnum = 2 } } }, { open = true })`;
 
 /** The last part of the name of each window's buffer, in all tabs. */

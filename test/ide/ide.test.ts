@@ -187,7 +187,7 @@ describe("/ide", () => {
       assert.deepEqual(editors[index]!.received, []);
       editors[index]!.quit();
     }
-    await comesToMatch(() => health(world), /codex\.nvim: \/ide.*\s+-.*OK On, at /);
+    await comesToMatch(() => health(world), /^On, at /m);
     await world.nvim.codex("setup({})");
     await becomes(() => fs.readdirSync(dirname(socket)), []);
   });

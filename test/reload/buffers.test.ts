@@ -26,7 +26,10 @@ describe("buffers", () => {
     const { nvim, turn, project } = await startWorld({ files, toml: NEVER_ASK });
     await nvim.command("edit a | call setline(3, 'mine')");
     await turn(editA(), run("true"));
-    await becomes(nvim.messages, ["a changed on disk; your edits stay. See :CodexCompare."]);
+    await becomes(nvim.messages, [
+      "a changed on disk; your edits stay. See :CodexCompare.",
+      "Codex changed 1 file. Review it with :CodexHunks.",
+    ]);
     assert.equal(await nvim.get("T.text(0)"), "one\ntwo\nmine");
     await nvim.keys(":CodexCompare<CR>ggdo:quit<CR>");
     await becomes(
@@ -59,7 +62,8 @@ describe("buffers", () => {
     ]);
     assert.equal(await nvim.get("T.text(vim.fn.bufnr('new'))"), "born");
     assert.equal(await nvim.get("T.text(vim.fn.bufnr('^b$'))"), "bee");
-    const warnings = async () => (await nvim.messages()).filter((each) => !/:CodexKeep/.test(each));
+    const warnings = async () =>
+      (await nvim.messages()).filter((each) => !/:CodexHunks/.test(each));
     await becomes(warnings, ["b was deleted. Its buffer stays; :write brings it back."]);
   });
 });

@@ -46,6 +46,11 @@ export function needsServer(test: Mocha.Context, name: ServerName): void {
   test.skip();
 }
 
+/** On Linux, Neovim watches subfolders for a server's patterns only through inotify-tools. */
+export function needsDeepWatching(test: Mocha.Context): void {
+  if (process.platform === "linux" && spawnSync("inotifywait", ["--help"]).error) test.skip();
+}
+
 interface ServerOptions {
   /** Keeps a server from being asked for its diagnostics, so that it pushes them. */
   pushes?: boolean;

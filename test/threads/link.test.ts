@@ -19,6 +19,9 @@ describe("the link", () => {
       kept: 0,
       approvals: 0,
       hunks: 0,
+      tasks: 0,
+      tasks_done: 0,
+      tasks_waiting: 0,
     });
     assert.deepEqual(await nvim.codex("statusline()"), [""]);
   });
@@ -68,7 +71,7 @@ describe("the link", () => {
       names.filter((name) => name !== "StatusChanged").join(" "),
       "SessionOpen TurnStart TurnEnd TurnStart ApprovalRequested ApprovalResolved TurnEnd SessionClose",
     );
-    assert.deepEqual(await nvim.messages(), []);
+    await becomes(nvim.messages, ["Codex changed 1 file. Review it with :CodexHunks."]);
   });
 
   it("has a lualine component", async function () {

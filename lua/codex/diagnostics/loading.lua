@@ -1,5 +1,6 @@
 --- Whether a server is still loading the project. Until then, having no errors means nothing.
 local documents = require("codex.lsp.documents")
+local traffic = require("codex.lsp.traffic")
 
 local M = {}
 
@@ -34,6 +35,14 @@ function M.state_of(client, time)
   local answered_at = probe and probe.answered_at or now
   local was_slow = probe ~= nil and answered_at - probe.asked_at > SLOW_MS
   return was_slow, was_slow and (time or now) - answered_at < FIRST_CHECK_MS
+end
+
+--- A server that has just started publishes for the open files first, and for the rest of the project later.
+---@param client vim.lsp.Client
+---@param time number by `vim.uv.now()`
+---@return boolean
+function M.may_be_new(client, time)
+  return time - traffic.of_server(client).followed_at < FIRST_CHECK_MS
 end
 
 return M

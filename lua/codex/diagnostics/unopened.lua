@@ -3,6 +3,7 @@ local diagnostics = require("codex.lsp.diagnostics")
 local earlier = require("codex.diagnostics.earlier")
 local fs = require("codex.base.fs")
 local lists = require("codex.diagnostics.lists")
+local loading = require("codex.diagnostics.loading")
 local text = require("codex.lsp.text")
 local traffic = require("codex.lsp.traffic")
 
@@ -43,7 +44,8 @@ function M.watch(client, root, since, on_list)
     local old = earlier.pushed_at(file, as_of)
     local before = lists.of(document, client, old or file.published)
     before.edits = state_before.edits
-    before.is_settled = state_before.is_settled
+    local may_be_unchecked = #before.errors == 0 and loading.may_be_new(client, as_of)
+    before.is_settled = state_before.is_settled and not may_be_unchecked
     on_list(lists.of(document, client, file.published), before)
   end
 

@@ -109,7 +109,7 @@ function M.in_steps(buf, steps)
     hunk.id = version .. "." .. index
   end
   local has_file = fs.file_of(buf) ~= nil
-  files.put({
+  files.put_ahead({
     root = root,
     path = path,
     version = version,

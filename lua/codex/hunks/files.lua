@@ -22,6 +22,10 @@ M.by_path = {}
 --- The ids of kept hunks. An update from the host may still list a hunk that was kept a moment ago.
 ---@type table<string, true>
 local kept = {}
+--- By path: the versions that edits in the buffer have replaced. The host may still send one of them, until
+--- it has caught up.
+---@type table<string, table<string, true>>
+local replaced = {}
 ---@type table<string, integer> by root: the number of hunks at the last StatusChanged event
 local counts = {}
 --- By root: how many hunks the files on disk have. It is a running total, so that a statusline needs no
@@ -251,15 +255,31 @@ function M.put(file, buf)
   track(known, buf)
 end
 
+--- Like `put`, for hunks that were made in the buffer, and that the host has yet to hear of.
+---@param file codex.HunkFile
+---@param buf integer
+function M.put_ahead(file, buf)
+  local known = M.by_path[file.path]
+  if known and not known.buf then
+    replaced[file.path] = replaced[file.path] or {}
+    replaced[file.path][known.version] = true
+  end
+  M.put(file, buf)
+end
+
 ---@param files codex.HunkFile[]
 ---@param dropped string[]
 function M.update(files, dropped)
   for _, path in ipairs(dropped) do
     M.drop(path)
+    replaced[path] = nil
   end
   local buffers = reload.by_path()
   for _, file in ipairs(files) do
-    M.put(file, buffers[file.path])
+    if not vim.tbl_get(replaced, file.path, file.version) then
+      replaced[file.path] = nil
+      M.put(file, buffers[file.path])
+    end
   end
 end
 

@@ -24,6 +24,7 @@ local MAX_REPLACED = 10
 
 ---@class codex.ServerTraffic
 ---@field files table<string, codex.FileTraffic> by path, since each server escapes a URI in its own way
+---@field followed_at number when we began to track it; it may have started just before
 ---@field changed_at number when one of its buffers last changed, or Codex wrote one of its files
 ---@field saved_at number when it was last told of a save
 ---@field listeners table<fun(uri: string), true> called for each file that it publishes for
@@ -180,7 +181,8 @@ end
 ---@return codex.ServerTraffic
 function M.of_server(client)
   if not by_client[client] then
-    by_client[client] = { files = {}, changed_at = 0, saved_at = 0, listeners = {} }
+    by_client[client] =
+      { files = {}, followed_at = vim.uv.now(), changed_at = 0, saved_at = 0, listeners = {} }
     follow_notifications(client)
     follow_publishing(client)
   end

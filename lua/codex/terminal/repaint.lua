@@ -57,12 +57,18 @@ return function(terminal)
     is_settling = false
   end
 
+  local group = vim.api.nvim_create_augroup("codex.repaint." .. terminal.buf, {})
+  vim.api.nvim_create_autocmd({ "TermClose", "BufWipeout" }, {
+    group = group,
+    buffer = terminal.buf,
+    callback = function()
+      vim.api.nvim_del_augroup_by_id(group)
+    end,
+  })
   vim.api.nvim_create_autocmd(EVENTS, {
+    group = group,
     desc = "Make Codex redraw after a resize that it may have missed",
     callback = function(event)
-      if terminal.exit_code then
-        return true
-      end
       -- Neovim 0.11 can resize a terminal that is hidden and shown again with no event to tell of it.
       local is_unsure = event.event == "BufWinEnter"
         and event.buf == terminal.buf
