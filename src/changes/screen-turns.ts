@@ -4,12 +4,12 @@ import type { ScreenTurn, ScreenTurns } from "../terminal/turns";
 import type { TurnFacts } from "./entries";
 import type { Lifecycle, Recording } from "./lifecycle";
 
-function isWorthRecording({ conversation, isPrompted }: ScreenTurn, turn: TurnFacts): boolean {
+function isWorthRecording(seen: ScreenTurn, turn: TurnFacts): boolean {
   // If the thread has turned up on the link meanwhile, the link records the turn.
-  if (conversation.link !== "screen") return false;
+  if (seen.isOnLink || seen.conversation.link !== "screen") return false;
   // Without checkpoints the screen knows of no change, and the history has the patches.
   if (turn.hasOnlyPatches) return false;
-  return isPrompted || turn.steps.length > 0;
+  return seen.isPrompted || turn.steps.length > 0;
 }
 
 export function recordScreenTurns(needs: {

@@ -18,6 +18,8 @@ export interface ScreenTurn {
   at: number;
   /** False if no message has been typed in the terminal, as when Codex shows its spinner while it starts. */
   isPrompted: boolean;
+  /** Whether the link had the terminal when it was last seen running. A terminal that ends leaves the link. */
+  isOnLink: boolean;
   /** How many files it changed. The listener of `end` that records the turn sets it. */
   changedFiles?: Promise<number>;
 }
@@ -76,7 +78,7 @@ export class ScreenTurns extends EventEmitter<{ begin: [ScreenTurn]; end: [Scree
     const begin = () => {
       const at = Date.now() - submittedAt < SUBMIT_MS ? submittedAt : Date.now() - LAG_MS;
       submittedAt = 0;
-      const turn = { conversation, at, isPrompted: hasHadDraft };
+      const turn = { conversation, at, isPrompted: hasHadDraft, isOnLink: false };
       this.turns.set(session, turn);
       this.emit("begin", turn);
     };
@@ -91,8 +93,10 @@ export class ScreenTurns extends EventEmitter<{ begin: [ScreenTurn]; end: [Scree
 
     return () => {
       noteDraft();
+      const running = this.turns.get(session);
+      if (running && session.isAlive) running.isOnLink = isLinked(session);
       // A turn that has begun is followed to its end, since the link may lose the terminal again.
-      const isLeftToLink = session.isAlive && isLinked(session) && !this.turns.has(session);
+      const isLeftToLink = session.isAlive && isLinked(session) && !running;
       const state = isLeftToLink ? "idle" : stateOn(session);
       if (state === seen) return;
       seen = state;

@@ -20,6 +20,17 @@ async function submitInto(picker: RegExp, endTurn: () => void, world: World) {
   await terminal.type(await nvim.get("T.late"));
 }
 
+/**
+ * A server's first news of the account can leave its terminal with no list of models, and so with
+ * none to offer. A terminal that starts after that news has the list.
+ */
+async function letServerReadAccount({ nvim, terminal }: World) {
+  await terminal.open();
+  await terminal.shows(/only 5% left/);
+  await nvim.command("CodexClose");
+  await becomes(() => nvim.get("T.terminal() == nil"), true);
+}
+
 describe("a picker that Codex opens as a turn ends", () => {
   before(function () {
     if (codexMinor < 177) this.skip();
@@ -31,6 +42,7 @@ describe("a picker that Codex opens as a turn ends", () => {
     account.state.usedPercent = 95;
     const first = held("Working on it.\n");
     model.script(first, held("Still at it.\n"));
+    await letServerReadAccount(world);
     await submit("go");
     await terminal.shows(/only 5% left/);
     await submitInto(/› 1\. Switch to/, first.release, world);
@@ -46,8 +58,8 @@ describe("a picker that Codex opens as a turn ends", () => {
     const world = await startWorld();
     const { model, terminal, submit, modelGets } = world;
     await terminal.open();
-    await terminal.type("\x1b[Z");
-    await terminal.shows(/Plan mode/);
+    // Codex ignores Shift+Tab until it has loaded its modes.
+    await terminal.answer("\x1b[Z", /^(?![^]*Plan mode)/);
     const plan = held("<proposed_plan>\n1. Do it\n</proposed_plan>\n");
     model.script(plan);
     await submit("go");
