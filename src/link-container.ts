@@ -138,6 +138,7 @@ export function createLinkContainer(core: Core) {
     settings,
     status,
     dialogs,
+    pending,
     conversations,
     sessions,
     checkpoints,

@@ -3,6 +3,7 @@ import { fail, OK, succeed, type Result } from "../base/outcome";
 import { isInside, projectPath } from "../base/paths";
 import { visible } from "../base/visible";
 import type { Dialogs } from "../editor/dialogs";
+import type { Pending } from "../host/pending";
 import { handle, type Handler, type Request } from "../host/request";
 import { expand } from "../prompt/placeholders";
 import type { Board } from "./board";
@@ -16,6 +17,7 @@ import type { TaskList } from "./task-list";
 
 export function createTaskHandlers(needs: {
   dialogs: Dialogs;
+  pending: Pending;
   tasks: TaskList;
   states: States;
   start: Starter;
@@ -45,7 +47,12 @@ export function createTaskHandlers(needs: {
   }
 
   return [
-    handle(requests.start, ({ id, pieces }, { conversation, context: { root } }) => {
+    handle(requests.start, async ({ id, pieces }, request) => {
+      const { conversation, context } = request;
+      const { root } = context;
+      // With this mark Neovim holds the request for the next host, even after it has given up on
+      // restarting this one. Otherwise the task would stay half made.
+      if (!(await needs.pending.record(request.id, { step: "key", batch: request.id }))) return OK;
       const prompt = visible(expand(pieces, (path) => projectPath(root, path)));
       const typed = pieces.map(({ text }) => text ?? " ").join("");
       return needs.start({ id, typed, prompt, from: conversation, root });

@@ -8,6 +8,7 @@ import type { Dialogs } from "../editor/dialogs";
 import type { Editor } from "../editor/editor";
 import { traceOf, type Log, type Reporter } from "../editor/log";
 import type { Neovim } from "../host/contract";
+import type { Pending } from "../host/pending";
 import type { Settings } from "../host/settings";
 import type { Conversation, Conversations } from "../project/conversations";
 import type { StatusPublisher } from "../status/publisher";
@@ -45,6 +46,7 @@ export function createTasks(needs: {
   settings: Settings;
   status: StatusPublisher;
   dialogs: Dialogs;
+  pending: Pending;
   conversations: Conversations;
   sessions: Sessions;
   checkpoints: Checkpoints;
@@ -58,7 +60,8 @@ export function createTasks(needs: {
   approvals: Approvals;
   landings: Landings;
 }) {
-  const { editor, neovim, log, settings, dialogs, conversations, sessions, checkpoints } = needs;
+  const { editor, neovim, log, settings, dialogs, pending, conversations, sessions, checkpoints } =
+    needs;
   const { link, store, saved, follower, opener, allow, approvals, landings } = needs;
   const tasks = new TaskList({ neovim, conversations, store });
   const states = createStates({ editor, tasks, store, approvals });
@@ -132,6 +135,6 @@ export function createTasks(needs: {
 
   return {
     start,
-    handlers: createTaskHandlers({ dialogs, tasks, states, start, landing, board, act }),
+    handlers: createTaskHandlers({ dialogs, pending, tasks, states, start, landing, board, act }),
   };
 }

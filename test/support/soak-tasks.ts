@@ -55,7 +55,10 @@ export function taskOperations({ world, texts, model, count }: Stage, user: User
   async function choose(size: number): Promise<string | undefined> {
     if ((await ready()).length === 0) await start(1);
     await eventually(async () => {
-      assert.ok((await tasksOf(world)).every(({ state }) => !/starting|working/.test(state)));
+      // A host that has given up starts again on the next command.
+      if (!(await world.hostPid())) await world.nvim.command("CodexStatus");
+      const busy = (await tasksOf(world)).filter(({ state }) => /starting|working/.test(state));
+      assert.deepEqual(busy, []);
     });
     const ids = await ready();
     return ids[size % ids.length];
@@ -67,7 +70,10 @@ export function taskOperations({ world, texts, model, count }: Stage, user: User
     await world.nvim.codex("land(...)", id);
     await maybeKill(size);
     await settle();
-    assert.match(String(await call(world, "land", id)), /^true$|has landed/);
+    let outcome = String(await call(world, "land", id));
+    // A kill just before can be the one at which the host gives up.
+    if (outcome.includes("keeps exiting")) outcome = String(await call(world, "land", id));
+    assert.match(outcome, /^true$|has landed/);
     const { files } = written.get(id);
     assert.deepEqual(files.filter(world.project.has), files, "a landing was not whole");
     count("landings");

@@ -85,6 +85,23 @@ describe(`a kill or a full disk at any step (seed ${SEED})`, function () {
     });
   });
 
+  it("of a start is made good by the next command, if Neovim has given up on the host", async () => {
+    const world = await start();
+    await runTask(world, "first");
+    await world.killHost();
+    await world.killHost();
+    await world.nvim.lua(`vim.api.nvim_create_autocmd("User", { pattern = "CodexTaskChanged", callback = function()
+      if #require("codex").tasks() < 2 then return end
+      vim.uv.kill(require("codex.host").pid(), "sigkill")
+      return true
+    end })`);
+    await world.nvim.command("CodexTask second");
+    await world.nvim.says(/keeps exiting/);
+    await command(world, "CodexTasks");
+    await reaches(world, "second", "done");
+    assert.deepEqual(world.model.prompts, ["first", "second"]);
+  });
+
   it("of a start says what to do about a full disk", async () => {
     const world = await start();
     await runTask(world, "first");
