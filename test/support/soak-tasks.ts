@@ -22,8 +22,12 @@ export function taskOperations({ world, texts, model, count }: Stage, user: User
     if (pid) kill(pid);
   }
 
+  /** Once Neovim has given up on the host, this is what the user's next command does. */
+  const wakeHost = () => world.nvim.lua('require("codex.host").start()');
+
   const settle = () =>
     eventually(async () => {
+      await wakeHost();
       model.goOn();
       await user.refuse();
       await assertSettled(world, /^Drop it$/);
@@ -36,6 +40,7 @@ export function taskOperations({ world, texts, model, count }: Stage, user: User
     texts.unordered.add(token);
     await maybeKill(size);
     await eventually(async () => {
+      await wakeHost();
       await texts.collect();
       assert.ok(!texts.missingFrom([]).includes(token), "a task's prompt was lost");
     });
@@ -55,8 +60,7 @@ export function taskOperations({ world, texts, model, count }: Stage, user: User
   async function choose(size: number): Promise<string | undefined> {
     if ((await ready()).length === 0) await start(1);
     await eventually(async () => {
-      // A host that has given up starts again on the next command.
-      if (!(await world.hostPid())) await world.nvim.command("CodexStatus");
+      await wakeHost();
       const busy = (await tasksOf(world)).filter(({ state }) => /starting|working/.test(state));
       assert.deepEqual(busy, []);
     });

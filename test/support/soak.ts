@@ -59,6 +59,15 @@ export function soak(view: string, userOf: (stage: Stage) => User) {
     });
     const done: string[] = [];
     onFailure(async () => `Operations up to ${done.length}: ${done.join(" ")}\n${texts.story()}`);
+    onFailure(() =>
+      world.nvim.get(`vim.inspect({
+        picker = T.picker,
+        host = require("codex.host").pid(),
+        pending = vim.tbl_map(function(entry)
+          return { entry.request.action, kept = entry.kept, progress = entry.request.progress }
+        end, require("codex.host.pending").list()),
+      })`),
+    );
     for (const [name, size] of script) {
       done.push(`${name}(${size})@${texts.accepted.length}`);
       await operations[name][1](size);
