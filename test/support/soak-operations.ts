@@ -33,6 +33,11 @@ export interface User {
   leaveUnsent(size: number, longTurn: () => Promise<unknown>): Promise<unknown>;
 }
 
+/** If a revert asks about the user's lines, gives the answer before the last, which would remove them. */
+const SPARE_MY_LINES = `if T.picker and T.picker.prompt:find("lines of your own") then
+  T.picker.choose(#T.picker.labels - 1)
+end`;
+
 export function commonOperations(stage: Stage, user: User): Operations {
   const { world, texts, files, model, count } = stage;
   const prompt = (kind: string) => (size: number) =>
@@ -94,7 +99,10 @@ export function commonOperations(stage: Stage, user: User): Operations {
   const judge = (verb: "keep" | "revert") => (size: number) =>
     files.alone(async () => {
       await files.judge(verb, size);
-      await becomes(() => world.nvim.get("#T.results"), 1);
+      await eventually(async () => {
+        await world.nvim.lua(SPARE_MY_LINES);
+        assert.equal(await world.nvim.get("#T.results"), 1);
+      });
       if (await world.nvim.get("T.results[1].ok")) count(`${verb}s`);
       await files.check();
     });
