@@ -33,9 +33,12 @@ export interface User {
   leaveUnsent(size: number, longTurn: () => Promise<unknown>): Promise<unknown>;
 }
 
-/** If a revert asks about the user's lines, gives the answer before the last, which would remove them. */
-const SPARE_MY_LINES = `if T.picker and T.picker.prompt:find("lines of your own") then
-  T.picker.choose(#T.picker.labels - 1)
+/**
+ * Answers a question of an undo or a revert. The user goes ahead, unless that would remove lines of
+ * their own: that choice comes last, and they take the one before it.
+ */
+const ANSWER = `if T.picker and T.picker.labels[1] == "Cancel" then
+  T.picker.choose(#T.picker.labels - (T.picker.prompt:find("lines of your own") and 1 or 0))
 end`;
 
 export function commonOperations(stage: Stage, user: User): Operations {
@@ -68,7 +71,10 @@ export function commonOperations(stage: Stage, user: User): Operations {
       return { #T.messages, table.remove(require("codex.host.pending").list()).request.id }`,
       name,
     );
-    await becomes(() => world.nvim.get('require("codex.host.pending").get(...) ~= nil', id), false);
+    await eventually(async () => {
+      await world.nvim.lua(ANSWER);
+      assert.ok(await world.nvim.get('require("codex.host.pending").get(...) == nil', id));
+    });
     await files.check();
     return (await world.nvim.messages()).slice(before).join("\n");
   }
@@ -100,7 +106,7 @@ export function commonOperations(stage: Stage, user: User): Operations {
     files.alone(async () => {
       await files.judge(verb, size);
       await eventually(async () => {
-        await world.nvim.lua(SPARE_MY_LINES);
+        await world.nvim.lua(ANSWER);
         assert.equal(await world.nvim.get("#T.results"), 1);
       });
       if (await world.nvim.get("T.results[1].ok")) count(`${verb}s`);
