@@ -49,10 +49,13 @@ export function createFurnisher({ log, approvals }: { log: Log; approvals: Appro
     await project.trees.checkOut({ folder: worktree, index: id }, tree);
     await repositories.copyIncluded(source.top, worktree);
     await mkdir(root, { recursive: true });
-    await project.update(task, ({ bases }) => ({
+    // A start that is taken up again after a crash has new files, and so a new base. Only a task
+    // that is started inside another keeps the base that it has from that one.
+    await project.update(task, ({ bases, checkout }) => ({
       hasWorktree: true,
+      head: source.head,
       tree,
-      bases: bases.length > 0 ? bases : [{ tree }],
+      bases: source.top !== checkout && bases.length > 0 ? bases : [{ tree }],
     }));
   }
 

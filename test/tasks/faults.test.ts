@@ -90,7 +90,8 @@ describe(`a kill or a full disk at any step (seed ${SEED})`, function () {
     await runTask(world, "first");
     await world.killHost();
     await world.killHost();
-    await world.nvim.lua(`vim.api.nvim_create_autocmd("User", { pattern = "CodexTaskChanged", callback = function()
+    await world.nvim
+      .lua(`vim.api.nvim_create_autocmd("User", { pattern = "CodexTaskChanged", callback = function()
       if #require("codex").tasks() < 2 then return end
       vim.uv.kill(require("codex.host").pid(), "sigkill")
       return true
@@ -100,6 +101,22 @@ describe(`a kill or a full disk at any step (seed ${SEED})`, function () {
     await command(world, "CodexTasks");
     await reaches(world, "second", "done");
     assert.deepEqual(world.model.prompts, ["first", "second"]);
+  });
+
+  it("of a start does not make the user's edits since then the task's work", async () => {
+    const world = await start();
+    await world.nvim.lua(`local list = require("codex.tasks.list")
+      local set = list.set
+      function list.set(task)
+        if not task.has_conversation then return set(task) end
+        list.set = set
+        vim.uv.kill(require("codex.host").pid(), "sigkill")
+        vim.fn.writefile({ "mine" }, "a", "a")
+      end`);
+    const { id } = await runTask(world, "job", run("echo new >made"));
+    world.project.write("a", LINES);
+    assert.equal(await call(world, "land", id), true);
+    assert.deepEqual(["a", "made"].map(world.project.read), [LINES, "new\n"]);
   });
 
   it("of a start says what to do about a full disk", async () => {
