@@ -21,7 +21,7 @@ const PROBE = `local function at(name) T.at[name] = T.at[name] or vim.uv.hrtime(
   T.at, T.name = {}, "nothing yet"
   local client = vim.lsp.get_clients({ bufnr = 0 })[1]
   spy(require("codex.diagnostics.earlier"), "lists", function() at("heard") end)
-  spy(require("codex.editor.log"), "keep", function() at("told") end)
+  spy(require("codex.editor.log"), "record_lines", function() at("told") end)
   spy(client.rpc, "notify", function(method) return method == "textDocument/didChange" and at("asked") end)
   spy(vim.lsp.handlers, "textDocument/publishDiagnostics", heard)
   require("codex.lsp.traffic").of(client, vim.uri_from_bufnr(0))
