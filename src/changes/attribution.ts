@@ -26,6 +26,8 @@ export interface Sighting {
   state: FileState | undefined;
   /** The file had not yet changed at this time. */
   since: number;
+  /** When the checkpoint began. */
+  readAt: number;
   /** When the last write happened, as nearly as the disk tells. */
   lastWrite: Span;
   isMovedIn: boolean;
@@ -64,7 +66,7 @@ interface Gap extends FileChange, Span {
 }
 
 /** A change with no checkpoint and no known edit inside it. It is judged as a whole. */
-type Piece = FileChange & Omit<Sighting, "state">;
+type Piece = FileChange & Omit<Sighting, "state" | "readAt">;
 
 /** The others' edits that lie between the two sides of the change. */
 function editsWithin({ before, after }: FileChange, others: OtherEdit[], readAt: number) {
@@ -110,9 +112,13 @@ function piecesOf(gap: Gap, sightings: Sighting[]): Piece[] {
   const pieces: Piece[] = [];
   let before = gap.before;
   let since = gap.from;
-  for (const { state, ...sighting } of sightings) {
+  for (const { state, readAt, ...sighting } of sightings) {
     const writtenBy = sighting.lastWrite.until;
     if (writtenBy < gap.from || sighting.since > gap.until) continue;
+    // A checkpoint that was under way during an edit can have the text from before that edit, with
+    // the edit's time. The change from that text to the next would then include the edit.
+    const mayBeStale = readAt < gap.from && !isSameState(state, gap.after);
+    if (mayBeStale) continue;
     since = Math.max(since, sighting.since);
     // An edit gets its time when the host hears of it, so a checkpoint may have seen its result earlier.
     const isOfLaterEdit =

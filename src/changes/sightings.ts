@@ -44,7 +44,13 @@ export function sightingsIn(
       const lastWrite = lastWriteOf(file, leg, trustedUntil);
       // A command that ended as the checkpoint began had nothing left to write.
       const since = Math.min(leg.since + 1, lastWrite.from);
-      append(sightings, path, { state: after, since, lastWrite, isMovedIn: movedIn.has(path) });
+      append(sightings, path, {
+        state: after,
+        since,
+        readAt: leg.readAt,
+        lastWrite,
+        isMovedIn: movedIn.has(path),
+      });
       changes.set(path, {
         path,
         before: changes.has(path) ? changes.get(path)?.before : before,
