@@ -43,8 +43,9 @@ describe("a write by this Neovim", () => {
       project.write(`old${index}`, "old\n");
       for (const name of [`old${index}`, `new${index}`]) {
         const before = project.has(name) ? "old\n" : undefined;
-        await nvim.command(`edit ${name}`);
+        // Without BufWritePre, a save is known to begin only after the file was last read.
         const from = Date.now();
+        await nvim.command(`edit ${name}`);
         await nvim.lua(`vim.fn.setline(1, "mine"); ${save}`);
         await becomes(() => project.has(name) && project.read(name), "mine\n");
         assert.deepEqual(await savesOf(name), [[before, "mine\n"]], way);
