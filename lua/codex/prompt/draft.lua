@@ -14,6 +14,10 @@ local M = {}
 
 local namespace = vim.api.nvim_create_namespace("codex.draft")
 
+--- By buffer: takes the copy of its text that the backup saves.
+---@type table<integer, fun()?>
+local copiers = {}
+
 ---@param buf integer
 ---@return string
 function M.text(buf)
@@ -22,6 +26,10 @@ end
 
 ---@param buf integer
 local function after_change(buf)
+  -- The text may come from a request that is about to leave the backup, so its copy cannot wait.
+  if copiers[buf] then
+    copiers[buf]()
+  end
   vim.bo[buf].modified = false
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), vim.v.maxcol })
@@ -76,7 +84,13 @@ local function track(buf)
     local reason = "being written when Neovim ended"
     return { { root = root, text = table.concat(lines, "\n"), reason = reason, draft_of = draft_of } }
   end)
-  vim.api.nvim_create_autocmd("BufUnload", { buffer = buf, callback = untrack })
+  vim.api.nvim_create_autocmd("BufUnload", {
+    buffer = buf,
+    callback = function()
+      copiers[buf] = nil
+      untrack()
+    end,
+  })
   local function copy()
     is_due = false
     if vim.api.nvim_buf_is_loaded(buf) then
@@ -85,6 +99,7 @@ local function track(buf)
       backup.changing()
     end
   end
+  copiers[buf] = copy
   vim.api.nvim_buf_attach(buf, false, {
     on_lines = function()
       if not is_due then
