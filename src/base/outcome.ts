@@ -21,10 +21,10 @@ export const fail = (reason: string): Failure => ({ ok: false, reason });
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
 
-/** Git and Node each have their own words for it. */
+/** Git and Node each have their own words for a full disk. */
 export const isDiskFull = (error: unknown): boolean =>
   /ENOSPC|EDQUOT|No space left|quota exceeded|Out of diskspace/.test(messageOf(error));
 
-/** Ends a sentence for the user, after a colon. It has the remedy, if one is known. */
+/** The error's cause, and its remedy if one is known, to follow a colon in a message. */
 export const causeOf = (error: unknown): string =>
   isDiskFull(error) ? "the disk is full. Free some space" : messageOf(error).replace(/\.$/, "");

@@ -50,8 +50,8 @@ export function createTaskHandlers(needs: {
     handle(requests.start, async ({ id, pieces }, request) => {
       const { conversation, context } = request;
       const { root } = context;
-      // With this mark Neovim holds the request for the next host, even after it has given up on
-      // restarting this one. Otherwise the task would stay half made.
+      // When Neovim gives up on restarting the host, it fails each request that has no progress.
+      // A failed start would leave its task half made, so this request waits for the next host.
       if (!(await needs.pending.record(request.id, { step: "key", batch: request.id }))) return OK;
       const prompt = visible(expand(pieces, (path) => projectPath(root, path)));
       const typed = pieces.map(({ text }) => text ?? " ").join("");

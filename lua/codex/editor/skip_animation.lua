@@ -1,7 +1,7 @@
 --- Smooth scrolling takes the cursor back to where a jump began, and slides it from there. A key that
 --- is pressed meanwhile would act on the wrong line.
 
---- The buffer variables that turn it off in snacks.nvim and in mini.animate.
+--- The buffer variables that turn smooth scrolling off in snacks.nvim and in mini.animate.
 local SWITCHES = { snacks_scroll = false, minianimate_disable = true }
 
 --- Keeps the jump that has just been made in the current buffer from being animated.

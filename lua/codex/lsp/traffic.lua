@@ -24,7 +24,7 @@ local MAX_REPLACED = 10
 
 ---@class codex.ServerTraffic
 ---@field files table<string, codex.FileTraffic> by path, since each server escapes a URI in its own way
----@field followed_at number when we began to track it; it may have started just before
+---@field followed_at number when we began to track the server, which may have only just started
 ---@field changed_at number when one of its buffers last changed, or Codex wrote one of its files
 ---@field saved_at number when it was last told of a save
 ---@field listeners table<fun(uri: string), true> called for each file that it publishes for

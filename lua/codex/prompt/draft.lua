@@ -14,7 +14,7 @@ local M = {}
 
 local namespace = vim.api.nvim_create_namespace("codex.draft")
 
---- By buffer: takes the copy of its text that the backup saves.
+--- By buffer: the function that copies the buffer's text for the backup.
 ---@type table<integer, fun()?>
 local copiers = {}
 
