@@ -51,7 +51,7 @@ export function createLinkContainer(core: Core) {
   const link = new Link(() => planOf(settings()), log);
   const login = new Login({ editor, link, dialogs, log, sessions });
   const store = new ThreadStore(link);
-  const approvals = new Approvals({ link, conversations, store, dialogs, log, pending });
+  const approvals = new Approvals({ link, conversations, sessions, store, dialogs, log, pending });
   const tracker = createMessageTracker(link, store);
   const hasTerminal = (conversation: Conversation) => sessions.alive(conversation) !== undefined;
   const isInUse = (thread: Thread): boolean =>

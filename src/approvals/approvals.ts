@@ -7,6 +7,7 @@ import type { Log } from "../editor/log";
 import type { Pending } from "../host/pending";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Conversation, Conversations } from "../project/conversations";
+import type { Sessions } from "../terminal/sessions";
 import { pauseGoal } from "../threads/interrupt";
 import type { ThreadStore } from "../threads/store";
 import type { Thread } from "../threads/thread";
@@ -38,6 +39,7 @@ const ownerSchema = z.object({ threadId: z.string(), turnId: z.string().nullish(
 interface Parts {
   link: Pick<Link, "on" | "events" | "kind" | "request">;
   conversations: Conversations;
+  sessions: Sessions;
   store: ThreadStore;
   dialogs: Dialogs;
   log: Log;
@@ -97,6 +99,9 @@ export class Approvals extends EventEmitter<{
       this.withdraw(approval.id);
       return approval.deliver(result);
     }
+    const { conversation, thread, prompt } = approval;
+    const stopsTurn = choice.role === "cancel" && prompt.kind !== "elicitation";
+    if (stopsTurn) await this.parts.sessions.alive(conversation)?.screen.makeWayForStop();
     if (!this.pending.has(approval.id)) {
       return fail(`That request was answered elsewhere.${this.saveTyped(approval, typed)}`);
     }
@@ -106,8 +111,6 @@ export class Approvals extends EventEmitter<{
     }
     approval.request.answer(result);
     this.drop((each) => each === approval);
-    const { thread, prompt } = approval;
-    const stopsTurn = choice.role === "cancel" && prompt.kind !== "elicitation";
     return thread && stopsTurn ? pauseGoal(this.parts.link, thread) : OK;
   }
 

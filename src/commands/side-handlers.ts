@@ -73,11 +73,9 @@ export function createSideHandlers(needs: {
       const { conversation } = request;
       const isOnScreen = conversation.link === "screen";
       const linked = isOnScreen ? loader.linked : await loader.load(conversation.root);
-      const session = sessions.alive(conversation);
-      if (session) session.screen.unsteadyAt = performance.now();
-      const stopped = linked && (await interrupt(linked.link, linked.store, request));
+      const stopped = linked && (await interrupt({ ...linked, sessions }, request));
       if (stopped) return stopped;
-      return isOnScreen ? interruptByKey(session) : NO_TURN;
+      return isOnScreen ? interruptByKey(sessions.alive(conversation)) : NO_TURN;
     }),
   ];
 }

@@ -94,7 +94,7 @@ export function createBoardActions(needs: {
     if (action === "stop") {
       if (!thread) return interruptByKey(needs.sessions.alive(conversation));
       const busy = store.familyOf(thread).filter(isAtWork);
-      return busy.length > 0 ? interruptThreads(needs.link, busy) : NO_TURN;
+      return busy.length > 0 ? interruptThreads(needs, busy) : NO_TURN;
     }
     if (action !== "message") return fail("That row is not a task: it works in your own files.");
     if (!thread?.hasTurns) return fail("That row has had no turn here. Open it, and write there.");

@@ -5,12 +5,18 @@ import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Editor } from "../editor/editor";
 import { forWorkspace, type Conversation } from "../project/conversations";
+import type { Sessions } from "../terminal/sessions";
 import { interruptThreads } from "../threads/interrupt";
 import type { Task } from "./project-tasks";
 import type { TaskList } from "./task-list";
 
-export function createMessenger(needs: { editor: Editor; link: Link; tasks: TaskList }) {
-  const { link, tasks } = needs;
+export function createMessenger(needs: {
+  editor: Editor;
+  link: Link;
+  sessions: Sessions;
+  tasks: TaskList;
+}) {
+  const { tasks } = needs;
 
   /** Neovim holds the message as a request of its own, until the thread has it. */
   async function sendTo(conversation: Conversation, threadId: string, text: string) {
@@ -33,7 +39,7 @@ export function createMessenger(needs: { editor: Editor; link: Link; tasks: Task
     async stop(task: Task): Promise<Outcome> {
       task.starting?.abort();
       const busy = tasks.busyThreadsOf(task);
-      if (busy.length > 0) return interruptThreads(link, busy);
+      if (busy.length > 0) return interruptThreads(needs, busy);
       return task.starting ? OK : fail(`${task.record.name} has no turn to stop.`);
     },
   };

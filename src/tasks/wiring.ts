@@ -66,7 +66,7 @@ export function createTasks(needs: {
   const tasks = new TaskList({ neovim, conversations, store });
   const states = createStates({ editor, tasks, store, approvals });
   const outlooks = watchOutlooks({ tasks, log });
-  const messenger = createMessenger({ editor, link, tasks });
+  const messenger = createMessenger({ editor, link, sessions, tasks });
   const cleanup = createCleanup({ editor, link, log, dialogs, sessions, tasks, states, messenger });
   const sweep = createSweep({ settings, cleanup });
   const merging = createMerging({ editor, link, log, checkpoints, landings, tasks });

@@ -132,6 +132,7 @@ export class CheckedKeyboard implements Keyboard {
           pasted_within_ms: mayAnswer ? TYPING_GUARD_MS : undefined,
         };
         const note = { step: "key", before: view.draft } as const;
+        if (isMessage) this.screen.submittedAt = performance.now();
         if (!(await this.channel.write(bytes, note, guard))) await this.nextView(view);
       } else if (pads < MOST_PADS) {
         pads += 1;

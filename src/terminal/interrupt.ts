@@ -6,6 +6,7 @@ export const NO_TURN = fail("Codex has no turn to stop.");
 
 /** Stops the turn by pressing Codex's interrupt key, for a terminal that the link cannot reach. */
 export async function interruptByKey(session: Session | undefined): Promise<Outcome> {
+  await session?.screen.makeWayForStop();
   for (let tries = 0; tries < TRIES; tries++) {
     const view = session?.screen.view;
     if (view?.kind === "dialog") return fail("Codex shows a dialog. Close or answer it first.");

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import {
   focusedPane,
   hasOwnTitle,
@@ -30,6 +31,8 @@ const AFTER_RECONNECTING_MS = 10_000;
  * a while and can hide the list of follow-ups.
  */
 const EMPTY_QUEUE_MS = 2500;
+/** How long a message may take from its submit key to Codex's server. Nothing says that it is there. */
+const TO_SERVER_MS = 500;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */
 export class ScreenWatcher {
@@ -47,6 +50,8 @@ export class ScreenWatcher {
   unsteadyAt = -Infinity;
   /** When a message was submitted whose turn is not on screen yet. */
   turnAskedAt = -Infinity;
+  /** When we last pressed a key that submits a message. */
+  submittedAt = -Infinity;
   private whole: Screen | undefined;
   private titleTimer: NodeJS.Timeout | undefined;
   private stillTimer: NodeJS.Timeout | undefined;
@@ -143,6 +148,17 @@ export class ScreenWatcher {
 
   private tell(): void {
     for (const listener of [...this.listeners]) listener();
+  }
+
+  /**
+   * To be awaited before the terminal's turn is stopped. A message that reaches the server while its
+   * turn stops is run, and Codex also puts it back in the draft. So this waits for the last message
+   * to get there, and holds the next one back.
+   */
+  async makeWayForStop(): Promise<void> {
+    const waitMs = Math.max(0, this.submittedAt + TO_SERVER_MS - performance.now());
+    this.unsteadyAt = performance.now() + waitMs;
+    if (waitMs > 0) await delay(waitMs);
   }
 
   /** Stops the timers when the terminal is gone, so that its last screen is not reported again. */

@@ -1,9 +1,15 @@
 import type { Link } from "../appserver/link";
 import { fail, OK, type Outcome } from "../base/outcome";
 import type { Request } from "../host/request";
+import type { Sessions } from "../terminal/sessions";
 import { hasActiveGoal } from "./goal";
 import type { ThreadStore } from "./store";
 import type { Thread } from "./thread";
+
+interface Needs {
+  link: Link;
+  sessions: Sessions;
+}
 
 async function interruptOne(link: Link, { id, turnId }: Thread): Promise<Outcome> {
   if (!turnId) return fail("Codex's turn is only just starting. Try again.");
@@ -23,14 +29,15 @@ export const isAtWork = (thread: Thread): boolean =>
  * Stops one of the conversation's running turns, with its sub-agents. The thread of the request's
  * view is preferred. Returns undefined if no turn is running.
  */
-export async function interrupt(link: Link, store: ThreadStore, request: Request) {
+export async function interrupt(needs: Needs & { store: ThreadStore }, request: Request) {
+  const { store } = needs;
   const { conversation, context } = request;
   const busy = store.ownedBy(conversation).filter(isAtWork);
   const tops = busy.map((thread) => store.topOf(thread));
   const top = tops.find(({ id }) => id === conversation.threadIds[context.view]) ?? tops[0];
   if (!top) return undefined;
   const family = busy.filter((thread) => store.topOf(thread) === top);
-  return interruptThreads(link, family);
+  return interruptThreads(needs, family);
 }
 
 /** An interrupt alone leaves a goal active, and the user's next prompt would set it going again. */
@@ -49,7 +56,13 @@ async function stop(link: Link, thread: Thread): Promise<Outcome> {
   return paused.ok ? OK : fail(`The goal could not be paused. ${paused.reason}`);
 }
 
-export async function interruptThreads(link: Link, family: Thread[]): Promise<Outcome> {
+export async function interruptThreads(
+  { link, sessions }: Needs,
+  family: Thread[],
+): Promise<Outcome> {
+  for (const { owner } of family) {
+    if (owner) await sessions.alive(owner)?.screen.makeWayForStop();
+  }
   const outcomes = await Promise.all(family.map((thread) => stop(link, thread)));
   return outcomes.find(({ ok }) => !ok) ?? OK;
 }
