@@ -65,7 +65,7 @@ export function createCleanup(needs: {
     if (isCodexFolder) return;
     await task.project.update(task, () => ({ hasWorktree: false }));
     await states.publishNow(task);
-    await removeWorktree(task.project.folder, worktree);
+    await removeWorktree(task.project, worktree);
     await task.project.trees.forgetIndex(id);
   }
 
@@ -107,9 +107,10 @@ export function createCleanup(needs: {
     const repository = await inspect(checkout);
     if (!repository.ok) return repository;
     const isHeadThere = await hasCommit(checkout, task.record.head);
+    const head = isHeadThere ? task.record.head : repository.value.head;
     await project.update(task, () => ({ hasWorktree: false }));
-    await removeWorktree(project.folder, worktree);
-    await addWorktree(checkout, worktree, isHeadThere ? task.record.head : repository.value.head);
+    await removeWorktree(project, worktree);
+    await addWorktree(project, { top: checkout, head }, worktree);
     await project.trees.checkOut({ folder: worktree, index: id }, tree);
     await Promise.all([copyIncluded(checkout, worktree), refreshIndex(worktree)]);
     await mkdir(root, { recursive: true });

@@ -39,10 +39,10 @@ export function createFurnisher({ log, approvals }: { log: Log; approvals: Appro
     await project.trees.prepare(source.commonDir);
     // One at a time, so that tasks which start together share the first, slow snapshot.
     const [{ tree, skipped }] = await inOrder(async () => {
-      await repositories.removeWorktree(project.folder, worktree);
+      await repositories.removeWorktree(project, worktree);
       return Promise.all([
         project.snapshotOfCheckout(source.top, { isExact: true }),
-        repositories.addWorktree(source.top, worktree, source.head, source),
+        repositories.addWorktree(project, source, worktree, source),
       ]);
     });
     if (skipped) warnOnce(source.top, `The task lacks a file of yours. Git said: ${skipped}.`);

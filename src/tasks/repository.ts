@@ -7,6 +7,7 @@ import { realPath } from "../base/paths";
 import { plainText } from "../base/plain-text";
 import { statOf, textOf } from "../checkpoints/disk";
 import { git, inputOf, listOf, NoGit, type GitCall } from "../checkpoints/git";
+import { withLock } from "./lock";
 
 /** The first that can merge without a checkout. */
 const LEAST_GIT_MINOR = 38;
@@ -22,11 +23,21 @@ export interface Repository {
   head: string;
 }
 
+/** `folder` is the repository's main checkout, and `home` its folder in our store. */
+interface Project {
+  folder: string;
+  home: string;
+}
+
 const inRepository = (cwd: string, args: string[], call: Partial<GitCall> = {}) =>
   git(["-c", "core.hooksPath=/dev/null", ...args], { cwd, ...call });
 
 const namesIn = async (cwd: string, args: string[]) =>
   listOf(await inRepository(cwd, ["ls-files", "-z", ...args]));
+
+/** Git reads the record of every worktree first, and fails on one that another git is writing. */
+const gitWorktree = ({ home }: Project, cwd: string, args: string[], call?: Partial<GitCall>) =>
+  withLock(join(home, "locks", "worktrees"), () => inRepository(cwd, ["worktree", ...args], call));
 
 export async function inspect(folder: string): Promise<Result<Repository>> {
   const args = [
@@ -80,12 +91,12 @@ export async function hiddenTrackedFiles(top: string): Promise<string[]> {
 
 /** It has no files yet. With `indexOf`, git sees in it what it sees there: staged, unstaged and sparse. */
 export async function addWorktree(
-  top: string,
+  project: Project,
+  { top, head }: Pick<Repository, "top" | "head">,
   worktree: string,
-  head: string,
   indexOf?: Repository,
 ) {
-  await inRepository(top, ["worktree", "add", "-f", "--detach", "--no-checkout", worktree, head]);
+  await gitWorktree(project, top, ["add", "-f", "--detach", "--no-checkout", worktree, head]);
   const named = await readFile(join(worktree, ".git"), "utf8");
   const gitDir = resolve(worktree, named.slice("gitdir:".length).trim());
   const names = indexOf ? await readdir(indexOf.gitDir) : [];
@@ -104,10 +115,10 @@ export async function refreshIndex(worktree: string): Promise<void> {
 }
 
 /** Also for a worktree that is half made, half removed or deleted by hand. */
-export async function removeWorktree(project: string, worktree: string): Promise<void> {
+export async function removeWorktree(project: Project, worktree: string): Promise<void> {
   await rm(dirname(worktree), { recursive: true, force: true, maxRetries: 3 });
-  if (!existsSync(project)) return;
-  await inRepository(project, ["worktree", "remove", "--force", "--force", worktree], {
+  if (!existsSync(project.folder)) return;
+  await gitWorktree(project, project.folder, ["remove", "--force", "--force", worktree], {
     allow: [128],
   });
 }

@@ -113,7 +113,7 @@ export function createStarter(needs: {
       }));
     } else {
       // The task has nothing yet but its prompt, which Neovim still holds.
-      await repositories.removeWorktree(project.folder, task.record.worktree);
+      await repositories.removeWorktree(project, task.record.worktree);
       await project.records.remove(task.record.id);
       project.load();
     }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { wrapGit } from "../support/git";
 import { applyPatch, run, runLater, together, type Reply } from "../support/model";
 import { becomes } from "../support/poll";
 import { kill, suspend } from "../support/processes";
@@ -18,15 +19,10 @@ async function openLinked(world: World) {
 }
 
 /** Gives the host a git that makes each checkpoint wait, until the result is called. */
-async function holdCheckpoints({ nvim, home }: World) {
-  const bin = join(home, "bin");
-  const gate = join(home, "gate");
+async function holdCheckpoints(world: World) {
+  const gate = join(world.home, "gate");
   const waits = `until [ -e '${gate}' ]; do sleep 0.02; done`;
-  const git = await nvim.get('vim.fn.exepath("git")');
-  const script = `#!/bin/sh\ncase "$GIT_INDEX_FILE" in *.take/*) ${waits};; esac\nexec '${git}' "$@"\n`;
-  mkdirSync(bin);
-  writeFileSync(join(bin, "git"), script, { mode: 0o755 });
-  await nvim.lua('vim.env.PATH = ... .. ":" .. vim.env.PATH', bin);
+  await wrapGit(world, `case "$GIT_INDEX_FILE" in *.take/*) ${waits};; esac`);
   return () => writeFileSync(gate, "");
 }
 

@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { wrapGit } from "../support/git";
 import { held, run } from "../support/model";
 import { becomes, comesToMatch } from "../support/poll";
 import { needsSharedServer } from "../support/sandbox";
 import { treeOf } from "../support/tree";
 import { joinWorld, type World } from "../support/world";
 import {
+  act,
   boardText,
   call,
   choose,
@@ -59,6 +61,30 @@ describe("cleaning up tasks", () => {
     await press(world, "job", "u");
     await reaches(world, "job", "done");
     assert.deepEqual(treeOf(task.folder), files);
+  });
+
+  it("brings back several tasks at once, though git cannot add two worktrees together", async () => {
+    const world = await startProject({ files: { a: LINES } });
+    // Real git fails only if the two overlap in one instant. This one draws that instant out.
+    await wrapGit(
+      world,
+      `case " $* " in *" worktree "*)
+        mkdir "$HOME/busy" || exit 128
+        sleep 0.2; "$git" "$@"; code=$?
+        rmdir "$HOME/busy"; exit $code
+      esac`,
+    );
+    const tasks = [];
+    for (const name of ["one", "two", "three"]) {
+      tasks.push(await runTask(world, name, WORK()));
+      await drop(world, name);
+    }
+    await Promise.all(tasks.map(({ id }) => act(world, id, "restore")));
+    await world.settled();
+    assert.deepEqual(
+      tasks.map(({ folder }) => existsSync(join(folder, "made"))),
+      [true, true, true],
+    );
   });
 
   it("asks before it drops a task that runs", async () => {
