@@ -104,7 +104,11 @@ local function track(buf)
     on_lines = function()
       if not is_due then
         is_due = true
-        vim.schedule(copy)
+        vim.schedule(function()
+          if is_due then
+            copy()
+          end
+        end)
       end
     end,
   })
