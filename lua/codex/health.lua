@@ -93,7 +93,7 @@ local function check_link()
     vim.health.info("Neovim connects to Codex's app server on first use")
   elseif link.problem then
     vim.health.warn(
-      "Neovim has no link to the terminal's server: " .. require("codex.editor.log").redact(link.problem),
+      "Neovim is not connected to the terminal's server: " .. require("codex.editor.log").redact(link.problem),
       {
         "Sending works. Answer approvals in the terminal, which has no error feedback, tools or rewind.",
         'See "The shared server" in docs/troubleshooting.md.',

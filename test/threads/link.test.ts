@@ -166,7 +166,7 @@ describe("the link", () => {
       await nvim.command("checkhealth codex");
       assert.match(
         await nvim.get("T.text(0)"),
-        new RegExp(`no link to the terminal's server.*${cause}`),
+        new RegExp(`not connected to the terminal's server.*${cause}`),
       );
     });
   }
