@@ -71,8 +71,8 @@ export const sheetFileSchema = luaClass("SheetFile", {
 });
 export type SheetFile = z.infer<typeof sheetFileSchema>;
 
-export const filesLua = luaModule("hunks.files", {
-  update: { takes: { files: z.array(fileSchema), dropped: z.array(text) } },
+export const updatesLua = luaModule("hunks.updates", {
+  update: { takes: { changed: z.array(fileSchema), dropped: z.array(text) } },
 });
 
 const chosen = { path: text, ids: z.array(text) };

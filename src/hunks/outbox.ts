@@ -1,7 +1,7 @@
 // Tells Neovim of many files in few calls, each short enough not to stall it.
 import type * as z from "zod";
 import type { Editor } from "../editor/editor";
-import { filesLua, type fileSchema } from "./contract";
+import { updatesLua, type fileSchema } from "./contract";
 
 type HunkFile = z.infer<typeof fileSchema>;
 
@@ -9,14 +9,14 @@ const MAX_FILES = 200;
 const MAX_CHARS = 500_000;
 
 export function createOutbox(editor: Editor) {
-  const lua = editor.module(filesLua);
+  const lua = editor.module(updatesLua);
   let files: HunkFile[] = [];
   let dropped = new Set<string>();
   let chars = 0;
 
   async function flush(): Promise<void> {
     if (files.length + dropped.size === 0) return;
-    const batch = { files, dropped: [...dropped] };
+    const batch = { changed: files, dropped: [...dropped] };
     files = [];
     dropped = new Set();
     chars = 0;

@@ -61,10 +61,10 @@ describe("two edits that land together", () => {
     const world = await start();
     await edit(world, "3CodexEdit louder", json("ONE"));
     await world.settled();
-    await world.nvim.lua(`local files = require("codex.hunks.files")
-      local update = files.update
+    await world.nvim.lua(`local updates = require("codex.hunks.updates")
+      local update = updates.update
       T.counts = {}
-      function files.update(...)
+      function updates.update(...)
         update(...)
         table.insert(T.counts, #require("codex").hunks())
       end

@@ -6,6 +6,7 @@ local project = require("codex.project")
 local request = require("codex.host.request")
 local saving = require("codex.hunks.saving")
 local texts = require("codex.hunks.texts")
+local updates = require("codex.hunks.updates")
 local utf8 = require("codex.base.utf8")
 
 local M = {}
@@ -109,7 +110,7 @@ function M.in_steps(buf, steps)
     hunk.id = version .. "." .. index
   end
   local has_file = fs.file_of(buf) ~= nil
-  files.put_ahead({
+  updates.put_ahead({
     root = root,
     path = path,
     version = version,

@@ -1,13 +1,9 @@
 --- The files that have hunks, as the host has reported them, and the buffers that show them.
 local Tracker = require("codex.hunks.tracker")
-local channel = require("codex.editor.channel")
 local config = require("codex.config")
 local draw = require("codex.hunks.draw")
 local fs = require("codex.base.fs")
 local hint = require("codex.hunks.hint")
-local host = require("codex.host")
-local reload = require("codex.reload")
-local request = require("codex.host.request")
 local status = require("codex.status")
 local user_events = require("codex.editor.user_events")
 
@@ -22,10 +18,6 @@ M.by_path = {}
 --- The ids of kept hunks. An update from the host may still list a hunk that was kept a moment ago.
 ---@type table<string, true>
 local kept = {}
---- By path: the versions that edits in the buffer have replaced. The host may still send one of them, until
---- it has caught up.
----@type table<string, table<string, true>>
-local replaced = {}
 ---@type table<string, integer> by root: the number of hunks at the last StatusChanged event
 local counts = {}
 --- By root: how many hunks the files on disk have. It is a running total, so that a statusline needs no
@@ -56,7 +48,7 @@ end
 
 ---@param file codex.HunkFile
 ---@param listed codex.ListedHunk[]
-local function set_listed(file, listed)
+function M.set_listed(file, listed)
   counts[file.root] = counts[file.root] or 0
   counts_on_disk[file.root] = (counts_on_disk[file.root] or 0) + #listed - #file.listed
   file.listed = listed
@@ -156,7 +148,7 @@ end
 --- Copies into a saved buffer's tracker which hunks the host has seen leave the file. Otherwise another
 --- branch's line in a hunk's place would pass for an edit inside the hunk.
 ---@param file codex.HunkFile
-local function learn_from_disk(file)
+function M.learn_from_disk(file)
   local tracker = M.tracker_of(file)
   if not tracker or file.buf or vim.bo[tracker.buf].modified then
     return
@@ -174,7 +166,7 @@ end
 
 ---@param file codex.HunkFile|{ tracker: codex.Tracker? }
 ---@param buf integer?
-local function track(file, buf)
+function M.track(file, buf)
   if buf and not file.is_whole and not M.tracker_of(file) then
     local decode = decoder(file, buf)
     local hunks = vim.tbl_map(function(hunk)
@@ -193,7 +185,7 @@ function M.drop(path)
   if not file then
     return
   end
-  set_listed(file, {})
+  M.set_listed(file, {})
   local tracker = file.tracker
   if tracker then
     tracker.is_stopped = true
@@ -208,7 +200,7 @@ end
 ---@param is_wanted fun(hunk: { id: string }): boolean
 local function narrow(file, is_wanted)
   file.hunks = vim.tbl_filter(is_wanted, file.hunks)
-  set_listed(file, vim.tbl_filter(is_wanted, file.listed))
+  M.set_listed(file, vim.tbl_filter(is_wanted, file.listed))
   local tracker = M.tracker_of(file)
   if tracker then
     tracker:set_hunks(vim.tbl_filter(is_wanted, tracker.hunks))
@@ -243,7 +235,7 @@ function M.put(file, buf)
   else
     return
   end
-  set_listed(known, listed)
+  M.set_listed(known, listed)
   local sent = {}
   for _, hunk in ipairs(file.hunks) do
     sent[hunk.id] = not kept[hunk.id]
@@ -251,36 +243,8 @@ function M.put(file, buf)
   narrow(known, function(hunk)
     return sent[hunk.id]
   end)
-  learn_from_disk(known)
-  track(known, buf)
-end
-
---- Like `put`, for hunks that were made in the buffer, and that the host has yet to hear of.
----@param file codex.HunkFile
----@param buf integer
-function M.put_ahead(file, buf)
-  local known = M.by_path[file.path]
-  if known and not known.buf then
-    replaced[file.path] = replaced[file.path] or {}
-    replaced[file.path][known.version] = true
-  end
-  M.put(file, buf)
-end
-
----@param files codex.HunkFile[]
----@param dropped string[]
-function M.update(files, dropped)
-  for _, path in ipairs(dropped) do
-    M.drop(path)
-    replaced[path] = nil
-  end
-  local buffers = reload.by_path()
-  for _, file in ipairs(files) do
-    if not vim.tbl_get(replaced, file.path, file.version) then
-      replaced[file.path] = nil
-      M.put(file, buffers[file.path])
-    end
-  end
+  M.learn_from_disk(known)
+  M.track(known, buf)
 end
 
 ---@param buf integer
@@ -290,75 +254,7 @@ function M.key_of(buf)
   return name and fs.real(name) or "buffer " .. buf
 end
 
----@param event { buf: integer, event: string, match: string }
-local function on_buffer(event)
-  local file = next(M.by_path) and M.by_path[M.key_of(event.buf)]
-  local tracker = file and M.tracker_of(file)
-  if not file then
-    return
-  elseif event.event == "BufWritePost" then
-    local gone = {}
-    local is_gone = {}
-    for _, hunk in ipairs(tracker and tracker:places() and tracker.hunks or {}) do
-      if hunk.is_gone then
-        table.insert(gone, hunk.id)
-        is_gone[hunk.id] = true
-      end
-    end
-    for _, hunk in ipairs(file.hunks) do
-      hunk.is_gone = is_gone[hunk.id]
-    end
-    channel.notify("hunks.buffer_left", { root = file.root, path = file.path, gone = gone })
-  elseif event.event == "FileChangedShellPost" then
-    learn_from_disk(file)
-  elseif event.event == "BufHidden" then
-    -- A hidden buffer's hunks are listed as the file on disk has them. Until the host reports those, the
-    -- buffer's stand in.
-    if not file.buf then
-      set_listed(file, M.listed(file))
-      channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
-    end
-  elseif event.event ~= "BufUnload" and event.event ~= "BufFilePre" then
-    track(file, event.buf)
-  elseif file.buf then
-    M.drop(file.path)
-  elseif tracker then
-    tracker.is_stopped = true
-    M.redraw()
-    draw.clear(event.buf)
-    channel.notify("hunks.buffer_left", { root = file.root, path = file.path })
-  end
-end
-
 status.count_hunks_with(M.count_in)
 config.on_change(M.redraw)
-
-local group = api.nvim_create_augroup("codex.hunks", {})
-api.nvim_create_autocmd({
-  "BufReadPost",
-  "BufNewFile",
-  "BufEnter",
-  "BufWritePost",
-  "BufUnload",
-  "BufFilePre",
-  "BufFilePost",
-  "BufHidden",
-  "FileChangedShellPost",
-}, { group = group, callback = on_buffer })
-api.nvim_create_autocmd({ "WinScrolled", "BufWinEnter", "TabEnter" }, { group = group, callback = M.redraw })
-api.nvim_create_autocmd("OptionSet", { group = group, pattern = { "tabstop", "diff" }, callback = M.redraw })
-
--- A restarted host is asked to read the stored hunks, since only then does it watch for commits.
-host.on_attach(function(is_restart)
-  local roots = {}
-  for _, file in pairs(is_restart and M.by_path or {}) do
-    roots[file.root] = true
-  end
-  for root in pairs(roots) do
-    vim.schedule(function()
-      request.post("hunks_load", nil, { root = root })
-    end)
-  end
-end)
 
 return M
