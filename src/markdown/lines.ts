@@ -25,6 +25,8 @@ interface Placed extends Span {
 
 class LineReader {
   readonly placed: Placed[] = [];
+  /** Where the innermost signs of each emphasis so far are. */
+  private readonly signs = new Set<number>();
 
   constructor(private readonly text: string) {
     let from = 0;
@@ -115,7 +117,13 @@ class LineReader {
   }
 
   private emphasis(node: SyntaxNode, kind: MarkKind): void {
-    if (isEmphasis(this.text, node, this.inside(node))) this.enclosed(node, kind);
+    const inner = this.inside(node);
+    // Beside a sign that stays in view, the parser has paired the wrong ones: `**Free *ptr**`.
+    const isInView = (at: number) => /[*_]/.test(this.text.charAt(at)) && !this.signs.has(at);
+    if (isInView(node.from - 1) || isInView(node.to)) return;
+    if (!isEmphasis(this.text, node, inner)) return;
+    this.signs.add(inner.from - 1).add(inner.to);
+    this.enclosed(node, kind);
   }
 
   private heading(node: SyntaxNode, kind: MarkKind): void {

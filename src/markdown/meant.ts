@@ -5,14 +5,54 @@ import type { Span } from "./line";
 /** The most characters that are read on each side of a backslash. */
 const WORD_REACH = 100;
 
+const CJK = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]`;
+const SIGN = String.raw`[\p{P}\p{S}]`;
+
+/** The stars of `*.py`, `count(*)` and `**kwargs`, which would pair with those of bold text around them. */
+const CODE_STARS = /(?<![^\s(/])(\*(?=[.,;)/_]|args\b)|\*\*(?=kwargs\b))/g;
+/**
+ * CommonMark wants a space or a sign outside `**` if there is a sign inside, as in `**注意：**这里`.
+ * These are the letters that stand there in a language without spaces.
+ */
+const LETTERS_AT_BOLD = new RegExp(
+  String.raw`(?<=${SIGN}\*\*)${CJK}|${CJK}(?=\*\*${SIGN})|(?<=[、。：，！？」）]\*\*)\w`,
+  "gu",
+);
+const INLINE_CODE = /(?<!`)(`+)[^`\n].{0,200}?(?<!`)\1(?!`)/g;
+
+/**
+ * The text for the parser: as long as `text`, with stand-ins for the characters that would mislead it.
+ * Among those are the bars in code such as `str | None`, where GFM would end a table's cell.
+ */
+export function masked(text: string): string {
+  return text
+    .replace(CODE_STARS, (stars) => "x".repeat(stars.length))
+    .replace(LETTERS_AT_BOLD, (letter) => "、".repeat(letter.length))
+    .replace(INLINE_CODE, (code) => code.replaceAll("|", "x"));
+}
+
+/** Single signs count only around prose, and not in `int *a, char* b` or `_id or class_`. */
+function isItalic(sign: string, inner: string): boolean {
+  const text = inner.replace(/^[*_`"[]+/, "");
+  const isWord = /^[\p{L}\p{N}]\S*$/u.test(text);
+  const isSentence = /^(\p{Lu}|\P{ASCII})/u.test(text);
+  const isPhrase = /^[\p{L}\p{N} *`'’-]+$/u.test(text);
+  return isWord || isSentence || (isPhrase && sign === "*");
+}
+
 /** `inner` is the emphasised text, and `whole` also has its signs. */
 export function isEmphasis(text: string, whole: Span, inner: Span): boolean {
+  const first = text.charAt(inner.from);
+  const last = text.charAt(inner.to - 1);
   const before = text.charAt(whole.from - 1);
   const after = text.slice(whole.to, whole.to + 2);
-  const isInsideWord = /[a-z\d/.\\]/i.test(before) || /^([a-z\d/([]|\.[a-z\d])/i.test(after);
+  const startsInWord = /[a-z\d/.\\]/i.test(before) && /\p{ASCII}/u.test(first);
+  const endsInWord = /^([a-z\d/([]|\.[a-z\d])/i.test(after) && /\p{ASCII}/u.test(last);
   const isDunder = /^__\w+__$/.test(text.slice(whole.from, whole.to));
-  const isGlob = /[./]/.test(text.charAt(inner.from)) && /[./]/.test(text.charAt(inner.to - 1));
-  return !isInsideWord && !isDunder && !isGlob;
+  const isGlob = /[./]/.test(first) && /[./]/.test(last);
+  if (startsInWord || endsInWord || isDunder || isGlob) return false;
+  const signs = text.slice(whole.from, inner.from);
+  return signs.length > 1 || isItalic(signs, text.slice(inner.from, inner.to));
 }
 
 /** `handlers[name](event)` is no link. */

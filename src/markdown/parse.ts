@@ -1,6 +1,7 @@
 // The one parser that says what is code, a link, a table or an image.
 import type { SyntaxNode } from "@lezer/common";
 import { GFM, parser as commonMark, type InlineParser } from "@lezer/markdown";
+import { masked } from "./meant";
 
 /** A longer paragraph is data. Pairing its signs could take seconds, so it stays plain text. */
 const MOST_PARAGRAPH_CHARS = 20_000;
@@ -22,7 +23,7 @@ const parser = commonMark.configure([
 ]);
 
 /** `text` has "\n" for line ends. */
-export const parse = (text: string): SyntaxNode => parser.parse(text).topNode;
+export const parse = (text: string): SyntaxNode => parser.parse(masked(text)).topNode;
 
 export function childrenOf(node: SyntaxNode): SyntaxNode[] {
   const children: SyntaxNode[] = [];

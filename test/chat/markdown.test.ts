@@ -188,8 +188,9 @@ describe("Markdown in the chat", () => {
     "at(a b.txt:2)",
   ]) {
     it(`opens the place in ${line} on Enter`, async () => {
-      const { nvim, chat, screen } = await chatWith(say(line));
-      await chat.shows(/b\.txt/);
+      const { nvim, chat, screen } = await chatWith(say(`${line}\n\nThe end`));
+      // On the last line, the cursor would follow the reply as it comes.
+      await chat.shows(/The end/);
       await screen.goTo("b.txt");
       await nvim.keys("<CR>");
       await becomes(() => nvim.get("vim.fn.expand('%:t') .. ':' .. vim.fn.line('.')"), "a b.txt:2");

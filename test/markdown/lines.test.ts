@@ -50,12 +50,52 @@ describe("reading Markdown", () => {
       String.raw`C:\_build\*.obj`,
       "handlers[name](event)",
       "Vec<T> and <div>",
+      "COUNT(*) and SUM(*)",
+      "SELECT *, count(*) FROM t",
+      "void f(int *a, char* b)",
+      "Match *_test.go and test_*.py",
+      "Use _id and class_ here.",
+      "**Free *ptr**",
+      "a *= 2; b = *p * *q*2",
     ];
     assert.deepEqual(meant.map(withoutMarkup), meant);
   });
 
-  it("hides the signs of emphasis among Chinese words", () => {
-    assert.equal(withoutMarkup("这是**重点**内容"), "这是重点内容");
+  it("leaves the stars of code inside bold text", () => {
+    const titles = [
+      "Ignore *.pyc files",
+      "Check *args and **kwargs",
+      "Use count(*)",
+      "See src/*.ts",
+    ];
+    assert.deepEqual(
+      titles.map((title) => withoutMarkup(`**${title}**`)),
+      titles,
+    );
+  });
+
+  it("hides the signs around an italic word or sentence", () => {
+    const written = "*one*, _two_, ***three more***, **a *b***, *`c`* and *It is so.*";
+    assert.equal(withoutMarkup(written), "one, two, three more, a b, c and It is so.");
+  });
+
+  it("hides the signs of emphasis in languages without spaces", () => {
+    const written = [
+      "这是**重点**内容",
+      "Python**很快**，**重要**API",
+      "**注意：**这里，**注意：**Python",
+      "これは**「重要」**です",
+      "**중요:**입니다",
+      "在**`b.py`**中，**一**、**二**和**三**。",
+    ];
+    const drawn = written.map((text) => text.replace(/[*`]/g, ""));
+    assert.deepEqual(written.map(withoutMarkup), drawn);
+  });
+
+  it("ends no cell at a bar inside code", () => {
+    const cells = ["`str | None`", "``a`b``", "``c``", "`d`"];
+    const [, , row] = cellsOf("|a|b|c|d|", "|-|-|-|-|", `| ${cells.join(" | ")} |`);
+    assert.deepEqual(row, cells);
   });
 
   it("gives a row's surplus cells to its last column", () => {
