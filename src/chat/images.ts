@@ -1,24 +1,47 @@
-// Finds the images that a message attaches: each is a Markdown image on a line of its own.
+// Finds the images that a message attaches: each is a Markdown image outside code.
 import { existsSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { unescape } from "node:querystring";
-import type { Line } from "../markdown/line";
+import type { Line, Span } from "../markdown/line";
 import { linesOf } from "../markdown/lines";
 import { targetOf } from "../markdown/parse";
 
 /** CommonMark allows no bare space in a target, but people and :CodexImage write them. */
-const LOOSE_IMAGE = /^!\[[^\]]*\]\((.+)\)$/;
+const LOOSE_IMAGE = /(?<!\w)!\[(?:[^[\]]|\[[^[\]]*\]){0,999}\]\(((?:[^()]|\([^()]*\)){1,999})\)/g;
+/** Alone on its line, a target may also have a bracket that is not closed. */
+const LONE_IMAGE = /(?<=^\s*)!\[[^\]]*\]\(((?:(?!!\[).){1,999})\)\s*$/g;
+const SHOWN_CHARS = 200;
 
-/** The ways to read the target of a line that is one image. */
-function targetsOf({ text, links, code }: Line): string[] {
-  if (code) return [];
-  const alone = text.trim();
-  const parsed = links.find(({ from, to, isImage }) => isImage && to - from === alone.length);
-  const written = LOOSE_IMAGE.exec(alone)?.[1]?.trim();
-  const targets = parsed ? [parsed.target] : [];
-  if (written) targets.push(written, targetOf(written.replace(/^(["'])(.*)\1$/, "$2")));
-  return targets.flatMap((target) => [target, unescape(target.replace(/^file:\/\//, ""))]);
+interface Written extends Span {
+  /** The ways to read its target. */
+  targets: string[];
+}
+
+function readingsOf(written: string): string[] {
+  const untitled = written.replace(/ "[^"]*"$/, "").trim();
+  const bare = targetOf(untitled.replace(/^@/, "").replace(/^(["'])(.*)\1$/, "$2"));
+  return [untitled, bare, unescape(bare.replace(/^file:\/\/(localhost)?/, ""))];
+}
+
+function imagesIn({ text, links, marks, code }: Line): Written[] {
+  if (code || !text.includes("![")) return [];
+  const parsed = links
+    .filter(({ isImage }) => isImage)
+    .map(({ from, to, target }) => ({ from, to, targets: readingsOf(target) }));
+  const loose = [...text.matchAll(LOOSE_IMAGE), ...text.matchAll(LONE_IMAGE)].map((match) => ({
+    from: match.index,
+    to: match.index + match[0].length,
+    targets: readingsOf(match[1] ?? ""),
+  }));
+  const byStart = new Map<number, Written>();
+  for (const { from, to, targets } of [...parsed, ...loose]) {
+    byStart.set(from, { from, to, targets: [...(byStart.get(from)?.targets ?? []), ...targets] });
+  }
+  const inCode = marks.filter(({ kind }) => kind === "code");
+  return [...byStart.values()]
+    .filter((image) => !inCode.some(({ from, to }) => from <= image.from && image.from < to))
+    .sort((a, b) => a.from - b.from);
 }
 
 const pathOf = (root: string, target: string) =>
@@ -34,24 +57,29 @@ function problemWith(target: string, path: string | undefined): string | undefin
 export interface Taken {
   text: string;
   images: string[];
-  /** For each image line that stays text, a message that says why. */
+  /** For each image that stays text, a message that says why. */
   problems: string[];
 }
 
+/** A line that is only an attached image leaves the text. Among words, an image keeps its place too. */
 export function takeImages(root: string, typed: string): Taken {
-  const images: string[] = [];
-  const problems: string[] = [];
+  const images = new Set<string>();
+  const problems = new Set<string>();
   const rest: string[] = [];
   for (const line of linesOf(typed)) {
-    const targets = targetsOf(line);
-    const [target] = targets;
-    const path = targets
-      .map((each) => pathOf(root, each))
-      .find((each) => existsSync(each) && statSync(each).isFile());
-    const problem = target && problemWith(target, path);
-    if (problem) problems.push(`The image ${target} went as text, because ${problem}.`);
-    if (path && !problem) images.push(path);
-    else rest.push(line.text);
+    let isTaken = false;
+    for (const { from, to, targets } of imagesIn(line)) {
+      const target = targets[0]?.slice(0, SHOWN_CHARS) ?? "";
+      const path = targets
+        .map((each) => pathOf(root, each))
+        .find((each) => existsSync(each) && statSync(each).isFile());
+      const problem = problemWith(target, path);
+      if (problem) problems.add(`The image ${target} went as text, because ${problem}.`);
+      if (!path || problem) continue;
+      images.add(path);
+      isTaken = line.text.slice(from, to).trim() === line.text.trim();
+    }
+    if (!isTaken) rest.push(line.text);
   }
-  return { text: rest.join("\n").trimEnd(), images, problems };
+  return { text: rest.join("\n").trimEnd(), images: [...images], problems: [...problems] };
 }

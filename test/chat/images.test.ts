@@ -10,7 +10,7 @@ describe("an image line", () => {
   let root: string;
   beforeEach(() => {
     root = mkdtempSync(join(tmpdir(), "codex-images-"));
-    for (const name of ["my shot (1).png", "100%.png", "a.svg"])
+    for (const name of ["my shot (1).png", "100%.png", "1) a.png", "a.svg"])
       writeFileSync(join(root, name), "");
   });
   afterEach(() => rmSync(root, { recursive: true }));
@@ -23,6 +23,9 @@ describe("an image line", () => {
       "<my shot (1).png>",
       '<my shot (1).png> "Title"',
       "'my shot (1).png'",
+      'my shot (1).png "Title"',
+      '@"my shot (1).png"',
+      `file://localhost${path}`,
       String.raw`my\ shot\ \(1\).png`,
       path,
       pathToFileURL(path).href,
@@ -34,12 +37,26 @@ describe("an image line", () => {
     }
   });
 
-  it("is attached if its name has a percent sign", () => {
-    assert.deepEqual(takeImages(root, "![](100%.png)").images, [join(root, "100%.png")]);
+  it("is attached if its name has a percent sign or a lone bracket", () => {
+    for (const name of ["100%.png", "1) a.png"]) {
+      const taken = takeImages(root, `![](${name})`);
+      assert.deepEqual(taken, { text: "", images: [join(root, name)], problems: [] });
+    }
+  });
+
+  it("is attached from among words, which stay as they are", () => {
+    const images = [join(root, "100%.png"), join(root, "my shot (1).png")];
+    for (const text of [
+      "![](100%.png) or ![a [1]](my shot (1).png) (which?)",
+      "![](100%.png) ![](<my shot (1).png>)",
+      "- 请看![](100%.png)。\n> ![](my shot (1).png)",
+    ]) {
+      assert.deepEqual(takeImages(root, text), { text, images, problems: [] });
+    }
   });
 
   it("stays text inside code", () => {
-    const text = "- ```\n  ![](100%.png)\n  ```";
+    const text = "- ```\n  ![](100%.png)\n  ```\n\n`![](100%.png)` and vec![f](x)";
     assert.deepEqual(takeImages(root, text), { text, images: [], problems: [] });
   });
 
@@ -48,6 +65,12 @@ describe("an image line", () => {
     const taken = takeImages(root, text);
     assert.equal(taken.text, text);
     assert.match(taken.problems.join("\n"), /gone.png.*no such file.*\n.*only PNG.*\n.*on the web/);
+  });
+
+  it("is not written by :CodexImage for a file that is missing", async () => {
+    const { nvim } = await startWorld();
+    await nvim.command("CodexImage gone.png");
+    await nvim.says(/There is no file .*gone\.png/);
   });
 
   it("has the chat say why it went as text", async () => {

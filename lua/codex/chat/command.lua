@@ -59,7 +59,10 @@ end
 function M.attach_image(call)
   local path = fs.real(call.text ~= "" and call.text or vim.api.nvim_buf_get_name(0))
   local is_image = vim.list_contains({ "png", "jpg", "jpeg", "gif", "webp" }, path:lower():match("%.(%w+)$"))
-  if not is_image or vim.fn.filereadable(path) == 0 then
+  if is_image and vim.fn.filereadable(path) == 0 then
+    request.refuse(("There is no file %s. Check the path."):format(path))
+    return
+  elseif not is_image then
     request.refuse(("%s is not a PNG, JPEG, GIF or WebP file. Use :CodexImage {path}."):format(path))
     return
   end
