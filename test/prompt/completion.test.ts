@@ -132,6 +132,8 @@ describe("completion", () => {
       "/api/mod": [],
       "me@src": [],
       "请看@src/": ["@src/deep.lua"],
+      "请看@a.lua和@src/": ["@src/deep.lua"],
+      "@a.lua,@src/": ["@src/deep.lua"],
       "(@src/": ["@src/deep.lua"],
       "@./s": ["@./src/"],
       "${fil": [],

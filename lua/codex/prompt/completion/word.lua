@@ -22,7 +22,9 @@ local FENCE_LINES = 5000
 local SHAPES = {
   { trigger = "{", pattern = "[^$](){([%w_]*)$", closer = "}" },
   { trigger = "@", pattern = '[%s(\128-\191]()@"([^"]*)$', closer = '"' },
-  { trigger = "@", pattern = '[%s(\128-\191]()@([^%s"]*)$' },
+  { trigger = "@", pattern = '[%s(,\128-\191]()@([^%s"@]*)$' },
+  -- A path may have an `@` of its own, as in `@types/@scope`.
+  { trigger = "@", pattern = '[%s(,\128-\191]()@([^%s"]*)$' },
   { trigger = "$", pattern = "[%s\128-\191]()%$([%w_:-]*)$" },
   { trigger = "/", pattern = "^ ()/([%w_-]*)$", is_first = true },
 }
