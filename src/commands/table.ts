@@ -21,6 +21,7 @@ type Need =
   | "git"
   | "hunk"
   | "modifiable"
+  | "past"
   | "queue"
   | "task"
   | "terminal"
@@ -115,7 +116,7 @@ export const commandGroups: CommandGroup[] = [
       {
         name: "CodexMenu",
         summary:
-          "Pick a command, and run it. Those of daily use come first, and those with nothing to act on are left out. A range or selection goes with it.",
+          "Pick a command, and run it. Those of daily use come first, and some are left out while they cannot apply, such as those for hunks or an approval. A range or selection goes with it.",
         selects: "if_given",
         lua: ["commands.menu", "open"],
       },
@@ -318,6 +319,7 @@ export const commandGroups: CommandGroup[] = [
         name: "CodexChanges",
         summary:
           "Show what the last turn changed, side by side. The files also fill the quickfix list.",
+        needs: "past",
         bang: "only fill the list",
         ...asks(changes.changes, ({ bang }) => ({ only_list: bang })),
       },
@@ -325,17 +327,20 @@ export const commandGroups: CommandGroup[] = [
         name: "CodexUndo",
         summary:
           "Take back the last turn's files, but not its messages. It also takes back an edit in place or a landing. Again for the one before.",
+        needs: "past",
         ...asks(changes.undo),
       },
       {
         name: "CodexRedo",
         summary: "Bring back the files of an undo, revert or rewind. Messages do not come back.",
+        needs: "past",
         ...asks(changes.redo),
       },
       {
         name: "CodexRewind",
         summary:
           "Go back to an earlier prompt: files and messages. That prompt returns to the draft. With no count of turns, pick the prompt.",
+        needs: "past",
         argument: { label: "count" },
         ...asks(requests.rewind, ({ text }) => ({ count: text?.trim() })),
       },
@@ -409,7 +414,7 @@ export const commandGroups: CommandGroup[] = [
         bang: "start with the last thread (`--last`)",
         ...asks(requests.resume, ({ bang }) => ({ last: bang })),
       },
-      api("CodexCompact", "compact", "Summarise the thread to free context."),
+      api("CodexCompact", "compact", "Summarise the thread to free context.", "conversation"),
     ],
   },
   {

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { menuItems } from "../../scripts/generate/reference";
 import { commands, dailyCommands } from "../../src/commands/table";
-import { askToRun } from "../support/model";
+import { askToRun, run } from "../support/model";
 import { realPlugin, startNeovim, type Neovim } from "../support/neovim";
 import { becomes } from "../support/poll";
-import { ASK_FIRST, needsSharedServer } from "../support/sandbox";
+import { ASK_FIRST, NEVER_ASK, needsSharedServer } from "../support/sandbox";
 import { screenOf } from "../support/screen";
 import { startWorld } from "../support/world";
 
@@ -30,7 +30,7 @@ describe(":CodexMenu", () => {
     const { nvim } = await start();
     const names = await offered(nvim);
     const daily = dailyCommands.filter((name) => names.includes(name));
-    assert.equal(daily.length, 9);
+    assert.equal(daily.length, 8);
     assert.deepEqual(names.slice(0, daily.length), daily);
     assert.deepEqual([await nvim.messages(), await nvim.windows()], [[], ["text"]]);
   });
@@ -74,6 +74,13 @@ describe(":CodexMenu", () => {
     await becomes(() => now(world.nvim), ["CodexHunks"]);
     const next = await startNeovim(world.sandbox);
     await becomes(() => now(next), ["CodexHunks"]);
+  });
+
+  it("offers :CodexUndo only in a project where Codex has worked", async () => {
+    const world = await startWorld({ files, toml: NEVER_ASK });
+    assert.ok(!(await offered(world.nvim)).includes("CodexUndo"));
+    await world.turn(run("echo more >> b.txt"));
+    assert.ok((await offered(await startNeovim(world.sandbox))).includes("CodexUndo"));
   });
 
   it("opens in snacks' picker on a low screen", async function () {

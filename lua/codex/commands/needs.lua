@@ -4,6 +4,7 @@ local compare = require("codex.reload.compare")
 local conversations = require("codex.project.conversations")
 local findings = require("codex.review.findings")
 local fs = require("codex.base.fs")
+local host = require("codex.host")
 local project = require("codex.project")
 local queue_picker = require("codex.commands.queue_picker")
 local repository = require("codex.project.repository")
@@ -38,6 +39,7 @@ return function()
     git = vim.fs.root(root, ".git") ~= nil,
     hunk = now.hunks > 0 or stored_hunks.has_any(root),
     modifiable = vim.bo.modifiable,
+    past = host.pid() ~= nil or stored_hunks.store_of(root) ~= nil,
     queue = #queue_picker.texts() > 0,
     task = now.tasks > 0 or has_task_to_land(root),
     terminal = conversation.terminal ~= nil,

@@ -81,18 +81,24 @@ function M.root_of(buf)
   end
 end
 
+---@param root string
+---@return string? folder where the workspace's checkpoints, journal and hunks are, if it has any
+function M.store_of(root)
+  for store in vim.fs.dir(STORES) do
+    local about = read_json(("%s/%s/store.json"):format(STORES, store))
+    if about and about.folder == root then
+      return vim.fs.joinpath(STORES, store)
+    end
+  end
+end
+
 --- Whether hunks are stored for a workspace, whose files may not have been opened yet.
 ---@param root string
 ---@return boolean
 function M.has_any(root)
-  for store in vim.fs.dir(STORES) do
-    local about = read_json(("%s/%s/store.json"):format(STORES, store))
-    if about and about.folder == root then
-      local records = vim.uv.fs_scandir(("%s/%s/data/%s"):format(STORES, store, FOLDERS[1]))
-      return records ~= nil and vim.uv.fs_scandir_next(records) ~= nil
-    end
-  end
-  return false
+  local store = M.store_of(root)
+  local records = store and vim.uv.fs_scandir(("%s/data/%s"):format(store, FOLDERS[1]))
+  return records ~= nil and vim.uv.fs_scandir_next(records) ~= nil
 end
 
 return M
