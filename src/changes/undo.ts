@@ -141,7 +141,7 @@ export function createUndo(needs: {
     /** Brings back what was taken back last. The scope's thread can then undo it again. */
     async redo(scope: Scope): Promise<Result<Work>> {
       const undone = await lastUndone(scope);
-      if (!undone) return fail("Nothing has been taken back that could be brought back.");
+      if (!undone) return fail("There is nothing to redo.");
       const reversal = await reversalIn(undone.folder);
       await reversal.takeBack(undone);
       const allowed = await check(reversal);

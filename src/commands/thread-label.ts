@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import type { ThreadInfo } from "../appserver/protocol";
 import { projectPath } from "../base/paths";
+import { isInTask } from "../tasks/records";
 
 const TITLE_CHARS = 60;
 
@@ -34,7 +35,8 @@ export function threadLabel(thread: Listed, root: string, { isAll }: { isAll: bo
   const parts = [timeOf(thread), title];
   const folder = basename(thread.cwd);
   const isElsewhere = isAll || projectPath(root, thread.cwd) !== ".";
-  if (isElsewhere && !repeats(folder, title)) parts.push(`(in ${folder})`);
+  if (isElsewhere && isInTask(thread.cwd)) parts.push(isAll ? `(task in ${folder})` : "(task)");
+  else if (isElsewhere && !repeats(folder, title)) parts.push(`(in ${folder})`);
   const prompt = clip(thread.preview);
   const isRepeated =
     repeats(thread.preview.slice(0, 10 * TITLE_CHARS), title) || repeats(title, prompt);

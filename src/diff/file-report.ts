@@ -6,7 +6,7 @@ import { labelOf } from "./preview";
 /** How many files of each kind a message names. */
 const NAMED = 3;
 
-export const REDO_BRINGS_BACK = ":CodexRedo brings them back.";
+export const REDO_BRINGS_BACK = ":CodexRedo brings the changes back.";
 
 /**
  * What the command did to one file. `before` or `after` is absent if the file did not exist then.

@@ -80,6 +80,8 @@ export const hasLanded = (task: TaskRecord): boolean =>
 export const homeOf = (dataFolder: string, project: string): string =>
   join(dataFolder, "codex-tasks", createHash("sha256").update(project).digest("hex").slice(0, 12));
 
+export const isInTask = (folder: string): boolean => /\/codex-tasks\/\w+\/worktrees\//.test(folder);
+
 /** For noting what has happened already. On a full disk it returns, and tries again until there is room. */
 export async function onceThereIsRoom(note: () => Promise<void>): Promise<void> {
   try {

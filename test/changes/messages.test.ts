@@ -16,7 +16,7 @@ describe("what going back says", () => {
     await world.turn(run("echo 1 >a; touch n1 n2 n3 n4 n5"));
     assert.equal(
       await command(world, "CodexUndo"),
-      'Took back the turn "go": 6 files. Deleted n1, n2, n3 and 2 more. Changed a. :CodexLog names all. :CodexRedo brings them back.',
+      'Took back the turn "go": 6 files. Deleted n1, n2, n3 and 2 more. Changed a. :CodexLog names all. :CodexRedo brings the changes back.',
     );
     await world.nvim.command("CodexLog");
     assert.match(await world.nvim.get("T.text(0)"), /Deleted n4\n.*Deleted n5\n.*Changed a/);

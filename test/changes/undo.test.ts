@@ -70,7 +70,7 @@ describe("a turn with patches, a command and a late sub-agent", () => {
     const untouched = statSync(project.path("same")).ctimeMs;
     assert.equal(
       await command(world, "CodexUndo"),
-      'Took back the turn "go": 5 files. Deleted by-agent, l. Changed .env, a. Restored gone.bin. :CodexRedo brings them back.',
+      'Took back the turn "go": 5 files. Deleted by-agent, l. Changed .env, a. Restored gone.bin. :CodexRedo brings the changes back.',
     );
     assert.deepEqual(treeOf(project.root), { ...before, out: after.out });
     assert.equal(

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { threadLabel } from "../../src/commands/thread-label";
+import { homeOf } from "../../src/tasks/records";
 
 function row(name: string | null, preview: string, cwd = "/p", isAll = false) {
   const label = threadLabel({ name, preview, cwd, updatedAt: 0 }, "/p", { isAll });
@@ -24,6 +25,12 @@ describe("a thread's row", () => {
     assert.equal(row(null, "Go", "/a/very/long/way/shop"), "Go  (in shop)");
     assert.equal(row(null, "Go", "/p", true), "Go  (in p)");
     assert.equal(row("fix-parser", "Fix the parser", "/data/tasks/fix-parser"), "fix-parser");
+  });
+
+  it("marks a task's thread, whose folder has the project's name", () => {
+    const folder = `${homeOf("/data", "/p")}/worktrees/1/p`;
+    assert.equal(row("go", "Go", folder), "go  (task)");
+    assert.equal(row("go", "Go", folder, true), "go  (task in p)");
   });
 
   it("is never empty, and never cuts a character in half", () => {

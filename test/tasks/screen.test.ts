@@ -104,6 +104,10 @@ describe("a task outside the board", () => {
     assert.deepEqual(names, ["add-tests", "replace-qs", "the"]);
   });
 
+  it("has a name that splits no word at an apostrophe", () => {
+    assert.equal(nameFor("Fix the user's café, don’t ask", []), "fix-the-users-café");
+  });
+
   it("does not spell out its worktree's path in a request", async () => {
     const world = await withRequest();
     const card = () => world.nvim.get("T.text(T.buffers('codex_approval')[1])");
