@@ -13,36 +13,37 @@ const LOOSE_IMAGE = /(?<!\w)!\[(?:[^[\]]|\[[^[\]]*\]){0,999}\]\(((?:[^()]|\([^()
 const LONE_IMAGE = /(?<=^\s*)!\[[^\]]*\]\(((?:(?!!\[).){1,999})\)\s*$/g;
 const SHOWN_CHARS = 200;
 
-interface Written extends Span {
-  /** The ways to read its target. */
-  targets: string[];
+/** One way to read an image: how much of its line it takes, and what it names. */
+interface Reading extends Span {
+  target: string;
 }
 
-function readingsOf(written: string): string[] {
+function readingsOf({ from, to }: Span, written: string): Reading[] {
   const untitled = written.replace(/ "[^"]*"$/, "").trim();
   const bare = targetOf(untitled.replace(/^@/, "").replace(/^(["'])(.*)\1$/, "$2"));
-  return [untitled, bare, unescape(bare.replace(/^file:\/\/(localhost)?/, ""))];
+  const decoded = unescape(bare.replace(/^file:\/\/(localhost)?/, ""));
+  return [untitled, bare, decoded].map((target) => ({ from, to, target }));
 }
 
-function imagesIn({ text, links, marks, code }: Line): Written[] {
+/** The readings of each image on the line, the parser's first. */
+function imagesIn({ text, links, marks, code }: Line): Reading[][] {
   if (code || !text.includes("![")) return [];
   const parsed = links
     .filter(({ isImage }) => isImage)
-    .map(({ from, to, target }) => ({ from, to, targets: readingsOf(target) }));
-  const loose = [...text.matchAll(LOOSE_IMAGE), ...text.matchAll(LONE_IMAGE)].map((match) => ({
-    from: match.index,
-    to: match.index + match[0].length,
-    targets: readingsOf(match[1] ?? ""),
-  }));
-  const byStart = new Map<number, Written>();
-  for (const { from, to, targets } of [...parsed, ...loose]) {
-    byStart.set(from, { from, to, targets: [...(byStart.get(from)?.targets ?? []), ...targets] });
-  }
+    .flatMap((link) => readingsOf(link, link.target));
+  const loose = [...text.matchAll(LOOSE_IMAGE), ...text.matchAll(LONE_IMAGE)].flatMap((match) =>
+    readingsOf({ from: match.index, to: match.index + match[0].length }, match[1] ?? ""),
+  );
   const inCode = marks.filter(({ kind }) => kind === "code");
-  return [...byStart.values()]
-    .filter((image) => !inCode.some(({ from, to }) => from <= image.from && image.from < to))
-    .sort((a, b) => a.from - b.from);
+  const byStart = new Map<number, Reading[]>();
+  for (const reading of [...parsed, ...loose].sort((a, b) => a.from - b.from)) {
+    if (inCode.some(({ from, to }) => from <= reading.from && reading.from < to)) continue;
+    byStart.set(reading.from, [...(byStart.get(reading.from) ?? []), reading]);
+  }
+  return [...byStart.values()];
 }
+
+const isFile = (path: string) => existsSync(path) && statSync(path).isFile();
 
 const pathOf = (root: string, target: string) =>
   target.startsWith("~/") ? resolve(homedir(), target.slice(2)) : resolve(root, target);
@@ -68,16 +69,15 @@ export function takeImages(root: string, typed: string): Taken {
   const rest: string[] = [];
   for (const line of linesOf(typed)) {
     let isTaken = false;
-    for (const { from, to, targets } of imagesIn(line)) {
-      const target = targets[0]?.slice(0, SHOWN_CHARS) ?? "";
-      const path = targets
-        .map((each) => pathOf(root, each))
-        .find((each) => existsSync(each) && statSync(each).isFile());
-      const problem = problemWith(target, path);
-      if (problem) problems.add(`The image ${target} went as text, because ${problem}.`);
+    for (const readings of imagesIn(line)) {
+      const found = readings.find(({ target }) => isFile(pathOf(root, target)));
+      const path = found && pathOf(root, found.target);
+      const shown = readings[0]?.target.slice(0, SHOWN_CHARS) ?? "";
+      const problem = problemWith(shown, path);
+      if (problem) problems.add(`The image ${shown} went as text, because ${problem}.`);
       if (!path || problem) continue;
       images.add(path);
-      isTaken = line.text.slice(from, to).trim() === line.text.trim();
+      isTaken = line.text.slice(found.from, found.to).trim() === line.text.trim();
     }
     if (!isTaken) rest.push(line.text);
   }

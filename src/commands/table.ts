@@ -21,6 +21,7 @@ type Need =
   | "git"
   | "hunk"
   | "modifiable"
+  // Codex may have changed files here before.
   | "past"
   | "queue"
   | "task"

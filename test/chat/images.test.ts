@@ -55,6 +55,11 @@ describe("an image line", () => {
     }
   });
 
+  it("keeps the words in brackets after it", () => {
+    const text = "![](100%.png) (the old design)";
+    assert.deepEqual(takeImages(root, text).text, text);
+  });
+
   it("stays text inside code", () => {
     const text = "- ```\n  ![](100%.png)\n  ```\n\n`![](100%.png)` and vec![f](x)";
     assert.deepEqual(takeImages(root, text), { text, images: [], problems: [] });
