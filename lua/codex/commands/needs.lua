@@ -31,15 +31,16 @@ return function()
   local root = project.root()
   local now = status.get()
   local conversation = conversations.get(vim.b.codex_conversation or conversations.find(root)) or {}
+  local store = stored_hunks.store_of(root)
   return {
     approval = vim.iter(conversations.list()):any(has_approval),
     conversation = now.state ~= "stopped" or conversation.view ~= nil,
     file = fs.file_of(0) ~= nil,
     finding = #findings.open() > 0,
     git = vim.fs.root(root, ".git") ~= nil,
-    hunk = now.hunks > 0 or stored_hunks.has_any(root),
+    hunk = now.hunks > 0 or (store ~= nil and stored_hunks.has_any(store)),
     modifiable = vim.bo.modifiable,
-    past = host.pid() ~= nil or stored_hunks.store_of(root) ~= nil,
+    past = host.pid() ~= nil or store ~= nil,
     queue = #queue_picker.texts() > 0,
     task = now.tasks > 0 or has_task_to_land(root),
     terminal = conversation.terminal ~= nil,

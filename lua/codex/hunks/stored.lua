@@ -92,12 +92,11 @@ function M.store_of(root)
   end
 end
 
---- Whether hunks are stored for a workspace, whose files may not have been opened yet.
----@param root string
+--- Whether a workspace's store has hunks. Their files may not have been opened yet.
+---@param store string from `store_of`
 ---@return boolean
-function M.has_any(root)
-  local store = M.store_of(root)
-  local records = store and vim.uv.fs_scandir(("%s/data/%s"):format(store, FOLDERS[1]))
+function M.has_any(store)
+  local records = vim.uv.fs_scandir(("%s/data/%s"):format(store, FOLDERS[1]))
   return records ~= nil and vim.uv.fs_scandir_next(records) ~= nil
 end
 
