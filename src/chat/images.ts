@@ -7,9 +7,12 @@ import type { Line, Span } from "../markdown/line";
 import { linesOf } from "../markdown/lines";
 import { targetOf } from "../markdown/parse";
 
-/** CommonMark allows no bare space in a target, but people and :CodexImage write them. */
+/**
+ * `![label](target)`, with one level of brackets allowed in each part. CommonMark allows no bare space
+ * in a target, but people and :CodexImage write such targets.
+ */
 const LOOSE_IMAGE = /(?<!\w)!\[(?:[^[\]]|\[[^[\]]*\]){0,999}\]\(((?:[^()]|\([^()]*\)){1,999})\)/g;
-/** Alone on its line, a target may also have a bracket that is not closed. */
+/** An image that is alone on its line. Its target may also have an unpaired bracket. */
 const LONE_IMAGE = /(?<=^\s*)!\[[^\]]*\]\(((?:(?!!\[).){1,999})\)\s*$/g;
 const SHOWN_CHARS = 200;
 
@@ -62,7 +65,7 @@ export interface Taken {
   problems: string[];
 }
 
-/** A line that is only an attached image leaves the text. Among words, an image keeps its place too. */
+/** Removes each line that is only an attached image. An image among words stays in the text too. */
 export function takeImages(root: string, typed: string): Taken {
   const images = new Set<string>();
   const problems = new Set<string>();

@@ -25,7 +25,7 @@ interface Placed extends Span {
 
 class LineReader {
   readonly placed: Placed[] = [];
-  /** Where the innermost signs of each emphasis so far are. */
+  /** The positions of the hidden `*` and `_` that touch the text of an emphasis. */
   private readonly signs = new Set<number>();
 
   constructor(private readonly text: string) {
@@ -118,7 +118,7 @@ class LineReader {
 
   private emphasis(node: SyntaxNode, kind: MarkKind): void {
     const inner = this.inside(node);
-    // Beside a sign that stays in view, the parser has paired the wrong ones: `**Free *ptr**`.
+    // If a visible `*` or `_` touches the node, the parser has paired the wrong signs: `**Free *ptr**`.
     const isInView = (at: number) => /[*_]/.test(this.text.charAt(at)) && !this.signs.has(at);
     if (isInView(node.from - 1) || isInView(node.to)) return;
     if (!isEmphasis(this.text, node, inner)) return;

@@ -8,11 +8,11 @@ const WORD_REACH = 100;
 const CJK = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]`;
 const SIGN = String.raw`[\p{P}\p{S}]`;
 
-/** The stars of `*.py`, `count(*)` and `**kwargs`, which would pair with those of bold text around them. */
+/** The stars of `*.py`, `count(*)` and `**kwargs`, which would pair with the stars of bold text. */
 const CODE_STARS = /(?<![^\s(/])(\*(?=[.,;)/_]|args\b)|\*\*(?=kwargs\b))/g;
 /**
- * CommonMark wants a space or a sign outside `**` if there is a sign inside, as in `**注意：**这里`.
- * These are the letters that stand there in a language without spaces.
+ * CommonMark ignores a `**` that has punctuation on its inner side and a letter on its outer side, as
+ * in `**注意：**这里`. This matches that letter, in the languages that put no space there.
  */
 const LETTERS_AT_BOLD = new RegExp(
   String.raw`(?<=${SIGN}\*\*)${CJK}|${CJK}(?=\*\*${SIGN})|(?<=[、。：，！？」）]\*\*)\w`,
@@ -21,8 +21,8 @@ const LETTERS_AT_BOLD = new RegExp(
 const INLINE_CODE = /(?<!`)(`+)[^`\n].{0,200}?(?<!`)\1(?!`)/g;
 
 /**
- * The text for the parser: as long as `text`, with stand-ins for the characters that would mislead it.
- * Among those are the bars in code such as `str | None`, where GFM would end a table's cell.
+ * Replaces the characters that would mislead the parser, and keeps every position in `text`. One such
+ * character is the bar in code like `str | None`, where GFM would end a table's cell.
  */
 export function masked(text: string): string {
   return text

@@ -31,7 +31,7 @@ const AFTER_RECONNECTING_MS = 10_000;
  * a while and can hide the list of follow-ups.
  */
 const EMPTY_QUEUE_MS = 2500;
-/** How long a message may take from its submit key to Codex's server. Nothing says that it is there. */
+/** How long a message may take from its submit key to Codex's server, which reports no arrival. */
 const TO_SERVER_MS = 500;
 
 /** The latest reading of one terminal's screen, and a way to wait for the next. */

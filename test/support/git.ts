@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { World } from "./world";
 
-/** Gives a host that has yet to start a git that first runs `script`. There, `$git` is the real one. */
+/** Makes each call of git run `script` first, in which `$git` is the real git. Call it before the host starts. */
 export async function wrapGit({ nvim, home }: World, script: string) {
   const bin = join(home, "bin");
   const git = await nvim.get('vim.fn.exepath("git")');

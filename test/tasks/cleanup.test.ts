@@ -65,7 +65,7 @@ describe("cleaning up tasks", () => {
 
   it("brings back several tasks at once, though git cannot add two worktrees together", async () => {
     const world = await startProject({ files: { a: LINES } });
-    // Real git fails only if the two overlap in one instant. This one draws that instant out.
+    // Real git fails only if two worktree commands overlap in one instant. The wrapper draws that instant out.
     await wrapGit(
       world,
       `case " $* " in *" worktree "*)

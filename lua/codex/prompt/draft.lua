@@ -105,6 +105,7 @@ local function track(buf)
       if not is_due then
         is_due = true
         vim.schedule(function()
+          -- `after_change` may have made the copy already.
           if is_due then
             copy()
           end
